@@ -1,0 +1,56 @@
+// The benchmark's baseline, built in place of core/filter_bank.c: every filter runs on every
+// sample, with the fastest stock CMSIS-DSP kernel. Its outputs are the same integers.
+#include <string.h>
+
+#include "dsp/filtering_functions.h"
+#include "filter_bank.h"
+#include "history.h"
+
+// A power of two, so that it indexes by time, and longer than the history.
+#define OUTPUTS_KEPT 2048
+
+static struct {
+    arm_fir_instance_q15 fir;
+    int16_t state[HL_FILTER_TAPS_MAX + HL_BLOCK];
+    int16_t outputs[OUTPUTS_KEPT];
+} filters[HL_FILTER_COUNT];
+
+static uint32_t filtered_until;
+
+static void restart(void) {
+    memset(filters, 0, sizeof filters);
+    for (size_t i = 0; i < HL_FILTER_COUNT; i++) {
+        // The kernel wants an even count, so it takes one of the padding zeros too.
+        const uint16_t count = (uint16_t)(2 * hl_filters[i].delay + 2);
+        arm_fir_init_q15(&filters[i].fir, count, hl_filters[i].taps, filters[i].state, HL_BLOCK);
+    }
+}
+
+// The monitor reads the bank at the end of every block, so this sees each block once.
+static void filter_newest_block(const hl_history *history) {
+    const uint32_t start = history->now - HL_BLOCK;
+    if (start != filtered_until || filters[0].fir.pState == NULL) {
+        restart();
+    }
+    int16_t block[HL_BLOCK];
+    hl_history_read(history, start, HL_BLOCK, block);
+    for (size_t i = 0; i < HL_FILTER_COUNT; i++) {
+        int16_t filtered[HL_BLOCK];
+        arm_fir_fast_q15(&filters[i].fir, block, filtered, HL_BLOCK);
+        const uint32_t centre = start - hl_filters[i].delay - 1;
+        for (uint32_t n = 0; n < HL_BLOCK; n++) {
+            filters[i].outputs[(centre + n) % OUTPUTS_KEPT] = filtered[n];
+        }
+    }
+    filtered_until = history->now;
+}
+
+void hl_bank_read(const hl_history *history, hl_filter filter, uint32_t start, size_t count,
+                  size_t step, int16_t *out) {
+    if (history->now != filtered_until) {
+        filter_newest_block(history);
+    }
+    for (size_t i = 0; i < count; i++) {
+        out[i] = filters[filter].outputs[(start + i * step) % OUTPUTS_KEPT];
+    }
+}

@@ -1,0 +1,10 @@
+#ifndef HL_CRC32_H
+#define HL_CRC32_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+// The CRC-32 of zlib and Ethernet.
+uint32_t hl_crc32(const void *data, size_t size);
+
+#endif

@@ -1,0 +1,18 @@
+#include "filter_bank.h"
+
+#include "fir.h"
+#include "history.h"
+
+void hl_bank_read(const hl_history *history, hl_filter filter, uint32_t start, size_t count,
+                  size_t step, int16_t *out) {
+    const hl_filter_taps *design = &hl_filters[filter];
+    int16_t window[HL_BANK_SPAN_MAX + HL_FILTER_TAPS_MAX];
+    hl_history_read(history, start - design->delay, count * step + design->padded_count, window);
+
+    if (step == 2) {
+        hl_fir(window, design->taps, design->padded_count, out, 1, count);
+    } else {
+        hl_fir(window, design->taps, design->padded_count, out, 2, count / 2);
+        hl_fir(window + 1, design->taps, design->padded_count, out + 1, 2, count / 2);
+    }
+}

@@ -1,0 +1,17 @@
+// The filter bank, evaluated on demand from the history.
+#ifndef HL_FILTER_BANK_H
+#define HL_FILTER_BANK_H
+
+#include "filter_taps.h"
+#include "heartlock.h"
+
+// The longest stretch of time that one read may cover, in samples.
+#define HL_BANK_SPAN_MAX 220
+
+// Writes the filter's output, in microvolts, for times start, start + step, ... The filter's
+// delay is removed, so the history must reach that far beyond them. `step` is 1 or 2, and
+// `count * step` a multiple of 10.
+void hl_bank_read(const hl_history *history, hl_filter filter, uint32_t start, size_t count,
+                  size_t step, int16_t *out);
+
+#endif

@@ -1,0 +1,31 @@
+// The way in: removes the electrode offset, narrows to 16 bits and keeps the last five seconds.
+#ifndef HL_HISTORY_H
+#define HL_HISTORY_H
+
+#include "heartlock.h"
+
+// Stored samples stay within this many microvolts. The spare bit is the filters' headroom.
+#define HL_SWING_LIMIT 16383
+
+enum {
+    HL_FLAG_GAP = 1,
+    HL_FLAG_CLIPPED = 2,
+};
+
+// The time before `now` reads as a gap.
+void hl_history_init(hl_history *history, uint32_t now);
+
+// Takes samples up to the end of the current block or an end mark, and returns how many.
+size_t hl_history_push(hl_history *history, const int32_t *samples, size_t count);
+
+static inline bool hl_history_at_block_end(const hl_history *history) {
+    return history->head % HL_BLOCK == 0;
+}
+
+// Copies the samples from time `start` on. Those not held, too old or still to come, read as zero.
+void hl_history_read(const hl_history *history, uint32_t start, size_t count, int16_t *out);
+
+// The flags of all blocks that the span touches. Call it at a block's end.
+uint8_t hl_history_flags(const hl_history *history, uint32_t start, size_t count);
+
+#endif

@@ -1,0 +1,157 @@
+// The Heartlock core: heartbeat monitoring and ECG authentication in integers.
+//
+// The core has no heap, no floating point and no state of its own; the caller owns every struct.
+// Nothing here is reentrant on one struct, so call it from one context and not from an interrupt.
+#ifndef HEARTLOCK_H
+#define HEARTLOCK_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include "heartlock_state.h"
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+typedef enum {
+    HL_OK = 0,
+    HL_ERROR_SETTING = -1,
+    HL_ERROR_MODEL_CORRUPT = -2,
+    HL_ERROR_MODEL_NEWER = -3,
+    HL_ERROR_MODEL_TOO_BIG = -4,
+} hl_status;
+
+// ---- Samples ----------------------------------------------------------------------------------
+
+// Samples are microvolts at this rate. Any offset is fine: the core removes it, and keeps a swing
+// of 16 mV either way. All times count samples and wrap at 2^32.
+#define HL_SAMPLE_RATE 250
+
+// Larger magnitudes are clamped to this.
+#define HL_SAMPLE_LIMIT 4000000
+
+// Marks that stand in place of a sample. A gap or lead-off mark takes one sample period. The end
+// mark takes none: it reports the beats still pending, and what follows is a new recording.
+#define HL_SAMPLE_GAP INT32_MIN
+#define HL_SAMPLE_LEAD_OFF (INT32_MIN + 1)
+#define HL_SAMPLE_END (INT32_MIN + 2)
+
+// ---- Monitoring -------------------------------------------------------------------------------
+
+// How many standard deviations of cosine distance make a beat an outlier, in quarters.
+typedef enum {
+    HL_GAMMA_QUARTER = 1,
+    HL_GAMMA_HALF = 2,
+    HL_GAMMA_ONE = 4,
+    HL_GAMMA_TWO = 8,
+} hl_gamma;
+
+// Start from hl_settings_default(), so that settings added later keep their defaults.
+typedef struct {
+    uint8_t rhythm_threshold; // spread of heart rate that raises the alarm, in 1/16 bpm
+    uint8_t gamma;            // an hl_gamma, for the shape anomaly
+} hl_settings;
+
+typedef enum {
+    HL_CLASS_NORMAL = 'N',
+    HL_CLASS_SUPRAVENTRICULAR = 'S',
+    HL_CLASS_VENTRICULAR = 'V',
+    HL_CLASS_FUSION = 'F',
+    HL_CLASS_UNKNOWN = 'Q',
+} hl_beat_class;
+
+// Later releases may add kinds, so ignore those you do not know.
+typedef enum {
+    HL_EVENT_BEAT = 1,
+    HL_EVENT_RHYTHM_ALARM = 2,
+    HL_EVENT_SHAPE_ANOMALY = 3,
+} hl_event_kind;
+
+typedef struct {
+    hl_event_kind kind;
+    uint32_t time; // the R peak that the event belongs to, filter delay removed
+    union {
+        struct {
+            uint16_t interval; // samples since the last beat; 0 at the start and across a gap
+            uint8_t label;     // an hl_beat_class
+        } beat;
+        struct {
+            uint16_t spread; // standard deviation of the last three heart rates, in 1/16 bpm
+        } rhythm_alarm;
+        struct {
+            uint32_t start, end; // first and last of the 30 beats; `time` is the oddest one
+            uint16_t distance;   // that beat's cosine distance from their mean, Q14
+            uint8_t beats;       // how many of the 30 are anomalous
+        } shape_anomaly;
+    };
+} hl_event;
+
+// `event` is valid only during the call.
+typedef void (*hl_event_handler)(void *context, const hl_event *event);
+
+typedef struct hl_monitor hl_monitor;
+
+hl_settings hl_settings_default(void);
+
+// Starts at time 0. `settings` is copied.
+hl_status hl_monitor_init(hl_monitor *monitor, const hl_settings *settings);
+
+// Takes samples and marks, and calls `handler` for each event. The events do not depend on how the
+// samples are divided between calls.
+void hl_monitor_feed(hl_monitor *monitor, const int32_t *samples, size_t count,
+                     hl_event_handler handler, void *context);
+
+// ---- Models -----------------------------------------------------------------------------------
+
+#define HL_MODEL_ALIGNMENT 8
+#define HL_MODEL_NAME_SIZE 16
+
+typedef enum {
+    HL_TASK_AUTHENTICATION = 1,
+} hl_task;
+
+// A checked view of a model blob. Read it, but let hl_model_load() fill it.
+typedef struct hl_model {
+    const uint8_t *blob;
+    uint32_t size;
+    uint32_t hash;                 // features compare only with features of the same hash
+    char name[HL_MODEL_NAME_SIZE]; // zero-terminated
+    uint8_t task;                  // an hl_task
+    uint8_t verify_beats;          // valid beats in one decision
+    int16_t threshold;             // the least score that is a match, Q14
+    uint16_t output_length;        // at most HL_FEATURES_MAX
+} hl_model;
+
+// Checks every size, offset and index, so that no blob that loads can make the core overrun
+// memory. `blob` must be aligned to HL_MODEL_ALIGNMENT and outlive `model`; `size` may exceed it.
+hl_status hl_model_load(hl_model *model, const void *blob, size_t size);
+
+// ---- Authentication ---------------------------------------------------------------------------
+
+#define HL_ENROL_BEATS 30
+#define HL_ENROL_BEATS_MIN 8
+
+// Averages a model's features over valid beats. An enrolment keeps the result as its template, and
+// a verification scores the result against templates.
+typedef struct hl_auth hl_auth;
+
+// `model` must outlive `auth`. `beats` is HL_ENROL_BEATS or the model's `verify_beats`.
+void hl_auth_begin(hl_auth *auth, const hl_model *model, uint8_t beats);
+
+// Call it from the event handler for each HL_EVENT_BEAT. True once there are enough valid beats.
+bool hl_auth_add_beat(hl_auth *auth, const hl_monitor *monitor);
+
+// Writes the model's `output_length` features and returns the number of valid beats behind them,
+// which is fewer than asked for if the input ended early.
+uint8_t hl_auth_finish(hl_auth *auth, int16_t *features);
+
+// Cosine similarity of two feature vectors, Q14.
+int16_t hl_auth_score(const hl_model *model, const int16_t *first, const int16_t *second);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

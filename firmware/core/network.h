@@ -1,0 +1,10 @@
+// The layer runtime. Activations are 16 bits wide and live in one arena.
+#ifndef HL_NETWORK_H
+#define HL_NETWORK_H
+
+#include "heartlock.h"
+
+// Runs the model on the inputs at the start of `arena`, and returns where in it the outputs are.
+const int16_t *hl_network_run(const hl_model *model, int16_t *arena);
+
+#endif

@@ -1,0 +1,54 @@
+#include "outliers.h"
+
+#include "fixed.h"
+
+#define GAMMA_DENOMINATOR 4
+
+static void measure_distances(const hl_shape *shapes, size_t count, uint16_t *distances) {
+    int16_t mean[HL_SHAPE_LENGTH];
+    for (size_t sample = 0; sample < HL_SHAPE_LENGTH; sample++) {
+        int32_t sum = 0;
+        for (size_t beat = 0; beat < count; beat++) {
+            sum += shapes[beat].samples[sample];
+        }
+        mean[sample] = (int16_t)(sum / (int32_t)count);
+    }
+
+    const hl_scale mean_norm = hl_invsqrt((uint64_t)hl_dot(mean, mean, HL_SHAPE_LENGTH));
+    for (size_t beat = 0; beat < count; beat++) {
+        const int16_t *samples = shapes[beat].samples;
+        const hl_scale norm = hl_invsqrt((uint64_t)hl_dot(samples, samples, HL_SHAPE_LENGTH));
+        const int16_t cosine = hl_cosine(hl_dot(samples, mean, HL_SHAPE_LENGTH), norm, mean_norm);
+        distances[beat] = (uint16_t)(HL_Q14_ONE - cosine);
+    }
+}
+
+static int32_t one_and_a_half(int32_t value) {
+    return value * 3 / 2;
+}
+
+uint32_t hl_outliers_find(const hl_shape *shapes, size_t count, uint8_t gamma,
+                          uint16_t *distances) {
+    measure_distances(shapes, count, distances);
+
+    int16_t highest[HL_OUTLIER_GROUP_MAX] = {0};
+    int16_t lowest[HL_OUTLIER_GROUP_MAX] = {0};
+    uint32_t total_distance = 0;
+    for (size_t beat = 0; beat < count; beat++) {
+        highest[beat] = shapes[beat].highest;
+        lowest[beat] = shapes[beat].lowest;
+        total_distance += distances[beat];
+    }
+    const int32_t ceiling = one_and_a_half(hl_median(highest, count));
+    const int32_t floor = one_and_a_half(hl_median(lowest, count));
+    const uint32_t margin = gamma * hl_deviation(distances, count) / GAMMA_DENOMINATOR;
+    const uint32_t furthest = total_distance / (uint32_t)count + margin;
+
+    uint32_t outliers = 0;
+    for (size_t beat = 0; beat < count; beat++) {
+        if (highest[beat] > ceiling || lowest[beat] < floor || distances[beat] > furthest) {
+            outliers |= 1U << beat;
+        }
+    }
+    return outliers;
+}

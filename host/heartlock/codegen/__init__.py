@@ -1,0 +1,1 @@
+"""Writes the firmware's generated sources: `python -m heartlock.codegen firmware`."""

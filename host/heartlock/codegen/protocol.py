@@ -1,0 +1,47 @@
+"""Renders the protocol's messages as C."""
+
+import re
+
+from heartlock import __version__
+from heartlock.codegen import c_text
+from heartlock.link import messages
+
+ORIGIN = "`make generate` from heartlock.link.messages"
+C_TYPES = {"B": "uint8_t", "H": "uint16_t", "h": "int16_t", "I": "uint32_t"}
+
+
+def _field(name: str, code: str) -> str:
+    if code.endswith("s"):
+        return f"    char {name}[{code[:-1]}];"
+    return f"    {C_TYPES[code]} {name};"
+
+
+def _struct(message: type[messages.Message]) -> str:
+    name = re.sub(r"(?<!^)(?=[A-Z])", "_", message.__name__).lower()
+    fields = [_field(field, code) for field, code in message.field_formats().items()]
+    opening = "typedef struct __attribute__((packed)) {"
+    return "\n".join([f"// {message.__doc__}", opening, *fields, f"}} hl_msg_{name};"])
+
+
+def header() -> str:
+    constants = {
+        "FIRMWARE_VERSION": f'"{__version__}"',
+        "PROTOCOL_VERSION": messages.VERSION,
+        "REPLY_FLAG": messages.REPLY_FLAG,
+        "PAYLOAD_MAX": messages.PAYLOAD_MAX,
+        "NAME_SIZE": messages.NAME_SIZE,
+        "TRAILER_SIZE": messages.TRAILER_SIZE,
+    }
+    enums = [messages.Command, messages.Status, messages.Tag, messages.Outcome]
+    structs: list[type[messages.Message]] = [
+        messages.Header,
+        *messages.Request.__subclasses__(),
+        *messages.RECORD_TYPES.values(),
+    ]
+    return c_text.header_file(
+        ORIGIN,
+        "HL_MESSAGES_H",
+        "\n".join(f"#define HL_{name} {value}" for name, value in constants.items()),
+        *(c_text.enum(members) for members in enums),
+        *(_struct(message) for message in structs),
+    )

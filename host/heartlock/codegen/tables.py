@@ -1,0 +1,59 @@
+"""The look-up tables behind INVSQRT, tanh and CRC-32."""
+
+import zlib
+
+import numpy as np
+from numpy.typing import NDArray
+
+from heartlock.codegen import c_text
+
+ORIGIN = "`make generate` from heartlock.codegen.tables"
+
+INVSQRT_SEGMENTS = 48
+INVSQRT_ONE = 1 << 15
+TANH_ENTRIES = 128
+TANH_STEP = 1 / 32
+TANH_ONE = 1 << 12
+CRC_MASK = 0xFFFFFFFF
+
+
+def invsqrt_segments() -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+    """The start and the fall, Q15, of each straight piece of 1/sqrt(x) on [1, 4)."""
+    edges = np.linspace(1, 4, INVSQRT_SEGMENTS + 1)
+    starts, ends = edges[:-1] ** -0.5, edges[1:] ** -0.5
+    # A chord lies above the curve; lowering it by half its sag halves the worst error.
+    sag = (starts + ends) / 2 - ((edges[:-1] + edges[1:]) / 2) ** -0.5
+    offsets = np.rint((starts - sag / 2) * INVSQRT_ONE)
+    slopes = np.rint((starts - ends) * INVSQRT_ONE)
+    return offsets.astype(np.int64), slopes.astype(np.int64)
+
+
+def tanh_table() -> NDArray[np.int64]:
+    exact = np.tanh(np.arange(TANH_ENTRIES) * TANH_STEP) * TANH_ONE
+    return np.asarray(np.rint(exact), np.int64)
+
+
+def _crc32_table() -> list[str]:
+    # Starting zlib from all ones cancels its own inversion, which leaves the bare table entry.
+    return [f"0x{zlib.crc32(bytes([byte]), CRC_MASK) ^ CRC_MASK:08X}" for byte in range(256)]
+
+
+def _tables() -> dict[str, list[int] | list[str]]:
+    offsets, slopes = invsqrt_segments()
+    return {
+        f"const int16_t hl_invsqrt_offsets[{INVSQRT_SEGMENTS}]": offsets.tolist(),
+        f"const int16_t hl_invsqrt_slopes[{INVSQRT_SEGMENTS}]": slopes.tolist(),
+        "const int16_t hl_tanh_table[HL_TANH_ENTRIES]": tanh_table().tolist(),
+        "const uint32_t hl_crc32_table[256]": _crc32_table(),
+    }
+
+
+def header() -> str:
+    declarations = "\n".join(f"extern {declaration};" for declaration in _tables())
+    entries = f"#define HL_TANH_ENTRIES {TANH_ENTRIES}"
+    return c_text.header_file(ORIGIN, "HL_TABLES_H", entries, declarations)
+
+
+def source() -> str:
+    arrays = [c_text.array(declaration, values) for declaration, values in _tables().items()]
+    return c_text.source_file(ORIGIN, '#include "tables.h"', *arrays)
