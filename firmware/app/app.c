@@ -1,0 +1,87 @@
+#include "app.h"
+
+#include <string.h>
+
+#include "commands.h"
+#include "models.h"
+
+void hl_app_init(hl_app *app, const hl_port *port) {
+    memset(app, 0, sizeof *app);
+    app->port = port;
+    hl_vault_mount(&app->vault, &port->vault);
+    app->job.vault = &app->vault;
+    if (hl_models_choose(&app->model, HL_TASK_AUTHENTICATION, port)) {
+        app->job.model = &app->model;
+    }
+}
+
+static void send(hl_app *app, hl_reply *reply, uint8_t status) {
+    const hl_serial *serial = &app->port->serial;
+    serial->send(serial->context, app->wire, hl_reply_end(reply, status, app->wire));
+}
+
+// A refusal leaves the session, and the reply that is being kept, as they were.
+static void refuse(hl_app *app, const hl_msg_header *request, uint8_t status) {
+    hl_reply refusal;
+    hl_reply_begin(&refusal, request);
+    send(app, &refusal, status);
+}
+
+// True if this is a hello from a host other than the one in session; a late copy is not.
+static bool open_session(hl_app *app, const hl_msg_header *request, const uint8_t *payload,
+                         size_t size) {
+    hl_msg_hello hello;
+    if (request->command != HL_COMMAND_HELLO || size < sizeof hello) {
+        return false;
+    }
+    memcpy(&hello, payload, sizeof hello);
+    if (app->in_session && hello.nonce == app->nonce) {
+        return false;
+    }
+    app->in_session = true;
+    app->nonce = hello.nonce;
+    return true;
+}
+
+static void answer(hl_app *app, const uint8_t *body, size_t body_size) {
+    hl_msg_header request;
+    memcpy(&request, body, sizeof request);
+    const uint8_t *payload = body + sizeof request;
+    const size_t size = body_size - sizeof request;
+
+    if (request.command & HL_REPLY_FLAG) {
+        return; // our own echo; answering it would never end
+    }
+    if (request.version != HL_PROTOCOL_VERSION) {
+        refuse(app, &request, HL_STATUS_WRONG_VERSION);
+        return;
+    }
+    const bool is_next = app->in_session && request.sequence == (uint16_t)(app->sequence + 1);
+    if (open_session(app, &request, payload, size) || is_next) {
+        app->sequence = request.sequence;
+        hl_reply_begin(&app->reply, &request);
+        app->status = hl_command_run(app, request.command, payload, size);
+    } else if (!app->in_session || request.sequence != app->sequence) {
+        refuse(app, &request, HL_STATUS_OUT_OF_SEQUENCE);
+        return;
+    }
+    send(app, &app->reply, app->status);
+}
+
+bool hl_app_step(hl_app *app) {
+    const hl_serial *serial = &app->port->serial;
+    if (serial->is_sending(serial->context)) {
+        return false;
+    }
+    const uint8_t *bytes;
+    const size_t available = serial->peek(serial->context, &bytes);
+    if (available == 0) {
+        return false;
+    }
+    size_t body_size;
+    serial->consume(serial->context, hl_frame_read(&app->reader, bytes, available, &body_size));
+    if (body_size > 0) {
+        answer(app, app->reader.body, body_size);
+    }
+    return true;
+}

@@ -1,0 +1,84 @@
+"""What is compiled, and how. Every build of the firmware takes its lists from here."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from downloads import CMSIS_DSP, CMSIS_NN, fetch
+
+FIRMWARE = Path(__file__).resolve().parents[2]
+
+COMMON_FLAGS = ["-std=c11", "-O2", "-g", "-ffunction-sections", "-fdata-sections"]
+WARNING_FLAGS = [
+    "-Wall",
+    "-Wextra",
+    "-Wconversion",
+    "-Wshadow",
+    "-Wstrict-prototypes",
+    "-Wvla",
+    "-Werror",
+]
+
+# Without the second line, clang calls memcpy for each pair of samples that CMSIS loads.
+# No floating point is used, so the FPU stays off.
+CORTEX_M4_FLAGS = [
+    *("-target", "thumb-freestanding-eabi", "-mcpu=cortex_m4"),
+    *("-fhosted", "-fbuiltin", "-munaligned-access", "-fomit-frame-pointer"),
+    *("-fno-stack-protector", "-fno-unwind-tables", "-DARM_MATH_LOOPUNROLL"),
+]
+
+# This is how CMSIS-DSP is told that there is no CMSIS-Core.
+HOST_FLAGS = ["-D__GNUC_PYTHON__"]
+
+DSP_KERNELS = [
+    "BasicMathFunctions/arm_dot_prod_q15.c",
+    "FilteringFunctions/arm_fir_fast_q15.c",
+    "FilteringFunctions/arm_fir_init_q15.c",
+    "SupportFunctions/arm_copy_q15.c",
+    "SupportFunctions/arm_fill_q15.c",
+]
+NN_KERNELS = [
+    "ActivationFunctions/arm_relu_q15.c",
+    "FullyConnectedFunctions/arm_fully_connected_s16.c",
+    "NNSupportFunctions/arm_nn_vec_mat_mult_t_s16.c",
+]
+
+OWN_INCLUDES = [FIRMWARE / "core" / "include", FIRMWARE / "core", FIRMWARE / "app"]
+
+
+@dataclass(frozen=True)
+class Cmsis:
+    dsp: Path
+    nn: Path
+    core: Path
+
+    @classmethod
+    def fetch(cls, cache: Path, own_nn: Path | None = None) -> "Cmsis":
+        bundle = fetch(CMSIS_NN, cache)
+        return cls(fetch(CMSIS_DSP, cache) / "dsp", own_nn or bundle / "nn", bundle / "core")
+
+    def sources(self) -> list[Path]:
+        dsp = [self.dsp / "Source" / name for name in DSP_KERNELS]
+        return dsp + [self.nn / "Source" / name for name in NN_KERNELS]
+
+    def include_flags(self) -> list[str]:
+        folders = [
+            self.dsp / "Include",
+            self.dsp / "PrivateInclude",
+            self.nn / "Include",
+            self.core,
+        ]
+        return system_includes(folders)
+
+
+def system_includes(folders: list[Path]) -> list[str]:
+    """Flags for other people's headers, whose warnings are not ours."""
+    return [part for folder in folders for part in ("-isystem", str(folder))]
+
+
+def own_sources(port: str, stock_filters: bool = False) -> list[Path]:
+    folders = ["core", "app", f"ports/{port}"]
+    files = [file for folder in folders for file in sorted((FIRMWARE / folder).glob("*.c"))]
+    if stock_filters:
+        files.remove(FIRMWARE / "core" / "filter_bank.c")
+        files.append(FIRMWARE / "baseline" / "stock_filter_bank.c")
+    return files

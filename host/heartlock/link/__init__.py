@@ -1,0 +1,1 @@
+"""The wire protocol: messages, frames and the reliable exchange of them."""

@@ -1,0 +1,41 @@
+"""Frames: a body and its CRC-32, COBS-encoded, between zero bytes."""
+
+import zlib
+
+from cobs import cobs
+
+DELIMITER = b"\0"
+CRC_SIZE = 4
+
+# Far more than any frame; it only stops a line full of noise from filling memory.
+_PENDING_MAX = 1 << 16
+
+
+def _crc(body: bytes) -> bytes:
+    return zlib.crc32(body).to_bytes(CRC_SIZE, "little")
+
+
+def encode(body: bytes) -> bytes:
+    return DELIMITER + bytes(cobs.encode(body + _crc(body))) + DELIMITER
+
+
+def _decode(encoded: bytes) -> bytes | None:
+    try:
+        plain: bytes = cobs.decode(encoded)
+    except cobs.DecodeError:
+        return None
+    body = plain[:-CRC_SIZE]
+    return body if body and plain[-CRC_SIZE:] == _crc(body) else None
+
+
+class FrameReader:
+    """Finds the sound frames in a stream of bytes, and drops the rest."""
+
+    def __init__(self) -> None:
+        self._pending = b""
+
+    def feed(self, data: bytes) -> list[bytes]:
+        *complete, pending = (self._pending + data).split(DELIMITER)
+        self._pending = pending[-_PENDING_MAX:]
+        bodies = (_decode(encoded) for encoded in complete if encoded)
+        return [body for body in bodies if body is not None]

@@ -1,0 +1,266 @@
+"""Every message of the wire protocol. The firmware's messages.h is generated from this file.
+
+To stay compatible, add fields only at the end of a message, and never reuse a number.
+"""
+
+import struct
+from collections.abc import Iterator
+from dataclasses import astuple, dataclass
+from enum import IntEnum
+from functools import cache
+from typing import Annotated, ClassVar, Self, get_type_hints
+
+VERSION = 1
+REPLY_FLAG = 0x80
+PAYLOAD_MAX = 1000
+NAME_SIZE = 32
+
+# Zero bytes after each request. They push its tail out of a receive DMA buffer of up to this size.
+TRAILER_SIZE = 64
+
+U8 = Annotated[int, "B"]
+U16 = Annotated[int, "H"]
+I16 = Annotated[int, "h"]
+U32 = Annotated[int, "I"]
+Label = Annotated[str, "16s"]
+Name = Annotated[str, f"{NAME_SIZE}s"]
+
+# The integers that stand for 1.0 in a spread of heart rate, and in a distance or a score.
+BPM_ONE = 16
+COSINE_ONE = 1 << 14
+
+
+class Command(IntEnum):
+    HELLO = 1
+    INFO = 2
+    MONITOR = 3
+    ENROL = 4
+    VERIFY = 5
+    SAMPLES = 6
+    FINISH = 7
+
+
+class Status(IntEnum):
+    OK = 0
+    BUSY = 1
+    WRONG_VERSION = 2
+    OUT_OF_SEQUENCE = 3
+    UNKNOWN_COMMAND = 4
+    MALFORMED = 5
+    NO_JOB = 6
+    NO_MODEL = 7
+    NO_SUCH_USER = 8
+    USERS_FULL = 9
+    STORE_NEWER = 10
+    FLASH_FAULT = 11
+    NO_USERS = 12
+
+
+class Tag(IntEnum):
+    """What a record in a reply holds."""
+
+    DEVICE = 1
+    MODEL = 2
+    USER = 3
+    PROGRESS = 4
+    BEAT = 5
+    RHYTHM_ALARM = 6
+    SHAPE_ANOMALY = 7
+    ENROLMENT = 8
+    VERDICT = 9
+
+
+class Outcome(IntEnum):
+    ACCEPTED = 0
+    REJECTED = 1
+    UNDECIDED = 2
+
+
+@dataclass(frozen=True)
+class Message:
+    """Little-endian fields without padding. Text is UTF-8, filled up with zeros."""
+
+    @classmethod
+    def field_formats(cls) -> dict[str, str]:
+        hints = get_type_hints(cls, include_extras=True)
+        return {name: hint.__metadata__[0] for name, hint in hints.items() if name.islower()}
+
+    @classmethod
+    @cache
+    def layout(cls) -> struct.Struct:
+        return struct.Struct("<" + "".join(cls.field_formats().values()))
+
+    def pack(self) -> bytes:
+        values = [value.encode() if isinstance(value, str) else value for value in astuple(self)]
+        return self.layout().pack(*values)
+
+    @classmethod
+    def unpack(cls, data: bytes) -> Self:
+        """Bytes past the known fields come from a later release, and are ignored."""
+        values = cls.layout().unpack_from(data)
+        return cls(*(_text(value) if isinstance(value, bytes) else value for value in values))
+
+
+def _text(field: bytes) -> str:
+    return field.split(b"\0")[0].decode(errors="replace")
+
+
+@dataclass(frozen=True)
+class Header(Message):
+    """Starts every frame, in every version."""
+
+    version: U8
+    command: U8
+    sequence: U16
+
+
+@dataclass(frozen=True)
+class Request(Message):
+    COMMAND: ClassVar[Command]
+
+
+@dataclass(frozen=True)
+class Hello(Request):
+    """Opens a session and drops any job."""
+
+    COMMAND = Command.HELLO
+    nonce: U32
+
+
+@dataclass(frozen=True)
+class Monitor(Request):
+    """Starts a job that reports beats and alarms."""
+
+    COMMAND = Command.MONITOR
+    rhythm_threshold: U8 = 96
+    gamma: U8 = 2
+
+
+@dataclass(frozen=True)
+class Enrol(Request):
+    """Starts a job that enrols a user."""
+
+    COMMAND = Command.ENROL
+    name: Name
+
+
+@dataclass(frozen=True)
+class Verify(Request):
+    """Starts a job that matches against one user, or against all if the name is empty."""
+
+    COMMAND = Command.VERIFY
+    name: Name
+
+
+@dataclass(frozen=True)
+class Record(Message):
+    TAG: ClassVar[Tag]
+
+
+@dataclass(frozen=True)
+class Device(Record):
+    """What the device is."""
+
+    TAG = Tag.DEVICE
+    board: Label
+    firmware: Label
+    samples_max: U16
+    users_max: U8
+    store_status: U8
+
+
+@dataclass(frozen=True)
+class Model(Record):
+    """A model in use."""
+
+    TAG = Tag.MODEL
+    name: Label
+    hash: U32
+    size: U32
+    task: U8
+
+
+@dataclass(frozen=True)
+class User(Record):
+    """An enrolled user."""
+
+    TAG = Tag.USER
+    name: Name
+    beats: U8
+
+
+@dataclass(frozen=True)
+class Progress(Record):
+    """How many of a request's samples were taken; the host sends the rest again."""
+
+    TAG = Tag.PROGRESS
+    taken: U16
+
+
+@dataclass(frozen=True)
+class Beat(Record):
+    """A heartbeat."""
+
+    TAG = Tag.BEAT
+    time: U32
+    interval: U16
+    label: U8
+
+
+@dataclass(frozen=True)
+class RhythmAlarm(Record):
+    """A sudden change of heart rate."""
+
+    TAG = Tag.RHYTHM_ALARM
+    time: U32
+    spread: U16
+
+
+@dataclass(frozen=True)
+class ShapeAnomaly(Record):
+    """A window of 30 beats with an odd one in it."""
+
+    TAG = Tag.SHAPE_ANOMALY
+    time: U32
+    start: U32
+    end: U32
+    distance: U16
+    beats: U8
+
+
+@dataclass(frozen=True)
+class Enrolment(Record):
+    """Ends an enrolment. If it is accepted, the user is already in flash."""
+
+    TAG = Tag.ENROLMENT
+    time: U32
+    outcome: U8
+    beats: U8
+
+
+@dataclass(frozen=True)
+class Verdict(Record):
+    """Ends a verification. The name is that of the user who was accepted."""
+
+    TAG = Tag.VERDICT
+    time: U32
+    outcome: U8
+    beats: U8
+    score: I16
+    threshold: I16
+    name: Name
+
+
+RECORD_TYPES = {kind.TAG.value: kind for kind in Record.__subclasses__()}
+_RECORD_PREFIX = struct.Struct("BB")
+
+
+def unpack_records(data: bytes) -> Iterator[Record]:
+    """Reads tag, size, fields; again and again. Unknown tags are skipped."""
+    position = 0
+    while position < len(data):
+        tag, size = _RECORD_PREFIX.unpack_from(data, position)
+        position += _RECORD_PREFIX.size
+        if tag in RECORD_TYPES:
+            yield RECORD_TYPES[tag].unpack(data[position : position + size])
+        position += size

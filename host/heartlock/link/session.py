@@ -1,0 +1,104 @@
+"""Requests and replies over a line that may lose, damage or repeat frames."""
+
+import secrets
+import struct
+import time
+from dataclasses import dataclass
+from typing import Protocol
+
+from heartlock.errors import DeviceError
+from heartlock.link import frames, messages
+from heartlock.link.messages import Command, Header, Record, Status
+
+BAUD_RATE = 1_000_000
+
+REPLY_TIMEOUT = 0.4
+ATTEMPTS = 10
+
+# The device stops listening after two quiet seconds. Zeros wake it, and it is ready after a pause.
+PREAMBLE = bytes(8)
+WAKE_PAUSE = 0.005
+ASSUME_ASLEEP_AFTER = 1.0
+
+_SEQUENCE_BITS = 16
+_NONCE_BITS = 32
+
+
+class Transport(Protocol):
+    """A line to a device. Seconds are the device's own, which on `emu` are virtual."""
+
+    def write(self, data: bytes) -> None: ...
+
+    def read(self, timeout: float) -> bytes:
+        """Returns as soon as there are bytes, or nothing once `timeout` has passed."""
+
+    def pause(self, seconds: float) -> None: ...
+
+
+@dataclass(frozen=True)
+class Reply:
+    status: int
+    records: list[Record]
+
+
+class Session:
+    """One request at a time. A request that is sent twice is still carried out once."""
+
+    def __init__(self, transport: Transport, name: str) -> None:
+        self._transport = transport
+        self._name = name
+        self._reader = frames.FrameReader()
+        self._last_heard = float("-inf")
+        self.retries = 0
+        # Random, so that a reply left over from an earlier host is not taken for ours.
+        self._sequence = secrets.randbits(_SEQUENCE_BITS)
+        self.exchange(Command.HELLO, messages.Hello(secrets.randbits(_NONCE_BITS)).pack())
+
+    def exchange(self, command: int, payload: bytes = b"") -> Reply:
+        self._sequence = (self._sequence + 1) % (1 << _SEQUENCE_BITS)
+        body = Header(messages.VERSION, command, self._sequence).pack() + payload
+        request = frames.encode(body) + bytes(messages.TRAILER_SIZE)
+        for attempt in range(ATTEMPTS):
+            if attempt > 0 or time.monotonic() - self._last_heard > ASSUME_ASLEEP_AFTER:
+                self._transport.write(PREAMBLE)
+                self._transport.pause(WAKE_PAUSE)
+            self._transport.write(request)
+            reply = self._await_reply(command)
+            if reply is not None:
+                self._last_heard = time.monotonic()
+                return reply
+            self.retries += 1
+        raise DeviceError(
+            f"{self._name} does not answer. Check the cable and the port, "
+            "and that the firmware is on it (`pio run -t upload`)."
+        )
+
+    def _await_reply(self, command: int) -> Reply | None:
+        expected = (command | messages.REPLY_FLAG, self._sequence)
+        header_size = Header.layout().size
+        deadline = time.monotonic() + REPLY_TIMEOUT
+        while data := self._transport.read(REPLY_TIMEOUT):
+            for body in self._reader.feed(data):
+                if len(body) <= header_size:
+                    continue
+                header = Header.unpack(body)
+                if (header.command, header.sequence) == expected:
+                    return self._parse(header, body[header_size:])
+            if time.monotonic() > deadline:
+                break
+        return None
+
+    def _parse(self, header: Header, payload: bytes) -> Reply:
+        if header.version != messages.VERSION:
+            raise DeviceError(
+                f"{self._name} speaks protocol {header.version} and this program speaks "
+                f"{messages.VERSION}. Update the older of the two."
+            )
+        if payload[0] == Status.OUT_OF_SEQUENCE:
+            raise DeviceError(
+                f"{self._name} was reset, or another program took it over. Run the command again."
+            )
+        try:
+            return Reply(payload[0], list(messages.unpack_records(payload[1:])))
+        except struct.error as error:
+            raise DeviceError(f"{self._name} sent a malformed reply. Upload it again.") from error
