@@ -1,0 +1,3 @@
+from heartlock.cli.main import main
+
+main()

@@ -1,0 +1,65 @@
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from heartlock.cli import options
+from heartlock.cli.output import Output
+from heartlock.errors import Exit
+from heartlock.link.messages import Outcome
+
+if TYPE_CHECKING:
+    from heartlock.records.recording import Selection
+
+
+@click.command("enroll")
+@click.argument("records", type=options.PATH, nargs=-1, required=True, metavar="RECORD...")
+@click.option("--user", required=True, metavar="NAME", help="A name in use is enrolled afresh.")
+@options.target
+@options.selection
+@options.output
+def command(
+    records: tuple[Path, ...],
+    user: str,
+    target: options.Target,
+    selection: "Selection",
+    output: Output,
+) -> Exit:
+    """Enrol a wearer from recordings of their ECG.
+
+    It takes 30 valid beats, or at least 8 if the recordings end first.
+    """
+    import numpy as np
+
+    from heartlock.devices.device import check_name
+    from heartlock.devices.lab import ENROL_BEATS_MIN
+    from heartlock.records import recording
+    from heartlock.samples import ended
+
+    check_name(user)
+    ecgs = [recording.read(record, selection) for record in records]
+    with target.connect() as connection:
+        output.device(connection)
+        for ecg in ecgs:
+            output.recording(ecg)
+        device = connection.device
+        was_enrolled = any(known.name == user for known in device.info().users)
+        result = device.enrol(user, np.concatenate([ended(ecg.samples) for ecg in ecgs]))
+
+    enrolled = result.outcome == Outcome.ACCEPTED
+    if enrolled:
+        text = f"Enrolled {user}{' afresh' if was_enrolled else ''} on {result.beats} valid beats"
+    else:
+        text = (
+            f"Not enrolled: {result.beats} valid beats, and {ENROL_BEATS_MIN} are needed. "
+            "Try a longer or cleaner recording."
+        )
+    output.emit(
+        "summary",
+        text,
+        enrolled=enrolled,
+        user=user,
+        beats=result.beats,
+        replaced=enrolled and was_enrolled,
+    )
+    return Exit.DONE if enrolled else Exit.NO_VERDICT

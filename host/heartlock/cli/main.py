@@ -1,0 +1,56 @@
+"""The `host` program."""
+
+import sys
+
+import click
+
+from heartlock import __version__
+from heartlock.cli import bench, enroll, info, quantize, stream_ecg, train, verify
+from heartlock.errors import Exit, HeartlockError
+
+
+@click.group(
+    commands=[
+        stream_ecg.command,
+        enroll.command,
+        verify.command,
+        info.command,
+        bench.command,
+        train.command,
+        quantize.command,
+    ],
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+@click.version_option(__version__, prog_name="Heartlock")
+def host() -> None:
+    """Host tools for the Heartlock ECG wearable. It is not a medical device.
+
+    \b
+    Exit status: 0 done or accepted, 1 rejected, 2 bad input or usage,
+    3 device or link fault, 4 signal too poor or too short to decide.
+    """
+
+
+def _fail(message: str, status: int) -> int:
+    click.echo(f"Error: {message}", err=True)
+    return status
+
+
+def run(arguments: list[str] | None = None) -> int:
+    try:
+        return int(host.main(arguments, standalone_mode=False) or Exit.DONE)
+    except click.exceptions.NoArgsIsHelpError as error:
+        error.show()
+        return Exit.BAD_INPUT
+    except click.ClickException as error:
+        return _fail(f"{error.format_message()}\n--help lists the options.", Exit.BAD_INPUT)
+    except click.Abort:
+        return Exit.INTERRUPTED
+    except HeartlockError as error:
+        return _fail(str(error), error.exit_status)
+    except OSError as error:
+        return _fail(f"{error.filename or 'A file'}: {error.strerror}.", Exit.BAD_INPUT)
+
+
+def main() -> None:
+    sys.exit(run())

@@ -1,0 +1,110 @@
+"""Options that several commands share."""
+
+import functools
+from collections.abc import Callable
+from contextlib import AbstractContextManager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from heartlock.cli.output import Output
+
+if TYPE_CHECKING:
+    from heartlock.devices.connect import Connection
+
+Callback = Callable[..., Any]
+
+PATH = click.Path(path_type=Path)
+
+
+@dataclass(frozen=True)
+class Target:
+    """The device that a command is to use."""
+
+    name: str | None
+    state: Path | None
+    models: tuple[str, ...]
+
+    def connect(self, *, fresh: bool = False) -> AbstractContextManager["Connection"]:
+        from heartlock.devices.connect import connect
+
+        return connect(self.name, self.state, self.models, fresh=fresh)
+
+
+def _with_options(callback: Callback, options: list[Callable[[Callback], Callback]]) -> Callback:
+    for option in reversed(options):
+        callback = option(callback)
+    return callback
+
+
+models = click.option(
+    "--model",
+    "models",
+    metavar="NAME|DIR",
+    multiple=True,
+    help="Run this model in place of the built-in one (emu and native).",
+)
+
+data = click.option(
+    "--data",
+    type=click.Path(exists=True, file_okay=False, path_type=Path),
+    envvar="HEARTLOCK_DATA",
+    show_envvar=True,
+    required=True,
+    help="The folder that holds the databases.",
+)
+
+output = click.option(
+    "--json",
+    "output",
+    is_flag=True,
+    callback=lambda _context, _option, as_json: Output(as_json=as_json),
+    help="Print JSON Lines.",
+)
+
+
+def target(callback: Callback) -> Callback:
+    """Adds --device, --state and --model, and passes them on as `target`."""
+
+    @functools.wraps(callback)
+    def gather(device: str | None, state: Path | None, models: tuple[str, ...], **rest: Any) -> Any:
+        return callback(target=Target(device, state, models), **rest)
+
+    device_help = "By default the one attached board, else emu."
+    state_help = "Where emu or native keeps its stored data. By default your data folder."
+    return _with_options(
+        gather,
+        [
+            click.option("--device", metavar="emu|native|PORT", help=device_help),
+            click.option("--state", type=PATH, metavar="DIR", help=state_help),
+            models,
+        ],
+    )
+
+
+def selection(callback: Callback) -> Callback:
+    """Adds the options that describe a record, and passes them on as `selection`."""
+    names = ("rate", "channel", "units", "start", "duration")
+
+    @functools.wraps(callback)
+    def gather(**arguments: Any) -> Any:
+        from heartlock.records.recording import Selection
+
+        chosen = Selection(**{name: arguments.pop(name) for name in names})
+        return callback(selection=chosen, **arguments)
+
+    units = click.Choice(["V", "mV", "uV", "µV", "counts"], case_sensitive=False)
+    return _with_options(
+        gather,
+        [
+            click.option("--rate", type=float, metavar="HZ", help="The record's sample rate."),
+            click.option("--channel", help="A channel's name, or its number from 0."),
+            click.option(
+                "--units", type=units, metavar="V|mV|uV|counts", help="Counts are scaled to fit."
+            ),
+            click.option("--start", type=float, default=0.0, metavar="S", help="Seconds to skip."),
+            click.option("--duration", type=float, metavar="S", help="Seconds to use."),
+        ],
+    )

@@ -1,0 +1,51 @@
+"""Prints each result as a line of text or of JSON."""
+
+import json
+from typing import TYPE_CHECKING
+
+import click
+
+if TYPE_CHECKING:
+    from heartlock.devices.connect import Connection
+    from heartlock.records.recording import Recording
+
+TIME_DECIMALS = 3
+
+
+def printable(text: str) -> str:
+    """Names come from files and devices, and must not be able to drive the terminal."""
+    return "".join(char if char.isprintable() or char == "\n" else "?" for char in text)
+
+
+class Output:
+    def __init__(self, *, as_json: bool) -> None:
+        self._as_json = as_json
+
+    def emit(self, event: str, text: str, /, **fields: object) -> None:
+        if self._as_json:
+            click.echo(json.dumps({"event": event, **fields}, allow_nan=False))
+        self.text(text)
+
+    def text(self, text: str) -> None:
+        if not self._as_json:
+            click.echo(printable(text))
+
+    def device(self, connection: "Connection") -> None:
+        name = connection.device.name
+        self.emit("device", f"Device: {name} ({connection.description})", device=name)
+
+    def recording(self, recording: "Recording") -> None:
+        heading = (
+            f"Record: {recording.name}, channel {recording.channel}, "
+            f"{recording.source_rate:g} Hz, {recording.duration:.1f} s"
+        )
+        self.emit(
+            "record",
+            "\n".join([heading, *(f"Note: {note}" for note in recording.notes)]),
+            name=recording.name,
+            channel=recording.channel,
+            rate=recording.source_rate,
+            start=round(recording.start, TIME_DECIMALS),
+            duration=round(recording.duration, TIME_DECIMALS),
+            notes=recording.notes,
+        )

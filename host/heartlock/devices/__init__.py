@@ -1,0 +1,1 @@
+"""The three devices that speak the protocol: a board, `emu` and `native`."""

@@ -1,0 +1,70 @@
+"""A board on a serial port."""
+
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import serial
+from serial.tools import list_ports
+
+from heartlock.errors import DeviceError, InputError
+from heartlock.link.session import BAUD_RATE
+
+SEGGER_VENDOR_ID = 0x1366
+
+# The DK's J-Link can damage a write that is longer than one USB packet.
+_WRITE_SIZE_MAX = 64
+_BITS_A_BYTE = 10
+_WRITE_TIMEOUT = 2.0
+
+
+def find_board() -> str | None:
+    """The port of the one attached board. A DK may have two, and the first is its UART."""
+    first_ports: dict[str | None, str] = {}
+    for port in sorted(list_ports.comports()):
+        if port.vid == SEGGER_VENDOR_ID:
+            first_ports.setdefault(port.serial_number, port.device)
+    if len(first_ports) > 1:
+        ports = ", ".join(first_ports.values())
+        raise InputError(f"Several boards are attached ({ports}). Choose one with --device.")
+    return next(iter(first_ports.values()), None)
+
+
+class SerialTransport:
+    def __init__(self, port: str) -> None:
+        try:
+            # Opening asserts DTR, without which the J-Link leaves the lines floating.
+            self._serial = serial.Serial(
+                port, BAUD_RATE, write_timeout=_WRITE_TIMEOUT, exclusive=True
+            )
+        except (OSError, ValueError) as error:
+            raise DeviceError(
+                f"Cannot open {port}: {error}.\n"
+                "--device takes emu, native or a serial port that no other program has open."
+            ) from error
+
+    def write(self, data: bytes) -> None:
+        with self._reporting_loss():
+            for start in range(0, len(data), _WRITE_SIZE_MAX):
+                piece = data[start : start + _WRITE_SIZE_MAX]
+                self._serial.write(piece)
+                time.sleep(len(piece) * _BITS_A_BYTE / BAUD_RATE)
+
+    def read(self, timeout: float) -> bytes:
+        with self._reporting_loss():
+            if self._serial.timeout != timeout:
+                self._serial.timeout = timeout
+            return bytes(self._serial.read(max(1, self._serial.in_waiting)))
+
+    def pause(self, seconds: float) -> None:
+        time.sleep(seconds)
+
+    def close(self) -> None:
+        self._serial.close()
+
+    @contextmanager
+    def _reporting_loss(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            raise DeviceError(f"Lost {self._serial.port}: {error}. Check the cable.") from error

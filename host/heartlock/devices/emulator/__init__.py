@@ -1,0 +1,1 @@
+"""An nRF52840 DK in virtual time: Unicorn for the processor, strict models for the rest."""

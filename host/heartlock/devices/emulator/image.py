@@ -1,0 +1,59 @@
+"""A firmware image, read from its ELF file."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from elftools.common.exceptions import ELFError
+from elftools.elf.elffile import ELFFile
+from elftools.elf.sections import SymbolTableSection
+
+from heartlock.errors import DeviceError
+
+THUMB_BIT = 1
+
+
+@dataclass(frozen=True)
+class Image:
+    flash: bytes  # what a programmer would write, from address 0
+    symbols: dict[str, int]
+    sizes: dict[str, int]
+
+    @classmethod
+    def read(cls, path: Path) -> "Image":
+        try:
+            with path.open("rb") as file:
+                elf = ELFFile(file)
+                return cls(
+                    _flash_contents(elf), _symbols(elf, "st_value"), _symbols(elf, "st_size")
+                )
+        except (OSError, ELFError) as error:
+            raise DeviceError(f"Cannot read the image {path}: {error}. Upload it again.") from error
+
+    def function(self, name: str) -> int:
+        return self.symbols[name] & ~THUMB_BIT
+
+    def built_in_models(self) -> list[bytes]:
+        names = [name for name in self.symbols if re.fullmatch(r"hl_\w+_model", name)]
+        return [self.flash[self.symbols[name] :][: self.sizes[name]] for name in names]
+
+    @property
+    def static_ram_bytes(self) -> int:
+        return self.symbols["bss_end"] - self.symbols["data_start"]
+
+
+def _flash_contents(elf: ELFFile) -> bytes:
+    flash = bytearray()
+    for segment in elf.iter_segments("PT_LOAD"):
+        if data := segment.data():
+            start = segment["p_paddr"]
+            flash = flash.ljust(start + len(data), b"\xff")
+            flash[start : start + len(data)] = data
+    return bytes(flash)
+
+
+def _symbols(elf: ELFFile, field: str) -> dict[str, int]:
+    table = elf.get_section_by_name(".symtab")
+    if not isinstance(table, SymbolTableSection):
+        return {}
+    return {symbol.name: symbol[field] for symbol in table.iter_symbols()}

@@ -1,0 +1,1 @@
+"""Measures the firmware: its accuracy on databases, and its cost on the emulator."""

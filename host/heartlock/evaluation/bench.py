@@ -1,0 +1,95 @@
+"""Counts the firmware's instructions on the emulator, beside the stock-CMSIS baseline."""
+
+from collections import Counter
+from dataclasses import dataclass
+from pathlib import Path
+
+from heartlock import builds
+from heartlock.devices import state
+from heartlock.devices.device import Device
+from heartlock.devices.emulator.board import EmulatedBoard
+from heartlock.devices.emulator.counter import InstructionCounter, Stage
+from heartlock.devices.emulator.image import Image
+from heartlock.errors import DeviceError
+from heartlock.link.messages import Monitor, Outcome, Record, Verdict
+from heartlock.model import blob, quantize
+from heartlock.samples import RATE, Samples
+
+MONITOR = "monitor"
+VERIFY = "verify"
+LINK = "link"
+
+# The function that each stage begins with.
+STAGES = {
+    "hl_history_push": Stage(MONITOR, "offset removal"),
+    "hl_bank_read": Stage(None, "filter bank"),
+    "hl_peaks_find": Stage(MONITOR, "envelope and peaks"),
+    "hl_detector_judge": Stage(MONITOR, "beat decision"),
+    "hl_beat_measure": Stage(MONITOR, "R peak and shape"),
+    "hl_rhythm_add": Stage(MONITOR, "rhythm alarm"),
+    "hl_anomaly_add": Stage(MONITOR, "shape anomaly"),
+    "hl_monitor_feed": Stage(MONITOR, "control"),
+    "hl_segments_cut": Stage(VERIFY, "normalisation"),
+    "hl_outliers_find": Stage(None, "outlier rules"),
+    "hl_network_run": Stage(None, "network"),
+    "hl_auth_score": Stage(VERIFY, "score"),
+    "hl_auth_begin": Stage(VERIFY, "averaging"),
+    "hl_auth_add_beat": Stage(VERIFY, "averaging"),
+    "hl_auth_finish": Stage(VERIFY, "averaging"),
+    "hl_reply_add": Stage(LINK, "protocol"),
+}
+_EVERYTHING_ELSE = Stage(LINK, "protocol")
+
+
+@dataclass(frozen=True)
+class Measurement:
+    per_second: dict[Stage, int]  # monitoring and the link
+    per_decision: dict[Stage, int]  # empty if the recording gives no verdict
+    flash_bytes: int
+    static_ram_bytes: int
+    stack_bytes: int
+    events: list[Record]
+    verdict: Verdict | None
+
+    def total(self, group: str) -> int:
+        counts = self.per_second | self.per_decision
+        return sum(count for stage, count in counts.items() if stage.group == group)
+
+
+def _in_groups(counts: Counter[Stage], groups: set[str], divisor: float = 1) -> dict[Stage, int]:
+    return {stage: round(n / divisor) for stage, n in counts.items() if stage.group in groups}
+
+
+def measure(image: Path, models: list[bytes], samples: Samples) -> Measurement:
+    board = EmulatedBoard(image, state.erased_vault(), b"".join(models))
+    device = Device(board, "emu")
+    enrolled = device.enrol("bench", samples).outcome == Outcome.ACCEPTED
+
+    counts = InstructionCounter(board, STAGES, _EVERYTHING_ELSE).counts
+    events = list(device.run(Monitor(), samples))
+    per_second = _in_groups(counts, {MONITOR, LINK}, len(samples) / RATE)
+
+    counts.clear()
+    verdict = device.verify(samples) if enrolled else None
+    decided = verdict is not None and verdict.outcome != Outcome.UNDECIDED
+    return Measurement(
+        per_second,
+        _in_groups(counts, {VERIFY}) if decided else {},
+        len(board.image.flash),
+        board.image.static_ram_bytes,
+        board.stack_bytes(),
+        events,
+        verdict,
+    )
+
+
+def compare(models: list[bytes], samples: Samples) -> tuple[Measurement, Measurement]:
+    """Ours and the baseline. `models` replace the built-in ones of their tasks."""
+    available = [*Image.read(builds.image()).built_in_models(), *models]
+    in_use = {model.task: model for model in map(blob.unpack, available)}
+    dense = [blob.pack(quantize.with_dense_layers(model)) for model in in_use.values()]
+    ours = measure(builds.image(), models, samples)
+    baseline = measure(builds.image(builds.BASELINE), dense, samples)
+    if (ours.events, ours.verdict) != (baseline.events, baseline.verdict):
+        raise DeviceError("The baseline gave other results, so the counts cannot be compared.")
+    return ours, baseline

@@ -1,0 +1,137 @@
+"""Beat-by-beat comparison to ANSI/AAMI EC57, as WFDB's `bxb` does it."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+WINDOW_SECONDS = 0.15
+LEARNING_SECONDS = 300.0
+
+CLASSES = "NSVFQ"
+MISSING = "-"  # the other side of a beat that only one side has
+
+# `e` and `j` are S here, as in bxb; many papers count them as N.
+_SYMBOLS = {"N": "NLRB", "S": "AaJSejn", "V": "VrE", "F": "F", "Q": "Q/f?"}
+CLASS_OF_SYMBOL = {symbol: name for name, symbols in _SYMBOLS.items() for symbol in symbols}
+
+# Calling a beat of these reference classes V, or S, is not a false positive.
+_FORGIVEN = {"V": "FQ", "S": "Q"}
+
+Span = tuple[float, float]
+Pair = tuple[int | None, int | None]  # indices of a reference beat and of a detection
+
+
+@dataclass(frozen=True)
+class Beats:
+    times: Sequence[float]  # seconds, rising
+    classes: Sequence[str]
+
+
+@dataclass(frozen=True)
+class Score:
+    true: int
+    missed: int
+    false: int
+
+    @property
+    def sensitivity(self) -> float | None:
+        return self.true / (self.true + self.missed) if self.true + self.missed else None
+
+    @property
+    def predictivity(self) -> float | None:
+        return self.true / (self.true + self.false) if self.true + self.false else None
+
+
+@dataclass(frozen=True)
+class Confusion:
+    """Counts by reference class and by reported class."""
+
+    counts: Counter[tuple[str, str]] = field(default_factory=Counter)
+
+    def __add__(self, other: "Confusion") -> "Confusion":
+        return Confusion(self.counts + other.counts)
+
+    def detection(self) -> Score:
+        return Score(
+            self._sum(CLASSES, CLASSES), self._sum(CLASSES, MISSING), self._sum(MISSING, CLASSES)
+        )
+
+    def of_class(self, name: str) -> Score:
+        others = (CLASSES + MISSING).replace(name, "")
+        blamed = "".join(other for other in others if other not in _FORGIVEN.get(name, ""))
+        return Score(self._sum(name, name), self._sum(name, others), self._sum(blamed, name))
+
+    def _sum(self, references: str, reported: str) -> int:
+        return sum(self.counts[truth, label] for truth in references for label in reported)
+
+
+def _at(ticks: Sequence[int], index: int) -> float:
+    return ticks[index] if index < len(ticks) else math.inf
+
+
+def _gap(first: float, second: float) -> float:
+    return math.inf if math.inf in (first, second) else abs(first - second)
+
+
+def _matches(early: Sequence[int], i: int, late: Sequence[int], j: int, window: int) -> bool:
+    """Whether the earlier annotation keeps its partner, or its successor has the better claim."""
+    gap, rival = _gap(early[i], _at(late, j)), _gap(_at(early, i + 1), _at(late, j))
+    return gap <= window and (gap < rival or _gap(_at(early, i + 1), _at(late, j + 1)) < rival)
+
+
+def _first_detection(truth: float, found: Sequence[int], start: int, window: int) -> int:
+    """Where scoring begins among the detections, given the first scored reference beat."""
+    j = int(np.searchsorted(found, start))
+    before = _gap(found[j - 1], truth) if j else math.inf
+    if before <= window and before < _gap(_at(found, j), truth):
+        return j - 1
+    is_straggler = _at(found, j) - start <= window
+    return j + 1 if is_straggler and _gap(_at(found, j + 1), truth) < _gap(found[j], truth) else j
+
+
+def pair_up(
+    reference: Sequence[float], detected: Sequence[float], rate: float, start: float
+) -> Iterator[Pair]:
+    """Pairs one to one, in whole samples of the reference's rate."""
+    truth = [round(time * rate) for time in reference]
+    found = [round(time * rate) for time in detected]
+    window, first_tick = round(WINDOW_SECONDS * rate), round(start * rate)
+    i = int(np.searchsorted(truth, first_tick))
+    j = _first_detection(_at(truth, i), found, first_tick, window) if start else 0
+    while i < len(truth) or j < len(found):
+        detection_first = _at(found, j) < _at(truth, i)
+        order = (found, j, truth, i) if detection_first else (truth, i, found, j)
+        if _matches(*order, window):
+            yield i, j
+            i, j = i + 1, j + 1
+        elif detection_first:
+            yield None, j
+            j += 1
+        else:
+            yield i, None
+            i += 1
+
+
+def within(time: float, spans: Sequence[Span]) -> bool:
+    return any(start <= time <= end for start, end in spans)
+
+
+def compare(
+    reference: Beats,
+    detected: Beats,
+    rate: float,
+    flutter: Sequence[Span] = (),
+    start: float = LEARNING_SECONDS,
+) -> Confusion:
+    """Nothing is scored before `start`, or in ventricular flutter and fibrillation."""
+    kept = [i for i, time in enumerate(reference.times) if not within(time, flutter)]
+    counts: Counter[tuple[str, str]] = Counter()
+    for i, j in pair_up([reference.times[i] for i in kept], detected.times, rate, start):
+        if i is None and j is not None and within(detected.times[j], flutter):
+            continue
+        truth = MISSING if i is None else reference.classes[kept[i]]
+        counts[truth, MISSING if j is None else detected.classes[j]] += 1
+    return Confusion(counts)

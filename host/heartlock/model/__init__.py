@@ -1,0 +1,1 @@
+"""Models as data: the blob format, model folders and quantisation."""

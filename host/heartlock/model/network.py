@@ -1,0 +1,55 @@
+"""A trained network in floating point, free of any framework."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Activation = Literal["linear", "relu", "tanh"]
+
+
+@dataclass(frozen=True)
+class Standardise:
+    mean: Floats
+    deviation: Floats
+
+    def __call__(self, values: Floats) -> Floats:
+        return (values - self.mean) / self.deviation
+
+
+@dataclass(frozen=True)
+class Dense:
+    weights: Floats  # a row for each neuron
+    bias: Floats
+    activation: Activation
+
+    def __call__(self, values: Floats) -> Floats:
+        sums = values @ self.weights.T + self.bias
+        if self.activation == "tanh":
+            return np.tanh(sums)
+        return np.maximum(sums, 0) if self.activation == "relu" else sums
+
+
+@dataclass(frozen=True)
+class Branch:
+    """Takes the next `inputs` values. The branches' outputs are joined end to end."""
+
+    inputs: int
+    layers: tuple[Standardise | Dense, ...]
+
+
+def input_spans(branches: list[Branch]) -> list[range]:
+    ends = np.cumsum([branch.inputs for branch in branches])
+    return [range(end - branch.inputs, end) for branch, end in zip(branches, ends, strict=True)]
+
+
+def run(branches: list[Branch], inputs: Floats) -> Floats:
+    outputs = []
+    for branch, span in zip(branches, input_spans(branches), strict=True):
+        values = inputs[:, span]
+        for layer in branch.layers:
+            values = layer(values)
+        outputs.append(values)
+    return np.concatenate(outputs, axis=1)

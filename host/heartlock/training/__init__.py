@@ -1,0 +1,15 @@
+"""Training with Keras. Nothing outside this package imports TensorFlow."""
+
+import os
+from importlib.util import find_spec
+
+from heartlock.errors import InputError
+
+if find_spec("tensorflow") is None:
+    raise InputError(
+        'This command needs TensorFlow. In the checkout, run: pip install -e ".[train]"'
+    )
+
+os.environ.setdefault("TF_CPP_MIN_LOG_LEVEL", "3")
+os.environ.setdefault("TF_ENABLE_ONEDNN_OPTS", "0")  # its sums change order from run to run
+os.environ["KERAS_BACKEND"] = "tensorflow"
