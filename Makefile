@@ -1,0 +1,56 @@
+PYTHON ?= python3
+VENV := .venv
+BIN := $(VENV)/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
+
+export PLATFORMIO_SETTING_ENABLE_TELEMETRY := No
+export PLATFORMIO_DISABLE_UPGRADE_CHECK := true
+
+C_FILES = $(shell find firmware tests -name '*.[ch]')
+
+.PHONY: demo test setup firmware lint format generate wheel clean
+
+demo: setup ## Build the firmware and run real ECG through it on the emulator
+	$(BIN)/pio run
+	$(BIN)/python tools/demo.py
+
+test: $(VENV)/has-test $(VENV)/has-train firmware ## Run the tests
+	$(BIN)/pytest -n 2 $(PYTEST_FLAGS)
+
+setup: $(VENV)/has-base ## Make .venv, with `host`, `pio` and the compiler
+
+firmware: setup ## Build every environment in platformio.ini
+	$(BIN)/pio run --silent -e nrf52840_dk -e baseline -e native
+
+lint: $(VENV)/has-lint $(VENV)/has-train ## Check the style and the types
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy host tools firmware/platform/builder
+	$(BIN)/mypy -c "$$(cat firmware/platform/platform.py)"
+	$(BIN)/clang-format --dry-run --Werror $(C_FILES)
+
+format: $(VENV)/has-lint ## Rewrite the sources in the house style
+	$(BIN)/ruff check --select I --fix .
+	$(BIN)/ruff format .
+	$(BIN)/clang-format -i $(C_FILES)
+
+generate: setup ## Write the filter taps, tables and messages as C
+	$(BIN)/python -m heartlock.codegen firmware
+
+wheel: setup ## Build a wheel with the firmware and the models in it
+	$(BIN)/python -m pip wheel --quiet --no-deps --no-build-isolation --wheel-dir dist .
+
+clean:
+	rm -rf .pio/build build dist
+
+$(VENV)/has-base: pyproject.toml constraints.txt
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Heartlock needs Python 3.11 or later: make PYTHON=python3.11")'
+	$(PYTHON) -m venv $(VENV)
+	@echo "Installing the tools. The first time takes a minute or two."
+	$(INSTALL) hatchling editables
+	$(INSTALL) --no-build-isolation --editable '.[firmware,demo]'
+	touch $@
+
+$(VENV)/has-%: $(VENV)/has-base
+	$(INSTALL) --no-build-isolation --editable '.[$*]'
+	touch $@

@@ -1,0 +1,57 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+import sample_recordings
+from heartlock.records import recording
+
+settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=60)
+settings.load_profile("seeded")
+
+
+def pytest_addoption(parser):
+    parser.addoption("--fail-on-skip", action="store_true", help="count a skipped test as failed")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item):
+    report = yield
+    if report.skipped and item.config.getoption("--fail-on-skip"):
+        report.outcome = "failed"
+        report.longrepr = f"Skipped, which --fail-on-skip forbids: {report.longrepr}"
+    return report
+
+
+@pytest.fixture(autouse=True)
+def away_from_the_users_things(tmp_path, monkeypatch):
+    monkeypatch.setattr("heartlock.devices.state.default_folder", lambda: tmp_path / "user-state")
+    monkeypatch.setattr("serial.tools.list_ports.comports", list)
+
+
+@pytest.fixture(scope="session")
+def data():
+    if not os.environ.get("HEARTLOCK_DATA"):
+        pytest.skip("HEARTLOCK_DATA does not name the folder with the ECG databases")
+    return Path(os.environ["HEARTLOCK_DATA"])
+
+
+@pytest.fixture(scope="session")
+def regular_file(tmp_path_factory):
+    return sample_recordings.write_regular(tmp_path_factory.mktemp("samples"))
+
+
+@pytest.fixture(scope="session")
+def arrhythmia_file(tmp_path_factory):
+    return sample_recordings.write_arrhythmia(tmp_path_factory.mktemp("samples"))
+
+
+@pytest.fixture(scope="session")
+def regular(regular_file):
+    return recording.read(regular_file).samples
+
+
+@pytest.fixture(scope="session")
+def arrhythmia():
+    return recording.read(None).samples

@@ -1,0 +1,159 @@
+"""Each integer stage of the core, written again in NumPy."""
+
+import numpy as np
+
+from heartlock.codegen import filters, tables
+from heartlock.model.blob import Anchor, Filter, Kind
+from heartlock.samples import END, LIMIT_MICROVOLTS
+
+ONE = 1 << 14
+SWING = 16383
+OFFSETS, SLOPES = tables.invsqrt_segments()
+
+
+def wide(values):
+    return np.asarray(values, np.int64)
+
+
+def saturate(values):
+    return np.clip(values, -32768, 32767)
+
+
+def round_shift(value, shift):
+    return ((value >> (shift - 1)) + 1) >> 1
+
+
+def divide(value, divisor):
+    """As C does, towards zero."""
+    return np.sign(value) * (abs(value) // divisor)
+
+
+def median(values):
+    return int(np.sort(values)[len(values) // 2])
+
+
+def invsqrt(value):
+    if value == 0:
+        return 0, 15
+    powers = (int(value).bit_length() - 1) // 2
+    segment, along = divmod((int(value) << 12) >> (2 * powers), 256)
+    return int(OFFSETS[segment - 16] - (SLOPES[segment - 16] * along >> 8)), 15 + powers
+
+
+def sqrt(value):
+    mantissa, shift = invsqrt(value)
+    return round_shift(int(value) * mantissa, shift)
+
+
+def tanh(values):
+    return np.sign(values) * tables.tanh_table()[np.minimum((abs(wide(values)) + 4) // 8, 127)]
+
+
+def cosine(a, b):
+    a, b = wide(a), wide(b)
+    (mantissa_a, shift_a), (mantissa_b, shift_b) = invsqrt(a @ a), invsqrt(b @ b)
+    partial = int(a @ b) * mantissa_a >> (shift_a - 14)
+    return int(np.clip(round_shift(partial * mantissa_b, shift_b), -ONE, ONE))
+
+
+def deviation(values):
+    values, count = wide(values), len(values)
+    return (sqrt(count * (values @ values) - values.sum() ** 2) + count // 2) // count
+
+
+def remove_offset(samples):
+    out, offset, held, gap = [], 0, 0, 5
+    for sample in samples.tolist():
+        if sample < END:
+            gap += 1
+        else:
+            previous, held = held, max(-LIMIT_MICROVOLTS, min(sample, LIMIT_MICROVOLTS))
+            offset += (held - previous) * 128 * (gap >= 5)
+            gap = 0
+        swing = held - (offset >> 7)
+        offset = offset + swing if abs(swing) <= SWING else held * 128
+        out.append(max(-SWING, min(swing, SWING)))
+    return wide(out)
+
+
+def filtered(signal, band):
+    """With the delay removed."""
+    return saturate(np.convolve(signal, filters.design(filters.BANK[band]), "same") >> 15)
+
+
+def envelope(signal):
+    """At half the rate; value k belongs to sample 2k - 31."""
+    band = filtered(np.pad(signal, (20, 0)), Filter.QRS)[: len(signal) : 2]
+    slopes = saturate(2 * abs(np.diff(band, prepend=0)))
+    return np.convolve(slopes, filters.smoothing_taps())[: len(slopes)] >> 15
+
+
+def shape(signal, r_peak):
+    samples = filtered(signal, Filter.NOISE)[r_peak - 60 : r_peak + 100 : 2]
+    return saturate(samples - divide(samples.sum(), len(samples)))
+
+
+def outliers(shapes, gamma_quarters):
+    shapes = wide(shapes)
+    mean = divide(shapes.sum(axis=0), len(shapes))
+    distances = wide([ONE - cosine(beat, mean) for beat in shapes])
+    highest, lowest = np.maximum(shapes.max(axis=1), 0), np.minimum(shapes.min(axis=1), 0)
+    too_high = 2 * highest > 3 * median(highest)
+    too_low = 2 * lowest < 3 * median(lowest)
+    limit = distances.sum() // len(shapes) + gamma_quarters * deviation(distances) // 4
+    return too_high | too_low | (distances > limit), distances
+
+
+def normalise(segment):
+    segment, count = wide(segment), len(segment)
+    mantissa, shift = invsqrt(count * (segment @ segment) - segment.sum() ** 2)
+    return saturate(round_shift((segment * count - segment.sum()) * mantissa, shift - 11))
+
+
+def q_point(signal, r_peak, polarity):
+    upright = polarity * filtered(signal, Filter.PEAK)
+    q = r_peak - 1
+    while q > r_peak - 19 and upright[q - 1] < upright[q]:
+        q -= 1
+    return q
+
+
+def segments(model, signal, r_peak, polarity=1):
+    anchors = {Anchor.R: r_peak, Anchor.Q: q_point(signal, r_peak, polarity)}
+    cuts = [
+        filtered(signal, each.filter)[anchors[each.anchor] + each.start :][: each.length]
+        for each in model.inputs
+    ]
+    return np.concatenate([normalise(cut) for cut in cuts])
+
+
+def rescale(sums, layer):
+    multiplier = min((layer.multiplier + (1 << 15)) >> 16, 0x7FFF)
+    return saturate(round_shift(sums * multiplier, 15 - layer.shift))
+
+
+def network(model, inputs):
+    arena = np.zeros(1024, np.int64)
+    arena[: len(inputs)] = inputs
+    for layer in model.layers:
+        values, weights = arena[layer.source], wide(layer.weights)
+        match layer.kind:
+            case Kind.STANDARDISE:
+                result = rescale((values - layer.bias) * weights, layer)
+            case Kind.DENSE:
+                result = rescale(weights @ values + layer.bias, layer)
+            case Kind.ROW_SPARSE:
+                result = rescale((weights * values[layer.columns]).sum(axis=1) + layer.bias, layer)
+            case Kind.TANH:
+                result = tanh(values)
+            case Kind.RELU:
+                result = np.maximum(values, 0)
+        arena[layer.target] = result
+    return arena[model.output]
+
+
+def rhythm_spreads(intervals):
+    """For each beat, in 1/16 bpm; 0 where three intervals in a row are not known."""
+    rates = [(240_000 + each // 2) // each if each else None for each in intervals]
+    triples = [rates[max(i - 2, 0) : i + 1] for i in range(len(rates))]
+    return [deviation(three) if len(three) == 3 and all(three) else 0 for three in triples]

@@ -1,0 +1,43 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from hypothesis.extra.numpy import arrays
+
+from core import reference, stages
+
+
+def test_invsqrt_equals_its_reference_for_every_argument_at_both_parities():
+    for value in [*range(1 << 14), *range(1 << 14, 1 << 15, 3)]:
+        assert stages.invsqrt(value) == reference.invsqrt(value)
+
+
+@given(st.integers(1, 2**64 - 1))
+def test_invsqrt_is_within_its_stated_error(value):
+    mantissa, shift = stages.invsqrt(value)
+    assert (mantissa, shift) == reference.invsqrt(value)
+    assert mantissa / 2**shift == pytest.approx(value**-0.5, rel=4e-4, abs=0)
+
+
+@given(st.integers(0, 2**47 - 1))
+def test_sqrt(value):
+    assert stages.sqrt(value) == reference.sqrt(value)
+    assert abs(stages.sqrt(value) - value**0.5) <= 0.5 + 4e-4 * value**0.5
+
+
+def test_tanh_for_every_input():
+    values = np.arange(-32768, 32768)
+    results = np.array([stages.tanh(value) for value in values.tolist()])
+    assert np.array_equal(results, reference.tanh(values))
+    assert np.abs(results / 4096 - np.tanh(values / 256)).max() < 1 / 64 + 1e-3
+
+
+@given(arrays(np.int16, st.sampled_from([30, 50, 160, 220])))
+def test_normalisation_equals_its_reference(segment):
+    assert np.array_equal(stages.normalise(segment), reference.normalise(segment))
+
+
+@pytest.mark.parametrize("size", [3, 300, 30_000])
+def test_normalisation_gives_zero_mean_and_unit_variance(size):
+    result = stages.normalise(np.random.default_rng(size).integers(-size, size, 160)) / 2048
+    assert (result.mean(), result.std()) == pytest.approx((0, 1), abs=1e-3)

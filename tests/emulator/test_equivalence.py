@@ -1,0 +1,67 @@
+"""The image on the emulator, the native library and the stock-CMSIS image all agree."""
+
+import numpy as np
+import pytest
+
+import rigs
+from core import reference
+from heartlock import builds
+from heartlock.codegen import filters
+from heartlock.devices import state
+from heartlock.devices.device import Device
+from heartlock.devices.emulator.board import EmulatedBoard
+from heartlock.link import messages
+from heartlock.model.blob import Filter
+from heartlock.samples import END, GAP, LEAD_OFF
+
+FREE_RAM = 0x20030000
+
+
+def everything(kind, samples, chunk):
+    vault = state.erased_vault()
+    device = rigs.device(kind, vault)
+    device.samples_per_request = chunk
+    jobs = [messages.Monitor(), messages.Enrol("wearer"), messages.Verify("")]
+    return [list(device.run(job, samples)) for job in jobs], vault[:]
+
+
+@pytest.mark.parametrize(
+    ("kind", "chunk"),
+    [("emu", 250), ("emu", 41), ("emu", 7), ("native", 1), ("native", 39), ("native", 40)],
+)
+@pytest.mark.parametrize("recording", ["regular", "arrhythmia"])
+def test_same_events_and_same_flash_in_any_chunking(request, recording, kind, chunk):
+    samples = request.getfixturevalue(recording)[: rigs.seconds(40)].copy()
+    samples[1000:1003], samples[2000:2400], samples[3333] = GAP, LEAD_OFF, END
+    expected = everything("native", samples, 250)
+    assert len(expected[0][0]) > 40
+    assert everything(kind, samples, chunk) == expected
+
+
+@pytest.mark.parametrize("size", [3000, 16_000, 2**31 - 4])
+def test_same_events_on_noise_up_to_full_scale(size):
+    noise = np.random.default_rng(size).integers(-size, size, 600).repeat(9)
+    samples = np.concatenate([noise, rigs.synthetic(rigs.steady(20))])
+    assert rigs.monitor(samples, "emu") == rigs.monitor(samples) != []
+
+
+def test_the_stock_filters_give_the_same_events(arrhythmia):
+    stock = Device(EmulatedBoard(builds.image(builds.BASELINE), state.erased_vault()), "baseline")
+    assert list(stock.run(messages.Monitor(), arrhythmia)) == rigs.monitor(arrhythmia)
+
+
+@pytest.mark.parametrize("band", Filter)
+def test_the_dsp_kernel_equals_the_reference_on_the_worst_input(band):
+    taps = filters.design(filters.BANK[band])
+    signal = np.resize(reference.SWING * np.sign(taps), 400)
+    padded = np.pad(taps, (0, -len(taps) % 10))
+    samples_at, taps_at, out_at = FREE_RAM + 2, FREE_RAM + 0x1000, FREE_RAM + 0x2000
+    board = rigs.transport("emu")
+    board.processor.write(samples_at, signal.astype("<i2").tobytes())
+    board.processor.write(taps_at, padded.astype("<i2").tobytes())
+
+    kernel = board.image.function("hl_fir")
+    board.processor.call(kernel, samples_at, taps_at, len(padded), out_at, 1, 100)
+
+    result = np.frombuffer(board.processor.read(out_at, 200), "<i2")
+    assert np.array_equal(result, reference.filtered(signal, band)[len(taps) // 2 :: 2][:100])

@@ -1,0 +1,63 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from core import reference
+from heartlock.devices.lab import Lab
+from heartlock.errors import InputError
+from heartlock.evaluation.verification import Trials
+from heartlock.model import blob, folder, network, quantize
+from heartlock.model.network import Branch, Dense, Standardise
+from heartlock.model.recipe import Recipe
+
+
+def test_a_deep_network_in_integers_follows_the_floating_point_one():
+    random = np.random.default_rng(0)
+    inputs = random.normal(0.5, 2, (200, 30))
+    layers = (
+        Standardise(inputs.mean(axis=0), inputs.std(axis=0)),
+        Dense(random.normal(0, 0.3, (21, 30)), random.normal(size=21), "relu"),
+        Dense(random.normal(0, 0.3, (5, 21)), random.normal(size=5), "linear"),
+    )
+    branches = [Branch(30, layers)]
+    result = quantize.quantize(branches, inputs, 2048, bits=8)
+    segment = blob.Segment(blob.Filter.NOISE, blob.Anchor.R, 0, 30)
+    lab = Lab(blob.pack(blob.Model("deep", (segment,), result.layers, result.output)))
+
+    integers = np.rint(inputs * 2048).astype(np.int16)
+    outputs = lab.run(integers)
+    assert np.array_equal(outputs, [reference.network(lab.model, row) for row in integers])
+    assert np.abs(outputs / result.output_one - network.run(branches, inputs)).max() < 0.1
+
+
+def test_a_models_name_cannot_reach_its_c_header():
+    data = blob.pack(replace(blob.unpack(folder.load("lasso")), name="*/\n#error x"))
+    assert "error" not in folder.c_header(data)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "complaint"),
+    [
+        ("gamma = 0.5", "gamma = 0.7", "gamma must be"),
+        ("neurons =", "nuerons =", "nuerons"),
+        ("length = 160", "length = 200", "within 110"),
+        ('name = "lasso"', 'name = "../x"', "name"),
+        ("seed = 1", "seed = ", "line"),
+    ],
+)
+def test_a_bad_recipe_is_refused_by_name(tmp_path, old, new, complaint):
+    path = tmp_path / "recipe.toml"
+    path.write_bytes(
+        folder.find("lasso", "recipe.toml").read_bytes().replace(old.encode(), new.encode())
+    )
+    with pytest.raises(InputError, match=complaint):
+        Recipe.read(path)
+
+
+def test_error_rates():
+    trials = Trials(people=2, genuine=np.arange(90, 109), impostor=np.arange(100), undecided=1)
+    assert trials.threshold_for(0.01) == 99
+    assert trials.false_accept_rate(99) == 0.01
+    assert trials.false_reject_rate(99) == 0.5
+    assert trials.equal_error_rate() == 0.1

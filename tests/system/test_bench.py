@@ -1,0 +1,28 @@
+import pytest
+
+from system.commands import host
+
+MONITOR_LIMIT = 120_000
+
+
+def test_the_summary_adds_up_and_beats_the_baseline(regular_file):
+    result = host("bench", regular_file, "--duration", 15, "--json")
+    summary = result.summary
+    for group, total in [
+        ("monitor", "monitor_instructions_per_second"),
+        ("verify", "verify_instructions"),
+    ]:
+        stages = [stage for stage in result.events("stage") if stage["group"] == group]
+        assert len(stages) >= 5
+        assert sum(stage["instructions"] for stage in stages) == summary[total]
+    baseline = summary["baseline"]["monitor_instructions_per_second"]
+    assert summary["monitor_instructions_per_second"] < baseline / 4
+    assert summary["flash_bytes"] < 160_000
+    assert summary["stack_bytes"] < 5000  # of the 6 KiB that the linker reserves
+    assert summary["stack_bytes"] < summary["ram_bytes"] < 48_000
+
+
+@pytest.mark.parametrize("record", ["100", "208"])
+def test_the_cost_of_monitoring(data, record):
+    summary = host("bench", data / "mitdb" / record, "--json").summary
+    assert 0 < summary["monitor_instructions_per_second"] <= MONITOR_LIMIT

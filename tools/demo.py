@@ -1,0 +1,39 @@
+"""`make demo`: the commands that a user would type, on two real recordings."""
+
+import shlex
+import shutil
+import sys
+from pathlib import Path
+
+import sample_recordings
+from heartlock.cli.main import run
+from heartlock.errors import Exit
+
+FOLDER = Path("build", "demo")
+STATE = FOLDER / "state"
+
+
+def step(title: str, command: str, expected: Exit = Exit.DONE) -> None:
+    print(f"\n== {title}\n$ host {command}", flush=True)
+    status = run(shlex.split(command))
+    if status != expected:
+        sys.exit(f"The demo expected exit status {expected:d}, not {status}.")
+
+
+def main() -> None:
+    regular = sample_recordings.write_regular(FOLDER).as_posix()
+    arrhythmia = sample_recordings.write_arrhythmia(FOLDER).as_posix()
+    shutil.rmtree(STATE, ignore_errors=True)
+    device = f"--device emu --state {STATE.as_posix()}"
+
+    step("A regular heart", f"stream-ecg {regular} --duration 6 --device emu")
+    step("A heart with premature beats", f"stream-ecg {arrhythmia} --duration 30 --device emu")
+    step("The first person enrols", f"enroll {regular} --user wearer {device}")
+    step("The same person, three minutes on", f"verify {regular} --start 180 {device}")
+    step("The other person", f"verify {arrhythmia} {device}", Exit.REJECTED)
+    print("\nAll of that ran in the nRF52840 image, on an emulator. Next, in .venv/bin:")
+    print("  host stream-ecg YOUR_RECORD    host bench    pio run -t upload")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,17 @@
+#!/usr/bin/env bash
+# Installs a wheel in a new environment and uses it there, far from the checkout.
+# It needs the recordings that `make demo` writes.
+set -euo pipefail
+checkout="$(cd "$(dirname "$0")/.." && pwd)"
+work="$(mktemp -d)"
+trap 'rm -rf "$work"' EXIT
+
+"${PYTHON:-python3}" -m venv "$work/env"
+"$work/env/bin/pip" install --quiet -c "$checkout/constraints.txt" "$1"
+cp "$checkout/build/demo/regular.csv" "$work"
+cd "$work"
+
+env/bin/host stream-ecg --device emu --json | tail -n 1 | grep '"event": "summary"'
+env/bin/host enroll regular.csv --user wearer --device native --state state --model lasso
+env/bin/heartlock verify regular.csv --start 180 --device emu --state state
+env/bin/host bench --duration 5 --json | tail -n 1 | grep monitor_instructions_per_second

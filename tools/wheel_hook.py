@@ -1,0 +1,46 @@
+"""Builds the firmware with PlatformIO, and puts it and the models into the wheel."""
+
+import os
+import subprocess
+import sys
+import sysconfig
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+from hatchling.builders.hooks.plugin.interface import BuildHookInterface
+
+PRODUCTS = {"nrf52840_dk": "firmware.elf", "baseline": "firmware.elf", "native": "libheartlock.*"}
+BUNDLE = "heartlock/_bundle"
+NO_CALLS_HOME = {
+    "PLATFORMIO_SETTING_ENABLE_TELEMETRY": "No",
+    "PLATFORMIO_DISABLE_UPGRADE_CHECK": "true",
+}
+
+
+class FirmwareHook(BuildHookInterface):  # type: ignore[type-arg]
+    def initialize(self, version: str, build_data: dict[str, Any]) -> None:
+        root = Path(self.root)
+        if version == "editable":
+            # It runs from the checkout's builds. `make setup` has no tools yet, and builds later.
+            if find_spec("platformio") and find_spec("ziglang"):
+                _build_firmware(root)
+            return
+
+        _build_firmware(root)
+        files = build_data["force_include"]
+        for environment, pattern in PRODUCTS.items():
+            for product in (root / ".pio" / "build" / environment).glob(pattern):
+                files[str(product)] = f"{BUNDLE}/{environment}/{product.name}"
+        files[str(root / "models")] = f"{BUNDLE}/models"
+
+        # The library is loaded with ctypes, so it suits any Python on this platform.
+        platform = sysconfig.get_platform().replace("-", "_").replace(".", "_")
+        build_data["tag"] = f"py3-none-{platform}"
+        build_data["pure_python"] = False
+
+
+def _build_firmware(root: Path) -> None:
+    command = [sys.executable, "-m", "platformio", "run"]
+    command += [part for environment in PRODUCTS for part in ("-e", environment)]
+    subprocess.run(command, cwd=root, env=os.environ | NO_CALLS_HOME, check=True)
