@@ -48,7 +48,7 @@ NORMAL += [(0.25, 0.045, 280)]
 VENTRICULAR = [(0, 0.035, -1500), (0.28, 0.06, 500)]
 
 
-def synthetic(times, length=None, waves=NORMAL):
+def synthetic(times, length=None, waves=NORMAL, hiss=0):
     """A drawn ECG with R peaks at these samples; `waves` may be a list with one entry a beat."""
     time = np.arange(length or times[-1] + RATE) / RATE
     shapes = waves if isinstance(waves[0], list) else [waves] * len(times)
@@ -59,6 +59,7 @@ def synthetic(times, length=None, waves=NORMAL):
             signal[near] += height * np.exp(
                 -0.5 * ((time[near] - r_peak / RATE - offset) / width) ** 2
             )
+    signal += np.random.default_rng(0).normal(0, hiss, len(signal))
     return np.rint(signal).astype(np.int32)
 
 

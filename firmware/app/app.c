@@ -3,16 +3,15 @@
 #include <string.h>
 
 #include "commands.h"
-#include "models.h"
 
 void hl_app_init(hl_app *app, const hl_port *port) {
     memset(app, 0, sizeof *app);
     app->port = port;
     hl_vault_mount(&app->vault, &port->vault);
     app->job.vault = &app->vault;
-    if (hl_models_choose(&app->model, HL_TASK_AUTHENTICATION, port)) {
-        app->job.model = &app->model;
-    }
+    hl_models_choose(&app->models, port->loaded_models, port->loaded_models_size);
+    app->job.pipeline.models = app->models.monitor;
+    app->job.model = app->models.monitor.detection != NULL ? app->models.authentication : NULL;
 }
 
 static void send(hl_app *app, hl_reply *reply, uint8_t status) {

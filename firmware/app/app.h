@@ -4,11 +4,12 @@
 
 #include "frame.h"
 #include "job.h"
+#include "models.h"
 #include "port.h"
 
 typedef struct {
     const hl_port *port;
-    hl_model model;
+    hl_models models;
     hl_vault vault;
     hl_job job;
 

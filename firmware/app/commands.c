@@ -19,8 +19,8 @@ static void describe_device(hl_app *app) {
     copy_text(device.board, sizeof device.board, app->port->board);
     hl_reply_add(&app->reply, HL_TAG_DEVICE, &device, sizeof device);
 
-    const hl_model *model = app->job.model;
-    if (model != NULL) {
+    for (size_t i = 0; i < app->models.count; i++) {
+        const hl_model *model = &app->models.loaded[i];
         hl_msg_model record = {.hash = model->hash, .size = model->size, .task = model->task};
         copy_text(record.name, sizeof record.name, model->name);
         hl_reply_add(&app->reply, HL_TAG_MODEL, &record, sizeof record);
@@ -32,14 +32,11 @@ static void describe_device(hl_app *app) {
     }
 }
 
-// Settings that the request does not reach keep their defaults.
+// The request has the layout of the core's settings. Those it does not reach keep their defaults.
 static uint8_t start_monitor(hl_app *app, const uint8_t *payload, size_t size) {
+    _Static_assert(sizeof(hl_msg_monitor) == sizeof(hl_settings), "the two must grow together");
     hl_settings settings = hl_settings_default();
-    hl_msg_monitor request = {.rhythm_threshold = settings.rhythm_threshold,
-                              .gamma = settings.gamma};
-    memcpy(&request, payload, size < sizeof request ? size : sizeof request);
-    settings.rhythm_threshold = request.rhythm_threshold;
-    settings.gamma = request.gamma;
+    memcpy(&settings, payload, size < sizeof settings ? size : sizeof settings);
     return hl_job_monitor(&app->job, &settings);
 }
 

@@ -1,15 +1,18 @@
 #include "job.h"
 
 uint8_t hl_job_monitor(hl_job *job, const hl_settings *settings) {
-    const bool started = hl_pipeline_monitor(&job->pipeline, settings);
-    job->kind = started ? HL_JOB_MONITOR : HL_JOB_NONE;
-    return started ? HL_STATUS_OK : HL_STATUS_MALFORMED;
+    const hl_status status = hl_pipeline_monitor(&job->pipeline, settings);
+    job->kind = status == HL_OK ? HL_JOB_MONITOR : HL_JOB_NONE;
+    if (status == HL_ERROR_SETTING) {
+        return HL_STATUS_MALFORMED;
+    }
+    return status == HL_OK ? HL_STATUS_OK : HL_STATUS_NO_MODEL;
 }
 
-// Samples go in a block at a time, and an end mark last, to bound the events of one call.
+// A piece stops after an end mark, to bound the events of one call.
 static size_t piece_length(const int32_t *samples, size_t count) {
     size_t length = 1;
-    while (length < count && length < HL_BLOCK && samples[length - 1] != HL_SAMPLE_END) {
+    while (length < count && samples[length - 1] != HL_SAMPLE_END) {
         length++;
     }
     return length;
@@ -46,6 +49,7 @@ uint8_t hl_job_finish(hl_job *job, hl_reply *reply) {
     switch (job->kind) {
     case HL_JOB_MONITOR:
         hl_pipeline_end(&job->pipeline, reply);
+        hl_pipeline_summarise(&job->pipeline, reply);
         job->kind = HL_JOB_NONE;
         return HL_STATUS_OK;
     case HL_JOB_ENROL:

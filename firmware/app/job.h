@@ -16,7 +16,7 @@ typedef enum {
 typedef struct {
     hl_job_kind kind;
     hl_vault *vault;
-    const hl_model *model; // null if none loads
+    const hl_model *model; // for authentication; null if that cannot run
     hl_pipeline pipeline;
     char name[HL_NAME_SIZE];
 

@@ -49,6 +49,9 @@ enum {
     HL_TAG_SHAPE_ANOMALY = 7,
     HL_TAG_ENROLMENT = 8,
     HL_TAG_VERDICT = 9,
+    HL_TAG_QUALITY = 10,
+    HL_TAG_EPISODE = 11,
+    HL_TAG_SUMMARY = 12,
 };
 
 enum {
@@ -73,6 +76,11 @@ typedef struct __attribute__((packed)) {
 typedef struct __attribute__((packed)) {
     uint8_t rhythm_threshold;
     uint8_t gamma;
+    uint16_t pause_ms;
+    uint8_t bradycardia_bpm;
+    uint8_t tachycardia_bpm;
+    uint8_t run_beats;
+    uint8_t bigeminy_cycles;
 } hl_msg_monitor;
 
 // Starts a job that enrols a user.
@@ -151,5 +159,26 @@ typedef struct __attribute__((packed)) {
     int16_t threshold;
     char name[32];
 } hl_msg_verdict;
+
+// The state of the signal from this time on.
+typedef struct __attribute__((packed)) {
+    uint32_t time;
+    uint8_t state;
+} hl_msg_quality;
+
+// An arrhythmia that has ended.
+typedef struct __attribute__((packed)) {
+    uint32_t start;
+    uint32_t end;
+    uint8_t kind;
+} hl_msg_episode;
+
+// Ends monitoring. In sixteenths of a bpm and of a millisecond.
+typedef struct __attribute__((packed)) {
+    uint16_t heart_rate;
+    uint16_t sdnn;
+    uint16_t rmssd;
+    uint32_t normal_intervals;
+} hl_msg_summary;
 
 #endif

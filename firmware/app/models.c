@@ -1,7 +1,10 @@
 #include "models.h"
 
-// From the model folder that platformio.ini names.
+// From the model folders that platformio.ini names.
+#include "af_model.h"
 #include "authentication_model.h"
+#include "beats_model.h"
+#include "detection_model.h"
 
 static bool find_model(hl_model *model, hl_task task, const uint8_t *blobs, size_t size) {
     hl_model candidate;
@@ -16,7 +19,26 @@ static bool find_model(hl_model *model, hl_task task, const uint8_t *blobs, size
     return false;
 }
 
-bool hl_models_choose(hl_model *model, hl_task task, const hl_port *port) {
-    return find_model(model, task, port->loaded_models, port->loaded_models_size) ||
-           find_model(model, task, hl_authentication_model, sizeof hl_authentication_model);
+void hl_models_choose(hl_models *models, const uint8_t *blobs, size_t size) {
+    const struct {
+        hl_task task;
+        const uint8_t *built_in;
+        size_t size;
+        const hl_model **chosen;
+    } tasks[HL_TASKS] = {
+        {HL_TASK_AUTHENTICATION, hl_authentication_model, sizeof hl_authentication_model,
+         &models->authentication},
+        {HL_TASK_DETECTION, hl_detection_model, sizeof hl_detection_model,
+         &models->monitor.detection},
+        {HL_TASK_BEATS, hl_beats_model, sizeof hl_beats_model, &models->monitor.beats},
+        {HL_TASK_AF, hl_af_model, sizeof hl_af_model, &models->monitor.af},
+    };
+    models->count = 0;
+    for (size_t i = 0; i < HL_TASKS; i++) {
+        hl_model *model = &models->loaded[models->count];
+        const bool found = find_model(model, tasks[i].task, blobs, size) ||
+                           find_model(model, tasks[i].task, tasks[i].built_in, tasks[i].size);
+        *tasks[i].chosen = found ? model : NULL;
+        models->count += found;
+    }
 }

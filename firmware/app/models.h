@@ -3,9 +3,18 @@
 #define HL_MODELS_H
 
 #include "heartlock.h"
-#include "port.h"
 
-// Loads the port's model for this task if it has one, and otherwise the built-in one.
-bool hl_models_choose(hl_model *model, hl_task task, const hl_port *port);
+#define HL_TASKS 4
+
+// It points into itself, so it must not be copied. A pointer is null if no such model loads.
+typedef struct {
+    hl_model loaded[HL_TASKS];
+    size_t count;
+    const hl_model *authentication;
+    hl_monitor_models monitor;
+} hl_models;
+
+// For each task, takes the model in `blobs` if there is one, and otherwise the built-in one.
+void hl_models_choose(hl_models *models, const uint8_t *blobs, size_t size);
 
 #endif

@@ -23,6 +23,17 @@ static void report_event(hl_reply *reply, const hl_event *event) {
         hl_reply_add(reply, HL_TAG_SHAPE_ANOMALY, &anomaly, sizeof anomaly);
         break;
     }
+    case HL_EVENT_QUALITY: {
+        const hl_msg_quality quality = {.time = event->time, .state = event->quality.state};
+        hl_reply_add(reply, HL_TAG_QUALITY, &quality, sizeof quality);
+        break;
+    }
+    case HL_EVENT_EPISODE: {
+        const hl_msg_episode episode = {
+            .start = event->time, .end = event->episode.end, .kind = event->episode.kind};
+        hl_reply_add(reply, HL_TAG_EPISODE, &episode, sizeof episode);
+        break;
+    }
     }
 }
 
@@ -40,11 +51,11 @@ static void handle_event(void *context, const hl_event *event) {
     }
 }
 
-bool hl_pipeline_monitor(hl_pipeline *pipeline, const hl_settings *settings) {
+hl_status hl_pipeline_monitor(hl_pipeline *pipeline, const hl_settings *settings) {
     pipeline->authenticating = false;
     pipeline->has_enough_beats = false;
     pipeline->last_beat = 0;
-    return hl_monitor_init(&pipeline->monitor, settings) == HL_OK;
+    return hl_monitor_init(&pipeline->monitor, settings, &pipeline->models);
 }
 
 void hl_pipeline_authenticate(hl_pipeline *pipeline, const hl_model *model, uint8_t beats) {
@@ -63,4 +74,13 @@ void hl_pipeline_feed(hl_pipeline *pipeline, const int32_t *samples, size_t coun
 void hl_pipeline_end(hl_pipeline *pipeline, hl_reply *reply) {
     const int32_t end = HL_SAMPLE_END;
     hl_pipeline_feed(pipeline, &end, 1, reply);
+}
+
+void hl_pipeline_summarise(const hl_pipeline *pipeline, hl_reply *reply) {
+    const hl_summary totals = hl_monitor_summary(&pipeline->monitor);
+    const hl_msg_summary summary = {.heart_rate = totals.heart_rate,
+                                    .sdnn = totals.sdnn,
+                                    .rmssd = totals.rmssd,
+                                    .normal_intervals = totals.normal_intervals};
+    hl_reply_add(reply, HL_TAG_SUMMARY, &summary, sizeof summary);
 }

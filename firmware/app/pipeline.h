@@ -5,10 +5,11 @@
 #include "heartlock.h"
 #include "reply.h"
 
-// A reply with this much room can take whatever one block of samples, or an end mark, may cause.
-#define HL_PIPELINE_REPLY_ROOM 500
+// A reply with this much room can take whatever a request's samples and one end mark may cause.
+#define HL_PIPELINE_REPLY_ROOM 900
 
 typedef struct {
+    hl_monitor_models models;
     hl_monitor monitor;
     hl_auth auth;
     hl_reply *reply;
@@ -17,7 +18,7 @@ typedef struct {
     uint32_t last_beat;
 } hl_pipeline;
 
-bool hl_pipeline_monitor(hl_pipeline *pipeline, const hl_settings *settings);
+hl_status hl_pipeline_monitor(hl_pipeline *pipeline, const hl_settings *settings);
 
 void hl_pipeline_authenticate(hl_pipeline *pipeline, const hl_model *model, uint8_t beats);
 
@@ -26,5 +27,7 @@ void hl_pipeline_feed(hl_pipeline *pipeline, const int32_t *samples, size_t coun
 
 // Ends the input, so that the last beats come out.
 void hl_pipeline_end(hl_pipeline *pipeline, hl_reply *reply);
+
+void hl_pipeline_summarise(const hl_pipeline *pipeline, hl_reply *reply);
 
 #endif

@@ -1,5 +1,6 @@
 #include "anomaly.h"
 
+#include "beat.h"
 #include "fixed.h"
 #include "outliers.h"
 
@@ -7,28 +8,10 @@
 // also be this far from the mean beat.
 #define DISTANCE_MIN (HL_Q14_ONE / 4)
 
-// Noise makes a beat odd too, but also rough. Outside the QRS, which is these samples of the shape,
-// the mean second difference may be at most this fraction of the beat's height.
-#define QRS_FROM 18
-#define QRS_TO 42
-#define HEIGHT_PER_ROUGHNESS 80
+// Noise makes a beat odd too, but also rough.
+#define ROUGHNESS_MAX (HL_ROUGHNESS_ONE / 80)
 
-static int32_t bends(const int16_t *samples, size_t from, size_t to) {
-    int32_t sum = 0;
-    for (size_t i = from; i < to; i++) {
-        sum += hl_abs(samples[i] - 2 * samples[i + 1] + samples[i + 2]);
-    }
-    return sum;
-}
-
-static bool is_smooth(const hl_shape *shape) {
-    const int32_t end = HL_SHAPE_LENGTH - 2;
-    const int32_t sum = bends(shape->samples, 0, QRS_FROM) + bends(shape->samples, QRS_TO, end);
-    const int32_t count = QRS_FROM + end - QRS_TO;
-    return sum * HEIGHT_PER_ROUGHNESS < count * (shape->highest - shape->lowest);
-}
-
-bool hl_anomaly_add(hl_anomaly *anomaly, const hl_beat *beat, hl_event *event) {
+bool hl_anomaly_add(hl_anomaly *anomaly, const hl_beat *beat, uint8_t gamma, hl_event *event) {
     anomaly->shapes[anomaly->count] = beat->shape;
     anomaly->times[anomaly->count] = beat->time;
     if (++anomaly->count < HL_ANOMALY_BEATS) {
@@ -37,8 +20,7 @@ bool hl_anomaly_add(hl_anomaly *anomaly, const hl_beat *beat, hl_event *event) {
     anomaly->count = 0;
 
     uint16_t distances[HL_ANOMALY_BEATS];
-    const uint32_t outliers =
-        hl_outliers_find(anomaly->shapes, HL_ANOMALY_BEATS, anomaly->gamma, distances);
+    const uint32_t outliers = hl_outliers_find(anomaly->shapes, HL_ANOMALY_BEATS, gamma, distances);
 
     *event = (hl_event){
         .kind = HL_EVENT_SHAPE_ANOMALY,
@@ -46,7 +28,7 @@ bool hl_anomaly_add(hl_anomaly *anomaly, const hl_beat *beat, hl_event *event) {
     };
     for (size_t i = 0; i < HL_ANOMALY_BEATS; i++) {
         if (!(outliers & (1U << i)) || distances[i] < DISTANCE_MIN ||
-            !is_smooth(&anomaly->shapes[i])) {
+            hl_shape_roughness(&anomaly->shapes[i]) >= ROUGHNESS_MAX) {
             continue;
         }
         event->shape_anomaly.beats++;

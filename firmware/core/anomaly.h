@@ -5,6 +5,6 @@
 #include "heartlock.h"
 
 // Returns true, and fills `event`, when this beat completes a window that holds an anomaly.
-bool hl_anomaly_add(hl_anomaly *anomaly, const hl_beat *beat, hl_event *event);
+bool hl_anomaly_add(hl_anomaly *anomaly, const hl_beat *beat, uint8_t gamma, hl_event *event);
 
 #endif

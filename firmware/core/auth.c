@@ -62,13 +62,14 @@ static void empty_pool(hl_auth *auth, uint32_t valid) {
 
 bool hl_auth_add_beat(hl_auth *auth, const hl_monitor *monitor) {
     const int32_t missing = auth->wanted - auth->valid;
-    if (missing == 0 || !monitor->beat.whole) {
+    const hl_beat *beat = &monitor->recording.beat;
+    if (missing == 0 || !beat->whole || beat->noisy) {
         return missing == 0;
     }
     int16_t *inputs = auth->inputs[auth->pooled];
     arm_fill_q15(0, inputs, HL_INPUTS_MAX);
-    hl_segments_cut(auth->model, &monitor->history, &monitor->beat, inputs);
-    auth->shapes[auth->pooled++] = monitor->beat.shape;
+    hl_segments_cut(auth->model, &monitor->recording.history, beat, inputs);
+    auth->shapes[auth->pooled++] = beat->shape;
 
     const bool full = auth->pooled == HL_AUTH_POOL;
     if (full || auth->pooled >= missing) {

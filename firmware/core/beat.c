@@ -16,6 +16,10 @@
 
 #define REFINE_LENGTH 10
 
+// The second differences of the shape that the QRS has a part in.
+#define BENT_FROM 18
+#define BENT_TO 42
+
 #define POLARITY_SMOOTHING 8
 
 // In quarters: the head start of the earlier deflection, so that R wins over an equal S; the lead
@@ -33,9 +37,10 @@ typedef struct {
 // The high-pass would give a wide QRS false side lobes, so these come from the unfiltered signal.
 static void find_deflections(const hl_history *history, uint32_t near, deflection *up,
                              deflection *down) {
-    int16_t raw[2 * OUTLINE_POINTS + OUTLINE_WIDTH];
+    int16_t spare[2 * OUTLINE_POINTS + OUTLINE_WIDTH];
     const uint32_t start = near - OUTLINE_BEFORE;
-    hl_history_read(history, start - OUTLINE_WIDTH / 2, sizeof raw / sizeof *raw, raw);
+    const int16_t *raw =
+        hl_history_view(history, start - OUTLINE_WIDTH / 2, sizeof spare / sizeof *spare, spare);
 
     int16_t outline[OUTLINE_POINTS];
     for (size_t i = 0; i < OUTLINE_POINTS; i++) {
@@ -118,6 +123,23 @@ void hl_beat_measure(hl_beat *beat, hl_polarity *polarity, const hl_history *his
     const uint32_t start = beat->time - HL_SHAPE_BEFORE;
     beat->whole = hl_history_flags(history, start, 2 * HL_SHAPE_LENGTH) == 0;
     read_shape(&beat->shape, history, start);
+}
+
+static int32_t bends(const int16_t *samples, size_t from, size_t to) {
+    int32_t sum = 0;
+    for (size_t i = from; i < to; i++) {
+        sum += hl_abs(samples[i] - 2 * samples[i + 1] + samples[i + 2]);
+    }
+    return sum;
+}
+
+int32_t hl_shape_roughness(const hl_shape *shape) {
+    const int32_t end = HL_SHAPE_LENGTH - 2;
+    const int32_t sum = bends(shape->samples, 0, BENT_FROM) + bends(shape->samples, BENT_TO, end);
+    const int32_t count = BENT_FROM + end - BENT_TO;
+    const int32_t height = hl_max(shape->highest - shape->lowest, 1);
+    const int32_t sixteenths = sum * 16 / count;
+    return sixteenths * (HL_ROUGHNESS_ONE / 16) / height;
 }
 
 uint32_t hl_beat_q_point(const hl_beat *beat, const hl_history *history) {

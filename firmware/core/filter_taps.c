@@ -81,7 +81,3 @@ const hl_filter_taps hl_filters[HL_FILTER_COUNT] = {
     [HL_FILTER_BAND_1_40] = {band_1_40, 180, 88},
     [HL_FILTER_BAND_5_50] = {band_5_50, 180, 88},
 };
-
-const int16_t hl_smoothing_taps[12] = {
-    0, 2978, 2978, 2978, 2978, 2978, 2978, 2978, 2978, 2978, 2978, 2978,
-};

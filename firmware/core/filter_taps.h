@@ -25,6 +25,5 @@ typedef struct {
 } hl_filter_taps;
 
 extern const hl_filter_taps hl_filters[HL_FILTER_COUNT];
-extern const int16_t hl_smoothing_taps[12];
 
 #endif

@@ -1,43 +1,31 @@
 #include "fir.h"
 
 #include "fixed.h"
+#include "pairs.h"
 
 #define TAP_BITS 15
 
 #ifdef __ARM_FEATURE_DSP
 
-// In assembly so that the compiler neither reorders the loads, which runs it out of registers,
-// nor merges two into an LDRD, which faults on an odd sample.
-static inline int32_t next_pair(const int16_t **from) {
-    int32_t pair;
-    __asm volatile("ldr %0, [%1], #4" : "=&r"(pair), "+r"(*from) : : "memory");
-    return pair;
-}
-
-static inline int32_t multiply_add(int32_t samples, int32_t taps, int32_t sum) {
-    __asm volatile("smlad %0, %1, %2, %0" : "+r"(sum) : "r"(samples), "r"(taps));
-    return sum;
-}
-
 // One pair of taps against five pairs of samples, of which only the newest has to be loaded.
 #define STEP(first, second, third, fourth, newest)                                                 \
     do {                                                                                           \
-        const int32_t tap_pair = next_pair(&taps);                                                 \
-        sum0 = multiply_add(first, tap_pair, sum0);                                                \
-        newest = next_pair(&in);                                                                   \
-        sum1 = multiply_add(second, tap_pair, sum1);                                               \
-        sum2 = multiply_add(third, tap_pair, sum2);                                                \
-        sum3 = multiply_add(fourth, tap_pair, sum3);                                               \
-        sum4 = multiply_add(newest, tap_pair, sum4);                                               \
+        const int32_t tap_pair = hl_next_pair(&taps);                                              \
+        sum0 = hl_multiply_add(first, tap_pair, sum0);                                             \
+        newest = hl_next_pair(&in);                                                                \
+        sum1 = hl_multiply_add(second, tap_pair, sum1);                                            \
+        sum2 = hl_multiply_add(third, tap_pair, sum2);                                             \
+        sum3 = hl_multiply_add(fourth, tap_pair, sum3);                                            \
+        sum4 = hl_multiply_add(newest, tap_pair, sum4);                                            \
     } while (0)
 
 static void five_sums(const int16_t *in, const int16_t *taps, size_t tap_count, int32_t *sums) {
     const int16_t *const end = taps + tap_count;
     int32_t sum0 = 0, sum1 = 0, sum2 = 0, sum3 = 0, sum4 = 0;
-    int32_t a = next_pair(&in);
-    int32_t b = next_pair(&in);
-    int32_t c = next_pair(&in);
-    int32_t d = next_pair(&in);
+    int32_t a = hl_next_pair(&in);
+    int32_t b = hl_next_pair(&in);
+    int32_t c = hl_next_pair(&in);
+    int32_t d = hl_next_pair(&in);
     int32_t e;
     do {
         STEP(a, b, c, d, e);

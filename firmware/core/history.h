@@ -8,8 +8,10 @@
 #define HL_SWING_LIMIT 16383
 
 enum {
-    HL_FLAG_GAP = 1,
-    HL_FLAG_CLIPPED = 2,
+    HL_FLAG_GAP = 1,      // some samples are missing
+    HL_FLAG_EMPTY = 2,    // all of them are
+    HL_FLAG_CLIPPED = 4,  // here or in the front end
+    HL_FLAG_LIFELESS = 8, // flat, or nothing but hum
 };
 
 // The time before `now` reads as a gap.
@@ -25,7 +27,14 @@ static inline bool hl_history_at_block_end(const hl_history *history) {
 // Copies the samples from time `start` on. Those not held, too old or still to come, read as zero.
 void hl_history_read(const hl_history *history, uint32_t start, size_t count, int16_t *out);
 
+// The same samples: in place if they lie in one piece, and otherwise copied to `spare`.
+const int16_t *hl_history_view(const hl_history *history, uint32_t start, size_t count,
+                               int16_t *spare);
+
 // The flags of all blocks that the span touches. Call it at a block's end.
 uint8_t hl_history_flags(const hl_history *history, uint32_t start, size_t count);
+
+// Adds a flag to the newest `blocks` blocks. Call it at a block's end.
+void hl_history_mark(hl_history *history, size_t blocks, uint8_t flag);
 
 #endif

@@ -33,10 +33,11 @@ static bool scale_is_valid(const hl_model_layer *layer) {
     return layer->multiplier >= 0 && layer->shift >= SHIFT_MIN && layer->shift <= SHIFT_MAX;
 }
 
-static bool dense_is_valid(const hl_model_header *header, const hl_model_layer *layer) {
+static bool dense_is_valid(const hl_model_header *header, const hl_model_layer *layer,
+                           uint32_t weight_size) {
     const uint32_t rows = layer->out_length;
     if (layer->in_length > DENSE_COLUMNS_MAX ||
-        !has_array(header, layer->weights, rows * layer->in_length, sizeof(int8_t)) ||
+        !has_array(header, layer->weights, rows * layer->in_length, weight_size) ||
         !has_array(header, layer->bias, rows, sizeof(int64_t))) {
         return false;
     }
@@ -89,7 +90,10 @@ static hl_status check_layer(const hl_model_header *header, const hl_model_layer
                 has_array(header, layer->bias, layer->in_length, sizeof(int16_t));
         break;
     case HL_LAYER_DENSE:
-        valid = apart && scale_is_valid(layer) && dense_is_valid(header, layer);
+        valid = apart && scale_is_valid(layer) && dense_is_valid(header, layer, sizeof(int8_t));
+        break;
+    case HL_LAYER_DENSE_16:
+        valid = apart && scale_is_valid(layer) && dense_is_valid(header, layer, sizeof(int16_t));
         break;
     case HL_LAYER_ROW_SPARSE:
         valid = apart && scale_is_valid(layer) && row_sparse_is_valid(header, layer);
@@ -104,15 +108,35 @@ static hl_status check_layer(const hl_model_header *header, const hl_model_layer
     return valid ? HL_OK : HL_ERROR_MODEL_CORRUPT;
 }
 
+// What each task's models take and give. No outputs means any number.
+static const struct {
+    uint16_t features, outputs, arena;
+    int8_t segment_form;
+} tasks[] = {
+    [HL_TASK_AUTHENTICATION] = {0, 0, HL_ARENA_MAX, HL_FORM_NORMALISED},
+    [HL_TASK_DETECTION] = {HL_DETECTION_FEATURES, HL_DETECTION_OUTPUTS, HL_MONITOR_ARENA, -1},
+    [HL_TASK_BEATS] = {HL_BEAT_FEATURES, HL_BEAT_OUTPUTS, HL_MONITOR_ARENA, HL_FORM_MIDPOINTS},
+    [HL_TASK_AF] = {HL_AF_FEATURES, HL_AF_OUTPUTS, HL_MONITOR_ARENA, -1},
+};
+
+static bool input_is_valid(const hl_model_header *header, const hl_model_input *input) {
+    if (input->form == HL_FORM_FEATURES) {
+        return header->input_count == 1 && input->length == tasks[header->task].features;
+    }
+    return input->form == tasks[header->task].segment_form && input->length > 0 &&
+           input->length % (2 * HL_FIR_OUTPUT_GROUP) == 0 && input->start >= -HL_SEGMENT_REACH &&
+           input->start + input->length <= HL_SEGMENT_REACH;
+}
+
 static hl_status check_inputs(const hl_model_header *header) {
     uint32_t total = 0;
     for (size_t i = 0; i < header->input_count; i++) {
         const hl_model_input *input = &hl_model_inputs(header)[i];
-        if (input->filter >= HL_FILTER_COUNT || input->anchor > HL_ANCHOR_Q) {
+        if (input->filter >= HL_FILTER_COUNT || input->anchor > HL_ANCHOR_Q ||
+            input->form > HL_FORM_FEATURES) {
             return HL_ERROR_MODEL_NEWER;
         }
-        if (input->length == 0 || input->length % (2 * HL_FIR_OUTPUT_GROUP) != 0 ||
-            input->start < -HL_SEGMENT_REACH || input->start + input->length > HL_SEGMENT_REACH) {
+        if (!input_is_valid(header, input)) {
             return HL_ERROR_MODEL_CORRUPT;
         }
         total += input->length;
@@ -129,16 +153,21 @@ static hl_status check_header(const hl_model_header *header, size_t size) {
         header->hash != hl_crc32(&header->size, header->size - hashed_from)) {
         return HL_ERROR_MODEL_CORRUPT;
     }
-    if (header->version != HL_MODEL_VERSION || header->task != HL_TASK_AUTHENTICATION) {
+    if (header->version != HL_MODEL_VERSION || header->task < HL_TASK_AUTHENTICATION ||
+        header->task > HL_TASK_AF) {
         return HL_ERROR_MODEL_NEWER;
     }
-    if (header->arena_length > HL_ARENA_MAX || header->output_length > HL_FEATURES_MAX) {
+    if (header->arena_length > tasks[header->task].arena ||
+        header->output_length > HL_FEATURES_MAX) {
         return HL_ERROR_MODEL_TOO_BIG;
     }
     const size_t tables_end = sizeof *header + header->input_count * sizeof(hl_model_input) +
                               header->layer_count * sizeof(hl_model_layer);
-    const bool valid = tables_end <= header->size && hl_gamma_is_valid(header->gamma) &&
-                       header->verify_beats > 0 && header->name[HL_MODEL_NAME_SIZE - 1] == '\0' &&
+    const uint16_t outputs = tasks[header->task].outputs;
+    const bool valid = tables_end <= header->size &&
+                       (outputs == 0 || outputs == header->output_length) &&
+                       hl_gamma_is_valid(header->gamma) && header->verify_beats > 0 &&
+                       header->name[HL_MODEL_NAME_SIZE - 1] == '\0' &&
                        in_arena(header, header->output_at, header->output_length);
     return valid ? HL_OK : HL_ERROR_MODEL_CORRUPT;
 }

@@ -9,6 +9,20 @@ _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "blobs are read in pla
 #define HL_MODEL_MAGIC 0x444D4C48U // "HLMD"
 #define HL_MODEL_VERSION 1
 
+// How many features the core measures for each monitoring task.
+#define HL_DETECTION_FEATURES 56
+#define HL_BEAT_FEATURES 68
+#define HL_AF_FEATURES 40
+
+// Outputs of those tasks are logits, Q8. A beat model's are those of N, S, V, F and Q.
+enum {
+    HL_OUTPUT_IS_BEAT,
+    HL_OUTPUT_IS_NOISY,
+    HL_DETECTION_OUTPUTS
+};
+#define HL_BEAT_OUTPUTS 5
+#define HL_AF_OUTPUTS 1
+
 // A blob is plain bytes to the compiler, whatever type it is read as.
 #define HL_IN_BLOB __attribute__((may_alias))
 
@@ -35,13 +49,19 @@ enum {
     HL_ANCHOR_Q = 1
 };
 
-// One segment of the beat. The segments fill the start of the arena, in order.
+enum {
+    HL_FORM_NORMALISED = 0, // a segment with zero mean and unit variance, Q11
+    HL_FORM_MIDPOINTS = 1,  // a segment in microvolts, zero beyond half way to each neighbour
+    HL_FORM_FEATURES = 2,   // what the core measures for the model's task, Q8
+};
+
+// The inputs fill the start of the arena, in order.
 typedef struct HL_IN_BLOB {
     uint8_t filter; // an hl_filter
     uint8_t anchor;
     int16_t start; // samples from the anchor
     uint16_t length;
-    uint16_t reserved;
+    uint16_t form;
 } hl_model_input;
 
 enum {
@@ -50,6 +70,7 @@ enum {
     HL_LAYER_ROW_SPARSE = 3,  // `per_row` int8 `weights` and uint8 `columns` a row, int32 `bias`
     HL_LAYER_TANH = 4,
     HL_LAYER_RELU = 5,
+    HL_LAYER_DENSE_16 = 6, // int16 `weights` by row, int64 `bias`
 };
 
 // A layer reads one span of the arena and writes another, so branches need no special form.

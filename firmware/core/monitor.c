@@ -1,122 +1,139 @@
 // Runs the stages in order, one block at a time.
 #include <string.h>
 
-#include "anomaly.h"
-#include "beat.h"
+#include "af.h"
 #include "detector.h"
+#include "faults.h"
 #include "fixed.h"
 #include "heartlock.h"
 #include "history.h"
 #include "outliers.h"
 #include "peaks.h"
-#include "rhythm.h"
+#include "report.h"
 
-#define DEFAULT_RHYTHM_THRESHOLD (6 * 16)
-
-typedef struct {
-    hl_event_handler handler;
-    void *context;
-} listener;
+#define PAUSE_MS_MIN 1000
+#define STRETCH_MIN 2
+#define QRS_HALF_WIDTH 12
+#define FAULTS (HL_FLAG_CLIPPED | HL_FLAG_LIFELESS)
 
 hl_settings hl_settings_default(void) {
-    return (hl_settings){.rhythm_threshold = DEFAULT_RHYTHM_THRESHOLD, .gamma = HL_GAMMA_HALF};
+    return (hl_settings){
+        .rhythm_threshold = 6 * 16,
+        .gamma = HL_GAMMA_HALF,
+        .pause_ms = 3000,
+        .bradycardia_bpm = 50,
+        .tachycardia_bpm = 120,
+        .run_beats = 3,
+        .bigeminy_cycles = 3,
+    };
 }
 
-static void start_recording(hl_monitor *monitor, const hl_settings *settings, uint32_t now) {
-    memset(monitor, 0, sizeof *monitor);
-    hl_history_init(&monitor->history, now);
-    monitor->start = now;
-    monitor->rhythm.threshold = settings->rhythm_threshold;
-    monitor->anomaly.gamma = settings->gamma;
+static bool settings_are_valid(const hl_settings *settings) {
+    return hl_gamma_is_valid(settings->gamma) && settings->pause_ms >= PAUSE_MS_MIN &&
+           settings->tachycardia_bpm > settings->bradycardia_bpm &&
+           settings->run_beats >= STRETCH_MIN && settings->bigeminy_cycles >= STRETCH_MIN;
 }
 
-hl_status hl_monitor_init(hl_monitor *monitor, const hl_settings *settings) {
-    if (!hl_gamma_is_valid(settings->gamma)) {
+static bool suits(const hl_model *model, hl_task task) {
+    return model == NULL || model->task == task;
+}
+
+static void start_recording(hl_recording *recording, uint32_t now) {
+    memset(recording, 0, sizeof *recording);
+    hl_history_init(&recording->history, now);
+    recording->start = recording->end = recording->last_sign_of_life = now;
+}
+
+hl_status hl_monitor_init(hl_monitor *monitor, const hl_settings *settings,
+                          const hl_monitor_models *models) {
+    if (!settings_are_valid(settings)) {
         return HL_ERROR_SETTING;
     }
-    start_recording(monitor, settings, 0);
+    if (models->detection == NULL || !suits(models->detection, HL_TASK_DETECTION) ||
+        !suits(models->beats, HL_TASK_BEATS) || !suits(models->af, HL_TASK_AF)) {
+        return HL_ERROR_MODEL_TASK;
+    }
+    monitor->settings = *settings;
+    monitor->models = *models;
+    monitor->observer = (hl_observer){0};
+    monitor->totals = (hl_totals){0};
+    start_recording(&monitor->recording, 0);
     return HL_OK;
 }
 
-static void report_beat(hl_monitor *monitor, uint32_t near, const listener *to) {
-    hl_beat *beat = &monitor->beat;
-    const uint32_t previous = beat->time;
-    hl_beat_measure(beat, &monitor->polarity, &monitor->history, near);
-    // A recording may begin part way through a QRS, and its peak is then at the edge.
-    if (hl_elapsed(monitor->start, beat->time) < 0 && !monitor->has_beat) {
-        beat->time = monitor->start;
-    }
-    monitor->has_beat = true;
-
-    const uint32_t elapsed = beat->time - previous;
-    const uint16_t interval = monitor->unbroken && elapsed <= UINT16_MAX ? (uint16_t)elapsed : 0;
-    hl_event event = {.kind = HL_EVENT_BEAT,
-                      .time = beat->time,
-                      .beat = {.interval = interval, .label = HL_CLASS_UNKNOWN}};
-    to->handler(to->context, &event);
-
-    const uint16_t spread = hl_rhythm_add(&monitor->rhythm, interval);
-    if (spread > 0) {
-        event.kind = HL_EVENT_RHYTHM_ALARM;
-        event.rhythm_alarm.spread = spread;
-        to->handler(to->context, &event);
-    }
-    if (beat->whole && hl_anomaly_add(&monitor->anomaly, beat, &event)) {
-        to->handler(to->context, &event);
-    }
+// A QRS that a gap cuts into still counts; one that touches any other fault does not.
+static bool is_readable(const hl_history *history, uint32_t time) {
+    const uint8_t before = hl_history_flags(history, time - QRS_HALF_WIDTH, 1);
+    const uint8_t after = hl_history_flags(history, time + QRS_HALF_WIDTH, 1);
+    return !((before | after) & FAULTS) && !(before & after & HL_FLAG_EMPTY);
 }
 
-static void process_block(hl_monitor *monitor, const listener *to) {
-    hl_peaks_find(&monitor->peaks, &monitor->history);
+// Judges the block that lies the detector's lag behind the newest.
+static void judge_block(hl_monitor *monitor, const hl_listener *to) {
+    hl_recording *recording = &monitor->recording;
+    const uint32_t horizon = recording->history.now - HL_DETECTOR_LAG;
+    const uint32_t start = horizon - HL_BLOCK;
+    const bool inside = recording->blocks > HL_DETECTOR_LAG / HL_BLOCK;
+    const bool is_last = hl_elapsed(recording->end, horizon) > 0;
+    const uint8_t flags = inside && !is_last ? hl_history_flags(&recording->history, start, 1) : 0;
+    const bool unreadable = flags & (FAULTS | HL_FLAG_EMPTY);
 
-    const uint32_t horizon = monitor->history.now - HL_DETECTOR_LAG;
-    const bool gap =
-        hl_history_flags(&monitor->history, horizon - HL_BLOCK, HL_BLOCK) & HL_FLAG_GAP;
-    monitor->unbroken &= !gap;
-
-    hl_peak peak;
-    while (hl_peaks_take(&monitor->peaks, horizon, &peak)) {
-        if (hl_detector_judge(&monitor->detector, peak, &monitor->peaks)) {
-            report_beat(monitor, peak.time, to);
-            monitor->unbroken = !gap;
+    if (flags != 0) {
+        hl_report_break(monitor, start, unreadable, to);
+    }
+    for (const hl_peak *peak; (peak = hl_peaks_take(&recording->peaks, horizon)) != NULL;) {
+        if (is_readable(&recording->history, peak->time) && hl_detector_judge(monitor, peak)) {
+            hl_report_peak(monitor, peak, to);
+            recording->unbroken &= flags == 0;
         }
     }
+    if (inside && !is_last) {
+        hl_report_time(monitor, horizon, to);
+        hl_af_wait(monitor, horizon, to);
+    }
 }
 
-static size_t take_samples(hl_monitor *monitor, const int32_t *samples, size_t count,
-                           const listener *to) {
-    const size_t taken = hl_history_push(&monitor->history, samples, count);
-    if (hl_history_at_block_end(&monitor->history)) {
-        process_block(monitor, to);
-    }
-    return taken;
+static void process_block(hl_monitor *monitor, const hl_listener *to) {
+    hl_recording *recording = &monitor->recording;
+    recording->blocks = hl_count_up(recording->blocks, UINT8_MAX);
+    const int32_t envelope =
+        hl_peaks_find(&recording->peaks, &recording->history, recording->detector.level);
+    hl_faults_check(&recording->faults, &recording->history, envelope, recording->has_beat);
+    judge_block(monitor, to);
 }
 
 // Pushes the last samples past the detector with a gap, then forgets everything but the time.
-static void end_recording(hl_monitor *monitor, const listener *to) {
-    const uint32_t end = monitor->history.now;
+static void end_recording(hl_monitor *monitor, const hl_listener *to) {
+    hl_recording *recording = &monitor->recording;
     const int32_t gap = HL_SAMPLE_GAP;
     for (size_t i = 0; i < HL_DETECTOR_LAG + HL_BLOCK; i++) {
-        take_samples(monitor, &gap, 1, to);
+        hl_history_push(&recording->history, &gap, 1);
+        if (hl_history_at_block_end(&recording->history)) {
+            process_block(monitor, to);
+        }
     }
-    const hl_settings settings = {.rhythm_threshold = monitor->rhythm.threshold,
-                                  .gamma = monitor->anomaly.gamma};
-    start_recording(monitor, &settings, end);
+    hl_report_break(monitor, recording->end, !recording->has_beat, to);
+    hl_af_close(monitor, to);
+    start_recording(recording, recording->end);
 }
 
 void hl_monitor_feed(hl_monitor *monitor, const int32_t *samples, size_t count,
                      hl_event_handler handler, void *context) {
-    const listener to = {.handler = handler, .context = context};
+    const hl_listener to = {.handler = handler, .context = context};
+    hl_recording *recording = &monitor->recording;
     size_t done = 0;
     while (done < count) {
-        if (samples[done] != HL_SAMPLE_END) {
-            monitor->started = true;
-            done += take_samples(monitor, &samples[done], count - done, &to);
+        if (samples[done] == HL_SAMPLE_END) {
+            if (recording->blocks > 0 || recording->end != recording->start) {
+                end_recording(monitor, &to);
+            }
+            done++;
             continue;
         }
-        if (monitor->started) {
-            end_recording(monitor, &to);
+        done += hl_history_push(&recording->history, &samples[done], count - done);
+        recording->end = recording->history.now;
+        if (hl_history_at_block_end(&recording->history)) {
+            process_block(monitor, &to);
         }
-        done++;
     }
 }

@@ -2,8 +2,11 @@
 
 #include "arm_nnfunctions.h"
 #include "arm_nnsupportfunctions.h"
+#include "dense16.h"
 #include "fixed.h"
 #include "model_format.h"
+
+#define MULTIPLIER_BITS 15 // what REDUCE_MULTIPLIER leaves
 
 // CMSIS-NN's own rescaling, so that a sparse layer equals its dense twin exactly.
 static int16_t rescale(int32_t sum, int32_t multiplier, int32_t shift) {
@@ -34,6 +37,19 @@ static void run_dense(const hl_model_header *header, const hl_model_layer *layer
     arm_fully_connected_s16(&no_scratch, &limits, &scale, &in_dims, in, &weight_dims,
                             hl_model_array(header, layer->weights), &out_dims,
                             hl_model_array(header, layer->bias), &out_dims, out);
+}
+
+static void run_dense_16(const hl_model_header *header, const hl_model_layer *layer,
+                         const int16_t *in, int16_t *out) {
+    const hl_dense16 dense = {
+        .weights = hl_model_array(header, layer->weights),
+        .bias = hl_model_array(header, layer->bias),
+        .rows = layer->out_length,
+        .columns = layer->in_length,
+        .multiplier = REDUCE_MULTIPLIER(layer->multiplier),
+        .shift = MULTIPLIER_BITS - layer->shift,
+    };
+    hl_dense16_run(&dense, in, out);
 }
 
 // CMSIS-NN has no sparse kernel.
@@ -74,6 +90,9 @@ const int16_t *hl_network_run(const hl_model *model, int16_t *arena) {
         case HL_LAYER_DENSE:
             run_dense(header, layer, in, out);
             break;
+        case HL_LAYER_DENSE_16:
+            run_dense_16(header, layer, in, out);
+            break;
         case HL_LAYER_ROW_SPARSE:
             run_row_sparse(header, layer, in, out);
             break;
@@ -86,4 +105,12 @@ const int16_t *hl_network_run(const hl_model *model, int16_t *arena) {
         }
     }
     return &arena[header->output_at];
+}
+
+const int16_t *hl_network_infer(const hl_model *model, int16_t *arena, const hl_observer *observer,
+                                uint32_t time) {
+    if (observer->see != NULL) {
+        observer->see(observer->context, model->task, time, arena);
+    }
+    return hl_network_run(model, arena);
 }

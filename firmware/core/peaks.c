@@ -2,12 +2,14 @@
 
 #include <string.h>
 
-#include "dsp/filtering_functions.h"
 #include "filter_bank.h"
 #include "fixed.h"
+#include "likeness.h"
 
 #define BAND_PASS_LAG 20
 #define SLOPE_GAIN 2
+#define TAP_BITS 15
+#define SMOOTHING_TAP ((1 << TAP_BITS) / HL_SMOOTHING_TAPS)
 
 // A peak stands once nothing higher has followed it for 100 ms.
 #define PEAK_HOLD 25
@@ -17,52 +19,80 @@
 
 void hl_peaks_envelope(hl_peaks *peaks, const hl_history *history,
                        int16_t envelope[HL_ENVELOPE_BLOCK]) {
-    int16_t slopes[HL_ENVELOPE_BLOCK];
+    int16_t filtered[HL_ENVELOPE_BLOCK];
     const uint32_t start = history->now - HL_BLOCK - BAND_PASS_LAG;
-    hl_bank_read(history, HL_FILTER_QRS, start, HL_ENVELOPE_BLOCK, 2, slopes);
+    hl_bank_read(history, HL_FILTER_QRS, start, HL_ENVELOPE_BLOCK, 2, filtered);
 
+    // The smoothing filter's taps are all equal, so a running sum gives its exact output.
+    int16_t *slopes = &peaks->slopes[HL_SMOOTHING_TAPS];
     int16_t previous = peaks->last_filtered;
-    for (size_t i = 0; i < HL_ENVELOPE_BLOCK; i++) {
-        const int16_t filtered = slopes[i];
-        slopes[i] = hl_saturate16(SLOPE_GAIN * hl_abs(filtered - previous));
-        previous = filtered;
+    int32_t sum = peaks->slope_sum;
+    for (int32_t i = 0; i < HL_ENVELOPE_BLOCK; i++) {
+        slopes[i] = hl_saturate16(SLOPE_GAIN * hl_abs(filtered[i] - previous));
+        previous = filtered[i];
+        sum += slopes[i] - slopes[i - HL_SMOOTHING_TAPS];
+        envelope[i] = (int16_t)(sum * SMOOTHING_TAP >> TAP_BITS);
     }
+    memcpy(peaks->slopes, &peaks->slopes[HL_ENVELOPE_BLOCK], HL_SMOOTHING_TAPS * sizeof *slopes);
     peaks->last_filtered = previous;
-
-    const arm_fir_instance_q15 smoothing = {
-        .numTaps = HL_SMOOTHING_TAPS, .pState = peaks->smoothing, .pCoeffs = hl_smoothing_taps};
-    arm_fir_fast_q15(&smoothing, slopes, envelope, HL_ENVELOPE_BLOCK);
+    peaks->slope_sum = sum;
 }
 
-void hl_peaks_find(hl_peaks *peaks, const hl_history *history) {
+static void queue_peak(hl_peaks *peaks, const hl_history *history, int32_t beat_level) {
+    if (peaks->rising_height < HEIGHT_MIN || peaks->count == HL_PEAKS_MAX) {
+        return;
+    }
+    const int32_t highest = hl_peaks_highest(peaks);
+    hl_peak *peak = &peaks->queue[(peaks->first + peaks->count++) % HL_PEAKS_MAX];
+    peak->time = peaks->rising_time;
+    peak->height = peaks->rising_height;
+    peak->valley = peaks->valley;
+    peak->slope = peak->likeness = peak->sharpness = 0;
+    if (hl_peak_may_be_beat(peak, hl_min(beat_level, highest))) {
+        hl_likeness_measure(peak, peaks->usual_slopes, history);
+    }
+}
+
+int32_t hl_peaks_find(hl_peaks *peaks, const hl_history *history, int32_t beat_level) {
     int16_t envelope[HL_ENVELOPE_BLOCK];
     hl_peaks_envelope(peaks, history, envelope);
 
     uint32_t time = history->now - HL_BLOCK - HL_ENVELOPE_LAG;
-    hl_peak rising = peaks->rising;
     int16_t previous = peaks->last_height;
+    int32_t highest = 0;
     for (size_t i = 0; i < HL_ENVELOPE_BLOCK; i++, time += 2) {
         const int16_t height = envelope[i];
-        if (height > previous && height > rising.height) {
-            rising = (hl_peak){.time = time, .height = height};
-        } else if (rising.height > 0 && hl_elapsed(rising.time, time) >= PEAK_HOLD) {
-            if (rising.height >= HEIGHT_MIN && peaks->count < HL_PEAKS_MAX) {
-                peaks->queue[peaks->count++] = rising;
-            }
-            rising.height = 0;
+        highest = hl_max(highest, height);
+        if (height > previous && height > peaks->rising_height) {
+            peaks->rising_time = time;
+            peaks->rising_height = height;
+        } else if (peaks->rising_height == 0) {
+            peaks->valley = height;
+        } else if (hl_elapsed(peaks->rising_time, time) >= PEAK_HOLD) {
+            queue_peak(peaks, history, beat_level);
+            peaks->rising_height = 0;
+            peaks->valley = height;
         }
         previous = height;
     }
-    peaks->rising = rising;
     peaks->last_height = previous;
+    return highest;
 }
 
-bool hl_peaks_take(hl_peaks *peaks, uint32_t horizon, hl_peak *peak) {
-    if (peaks->count == 0 || hl_elapsed(peaks->queue[0].time, horizon) <= 0) {
-        return false;
+const hl_peak *hl_peaks_take(hl_peaks *peaks, uint32_t horizon) {
+    const hl_peak *oldest = hl_peaks_at(peaks, 0);
+    if (peaks->count == 0 || hl_elapsed(oldest->time, horizon) <= 0) {
+        return NULL;
     }
-    *peak = peaks->queue[0];
+    peaks->first = (uint8_t)((peaks->first + 1) % HL_PEAKS_MAX);
     peaks->count--;
-    memmove(peaks->queue, &peaks->queue[1], peaks->count * sizeof *peak);
-    return true;
+    return oldest;
+}
+
+int32_t hl_peaks_highest(const hl_peaks *peaks) {
+    int32_t highest = 0;
+    for (size_t i = 0; i < peaks->count; i++) {
+        highest = hl_max(highest, hl_peaks_at(peaks, i)->height);
+    }
+    return highest;
 }

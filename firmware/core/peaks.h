@@ -12,10 +12,24 @@
 void hl_peaks_envelope(hl_peaks *peaks, const hl_history *history,
                        int16_t envelope[HL_ENVELOPE_BLOCK]);
 
-// Queues the peaks that the block that has just ended completes.
-void hl_peaks_find(hl_peaks *peaks, const hl_history *history);
+// Queues the peaks that the block that has just ended completes. Returns its highest envelope.
+int32_t hl_peaks_find(hl_peaks *peaks, const hl_history *history, int32_t beat_level);
 
-// Takes the oldest peak off the queue, if it lies before `horizon`.
-bool hl_peaks_take(hl_peaks *peaks, uint32_t horizon, hl_peak *peak);
+// The dynamic threshold. It is low: it only spares the network most P and T waves.
+static inline bool hl_peak_may_be_beat(const hl_peak *peak, int32_t beat_level) {
+    const int32_t level_per_threshold = 7;
+    return peak->height * level_per_threshold >= beat_level;
+}
+
+// The queued peaks, oldest first.
+static inline const hl_peak *hl_peaks_at(const hl_peaks *peaks, size_t index) {
+    return &peaks->queue[(peaks->first + index) % HL_PEAKS_MAX];
+}
+
+// Takes the oldest peak off the queue, if it lies before `horizon`. It is valid for this block.
+const hl_peak *hl_peaks_take(hl_peaks *peaks, uint32_t horizon);
+
+// The height of the highest queued peak, or 0.
+int32_t hl_peaks_highest(const hl_peaks *peaks);
 
 #endif

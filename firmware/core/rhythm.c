@@ -4,7 +4,7 @@
 
 #define RATE_TIMES_INTERVAL (16 * 60 * HL_SAMPLE_RATE)
 
-uint16_t hl_rhythm_add(hl_rhythm *rhythm, uint16_t interval) {
+uint16_t hl_rhythm_add(hl_rhythm *rhythm, uint16_t interval, uint8_t threshold) {
     if (interval == 0) {
         rhythm->count = 0;
         return 0;
@@ -14,10 +14,10 @@ uint16_t hl_rhythm_add(hl_rhythm *rhythm, uint16_t interval) {
     }
     const int32_t rate = (RATE_TIMES_INTERVAL + interval / 2) / interval;
     rhythm->rates[0] = (uint16_t)hl_min(rate, UINT16_MAX);
-    rhythm->count = (uint8_t)hl_min(rhythm->count + 1, HL_RHYTHM_RATES);
+    rhythm->count = hl_count_up(rhythm->count, HL_RHYTHM_RATES);
     if (rhythm->count < HL_RHYTHM_RATES) {
         return 0;
     }
     const uint32_t spread = hl_deviation(rhythm->rates, HL_RHYTHM_RATES);
-    return spread > rhythm->threshold ? (uint16_t)spread : 0;
+    return spread > threshold ? (uint16_t)spread : 0;
 }

@@ -6,6 +6,6 @@
 
 // Takes each beat's interval, 0 if unknown. Returns the standard deviation of the last three heart
 // rates, in 1/16 bpm, when it is above the threshold, and otherwise 0.
-uint16_t hl_rhythm_add(hl_rhythm *rhythm, uint16_t interval);
+uint16_t hl_rhythm_add(hl_rhythm *rhythm, uint16_t interval, uint8_t threshold);
 
 #endif

@@ -26,6 +26,17 @@ void hl_segment_normalise(int16_t *segment, size_t length) {
     }
 }
 
+// `first` is the time of the first sample, from R. Where an interval is unknown, all is kept.
+static void keep_between_midpoints(int16_t *segment, int32_t length, int32_t first,
+                                   const hl_beat *beat) {
+    for (int32_t i = 0; i < length; i++) {
+        const int32_t interval = first + i < 0 ? beat->interval : beat->next_interval;
+        if (interval > 0 && 2 * hl_abs(first + i) > interval) {
+            segment[i] = 0;
+        }
+    }
+}
+
 void hl_segments_cut(const hl_model *model, const hl_history *history, const hl_beat *beat,
                      int16_t *out) {
     const hl_model_header *header = hl_model_header_of(model);
@@ -35,7 +46,11 @@ void hl_segments_cut(const hl_model *model, const hl_history *history, const hl_
             input->anchor == HL_ANCHOR_Q ? hl_beat_q_point(beat, history) : beat->time;
         const uint32_t start = hl_time_plus(anchor, input->start);
         hl_bank_read(history, (hl_filter)input->filter, start, input->length, 1, out);
-        hl_segment_normalise(out, input->length);
+        if (input->form == HL_FORM_NORMALISED) {
+            hl_segment_normalise(out, input->length);
+        } else {
+            keep_between_midpoints(out, input->length, hl_elapsed(beat->time, start), beat);
+        }
         out += input->length;
     }
 }

@@ -1,4 +1,4 @@
-// Cuts a model's inputs from a beat, and does the first step of normalisation on each.
+// Cuts a model's inputs from a beat, in the forms that it asks for.
 #ifndef HL_SEGMENTS_H
 #define HL_SEGMENTS_H
 

@@ -111,6 +111,8 @@ def test_the_device_does_not_answer_its_own_echo():
         (Command.SAMPLES, bytes(3), Status.MALFORMED),
         (Command.MONITOR, bytes([96, 3]), Status.MALFORMED),
         (Command.MONITOR, messages.Monitor().pack() + b"later fields", Status.OK),
+        (Command.MONITOR, messages.Monitor(pause_ms=999).pack(), Status.MALFORMED),
+        (Command.MONITOR, messages.Monitor(tachycardia_bpm=50).pack(), Status.MALFORMED),
         (Command.ENROL, bytes(32), Status.MALFORMED),
         (Command.ENROL, b"x" * 32, Status.MALFORMED),
         (Command.VERIFY, b"x", Status.MALFORMED),

@@ -49,6 +49,12 @@ def tanh(values):
     return np.sign(values) * tables.tanh_table()[np.minimum((abs(wide(values)) + 4) // 8, 127)]
 
 
+def log2(value):
+    value = max(value, 1)
+    whole = value.bit_length() - 1
+    return 256 * whole + int(tables.log2_table()[(value << 8 >> whole) - 256])
+
+
 def cosine(a, b):
     a, b = wide(a), wide(b)
     (mantissa_a, shift_a), (mantissa_b, shift_b) = invsqrt(a @ a), invsqrt(b @ b)
@@ -85,7 +91,7 @@ def envelope(signal):
     """At half the rate; value k belongs to sample 2k - 31."""
     band = filtered(np.pad(signal, (20, 0)), Filter.QRS)[: len(signal) : 2]
     slopes = saturate(2 * abs(np.diff(band, prepend=0)))
-    return np.convolve(slopes, filters.smoothing_taps())[: len(slopes)] >> 15
+    return np.convolve(slopes, np.full(11, 32768 // 11))[: len(slopes)] >> 15
 
 
 def shape(signal, r_peak):
@@ -140,7 +146,7 @@ def network(model, inputs):
         match layer.kind:
             case Kind.STANDARDISE:
                 result = rescale((values - layer.bias) * weights, layer)
-            case Kind.DENSE:
+            case Kind.DENSE | Kind.DENSE_16:
                 result = rescale(weights @ values + layer.bias, layer)
             case Kind.ROW_SPARSE:
                 result = rescale((weights * values[layer.columns]).sum(axis=1) + layer.bias, layer)

@@ -36,6 +36,29 @@ def tanh(value):
     return core.hl_tanh(c_int16(value))
 
 
+def log2(value):
+    return core.hl_log2(c_int32(value))
+
+
+class Wave(ctypes.Structure):
+    _fields_ = (
+        ("values", ctypes.c_void_p),
+        ("length", c_size_t),
+        ("sum", c_int32),
+        ("size", c_int32),
+        ("inverse_size", Scale),
+    )
+
+
+core.hl_wave_of.restype = Wave
+core.hl_correlation.restype = c_int16
+
+
+def correlation(a, b):
+    waves = [core.hl_wave_of(values.ctypes, c_size_t(len(values))) for values in (a, b)]
+    return core.hl_correlation(*map(ctypes.byref, waves))
+
+
 def normalise(segment):
     values = np.array(segment, np.int16)
     core.hl_segment_normalise(values.ctypes, c_size_t(len(values)))

@@ -41,3 +41,17 @@ def test_normalisation_equals_its_reference(segment):
 def test_normalisation_gives_zero_mean_and_unit_variance(size):
     result = stages.normalise(np.random.default_rng(size).integers(-size, size, 160)) / 2048
     assert (result.mean(), result.std()) == pytest.approx((0, 1), abs=1e-3)
+
+
+@given(st.integers(-5, 2**31 - 1))
+def test_log2(value):
+    assert stages.log2(value) == reference.log2(value)
+    assert stages.log2(value) / 256 == pytest.approx(np.log2(max(value, 1)), abs=0.01)
+
+
+@pytest.mark.parametrize("offset", [0, 500, -12_000])
+def test_correlation_ignores_an_offset(offset):
+    a, b = np.random.default_rng(0).integers(-300, 300, (2, 28)).astype(np.int16)
+    b += a
+    expected = np.corrcoef(a, b)[0, 1]
+    assert stages.correlation(a + offset, b + offset) / 16384 == pytest.approx(expected, abs=3e-3)

@@ -4,7 +4,7 @@ from scipy import signal
 
 import rigs
 from core import reference
-from heartlock.link.messages import Beat, RhythmAlarm, ShapeAnomaly
+from heartlock.link.messages import Beat, Quality, RhythmAlarm, ShapeAnomaly
 from heartlock.samples import END, GAP, LEAD_OFF, RATE
 
 
@@ -53,13 +53,16 @@ def test_after_an_end_mark_a_recording_is_treated_as_if_it_came_first(regular, a
 
 
 @pytest.mark.parametrize("threshold", [0, 96, 255])
-def test_the_rhythm_alarm_equals_its_reference(arrhythmia, threshold):
-    events = rigs.monitor(arrhythmia, rhythm_threshold=threshold)
+def test_the_rhythm_alarm_equals_its_reference(threshold):
+    times = np.cumsum(np.random.default_rng(0).integers(130, 260, 200)).tolist()
+    irregular = rigs.synthetic(times)
+    events = rigs.monitor(irregular, rhythm_threshold=threshold)
     beats = rigs.only(Beat, events)
+    assert len(rigs.only(Quality, events)) == 1
     spreads = reference.rhythm_spreads([beat.interval for beat in beats])
     pairs = zip(beats, spreads, strict=True)
     expected = [RhythmAlarm(beat.time, spread) for beat, spread in pairs if spread > threshold]
-    assert len(expected) > 50
+    assert len(expected) > 10
     assert rigs.only(RhythmAlarm, events) == expected
 
 

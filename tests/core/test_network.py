@@ -11,6 +11,7 @@ from heartlock.devices.lab import Lab
 from heartlock.errors import InputError
 from heartlock.model import blob, folder, quantize
 from heartlock.model.blob import Kind, Layer
+from heartlock.samples import END, GAP
 
 
 @pytest.fixture(scope="module")
@@ -29,9 +30,9 @@ def test_the_shipped_model_has_the_papers_shape(lasso):
 def test_segments_at_r_and_at_q_equal_their_reference(lasso, regular, polarity):
     samples = polarity * regular[:4000]
     signal = reference.remove_offset(samples)
-    beats = lasso.segments(samples)
+    beats = lasso.inputs(samples)
     assert len(beats.times) > 15
-    for time, inputs in zip(beats.times[1:-1].tolist(), beats.inputs[1:-1], strict=True):
+    for time, inputs in zip(beats.times[1:-1].tolist(), beats.rows[1:-1], strict=True):
         assert np.array_equal(inputs, reference.segments(lasso.model, signal, time, polarity))
 
 
@@ -42,7 +43,7 @@ def test_q_is_found_in_its_trough():
 
 def test_the_network_equals_its_reference_sparse_or_dense(lasso, arrhythmia):
     extreme = np.random.default_rng(0).choice([-32768, 32767], (5, 290)).astype(np.int16)
-    inputs = np.concatenate([lasso.segments(arrhythmia).inputs[:40], extreme])
+    inputs = np.concatenate([lasso.inputs(arrhythmia).rows[:40], extreme])
     expected = [reference.network(lasso.model, row) for row in inputs]
     dense = Lab(blob.pack(quantize.with_dense_layers(lasso.model)))
     assert np.array_equal(lasso.run(inputs), expected)
@@ -52,14 +53,14 @@ def test_the_network_equals_its_reference_sparse_or_dense(lasso, arrhythmia):
 def test_a_decision_is_the_cosine_of_mean_features_over_valid_beats(lasso, regular):
     samples = regular[:5000]
     signal = reference.remove_offset(samples)
-    beats = lasso.segments(samples)
+    beats = lasso.inputs(samples)
     shapes = [reference.shape(signal, time) for time in beats.times.tolist()[:12]]
     for count in range(4, 13):
         valid = np.flatnonzero(~reference.outliers(shapes[:count], 2)[0])
         if len(valid) >= 4:
             break
     assert count > 4
-    features = reference.divide(reference.wide(lasso.run(beats.inputs[valid[:4]])).sum(axis=0), 4)
+    features = reference.divide(reference.wide(lasso.run(beats.rows[valid[:4]])).sum(axis=0), 4)
     assert np.array_equal(lasso.probes(samples, 1), [features])
 
     device = rigs.device()
@@ -68,8 +69,39 @@ def test_a_decision_is_the_cosine_of_mean_features_over_valid_beats(lasso, regul
     assert device.verify(samples).score == reference.cosine(features, template)
 
 
-def test_a_blob_survives_unpacking_and_packing():
-    data = folder.load("lasso")
+@pytest.mark.parametrize("name", ["detector", "beats", "af", "coprocessor"])
+def test_the_monitors_networks_equal_their_reference(name, arrhythmia):
+    lab = Lab(folder.load(name))
+    real = lab.inputs(arrhythmia).rows[:30]
+    extreme = np.random.default_rng(0).choice([-32768, 32767], (5, real.shape[1]))
+    inputs = np.concatenate([real, extreme.astype(np.int16)])
+    assert np.array_equal(lab.run(inputs), [reference.network(lab.model, row) for row in inputs])
+
+
+@pytest.mark.parametrize("name", ["detector", "beats", "af"])
+def test_the_core_fills_in_every_feature(name, arrhythmia):
+    samples = np.concatenate([arrhythmia[:4000], [END], arrhythmia, -arrhythmia[:4000]])
+    samples[-9000:-6000] += np.random.default_rng(0).integers(-600, 600, 3000)
+    samples[20_000:20_003] = GAP
+    varies = np.ptp(Lab(folder.load(name)).inputs(samples).rows, axis=0) > 0
+    assert varies[-1]
+    assert np.sum(~varies) <= 1  # one of the detector's moves only above 150 bpm
+
+
+def test_the_coprocessor_has_the_papers_shape_and_midpoint_segments():
+    lab = Lab(folder.load("coprocessor"))
+    dense = [layer.weights.shape for layer in lab.model.layers if layer.kind is Kind.DENSE_16]
+    assert dense == [(35, 210), (25, 35), (5, 25)]
+
+    samples = rigs.synthetic([200, 400, 600, 720, 900, 1100])
+    expected = reference.filtered(reference.remove_offset(samples), blob.Filter.NOISE)[615:825]
+    expected[: 105 - 60] = expected[105 + 91 :] = 0
+    assert np.array_equal(lab.inputs(samples).rows[3], expected)
+
+
+@pytest.mark.parametrize("name", ["lasso", "beats"])
+def test_a_blob_survives_unpacking_and_packing(name):
+    data = folder.load(name)
     assert blob.pack(blob.unpack(data)) == data
 
 
@@ -93,6 +125,10 @@ DAMAGE = {
     "scale": (lambda _, m: with_sparse_layer(m, shift=1), "damaged"),
     "bias": (lambda _, m: with_sparse_layer(m, bias=np.full(100, 1 << 30)), "damaged"),
     "output": (lambda _, m: blob.pack(replace(m, output=range(600, 700))), "damaged"),
+    "task": (
+        lambda _, m: blob.pack(replace(m, task=blob.Task.AF, layers=(), output=range(1))),
+        "damaged",
+    ),
     "arena": (
         lambda _, m: blob.pack(replace(m, layers=(Layer(Kind.TANH, range(2000), range(2000)),))),
         "too big",

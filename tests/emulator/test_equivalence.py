@@ -11,6 +11,7 @@ from heartlock.devices import state
 from heartlock.devices.device import Device
 from heartlock.devices.emulator.board import EmulatedBoard
 from heartlock.link import messages
+from heartlock.model import folder
 from heartlock.model.blob import Filter
 from heartlock.samples import END, GAP, LEAD_OFF
 
@@ -43,6 +44,13 @@ def test_same_events_on_noise_up_to_full_scale(size):
     noise = np.random.default_rng(size).integers(-size, size, 600).repeat(9)
     samples = np.concatenate([noise, rigs.synthetic(rigs.steady(20))])
     assert rigs.monitor(samples, "emu") == rigs.monitor(samples) != []
+
+
+def test_same_events_with_the_coprocessor_model(arrhythmia):
+    model = folder.load("coprocessor")
+    devices = (rigs.device(kind, models=model) for kind in ("emu", "native"))
+    on_emu, native = (list(each.run(messages.Monitor(), arrhythmia[:15_000])) for each in devices)
+    assert on_emu == native != rigs.monitor(arrhythmia[:15_000])
 
 
 def test_the_stock_filters_give_the_same_events(arrhythmia):

@@ -1,5 +1,6 @@
 """The emulator refuses what the chip would not accept. Each case runs as real Thumb code."""
 
+import signal
 import struct
 
 import pytest
@@ -77,6 +78,23 @@ def test_firmware_that_hangs_is_stopped():
     board.processor.write(board.image.function("hl_command_run"), SPIN)
     with pytest.raises(ChipRuleError, match="hangs"):
         Device(board, "emu")
+
+
+def test_ctrl_c_inside_the_emulator_waits_for_the_exchange_and_is_not_lost(monkeypatch):
+    board = rigs.transport("emu")
+    device = Device(board, "emu")
+    send = board.uarte.write_tasks_starttx
+
+    def interrupted(value):
+        signal.raise_signal(signal.SIGINT)
+        send(value)
+
+    monkeypatch.setattr(board.uarte, "write_tasks_starttx", interrupted)
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    with pytest.raises(KeyboardInterrupt):
+        device.info()
+    signal.signal(signal.SIGINT, previous)
+    assert board.uarte.to_host
 
 
 def test_the_link_sleeps_when_quiet_and_a_preamble_wakes_it():

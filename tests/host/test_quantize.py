@@ -9,10 +9,11 @@ from heartlock.errors import InputError
 from heartlock.evaluation.verification import Trials
 from heartlock.model import blob, folder, network, quantize
 from heartlock.model.network import Branch, Dense, Standardise
-from heartlock.model.recipe import Recipe
+from heartlock.model.recipe import read as read_recipe
 
 
-def test_a_deep_network_in_integers_follows_the_floating_point_one():
+@pytest.mark.parametrize("bits", [8, 16])
+def test_a_deep_network_in_integers_follows_the_floating_point_one(bits):
     random = np.random.default_rng(0)
     inputs = random.normal(0.5, 2, (200, 30))
     layers = (
@@ -21,7 +22,7 @@ def test_a_deep_network_in_integers_follows_the_floating_point_one():
         Dense(random.normal(0, 0.3, (5, 21)), random.normal(size=5), "linear"),
     )
     branches = [Branch(30, layers)]
-    result = quantize.quantize(branches, inputs, 2048, bits=8)
+    result = quantize.quantize(branches, inputs, 2048, bits)
     segment = blob.Segment(blob.Filter.NOISE, blob.Anchor.R, 0, 30)
     lab = Lab(blob.pack(blob.Model("deep", (segment,), result.layers, result.output)))
 
@@ -52,7 +53,7 @@ def test_a_bad_recipe_is_refused_by_name(tmp_path, old, new, complaint):
         folder.find("lasso", "recipe.toml").read_bytes().replace(old.encode(), new.encode())
     )
     with pytest.raises(InputError, match=complaint):
-        Recipe.read(path)
+        read_recipe(path)
 
 
 def test_error_rates():

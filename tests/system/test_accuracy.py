@@ -1,11 +1,25 @@
+"""Regression floors under the figures in docs/results.md."""
+
 import numpy as np
+import pytest
 
 import rigs
-from heartlock.evaluation import annotations, ec57
-from heartlock.link.messages import Beat, ShapeAnomaly
+from heartlock.evaluation import annotations, ec57, splits
+from heartlock.link.messages import Beat, Episode, ShapeAnomaly
 from heartlock.records import recording
 from heartlock.samples import RATE
 from system.commands import host
+
+
+def evaluate(*arguments):
+    result = host("evaluate", *arguments, "--json")
+    assert result.status == 0
+    return result
+
+
+def assert_at_least(score, sensitivity, predictivity):
+    assert score["sensitivity"] >= sensitivity
+    assert score["positive_predictivity"] >= predictivity
 
 
 def test_record_100_on_the_emulator_from_first_beat_to_last(data):
@@ -17,6 +31,70 @@ def test_record_100_on_the_emulator_from_first_beat_to_last(data):
         2273, 0, 0
     )
     assert np.median(np.abs(np.subtract(found.times, truth.beats.times))) < 0.004
+
+
+def test_detection_on_all_48(data):
+    summary = evaluate("qrs", data / "mitdb").summary
+    assert (summary["records"], summary["true"] + summary["missed"]) == (48, 91_285)
+    assert_at_least(summary, 99.90, 99.88)
+    assert summary["unreadable_percent"] < 0.1
+
+
+def test_detection_in_noise_beside_the_peers(data):
+    summary = evaluate("qrs", data / "nstdb", "--records", "118e06", "--peers").summary
+    assert_at_least(summary, 99.0, 91.0)
+    assert 20 < summary["noisy_percent"] < 50
+    assert summary["peers"].keys() == {"sleepecg", "xqrs"}
+    # Another implementation of bxb's rules gave this for xqrs, so it checks our scoring too.
+    xqrs = summary["peers"]["xqrs"]
+    assert (xqrs["sensitivity"], xqrs["positive_predictivity"]) == pytest.approx(
+        (98.07, 83.25), abs=0.2
+    )
+
+
+def test_beat_classes_on_ds2(data):
+    result = evaluate("beats", data / "mitdb")
+    assert (result.summary["set"], result.summary["records"]) == ("ds2", 22)
+    assert_at_least(result.summary["classes"]["V"], 94, 95)
+    assert_at_least(result.summary["classes"]["S"], 20, 50)
+    assert result.events("subtotal")[0]["without"] == "232"
+
+
+def test_the_coprocessor_under_both_protocols(data):
+    between = evaluate("beats", data / "mitdb", "--model", "coprocessor").summary
+    mixed = evaluate(
+        "beats", data / "mitdb", "--model", "coprocessor-mix", "--protocol", "class-oriented"
+    ).summary
+    assert between["accuracy"] > 82
+    assert mixed["accuracy"] > 97
+
+
+def test_af_by_record(data):
+    summary = evaluate("rhythm", data / "cinc2017").summary
+    assert summary["f1"] >= 0.79
+    assert summary["normal_with_af_percent"] <= 1.5
+    assert (
+        summary["confusion"]["N"]["noisy_percent"] < 10 < summary["confusion"]["~"]["noisy_percent"]
+    )
+
+
+def test_false_episodes_and_the_rhythm_alarm(data):
+    result = evaluate("rhythm", data / "mitdb")
+    (ds2,) = (each for each in result.events("subtotal") if each["set"] == "DS2")
+    assert ds2["false_episodes"] <= ds2["hours"] / 2
+    assert sum(kind["found"] for kind in ds2["episodes"].values()) > 80
+
+    (at_6,) = (each for each in result.events("rhythm_alarm") if each["threshold_bpm"] == 6)
+    assert at_6["records"] == 42
+    assert at_6["sensitivity"] > 88
+    assert at_6["specificity"] > 85
+
+
+@pytest.mark.parametrize("name", splits.NOISE)
+@pytest.mark.parametrize("channel", ["0", "1"])
+def test_noise_alone_gives_no_episode(data, name, channel):
+    noise = recording.read(data / "nstdb" / name, recording.Selection(channel=channel))
+    assert rigs.only(Episode, rigs.monitor(noise.samples)) == []
 
 
 def test_under_one_percent_of_normal_windows_are_shape_anomalies(data):

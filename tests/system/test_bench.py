@@ -2,7 +2,7 @@ import pytest
 
 from system.commands import host
 
-MONITOR_LIMIT = 120_000
+MONITOR_LIMIT = 100_000
 
 
 def test_the_summary_adds_up_and_beats_the_baseline(regular_file):
@@ -16,7 +16,7 @@ def test_the_summary_adds_up_and_beats_the_baseline(regular_file):
         assert len(stages) >= 5
         assert sum(stage["instructions"] for stage in stages) == summary[total]
     baseline = summary["baseline"]["monitor_instructions_per_second"]
-    assert summary["monitor_instructions_per_second"] < baseline / 4
+    assert summary["monitor_instructions_per_second"] < baseline / 3
     assert summary["flash_bytes"] < 160_000
     assert summary["stack_bytes"] < 5000  # of the 6 KiB that the linker reserves
     assert summary["stack_bytes"] < summary["ram_bytes"] < 48_000

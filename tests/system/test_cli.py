@@ -40,6 +40,15 @@ def test_json_times_count_from_the_start_of_the_file(drawn):
     assert (result.summary["beats"], result.summary["heart_rate"]) == (5, 75)
 
 
+def test_episodes_and_variability_in_json(drawn):
+    result = host("stream-ecg", drawn, "--device", "native", "--json", "--tachycardia", 70)
+    episode = {"event": "episode", "kind": "tachycardia", "start": 0.4, "end": 59.6}
+    assert result.events("episode") == [episode]
+    assert result.events("quality") == [{"event": "quality", "time": 0, "state": "good"}]
+    assert (result.summary["sdnn_ms"], result.summary["rmssd_ms"]) == (0, 0)
+    assert result.summary["quality_seconds"] == {"good": 60, "noisy": 0, "unreadable": 0}
+
+
 def test_the_rhythm_threshold_reaches_the_device(arrhythmia_file):
     def spreads(threshold):
         options = ("--device", "native", "--json", "--rhythm-threshold", threshold)
@@ -83,6 +92,10 @@ def test_enrol_on_one_device_and_verify_on_the_other(regular_file, arrhythmia_fi
         (f"enroll drawn.csv --user {'é' * 16}", 2, "31 bytes"),
         ("enroll drawn.csv --user \x1b[2J", 2, "printable"),
         ("enroll drawn.csv", 2, "--user"),
+        ("stream-ecg drawn.csv --pause nan", 2, "--pause must be 1 to 30"),
+        ("stream-ecg drawn.csv --bradycardia 130", 2, "above --bradycardia"),
+        ("stream-ecg drawn.csv --model beats --model coprocessor", 2, "same task"),
+        ("evaluate qrs .", 2, "no WFDB records"),
         ("bench --device native", 2, "Only the emulator"),
         ("train nothing --data .", 2, "lasso"),
         ("frobnicate", 2, "frobnicate"),

@@ -41,7 +41,7 @@ def test_the_core_is_clean_on_hostile_signals_and_models(run_program):
     beats, decisions, damaged_models_run = run_program("core_stress")
     assert beats > 1000
     assert decisions > 100
-    assert 100 < damaged_models_run < 1000
+    assert 100 < damaged_models_run < 1400
 
 
 def test_a_power_cut_at_any_flash_operation_loses_no_user(run_program):

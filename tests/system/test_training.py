@@ -3,7 +3,7 @@ import re
 import numpy as np
 import pytest
 
-from heartlock.evaluation import people
+from heartlock.evaluation import people, splits
 from heartlock.model import blob, folder
 from system.commands import host
 
@@ -59,11 +59,43 @@ def test_train_quantize_and_run_a_model(few_people, tmp_path, regular_file, arrh
     sparse = [layer.weights.shape for layer in model.layers if layer.kind is blob.Kind.ROW_SPARSE]
     assert sparse == [(20, 16), (20, 5), (20, 5), (20, 3)]
     assert (out / "authentication_model.h").exists()
-    assert re.search(r"floating-point features \| 0\.99", (out / "card.md").read_text("utf-8"))
+    assert re.search(r"floating-point outputs \| 0\.99", (out / "card.md").read_text("utf-8"))
     assert host("info", "--model", out, "--json").summary["models"][0]["name"] == "mine"
     assert host("enroll", regular_file, "--user", "wearer", "--model", out).status == 0
     assert host("verify", regular_file, "--start", 180, "--model", out).status == 0
     assert host("verify", arrhythmia_file, "--model", out).status == 1
+
+
+@pytest.mark.parametrize("name", ["detector", "beats", "coprocessor", "af"])
+def test_train_quantize_and_run_a_monitor_model(data, monkeypatch, tmp_path, name):
+    records = [data / "mitdb" / "119"]
+    labelled = splits.rhythm_training_records(data)[:150]
+    monkeypatch.setattr(splits, "beat_training_records", lambda _: records)
+    monkeypatch.setattr(splits, "annotated_records", lambda _: records)
+    monkeypatch.setattr(splits, "rhythm_training_records", lambda _: labelled)
+    recipe = folder.find(name, "recipe.toml").read_text(encoding="utf-8")
+    for key, value in {"steps": 400, "passes": 1, "rounds": 2}.items():
+        recipe = re.sub(rf"{key} = \d+", f"{key} = {value}", recipe)
+    (tmp_path / "recipe.toml").write_text(recipe, "utf-8")
+
+    assert host("train", tmp_path, "--data", data, "--out", tmp_path).status == 0
+    assert host("quantize", tmp_path, "--data", data).status == 0
+    summary = host("evaluate", "beats", data / "mitdb", "--model", tmp_path, "--json").summary
+    assert summary["classes"]["V"]["sensitivity"] > 95
+    assert re.search(
+        r"floating-point outputs \| (0\.99|1\.0)", (tmp_path / "card.md").read_text("utf-8")
+    )
+
+
+def test_the_monitor_learns_from_no_test_record(data):
+    names = {
+        record.name
+        for record in splits.beat_training_records(data)
+        if record.parent.name == "mitdb"
+    }
+    assert len(names) == len(splits.DS2) == 22
+    assert not names & set(splits.DS2)
+    assert not {each.record.name[-1] for each in splits.rhythm_training_records(data)} & set("16")
 
 
 def test_lasso_finds_the_inputs_that_matter_where_magnitude_would_not():

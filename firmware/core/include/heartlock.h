@@ -9,8 +9,6 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#include "heartlock_state.h"
-
 #ifdef __cplusplus
 extern "C" {
 #endif
@@ -21,6 +19,7 @@ typedef enum {
     HL_ERROR_MODEL_CORRUPT = -2,
     HL_ERROR_MODEL_NEWER = -3,
     HL_ERROR_MODEL_TOO_BIG = -4,
+    HL_ERROR_MODEL_TASK = -5,
 } hl_status;
 
 // ---- Samples ----------------------------------------------------------------------------------
@@ -38,6 +37,34 @@ typedef enum {
 #define HL_SAMPLE_LEAD_OFF (INT32_MIN + 1)
 #define HL_SAMPLE_END (INT32_MIN + 2)
 
+// ---- Models -----------------------------------------------------------------------------------
+
+#define HL_MODEL_ALIGNMENT 8
+#define HL_MODEL_NAME_SIZE 16
+
+typedef enum {
+    HL_TASK_AUTHENTICATION = 1,
+    HL_TASK_DETECTION = 2,
+    HL_TASK_BEATS = 3,
+    HL_TASK_AF = 4,
+} hl_task;
+
+// A checked view of a model blob. Read it, but let hl_model_load() fill it.
+typedef struct {
+    const uint8_t *blob;
+    uint32_t size;
+    uint32_t hash;                 // features compare only with features of the same hash
+    char name[HL_MODEL_NAME_SIZE]; // zero-terminated
+    uint8_t task;                  // an hl_task
+    uint8_t verify_beats;          // valid beats in one decision
+    int16_t threshold;             // the least score that counts: for authentication a cosine, Q14
+    uint16_t output_length;        // at most HL_FEATURES_MAX
+} hl_model;
+
+// Checks every size, offset and index, so that no blob that loads can make the core overrun
+// memory. `blob` must be aligned to HL_MODEL_ALIGNMENT and outlive `model`; `size` may exceed it.
+hl_status hl_model_load(hl_model *model, const void *blob, size_t size);
+
 // ---- Monitoring -------------------------------------------------------------------------------
 
 // How many standard deviations of cosine distance make a beat an outlier, in quarters.
@@ -52,6 +79,11 @@ typedef enum {
 typedef struct {
     uint8_t rhythm_threshold; // spread of heart rate that raises the alarm, in 1/16 bpm
     uint8_t gamma;            // an hl_gamma, for the shape anomaly
+    uint16_t pause_ms;        // the shortest interval that is a pause; at least 1000
+    uint8_t bradycardia_bpm;  // slower than this is bradycardia; 0 for never
+    uint8_t tachycardia_bpm;  // faster than this is tachycardia; above `bradycardia_bpm`
+    uint8_t run_beats;        // ventricular beats in a row that make a run; at least 2
+    uint8_t bigeminy_cycles;  // alternating ventricular beats that make bigeminy; at least 2
 } hl_settings;
 
 typedef enum {
@@ -62,16 +94,33 @@ typedef enum {
     HL_CLASS_UNKNOWN = 'Q',
 } hl_beat_class;
 
+typedef enum {
+    HL_QUALITY_GOOD = 0,
+    HL_QUALITY_NOISY = 1,      // beats, but no alarms, episodes or authentication
+    HL_QUALITY_UNREADABLE = 2, // missing, flat, clipped or only hum: no beats
+} hl_quality;
+
+typedef enum {
+    HL_EPISODE_AF = 0,
+    HL_EPISODE_PAUSE = 1,
+    HL_EPISODE_BRADYCARDIA = 2,
+    HL_EPISODE_TACHYCARDIA = 3,
+    HL_EPISODE_VENTRICULAR_RUN = 4,
+    HL_EPISODE_BIGEMINY = 5,
+} hl_episode_kind;
+
 // Later releases may add kinds, so ignore those you do not know.
 typedef enum {
     HL_EVENT_BEAT = 1,
     HL_EVENT_RHYTHM_ALARM = 2,
     HL_EVENT_SHAPE_ANOMALY = 3,
+    HL_EVENT_QUALITY = 4,
+    HL_EVENT_EPISODE = 5,
 } hl_event_kind;
 
 typedef struct {
     hl_event_kind kind;
-    uint32_t time; // the R peak that the event belongs to, filter delay removed
+    uint32_t time; // of the R peak, the change of quality or the episode's start
     union {
         struct {
             uint16_t interval; // samples since the last beat; 0 at the start and across a gap
@@ -85,48 +134,49 @@ typedef struct {
             uint16_t distance;   // that beat's cosine distance from their mean, Q14
             uint8_t beats;       // how many of the 30 are anomalous
         } shape_anomaly;
+        struct {
+            uint8_t state; // an hl_quality, from `time` on
+        } quality;
+        struct {
+            uint32_t end; // it is reported once it has ended
+            uint8_t kind; // an hl_episode_kind
+        } episode;
     };
 } hl_event;
 
 // `event` is valid only during the call.
 typedef void (*hl_event_handler)(void *context, const hl_event *event);
 
+// Without `beats` every beat is HL_CLASS_UNKNOWN, and without `af` there are no AF episodes.
+typedef struct {
+    const hl_model *detection;
+    const hl_model *beats;
+    const hl_model *af;
+} hl_monitor_models;
+
+// Each is 0 if there were too few beats. Variability counts only normal beats in a good signal.
+typedef struct {
+    uint16_t heart_rate;       // 1/16 bpm
+    uint16_t sdnn;             // 1/16 ms
+    uint16_t rmssd;            // 1/16 ms
+    uint32_t normal_intervals; // behind those two
+} hl_summary;
+
 typedef struct hl_monitor hl_monitor;
 
 hl_settings hl_settings_default(void);
 
-// Starts at time 0. `settings` is copied.
-hl_status hl_monitor_init(hl_monitor *monitor, const hl_settings *settings);
+// Starts at time 0. Both structs are copied, but the models must outlive `monitor`.
+hl_status hl_monitor_init(hl_monitor *monitor, const hl_settings *settings,
+                          const hl_monitor_models *models);
 
 // Takes samples and marks, and calls `handler` for each event. The events do not depend on how the
-// samples are divided between calls.
+// samples are divided between calls. Each beat is reported within 3 s.
 void hl_monitor_feed(hl_monitor *monitor, const int32_t *samples, size_t count,
                      hl_event_handler handler, void *context);
 
-// ---- Models -----------------------------------------------------------------------------------
-
-#define HL_MODEL_ALIGNMENT 8
-#define HL_MODEL_NAME_SIZE 16
-
-typedef enum {
-    HL_TASK_AUTHENTICATION = 1,
-} hl_task;
-
-// A checked view of a model blob. Read it, but let hl_model_load() fill it.
-typedef struct hl_model {
-    const uint8_t *blob;
-    uint32_t size;
-    uint32_t hash;                 // features compare only with features of the same hash
-    char name[HL_MODEL_NAME_SIZE]; // zero-terminated
-    uint8_t task;                  // an hl_task
-    uint8_t verify_beats;          // valid beats in one decision
-    int16_t threshold;             // the least score that is a match, Q14
-    uint16_t output_length;        // at most HL_FEATURES_MAX
-} hl_model;
-
-// Checks every size, offset and index, so that no blob that loads can make the core overrun
-// memory. `blob` must be aligned to HL_MODEL_ALIGNMENT and outlive `model`; `size` may exceed it.
-hl_status hl_model_load(hl_model *model, const void *blob, size_t size);
+// Over everything since hl_monitor_init().
+hl_summary hl_monitor_summary(const hl_monitor *monitor);
 
 // ---- Authentication ---------------------------------------------------------------------------
 
@@ -149,6 +199,8 @@ uint8_t hl_auth_finish(hl_auth *auth, int16_t *features);
 
 // Cosine similarity of two feature vectors, Q14.
 int16_t hl_auth_score(const hl_model *model, const int16_t *first, const int16_t *second);
+
+#include "heartlock_state.h"
 
 #ifdef __cplusplus
 }

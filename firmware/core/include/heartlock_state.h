@@ -3,30 +3,36 @@
 #ifndef HEARTLOCK_STATE_H
 #define HEARTLOCK_STATE_H
 
-#include <stdbool.h>
-#include <stdint.h>
-
 // All work is done on blocks of this many samples, whatever the caller's chunks are.
 #define HL_BLOCK 40
 #define HL_HISTORY_BLOCKS 32
 #define HL_HISTORY (HL_BLOCK * HL_HISTORY_BLOCKS)
+#define HL_RAIL_BLOCKS 8
 
 #define HL_ENVELOPE_BLOCK (HL_BLOCK / 2)
-#define HL_SMOOTHING_TAPS 12
-#define HL_PEAKS_MAX 24
+#define HL_SMOOTHING_TAPS 11 // 88 ms, about one QRS
+#define HL_PEAKS_MAX 16
+#define HL_TEMPLATE_LENGTH 30
 #define HL_LEVEL_BEATS 7
 
 #define HL_SHAPE_LENGTH 80
 #define HL_ANOMALY_BEATS 30
 #define HL_RHYTHM_RATES 3
+#define HL_FAMILIES 6
+#define HL_TIMING_BEATS 16
+#define HL_RATE_BEATS 8
+#define HL_AF_BEATS 32
+#define HL_ATRIAL_POINTS 12
 
 #define HL_AUTH_POOL 12
 #define HL_INPUTS_MAX 320
 #define HL_FEATURES_MAX 400
 #define HL_ARENA_MAX 1024
+#define HL_MONITOR_ARENA 320
 
 typedef struct {
     int16_t samples[HL_HISTORY]; // microvolts, offset removed
+    int32_t raw[HL_BLOCK];       // the newest block as it came
     uint8_t flags[HL_HISTORY_BLOCKS];
     uint32_t now;        // the time of the next sample
     uint16_t head;       // where that sample goes
@@ -36,25 +42,51 @@ typedef struct {
 } hl_history;
 
 typedef struct {
+    int32_t highest, lowest;
+    uint8_t at_top, at_bottom;
+} hl_block_extremes;
+
+typedef struct {
+    hl_block_extremes blocks[HL_RAIL_BLOCKS];
+    uint8_t next_block;
+    uint8_t flat_blocks, hum_blocks; // in a row, saturating
+    uint8_t hum_after;               // blocks still to be marked after hum has ended
+} hl_faults;
+
+typedef struct {
     uint32_t time;
-    int16_t height;
+    int16_t height;    // of the envelope
+    int16_t valley;    // the envelope before it rose
+    int16_t slope;     // the norm of the signal's slopes; 0 if the rest was not measured
+    int16_t likeness;  // their cosine with the template, Q8
+    int16_t sharpness; // log2 of that norm over the signal's own, Q8
+    int8_t slopes[HL_TEMPLATE_LENGTH]; // scaled to a norm of 127
 } hl_peak;
 
 typedef struct {
-    int16_t smoothing[HL_SMOOTHING_TAPS + HL_ENVELOPE_BLOCK];
-    int16_t last_filtered;
-    int16_t last_height;
-    hl_peak rising;              // the highest point of the peak being formed; height 0 for none
-    hl_peak queue[HL_PEAKS_MAX]; // undecided peaks, oldest first
-    uint8_t count;
+    int16_t slopes[HL_SMOOTHING_TAPS + HL_ENVELOPE_BLOCK];
+    int32_t slope_sum;
+    int16_t usual_slopes[HL_TEMPLATE_LENGTH];
+    int16_t last_filtered, last_height;
+    int16_t rising_height, valley; // of the peak being formed; height 0 for none
+    uint32_t rising_time;
+    hl_peak queue[HL_PEAKS_MAX]; // a ring of undecided peaks
+    uint8_t first, count;
 } hl_peaks;
 
 typedef struct {
     int16_t heights[HL_LEVEL_BEATS]; // of recent beats, newest first
     int16_t intervals[HL_LEVEL_BEATS];
-    uint8_t beats; // how many of those are filled
-    int16_t noise;
-    hl_peak last_beat;
+    uint8_t beats;                 // how many heights are filled
+    int16_t level, usual_interval; // the medians of those
+    int16_t irregularity;
+    int16_t slope, likeness, sharpness; // running means over beats
+    int16_t noise;                      // running mean height of other peaks
+    int16_t doubt;                      // running logit, Q8, that the signal is noisy
+    bool has_doubt, noisy;
+    uint8_t outdone;                // beats in a row that a steeper peak has closely followed
+    uint32_t beat_time, other_time; // the last beat, and the last other peak
+    int16_t beat_likeness, beat_logit, other_height, other_likeness;
 } hl_detector;
 
 typedef struct {
@@ -69,40 +101,130 @@ typedef struct {
 
 typedef struct {
     uint32_t time;
+    uint16_t interval, next_interval;          // 0 if unknown
+    int16_t likeness, sharpness, logit, doubt; // as the detector saw it
     int8_t polarity;
-    bool whole; // no gap or clipping touches it, so it has a shape
+    uint8_t label;
+    int16_t ventricular; // how far its V logit is above the best other, Q8
+    bool drifted;        // the baseline moved far during its interval
+    bool whole;          // no gap or clipping touches its shape
+    bool noisy;
+    bool trusted; // the signal was good from the beat before to this one
     hl_shape shape;
 } hl_beat;
+
+// Beats that look alike. All but the shape and the count are running means, Q8.
+typedef struct {
+    int16_t shape[HL_SHAPE_LENGTH];
+    int32_t size;  // the norm of its QRS
+    int16_t share; // of recent beats, Q14
+    int16_t earliness, delay_after, sharpness, distance;
+    uint8_t members; // saturating; 0 for a free place
+    int8_t polarity;
+} hl_family;
+
+typedef struct {
+    int16_t intervals[HL_TIMING_BEATS]; // newest first
+    uint8_t count;
+    int16_t slow_mean, held; // samples, Q4
+} hl_timing;
+
+typedef struct {
+    hl_timing timing;
+    hl_family families[HL_FAMILIES];
+    int16_t previous[HL_SHAPE_LENGTH];
+    int16_t late_beats[HL_SHAPE_LENGTH]; // the running mean of usual beats that were not early
+    int16_t previous_distance, p_steadiness;
+} hl_classifier;
 
 typedef struct {
     uint16_t rates[HL_RHYTHM_RATES]; // 1/16 bpm, newest first
     uint8_t count;
-    uint8_t threshold;
 } hl_rhythm;
 
 typedef struct {
     hl_shape shapes[HL_ANOMALY_BEATS];
     uint32_t times[HL_ANOMALY_BEATS];
     uint8_t count;
-    uint8_t gamma;
 } hl_anomaly;
 
-struct hl_monitor {
+// A stretch of beats that may become an episode, or has.
+typedef struct {
+    uint32_t start, end;
+    bool is_open;
+    uint8_t sure; // beats that are beyond doubt, saturating
+} hl_stretch;
+
+typedef struct {
+    int16_t intervals[HL_RATE_BEATS]; // newest first
+    uint8_t count;
+    bool after_ventricular, after_sure;
+    hl_stretch slow, fast, run, bigeminy;
+} hl_episodes;
+
+typedef struct {
+    uint32_t time;
+    int16_t interval, likeness, doubt;
+    uint8_t label;
+    bool follows; // the entry before is the beat before
+    int8_t atrial[HL_ATRIAL_POINTS];
+} hl_af_beat;
+
+typedef struct {
+    hl_af_beat beats[HL_AF_BEATS]; // a ring
+    uint8_t next, count, unjudged, verdicts;
+    int16_t evidence, margins; // logits, Q8
+    bool confirmed;
+    uint32_t start, end;
+} hl_af;
+
+typedef struct {
+    uint64_t interval_sum, normal_sum, normal_squares, change_squares; // samples
+    uint32_t intervals, normals, changes;
+    uint16_t last_normal; // the last interval, if it was between normal beats
+    bool after_normal;
+} hl_totals;
+
+// Everything that an end mark forgets.
+typedef struct {
     hl_history history;
+    hl_faults faults;
     hl_peaks peaks;
     hl_detector detector;
     hl_polarity polarity;
+    hl_classifier classifier;
     hl_rhythm rhythm;
     hl_anomaly anomaly;
-    uint32_t start;
-    bool has_beat;
-    hl_beat beat;  // the latest
-    bool unbroken; // `beat` exists and no gap has passed since
-    bool started;  // the recording has at least one sample
+    hl_episodes episodes;
+    hl_af af;
+    _Alignas(4) int16_t arena[HL_MONITOR_ARENA]; // for whichever network is running
+    hl_beat beat;                                // the latest
+    uint32_t start, end;                         // of the samples so far
+    uint32_t last_sign_of_life, quality_since;
+    uint8_t blocks;  // so far, saturating
+    uint8_t quality; // as last reported
+    bool quality_reported, has_beat;
+    bool waiting;  // `beat` has yet to be reported
+    bool unbroken; // `beat` exists, and all since has been readable
+    bool clean;    // and good
+    bool drifted;  // the baseline has moved far since
+} hl_recording;
+
+typedef struct {
+    void (*see)(void *context, uint8_t task, uint32_t time, const int16_t *inputs);
+    void *context;
+} hl_observer;
+
+struct hl_monitor {
+    hl_settings settings;
+    hl_monitor_models models;
+    hl_observer observer;
+    hl_totals totals;
+    hl_recording recording;
 };
 
 struct hl_auth {
-    const struct hl_model *model;
+    const hl_model *model;
     hl_shape shapes[HL_AUTH_POOL]; // beats that wait for the outlier rules
     int16_t inputs[HL_AUTH_POOL][HL_INPUTS_MAX];
     int16_t arena[HL_ARENA_MAX];

@@ -16,7 +16,7 @@ from downloads import DownloadError  # noqa: E402
 PROJECT = Path(env.subst("$PROJECT_DIR"))
 BUILD = Path(env.subst("$BUILD_DIR"))
 PORT = env.BoardConfig().get("build.port")
-MODEL_OPTIONS = {"custom_authentication_model": "authentication_model.h"}
+TASKS = ("authentication", "detection", "beats", "af")
 
 
 def fail(message: str) -> None:
@@ -31,7 +31,8 @@ def folder_option(name: str) -> Path | None:
 
 def model_folders() -> list[Path]:
     folders = []
-    for option, header in MODEL_OPTIONS.items():
+    for task in TASKS:
+        option, header = f"custom_{task}_model", f"{task}_model.h"
         folder = folder_option(option) or PROJECT
         if not (folder / header).is_file():
             fail(f"{option} must name a folder with {header}, which `host quantize` writes")

@@ -5,7 +5,7 @@ import sys
 import click
 
 from heartlock import __version__
-from heartlock.cli import bench, enroll, info, quantize, stream_ecg, train, verify
+from heartlock.cli import bench, enroll, evaluate, info, quantize, stream_ecg, train, verify
 from heartlock.errors import Exit, HeartlockError
 
 
@@ -16,6 +16,7 @@ from heartlock.errors import Exit, HeartlockError
         verify.command,
         info.command,
         bench.command,
+        evaluate.command,
         train.command,
         quantize.command,
     ],

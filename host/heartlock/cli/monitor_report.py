@@ -1,23 +1,36 @@
 """Puts the monitor's events into seconds and words, and keeps the totals."""
 
 from collections import Counter
+from collections.abc import Mapping
 
 from heartlock.cli.output import TIME_DECIMALS, Output
+from heartlock.evaluation.ec57 import CLASSES
+from heartlock.evaluation.observation import seconds_by_quality
 from heartlock.link import messages
-from heartlock.link.messages import BPM_ONE, COSINE_ONE
+from heartlock.link.messages import BPM_ONE, COSINE_ONE, MILLISECOND_ONE, EpisodeKind, QualityState
 from heartlock.records.recording import Recording
 from heartlock.samples import RATE
 
 _SAMPLES_A_MINUTE = 60 * RATE
 
 
+def _listed(counts: Mapping[str, int]) -> str:
+    return ", ".join(f"{count} {name}" for name, count in counts.items() if count) or "none"
+
+
+def _with_unit(value: float | None, unit: str) -> str:
+    return "unknown" if value is None else f"{value} {unit}"
+
+
 class MonitorReport:
     def __init__(self, output: Output, recording: Recording) -> None:
         self._output = output
         self._recording = recording
-        self._intervals: list[int] = []
+        self._classes = Counter(dict.fromkeys(CLASSES, 0))
+        self._episodes = Counter({kind.name.lower(): 0 for kind in EpisodeKind})
+        self._qualities: list[messages.Quality] = []
+        self._summary = messages.Summary(0, 0, 0, 0)
         self._alarms: Counter[str] = Counter(rhythm=0, shape=0)
-        self.beats = 0
 
     def add(self, event: messages.Record) -> None:
         match event:
@@ -37,36 +50,56 @@ class MonitorReport:
                     beats=event.beats,
                     distance=round(event.distance / COSINE_ONE, 4),
                 )
+            case messages.Quality():
+                self._qualities.append(event)
+                time, state = self._seconds(event.time), QualityState(event.state).name.lower()
+                self._output.emit(
+                    "quality", f"{time:10.3f} s  signal {state}", time=time, state=state
+                )
+            case messages.Episode():
+                self._episode(event)
+            case messages.Summary():
+                self._summary = event
 
     def summarise(self, device: str) -> None:
-        heart_rate = None
-        if self._intervals:
-            heart_rate = round(_SAMPLES_A_MINUTE * len(self._intervals) / sum(self._intervals), 1)
-        text = (
-            f"{self.beats} beats in {self._recording.duration:.1f} s, "
-            f"heart rate {f'{heart_rate} bpm' if heart_rate else 'unknown'}, "
-            f"{self._alarms['rhythm']} rhythm and {self._alarms['shape']} shape alarms"
+        heart_rate = round(self._summary.heart_rate / BPM_ONE, 1) or None
+        sdnn, rmssd = (
+            round(value / MILLISECOND_ONE, 1) if self._summary.normal_intervals else None
+            for value in (self._summary.sdnn, self._summary.rmssd)
         )
+        seconds_in = seconds_by_quality(self._qualities, len(self._recording.samples))
+        quality = {state.name.lower(): seconds for state, seconds in seconds_in.items()}
+        lines = [
+            f"Beats: {self._classes.total()} ({_listed(self._classes)})",
+            f"Signal, seconds: {_listed({state: round(s) for state, s in quality.items()})}",
+            f"Alarms: {_listed(self._alarms)}. Episodes: {_listed(self._episodes)}",
+            f"Heart rate {_with_unit(heart_rate, 'bpm')}, SDNN {_with_unit(sdnn, 'ms')}, "
+            f"RMSSD {_with_unit(rmssd, 'ms')}",
+        ]
         self._output.emit(
             "summary",
-            text,
+            "\n".join(lines),
             device=device,
             duration=round(self._recording.duration, TIME_DECIMALS),
-            beats=self.beats,
+            beats=self._classes.total(),
+            classes=self._classes,
             heart_rate=heart_rate,
+            sdnn_ms=sdnn,
+            rmssd_ms=rmssd,
             alarms=self._alarms,
+            episodes=self._episodes,
+            quality_seconds=quality,
         )
 
     def _seconds(self, sample: int) -> float:
         return round(self._recording.seconds(sample), TIME_DECIMALS)
 
     def _beat(self, beat: messages.Beat) -> None:
-        self.beats += 1
         time, label = self._seconds(beat.time), chr(beat.label)
+        self._classes[label] += 1
         text = f"{time:10.3f} s  beat {label}"
         fields: dict[str, object] = {"time": time, "class": label, "rr": None, "heart_rate": None}
         if beat.interval:
-            self._intervals.append(beat.interval)
             heart_rate = _SAMPLES_A_MINUTE / beat.interval
             text += f"  {heart_rate:3.0f} bpm"
             fields |= {"rr": beat.interval / RATE, "heart_rate": round(heart_rate, 1)}
@@ -77,3 +110,10 @@ class MonitorReport:
         time = self._seconds(sample)
         line = f"{time:10.3f} s  ALARM {kind}: {text}"
         self._output.emit("alarm", line, kind=kind, time=time, **fields)
+
+    def _episode(self, episode: messages.Episode) -> None:
+        kind = EpisodeKind(episode.kind).name.lower()
+        self._episodes[kind] += 1
+        start, end = self._seconds(episode.start), self._seconds(episode.end)
+        line = f"{start:10.3f} s  EPISODE {kind}, until {end:.3f} s"
+        self._output.emit("episode", line, kind=kind, start=start, end=end)

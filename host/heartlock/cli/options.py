@@ -33,7 +33,7 @@ class Target:
         return connect(self.name, self.state, self.models, fresh=fresh)
 
 
-def _with_options(callback: Callback, options: list[Callable[[Callback], Callback]]) -> Callback:
+def with_options(callback: Callback, options: list[Callable[[Callback], Callback]]) -> Callback:
     for option in reversed(options):
         callback = option(callback)
     return callback
@@ -74,7 +74,7 @@ def target(callback: Callback) -> Callback:
 
     device_help = "By default the one attached board, else emu."
     state_help = "Where emu or native keeps its stored data. By default your data folder."
-    return _with_options(
+    return with_options(
         gather,
         [
             click.option("--device", metavar="emu|native|PORT", help=device_help),
@@ -96,7 +96,7 @@ def selection(callback: Callback) -> Callback:
         return callback(selection=chosen, **arguments)
 
     units = click.Choice(["V", "mV", "uV", "µV", "counts"], case_sensitive=False)
-    return _with_options(
+    return with_options(
         gather,
         [
             click.option("--rate", type=float, metavar="HZ", help="The record's sample rate."),

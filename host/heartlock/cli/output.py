@@ -21,10 +21,11 @@ class Output:
     def __init__(self, *, as_json: bool) -> None:
         self._as_json = as_json
 
-    def emit(self, event: str, text: str, /, **fields: object) -> None:
+    def emit(self, event: str, text: str | None, /, **fields: object) -> None:
         if self._as_json:
             click.echo(json.dumps({"event": event, **fields}, allow_nan=False))
-        self.text(text)
+        elif text is not None:
+            self.text(text)
 
     def text(self, text: str) -> None:
         if not self._as_json:

@@ -17,22 +17,22 @@ def command(model: str, data: Path, out: Path | None, output: Output) -> None:
     MODEL is a folder that `host train` wrote, or the Keras file in it.
     """
     from heartlock.model import blob, finish, folder
-    from heartlock.model.recipe import Recipe
+    from heartlock.model.recipe import read as read_recipe
 
     keras_file = folder.find(model, folder.KERAS_FILE)
-    recipe = Recipe.read(keras_file.with_name(folder.RECIPE_FILE))
+    recipe = read_recipe(keras_file.with_name(folder.RECIPE_FILE))
     trained_on = folder.read_training(keras_file.with_name(folder.TRAINING_FILE))
 
     from heartlock.training import keras_files
 
     branches = keras_files.read(keras_file)
-    result = finish.finish(recipe, branches, trained_on, data, out or keras_file.parent)
-    files = [str(file) for file in result.files]
+    packed, written = finish.finish(recipe, branches, trained_on, data, out or keras_file.parent)
+    files = [str(file) for file in written]
     output.emit(
         "summary",
-        f"Quantised {recipe.name} to {len(result.data):,} bytes. Wrote {', '.join(files)}",
+        f"Quantised {recipe.name} to {len(packed):,} bytes. Wrote {', '.join(files)}",
         name=recipe.name,
-        hash=f"{blob.hash_of(result.data):08x}",
-        bytes=len(result.data),
+        hash=f"{blob.hash_of(packed):08x}",
+        bytes=len(packed),
         files=files,
     )

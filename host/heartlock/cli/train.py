@@ -17,15 +17,15 @@ def command(recipe: str, data: Path, out: Path | None, output: Output) -> None:
     RECIPE is the name of a shipped model, a recipe file, or a folder that has one.
     """
     from heartlock.model import folder
-    from heartlock.model.recipe import Recipe
+    from heartlock.model.recipe import read as read_recipe
 
     recipe_file = folder.find(recipe, folder.RECIPE_FILE)
-    name = Recipe.read(recipe_file).name
+    name = read_recipe(recipe_file).name
     out = out or Path("build", "models", name)
 
     from heartlock.training.run import train
 
-    people = train(recipe_file, data, out)
+    trained_on = train(recipe_file, data, out)
     trained = out / folder.KERAS_FILE
-    text = f"Trained {name} on {sum(people.values())} people. Next: host quantize {trained}"
-    output.emit("summary", text, name=name, model=str(trained), people=people)
+    text = f"Trained {name} on {', '.join(trained_on)}. Next: host quantize {trained}"
+    output.emit("summary", text, name=name, model=str(trained), trained_on=trained_on)

@@ -13,7 +13,6 @@ from heartlock.samples import RATE
 ORIGIN = "`make generate` from heartlock.codegen.filters"
 Q15_ONE = 1 << 15
 TAP_GROUP = 10  # the FIR kernel's HL_FIR_TAP_GROUP
-SMOOTHING_TAPS = 11
 
 
 @dataclass(frozen=True)
@@ -46,11 +45,6 @@ def design(band: Band) -> NDArray[np.int64]:
     return rounded
 
 
-def smoothing_taps() -> NDArray[np.int64]:
-    """The envelope's low-pass: an 88 ms average at half the sample rate, about one QRS."""
-    return np.full(SMOOTHING_TAPS, Q15_ONE // SMOOTHING_TAPS)
-
-
 def _padded_count(band: Band) -> int:
     return (band.taps // TAP_GROUP + 1) * TAP_GROUP
 
@@ -68,8 +62,7 @@ def header() -> str:
         "    uint16_t padded_count;\n"
         "    uint16_t delay;\n"
         "} hl_filter_taps;",
-        "extern const hl_filter_taps hl_filters[HL_FILTER_COUNT];\n"
-        f"extern const int16_t hl_smoothing_taps[{SMOOTHING_TAPS + 1}];",
+        "extern const hl_filter_taps hl_filters[HL_FILTER_COUNT];",
     )
 
 
@@ -84,8 +77,4 @@ def source() -> str:
         arrays.append(f"// {band.low_hz} to {band.high_hz} Hz\n{c_text.array(declaration, taps)}")
         entries.append(f"    [HL_FILTER_{name.name}] = {{{symbol}, {count}, {band.taps // 2}}},")
     table = "\n".join(["const hl_filter_taps hl_filters[HL_FILTER_COUNT] = {", *entries, "};"])
-    # CMSIS-DSP wants an even count, oldest sample first, so a leading zero adds no delay.
-    smoothing = c_text.array(
-        f"const int16_t hl_smoothing_taps[{SMOOTHING_TAPS + 1}]", [0, *smoothing_taps()]
-    )
-    return c_text.source_file(ORIGIN, '#include "filter_taps.h"', *arrays, table, smoothing)
+    return c_text.source_file(ORIGIN, '#include "filter_taps.h"', *arrays, table)

@@ -1,4 +1,4 @@
-"""The look-up tables behind INVSQRT, tanh and CRC-32."""
+"""The look-up tables behind INVSQRT, tanh, log2 and CRC-32."""
 
 import zlib
 
@@ -14,6 +14,7 @@ INVSQRT_ONE = 1 << 15
 TANH_ENTRIES = 128
 TANH_STEP = 1 / 32
 TANH_ONE = 1 << 12
+LOG_ENTRIES = 256
 CRC_MASK = 0xFFFFFFFF
 
 
@@ -33,6 +34,12 @@ def tanh_table() -> NDArray[np.int64]:
     return np.asarray(np.rint(exact), np.int64)
 
 
+def log2_table() -> NDArray[np.int64]:
+    """log2 on [1, 2), Q8."""
+    exact = np.log2(1 + np.arange(LOG_ENTRIES) / LOG_ENTRIES) * LOG_ENTRIES
+    return np.asarray(np.rint(exact), np.int64)
+
+
 def _crc32_table() -> list[str]:
     # Starting zlib from all ones cancels its own inversion, which leaves the bare table entry.
     return [f"0x{zlib.crc32(bytes([byte]), CRC_MASK) ^ CRC_MASK:08X}" for byte in range(256)]
@@ -44,6 +51,7 @@ def _tables() -> dict[str, list[int] | list[str]]:
         f"const int16_t hl_invsqrt_offsets[{INVSQRT_SEGMENTS}]": offsets.tolist(),
         f"const int16_t hl_invsqrt_slopes[{INVSQRT_SEGMENTS}]": slopes.tolist(),
         "const int16_t hl_tanh_table[HL_TANH_ENTRIES]": tanh_table().tolist(),
+        f"const uint8_t hl_log2_table[{LOG_ENTRIES}]": log2_table().tolist(),
         "const uint32_t hl_crc32_table[256]": _crc32_table(),
     }
 

@@ -33,7 +33,7 @@ class Info:
     users: list[messages.User]
 
 
-def _of_type(kind: type[R], records: list[Record]) -> list[R]:
+def of_type(kind: type[R], records: list[Record]) -> list[R]:
     return [record for record in records if isinstance(record, kind)]
 
 
@@ -54,8 +54,8 @@ class Device:
         records = self._ask(Command.INFO).records
         return Info(
             self._only(messages.Device, records),
-            _of_type(messages.Model, records),
-            _of_type(messages.User, records),
+            of_type(messages.Model, records),
+            of_type(messages.User, records),
         )
 
     def run(
@@ -90,7 +90,7 @@ class Device:
         return self._only(Verdict, list(self.run(job, samples)))
 
     def _only(self, kind: type[R], records: list[Record]) -> R:
-        found = _of_type(kind, records)
+        found = of_type(kind, records)
         if len(found) != 1:
             raise DeviceError(f"{self.name} sent an incomplete reply. Upload the firmware again.")
         return found[0]

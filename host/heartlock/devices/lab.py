@@ -12,15 +12,13 @@ from heartlock.samples import RATE, Samples
 
 Rows = NDArray[np.int16]
 
-# The sizes and scales of the core's own arrays.
-INPUTS_MAX = 320
+# The sizes of the core's own arrays.
 FEATURES_MAX = 400
 ARENA_MAX = 1024
-SEGMENT_ONE = 1 << 11
 ENROL_BEATS = 30
 ENROL_BEATS_MIN = 8
 
-_BEATS_A_SECOND_MAX = 5
+_RUNS_A_SECOND_MAX = 10
 _LOAD_ERRORS = {
     -2: "is damaged, or is not a Heartlock model",
     -3: "was made by a newer release; update Heartlock",
@@ -29,13 +27,13 @@ _LOAD_ERRORS = {
 
 
 @dataclass(frozen=True)
-class Beats:
-    times: NDArray[np.uint32]
-    inputs: Rows
+class Inputs:
+    times: NDArray[np.int64]
+    rows: Rows
 
 
 class Lab:
-    """One model, loaded by the core."""
+    """One model, loaded by the core. The built-in ones do the other tasks."""
 
     def __init__(self, data: bytes, name: str = "The model") -> None:
         self._library = library()
@@ -45,16 +43,17 @@ class Lab:
             raise InputError(f"{name} {_LOAD_ERRORS[status]}.")
         self.model = blob.unpack(data)
 
-    def segments(self, samples: Samples) -> Beats:
-        """The model's inputs for every beat that no gap or clipping touches."""
+    def inputs(self, samples: Samples) -> Inputs:
+        """What the model would be given, each time that it would run."""
         samples = np.ascontiguousarray(samples, np.int32)
-        capacity = len(samples) * _BEATS_A_SECOND_MAX // RATE + 1
+        capacity = len(samples) * _RUNS_A_SECOND_MAX // RATE + 1
+        length = self.model.input_length
         times = np.zeros(capacity, np.uint32)
-        rows = np.zeros((capacity, INPUTS_MAX), np.int16)
-        count = self._library.hl_lab_segments(
-            *self._blob, samples.ctypes, len(samples), times.ctypes, rows.ctypes, capacity
+        rows = np.zeros((capacity, length), np.int16)
+        count = self._library.hl_lab_inputs(
+            *self._blob, samples.ctypes, len(samples), times.ctypes, length, rows.ctypes, capacity
         )
-        return Beats(times[:count], rows[:count, : self.model.input_length].copy())
+        return Inputs(times[:count].astype(np.int64), rows[:count].copy())
 
     def run(self, inputs: Rows) -> Rows:
         arenas = np.zeros((len(inputs), ARENA_MAX), np.int16)

@@ -18,7 +18,7 @@ _SIGNATURES: dict[str, tuple[Any, ...]] = {
     "hl_native_boot": (None, c_void_p, c_void_p, *_SPAN),
     "hl_native_run": (c_size_t, c_void_p, *_SPAN, c_void_p, c_void_p),
     "hl_lab_check_model": (c_int32, *_SPAN),
-    "hl_lab_segments": (c_size_t, *_SPAN, *_SPAN, c_void_p, *_SPAN),
+    "hl_lab_inputs": (c_size_t, *_SPAN, *_SPAN, *_SPAN, *_SPAN),
     "hl_lab_features": (c_size_t, *_SPAN, *_SPAN, c_uint8, c_uint8, *_SPAN),
     "hl_lab_run": (None, *_SPAN, *_SPAN),
     "hl_lab_scores": (None, *_SPAN, *_SPAN, *_SPAN, c_void_p),

@@ -37,8 +37,12 @@ class Score:
     false: int
 
     @property
+    def reference(self) -> int:
+        return self.true + self.missed
+
+    @property
     def sensitivity(self) -> float | None:
-        return self.true / (self.true + self.missed) if self.true + self.missed else None
+        return self.true / self.reference if self.reference else None
 
     @property
     def predictivity(self) -> float | None:
@@ -63,6 +67,15 @@ class Confusion:
         others = (CLASSES + MISSING).replace(name, "")
         blamed = "".join(other for other in others if other not in _FORGIVEN.get(name, ""))
         return Score(self._sum(name, name), self._sum(name, others), self._sum(blamed, name))
+
+    def specificity(self, name: str) -> float | None:
+        others = CLASSES.replace(name, "")
+        total = self._sum(others, CLASSES)
+        return self._sum(others, others) / total if total else None
+
+    def accuracy(self) -> float | None:
+        total = self._sum(CLASSES, CLASSES + MISSING)
+        return sum(self.counts[name, name] for name in CLASSES) / total if total else None
 
     def _sum(self, references: str, reported: str) -> int:
         return sum(self.counts[truth, label] for truth in references for label in reported)

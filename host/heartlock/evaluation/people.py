@@ -16,38 +16,8 @@ _HEARTPRINT_FIRST_VISIT = "s1_"
 _SECONDS_PER_RECORD = 60
 _PERCENT = 100
 
-
-@dataclass(frozen=True)
-class Database:
-    credit: str
-    held_aside_percent: int  # kept out of training, to set the threshold
-    channel: str = "0"
-
-
-DATABASES = {
-    "cinc2017": Database(
-        'Clifford et al., "AF classification from a short single lead ECG recording"', 10
-    ),
-    "heartprint": Database(
-        'Islam et al., "Heartprint: a dataset of multisession ECG signal with long interval '
-        'captured from fingers for biometric recognition"',
-        50,
-    ),
-    "ptbdb": Database(
-        'Bousseljot et al., "Nutzung der EKG-Signaldatenbank CARDIODAT der PTB über das Internet"',
-        0,
-    ),
-    "ludb": Database(
-        'Kalyakulina et al., "LUDB: a new open-access validation tool for electrocardiogram '
-        'delineation algorithms"',
-        0,
-    ),
-    "svdb": Database(
-        'Greenwald, "Improved detection and classification of arrhythmias in noise-corrupted '
-        'electrocardiograms using contextual information"',
-        0,
-    ),
-}
+# The databases, and the share of each that is kept out of training to set the threshold.
+HELD_ASIDE_PERCENT = {"cinc2017": 10, "heartprint": 50, "ptbdb": 0, "ludb": 0, "svdb": 0}
 
 
 @dataclass(frozen=True)
@@ -58,8 +28,7 @@ class Person:
 
     @property
     def is_held_aside(self) -> bool:
-        share = DATABASES[self.database].held_aside_percent
-        return zlib.crc32(self.name.encode()) % _PERCENT < share
+        return zlib.crc32(self.name.encode()) % _PERCENT < HELD_ASIDE_PERCENT[self.database]
 
     @property
     def first_visit(self) -> int:
@@ -67,8 +36,7 @@ class Person:
         return sum(path.name.startswith(_HEARTPRINT_FIRST_VISIT) for path in self.records) or 1
 
     def read(self) -> list[Samples]:
-        channel = DATABASES[self.database].channel
-        selection = recording.Selection(channel=channel, duration=_SECONDS_PER_RECORD)
+        selection = recording.Selection(channel="0", duration=_SECONDS_PER_RECORD)
         return [recording.read(path, selection).samples for path in self.records]
 
 
@@ -80,7 +48,7 @@ def _people_in(database: str, folder: Path) -> list[Person]:
     if not records:
         raise InputError(
             f"{folder} holds no WFDB records. --data, or HEARTLOCK_DATA, must name a folder with "
-            f"{', '.join(DATABASES)} in it."
+            f"{', '.join(HELD_ASIDE_PERCENT)} in it."
         )
     return [
         Person(database, name, tuple(paths))
@@ -90,4 +58,4 @@ def _people_in(database: str, folder: Path) -> list[Person]:
 
 
 def training_side(data: Path) -> list[Person]:
-    return [person for name in DATABASES for person in _people_in(name, data / name)]
+    return [person for name in HELD_ASIDE_PERCENT for person in _people_in(name, data / name)]

@@ -25,9 +25,13 @@ U32 = Annotated[int, "I"]
 Label = Annotated[str, "16s"]
 Name = Annotated[str, f"{NAME_SIZE}s"]
 
-# The integers that stand for 1.0 in a spread of heart rate, and in a distance or a score.
+# The integers that stand for 1.0 in a heart rate, in milliseconds, and in a distance or a score.
 BPM_ONE = 16
+MILLISECOND_ONE = 16
 COSINE_ONE = 1 << 14
+
+# The values of gamma, and the quarters that the firmware counts them in.
+GAMMA_QUARTERS = {0.25: 1, 0.5: 2, 1.0: 4, 2.0: 8}
 
 
 class Command(IntEnum):
@@ -68,12 +72,34 @@ class Tag(IntEnum):
     SHAPE_ANOMALY = 7
     ENROLMENT = 8
     VERDICT = 9
+    QUALITY = 10
+    EPISODE = 11
+    SUMMARY = 12
 
 
 class Outcome(IntEnum):
     ACCEPTED = 0
     REJECTED = 1
     UNDECIDED = 2
+
+
+class QualityState(IntEnum):
+    """The values of the core's hl_quality."""
+
+    GOOD = 0
+    NOISY = 1
+    UNREADABLE = 2
+
+
+class EpisodeKind(IntEnum):
+    """The values of the core's hl_episode_kind."""
+
+    AF = 0
+    PAUSE = 1
+    BRADYCARDIA = 2
+    TACHYCARDIA = 3
+    VENTRICULAR_RUN = 4
+    BIGEMINY = 5
 
 
 @dataclass(frozen=True)
@@ -134,6 +160,11 @@ class Monitor(Request):
     COMMAND = Command.MONITOR
     rhythm_threshold: U8 = 96
     gamma: U8 = 2
+    pause_ms: U16 = 3000
+    bradycardia_bpm: U8 = 50
+    tachycardia_bpm: U8 = 120
+    run_beats: U8 = 3
+    bigeminy_cycles: U8 = 3
 
 
 @dataclass(frozen=True)
@@ -249,6 +280,36 @@ class Verdict(Record):
     score: I16
     threshold: I16
     name: Name
+
+
+@dataclass(frozen=True)
+class Quality(Record):
+    """The state of the signal from this time on."""
+
+    TAG = Tag.QUALITY
+    time: U32
+    state: U8
+
+
+@dataclass(frozen=True)
+class Episode(Record):
+    """An arrhythmia that has ended."""
+
+    TAG = Tag.EPISODE
+    start: U32
+    end: U32
+    kind: U8
+
+
+@dataclass(frozen=True)
+class Summary(Record):
+    """Ends monitoring. In sixteenths of a bpm and of a millisecond."""
+
+    TAG = Tag.SUMMARY
+    heart_rate: U16
+    sdnn: U16
+    rmssd: U16
+    normal_intervals: U32
 
 
 RECORD_TYPES = {kind.TAG.value: kind for kind in Record.__subclasses__()}

@@ -16,12 +16,9 @@ VERSION = 1
 ALIGNMENT = 8
 NAME_BYTES_MAX = 15
 
-# The values of gamma, and the quarters that the firmware counts them in.
-GAMMA_QUARTERS = {0.25: 1, 0.5: 2, 1.0: 4, 2.0: 8}
-
 _STAMP = struct.Struct("<4sI")
 _HEADER = struct.Struct("<IHBB16shBBHHHH4x")
-_INPUT = struct.Struct("<BBhH2x")
+_INPUT = struct.Struct("<BBhHH")
 _LAYER = struct.Struct("<BBHHHHHiiIII")
 
 Integers = NDArray[np.integer[Any]]
@@ -29,6 +26,9 @@ Integers = NDArray[np.integer[Any]]
 
 class Task(IntEnum):
     AUTHENTICATION = 1
+    DETECTION = 2
+    BEATS = 3
+    AF = 4
 
 
 class Filter(IntEnum):
@@ -45,18 +45,26 @@ class Anchor(IntEnum):
     Q = 1
 
 
+class Form(IntEnum):
+    NORMALISED = 0
+    MIDPOINTS = 1
+    FEATURES = 2
+
+
 class Kind(IntEnum):
     STANDARDISE = 1
     DENSE = 2
     ROW_SPARSE = 3
     TANH = 4
     RELU = 5
+    DENSE_16 = 6
 
 
 # The stored types of a layer's weights, columns and bias.
 _ARRAY_TYPES = {
     Kind.STANDARDISE: ("<i2", "u1", "<i2"),
     Kind.DENSE: ("i1", "u1", "<i8"),
+    Kind.DENSE_16: ("<i2", "u1", "<i8"),
     Kind.ROW_SPARSE: ("i1", "u1", "<i4"),
     Kind.TANH: ("i1", "u1", "i1"),
     Kind.RELU: ("i1", "u1", "i1"),
@@ -71,6 +79,20 @@ class Segment:
     anchor: Anchor
     start: int
     length: int
+    form: Form = Form.NORMALISED
+
+
+# The integer that stands for 1.0 in each form of input, and in a logit.
+INPUT_ONE = {Form.NORMALISED: 1 << 11, Form.MIDPOINTS: 1000, Form.FEATURES: 1 << 8}
+LOGIT_ONE = 1 << 8
+
+# How many features the core measures for each monitoring task, and how many logits it expects.
+FEATURE_COUNTS = {Task.DETECTION: 56, Task.BEATS: 68, Task.AF: 40}
+OUTPUT_COUNTS = {Task.DETECTION: 2, Task.BEATS: 5, Task.AF: 1}
+
+
+def features_input(task: Task) -> Segment:
+    return Segment(Filter.NOISE, Anchor.R, 0, FEATURE_COUNTS[task], Form.FEATURES)
 
 
 def _no_values() -> Integers:
@@ -133,7 +155,7 @@ def _pack_layer(layer: Layer, arrays: bytearray, arrays_at: int) -> bytes:
 
 def pack(model: Model) -> bytes:
     tables = b"".join(
-        _INPUT.pack(segment.filter, segment.anchor, segment.start, segment.length)
+        _INPUT.pack(segment.filter, segment.anchor, segment.start, segment.length, segment.form)
         for segment in model.inputs
     )
     arrays_at = _STAMP.size + _HEADER.size + len(tables) + len(model.layers) * _LAYER.size
@@ -167,6 +189,7 @@ def _unpack_layer(blob: bytes, position: int) -> Layer:
     shapes: dict[Kind, list[tuple[int, ...]]] = {
         Kind.STANDARDISE: [(rows,), (0,), (rows,)],
         Kind.DENSE: [(rows, in_length), (0,), (rows,)],
+        Kind.DENSE_16: [(rows, in_length), (0,), (rows,)],
         Kind.ROW_SPARSE: [(rows, per_row), (rows, per_row), (rows,)],
     }
     stored = zip(shapes.get(kind, [(0,)] * 3), _ARRAY_TYPES[Kind(kind)], offsets, strict=True)
@@ -186,8 +209,8 @@ def unpack(blob: bytes) -> Model:
     inputs_at = _STAMP.size + _HEADER.size
     layers_at = inputs_at + inputs * _INPUT.size
     segments = tuple(
-        Segment(Filter(band), Anchor(anchor), start, length)
-        for band, anchor, start, length in _INPUT.iter_unpack(blob[inputs_at:layers_at])
+        Segment(Filter(band), Anchor(anchor), start, length, Form(form))
+        for band, anchor, start, length, form in _INPUT.iter_unpack(blob[inputs_at:layers_at])
     )
     return Model(
         name=name.rstrip(b"\0").decode(errors="replace"),

@@ -51,7 +51,7 @@ def load_all(names_or_paths: Sequence[str]) -> list[bytes]:
 
 
 def read_training(path: Path) -> dict[str, int]:
-    """How many people of each database a model learnt from."""
+    """How many people or records of each database a model learnt from."""
     try:
         return msgspec.json.decode(path.read_bytes(), type=dict[str, int])
     except (OSError, msgspec.DecodeError) as error:

@@ -53,3 +53,8 @@ def run(branches: list[Branch], inputs: Floats) -> Floats:
             values = layer(values)
         outputs.append(values)
     return np.concatenate(outputs, axis=1)
+
+
+def agreement(branches: list[Branch], inputs: Floats, integer_outputs: NDArray[np.int16]) -> float:
+    """The correlation of a quantised network's outputs with this one's."""
+    return float(np.corrcoef(run(branches, inputs).ravel(), integer_outputs.ravel())[0, 1])

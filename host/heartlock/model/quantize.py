@@ -16,8 +16,10 @@ TANH_INPUT_ONE = 1 << 8
 TANH_OUTPUT_ONE = 1 << 12
 
 _INT16_MAX = 32767
+_BYTE_BITS = 8
 _MULTIPLIER_BITS = 31
 _SCALE_MAX = 0.124  # the runtime takes scales under 1/8
+_BIAS_MAX = 1 << 29
 _HEADROOM = 2  # over the largest activation seen in calibration
 _SPARSE_INPUTS_MAX = 256
 _CLIP_FRACTIONS = np.linspace(0.4, 1, 25)
@@ -67,19 +69,24 @@ def _sparse_if_smaller(layer: Layer, nonzero: Integers) -> Layer:
 
 
 def _dense(
-    layer: Dense, spans: tuple[range, range], inputs: Floats, one: float, bits: int
+    layer: Dense, spans: tuple[range, range], inputs: Floats, one: float, bits: int, sum_one: float
 ) -> tuple[list[Layer], float]:
+    """A `sum_one` of 0 leaves the scale of the outputs to be chosen here."""
     largest = (1 << bits - 1) - 1
-    step = _weight_step(layer.weights, inputs, largest)
+    step = max(
+        _weight_step(layer.weights, inputs, largest), np.abs(layer.bias).max() * one / _BIAS_MAX
+    )
     weights = np.clip(_rounded(layer.weights / step), -largest, largest)
     if layer.activation == "tanh":
         sum_one = float(TANH_INPUT_ONE)
-    else:
+    elif not sum_one:
         sum_one = min(_INT16_MAX / _HEADROOM / np.abs(layer(inputs)).max(), _SCALE_MAX * one / step)
 
-    integer = Layer(Kind.DENSE, *spans, weights, bias=_rounded(layer.bias * one / step))
+    kind = Kind.DENSE if bits <= _BYTE_BITS else Kind.DENSE_16
+    integer = Layer(kind, *spans, weights, bias=_rounded(layer.bias * one / step))
     integer = _with_scale(replace(integer, weight_bits=bits), step * sum_one / one)
-    layers = [_sparse_if_smaller(integer, (layer.weights != 0).astype(np.int64))]
+    nonzero = (layer.weights != 0).astype(np.int64)
+    layers = [_sparse_if_smaller(integer, nonzero) if kind is Kind.DENSE else integer]
     target = spans[1]
     if layer.activation == "tanh":
         return [*layers, Layer(Kind.TANH, target, target)], TANH_OUTPUT_ONE
@@ -88,7 +95,9 @@ def _dense(
     return layers, sum_one
 
 
-def quantize(branches: list[Branch], calibration: Floats, input_one: float, bits: int) -> Quantised:
+def quantize(
+    branches: list[Branch], calibration: Floats, input_one: float, bits: int, output_one: float = 0
+) -> Quantised:
     """The arena holds the inputs, then the outputs, then the hidden layers."""
     output_start = output_end = calibration.shape[1]
     free = output_start + network.run(branches, calibration[:1]).shape[1]
@@ -107,7 +116,7 @@ def quantize(branches: list[Branch], calibration: Floats, input_one: float, bits
                 start = output_end if is_last else free
                 target = range(start, start + len(layer.bias))
                 output_end, free = (target.stop, free) if is_last else (output_end, target.stop)
-                added, one = _dense(layer, (span, target), values, one, bits)
+                added, one = _dense(layer, (span, target), values, one, bits, output_one * is_last)
                 layers += added
                 span = target
             values = layer(values)

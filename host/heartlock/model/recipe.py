@@ -2,21 +2,27 @@
 
 import tomllib
 from pathlib import Path
-from typing import Annotated, Literal, Self
+from typing import Annotated, ClassVar, Literal
 
 import msgspec
 from msgspec import Meta
 
 from heartlock.errors import InputError
+from heartlock.link.messages import GAMMA_QUARTERS
 from heartlock.model import blob
 
 Count = Annotated[int, Meta(gt=0)]
 Positive = Annotated[float, Meta(gt=0)]
+NotNegative = Annotated[float, Meta(ge=0)]
+ClassWeights = tuple[Positive, Positive, Positive, Positive, Positive]  # N, S, V, F, Q
 FilterName = Literal["noise", "peak", "qrs", "band_5_40", "band_1_40", "band_5_50"]
 
-# The core's limits on a segment.
+# The core's limits.
 _REACH = 110
 _LENGTH_STEP = 10
+_MONITOR_ARENA = 320
+
+_COPROCESSOR_SAMPLES = 210
 
 
 class Table(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
@@ -48,7 +54,7 @@ class Decision(Table, frozen=True):
     false_accept_rate: Annotated[float, Meta(gt=0, lt=1)]
 
     def __post_init__(self) -> None:
-        if self.gamma not in blob.GAMMA_QUARTERS:
+        if self.gamma not in GAMMA_QUARTERS:
             raise ValueError("gamma must be 0.25, 0.5, 1 or 2")
 
 
@@ -64,22 +70,18 @@ class Training(Table, frozen=True):
     margin: Positive
 
 
-class Recipe(Table, frozen=True):
+class Common(Table, frozen=True, kw_only=True, tag_field="method"):
     name: Annotated[str, Meta(pattern=r"^[A-Za-z0-9_-]+\Z", max_length=blob.NAME_BYTES_MAX)]
-    method: Literal["lasso"]
+    about: str = ""
+    departures: tuple[str, ...] = ()
     seed: Annotated[int, Meta(ge=0)]
+
+
+class Lasso(Common, frozen=True, kw_only=True, tag="lasso"):
     weight_bits: Annotated[int, Meta(ge=2, le=8)]
     decision: Decision
     training: Training
     branches: Annotated[tuple[Branch, ...], Meta(min_length=1)]
-    departures: tuple[str, ...] = ()
-
-    @classmethod
-    def read(cls, path: Path) -> Self:
-        try:
-            return msgspec.convert(tomllib.loads(path.read_text(encoding="utf-8-sig")), cls)
-        except (OSError, ValueError, msgspec.ValidationError) as error:
-            raise InputError(f"Cannot use the recipe {path}: {error}.") from error
 
     def model(self, layers: tuple[blob.Layer, ...] = (), output: range = range(1)) -> blob.Model:
         """With no layers, a model that only cuts the inputs."""
@@ -89,5 +91,68 @@ class Recipe(Table, frozen=True):
             layers=layers,
             output=output,
             verify_beats=self.decision.beats,
-            gamma_quarters=blob.GAMMA_QUARTERS[self.decision.gamma],
+            gamma_quarters=GAMMA_QUARTERS[self.decision.gamma],
         )
+
+
+class MonitorRecipe(Common, frozen=True, kw_only=True):
+    """A dense network for one of the monitor's tasks."""
+
+    task: ClassVar[blob.Task]
+    weight_bits: Annotated[int, Meta(ge=2, le=16)]
+    hidden: tuple[Count, ...]
+    steps: Count
+    learning_rate: Positive
+    weight_decay: NotNegative
+    input_noise: NotNegative = 0.0
+    passes: Annotated[int, Meta(ge=0)] = 0  # over the data, with variations
+    threshold: Annotated[float, Meta(ge=-20, le=20)] = 0.0  # a logit
+
+    def __post_init__(self) -> None:
+        room = _MONITOR_ARENA - self.segment.length - blob.OUTPUT_COUNTS[self.task]
+        if sum(self.hidden) > room:
+            raise ValueError(f"the device has room for {room} hidden neurons in all")
+
+    @property
+    def segment(self) -> blob.Segment:
+        return blob.features_input(self.task)
+
+
+class Detection(MonitorRecipe, frozen=True, kw_only=True, tag="detection"):
+    task = blob.Task.DETECTION
+    rounds: Count
+
+
+class Beats(MonitorRecipe, frozen=True, kw_only=True, tag="beats"):
+    task = blob.Task.BEATS
+    class_weights: ClassWeights
+
+
+class Coprocessor(MonitorRecipe, frozen=True, kw_only=True, tag="coprocessor"):
+    task = blob.Task.BEATS
+    class_weights: ClassWeights
+    class_oriented: bool = False
+
+    @property
+    def segment(self) -> blob.Segment:
+        start = -_COPROCESSOR_SAMPLES // 2
+        return blob.Segment(
+            blob.Filter.NOISE, blob.Anchor.R, start, _COPROCESSOR_SAMPLES, blob.Form.MIDPOINTS
+        )
+
+
+class Fibrillation(MonitorRecipe, frozen=True, kw_only=True, tag="af"):
+    task = blob.Task.AF
+
+
+Recipe = Lasso | Detection | Beats | Coprocessor | Fibrillation
+
+
+def read(path: Path) -> Recipe:
+    try:
+        recipe: Recipe = msgspec.convert(
+            tomllib.loads(path.read_text(encoding="utf-8-sig")), Recipe
+        )
+    except (OSError, ValueError, msgspec.ValidationError) as error:
+        raise InputError(f"Cannot use the recipe {path}: {error}.") from error
+    return recipe

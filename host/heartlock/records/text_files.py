@@ -28,7 +28,9 @@ _UNIT = r"(?:^|[\s_(\[])({})[)\]]?$"
 _VOLTS = re.compile(_UNIT.format("[muµμ]?v"), re.IGNORECASE)
 _SECONDS = re.compile(_UNIT.format("[muµμn]s"), re.IGNORECASE)
 _SECONDS_IN = {"m": 1e-3, "u": 1e-6, "µ": 1e-6, "μ": 1e-6, "n": 1e-9}
-_TIME = re.compile(r"(t|m?s|secs?|seconds|time(stamp)?|elapsed)([\s_(\[].*)?", re.IGNORECASE)
+_TIME = re.compile(
+    r"(t|m?s|secs?|seconds|(.*[\s_])?time(stamp)?|elapsed)([\s_(\[].*)?", re.IGNORECASE
+)
 _INDEX = re.compile(r"|n|index|samples?( ?#)?", re.IGNORECASE)
 
 # Rounded timestamps wobble by less than this share of a step; a missing row by more.
@@ -37,6 +39,7 @@ _RATE_DECIMALS = 3
 
 
 def _lines(file: TextIO, path: Path) -> Iterator[tuple[int, str]]:
+    in_preamble = True  # later, a # starts a spreadsheet's error, not a comment
     for number in itertools.count(1):
         line = file.readline(_LINE_LENGTH_MAX)
         if not line:
@@ -45,7 +48,8 @@ def _lines(file: TextIO, path: Path) -> Iterator[tuple[int, str]]:
             raise UnicodeError
         if len(line) == _LINE_LENGTH_MAX:
             raise InputError(f"{path}, line {number}, is too long. Give one sample a line.")
-        if line.strip() and not line.startswith("#"):
+        if line.strip() and not (in_preamble and line.startswith("#")):
+            in_preamble = False
             yield number, line.rstrip("\n")
 
 
@@ -69,13 +73,13 @@ def _number(cell: str) -> float | None:
 def _choose_column(names: Sequence[str], wanted: str | None, path: Path) -> int:
     if wanted is not None:
         return channel_asked_for(names, wanted)
-    if (named := ecg_channel(names)) is not None:
-        return named
     others = [
         index
         for index, name in enumerate(names)
-        if len(names) == 1 or not (_TIME.fullmatch(name) or _INDEX.fullmatch(name))
+        if not (_TIME.fullmatch(name) or _INDEX.fullmatch(name))
     ]
+    if (named := ecg_channel([names[index] for index in others])) is not None:
+        return others[named]
     if len(others) != 1:
         raise InputError(
             f"Cannot tell which column of {path} is the ECG. --channel takes "

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from heartlock.devices.lab import SEGMENT_ONE, Lab, Rows
+from heartlock.devices.lab import Lab, Rows
 from heartlock.errors import InputError
 from heartlock.evaluation.people import Person
+from heartlock.model.blob import INPUT_ONE, Form
 from heartlock.progress import tracked
 from heartlock.training.distortion import distorted
 
@@ -36,7 +37,7 @@ class BeatSet:
         return chosen, self._as_floats(starts[twice] + random.integers(self.counts[twice]))
 
     def _as_floats(self, rows: NDArray[np.int64]) -> Batch:
-        return np.divide(self.inputs[rows], SEGMENT_ONE, dtype=np.float32)
+        return np.divide(self.inputs[rows], INPUT_ONE[Form.NORMALISED], dtype=np.float32)
 
 
 def _typical(beats: Rows) -> Rows:
@@ -54,7 +55,7 @@ def collect(people: list[Person], cutter: Lab, copies: int, random: np.random.Ge
     for person in tracked(people, "Cutting beats"):
         records = person.read()
         records += [distorted(record, random) for record in records * copies]
-        beats = np.concatenate([_typical(cutter.segments(record).inputs) for record in records])
+        beats = np.concatenate([_typical(cutter.inputs(record).rows) for record in records])
         if len(beats) >= _BEATS_MIN:
             kept.append(beats)
             databases[person.database] += 1

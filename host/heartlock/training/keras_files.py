@@ -46,13 +46,17 @@ def read(path: Path) -> list[Branch]:
     except Exception as error:  # Keras raises every kind on a damaged file
         raise InputError(f"{path} is not a model that Keras can load.") from error
 
+    return branches_of(model, str(path))
+
+
+def branches_of(model: keras.Model, name: str = "the model") -> list[Branch]:
     producers = {id(layer.output): layer for layer in model.layers}
     last = model.layers[-1]
     ends = last.input if isinstance(last, keras.layers.Concatenate) else [last.output]
     try:
         traced = [_trace(end, producers) for end in ends]
     except KeyError:
-        raise InputError(f"{path} shares or nests layers; the device runs plain chains.") from None
+        raise InputError(f"Layers are shared or nested in {name}; give plain chains.") from None
     if [id(start) for start, _ in traced] != [id(start) for start in model.inputs]:
-        raise InputError(f"In {path}, each input must have one branch, joined in the same order.")
+        raise InputError(f"In {name}, each input must have one branch, joined in the same order.")
     return [branch for _, branch in traced]

@@ -1,14 +1,18 @@
 """The `lasso` method: parallel tanh networks, trained to tell people apart, then made sparse."""
 
+from pathlib import Path
 from typing import Any
 
 import keras
 import numpy as np
 import tensorflow as tf
 
-from heartlock.model.recipe import Recipe, Training
+from heartlock.devices.lab import Lab
+from heartlock.evaluation.people import training_side
+from heartlock.model import blob
+from heartlock.model.recipe import Lasso, Training
 from heartlock.progress import tracked
-from heartlock.training.beat_set import Batch, BeatSet
+from heartlock.training.beat_set import Batch, BeatSet, collect
 from heartlock.training.pretraining import pretrain
 from heartlock.training.sparsify import sparsify
 
@@ -17,7 +21,7 @@ _WEIGHT_DECAY = 0.05
 _EPSILON = 1e-6
 
 
-def _split(recipe: Recipe, beats: Batch) -> list[Batch]:
+def _split(recipe: Lasso, beats: Batch) -> list[Batch]:
     return np.split(beats, np.cumsum([branch.length for branch in recipe.branches])[:-1], axis=1)
 
 
@@ -55,7 +59,7 @@ def _verification_loss(features: Any, margin: float) -> Any:
 
 
 class _Trainer:
-    def __init__(self, recipe: Recipe, beats: BeatSet, random: np.random.Generator) -> None:
+    def __init__(self, recipe: Lasso, beats: BeatSet, random: np.random.Generator) -> None:
         self._recipe = recipe
         self._settings: Training = recipe.training
         self._beats = beats
@@ -106,10 +110,19 @@ class _Trainer:
         return identification + self._settings.verification_weight * verification
 
 
-def train(recipe: Recipe, beats: BeatSet, random: np.random.Generator) -> keras.Model:
+def train(
+    recipe: Lasso, data: Path, random: np.random.Generator
+) -> tuple[keras.Model, dict[str, int]]:
+    # Asks the core now, not after the training, whether the model will fit.
+    features = range(recipe.training.neurons * len(recipe.branches))
+    Lab(blob.pack(recipe.model((blob.Layer(blob.Kind.TANH, features, features),), features)))
+
+    learners = [person for person in training_side(data) if not person.is_held_aside]
+    cutter = Lab(blob.pack(recipe.model()))
+    beats = collect(learners, cutter, recipe.training.distorted_copies, random)
     trainer = _Trainer(recipe, beats, random)
     trainer.pretrain()
     trainer.fit(recipe.training.dense_steps, "Training the dense networks")
     trainer.sparsify()
     trainer.fit(recipe.training.sparse_steps, "Training the sparse networks")
-    return trainer.model
+    return trainer.model, beats.people_by_database

@@ -1,7 +1,6 @@
 """The `emu` device: the processor and its peripherals, seen from the host's end of the cable."""
 
 import mmap
-import threading
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +8,7 @@ import unicorn
 
 from heartlock.devices.emulator.clocks import Clock, Rtc
 from heartlock.devices.emulator.gpio import Gpiote, Port
+from heartlock.devices.emulator.guards import ctrl_c_deferred, watchdog
 from heartlock.devices.emulator.image import Image
 from heartlock.devices.emulator.nvic import Nvic
 from heartlock.devices.emulator.nvmc import PAGE_SIZE, Nvmc
@@ -97,14 +97,9 @@ class EmulatedBoard:
 
     def _run(self, seconds: float, *, until_output: bool) -> None:
         deadline = self.timeline.now + seconds
-        watchdog = threading.Timer(self.hang_seconds, self.processor.abandon)
-        watchdog.daemon = True
-        watchdog.start()
-        try:
+        with ctrl_c_deferred(), watchdog(self.hang_seconds, self.processor.abandon):
             while not (until_output and self.uarte.to_host):
                 if not self.processor.asleep or self._nvic.pending() is not None:
                     self.processor.run()
                 elif not self.timeline.step(deadline):
                     break
-        finally:
-            watchdog.cancel()

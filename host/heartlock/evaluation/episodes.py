@@ -1,0 +1,93 @@
+"""Scores episodes against those that the reference annotations imply, at the default limits."""
+
+import itertools
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from heartlock.evaluation.annotations import Annotations
+from heartlock.evaluation.ec57 import Span
+from heartlock.evaluation.runs import Run
+from heartlock.link.messages import EpisodeKind, Monitor
+
+_RATE_INTERVALS = 8
+_SECONDS_A_MINUTE = 60
+_MILLISECONDS = 1000
+
+# The annotators' own rhythm labels that count as each kind.
+_RHYTHMS = {
+    EpisodeKind.AF: ("AFIB",),
+    EpisodeKind.VENTRICULAR_RUN: ("VT", "VFL"),
+    EpisodeKind.BIGEMINY: ("B",),
+}
+
+
+@dataclass(frozen=True)
+class EpisodeScore:
+    reference: int = 0
+    found: int = 0  # reference episodes that a reported one overlaps
+    reported: int = 0
+    false: int = 0  # reported episodes that overlap no reference one
+
+    def __add__(self, other: "EpisodeScore") -> "EpisodeScore":
+        return EpisodeScore(
+            self.reference + other.reference,
+            self.found + other.found,
+            self.reported + other.reported,
+            self.false + other.false,
+        )
+
+
+def _overlaps(span: Span, others: Sequence[Span]) -> bool:
+    return any(span[0] <= end and start <= span[1] for start, end in others)
+
+
+def _merged(spans: list[Span]) -> list[Span]:
+    merged: list[Span] = []
+    for start, end in sorted(spans):
+        if merged and start <= merged[-1][1]:
+            merged[-1] = (merged[-1][0], max(end, merged[-1][1]))
+        else:
+            merged.append((start, end))
+    return merged
+
+
+def _from_beats(truth: Annotations, kind: EpisodeKind) -> Iterator[Span]:
+    limits, times = Monitor(), truth.beats.times
+    patterns = {
+        EpisodeKind.VENTRICULAR_RUN: f"V{{{limits.run_beats},}}",
+        EpisodeKind.BIGEMINY: f"V(?:[^V]V){{{limits.bigeminy_cycles - 1},}}",
+    }
+    if kind in patterns:
+        for match in re.finditer(patterns[kind], "".join(truth.beats.classes)):
+            yield times[match.start()], times[match.end() - 1]
+    elif kind is EpisodeKind.PAUSE:
+        pairs = itertools.pairwise(times)
+        yield from (pair for pair in pairs if np.ptp(pair) * _MILLISECONDS >= limits.pause_ms)
+    elif kind is not EpisodeKind.AF:
+        for start, end in zip(times, times[_RATE_INTERVALS:], strict=False):
+            rate = _RATE_INTERVALS * _SECONDS_A_MINUTE / (end - start)
+            slow, fast = rate < limits.bradycardia_bpm, rate > limits.tachycardia_bpm
+            if slow if kind is EpisodeKind.BRADYCARDIA else fast:
+                yield start, end
+
+
+def reference_episodes(truth: Annotations, kind: EpisodeKind) -> list[Span]:
+    # Flutter has no beats, which would otherwise look like a pause.
+    implied = [span for span in _from_beats(truth, kind) if not _overlaps(span, truth.flutter)]
+    labelled = [span for rhythm, span in truth.rhythms if rhythm in _RHYTHMS.get(kind, ())]
+    return _merged(implied + labelled)
+
+
+def score(run: Run, kind: EpisodeKind) -> EpisodeScore:
+    """Over the whole record. What is reported in ventricular flutter is not false."""
+    truth = reference_episodes(run.truth, kind)
+    reported = [span for each, span in run.observed.episodes if each is kind]
+    return EpisodeScore(
+        len(truth),
+        sum(_overlaps(span, reported) for span in truth),
+        len(reported),
+        sum(not _overlaps(span, [*truth, *run.truth.flutter]) for span in reported),
+    )

@@ -1,0 +1,81 @@
+"""Plays a database's annotated records through the firmware."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from heartlock.devices.device import Device
+from heartlock.errors import InputError
+from heartlock.evaluation import annotations, ec57, peers, splits
+from heartlock.evaluation.annotations import Annotations
+from heartlock.evaluation.observation import Observation, observe
+from heartlock.progress import tracked
+from heartlock.records import recording, wfdb_files
+
+OURS = "heartlock"
+
+
+@dataclass(frozen=True)
+class Run:
+    name: str
+    truth: Annotations
+    observed: Observation
+    peers: dict[str, ec57.Beats]
+
+    @property
+    def start(self) -> float:
+        """Where scoring begins. A record that ends within the learning period is scored whole."""
+        return ec57.LEARNING_SECONDS if self.observed.duration > ec57.LEARNING_SECONDS else 0
+
+    def confusion(self, detector: str = OURS) -> ec57.Confusion:
+        beats = self.observed.beats if detector == OURS else self.peers[detector]
+        return ec57.compare(
+            self.truth.beats, beats, self.truth.rate, self.truth.flutter, self.start
+        )
+
+    def held_out_confusion(self) -> ec57.Confusion:
+        """Only the reference beats that a class-oriented model has not seen, from the start."""
+        truth, found = self.truth.beats, self.observed.beats
+        confusion = ec57.Confusion()
+        for i, j in ec57.pair_up(truth.times, found.times, self.truth.rate, start=0):
+            if i is not None and i % splits.CLASS_ORIENTED_STEP == 0:
+                confusion.counts[
+                    truth.classes[i], ec57.MISSING if j is None else found.classes[j]
+                ] += 1
+        return confusion
+
+
+def choose(available: Sequence[Path], wanted: str) -> list[Path]:
+    """`wanted` is all, or names and the sets ds1 and ds2, with commas between."""
+    if wanted.lower() == "all":
+        return list(available)
+    parts = [part.strip() for part in wanted.split(",")]
+    names = {name for part in parts for name in splits.SETS.get(part.upper(), [part])}
+    if missing := sorted(names - {record.name for record in available}):
+        raise InputError(f"The folder has no labelled record {missing[0]!r}. Check --records.")
+    return [record for record in available if record.name in names]
+
+
+def subsets(runs: Sequence[Run]) -> Iterator[tuple[str, list[Run]]]:
+    """The named sets that these records include, and then all of them."""
+    names = {run.name for run in runs}
+    for title, members in splits.SETS.items():
+        if set(members) < names:
+            yield title, [run for run in runs if run.name in members]
+    yield "all", list(runs)
+
+
+def play(
+    device: Device, records: Sequence[Path], channel: str | None, *, with_peers: bool = False
+) -> list[Run]:
+    runs = []
+    for record in tracked(records, f"Playing {len(records)} records"):
+        signal = wfdb_files.read(record, channel)
+        ecg = recording.prepare(str(record), signal, recording.Selection())
+        others = {
+            peer: peers.detect(peer, signal, ecg.source_rate) for peer in peers.PEERS if with_peers
+        }
+        runs.append(
+            Run(record.name, annotations.read(record), observe(device, ecg.samples), others)
+        )
+    return runs

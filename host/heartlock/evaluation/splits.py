@@ -1,0 +1,66 @@
+"""Which records the monitor's models may learn from, and which are for scoring."""
+
+import csv
+import tomllib
+from collections import Counter
+from dataclasses import dataclass
+from importlib.resources import files
+from pathlib import Path
+
+from heartlock.errors import InputError
+
+_LISTS: dict[str, list[str]] = tomllib.loads((files(__package__) / "splits.toml").read_text())
+DS1 = _LISTS["ds1"]
+DS2 = _LISTS["ds2"]
+SETS = {"DS1": DS1, "DS2": DS2}
+PREMATURE_RUNS = _LISTS["premature_runs"]
+NOISE = _LISTS["noise"]
+
+RHYTHM_LABELS_FILE = "REFERENCE.csv"
+
+# The class-oriented protocol tests on every fourth reference beat, and trains on the others.
+CLASS_ORIENTED_STEP = 4
+
+
+@dataclass(frozen=True)
+class Labelled:
+    """A record with one label: N for normal, A for AF, O for another rhythm, ~ for noise."""
+
+    record: Path
+    label: str
+
+    @property
+    def is_for_testing(self) -> bool:
+        return self.record.name.endswith(tuple(_LISTS["cinc2017_test_digits"]))
+
+
+def annotated_records(folder: Path) -> list[Path]:
+    records = [path.with_suffix("") for path in sorted(folder.glob("*.atr"))]
+    if not records:
+        raise InputError(f"{folder} holds no WFDB records with reference annotations (.atr).")
+    return records
+
+
+def beat_training_records(data: Path) -> list[Path]:
+    ds1 = [record for record in annotated_records(data / "mitdb") if record.name in DS1]
+    return ds1 + annotated_records(data / "svdb")
+
+
+def count_by_database(records: list[Path]) -> dict[str, int]:
+    return dict(Counter(record.parent.name for record in records))
+
+
+def rhythm_training_records(data: Path) -> list[Labelled]:
+    return [each for each in labelled_records(data / "cinc2017") if not each.is_for_testing]
+
+
+def labelled_records(folder: Path) -> list[Labelled]:
+    path = folder / RHYTHM_LABELS_FILE
+    try:
+        with path.open(encoding="utf-8-sig", newline="") as file:
+            rows = [row for row in csv.reader(file) if row]
+        return [Labelled(folder / name.strip(), label.strip()) for name, label in rows]
+    except (OSError, ValueError, csv.Error) as error:
+        raise InputError(
+            f"Cannot read {path} as rows of a record and its label: {error}."
+        ) from None

@@ -1,0 +1,144 @@
+"""The `detection` method: which envelope peaks are beats, and where the signal is noisy.
+
+A peak's features depend on the decisions before it. So each round runs the firmware with the last
+round's network, and learns from the situations that it really gets into.
+"""
+
+from pathlib import Path
+
+import keras
+import numpy as np
+
+from heartlock.devices.lab import Lab
+from heartlock.evaluation import splits
+from heartlock.model import blob, monitor_models
+from heartlock.model.recipe import Detection
+from heartlock.progress import tracked
+from heartlock.samples import RATE
+from heartlock.training import hearts, interference, keras_files, perceptron, strips
+from heartlock.training.interference import RecordedNoise, log_uniform
+from heartlock.training.perceptron import Examples
+from heartlock.training.strips import Strip, Times
+
+Random = np.random.Generator
+
+# How often each change is made.
+_CHANCES = {
+    "retime": 0.3,
+    "ventricular runs": 0.15,
+    "block": 0.15,
+    "drawn ectopics": 0.1,
+    "tall P": 0.08,
+    "tall T": 0.12,
+    "pace": 0.05,
+    "gain": 0.1,
+    "recorded noise": 0.55,
+    "artefacts": 0.12,
+    "hum": 0.1,
+    "no heart": 0.015,
+}
+_INTERVAL_SECONDS = (0.24, 2.2)
+_WIDTH = (0.8, 1.35)
+_HEIGHT_MICROVOLTS = (100, 5000)
+_DECIBELS = (2, 18)
+_STRIP_SECONDS = (15, 300)
+_SECOND_LEAD_WEIGHT = 0.3  # its beats were marked on the first lead, and some cannot be seen
+
+_MATCH_SAMPLES = 30
+_NOISY_SHARE = 0.7
+_MISTAKE_REACH = RATE
+
+
+def _roughened(strip: Strip, noise: RecordedNoise, random: Random) -> tuple[Strip, np.ndarray]:
+    """A harder version of the strip, and which of its samples are noisy."""
+    happens = {name: random.random() < chance for name, chance in _CHANCES.items()}
+    strip = hearts.stretched(strip, log_uniform(random, *_WIDTH))
+    if happens["retime"] and len(strip.times) > 1:
+        interval = np.median(np.diff(strip.times)) / RATE
+        strip = hearts.retimed(strip, log_uniform(random, *_INTERVAL_SECONDS) / interval)
+    for name, change in [
+        ("ventricular runs", hearts.with_ventricular_runs),
+        ("tall P", hearts.with_tall_p_waves),
+        ("drawn ectopics", hearts.with_drawn_ectopics),
+        ("block", hearts.with_blocked_beats),
+        ("tall T", hearts.with_tall_t_waves),
+        ("pace", hearts.with_pacing_spikes),
+        ("gain", interference.with_gain_changes),
+    ]:
+        strip = change(strip, random) if happens[name] else strip
+
+    added = interference.hiss(strip, random)
+    if happens["recorded noise"]:
+        added += noise.bursts(strip, random.uniform(*_DECIBELS), random)
+    if happens["artefacts"]:
+        added += interference.artefacts(strip, random)
+    noisy = interference.drowns_beats(strip, added, _NOISY_SHARE)
+    if happens["hum"]:
+        added += interference.hum(strip, random)
+    values = strip.values + added
+    if happens["no heart"]:
+        source = noise.draw if random.random() < 2 / 3 else interference.coloured_noise
+        values, noisy = source(len(values), random), np.ones(len(values), bool)
+        strip = Strip(values, strip.times[:0], strip.classes[:0])
+    gain = log_uniform(random, *_HEIGHT_MICROVOLTS) / (strip.height or 1)
+    return strip.with_values(values * gain), noisy
+
+
+def _is_beat(peaks: Times, heights: np.ndarray, beats: Times) -> np.ndarray:
+    """Of the peaks near a reference beat, only the best counts: high, and close."""
+    is_beat = np.zeros(len(peaks), bool)
+    if len(beats):
+        owner = strips.nearest(beats, peaks)
+        distance = np.abs(beats[owner] - peaks)
+        order = np.lexsort((distance / _MATCH_SAMPLES - heights / 2, owner))
+        order = order[distance[order] <= _MATCH_SAMPLES]
+        is_beat[order[np.unique(owner[order], return_index=True)[1]]] = True
+    return is_beat
+
+
+def _examples(lab: Lab, strip: Strip, noisy: np.ndarray, weight: float) -> Examples:
+    seen = lab.inputs(strip.samples())
+    heights = seen.rows[:, monitor_models.RELATIVE_HEIGHT] / blob.INPUT_ONE[blob.Form.FEATURES]
+    is_beat = _is_beat(seen.times, heights, strip.times)
+    is_noisy = noisy[np.clip(seen.times, 0, len(noisy) - 1)]
+    mistakes = seen.times[(lab.run(seen.rows)[:, 0] >= 0) != is_beat]
+    if len(mistakes) and lab.model.name != monitor_models.STARTER_NAME:
+        closest = mistakes[strips.nearest(mistakes, seen.times)]
+        is_noisy |= np.abs(closest - seen.times) <= _MISTAKE_REACH
+    return Examples.of(seen.rows, np.column_stack([is_beat, is_noisy]), weight)
+
+
+def _collect(
+    lab: Lab, sources: list[tuple[Strip, float]], noise: RecordedNoise, passes: int, random: Random
+) -> Examples:
+    parts = []
+    for strip, weight in tracked(sources, "Running the detector"):
+        parts.append(_examples(lab, strip, np.zeros(len(strip.values), bool), weight))
+        remaining = passes * weight * len(strip.values) / RATE
+        while remaining > 0:
+            seconds = log_uniform(random, *_STRIP_SECONDS)
+            parts.append(
+                _examples(lab, *_roughened(strip.excerpt(seconds, random), noise, random), 1)
+            )
+            remaining -= seconds
+    return Examples.joined(parts)
+
+
+def train(recipe: Detection, data: Path, random: Random) -> tuple[keras.Model, dict[str, int]]:
+    records = splits.beat_training_records(data)
+    sources = [
+        (strip, weight)
+        for record in tracked(records, "Reading records")
+        for lead, weight in zip(strips.LEADS, (1, _SECOND_LEAD_WEIGHT), strict=True)
+        for strip in strips.read(record, lead)
+    ]
+    noise = RecordedNoise(data)
+    model = perceptron.build(recipe)
+    lab = monitor_models.starter(recipe)
+    rounds: list[Examples] = []
+    for number in range(recipe.rounds):
+        rounds.append(_collect(lab, sources, noise, recipe.passes, random))
+        # The starter's situations are unlike any later ones, so they are used only once.
+        perceptron.fit(model, recipe, Examples.joined(rounds[min(number, 1) :]), random)
+        lab = monitor_models.quantized(recipe, keras_files.branches_of(model), rounds[-1].rows)
+    return model, splits.count_by_database(records) | {"nstdb": len(splits.NOISE)}

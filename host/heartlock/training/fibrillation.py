@@ -1,0 +1,49 @@
+"""The `af` method. Every window of a record takes the record's label."""
+
+from pathlib import Path
+
+import keras
+import numpy as np
+
+from heartlock.devices.lab import Lab
+from heartlock.evaluation import splits
+from heartlock.evaluation.splits import Labelled
+from heartlock.model import monitor_models
+from heartlock.model.recipe import Fibrillation
+from heartlock.progress import tracked
+from heartlock.records.conversion import to_samples
+from heartlock.samples import RATE
+from heartlock.training import perceptron, strips
+from heartlock.training.distortion import distorted
+from heartlock.training.interference import log_uniform
+from heartlock.training.perceptron import Examples
+
+_STRETCH = (0.85, 1.2)
+_SKIP_SECONDS_MAX = 8
+
+
+def collect(lab: Lab, labelled: Labelled, passes: int, random: np.random.Generator) -> Examples:
+    values = strips.read_values(labelled.record, None)
+    versions = [to_samples(values, RATE)]
+    for _ in range(passes):
+        shortened = values[random.integers(min(_SKIP_SECONDS_MAX * RATE, len(values) // 2)) :]
+        versions.append(
+            distorted(to_samples(shortened, RATE * log_uniform(random, *_STRETCH)), random)
+        )
+    rows = np.concatenate([lab.inputs(version).rows for version in versions])
+    # A fast heart or a long record has more windows, but is still one person.
+    weight = len(versions) / max(len(rows), len(versions))
+    return Examples.of(rows, np.full((len(rows), 1), labelled.label == "A"), weight)
+
+
+def train(
+    recipe: Fibrillation, data: Path, random: np.random.Generator
+) -> tuple[keras.Model, dict[str, int]]:
+    records = splits.rhythm_training_records(data)
+    lab = monitor_models.starter(recipe)
+    parts = [
+        collect(lab, each, recipe.passes, random) for each in tracked(records, "Cutting windows")
+    ]
+    model = perceptron.build(recipe)
+    perceptron.fit(model, recipe, Examples.joined(parts), random)
+    return model, splits.count_by_database([each.record for each in records])

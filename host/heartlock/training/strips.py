@@ -1,0 +1,72 @@
+"""Stretches of annotated ECG, as the raw material of training."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from heartlock.evaluation import annotations
+from heartlock.records import recording
+from heartlock.records.conversion import typical_span
+from heartlock.records.signal import Values
+from heartlock.samples import END, RATE, Samples
+
+Times = NDArray[np.int64]
+
+LEADS = ("0", "1")
+_SECONDS_MIN = 8
+
+
+@dataclass(frozen=True)
+class Strip:
+    values: Values  # microvolts, at the device's rate
+    times: Times  # of the reference beats
+    classes: NDArray[np.str_]
+
+    @property
+    def height(self) -> float:
+        return typical_span(self.values, RATE)
+
+    def samples(self) -> Samples:
+        return np.rint(self.values).astype(np.int32)
+
+    def with_values(self, values: Values) -> "Strip":
+        return replace(self, values=values)
+
+    def cut(self, start: int, end: int) -> "Strip":
+        inside = (self.times >= start) & (self.times < end)
+        return Strip(self.values[start:end], self.times[inside] - start, self.classes[inside])
+
+    def excerpt(self, seconds: float, random: np.random.Generator) -> "Strip":
+        length = round(seconds * RATE)
+        start = int(random.integers(max(len(self.values) - length, 0) + 1))
+        return self.cut(start, start + length)
+
+
+def read_values(record: Path, channel: str | None) -> Values:
+    samples = recording.read(record, recording.Selection(channel=channel)).samples
+    return np.where(samples > END, samples, 0).astype(float)
+
+
+def read_whole(record: Path, channel: str | None) -> Strip:
+    beats = annotations.read(record).beats
+    times = np.rint(np.array(beats.times) * RATE).astype(np.int64)
+    return Strip(read_values(record, channel), times, np.array(beats.classes))
+
+
+def read(record: Path, channel: str | None) -> list[Strip]:
+    """One lead, in pieces that leave out ventricular flutter, which has no beats to learn."""
+    whole, flutter = read_whole(record, channel), annotations.read(record).flutter
+    length = len(whole.values)
+    edges = [0, *(round(min(edge * RATE, length)) for span in flutter for edge in span), length]
+    spans = zip(edges[::2], edges[1::2], strict=True)
+    return [whole.cut(start, end) for start, end in spans if end - start > _SECONDS_MIN * RATE]
+
+
+def nearest(sorted_times: Times, times: Times) -> Times:
+    """For each of `times`, the index of the closest of `sorted_times`, which has at least one."""
+    after = np.minimum(np.searchsorted(sorted_times, times), len(sorted_times) - 1)
+    before = np.maximum(after - 1, 0)
+    before_is_closer = np.abs(sorted_times[before] - times) < np.abs(sorted_times[after] - times)
+    return np.where(before_is_closer, before, after)
