@@ -20,8 +20,8 @@ static void extend(hl_stretch *stretch, uint32_t start, uint32_t end, bool is_su
     stretch->end = end;
     stretch->is_open = true;
     if (is_sure) {
-stretch->sure = hl_count_up(stretch->sure, UINT8_MAX);
-}
+        stretch->sure = hl_count_up(stretch->sure, UINT8_MAX);
+    }
 }
 
 static void finish(hl_stretch *stretch, hl_episode_kind kind, uint8_t length_min,

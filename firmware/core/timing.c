@@ -20,6 +20,15 @@ static int16_t ratio(int32_t a, int32_t b) {
     return (int16_t)(3 * hl_clamp(hl_log_ratio(a, b), -3 * HL_Q8_ONE / 2, 3 * HL_Q8_ONE / 2));
 }
 
+// A blocked beat leaves a gap of a whole number of sinus intervals. The pause after an ectopic run
+// has no such tie to the run's own interval. Positive for a whole number, and 0 for no gap.
+static int16_t wholeness(int32_t longest, int32_t interval) {
+    const int32_t multiple = longest * HL_Q8_ONE / interval + HL_Q8_ONE / 2;
+    const int32_t error = hl_abs(multiple % HL_Q8_ONE - HL_Q8_ONE / 2);
+    return multiple < 2 * HL_Q8_ONE ? 0
+                                    : (int16_t)(2 * HL_Q8_ONE - 12 * hl_min(error, HL_Q8_ONE / 3));
+}
+
 static int16_t share_near(const hl_timing *timing, int32_t interval) {
     int32_t near = 0;
     for (size_t i = 0; i < timing->count; i++) {
@@ -92,7 +101,7 @@ int16_t *hl_timing_describe(hl_timing *timing, const hl_beat *beat, hl_lateness 
     *out++ = ratio(before * MEAN_ONE, timing->slow_mean);
     *out++ = ratio(before * MEAN_ONE, timing->held);
     *out++ = ratio(before, sorted[count * 7 / 8]);
-    *out++ = ratio(before, sorted[count * 3 / 4]);
+    *out++ = wholeness(hl_max(sorted[count - 1], after), before);
     *out++ = ratio(before, sorted[count / 8]);
     *out++ = hl_log_ratio(before, RESTING_INTERVAL);
     *out++ = share_near(timing, median);

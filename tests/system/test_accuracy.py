@@ -55,8 +55,8 @@ def test_detection_in_noise_beside_the_peers(data):
 def test_beat_classes_on_ds2(data):
     result = evaluate("beats", data / "mitdb")
     assert (result.summary["set"], result.summary["records"]) == ("ds2", 22)
-    assert_at_least(result.summary["classes"]["V"], 94, 95)
-    assert_at_least(result.summary["classes"]["S"], 20, 50)
+    assert_at_least(result.summary["classes"]["V"], 95.5, 94)
+    assert_at_least(result.summary["classes"]["S"], 54, 70)
     assert result.events("subtotal")[0]["without"] == "232"
 
 
@@ -71,7 +71,7 @@ def test_the_coprocessor_under_both_protocols(data):
 
 def test_af_by_record(data):
     summary = evaluate("rhythm", data / "cinc2017").summary
-    assert summary["f1"] >= 0.79
+    assert summary["f1"] >= 0.80
     assert summary["normal_with_af_percent"] <= 1.5
     assert (
         summary["confusion"]["N"]["noisy_percent"] < 10 < summary["confusion"]["~"]["noisy_percent"]
@@ -82,12 +82,12 @@ def test_false_episodes_and_the_rhythm_alarm(data):
     result = evaluate("rhythm", data / "mitdb")
     (ds2,) = (each for each in result.events("subtotal") if each["set"] == "DS2")
     assert ds2["false_episodes"] <= ds2["hours"] / 2
-    assert sum(kind["found"] for kind in ds2["episodes"].values()) > 80
+    assert sum(kind["found"] for kind in ds2["episodes"].values()) > 280
 
     (at_6,) = (each for each in result.events("rhythm_alarm") if each["threshold_bpm"] == 6)
     assert at_6["records"] == 42
-    assert at_6["sensitivity"] > 88
-    assert at_6["specificity"] > 85
+    assert at_6["sensitivity"] > 91.5
+    assert at_6["specificity"] > 89
 
 
 @pytest.mark.parametrize("name", splits.NOISE)

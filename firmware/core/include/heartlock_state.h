@@ -135,6 +135,8 @@ typedef struct {
     int16_t previous[HL_SHAPE_LENGTH];
     int16_t late_beats[HL_SHAPE_LENGTH]; // the running mean of usual beats that were not early
     int16_t previous_distance, p_steadiness;
+    uint16_t sinus_interval; // before the last N beat
+    uint16_t run_interval;   // before the last beat if it was S, and otherwise 0
 } hl_classifier;
 
 typedef struct {

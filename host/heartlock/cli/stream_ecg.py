@@ -28,7 +28,8 @@ def command(
 ) -> Exit:
     """Stream a recording through the device.
 
-    It prints each beat, alarm and episode. RECORD is a WFDB record or a CSV file. Without one, a sample recording is used.
+    It prints each beat, alarm and episode. RECORD is a WFDB record or a CSV file. Without one,
+    a sample recording is used.
     """
     from heartlock.cli.monitor_report import MonitorReport
     from heartlock.records import recording

@@ -36,6 +36,8 @@ _DECIBELS = (8, 24)
 _STRIP_SECONDS = (30, 600)
 _RUN_SOURCES_MIN = 3
 _SINUS_BEATS_MIN = 3
+_PLENTY = {"S": 0.065, "V": 0.1}  # as shares of a record's beats
+_RARITY_MAX = 1.7
 _FAILING_SINUS_SHARE = (0, 0.2)
 
 _OTHER_WEIGHT = 0.4  # against the lead that the beats were labelled on
@@ -90,6 +92,16 @@ def _weighted(examples: Examples, class_weights: tuple[float, ...]) -> Examples:
     return Examples.of(examples.rows, examples.targets, weights)
 
 
+def _evened_out(examples: Examples) -> Examples:
+    """One patient's thousandth ectopic beat teaches less than another's tenth."""
+    shares = examples.weights @ examples.targets / examples.weights.sum()
+    factors = np.ones(len(CLASSES))
+    for name, plenty in _PLENTY.items():
+        index = CLASSES.index(name)
+        factors[index] = np.sqrt(plenty / max(shares[index], plenty / _RARITY_MAX))
+    return _weighted(examples, tuple(factors))
+
+
 def collect(recipe: Beats, record: Path, noise: RecordedNoise, random: Random) -> Examples:
     lab = monitor_models.starter(recipe)
     parts = []
@@ -103,7 +115,7 @@ def collect(recipe: Beats, record: Path, noise: RecordedNoise, random: Random) -
             if np.sum(excerpt.classes == "S") >= _RUN_SOURCES_MIN:
                 parts.append(_examples(lab, _mostly_ectopic(excerpt, random), _OTHER_WEIGHT))
             remaining -= seconds
-    return Examples.joined(parts)
+    return _evened_out(Examples.joined(parts))
 
 
 def train(recipe: Beats, data: Path, random: Random) -> tuple[keras.Model, dict[str, int]]:
