@@ -10,7 +10,7 @@ import rigs
 from heartlock.devices import state
 from heartlock.devices.device import Device
 from heartlock.errors import DeviceError
-from heartlock.link import frames, messages
+from heartlock.link import cobs, frames, messages
 from heartlock.link.messages import Command, Header, Status
 from heartlock.link.session import Session
 
@@ -143,6 +143,15 @@ def test_any_payload_gets_through_after_any_noise(noise, payload):
 @pytest.mark.parametrize("length", [249, 250, 251, 504, 1000])
 def test_runs_without_a_zero_at_the_limits_of_cobs(length):
     assert len(send(rigs.transport("native"), Command.HELLO, 0x0101, b"\xff" * length)) == 1
+
+
+@given(st.lists(st.sampled_from([0, 1, 253, 254, 255, 508]), min_size=1, max_size=4))
+def test_cobs_round_trip(run_lengths):
+    data = b"\0".join(b"\x07" * length for length in run_lengths)
+    encoded = cobs.encode(data)
+    assert 0 not in encoded
+    assert cobs.decode(encoded) == data
+    assert cobs.decode(encoded + b"\x02") is None
 
 
 def test_an_oversized_frame_is_dropped():

@@ -2,7 +2,7 @@
 
 import zlib
 
-from cobs import cobs
+from heartlock.link import cobs
 
 DELIMITER = b"\0"
 CRC_SIZE = 4
@@ -16,14 +16,11 @@ def _crc(body: bytes) -> bytes:
 
 
 def encode(body: bytes) -> bytes:
-    return DELIMITER + bytes(cobs.encode(body + _crc(body))) + DELIMITER
+    return DELIMITER + cobs.encode(body + _crc(body)) + DELIMITER
 
 
 def _decode(encoded: bytes) -> bytes | None:
-    try:
-        plain: bytes = cobs.decode(encoded)
-    except cobs.DecodeError:
-        return None
+    plain = cobs.decode(encoded) or b""
     body = plain[:-CRC_SIZE]
     return body if body and plain[-CRC_SIZE:] == _crc(body) else None
 
