@@ -27,7 +27,8 @@ def main() -> None:
     device = f"--device emu --state {STATE.as_posix()}"
 
     step("A regular heart", f"stream-ecg {regular} --duration 6 --device emu")
-    step("A heart with premature beats", f"stream-ecg {arrhythmia} --duration 30 --device emu")
+    excerpt = "--start 240 --duration 22"
+    step("A heart with ventricular beats", f"stream-ecg {arrhythmia} {excerpt} --device emu")
     step("The first person enrols", f"enroll {regular} --user wearer {device}")
     step("The same person, three minutes on", f"verify {regular} --start 180 {device}")
     step("The other person", f"verify {arrhythmia} {device}", Exit.REJECTED)
