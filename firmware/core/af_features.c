@@ -2,8 +2,8 @@
 #include "af.h"
 #include "beat.h"
 #include "fixed.h"
+#include "intervals.h"
 
-#define RESTING_INTERVAL 200
 #define INTERVAL_PER_TOLERANCE 24
 
 // The atrial points are pairs of the shape's samples, in 1/400 of the beat's height.
@@ -78,7 +78,7 @@ static int16_t *describe_intervals(const hl_af *af, int16_t *out) {
     hl_sort(intervals, count, work);
     const int32_t median = work[count / 2];
     const int32_t tolerance = median / INTERVAL_PER_TOLERANCE + 1;
-    *out++ = hl_log_ratio(median, RESTING_INTERVAL);
+    *out++ = hl_log_ratio(median, HL_RESTING_INTERVAL);
     *out++ = 3 * hl_log_ratio(work[1], median);
     *out++ = 3 * hl_log_ratio(work[count / 4], median);
     *out++ = 3 * hl_log_ratio(work[count * 3 / 4], median);

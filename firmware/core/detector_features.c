@@ -3,9 +3,9 @@
 #include "detector.h"
 #include "fixed.h"
 #include "history.h"
+#include "intervals.h"
 #include "peaks.h"
 
-#define RESTING_INTERVAL 200
 #define T_WAVE_REACH 100
 #define LOGIT_LIMIT (8 * HL_Q8_ONE)
 
@@ -56,9 +56,9 @@ static int16_t *describe_size_and_shape(const scene *view, int16_t *out) {
 static int16_t *describe_timing(const scene *view, int16_t *out) {
     const hl_detector *detector = view->detector;
     const int32_t last = detector->beats > 1 ? detector->intervals[0] : view->usual;
-    *out++ = hl_log_ratio(hl_min(view->silence, RESTING_INTERVAL), T_WAVE_REACH) * 2;
+    *out++ = hl_log_ratio(hl_min(view->silence, HL_RESTING_INTERVAL), T_WAVE_REACH) * 2;
     *out++ = hl_log_ratio(view->silence, view->usual);
-    *out++ = hl_log_ratio(view->usual, RESTING_INTERVAL);
+    *out++ = hl_log_ratio(view->usual, HL_RESTING_INTERVAL);
     *out++ = hl_log_ratio(last, view->usual);
     *out++ = 4 * detector->irregularity;
     *out++ = timing_error(view, view->silence);
@@ -159,7 +159,7 @@ void hl_detector_features(const hl_recording *recording, const hl_peak *peak, in
         .later = &recording->peaks,
         .peak = peak,
         .silence = hl_detector_silence(detector, peak->time),
-        .usual = detector->beats > 1 ? detector->usual_interval : RESTING_INTERVAL,
+        .usual = detector->beats > 1 ? detector->usual_interval : HL_RESTING_INTERVAL,
         .level =
             has_beats ? detector->level : hl_max(hl_peaks_highest(&recording->peaks), peak->height),
         .slope = has_beats ? detector->slope : hl_log2(peak->slope),

@@ -1,8 +1,7 @@
 #include "rhythm.h"
 
 #include "fixed.h"
-
-#define RATE_TIMES_INTERVAL (16 * 60 * HL_SAMPLE_RATE)
+#include "intervals.h"
 
 uint16_t hl_rhythm_add(hl_rhythm *rhythm, uint16_t interval, uint8_t threshold) {
     if (interval == 0) {
@@ -12,7 +11,7 @@ uint16_t hl_rhythm_add(hl_rhythm *rhythm, uint16_t interval, uint8_t threshold) 
     for (size_t i = HL_RHYTHM_RATES - 1; i > 0; i--) {
         rhythm->rates[i] = rhythm->rates[i - 1];
     }
-    const int32_t rate = (RATE_TIMES_INTERVAL + interval / 2) / interval;
+    const int32_t rate = (HL_RATE_TIMES_INTERVAL + interval / 2) / interval;
     rhythm->rates[0] = (uint16_t)hl_min(rate, UINT16_MAX);
     rhythm->count = hl_count_up(rhythm->count, HL_RHYTHM_RATES);
     if (rhythm->count < HL_RHYTHM_RATES) {

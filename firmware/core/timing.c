@@ -1,8 +1,8 @@
 #include "timing.h"
 
 #include "fixed.h"
+#include "intervals.h"
 
-#define RESTING_INTERVAL 200
 #define INTERVAL_MAX (8 * HL_SAMPLE_RATE)
 #define MEAN_ONE 16
 #define RECENT 8
@@ -65,7 +65,7 @@ static void learn(hl_timing *timing, int32_t interval) {
 
 static void start_from(hl_timing *timing, const hl_beat *beat) {
     const int32_t known = hl_min(hl_max(beat->interval, beat->next_interval), INTERVAL_MAX);
-    const int32_t guess = known > 0 ? known : RESTING_INTERVAL;
+    const int32_t guess = known > 0 ? known : HL_RESTING_INTERVAL;
     timing->intervals[0] = (int16_t)guess;
     timing->slow_mean = timing->held = (int16_t)(guess * MEAN_ONE);
     timing->count = 1;
@@ -103,7 +103,7 @@ int16_t *hl_timing_describe(hl_timing *timing, const hl_beat *beat, hl_lateness 
     *out++ = ratio(before, sorted[count * 7 / 8]);
     *out++ = wholeness(hl_max(sorted[count - 1], after), before);
     *out++ = ratio(before, sorted[count / 8]);
-    *out++ = hl_log_ratio(before, RESTING_INTERVAL);
+    *out++ = hl_log_ratio(before, HL_RESTING_INTERVAL);
     *out++ = share_near(timing, median);
     *out++ = share_near(timing, before);
     *out++ = (int16_t)(HL_Q8_ONE * (HL_TIMING_BEATS - timing->count) / RECENT);

@@ -1,8 +1,8 @@
 #include "totals.h"
 
 #include "fixed.h"
+#include "intervals.h"
 
-#define RATE_TIMES_INTERVAL (16 * 60 * HL_SAMPLE_RATE)
 #define SIXTEENTH_MS_A_SAMPLE (16 * 1000 / HL_SAMPLE_RATE)
 #define SQUARE_SCALE (SIXTEENTH_MS_A_SAMPLE * SIXTEENTH_MS_A_SAMPLE)
 
@@ -40,7 +40,7 @@ hl_summary hl_monitor_summary(const hl_monitor *monitor) {
     const hl_totals *totals = &monitor->totals;
     hl_summary summary = {0};
     if (totals->intervals > 0) {
-        const uint64_t scaled = (uint64_t)RATE_TIMES_INTERVAL * totals->intervals;
+        const uint64_t scaled = (uint64_t)HL_RATE_TIMES_INTERVAL * totals->intervals;
         summary.heart_rate = (uint16_t)((scaled + totals->interval_sum / 2) / totals->interval_sum);
     }
     if (totals->changes > 0) {

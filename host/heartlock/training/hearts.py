@@ -39,9 +39,8 @@ _RUN_LENGTH_MAX = 40
 
 def between_leads(first: Strip, second: Strip, seconds: float, random: Random) -> Strip:
     """An excerpt as a third lead would see it, mostly one near the first."""
-    length = round(seconds * RATE)
-    start = int(random.integers(max(len(first.values) - length, 0) + 1))
-    first, second = first.cut(start, start + length), second.cut(start, start + length)
+    span = first.random_span(seconds, random)
+    first, second = first.cut(*span), second.cut(*span)
     angle = random.normal(0, _LEAD_ANGLE)
     matched = second.values * first.height / (second.height or 1)
     return first.with_values(np.cos(angle) * first.values + np.sin(angle) * matched)

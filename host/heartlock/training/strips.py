@@ -38,10 +38,13 @@ class Strip:
         inside = (self.times >= start) & (self.times < end)
         return Strip(self.values[start:end], self.times[inside] - start, self.classes[inside])
 
-    def excerpt(self, seconds: float, random: np.random.Generator) -> "Strip":
+    def random_span(self, seconds: float, random: np.random.Generator) -> tuple[int, int]:
         length = round(seconds * RATE)
         start = int(random.integers(max(len(self.values) - length, 0) + 1))
-        return self.cut(start, start + length)
+        return start, start + length
+
+    def excerpt(self, seconds: float, random: np.random.Generator) -> "Strip":
+        return self.cut(*self.random_span(seconds, random))
 
 
 def read_values(record: Path, channel: str | None) -> Values:
