@@ -24,7 +24,8 @@ accuracy: $(VENV)/has-test firmware ## Score whole databases against the regress
 setup: $(VENV)/has-base ## Make .venv, with `host`, `pio` and the compiler
 
 firmware: setup ## Build every environment in platformio.ini
-	$(BIN)/pio run --silent -e nrf52840_dk -e baseline -e native
+	$(BIN)/pio run --silent -e nrf52840_dk -e nrf52840_dk_wearable -e nucleo_f429zi \
+		-e nucleo_f429zi_wearable -e baseline -e native
 
 lint: $(VENV)/has-lint $(VENV)/has-train ## Check the style and the types
 	$(BIN)/ruff check .

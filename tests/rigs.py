@@ -1,5 +1,7 @@
 """Devices and signals for tests."""
 
+import random
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -9,28 +11,82 @@ from heartlock.devices import state
 from heartlock.devices.device import Device
 from heartlock.devices.emulator.board import EmulatedBoard
 from heartlock.devices.native import NativeTransport
+from heartlock.devices.wearable import Wearable
 from heartlock.link import messages
 from heartlock.samples import RATE
 
 CHECKOUT = Path(__file__).resolve().parents[1]
 
 
-def transport(kind, vault=None, models=b""):
-    vault = state.erased_vault() if vault is None else vault
+# Where each log lies in the stored bytes.
+RHYTHMS, ANOMALIES, VAULT = slice(0, 0x40000), slice(0x40000, 0x50000), slice(0x50000, 0xA0000)
+
+
+def entropy():
+    """Seeded, so that every rig hands out the same first recovery key."""
+    source = random.Random(0)
+    return lambda count: bytes(source.getrandbits(8) for _ in range(count))
+
+
+KEY = entropy()(messages.KEY_SIZE)
+
+
+def transport(kind, flash=None, models=b""):
+    flash = state.erased_flash() if flash is None else flash
     if kind == "native":
-        return NativeTransport(vault, models)
-    return EmulatedBoard(builds.image(), vault, models)
+        return NativeTransport(flash, models, entropy())
+    return EmulatedBoard(builds.image(), flash, models, entropy())
 
 
-def device(kind="native", vault=None, models=b""):
-    return Device(transport(kind, vault, models), kind)
+@dataclass
+class Worn:
+    """A wearable image on an emulated board, and the host's ends of it."""
+
+    board: EmulatedBoard
+    device: Device
+    wearable: Wearable
+
+    @classmethod
+    def on(cls, board):
+        device = Device(board, "wearable")
+        return cls(board, device, Wearable(device, board.electrodes))
+
+    def wear(self, samples, then=0):
+        self.wearable.wait_for_sensor()
+        self.board.electrodes.play(np.asarray(samples, np.int32))
+        self.device.session.pause(len(samples) / RATE + then)
 
 
-def enrolled_vault(kind, models, samples):
+def wearable_board(flash=None, image=None):
+    flash = state.erased_flash() if flash is None else flash
+    return EmulatedBoard(image or builds.image(builds.WEARABLE), flash, entropy=entropy())
+
+
+def worn(flash=None, image=None):
+    return Worn.on(wearable_board(flash, image))
+
+
+def unlocked(kind="native", flash=None, models=b""):
+    opened = device(kind, flash, models)
+    opened.unlock(KEY)
+    return opened
+
+
+def copy_of(flash):
+    copy = state.erased_flash()
+    copy[:] = flash[:]
+    return copy
+
+
+def device(kind="native", flash=None, models=b""):
+    return Device(transport(kind, flash, models), kind)
+
+
+def enrolled_flash(kind, models, samples):
     """It holds the template, and so shows any difference in a model's outputs."""
-    vault = state.erased_vault()
-    assert device(kind, vault, models).enrol("wearer", samples).beats == 30
-    return vault[:]
+    flash = state.erased_flash()
+    assert device(kind, flash, models).enrol("wearer", samples).beats == 30
+    return flash[:]
 
 
 def monitor(samples, kind="native", **settings):
@@ -72,6 +128,25 @@ def synthetic(times, length=None, waves=NORMAL, hiss=0):
 
 def steady(count, interval=200):
     return list(range(100, 100 + count * interval, interval))
+
+
+def with_pauses(count, waves=NORMAL):
+    """A drawn heart that stops for four seconds after every twenty beats."""
+    times = 100 + np.cumsum([1000 if beat % 20 == 19 else 200 for beat in range(20 * count + 15)])
+    return synthetic(times.tolist(), waves=waves, hiss=5)
+
+
+def with_odd_beats(windows):
+    """A drawn heart with a ventricular beat in every thirty."""
+    times = steady(30 * windows + 10)
+    waves = [VENTRICULAR if beat % 30 == 17 else NORMAL for beat in range(len(times))]
+    return synthetic(times, waves=waves, hiss=5)
+
+
+def place_of(strip, samples):
+    """Where in the samples the strip is, exactly; None if nowhere."""
+    found = np.asarray(samples, np.int32).tobytes().find(np.asarray(strip, np.int32).tobytes())
+    return None if found < 0 else found // 4
 
 
 def drawn_person(number):

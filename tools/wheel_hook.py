@@ -10,7 +10,12 @@ from typing import Any
 
 from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 
-PRODUCTS = {"nrf52840_dk": "firmware.elf", "baseline": "firmware.elf", "native": "libheartlock.*"}
+PRODUCTS = {
+    "nrf52840_dk": "firmware.elf",
+    "nrf52840_dk_wearable": "firmware.elf",
+    "baseline": "firmware.elf",
+    "native": "libheartlock.*",
+}
 BUNDLE = "heartlock/_bundle"
 NO_CALLS_HOME = {
     "PLATFORMIO_SETTING_ENABLE_TELEMETRY": "No",

@@ -3,20 +3,19 @@
 #include <string.h>
 
 #include "commands.h"
+#include "source.h"
 
 void hl_app_init(hl_app *app, const hl_port *port) {
     memset(app, 0, sizeof *app);
-    app->port = port;
-    hl_vault_mount(&app->vault, &port->vault);
-    app->job.vault = &app->vault;
-    hl_models_choose(&app->models, port);
-    app->job.pipeline.models = app->models.monitor;
-    app->job.model = app->models.monitor.detection != NULL ? app->models.authentication : NULL;
+    hl_device_init(&app->device, port);
+    hl_source_init(&app->device);
 }
 
+// The reader lends its buffer: it has just finished a frame, and gets no more until this is sent.
 static void send(hl_app *app, hl_reply *reply, uint8_t status) {
-    const hl_serial *serial = &app->port->serial;
-    serial->send(serial->context, app->wire, hl_reply_end(reply, status, app->wire));
+    const hl_serial *serial = &app->device.port->serial;
+    uint8_t *wire = app->reader.body;
+    serial->send(serial->context, wire, hl_reply_end(reply, status, wire));
 }
 
 // A refusal leaves the session, and the reply that is being kept, as they were.
@@ -59,7 +58,8 @@ static void answer(hl_app *app, const uint8_t *body, size_t body_size) {
     if (open_session(app, &request, payload, size) || is_next) {
         app->sequence = request.sequence;
         hl_reply_begin(&app->reply, &request);
-        app->status = hl_command_run(app, request.command, payload, size);
+        const hl_request contents = {.payload = payload, .size = size, .reply = &app->reply};
+        app->status = hl_command_run(&app->device, request.command, &contents);
     } else if (!app->in_session || request.sequence != app->sequence) {
         refuse(app, &request, HL_STATUS_OUT_OF_SEQUENCE);
         return;
@@ -67,8 +67,8 @@ static void answer(hl_app *app, const uint8_t *body, size_t body_size) {
     send(app, &app->reply, app->status);
 }
 
-bool hl_app_step(hl_app *app) {
-    const hl_serial *serial = &app->port->serial;
+static bool serve_host(hl_app *app) {
+    const hl_serial *serial = &app->device.port->serial;
     if (serial->is_sending(serial->context)) {
         return false;
     }
@@ -82,5 +82,20 @@ bool hl_app_step(hl_app *app) {
     if (body_size > 0) {
         answer(app, app->reader.body, body_size);
     }
+    return true;
+}
+
+// Samples go before flash work, because the tape holds far more of them than the sensor's queue.
+bool hl_app_step(hl_app *app) {
+    hl_device *device = &app->device;
+    hl_device_pass_time(device);
+    const bool has_served = serve_host(app);
+    if (hl_source_step(device)) {
+        return true;
+    }
+    if (!hl_device_has_work(device)) {
+        return has_served;
+    }
+    hl_device_work(device);
     return true;
 }

@@ -1,17 +1,13 @@
-// The device: answers the host's requests, one at a time and each exactly once.
+// The app: answers the host's requests, one at a time and each exactly once, and between them keeps
+// the device going.
 #ifndef HL_APP_H
 #define HL_APP_H
 
+#include "device.h"
 #include "frame.h"
-#include "job.h"
-#include "models.h"
-#include "port.h"
 
 typedef struct {
-    const hl_port *port;
-    hl_models models;
-    hl_vault vault;
-    hl_job job;
+    hl_device device; // first: see hl_device
 
     hl_frame_reader reader;
     bool in_session;
@@ -19,7 +15,6 @@ typedef struct {
     uint16_t sequence; // of the last request carried out
     hl_reply reply;    // its reply, kept in case the host asks again
     uint8_t status;
-    uint8_t wire[HL_FRAME_WIRE_MAX];
 } hl_app;
 
 // `port` must outlive `app`.

@@ -1,134 +1,153 @@
-// Makes templates: from a new signal, or from a stored one when the model has changed.
+#include "enrol.h"
+
 #include <string.h>
 
-#include "job.h"
+#include "access.h"
+#include "source.h"
 
-uint8_t hl_enrol_begin(hl_job *job, const char name[HL_NAME_SIZE]) {
-    job->kind = HL_JOB_NONE;
-    if (job->model == NULL) {
+static uint8_t check_request(const hl_device *device, const char name[HL_NAME_SIZE]) {
+    const hl_vault *vault = &device->store.vault;
+    const bool is_new = hl_vault_find(vault, name) == NULL;
+    // A grant lets someone in beside the others, never in the place of one.
+    if (!hl_access_is_open(device) && !(device->lock.grant_ms > 0 && is_new)) {
+        return HL_STATUS_LOCKED;
+    }
+    if (device->models.authentication == NULL) {
         return HL_STATUS_NO_MODEL;
     }
     if (name[0] == '\0') {
         return HL_STATUS_MALFORMED;
     }
-    if (job->vault->user_count == HL_USERS_MAX && hl_vault_find(job->vault, name) == NULL) {
-        return HL_STATUS_USERS_FULL;
+    return is_new && vault->user_count == HL_USERS_MAX ? HL_STATUS_USERS_FULL : HL_STATUS_OK;
+}
+
+uint8_t hl_enrol_begin(hl_device *device, const char name[HL_NAME_SIZE]) {
+    uint8_t status = check_request(device, name);
+    if (status == HL_STATUS_OK) {
+        status = hl_source_prepare(device);
     }
-    const uint8_t status = hl_vault_status(job->vault);
     if (status != HL_STATUS_OK) {
         return status;
     }
-    memcpy(job->name, name, HL_NAME_SIZE);
-    job->enrolment = hl_vault_new_enrolment(job->vault);
-    job->chunks_stored = 0;
-    memset(&job->chunk, 0, sizeof job->chunk);
-    hl_pipeline_enrol(&job->pipeline, job->model);
-    job->kind = HL_JOB_ENROL;
-    return HL_STATUS_OK;
-}
-
-// Any failure but a wait ends the job.
-static uint8_t checked(hl_job *job, uint8_t status) {
-    if (status != HL_STATUS_OK && status != HL_STATUS_BUSY) {
-        job->kind = HL_JOB_NONE;
-    }
-    return status;
-}
-
-static uint8_t store_chunk(hl_job *job) {
-    const uint8_t status =
-        hl_vault_add_chunk(job->vault, job->enrolment, job->chunks_stored++, &job->chunk);
-    memset(&job->chunk, 0, sizeof job->chunk);
-    return status;
-}
-
-// Fills in the part of `user` that the model decides.
-static void make_template(hl_job *job, hl_user *user, int16_t *features, hl_reply *reply) {
-    hl_pipeline_end(&job->pipeline, reply);
-    user->beats = hl_auth_finish(&job->pipeline.auth, features);
-    user->model_hash = job->model->hash;
-    user->feature_count = job->model->output_length;
-}
-
-static uint8_t commit(hl_job *job, hl_reply *reply) {
-    job->kind = HL_JOB_NONE;
-    int16_t features[HL_FEATURES_MAX];
-    hl_user user = {.enrolment = job->enrolment};
-    memcpy(user.name, job->name, HL_NAME_SIZE);
-    make_template(job, &user, features, reply);
-
-    const bool enough = user.beats >= HL_ENROL_BEATS_MIN;
-    if (enough) {
-        uint8_t status = store_chunk(job);
-        user.chunks = job->chunks_stored;
-        if (status == HL_STATUS_OK) {
-            status = hl_vault_add_user(job->vault, &user, features);
-        }
-        if (status != HL_STATUS_OK) {
-            return status;
-        }
-    }
-    const hl_msg_enrolment result = {
-        .time = job->pipeline.last_beat,
-        .outcome = enough ? HL_OUTCOME_ACCEPTED : HL_OUTCOME_UNDECIDED,
-        .beats = user.beats,
+    hl_vault *vault = &device->store.vault;
+    hl_tape_cut(&device->tape);
+    device->job = (hl_job){
+        .kind = HL_JOB_ENROL,
+        .is_granted = device->lock.grant_ms > 0 && hl_vault_find(vault, name) == NULL,
+        .enrolment = hl_vault_new_enrolment(vault),
+        .first_chunk = device->tape.newest,
     };
-    hl_reply_add(reply, HL_TAG_ENROLMENT, &result, sizeof result);
+    memcpy(device->job.name, name, HL_NAME_SIZE);
+    hl_pipeline_enrol(&device->pipeline, device->models.authentication);
     return HL_STATUS_OK;
 }
 
-uint8_t hl_enrol_feed(hl_job *job, int32_t sample, hl_reply *reply) {
-    // Any sample may be the last, so there must be room to commit before it is taken.
-    const uint8_t status = hl_vault_reserve(job->vault);
+void hl_enrol_end(hl_device *device) {
+    hl_job *job = &device->job;
+    if (!job->has_ended) {
+        hl_tape_cut(&device->tape);
+        job->end_chunk = device->tape.newest;
+        job->has_ended = device->pipeline.is_done = true;
+    }
+}
+
+static void fail(hl_device *device, uint8_t status) {
+    device->job.failure = status;
+    hl_enrol_end(device);
+}
+
+static void check_access(hl_device *device) {
+    if (!device->job.is_granted && !hl_access_is_open(device)) {
+        fail(device, HL_STATUS_LOCKED);
+    }
+}
+
+void hl_enrol_review(hl_device *device) {
+    const uint32_t chunks = device->tape.newest - device->job.first_chunk + 1;
+    check_access(device);
+    hl_access_renew(device);
+    if (device->pipeline.is_done || chunks >= HL_ENROLMENT_CHUNKS_MAX) {
+        hl_enrol_end(device);
+    }
+}
+
+static uint32_t next_chunk(const hl_job *job) {
+    return job->first_chunk + job->chunks_stored;
+}
+
+bool hl_enrol_has_work(const hl_device *device) {
+    const hl_job *job = &device->job;
+    return job->kind == HL_JOB_ENROL && job->failure == HL_STATUS_OK &&
+           next_chunk(job) != (job->has_ended ? job->end_chunk : device->tape.newest);
+}
+
+bool hl_enrol_is_behind(const hl_device *device) {
+    return hl_enrol_has_work(device) &&
+           hl_tape_is_about_to_drop(&device->tape, next_chunk(&device->job));
+}
+
+void hl_enrol_work(hl_device *device) {
+    hl_job *job = &device->job;
+    const hl_chunk *chunk = hl_tape_chunk(&device->tape, next_chunk(job));
+    const uint8_t status =
+        hl_vault_add_chunk(&device->store.vault, job->enrolment, job->chunks_stored, chunk);
+    if (status == HL_STATUS_OK) {
+        job->chunks_stored++;
+    } else if (status != HL_STATUS_BUSY) {
+        fail(device, status);
+    }
+}
+
+// The key goes first: it counts for nothing until there is a user.
+static uint8_t commit(hl_device *device, const hl_user *user, const int16_t *features,
+                      hl_reply *reply) {
+    hl_vault *vault = &device->store.vault;
+    const bool is_first = !hl_store_is_sealed(&device->store);
+    const bool needs_key = is_first || !(vault->state.flags & HL_STORE_HAS_KEY);
+    hl_msg_key key;
+    uint8_t status = needs_key ? hl_access_make_key(device, &key) : HL_STATUS_OK;
+    if (status == HL_STATUS_OK) {
+        status = hl_vault_add_user(vault, user, features);
+    }
     if (status != HL_STATUS_OK) {
-        return checked(job, status);
+        return status;
     }
-    hl_chunk_add(&job->chunk, sample);
-    hl_pipeline_feed(&job->pipeline, &sample, 1, reply);
-
-    const bool chunk_is_full = hl_chunk_is_full(&job->chunk);
-    const bool last_chunk = job->chunks_stored == HL_ENROLMENT_CHUNKS_MAX - 1;
-    if (job->pipeline.is_done || (chunk_is_full && last_chunk)) {
-        return commit(job, reply);
+    if (needs_key) {
+        hl_reply_add(reply, HL_TAG_KEY, &key, sizeof key);
     }
-    return chunk_is_full ? checked(job, store_chunk(job)) : HL_STATUS_OK;
+    if (is_first) {
+        device->lock = (hl_lock){.state = HL_LOCK_STATE_ENROLLED};
+    }
+    device->lock.grant_ms = 0;
+    return HL_STATUS_OK;
 }
 
-uint8_t hl_enrol_finish(hl_job *job, hl_reply *reply) {
-    const uint8_t status = hl_vault_reserve(job->vault);
-    return status == HL_STATUS_OK ? commit(job, reply) : checked(job, status);
-}
-
-static uint8_t rebuild_template(hl_job *job, const hl_user *stored) {
-    hl_pipeline_enrol(&job->pipeline, job->model);
-    for (uint8_t index = 0; index < stored->chunks; index++) {
-        hl_chunk_reader reader;
-        if (!hl_vault_open_chunk(job->vault, stored, index, &reader)) {
-            hl_pipeline_end(&job->pipeline, NULL); // never join across a chunk that has decayed
-            continue;
-        }
-        for (int32_t sample; hl_chunk_next(&reader, &sample);) {
-            hl_pipeline_feed(&job->pipeline, &sample, 1, NULL);
-        }
+uint8_t hl_enrol_collect(hl_device *device, hl_reply *reply) {
+    const hl_job *job = &device->job;
+    if (hl_enrol_has_work(device)) {
+        return HL_STATUS_BUSY;
     }
     int16_t features[HL_FEATURES_MAX];
-    hl_user user = *stored;
-    make_template(job, &user, features, NULL);
-    return hl_vault_add_user(job->vault, &user, features);
-}
+    hl_user user = {.enrolment = job->enrolment, .chunks = job->chunks_stored};
+    memcpy(user.name, job->name, HL_NAME_SIZE);
+    hl_template_make(device, &user, features);
+    const bool has_enough = user.beats >= HL_ENROL_BEATS_MIN;
 
-uint8_t hl_enrol_refresh_templates(hl_job *job) {
-    for (size_t i = 0; i < job->vault->user_count; i++) {
-        const hl_user *user = job->vault->users[i];
-        if (user->model_hash == job->model->hash &&
-            user->feature_count == job->model->output_length) {
-            continue;
-        }
-        uint8_t status = hl_vault_reserve(job->vault);
-        if (status == HL_STATUS_OK) {
-            status = rebuild_template(job, user);
-        }
-        return status == HL_STATUS_OK ? HL_STATUS_BUSY : status;
+    check_access(device);
+    uint8_t status = job->failure;
+    if (status == HL_STATUS_OK && has_enough) {
+        status = commit(device, &user, features, reply);
     }
-    return HL_STATUS_OK;
+    if (status == HL_STATUS_OK) {
+        const hl_msg_enrolment result = {
+            .time = device->store.is_wearable ? 0 : device->pipeline.last_beat,
+            .outcome = has_enough ? HL_OUTCOME_ACCEPTED : HL_OUTCOME_UNDECIDED,
+            .beats = user.beats,
+        };
+        hl_reply_add(reply, HL_TAG_ENROLMENT, &result, sizeof result);
+    }
+    if (status != HL_STATUS_BUSY) {
+        hl_device_drop_job(device);
+    }
+    return status;
 }

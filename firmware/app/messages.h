@@ -11,7 +11,13 @@
 #define HL_REPLY_FLAG 128
 #define HL_PAYLOAD_MAX 1000
 #define HL_NAME_SIZE 32
+#define HL_KEY_SIZE 16
+#define HL_SIGNAL_SAMPLES_MAX 50
 #define HL_TRAILER_SIZE 64
+#define HL_SHAPE_ANOMALY_KIND 128
+#define HL_LENGTH_UNKNOWN 0xffffffffU
+#define HL_LOCK_AFTER_S_DEFAULT 300
+#define HL_LOCK_AFTER_S_MIN 10
 
 enum {
     HL_COMMAND_HELLO = 1,
@@ -22,6 +28,19 @@ enum {
     HL_COMMAND_SAMPLES = 6,
     HL_COMMAND_FINISH = 7,
     HL_COMMAND_WATCH = 8,
+    HL_COMMAND_LIVE = 9,
+    HL_COMMAND_POLL = 10,
+    HL_COMMAND_UNLOCK = 11,
+    HL_COMMAND_LOCK = 12,
+    HL_COMMAND_GRANT = 13,
+    HL_COMMAND_REMOVE = 14,
+    HL_COMMAND_NEW_KEY = 15,
+    HL_COMMAND_CONFIGURE = 16,
+    HL_COMMAND_SET_CLOCK = 17,
+    HL_COMMAND_TALLY = 18,
+    HL_COMMAND_EPISODE = 19,
+    HL_COMMAND_STRIP = 20,
+    HL_COMMAND_ERASE = 21,
 };
 
 enum {
@@ -38,6 +57,14 @@ enum {
     HL_STATUS_STORE_NEWER = 10,
     HL_STATUS_FLASH_FAULT = 11,
     HL_STATUS_NO_USERS = 12,
+    HL_STATUS_LOCKED = 13,
+    HL_STATUS_MUST_WAIT = 14,
+    HL_STATUS_WRONG_KEY = 15,
+    HL_STATUS_STORE_UNREADABLE = 16,
+    HL_STATUS_STORE_OF_WEARABLE = 17,
+    HL_STATUS_NO_SUCH_EPISODE = 18,
+    HL_STATUS_NO_SIGNAL = 19,
+    HL_STATUS_NO_RANDOMNESS = 20,
 };
 
 enum {
@@ -54,6 +81,16 @@ enum {
     HL_TAG_EPISODE = 11,
     HL_TAG_SUMMARY = 12,
     HL_TAG_WEARER = 13,
+    HL_TAG_LOCK = 14,
+    HL_TAG_SETTINGS = 15,
+    HL_TAG_CLOCK = 16,
+    HL_TAG_SENSOR = 17,
+    HL_TAG_RESET = 18,
+    HL_TAG_KEY = 19,
+    HL_TAG_SIGNAL = 20,
+    HL_TAG_STORED_EPISODE = 21,
+    HL_TAG_TALLY = 22,
+    HL_TAG_DROPPED = 23,
 };
 
 enum {
@@ -68,6 +105,39 @@ enum {
     HL_WEARER_STATE_LOST = 2,
 };
 
+enum {
+    HL_LOCK_STATE_RESET = 0,
+    HL_LOCK_STATE_ENROLLED = 1,
+    HL_LOCK_STATE_ATTEMPTED = 2,
+    HL_LOCK_STATE_LEAD_OFF = 3,
+    HL_LOCK_STATE_MISMATCH = 4,
+    HL_LOCK_STATE_TIMED_OUT = 5,
+    HL_LOCK_STATE_ASKED = 6,
+    HL_LOCK_STATE_ERASING = 7,
+    HL_LOCK_STATE_UNREADABLE = 8,
+    HL_LOCK_STATE_NOBODY_ENROLLED = 128,
+    HL_LOCK_STATE_MATCHED = 129,
+    HL_LOCK_STATE_KEYED = 130,
+};
+
+enum {
+    HL_SENSOR_STATE_STARTING = 0,
+    HL_SENSOR_STATE_RUNNING = 1,
+    HL_SENSOR_STATE_LEAD_OFF = 2,
+    HL_SENSOR_STATE_MISSING = 3,
+    HL_SENSOR_STATE_WRONG_CHIP = 4,
+    HL_SENSOR_STATE_FAILED_SELF_TEST = 5,
+    HL_SENSOR_STATE_STUCK = 6,
+};
+
+enum {
+    HL_RESET_CAUSE_POWER = 0,
+    HL_RESET_CAUSE_REQUEST = 1,
+    HL_RESET_CAUSE_WATCHDOG = 2,
+    HL_RESET_CAUSE_FAULT = 3,
+    HL_RESET_CAUSE_LOCKUP = 4,
+};
+
 // Starts every frame, in every version.
 typedef struct __attribute__((packed)) {
     uint8_t version;
@@ -80,7 +150,7 @@ typedef struct __attribute__((packed)) {
     uint32_t nonce;
 } hl_msg_hello;
 
-// Starts a job that reports beats and alarms.
+// Starts a job that reports beats and alarms, and stores episodes.
 typedef struct __attribute__((packed)) {
     uint8_t rhythm_threshold;
     uint8_t gamma;
@@ -101,6 +171,32 @@ typedef struct __attribute__((packed)) {
     char name[32];
 } hl_msg_verify;
 
+// Unlocks with the recovery key.
+typedef struct __attribute__((packed)) {
+    uint8_t key[16];
+} hl_msg_unlock;
+
+// Removes a user, and destroys their signal.
+typedef struct __attribute__((packed)) {
+    char name[32];
+} hl_msg_remove;
+
+// Sets the clock, in milliseconds since 1970.
+typedef struct __attribute__((packed)) {
+    uint64_t clock_ms;
+} hl_msg_set_clock;
+
+// Asks for the newest stored episode that is no newer than this number.
+typedef struct __attribute__((packed)) {
+    uint32_t number;
+} hl_msg_find_episode;
+
+// Asks for an episode's samples and beats, from this place in its strip on.
+typedef struct __attribute__((packed)) {
+    uint32_t number;
+    uint32_t time;
+} hl_msg_read_strip;
+
 // What the device is.
 typedef struct __attribute__((packed)) {
     char board[16];
@@ -108,6 +204,7 @@ typedef struct __attribute__((packed)) {
     uint16_t samples_max;
     uint8_t users_max;
     uint8_t store_status;
+    uint8_t is_busy;
 } hl_msg_device;
 
 // A model in use.
@@ -195,5 +292,83 @@ typedef struct __attribute__((packed)) {
     uint8_t state;
     char name[32];
 } hl_msg_wearer;
+
+// The lock. The name is that of the user who matched; the rest is time that is left.
+typedef struct __attribute__((packed)) {
+    uint8_t state;
+    uint8_t failed_attempts;
+    uint32_t wait_ms;
+    uint32_t open_ms;
+    uint32_t grant_ms;
+    char name[32];
+} hl_msg_lock;
+
+// The stored settings. They are also what CONFIGURE takes.
+typedef struct __attribute__((packed)) {
+    uint8_t rhythm_threshold;
+    uint8_t gamma;
+    uint16_t pause_ms;
+    uint8_t bradycardia_bpm;
+    uint8_t tachycardia_bpm;
+    uint8_t run_beats;
+    uint8_t bigeminy_cycles;
+    uint16_t lock_after_s;
+} hl_msg_settings;
+
+// Milliseconds since 1970, or 0 if the clock is not set; and since the last reset.
+typedef struct __attribute__((packed)) {
+    uint64_t clock_ms;
+    uint64_t uptime_ms;
+} hl_msg_clock;
+
+// A wearable's front end. A bench build has none.
+typedef struct __attribute__((packed)) {
+    char name[16];
+    uint8_t state;
+    uint32_t lost_samples;
+} hl_msg_sensor;
+
+// The last reset and, after a fault, the processor's registers.
+typedef struct __attribute__((packed)) {
+    uint8_t cause;
+    uint32_t pc;
+    uint32_t lr;
+    uint32_t fault_status;
+    uint32_t fault_address;
+} hl_msg_reset;
+
+// A new recovery key. The device keeps only its hash.
+typedef struct __attribute__((packed)) {
+    uint8_t key[16];
+} hl_msg_key;
+
+// Samples and marks as i32, of which the first `count` are in use.
+typedef struct __attribute__((packed)) {
+    uint32_t time;
+    uint8_t count;
+    uint8_t samples[200];
+} hl_msg_signal;
+
+// An episode in flash. The two times in milliseconds are those of its onset.
+typedef struct __attribute__((packed)) {
+    uint32_t number;
+    uint8_t kind;
+    uint64_t clock_ms;
+    uint64_t uptime_ms;
+    uint32_t length;
+    int32_t lead_in;
+    uint32_t strip_length;
+} hl_msg_stored_episode;
+
+// How many episodes were stored since the last erase, which is the newest one's number.
+typedef struct __attribute__((packed)) {
+    uint32_t stored;
+} hl_msg_tally;
+
+// How many episodes of a kind were seen but not stored.
+typedef struct __attribute__((packed)) {
+    uint8_t kind;
+    uint32_t count;
+} hl_msg_dropped;
 
 #endif

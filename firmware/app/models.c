@@ -43,4 +43,7 @@ void hl_models_choose(hl_models *models, const hl_port *port) {
         *tasks[i].chosen = found ? model : NULL;
         models->count += found;
     }
+    if (models->monitor.detection == NULL) {
+        models->authentication = NULL; // it would get no beats
+    }
 }

@@ -41,10 +41,10 @@ static void report_event(hl_reply *reply, const hl_event *event) {
 
 static void report_wearer(const hl_pipeline *pipeline, uint8_t state, uint32_t time) {
     hl_msg_wearer wearer = {.time = time, .state = state};
-    if (pipeline->verdict.outcome == HL_VERDICT_ACCEPTED) {
-        memcpy(wearer.name, pipeline->candidates.names[pipeline->verdict.user], HL_NAME_SIZE);
+    memcpy(wearer.name, pipeline->wearer, HL_NAME_SIZE);
+    if (pipeline->reply != NULL) {
+        hl_reply_add(pipeline->reply, HL_TAG_WEARER, &wearer, sizeof wearer);
     }
-    hl_reply_add(pipeline->reply, HL_TAG_WEARER, &wearer, sizeof wearer);
 }
 
 static void check_watch(hl_pipeline *pipeline) {
@@ -52,6 +52,7 @@ static void check_watch(hl_pipeline *pipeline) {
     if (pipeline->use == HL_BEATS_WATCH &&
         hl_watch_is_lost(&pipeline->watch, &pipeline->monitor, &since)) {
         pipeline->use = HL_BEATS_PASS;
+        pipeline->has_lost_wearer = true;
         report_wearer(pipeline, HL_WEARER_STATE_LOST, since);
     }
 }
@@ -65,6 +66,10 @@ static void decide(hl_pipeline *pipeline) {
         return;
     }
     pipeline->use = HL_BEATS_PASS;
+    pipeline->has_new_verdict = true;
+    if (verdict->outcome == HL_VERDICT_ACCEPTED) {
+        memcpy(pipeline->wearer, candidates->names[verdict->user], HL_NAME_SIZE);
+    }
     if (!pipeline->watches) {
         pipeline->is_done = true;
     } else if (verdict->outcome == HL_VERDICT_REJECTED) {
@@ -96,6 +101,9 @@ static void use_beat(hl_pipeline *pipeline) {
 
 static void handle_event(void *context, const hl_event *event) {
     hl_pipeline *pipeline = context;
+    if (pipeline->recorder != NULL) {
+        hl_recorder_note(pipeline->recorder, event);
+    }
     if (pipeline->is_done) {
         return;
     }
@@ -113,12 +121,11 @@ hl_status hl_pipeline_monitor(hl_pipeline *pipeline, const hl_settings *settings
     pipeline->use = HL_BEATS_PASS;
     pipeline->is_done = false;
     pipeline->last_beat = 0;
+    pipeline->recorder = NULL;
     return hl_monitor_init(&pipeline->monitor, settings, &pipeline->models);
 }
 
 void hl_pipeline_enrol(hl_pipeline *pipeline, const hl_model *model) {
-    const hl_settings settings = hl_settings_default();
-    hl_pipeline_monitor(pipeline, &settings);
     hl_auth_begin(&pipeline->auth, model, HL_ENROL_BEATS);
     pipeline->use = HL_BEATS_ENROL;
 }
@@ -127,8 +134,24 @@ void hl_pipeline_verify(hl_pipeline *pipeline, const hl_model *model,
                         const hl_candidates *candidates, bool watches) {
     hl_auth_begin(&pipeline->auth, model, model->verify_beats);
     pipeline->candidates = *candidates;
+    pipeline->verdict = (hl_verdict){.outcome = HL_VERDICT_UNDECIDED};
+    memset(pipeline->wearer, 0, HL_NAME_SIZE);
     pipeline->watches = watches;
     pipeline->use = HL_BEATS_VERIFY;
+}
+
+void hl_pipeline_watch(hl_pipeline *pipeline, const hl_model *model, const int16_t *template,
+                       const char name[HL_NAME_SIZE]) {
+    hl_watch_resume(&pipeline->watch, &pipeline->auth, model, template, &pipeline->monitor);
+    memcpy(pipeline->wearer, name, HL_NAME_SIZE);
+    pipeline->use = HL_BEATS_WATCH;
+}
+
+void hl_pipeline_drop_attempt(hl_pipeline *pipeline) {
+    pipeline->is_done = false;
+    if (pipeline->use != HL_BEATS_WATCH) {
+        pipeline->use = HL_BEATS_PASS;
+    }
 }
 
 void hl_pipeline_feed(hl_pipeline *pipeline, const int32_t *samples, size_t count,
@@ -143,11 +166,6 @@ void hl_pipeline_conclude(hl_pipeline *pipeline, hl_reply *reply) {
     if (pipeline->use == HL_BEATS_VERIFY) {
         decide(pipeline);
     }
-}
-
-void hl_pipeline_end(hl_pipeline *pipeline, hl_reply *reply) {
-    const int32_t end = HL_SAMPLE_END;
-    hl_pipeline_feed(pipeline, &end, 1, reply);
 }
 
 void hl_pipeline_summarise(const hl_pipeline *pipeline, hl_reply *reply) {

@@ -1,12 +1,10 @@
-// The core's monitor and authenticator, joined up: samples in, event records and verdicts out.
+// The core's monitor and authenticator, joined up: samples in, events and verdicts out.
 #ifndef HL_PIPELINE_H
 #define HL_PIPELINE_H
 
 #include "heartlock.h"
+#include "recorder.h"
 #include "reply.h"
-
-// A reply with this much room can take whatever a request's samples and one end mark may cause.
-#define HL_PIPELINE_REPLY_ROOM 900
 
 // What is done with each beat, besides reporting it.
 typedef enum {
@@ -30,28 +28,34 @@ typedef struct {
     hl_watch watch;
     hl_candidates candidates;
     hl_verdict verdict;
+    char wearer[HL_NAME_SIZE]; // who was accepted, or zeros
+
     hl_reply *reply;
+    hl_recorder *recorder; // null while episodes are not stored
     hl_beat_use use;
     bool watches; // after a verdict it goes on, and follows a wearer who was accepted
-    bool is_done; // it has its beats or its verdict, and reports nothing more
+    bool is_done; // it has its beats or its verdict, and only the recorder gets more events
+    bool has_new_verdict, has_lost_wearer; // for the caller to clear
     uint32_t last_beat;
 } hl_pipeline;
 
+// Starts afresh, with no recorder.
 hl_status hl_pipeline_monitor(hl_pipeline *pipeline, const hl_settings *settings);
 
+// Each of these three adds to monitoring that is under way, and ends any other of them.
 void hl_pipeline_enrol(hl_pipeline *pipeline, const hl_model *model);
-
-// Adds a verification to monitoring that has just begun.
 void hl_pipeline_verify(hl_pipeline *pipeline, const hl_model *model,
                         const hl_candidates *candidates, bool watches);
+void hl_pipeline_watch(hl_pipeline *pipeline, const hl_model *model, const int16_t *template,
+                       const char name[HL_NAME_SIZE]);
+
+// Gives up an enrolment or a verification. A watch goes on.
+void hl_pipeline_drop_attempt(hl_pipeline *pipeline);
 
 // Adds the events to `reply`, unless it is null.
 void hl_pipeline_feed(hl_pipeline *pipeline, const int32_t *samples, size_t count, hl_reply *reply);
 
-// Ends the input, so that the last beats come out.
-void hl_pipeline_end(hl_pipeline *pipeline, hl_reply *reply);
-
-// After the input has ended: a verification that is still unsure decides on what it has.
+// A verification that is still unsure decides on what it has.
 void hl_pipeline_conclude(hl_pipeline *pipeline, hl_reply *reply);
 
 void hl_pipeline_summarise(const hl_pipeline *pipeline, hl_reply *reply);

@@ -6,15 +6,18 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "messages.h"
+
 // A region of memory-mapped flash. Erased bytes read 0xFF, and programming only clears bits.
 typedef struct {
-    const uint8_t *bytes;  // word-aligned
-    uint32_t page_size;    // what one erase clears
-    uint32_t segment_size; // a whole number of pages
-    uint32_t segment_count;
+    const uint8_t *bytes;   // word-aligned
+    uint32_t page_size;     // what one erase clears
+    uint32_t segment_size;  // a whole number of pages
+    uint32_t segment_count; // 2 to 16
     void *context;
 
-    // Both block until done. `offset` and `size` are multiples of 4; `data` need not be aligned.
+    // Both block until done, and must let the sensor go on sampling meanwhile.
+    // `offset` and `size` are multiples of 4; `data` need not be aligned.
     // The app programs each word at most once between erases, and checks the result itself.
     void (*program)(void *context, uint32_t offset, const void *data, size_t size);
     void (*erase_page)(void *context, uint32_t offset);
@@ -33,10 +36,32 @@ typedef struct {
     bool (*is_sending)(void *context);
 } hl_serial;
 
+// A front end that queues samples by itself. None of these calls may block for long.
+typedef struct {
+    void *context;
+
+    // Points at the oldest unread samples and returns how many lie there in one piece. While the
+    // chip gives none, gap marks keep the time. The first call starts it.
+    size_t (*peek)(void *context, uint32_t now_ms, const int32_t **samples);
+    void (*consume)(void *context, size_t count);
+    void (*describe)(void *context, hl_msg_sensor *sensor);
+} hl_sensor;
+
 typedef struct {
     const char *board;
     hl_serial serial;
-    hl_flash vault; // where users are kept
+    hl_sensor sensor; // only for a wearable
+    hl_msg_reset reset;
+
+    hl_flash vault;     // users, settings and the lock: 256 KiB, and two segments to spare
+    hl_flash rhythms;   // rhythm episodes: 256 KiB or more lasts five years
+    hl_flash anomalies; // shape anomalies: 64 KiB or more
+
+    void *context;
+    // From any origin, and it wraps. The port must step the app at least once a second.
+    uint32_t (*milliseconds)(void *context);
+    // Fit for a key. False if the generator has failed.
+    bool (*random)(void *context, uint8_t *bytes, size_t count);
 
     // Model blobs, one after another, that replace the built-in ones. May be empty or erased.
     const uint8_t *loaded_models;

@@ -1,9 +1,9 @@
 #include "episodes.h"
 
 #include "fixed.h"
+#include "intervals.h"
 
 #define SAMPLES_A_MINUTE (60 * HL_SAMPLE_RATE)
-#define MILLISECONDS_A_SAMPLE (1000 / HL_SAMPLE_RATE)
 
 // A rate episode starts when the mean of the last 8 intervals is past the limit and 6 of them are,
 // so that one pause is not bradycardia. It ends when the mean is back by this much.
@@ -82,7 +82,7 @@ static void follow_labels(hl_episodes *episodes, const hl_beat *beat, const hl_s
 
 void hl_episodes_check_pause(uint32_t beat, uint32_t end, const hl_settings *settings,
                              const hl_listener *to) {
-    if (hl_elapsed(beat, end) * MILLISECONDS_A_SAMPLE >= settings->pause_ms) {
+    if (hl_elapsed(beat, end) * HL_MILLISECONDS_A_SAMPLE >= settings->pause_ms) {
         hl_emit_episode(to, HL_EPISODE_PAUSE, beat, end);
     }
 }

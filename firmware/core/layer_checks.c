@@ -277,14 +277,20 @@ hl_status hl_layer_check(const hl_model_header *header, const hl_model_layer *la
     if (!is_16 && (kind < HL_LAYER_NARROW || kind >= HL_LAYER_END)) {
         return HL_ERROR_MODEL_NEWER;
     }
+    if (!hl_layer_is_built(kind)) {
+        return HL_ERROR_MODEL_TOO_BIG;
+    }
     subject it = {
         .header = header,
         .layer = layer,
         .in = span_of(layer->in_at, layer->in_length, is_16 || kind == HL_LAYER_NARROW),
         .out = span_of(layer->out_at, layer->out_length, is_16 || kind == HL_LAYER_WIDEN),
     };
-    const bool valid =
-        in_arena(&it, it.in) && in_arena(&it, it.out) &&
-        (is_16 ? layer_16_is_valid(&it) : find_details(&it) && layer_8_is_valid(&it));
+    if (!in_arena(&it, it.in) || !in_arena(&it, it.out)) {
+        return HL_ERROR_MODEL_CORRUPT;
+    }
+    const bool valid = HL_8_BIT_LAYERS_ARE_BUILT && !is_16
+                           ? find_details(&it) && layer_8_is_valid(&it)
+                           : layer_16_is_valid(&it);
     return valid ? HL_OK : HL_ERROR_MODEL_CORRUPT;
 }

@@ -122,6 +122,18 @@ enum {
     HL_LAYER_END
 };
 
+// A bit for each kind of layer that is built in. A build that knows its models may leave out the
+// rest, and with them their kernels.
+#ifndef HL_LAYER_KINDS
+#define HL_LAYER_KINDS UINT32_MAX
+#endif
+
+static inline bool hl_layer_is_built(uint8_t kind) {
+    return HL_LAYER_KINDS >> kind & 1U;
+}
+
+#define HL_8_BIT_LAYERS_ARE_BUILT (HL_LAYER_KINDS >> HL_LAYER_NARROW != 0)
+
 // A layer reads one span of the arena and writes another, so branches need no special form.
 typedef struct HL_IN_BLOB {
     uint8_t kind;

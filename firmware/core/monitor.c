@@ -28,7 +28,7 @@ hl_settings hl_settings_default(void) {
     };
 }
 
-static bool settings_are_valid(const hl_settings *settings) {
+bool hl_settings_are_valid(const hl_settings *settings) {
     return hl_gamma_is_valid(settings->gamma) && settings->pause_ms >= PAUSE_MS_MIN &&
            settings->tachycardia_bpm > settings->bradycardia_bpm &&
            settings->run_beats >= STRETCH_MIN && settings->bigeminy_cycles >= STRETCH_MIN;
@@ -46,7 +46,7 @@ static void start_recording(hl_recording *recording, uint32_t now) {
 
 hl_status hl_monitor_init(hl_monitor *monitor, const hl_settings *settings,
                           const hl_monitor_models *models) {
-    if (!settings_are_valid(settings)) {
+    if (!hl_settings_are_valid(settings)) {
         return HL_ERROR_SETTING;
     }
     if (models->detection == NULL || !suits(models->detection, HL_TASK_DETECTION) ||
@@ -58,6 +58,14 @@ hl_status hl_monitor_init(hl_monitor *monitor, const hl_settings *settings,
     monitor->observer = (hl_observer){0};
     monitor->totals = (hl_totals){0};
     start_recording(&monitor->recording, 0);
+    return HL_OK;
+}
+
+hl_status hl_monitor_configure(hl_monitor *monitor, const hl_settings *settings) {
+    if (!hl_settings_are_valid(settings)) {
+        return HL_ERROR_SETTING;
+    }
+    monitor->settings = *settings;
     return HL_OK;
 }
 

@@ -123,10 +123,14 @@ static void run_layer(const hl_model_header *header, const hl_model_layer *layer
         hl_block_sparse_run(header, layer, in, out);
         break;
     case HL_LAYER_CONVOLUTION:
-        run_convolution(header, layer, arena);
+        if (hl_layer_is_built(HL_LAYER_CONVOLUTION)) {
+            run_convolution(header, layer, arena);
+        }
         break;
     case HL_LAYER_MAX_POOL:
-        hl_window_layer_run(header, layer, arena);
+        if (hl_layer_is_built(HL_LAYER_MAX_POOL)) {
+            hl_window_layer_run(header, layer, arena);
+        }
         break;
     case HL_LAYER_TANH:
         run_tanh(out, layer->out_length);
@@ -146,7 +150,7 @@ const int16_t *hl_network_run(const hl_model *model) {
         const hl_model_layer *layer = &hl_model_layers(header)[i];
         if (layer->kind < HL_LAYER_NARROW) {
             run_layer(header, layer, model->arena);
-        } else {
+        } else if (HL_8_BIT_LAYERS_ARE_BUILT) {
             hl_int8_layer_run(header, layer, model->arena);
         }
     }

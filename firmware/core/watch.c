@@ -33,6 +33,16 @@ void hl_watch_begin(hl_watch *watch, hl_auth *auth, const int16_t *user_template
     start_group(auth);
 }
 
+void hl_watch_resume(hl_watch *watch, hl_auth *auth, const hl_model *model,
+                     const int16_t *user_template, const hl_monitor *monitor) {
+    hl_auth_begin(auth, model, model->verify_beats);
+    auth->group_time = monitor->recording.end;
+    hl_watch_begin(watch, auth, user_template);
+    for (size_t i = 0; i < HL_WATCH_SHAPES; i++) {
+        memcpy(watch->shapes[i], watch->enrolled, sizeof watch->enrolled);
+    }
+}
+
 bool hl_watch_is_lost(hl_watch *watch, const hl_monitor *monitor, uint32_t *since) {
     watch->lost |= hl_elapsed(watch->deadline, monitor->recording.end) >= 0;
     *since = watch->deadline;

@@ -11,6 +11,7 @@ from filelock import FileLock
 from heartlock.errors import DeviceError
 
 BOARD = "nrf52840_dk"
+WEARABLE = "nrf52840_dk_wearable"
 BASELINE = "baseline"
 NATIVE = "native"
 

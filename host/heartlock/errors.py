@@ -22,6 +22,14 @@ class InputError(HeartlockError):
     """A file or an option cannot be used."""
 
 
+class LockedError(HeartlockError):
+    exit_status = Exit.REJECTED
+
+
+class SignalError(HeartlockError):
+    exit_status = Exit.NO_VERDICT
+
+
 class DeviceError(HeartlockError):
     """The device, or the link to it, failed."""
 

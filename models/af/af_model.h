@@ -6,6 +6,10 @@
 
 #include <stdint.h>
 
+#define HL_AF_MODEL_INPUTS 40
+#define HL_AF_MODEL_FEATURES 1
+#define HL_AF_MODEL_LAYER_KINDS 96
+
 static _Alignas(8) const uint8_t hl_af_model[3032] = {
     72, 76, 77, 68, 230, 31, 161, 138, 216, 11, 0, 0, 1, 0, 4, 2, 97, 102, 0, 0, 0, 0, 0, 0, 0, 0,
     0, 0, 0, 0, 0, 0, 0, 0, 4, 1, 5, 0, 77, 0, 40, 0, 1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 40, 0, 2, 0, 6,

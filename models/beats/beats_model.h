@@ -6,6 +6,10 @@
 
 #include <stdint.h>
 
+#define HL_BEATS_MODEL_INPUTS 68
+#define HL_BEATS_MODEL_FEATURES 5
+#define HL_BEATS_MODEL_LAYER_KINDS 96
+
 static _Alignas(8) const uint8_t hl_beats_model[6176] = {
     72, 76, 77, 68, 6, 94, 47, 148, 32, 24, 0, 0, 1, 0, 3, 2, 98, 101, 97, 116, 115, 0, 0, 0, 0, 0,
     0, 0, 0, 0, 0, 0, 0, 0, 4, 1, 5, 0, 121, 0, 68, 0, 5, 0, 0, 0, 0, 0, 0, 0, 0, 0, 68, 0, 2, 0, 6,

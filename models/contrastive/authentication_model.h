@@ -6,6 +6,10 @@
 
 #include <stdint.h>
 
+#define HL_AUTHENTICATION_MODEL_INPUTS 200
+#define HL_AUTHENTICATION_MODEL_FEATURES 96
+#define HL_AUTHENTICATION_MODEL_LAYER_KINDS 1828
+
 static _Alignas(8) const uint8_t hl_authentication_model[35160] = {
     72, 76, 77, 68, 145, 75, 150, 166, 88, 137, 0, 0, 1, 0, 1, 2, 99, 111, 110, 116, 114, 97, 115,
     116, 105, 118, 101, 0, 0, 0, 0, 0, 228, 58, 5, 1, 20, 0, 96, 27, 232, 3, 96, 0, 56, 137, 0, 0,

@@ -6,6 +6,10 @@
 
 #include <stdint.h>
 
+#define HL_BEATS_MODEL_INPUTS 210
+#define HL_BEATS_MODEL_FEATURES 5
+#define HL_BEATS_MODEL_LAYER_KINDS 96
+
 static _Alignas(8) const uint8_t hl_beats_model[17448] = {
     72, 76, 77, 68, 248, 58, 172, 35, 40, 68, 0, 0, 1, 0, 3, 2, 99, 111, 112, 114, 111, 99, 101,
     115, 115, 111, 114, 45, 109, 105, 120, 0, 0, 0, 4, 1, 5, 0, 19, 1, 210, 0, 5, 0, 0, 0, 0, 0, 0,

@@ -6,6 +6,10 @@
 
 #include <stdint.h>
 
+#define HL_AUTHENTICATION_MODEL_INPUTS 112
+#define HL_AUTHENTICATION_MODEL_FEATURES 48
+#define HL_AUTHENTICATION_MODEL_LAYER_KINDS 162
+
 static _Alignas(8) const uint8_t hl_authentication_model[47624] = {
     72, 76, 77, 68, 107, 178, 33, 177, 8, 186, 0, 0, 1, 0, 1, 2, 100, 101, 102, 97, 117, 108, 116,
     0, 0, 0, 0, 0, 0, 0, 0, 0, 221, 50, 4, 1, 8, 0, 0, 2, 112, 0, 48, 0, 232, 185, 0, 0, 6, 0, 0, 0,

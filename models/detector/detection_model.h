@@ -6,6 +6,10 @@
 
 #include <stdint.h>
 
+#define HL_DETECTION_MODEL_INPUTS 56
+#define HL_DETECTION_MODEL_FEATURES 2
+#define HL_DETECTION_MODEL_LAYER_KINDS 96
+
 static _Alignas(8) const uint8_t hl_detection_model[4680] = {
     72, 76, 77, 68, 122, 252, 195, 33, 72, 18, 0, 0, 1, 0, 2, 2, 100, 101, 116, 101, 99, 116, 111,
     114, 0, 0, 0, 0, 0, 0, 0, 0, 0, 255, 4, 1, 5, 0, 102, 0, 56, 0, 2, 0, 0, 0, 0, 0, 0, 0, 0, 0,

@@ -42,19 +42,19 @@ class BadLine:
         return self._random.choice([b"", flipped, cut, noisy, data * 2, data + earlier])
 
 
-def whole_job(line, vault, samples):
+def whole_job(line, flash, samples):
     device = Device(line, "device")
     events = list(device.run(messages.Monitor(), samples))
     results = device.enrol("wearer", samples), device.verify(samples[5000:])
-    return (events, results, vault[:]), device.session.retries
+    return (events, results, flash[:]), device.session.retries
 
 
 @pytest.mark.parametrize("kind", ["native", "emu"])
 def test_a_bad_line_never_changes_the_result(kind, arrhythmia):
-    vaults = state.erased_vault(), state.erased_vault()
+    flashs = state.erased_flash(), state.erased_flash()
     samples = arrhythmia[:25_000]
-    expected, _ = whole_job(rigs.transport(kind, vaults[0]), vaults[0], samples)
-    result, retries = whole_job(BadLine(rigs.transport(kind, vaults[1]), 0.2), vaults[1], samples)
+    expected, _ = whole_job(rigs.transport(kind, flashs[0]), flashs[0], samples)
+    result, retries = whole_job(BadLine(rigs.transport(kind, flashs[1]), 0.2), flashs[1], samples)
     assert result == expected
     assert retries > 10
 

@@ -19,11 +19,11 @@ FREE_RAM = 0x20030000
 
 
 def everything(kind, samples, chunk):
-    vault = state.erased_vault()
-    device = rigs.device(kind, vault)
+    flash = state.erased_flash()
+    device = rigs.device(kind, flash)
     device.samples_per_request = chunk
     jobs = [messages.Monitor(), messages.Enrol("wearer"), messages.Verify("")]
-    return [list(device.run(job, samples)) for job in jobs], vault[:]
+    return [list(device.run(job, samples)) for job in jobs], flash[:]
 
 
 @pytest.mark.parametrize(
@@ -56,16 +56,16 @@ def test_same_events_with_the_coprocessor_model(arrhythmia):
 @pytest.mark.parametrize("name", ["default", "lasso", "block-sparse", "contrastive"])
 def test_same_template_and_verdict_with_each_method(name, regular, arrhythmia):
     def results(kind):
-        vault = state.erased_vault()
-        device = rigs.device(kind, vault, folder.load(name))
+        flash = state.erased_flash()
+        device = rigs.device(kind, flash, folder.load(name))
         device.enrol("wearer", regular)
-        return vault[:], device.verify(regular[45_000:]), device.verify(arrhythmia)
+        return flash[:], device.verify(regular[45_000:]), device.verify(arrhythmia)
 
     assert results("emu") == results("native")
 
 
 def test_the_stock_filters_give_the_same_events(arrhythmia):
-    stock = Device(EmulatedBoard(builds.image(builds.BASELINE), state.erased_vault()), "baseline")
+    stock = Device(EmulatedBoard(builds.image(builds.BASELINE), state.erased_flash()), "baseline")
     assert list(stock.run(messages.Monitor(), arrhythmia)) == rigs.monitor(arrhythmia)
 
 

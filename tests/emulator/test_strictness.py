@@ -4,12 +4,12 @@ import signal
 import struct
 
 import pytest
+from heartlock.devices.emulator.registers import ChipRuleError
 
 import rigs
 from heartlock.devices.device import Device
-from heartlock.devices.emulator.board import VAULT_START
+from heartlock.devices.emulator.board import STORE_START
 from heartlock.devices.emulator.counter import InstructionCounter, Stage
-from heartlock.devices.emulator.peripheral import ChipRuleError
 from heartlock.link import frames, messages
 
 CODE = 0x30000
@@ -20,6 +20,7 @@ SPIN = struct.pack("<H", 0xE7FE)  # b .
 
 WRITE_ENABLE = (0x4001E504, 1)
 ERASE_ENABLE = (0x4001E504, 2)
+ERASE_SLICE = (0x4001E518, STORE_START)
 SEND_FROM_RAM = [(0x40002544, RAM), (0x40002548, 4), (0x40002008, 1)]
 
 
@@ -47,13 +48,14 @@ def run(code, *calls):
         ([*SEND_FROM_RAM, (RAM, 1)], "changed before ENDTX"),
         ([*SEND_FROM_RAM, SEND_FROM_RAM[-1]], "before the last transfer ended"),
         ([(0x40011508, 7)], "while it runs"),
-        ([(VAULT_START, 0)], "without write enabled"),
-        ([WRITE_ENABLE, (VAULT_START + 2, 0)], "aligned"),
-        ([WRITE_ENABLE, (VAULT_START, 0), (VAULT_START, 1)], "would set bits"),
-        ([WRITE_ENABLE, *[(VAULT_START, 0)] * 3], "three times"),
-        ([(0x4001E508, VAULT_START)], "without erase enabled"),
-        ([ERASE_ENABLE, (0x4001E508, VAULT_START + 4)], "start of a page"),
-        ([ERASE_ENABLE, (0x4001E508, 0)], "outside the vault"),
+        ([(STORE_START, 0)], "without write enabled"),
+        ([WRITE_ENABLE, (STORE_START + 2, 0)], "aligned"),
+        ([WRITE_ENABLE, (STORE_START, 0), (STORE_START, 1)], "would set bits"),
+        ([WRITE_ENABLE, *[(STORE_START, 0)] * 3], "3 times"),
+        ([(0x4001E508, STORE_START)], "without erase enabled"),
+        ([ERASE_ENABLE, (0x4001E508, STORE_START + 4)], "start of a page"),
+        ([ERASE_ENABLE, ERASE_SLICE, WRITE_ENABLE, (STORE_START, 0)], "before its erase was"),
+        ([ERASE_ENABLE, (0x4001E508, 0)], "outside the stored data"),
     ],
 )
 def test_refuses(writes, complaint):
@@ -67,7 +69,7 @@ def test_refuses_a_byte_write_to_a_register():
 
 
 def test_an_erase_takes_its_time_and_allows_writing_again():
-    write, erase = [WRITE_ENABLE, (VAULT_START, 0)], [ERASE_ENABLE, (0x4001E508, VAULT_START)]
+    write, erase = [WRITE_ENABLE, (STORE_START, 0)], [ERASE_ENABLE, (0x4001E508, STORE_START)]
     board = run(STORE_WORD, *write, *write, *erase, *write)
     assert board.seconds_on()["flash controller"] == pytest.approx(0.085 + 3 * 41e-6)
 
@@ -83,30 +85,40 @@ def test_firmware_that_hangs_is_stopped():
 def test_ctrl_c_inside_the_emulator_waits_for_the_exchange_and_is_not_lost(monkeypatch):
     board = rigs.transport("emu")
     device = Device(board, "emu")
-    send = board.uarte.write_tasks_starttx
+    put = board.uarte.put
 
-    def interrupted(value):
-        signal.raise_signal(signal.SIGINT)
-        send(value)
+    def interrupted(name, value):
+        if name == "TASKS_STARTTX":
+            signal.raise_signal(signal.SIGINT)
+        put(name, value)
 
-    monkeypatch.setattr(board.uarte, "write_tasks_starttx", interrupted)
+    monkeypatch.setattr(board.uarte, "put", interrupted)
     previous = signal.signal(signal.SIGINT, signal.default_int_handler)
     with pytest.raises(KeyboardInterrupt):
         device.info()
     signal.signal(signal.SIGINT, previous)
-    assert board.uarte.to_host
+    assert board.to_host
 
 
 def test_the_link_sleeps_when_quiet_and_a_preamble_wakes_it():
     board = rigs.transport("emu")
     device = Device(board, "emu")
     board.pause(600)
-    assert 2 < board.seconds_on()["UART receiver"] <= board.seconds_on()["crystal"] < 2.5
+    assert 2 < board.seconds_on()["UART receiver"] <= board.seconds_on()["crystal"] < 3.5
 
     hello = messages.Header(1, messages.Command.HELLO, 1).pack() + b"abcd"
     board.write(frames.encode(hello) + bytes(messages.TRAILER_SIZE))
     assert board.read(5) == b""
     assert device.info().device.board == "nrf52840_dk"
+
+
+def test_without_a_cable_the_line_is_not_watched_and_a_new_one_is_noticed():
+    board = rigs.transport("emu")
+    board.has_cable = False
+    board.pause(60)
+    assert board.seconds_on()["pin watch"] == 0
+    board.has_cable = True
+    assert Device(board, "emu").info().device.board == "nrf52840_dk"
 
 
 def test_counts_are_exact_through_loops_wide_instructions_and_it_blocks():

@@ -51,7 +51,7 @@ def test_those_models_use_every_8_bit_layer(int8_models):
 @pytest.mark.parametrize("name", [build.__name__ for build in own_models.EVERY_KIND])
 def test_the_chips_kernels_give_the_same_template(int8_models, regular, name):
     data = own_models.as_blob(int8_models[name])
-    assert rigs.enrolled_vault("emu", data, regular) == rigs.enrolled_vault("native", data, regular)
+    assert rigs.enrolled_flash("emu", data, regular) == rigs.enrolled_flash("native", data, regular)
 
 
 class Doubling(layers.Layer):

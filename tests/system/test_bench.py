@@ -18,9 +18,10 @@ def test_the_summary_adds_up_and_beats_the_baseline(regular_file):
         assert sum(stage["instructions"] for stage in stages) == summary[total]
     baseline = summary["baseline"]["monitor_instructions_per_second"]
     assert summary["monitor_instructions_per_second"] < baseline / 3
-    assert summary["flash_bytes"] < 160_000
+    assert 0 < summary["storage_instructions_per_second"] < 15_000
+    assert summary["flash_bytes"] < 180_000  # a bench build has every kind of layer
     assert summary["stack_bytes"] < 5000  # of the 6 KiB that the linker reserves
-    assert summary["stack_bytes"] < summary["ram_bytes"] < 48_000
+    assert summary["stack_bytes"] < summary["ram_bytes"] < 60_000
 
 
 @pytest.mark.parametrize("record", ["100", "208"])

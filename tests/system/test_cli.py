@@ -122,15 +122,15 @@ def test_errors_are_short_and_name_the_cause(drawn, monkeypatch, arguments, stat
 
 
 def test_state_is_for_one_process_at_a_time(tmp_path):
-    with state.open_vault(tmp_path):
+    with state.open_flash(tmp_path):
         result = host("info", "--state", tmp_path)
     assert (result.status, "Another process" in result.err) == (2, True)
 
 
 def test_a_damaged_state_file_is_not_overwritten(tmp_path):
-    (tmp_path / "vault.bin").write_bytes(b"precious")
+    (tmp_path / "flash.bin").write_bytes(b"precious")
     assert host("info", "--state", tmp_path).status == 2
-    assert (tmp_path / "vault.bin").read_bytes() == b"precious"
+    assert (tmp_path / "flash.bin").read_bytes() == b"precious"
 
 
 def test_help_imports_nothing_heavy():

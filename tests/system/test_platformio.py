@@ -52,6 +52,17 @@ def test_the_model_that_platformio_ini_names_is_built_in(project):
     assert folder.load("default") not in image.flash
 
 
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [("= ads1292r", "= max30003", "ads1292r or ad8232"), ("= clang", "= icc", "clang or gcc")],
+)
+def test_a_wrong_option_is_named(project, old, new, words):
+    settings = (project / "platformio.ini").read_text(encoding="utf-8")
+    (project / "wrong.ini").write_text(settings.replace(old, new), "utf-8")
+    result = pio(project, "--project-conf", "wrong.ini", "-e", "nrf52840_dk_wearable")
+    assert (result.returncode, words in result.stderr) == (1, True)
+
+
 @pytest.mark.skipif(sys.platform != "linux", reason="moves the user's data folder by XDG_DATA_HOME")
 def test_an_upload_to_the_emulator_keeps_users_and_a_recovery_does_not(project, regular_file):
     device = ("--state", project / "heartlock" / "state")

@@ -2,8 +2,10 @@
 
 import os
 import select
+import signal
 import sys
 import threading
+from contextlib import contextmanager
 from types import SimpleNamespace
 
 import pytest
@@ -12,6 +14,7 @@ from serial.tools.list_ports_common import ListPortInfo
 import rigs
 from heartlock.devices import board
 from heartlock.errors import InputError
+from heartlock.records import recording
 from system.commands import host
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
@@ -25,9 +28,9 @@ def terminal():
     os.close(theirs)
 
 
-@pytest.fixture
-def port(terminal):
-    emulator = rigs.transport("emu")
+@contextmanager
+def serving(terminal, emulator, idle_seconds=0):
+    """The board lives through `idle_seconds` of its own whenever the line is quiet for a moment."""
     stop = threading.Event()
 
     def serve():
@@ -35,12 +38,38 @@ def port(terminal):
             if select.select([terminal.ours], [], [], 0.05)[0]:
                 emulator.write(os.read(terminal.ours, 4096))
                 os.write(terminal.ours, emulator.read(0.05))
+            else:
+                os.write(terminal.ours, emulator.read(idle_seconds))
 
     thread = threading.Thread(target=serve)
     thread.start()
-    yield terminal.port
-    stop.set()
-    thread.join()
+    try:
+        yield terminal.port
+    finally:
+        stop.set()
+        thread.join()
+
+
+@pytest.fixture
+def port(terminal):
+    with serving(terminal, rigs.transport("emu")) as name:
+        yield name
+
+
+def test_a_wearable_takes_no_record_and_streams_until_ctrl_c(terminal, regular, regular_file, tmp_path):
+    wearable = rigs.wearable_board()
+    wearable.electrodes.play(regular)
+    with serving(terminal, wearable, idle_seconds=0.25) as port:
+        refused = host("verify", regular_file, "--device", port)
+        timed = host("stream-ecg", "--duration", 4, "--json", "--device", port)
+        threading.Timer(2, os.kill, (os.getpid(), signal.SIGINT)).start()
+        stopped = host("stream-ecg", "--save", tmp_path / "live", "--json", "--device", port)
+    assert (refused.status, "only from its sensor" in refused.err) == (2, True)
+    assert (timed.status, "USB isolator" in timed.err) == (0, True)
+    assert 4 <= timed.summary["duration"] < 6
+    saved = recording.read(tmp_path / "live").samples
+    assert len(saved) / 250 == stopped.summary["duration"] > 0
+    assert rigs.place_of(saved, regular) is not None
 
 
 def test_a_board_gives_the_same_events_as_native(port):
@@ -51,7 +80,8 @@ def test_a_board_gives_the_same_events_as_native(port):
     assert len(on_board.events("beat")) > 40
 
 
-def test_a_silent_board_is_given_up_on(terminal):
+def test_a_silent_board_is_given_up_on(terminal, monkeypatch):
+    monkeypatch.setenv("HEARTLOCK_REPLY_TIMEOUT", "0.05")
     result = host("info", "--device", terminal.port)
     assert (result.status, "does not answer" in result.err) == (3, True)
 
@@ -60,13 +90,13 @@ def attach(monkeypatch, *ports):
     listing = []
     for device, vendor, serial_number in ports:
         listing.append(ListPortInfo(device, skip_link_detection=True))
-        listing[-1].vid, listing[-1].serial_number = vendor, serial_number
+        listing[-1].vid, listing[-1].pid, listing[-1].serial_number = vendor, 0x374B, serial_number
     monkeypatch.setattr("serial.tools.list_ports.comports", lambda: listing)
 
 
 def test_the_one_attached_board_is_the_default(monkeypatch):
     attach(monkeypatch, ("COM4", 0x1366, "a"), ("COM3", 0x1366, "a"), ("COM1", None, None))
     assert board.find_board() == "COM3"
-    attach(monkeypatch, ("COM3", 0x1366, "a"), ("COM4", 0x1366, "b"))
+    attach(monkeypatch, ("COM3", 0x1366, "a"), ("COM4", 0x0483, "b"))
     with pytest.raises(InputError, match="COM3, COM4"):
         board.find_board()

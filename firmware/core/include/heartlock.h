@@ -175,6 +175,8 @@ typedef struct hl_monitor hl_monitor;
 
 hl_settings hl_settings_default(void);
 
+bool hl_settings_are_valid(const hl_settings *settings);
+
 // Starts at time 0. Both structs are copied, but the models must outlive `monitor`.
 hl_status hl_monitor_init(hl_monitor *monitor, const hl_settings *settings,
                           const hl_monitor_models *models);
@@ -183,6 +185,19 @@ hl_status hl_monitor_init(hl_monitor *monitor, const hl_settings *settings,
 // samples are divided between calls. Each beat is reported within 3 s.
 void hl_monitor_feed(hl_monitor *monitor, const int32_t *samples, size_t count,
                      hl_event_handler handler, void *context);
+
+// Changes the settings of a monitor that is running.
+hl_status hl_monitor_configure(hl_monitor *monitor, const hl_settings *settings);
+
+typedef enum {
+    HL_ONSET_NONE = 0,
+    HL_ONSET_SUSPECTED = 1, // it may yet come to nothing
+    HL_ONSET_CERTAIN = 2,   // an HL_EVENT_EPISODE with this start will follow
+} hl_onset;
+
+// Says whether an episode of this kind is under way and, if so, when it began. Its event comes only
+// at its end, which may be days later. Call it between calls to hl_monitor_feed().
+hl_onset hl_monitor_onset(const hl_monitor *monitor, hl_episode_kind kind, uint32_t *start);
 
 // Over everything since hl_monitor_init().
 hl_summary hl_monitor_summary(const hl_monitor *monitor);
@@ -238,6 +253,10 @@ typedef struct hl_watch hl_watch;
 
 // Call it when `auth` has accepted the user with this template. The watch takes `auth` over.
 void hl_watch_begin(hl_watch *watch, hl_auth *auth, const int16_t *user_template);
+
+// Follows a user who was accepted earlier, when `auth` has been used for something else since.
+void hl_watch_resume(hl_watch *watch, hl_auth *auth, const hl_model *model,
+                     const int16_t *user_template, const hl_monitor *monitor);
 
 // Call it from the event handler for each HL_EVENT_BEAT.
 void hl_watch_add_beat(hl_watch *watch, const hl_monitor *monitor);

@@ -25,8 +25,15 @@
 #define HL_ATRIAL_POINTS 12
 
 #define HL_AUTH_POOL 12
+
+// A build that knows its models may lower these two, for every file alike, to save RAM. Any model
+// that needs more then fails to load.
+#ifndef HL_INPUTS_MAX
 #define HL_INPUTS_MAX 320
+#endif
+#ifndef HL_FEATURES_MAX
 #define HL_FEATURES_MAX 400
+#endif
 
 typedef struct {
     int16_t samples[HL_HISTORY]; // microvolts, offset removed

@@ -9,6 +9,7 @@ from SCons.Script import COMMAND_LINE_TARGETS, DefaultEnvironment
 env = DefaultEnvironment()
 sys.path.insert(0, str(Path(env.PioPlatform().get_dir()) / "builder"))
 
+import needs  # noqa: E402
 import sources  # noqa: E402
 import toolchain  # noqa: E402
 from downloads import DownloadError  # noqa: E402
@@ -29,21 +30,29 @@ def folder_option(name: str) -> Path | None:
     return PROJECT / value if value else None
 
 
-def model_folders() -> list[Path]:
-    folders = []
+def model_headers() -> list[Path]:
+    headers = []
     for task in TASKS:
-        option, header = f"custom_{task}_model", f"{task}_model.h"
-        folder = folder_option(option) or PROJECT
-        if not (folder / header).is_file():
-            fail(f"{option} must name a folder with {header}, which `host quantize` writes")
-        folders.append(folder)
-    return folders
+        option, name = f"custom_{task}_model", f"{task}_model.h"
+        header = (folder_option(option) or PROJECT) / name
+        if not header.is_file():
+            fail(f"{option} must name a folder with {name}, which `host quantize` writes")
+        headers.append(header)
+    return headers
 
 
-def compile_objects(cmsis: sources.Cmsis) -> list[Any]:
+def chosen_front_end() -> str:
+    """Empty for a bench build."""
+    name = str(env.GetProjectOption("custom_front_end", "")).lower()
+    if name and (name not in sources.FRONT_ENDS or PORT == sources.NATIVE):
+        fail(f"custom_front_end must be {' or '.join(sources.FRONT_ENDS)}, and needs a board")
+    return name
+
+
+def compile_objects(cmsis: sources.Cmsis, front_end: str) -> list[Any]:
     stock_filters = env.GetProjectOption("custom_filters", "") == "stock"
     objects = []
-    for file in sources.own_sources(PORT, stock_filters):
+    for file in sources.own_sources(PORT, front_end, stock_filters=stock_filters):
         target = BUILD / file.relative_to(sources.FIRMWARE).with_suffix(".o")
         flags = env["CCFLAGS"] + sources.WARNING_FLAGS
         objects += env.Object(str(target), str(file), CCFLAGS=flags)
@@ -59,9 +68,12 @@ def link_library(objects: list[Any]) -> Any:
     return env.Command(str(BUILD / f"libheartlock{suffix}"), objects, command)
 
 
-def link_image(objects: list[Any]) -> Any:
-    script = sources.FIRMWARE / "ports" / PORT / f"{PORT}.ld"
-    link = f'$CC $CCFLAGS -T "{script}" -Wl,--gc-sections -Wl,-e,reset_handler -o $TARGET $SOURCES'
+def link_image(objects: list[Any], tools: toolchain.Toolchain, stack_size: int) -> Any:
+    script = BUILD / "firmware.ld"
+    BUILD.mkdir(parents=True, exist_ok=True)
+    script.write_text(sources.linker_script(PORT, stack_size))
+    flags = " ".join([*tools.link_flags, "-Wl,--gc-sections", "-Wl,-e,reset_handler"])
+    link = f'$CC $CCFLAGS -T "{script}" {flags} -o $TARGET $SOURCES'
     elf = env.Command(
         str(BUILD / "firmware.elf"), objects, env.VerboseAction(link, "Linking $TARGET")
     )
@@ -72,37 +84,43 @@ def link_image(objects: list[Any]) -> Any:
 def add_probe_target(name: str, elf: Any, description: str) -> None:
     # The port goes by environment, so that no shell reads it.
     env["ENV"]["HEARTLOCK_UPLOAD_PORT"] = env.get("UPLOAD_PORT", "")
-    command = f'"$PYTHONEXE" -m heartlock.devices.upload {name} "$SOURCE"'
+    command = f'"$PYTHONEXE" -m heartlock.devices.upload {name} {PORT} "$SOURCE"'
     env.AddPlatformTarget(name, elf, env.VerboseAction(command, description), description)
 
 
 def main() -> None:
-    machine_flags = toolchain.host_flags() if PORT == "native" else toolchain.cortex_m4_flags()
+    front_end, headers = chosen_front_end(), model_headers()
+    if PORT == sources.NATIVE:
+        tools = toolchain.for_host()
+    else:
+        tools = toolchain.for_cortex_m4(env.GetProjectOption("custom_compiler", "clang"))
     cache = Path(env.subst("$PROJECT_WORKSPACE_DIR")) / "downloads"
     cmsis = sources.Cmsis.fetch(cache, folder_option("custom_cmsis_nn_dir"))
+    includes = sources.OWN_INCLUDES + sources.port_folders(PORT) + [each.parent for each in headers]
+    wearable_flags = ["-DHL_WEARABLE", *needs.flags(headers)] if front_end else []
     env.Replace(
-        CC=f'"{toolchain.zig()}" cc',
-        CCFLAGS=sources.COMMON_FLAGS + machine_flags + cmsis.include_flags(),
-        CPPPATH=[str(folder) for folder in sources.OWN_INCLUDES + model_folders()],
+        CC=tools.compiler,
+        CCFLAGS=sources.COMMON_FLAGS + tools.flags + cmsis.include_flags() + wearable_flags,
+        CPPPATH=[str(folder) for folder in includes],
     )
     env.ProcessFlags(env.GetProjectOption("build_flags", []))
-    objects = compile_objects(cmsis)
+    objects = compile_objects(cmsis, front_end)
 
-    if PORT == "native":
+    if PORT == sources.NATIVE:
         if "upload" in COMMAND_LINE_TARGETS:
             fail("the native build runs on this computer; use `--device native`")
         env.Default(link_library(objects))
         return
-    elf = link_image(objects)
-    to_hex = env.VerboseAction(
-        f'"{toolchain.zig()}" objcopy -O hex $SOURCE $TARGET', "Writing $TARGET"
-    )
+    stack_size = needs.stack_size(headers) if front_end else needs.BENCH_STACK_SIZE
+    elf = link_image(objects, tools, stack_size)
+    to_hex = env.VerboseAction(f"{tools.to_hex} $SOURCE $TARGET", "Writing $TARGET")
     env.Default(elf, env.Command(str(BUILD / "firmware.hex"), elf, to_hex))
     add_probe_target("upload", elf, "Uploading")
+    add_probe_target("protect", elf, "Uploading, then shutting debug probes out")
     add_probe_target("recover", elf, "Erasing the whole chip to unlock it, then uploading")
 
 
 try:
     main()
-except (DownloadError, toolchain.ToolchainError) as error:
+except (DownloadError, needs.NeedsError, toolchain.ToolchainError) as error:
     fail(str(error))

@@ -18,14 +18,6 @@ WARNING_FLAGS = [
     "-Werror",
 ]
 
-# Without the second line, clang calls memcpy for each pair of samples that CMSIS loads.
-# No floating point is used, so the FPU stays off.
-CORTEX_M4_FLAGS = [
-    *("-target", "thumb-freestanding-eabi", "-mcpu=cortex_m4"),
-    *("-fhosted", "-fbuiltin", "-munaligned-access", "-fomit-frame-pointer"),
-    *("-fno-stack-protector", "-fno-unwind-tables", "-DARM_MATH_LOOPUNROLL"),
-]
-
 # This is how CMSIS-DSP is told that there is no CMSIS-Core.
 HOST_FLAGS = ["-D__GNUC_PYTHON__"]
 
@@ -61,7 +53,12 @@ NN_KERNELS = [
 # LiteRT's reference kernels round once in a dense layer, and twice everywhere else.
 KERNEL_FLAGS = {"arm_nn_vec_mat_mult_t_s8.c": ["-DCMSIS_NN_USE_SINGLE_ROUNDING"]}
 
-OWN_INCLUDES = [FIRMWARE / "core" / "include", FIRMWARE / "core", FIRMWARE / "app"]
+NATIVE = "native"
+FRONT_ENDS = ("ads1292r", "ad8232")
+
+DRIVERS = FIRMWARE / "drivers"
+_APP = [FIRMWARE / "app" / name for name in ("", "commands", "link", "store")]
+OWN_INCLUDES = [FIRMWARE / "core" / "include", FIRMWARE / "core", *_APP, DRIVERS]
 
 
 @dataclass(frozen=True)
@@ -94,10 +91,33 @@ def system_includes(folders: list[Path]) -> list[str]:
     return [part for folder in folders for part in ("-isystem", str(folder))]
 
 
-def own_sources(port: str, stock_filters: bool = False) -> list[Path]:
-    folders = ["core", "app", f"ports/{port}"]
-    files = [file for folder in folders for file in sorted((FIRMWARE / folder).glob("*.c"))]
+def _c_files(folders: list[Path]) -> list[Path]:
+    return [file for folder in folders for file in sorted(folder.glob("*.c"))]
+
+
+def portable_sources(*, is_wearable: bool) -> list[Path]:
+    """The core and the app. A wearable gets none of the code that takes samples from a host."""
+    return _c_files([FIRMWARE / "core", *_APP, _APP[0] / ("wearable" if is_wearable else "bench")])
+
+
+def port_folders(port: str) -> list[Path]:
+    return [
+        FIRMWARE / "ports" / name for name in ([port] if port == NATIVE else [port, "cortex_m"])
+    ]
+
+
+def own_sources(port: str, front_end: str = "", *, stock_filters: bool = False) -> list[Path]:
+    files = portable_sources(is_wearable=bool(front_end)) + _c_files(port_folders(port))
+    if front_end:
+        files += [DRIVERS / "front_end.c", DRIVERS / f"{front_end}.c"]
+        files.append(FIRMWARE / "ports" / port / "front_ends" / f"{front_end}_bus.c")
     if stock_filters:
         files.remove(FIRMWARE / "core" / "filter_bank.c")
         files.append(FIRMWARE / "baseline" / "stock_filter_bank.c")
     return files
+
+
+def linker_script(port: str, stack_size: int) -> str:
+    memory, shared = port_folders(port)
+    parts = [(memory / "memory.ld").read_text(), (shared / "sections.ld").read_text()]
+    return "".join([f"STACK_SIZE = {stack_size};\n", *parts])

@@ -4,6 +4,14 @@
 
 #define ERASED 0xFF
 
+// The nRF52840's geometry, so that both keep the same bytes.
+#define PAGE_SIZE 4096U
+#define EPISODE_SEGMENT_SIZE (4 * PAGE_SIZE)
+#define VAULT_SEGMENT_SIZE (8 * PAGE_SIZE)
+#define RHYTHM_SEGMENTS 16U
+#define ANOMALY_SEGMENTS 4U
+#define VAULT_SEGMENTS 10U
+
 static size_t peek(void *context, const uint8_t **bytes) {
     const hl_native_device *device = context;
     *bytes = device->input;
@@ -27,26 +35,42 @@ static bool is_sending(void *context) {
     return device->output_size > 0;
 }
 
-static void program(void *context, uint32_t offset, const void *data, size_t size) {
-    const hl_native_device *device = context;
+static void program(void *start, uint32_t offset, const void *data, size_t size) {
+    uint8_t *flash = start;
     const uint8_t *bytes = data;
     for (size_t i = 0; i < size; i++) {
-        device->vault[offset + i] &= bytes[i];
+        flash[offset + i] &= bytes[i];
     }
 }
 
-static void erase_page(void *context, uint32_t offset) {
+static void erase_page(void *start, uint32_t offset) {
+    memset((uint8_t *)start + offset, ERASED, PAGE_SIZE);
+}
+
+// Moves `*start` past the region.
+static hl_flash take_region(uint8_t **start, uint32_t segment_size, uint32_t segment_count) {
+    const hl_flash flash = {.bytes = *start,
+                            .page_size = PAGE_SIZE,
+                            .segment_size = segment_size,
+                            .segment_count = segment_count,
+                            .context = *start,
+                            .program = program,
+                            .erase_page = erase_page};
+    *start += segment_size * segment_count;
+    return flash;
+}
+
+static uint32_t milliseconds_now(void *context) {
     const hl_native_device *device = context;
-    memset(&device->vault[offset], ERASED, HL_NATIVE_PAGE_SIZE);
+    return device->milliseconds;
 }
 
 size_t hl_native_size(void) {
     return sizeof(hl_native_device);
 }
 
-void hl_native_boot(hl_native_device *device, uint8_t *vault, const uint8_t *models,
-                    size_t models_size) {
-    device->vault = vault;
+void hl_native_boot(hl_native_device *device, uint8_t *flash, const uint8_t *models,
+                    size_t models_size, hl_native_random random) {
     device->port = (hl_port){
         .board = "native",
         .serial = {.context = device,
@@ -54,19 +78,22 @@ void hl_native_boot(hl_native_device *device, uint8_t *vault, const uint8_t *mod
                    .consume = consume,
                    .send = send,
                    .is_sending = is_sending},
-        .vault = {.bytes = vault,
-                  .page_size = HL_NATIVE_PAGE_SIZE,
-                  .segment_size = HL_NATIVE_SEGMENT_SIZE,
-                  .segment_count = HL_NATIVE_SEGMENTS,
-                  .context = device,
-                  .program = program,
-                  .erase_page = erase_page},
+        .context = device,
+        .milliseconds = milliseconds_now,
+        .random = random,
         .loaded_models = models,
         .loaded_models_size = models_size,
         .arena = device->arena,
         .arena_length = HL_ARENA_MAX,
     };
+    device->port.rhythms = take_region(&flash, EPISODE_SEGMENT_SIZE, RHYTHM_SEGMENTS);
+    device->port.anomalies = take_region(&flash, EPISODE_SEGMENT_SIZE, ANOMALY_SEGMENTS);
+    device->port.vault = take_region(&flash, VAULT_SEGMENT_SIZE, VAULT_SEGMENTS);
     hl_app_init(&device->app, &device->port);
+}
+
+void hl_native_wait(hl_native_device *device, uint32_t milliseconds) {
+    device->milliseconds += milliseconds;
 }
 
 size_t hl_native_run(hl_native_device *device, const uint8_t *input, size_t size,

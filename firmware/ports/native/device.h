@@ -4,15 +4,12 @@
 
 #include "app.h"
 
-// The nRF52840's geometry, so that both keep the same bytes.
-#define HL_NATIVE_PAGE_SIZE 4096U
-#define HL_NATIVE_SEGMENT_SIZE (8 * HL_NATIVE_PAGE_SIZE)
-#define HL_NATIVE_SEGMENTS 10U
+typedef bool (*hl_native_random)(void *context, uint8_t *bytes, size_t count);
 
 typedef struct {
-    hl_app app;
+    hl_app app; // first: see hl_device
     hl_port port;
-    uint8_t *vault;
+    uint32_t milliseconds;
     const uint8_t *input;
     size_t input_left;
     const uint8_t *output;
@@ -22,9 +19,13 @@ typedef struct {
 
 size_t hl_native_size(void);
 
-// `vault` and `models` must outlive the device.
-void hl_native_boot(hl_native_device *device, uint8_t *vault, const uint8_t *models,
-                    size_t models_size);
+// `flash` is laid out as the nRF52840's is, from its first stored byte on. It and `models` must
+// outlive the device.
+void hl_native_boot(hl_native_device *device, uint8_t *flash, const uint8_t *models,
+                    size_t models_size, hl_native_random random);
+
+// No time passes but for this.
+void hl_native_wait(hl_native_device *device, uint32_t milliseconds);
 
 // Runs until the device has used all of `input` or has replied, and returns how much it used.
 size_t hl_native_run(hl_native_device *device, const uint8_t *input, size_t size,

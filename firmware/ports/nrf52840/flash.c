@@ -1,3 +1,5 @@
+// The processor stalls while the NVMC works, and the ADS1292R's interrupt can wait only 4 ms. So a
+// page is erased in slices, with interrupts taken between them.
 #include "flash.h"
 
 #include <string.h>
@@ -5,43 +7,60 @@
 #include "nrf52840.h"
 
 #define PAGE_SIZE 4096U
-#define SEGMENT_SIZE (8 * PAGE_SIZE)
+#define VAULT_SEGMENT_SIZE (8 * PAGE_SIZE)
+#define EPISODE_SEGMENT_SIZE (4 * PAGE_SIZE)
 
-// From nrf52840.ld.
-extern uint8_t vault_start[], vault_end[];
+#define SLICE_MS 2U
+#define ERASE_MS 90U // the datasheet's 85, with its 5 % of tolerance
+
+// From the linker script.
+extern uint8_t vault_start[], vault_end[], rhythms_start[], rhythms_end[];
+extern uint8_t anomalies_start[], anomalies_end[];
 
 static void set_mode(uint32_t mode) {
     NVMC_CONFIG = mode;
     __asm volatile("dsb\n isb" : : : "memory");
 }
 
-static void program(void *context, uint32_t offset, const void *data, size_t size) {
-    (void)context;
-    set_mode(NVMC_CONFIG_WEN_WEN);
+// No handler ever runs with the flash open to a stray write.
+static void operate(uint32_t mode, volatile uint32_t *where, uint32_t value) {
+    mask_interrupts();
+    set_mode(mode);
+    *where = value;
+    wait_for(&NVMC_READY);
+    set_mode(NVMC_CONFIG_WEN_REN);
+    unmask_interrupts();
+}
+
+static void program(void *start, uint32_t offset, const void *data, size_t size) {
     for (size_t done = 0; done < size; done += sizeof(uint32_t)) {
         uint32_t word;
         memcpy(&word, (const uint8_t *)data + done, sizeof word);
-        REGISTER((uintptr_t)vault_start + offset + done) = word;
-        wait_for(&NVMC_READY);
+        operate(NVMC_CONFIG_WEN_WEN, &REGISTER((uintptr_t)start + offset + done), word);
     }
-    set_mode(NVMC_CONFIG_WEN_REN);
 }
 
-static void erase_page(void *context, uint32_t offset) {
-    (void)context;
-    set_mode(NVMC_CONFIG_WEN_EEN);
-    NVMC_ERASEPAGE = (uintptr_t)vault_start + offset;
-    wait_for(&NVMC_READY);
-    set_mode(NVMC_CONFIG_WEN_REN);
+static void erase_page(void *start, uint32_t offset) {
+    for (uint32_t spent = 0; spent < ERASE_MS; spent += SLICE_MS) {
+        operate(NVMC_CONFIG_WEN_EEN, &NVMC_ERASEPAGEPARTIAL, (uintptr_t)start + offset);
+    }
 }
 
-hl_flash flash_vault(void) {
+static hl_flash region(uint8_t *start, const uint8_t *end, uint32_t segment_size) {
     return (hl_flash){
-        .bytes = vault_start,
+        .bytes = start,
         .page_size = PAGE_SIZE,
-        .segment_size = SEGMENT_SIZE,
-        .segment_count = (uint32_t)(vault_end - vault_start) / SEGMENT_SIZE,
+        .segment_size = segment_size,
+        .segment_count = (uint32_t)(end - start) / segment_size,
+        .context = start,
         .program = program,
         .erase_page = erase_page,
     };
+}
+
+void flash_init(hl_port *port) {
+    NVMC_ERASEPAGEPARTIALCFG = SLICE_MS;
+    port->vault = region(vault_start, vault_end, VAULT_SEGMENT_SIZE);
+    port->rhythms = region(rhythms_start, rhythms_end, EPISODE_SEGMENT_SIZE);
+    port->anomalies = region(anomalies_start, anomalies_end, EPISODE_SEGMENT_SIZE);
 }

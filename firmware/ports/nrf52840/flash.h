@@ -1,9 +1,9 @@
-// The vault's part of the internal flash, through the NVMC. The processor stalls while it works.
+// The stored data's part of the internal flash, through the NVMC.
 #ifndef HL_FLASH_H
 #define HL_FLASH_H
 
 #include "port.h"
 
-hl_flash flash_vault(void);
+void flash_init(hl_port *port);
 
 #endif

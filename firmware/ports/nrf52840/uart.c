@@ -1,5 +1,6 @@
 #include "uart.h"
 
+#include "clock.h"
 #include "messages.h"
 #include "nrf52840.h"
 
@@ -8,7 +9,12 @@
 #define HL_UART_DMA_LENGTH 64
 #endif
 
+// Only requests that carry samples are long.
+#ifdef HL_WEARABLE
+#define RING_SIZE 512U
+#else
 #define RING_SIZE 2048U
+#endif
 
 _Static_assert(HL_UART_DMA_LENGTH <= HL_TRAILER_SIZE, "the trailer must fill a DMA buffer");
 _Static_assert(RING_SIZE % HL_UART_DMA_LENGTH == 0, "the DMA length must be a power of two");
@@ -16,27 +22,34 @@ _Static_assert(RING_SIZE % HL_UART_DMA_LENGTH == 0, "the DMA length must be a po
 #define TX_PIN 6
 #define RX_PIN 8
 
-#define TICK_PRESCALER 4095 // 8 Hz
-#define QUIET_TICKS 16
+// The PORT event, which costs less, is the ADS1292R's.
+#define WAKE_CHANNEL 0
+#define PULL_US 2
+#define PROBE_INTERVAL_MS 900U
+
+// 0 keeps the receiver on.
+#ifndef HL_UART_QUIET_MS
+#define HL_UART_QUIET_MS 2000U
+#endif
 
 // The DMA fills the ring in place. Both counts are in bytes, and wrap.
 static uint8_t ring[RING_SIZE];
-static volatile uint32_t received;
-static uint32_t consumed;
-static uint32_t next_buffer;
+static volatile uint16_t received;
+static uint16_t consumed;
+static uint16_t next_buffer;
 
 static volatile bool sending;
-static volatile bool woken;
-static volatile uint32_t quiet_ticks;
+static volatile bool was_addressed; // since the main loop last looked
+static uint32_t addressed_ms, probed_ms;
 static bool powered;
 static bool has_sent;
 
 // The receiver has moved on to the buffer that was queued, so the one before it is complete.
 static void queue_next_buffer(void) {
     received = next_buffer;
-    next_buffer += HL_UART_DMA_LENGTH;
+    next_buffer = (uint16_t)(next_buffer + HL_UART_DMA_LENGTH);
     UARTE0_RXD_PTR = (uint32_t)&ring[next_buffer % RING_SIZE];
-    quiet_ticks = 0;
+    was_addressed = true;
 }
 
 void uart_dma_interrupt(void) {
@@ -48,32 +61,43 @@ void uart_dma_interrupt(void) {
         clear_event(&UARTE0_EVENTS_ENDTX);
         sending = false;
     }
+    main_is_wanted = true;
+}
+
+static void stop_watching(void) {
+    GPIOTE_CONFIG(WAKE_CHANNEL) = GPIOTE_CONFIG_MODE_DISABLED;
+    clear_event(&GPIOTE_EVENTS_IN(WAKE_CHANNEL));
 }
 
 void uart_wake_interrupt(void) {
-    P0_PIN_CNF(RX_PIN) = P0_PIN_CNF_PULL_PULLUP;
-    clear_event(&GPIOTE_EVENTS_PORT);
-    woken = true;
+    stop_watching();
+    was_addressed = main_is_wanted = true;
 }
 
-void uart_tick_interrupt(void) {
-    clear_event(&RTC1_EVENTS_TICK);
-    quiet_ticks++;
-}
-
-static void watch_for_preamble(void) {
-    woken = false;
-    P0_PIN_CNF(RX_PIN) = P0_PIN_CNF_PULL_PULLUP | P0_PIN_CNF_SENSE_LOW;
+// An idle host holds the line high against the pull. With none, the pull stays down for free.
+static void watch_if_host_is_there(uint32_t now) {
+    probed_ms = now;
+    stop_watching();
+    P0_PIN_CNF(RX_PIN) = P0_PIN_CNF_PULL_PULLDOWN;
+    wait_us(PULL_US);
+    if (P0_IN & 1U << RX_PIN) {
+        P0_PIN_CNF(RX_PIN) = P0_PIN_CNF_PULL_PULLUP;
+        GPIOTE_CONFIG(WAKE_CHANNEL) = GPIOTE_CONFIG_MODE_EVENT | GPIOTE_CONFIG_POLARITY_HITOLO |
+                                      RX_PIN << GPIOTE_CONFIG_PSEL_POS;
+    }
 }
 
 static void power_up(void) {
+    stop_watching();
+    P0_PIN_CNF(RX_PIN) = P0_PIN_CNF_PULL_PULLUP;
+
     // The internal oscillator is not accurate enough for a UART.
     clear_event(&CLOCK_EVENTS_HFCLKSTARTED);
     CLOCK_TASKS_HFCLKSTART = 1;
     wait_for(&CLOCK_EVENTS_HFCLKSTARTED);
 
-    received = consumed = next_buffer = 0;
-    quiet_ticks = 0;
+    consumed = next_buffer = 0;
+    received = 0;
     UARTE0_ENABLE = UARTE0_ENABLE_ENABLE_ENABLED;
     UARTE0_RXD_PTR = (uint32_t)ring;
     UARTE0_RXD_MAXCNT = HL_UART_DMA_LENGTH;
@@ -81,12 +105,10 @@ static void power_up(void) {
     clear_event(&UARTE0_EVENTS_RXSTARTED);
     UARTE0_INTEN = UARTE0_INTEN_RXSTARTED_ENABLED | UARTE0_INTEN_ENDTX_ENABLED;
     UARTE0_TASKS_STARTRX = 1;
-    RTC1_TASKS_START = 1;
     powered = true;
 }
 
 static void power_down(void) {
-    RTC1_TASKS_STOP = 1;
     UARTE0_INTEN = 0;
     UARTE0_SHORTS = 0;
     clear_event(&UARTE0_EVENTS_RXTO);
@@ -102,44 +124,42 @@ static void power_down(void) {
     CLOCK_TASKS_HFCLKSTOP = 1;
 
     consumed = received;
+    was_addressed = false;
     powered = false;
-    watch_for_preamble();
-}
-
-static bool power_is_due_to_change(void) {
-    return powered ? quiet_ticks > QUIET_TICKS && !sending : woken;
 }
 
 void uart_manage_power(void) {
-    if (!power_is_due_to_change()) {
-        return;
-    }
-    if (powered) {
+    const uint32_t now = clock_milliseconds(NULL);
+    if (was_addressed || sending || received != consumed) {
+        was_addressed = false;
+        addressed_ms = now;
+        if (!powered) {
+            power_up();
+        }
+    } else if (powered && HL_UART_QUIET_MS > 0 && now - addressed_ms > HL_UART_QUIET_MS) {
         power_down();
-    } else {
-        power_up();
+        watch_if_host_is_there(now);
+    } else if (!powered && now - probed_ms >= PROBE_INTERVAL_MS) {
+        watch_if_host_is_there(now);
     }
-}
-
-bool uart_needs_attention(void) {
-    return power_is_due_to_change() || (!sending && received != consumed);
 }
 
 static size_t peek(void *context, const uint8_t **bytes) {
     (void)context;
-    const uint32_t end = received;
-    if (end - consumed > RING_SIZE - 2 * HL_UART_DMA_LENGTH) {
+    const uint16_t end = received;
+    if ((uint16_t)(end - consumed) > RING_SIZE - 2 * HL_UART_DMA_LENGTH) {
         consumed = end; // overrun: drop it all, and the host will send again
     }
     const uint32_t at = consumed % RING_SIZE;
-    const uint32_t unread = end - consumed;
+    const uint32_t unread = (uint16_t)(end - consumed);
+    share_memory();
     *bytes = &ring[at];
     return unread < RING_SIZE - at ? unread : RING_SIZE - at;
 }
 
 static void consume(void *context, size_t count) {
     (void)context;
-    consumed += count;
+    consumed = (uint16_t)(consumed + count);
 }
 
 static void send(void *context, const uint8_t *bytes, size_t count) {
@@ -148,7 +168,7 @@ static void send(void *context, const uint8_t *bytes, size_t count) {
     has_sent = true;
     UARTE0_TXD_PTR = (uint32_t)bytes;
     UARTE0_TXD_MAXCNT = count;
-    __asm volatile("dmb" : : : "memory"); // the DMA must see the finished frame
+    share_memory();
     UARTE0_TASKS_STARTTX = 1;
 }
 
@@ -165,13 +185,11 @@ hl_serial uart_init(void) {
     UARTE0_PSEL_RXD = RX_PIN;
     UARTE0_BAUDRATE = UARTE0_BAUDRATE_BAUDRATE_BAUD1M;
 
-    RTC1_PRESCALER = TICK_PRESCALER;
-    RTC1_INTENSET = RTC1_INTENSET_TICK_SET;
-    GPIOTE_INTENSET = GPIOTE_INTENSET_PORT_SET;
-    NVIC_ISER0 = 1U << UARTE0_IRQ | 1U << GPIOTE_IRQ | 1U << RTC1_IRQ;
+    GPIOTE_INTENSET = GPIOTE_INTENSET_IN0_SET;
+    enable_interrupt(UARTE0_IRQ, true);
+    enable_interrupt(GPIOTE_IRQ, true);
 
     // Listen from reset, so that a host that is already talking is heard.
-    P0_PIN_CNF(RX_PIN) = P0_PIN_CNF_PULL_PULLUP;
     power_up();
     return (hl_serial){.peek = peek, .consume = consume, .send = send, .is_sending = is_sending};
 }

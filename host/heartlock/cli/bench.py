@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 _DEFAULT_SECONDS = 60
 _HEADINGS = {
     "monitor": "Monitoring, per second of ECG",
+    "storage": "Storing episodes, per second of ECG",
     "link": "The bench link, per second of ECG",
     "verify": "One decision, at its first step",
 }
@@ -46,6 +47,7 @@ def _print_stages(output: Output, ours: "Measurement", baseline: "Measurement") 
 def _totals(measurement: "Measurement") -> dict[str, int | None]:
     return {
         "monitor_instructions_per_second": measurement.total("monitor"),
+        "storage_instructions_per_second": measurement.total("storage"),
         "link_instructions_per_second": measurement.total("link"),
         "verify_instructions": measurement.total("verify") or None,
         "flash_bytes": measurement.flash_bytes,

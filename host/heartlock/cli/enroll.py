@@ -3,7 +3,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from heartlock.cli import options
+from heartlock.cli import jobs, options
 from heartlock.cli.output import Output
 from heartlock.errors import Exit
 from heartlock.link.messages import Outcome
@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 
 @click.command("enroll")
-@click.argument("records", type=options.PATH, nargs=-1, required=True, metavar="RECORD...")
+@click.argument("records", type=options.PATH, nargs=-1, metavar="[RECORD]...")
 @click.option("--user", required=True, metavar="NAME", help="A name in use is enrolled afresh.")
 @options.target
 @options.selection
@@ -27,7 +27,8 @@ def command(
 ) -> Exit:
     """Enrol a wearer from recordings of their ECG.
 
-    It takes 30 valid beats, or at least 8 if the recordings end first.
+    It takes 30 valid beats, or at least 8 if the recordings end first. A wearable needs no RECORD.
+    The first enrolment locks the device and shows its recovery key; for a later one, unlock it.
     """
     import numpy as np
 
@@ -38,13 +39,17 @@ def command(
 
     check_name(user)
     ecgs = [recording.read(record, selection) for record in records]
-    with target.connect() as connection:
-        output.device(connection)
-        for ecg in ecgs:
-            output.recording(ecg)
+    samples = np.concatenate([ended(ecg.samples) for ecg in ecgs]) if ecgs else None
+    with target.open(output) as connection:
+        jobs.announce(connection, ecgs, output)
         device = connection.device
         was_enrolled = any(known.name == user for known in device.info().users)
-        result = device.enrol(user, np.concatenate([ended(ecg.samples) for ecg in ecgs]))
+        if connection.wearable:
+            result = connection.wearable.enrol(user, samples)
+        else:
+            assert samples is not None
+            result = device.enrol(user, samples)
+        key = output.recovery_key(result.key) if result.key else None
 
     enrolled = result.outcome == Outcome.ACCEPTED
     if enrolled:
@@ -52,7 +57,7 @@ def command(
     else:
         text = (
             f"Not enrolled: {result.beats} valid beats, and {ENROL_BEATS_MIN} are needed. "
-            "Try a longer or cleaner recording."
+            "Try a longer or cleaner ECG."
         )
     output.emit(
         "summary",
@@ -61,5 +66,6 @@ def command(
         user=user,
         beats=result.beats,
         replaced=enrolled and was_enrolled,
+        recovery_key=key,
     )
     return Exit.DONE if enrolled else Exit.NO_VERDICT

@@ -7,13 +7,19 @@ import click
 from heartlock import __version__
 from heartlock.cli import (
     bench,
+    config,
     enroll,
+    episodes,
+    erase,
     evaluate,
     info,
+    lock,
     quantize,
     segments,
     stream_ecg,
     train,
+    unlock,
+    users,
     verify,
 )
 from heartlock.errors import Exit, HeartlockError
@@ -24,6 +30,12 @@ from heartlock.errors import Exit, HeartlockError
         stream_ecg.command,
         enroll.command,
         verify.command,
+        episodes.command,
+        unlock.command,
+        lock.command,
+        users.command,
+        config.command,
+        erase.command,
         info.command,
         bench.command,
         evaluate.command,
@@ -38,7 +50,7 @@ def host() -> None:
     """Host tools for the Heartlock ECG wearable. It is not a medical device.
 
     \b
-    Exit status: 0 done or accepted, 1 rejected, 2 bad input or usage,
+    Exit status: 0 done or accepted, 1 rejected or locked, 2 bad input or usage,
     3 device or link fault, 4 signal too poor or too short to decide.
     """
 

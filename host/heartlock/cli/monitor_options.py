@@ -1,14 +1,15 @@
-"""The monitor's settings as options."""
+"""The device's settings as options."""
 
 import functools
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from typing import Any
 
 import click
 
 from heartlock.cli import options
 from heartlock.errors import InputError
-from heartlock.link.messages import BPM_ONE, GAMMA_QUARTERS, Monitor
+from heartlock.link.messages import BPM_ONE, GAMMA_QUARTERS, LOCK_AFTER_S_MIN, Settings
 
 
 @dataclass(frozen=True)
@@ -21,13 +22,26 @@ class Setting:
     metavar: str
     help: str
 
+    @property
+    def key(self) -> str:
+        return self.flag.lstrip("-").replace("-", "_")
+
+    def option(self) -> Callable[[options.Callback], options.Callback]:
+        return click.option(
+            self.flag,
+            self.field,
+            type=float if self.one > 1 else int,
+            metavar=self.metavar,
+            help=f"{self.help} A new device has {getattr(Settings, self.field) / self.one:g}.",
+        )
+
     def encode(self, value: float) -> int:
         if not self.low <= value <= self.high:
             raise InputError(f"{self.flag} must be {self.low:g} to {self.high:g}.")
         return round(value * self.one)
 
 
-SETTINGS = [
+MONITORING = [
     Setting(
         "--rhythm-threshold",
         "rhythm_threshold",
@@ -46,37 +60,46 @@ SETTINGS = [
     Setting("--run-beats", "run_beats", 1, 2, 255, "N", "The shortest ventricular run."),
     Setting("--bigeminy-cycles", "bigeminy_cycles", 1, 2, 255, "N", "The shortest bigeminy."),
 ]
+STORED = [
+    *MONITORING,
+    Setting(
+        "--lock-after",
+        "lock_after_s",
+        1,
+        LOCK_AFTER_S_MIN,
+        65535,
+        "S",
+        "How long it stays unlocked unused.",
+    ),
+]
 
 
-def _job(values: dict[str, float]) -> Monitor:
-    if values["gamma"] not in GAMMA_QUARTERS:
+def changed(settings: Settings, changes: dict[str, int]) -> Settings:
+    result = replace(settings, **changes)
+    if result.tachycardia_bpm <= result.bradycardia_bpm:
+        raise InputError(
+            f"--tachycardia ({result.tachycardia_bpm}) must be above --bradycardia "
+            f"({result.bradycardia_bpm})."
+        )
+    return result
+
+
+def _encode(settings: list[Setting], values: dict[str, float | None]) -> dict[str, int]:
+    if values["gamma"] not in (None, *GAMMA_QUARTERS):
         raise InputError("--gamma must be 0.25, 0.5, 1 or 2.")
-    job = Monitor(**{setting.field: setting.encode(values[setting.field]) for setting in SETTINGS})
-    if job.tachycardia_bpm <= job.bradycardia_bpm:
-        raise InputError("--tachycardia must be above --bradycardia.")
-    return job
+    given = ((setting, values[setting.field]) for setting in settings)
+    return {setting.field: setting.encode(value) for setting, value in given if value is not None}
 
 
-def settings(callback: options.Callback) -> options.Callback:
-    """Adds an option for each setting, and passes them on as `job`."""
+def as_options(settings: list[Setting]) -> Callable[[options.Callback], options.Callback]:
+    """Adds an option for each setting, and passes on those that were given as `changes`."""
 
-    @functools.wraps(callback)
-    def gather(**arguments: Any) -> Any:
-        job = _job({setting.field: arguments.pop(setting.field) for setting in SETTINGS})
-        return callback(job=job, **arguments)
+    def decorate(callback: options.Callback) -> options.Callback:
+        @functools.wraps(callback)
+        def gather(**arguments: Any) -> Any:
+            values = {setting.field: arguments.pop(setting.field) for setting in settings}
+            return callback(changes=_encode(settings, values), **arguments)
 
-    return options.with_options(
-        gather,
-        [
-            click.option(
-                setting.flag,
-                setting.field,
-                type=float if setting.one > 1 else int,
-                default=f"{getattr(Monitor, setting.field) / setting.one:g}",
-                show_default=True,
-                metavar=setting.metavar,
-                help=setting.help,
-            )
-            for setting in SETTINGS
-        ],
-    )
+        return options.with_options(gather, [setting.option() for setting in settings])
+
+    return decorate

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Mapping
 
 from heartlock.cli.output import TIME_DECIMALS, Output
+from heartlock.devices.connect import Connection
 from heartlock.evaluation.ec57 import CLASSES
 from heartlock.evaluation.observation import seconds_by_quality
 from heartlock.link import messages
@@ -15,7 +16,6 @@ from heartlock.link.messages import (
     QualityState,
     WearerState,
 )
-from heartlock.records.recording import Recording
 from heartlock.samples import RATE
 
 _SAMPLES_A_MINUTE = 60 * RATE
@@ -35,9 +35,10 @@ def _with_unit(value: float | None, unit: str) -> str:
 
 
 class MonitorReport:
-    def __init__(self, output: Output, recording: Recording) -> None:
+    def __init__(self, output: Output, start: float) -> None:
+        """`start` is how many seconds into its file the first sample lies."""
         self._output = output
-        self._recording = recording
+        self._start = start
         self._classes = Counter(dict.fromkeys(CLASSES, 0))
         self._episodes = Counter({kind.name.lower(): 0 for kind in EpisodeKind})
         self._qualities: list[messages.Quality] = []
@@ -75,13 +76,13 @@ class MonitorReport:
             case messages.Summary():
                 self._summary = event
 
-    def summarise(self, device: str) -> None:
+    def summarise(self, connection: Connection, length: int, **more: object) -> None:
         heart_rate = round(self._summary.heart_rate / BPM_ONE, 1) or None
         sdnn, rmssd = (
             round(value / MILLISECOND_ONE, 1) if self._summary.normal_intervals else None
             for value in (self._summary.sdnn, self._summary.rmssd)
         )
-        seconds_in = seconds_by_quality(self._qualities, len(self._recording.samples))
+        seconds_in = seconds_by_quality(self._qualities, length)
         quality = {state.name.lower(): seconds for state, seconds in seconds_in.items()}
         lines = [
             f"Beats: {self._classes.total()} ({_listed(self._classes)})",
@@ -93,8 +94,8 @@ class MonitorReport:
         self._output.emit(
             "summary",
             "\n".join(lines),
-            device=device,
-            duration=round(self._recording.duration, TIME_DECIMALS),
+            device=connection.device.name,
+            duration=round(length / RATE, TIME_DECIMALS),
             beats=self._classes.total(),
             classes=self._classes,
             heart_rate=heart_rate,
@@ -103,10 +104,12 @@ class MonitorReport:
             alarms=self._alarms,
             episodes=self._episodes,
             quality_seconds=quality,
+            locked=connection.device.info().lock.is_locked,
+            **more,
         )
 
     def _seconds(self, sample: int) -> float:
-        return round(self._recording.seconds(sample), TIME_DECIMALS)
+        return round(self._start + sample / RATE, TIME_DECIMALS)
 
     def _beat(self, beat: messages.Beat) -> None:
         time, label = self._seconds(beat.time), chr(beat.label)

@@ -1,8 +1,9 @@
 """Options that several commands share."""
 
 import functools
-from collections.abc import Callable
-from contextlib import AbstractContextManager
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -10,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from heartlock.cli.output import Output
+from heartlock.errors import InputError
 
 if TYPE_CHECKING:
     from heartlock.devices.connect import Connection
@@ -35,6 +37,14 @@ class Target:
 
         return connect(self.name, self.state, self.models, fresh=fresh)
 
+    @contextmanager
+    def open(self, output: Output, *, fresh: bool = False) -> Iterator["Connection"]:
+        """Also says which device it is and, if that is unlocked, sets its clock."""
+        with self.connect(fresh=fresh) as connection:
+            output.device(connection)
+            connection.set_clock_if_open()
+            yield connection
+
 
 def with_options(callback: Callback, options: list[Callable[[Callback], Callback]]) -> Callback:
     for option in reversed(options):
@@ -58,6 +68,17 @@ output = click.option(
     help="Print JSON Lines.",
 )
 
+yes = click.option("--yes", is_flag=True, help="Do not ask before erasing.")
+
+
+def confirm(warning: str, *, yes: bool) -> None:
+    if yes:
+        return
+    if not sys.stdin.isatty():
+        raise InputError(f"{warning} Add --yes to go ahead.")
+    if not click.confirm(f"{warning} Go ahead?", err=True):
+        raise InputError("Nothing was erased.")
+
 
 def target(callback: Callback) -> Callback:
     """Adds --device, --state and --model, and passes them on as `target`."""
@@ -71,7 +92,7 @@ def target(callback: Callback) -> Callback:
     return with_options(
         gather,
         [
-            click.option("--device", metavar="emu|native|PORT", help=device_help),
+            click.option("--device", metavar="emu|emu-wearable|native|PORT", help=device_help),
             click.option("--state", type=PATH, metavar="DIR", help=state_help),
             models,
         ],

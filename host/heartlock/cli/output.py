@@ -35,6 +35,14 @@ class Output:
         name = connection.device.name
         self.emit("device", f"Device: {name} ({connection.description})", device=name)
 
+    def recovery_key(self, key: bytes) -> str:
+        """Shows it at once, for the device will never give it again. Returns it as text."""
+        from heartlock.devices.recovery_key import to_text
+
+        advice = "Write it down. It unlocks the device without an ECG, and is not shown again."
+        self.emit("key", f"Recovery key: {to_text(key)}\n{advice}", recovery_key=to_text(key))
+        return to_text(key)
+
     def recording(self, recording: "Recording") -> None:
         heading = (
             f"Record: {recording.name}, channel {recording.channel}, "

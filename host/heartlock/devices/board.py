@@ -11,6 +11,10 @@ from heartlock.errors import DeviceError, InputError
 from heartlock.link.session import BAUD_RATE
 
 SEGGER_VENDOR_ID = 0x1366
+ST_VENDOR_ID = 0x0483
+
+# Those of the ST-LINK/V2-1. Many other things have ST's vendor ID.
+_ST_LINK_PRODUCT_IDS = (0x374B, 0x3752)
 
 # The DK's J-Link can damage a write that is longer than one USB packet.
 _WRITE_SIZE_MAX = 64
@@ -22,7 +26,8 @@ def find_board() -> str | None:
     """The port of the one attached board. A DK may have two, and the first is its UART."""
     first_ports: dict[str | None, str] = {}
     for port in sorted(list_ports.comports()):
-        if port.vid == SEGGER_VENDOR_ID:
+        is_st_link = port.vid == ST_VENDOR_ID and port.pid in _ST_LINK_PRODUCT_IDS
+        if port.vid == SEGGER_VENDOR_ID or is_st_link:
             first_ports.setdefault(port.serial_number, port.device)
     if len(first_ports) > 1:
         ports = ", ".join(first_ports.values())
@@ -40,7 +45,7 @@ class SerialTransport:
         except (OSError, ValueError) as error:
             raise DeviceError(
                 f"Cannot open {port}: {error}.\n"
-                "--device takes emu, native or a serial port that no other program has open."
+                "--device takes emu, emu-wearable, native or a serial port that no other program has open."
             ) from error
 
     def write(self, data: bytes) -> None:

@@ -1,19 +1,22 @@
 """Opens the device that the user's options name."""
 
+import mmap
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
 from heartlock import builds
-from heartlock.devices import board, state
+from heartlock.devices import board, standby, state
 from heartlock.devices.device import Device
 from heartlock.devices.emulator.board import EmulatedBoard
 from heartlock.devices.native import NativeTransport
-from heartlock.errors import DeviceError, InputError
+from heartlock.devices.wearable import Wearable
+from heartlock.errors import DeviceError, HeartlockError, InputError
 from heartlock.model import blob, folder
 
 EMU = "emu"
+EMU_WEARABLE = "emu-wearable"
 NATIVE = "native"
 
 
@@ -21,7 +24,12 @@ NATIVE = "native"
 class Connection:
     device: Device
     description: str
+    wearable: Wearable | None  # None for a bench build
     state_folder: Path | None = None
+
+    def set_clock_if_open(self) -> None:
+        if not self.device.info().lock.is_locked:
+            self.device.set_clock()
 
 
 @contextmanager
@@ -34,30 +42,73 @@ def connect(
 ) -> Iterator[Connection]:
     """With no state folder, `fresh` gives an erased device instead of the user's own."""
     name = name or board.find_board() or EMU
-    if name not in (EMU, NATIVE):
+    if name not in (EMU, EMU_WEARABLE, NATIVE):
         if state_folder or models:
             raise InputError(f"--state and --model are for emu and native, not a board ({name}).")
         with closing(board.SerialTransport(name)) as transport:
-            yield Connection(Device(transport, name), "a board")
+            device = Device(transport, name)
+            wearable = Wearable(device) if device.info().sensor else None
+            yield Connection(device, "a wearable" if wearable else "a board", wearable)
         return
 
     blobs = folder.load_all(models)
     if state_folder is None and not fresh:
-        state_folder = state.default_folder()
-    with state.open_vault(state_folder) as vault:
-        if name == NATIVE:
-            device = Device(NativeTransport(vault, b"".join(blobs)), name)
-            description = "the firmware, compiled for this computer"
-        else:
-            image, description = _emulator_image(state_folder)
-            device = Device(EmulatedBoard(image, vault, b"".join(blobs)), name)
-        in_use = {model.hash for model in device.info().models}
-        if any(blob.hash_of(data) not in in_use for data in blobs):
-            raise DeviceError(f"{name} did not take the model. Upload newer firmware to it.")
-        yield Connection(device, description, state_folder)
+        is_apart = name == EMU_WEARABLE
+        state_folder = state.default_wearable_folder() if is_apart else state.default_folder()
+    with state.open_flash(state_folder) as flash:
+        connection = _start(name, flash, blobs, state_folder)
+        with _staying_powered(connection, flash):
+            _check_models(connection, blobs)
+            yield connection
 
 
-def _emulator_image(state_folder: Path | None) -> tuple[Path, str]:
+def _start(name: str, flash: mmap.mmap, blobs: list[bytes], where: Path | None) -> Connection:
+    transport: NativeTransport | EmulatedBoard
+    electrodes = None
+    if name == NATIVE:
+        transport = NativeTransport(flash, b"".join(blobs))
+        description = "the firmware, compiled for this computer"
+    else:
+        image, origin = _emulator_image(name, where)
+        transport = EmulatedBoard(image, flash, b"".join(blobs))
+        electrodes = transport.electrodes if transport.front_end else None
+        description = f"an emulated nRF52840 {'wearable' if electrodes else 'DK'}{origin}"
+    if where:
+        transport.restore(standby.leave(where, flash, is_wearable=electrodes is not None))
+    device = Device(transport, name)
+    return Connection(device, description, electrodes and Wearable(device, electrodes), where)
+
+
+def _emulator_image(name: str, state_folder: Path | None) -> tuple[Path, str]:
+    if name == EMU_WEARABLE:
+        return builds.image(builds.WEARABLE), ""
     if state_folder and (uploaded := state_folder / state.UPLOADED_IMAGE_FILE).exists():
-        return uploaded, "an emulated nRF52840 DK, with the image last uploaded to it"
-    return builds.image(), "an emulated nRF52840 DK"
+        return uploaded, ", with the image last uploaded to it"
+    return builds.image(), ""
+
+
+def _check_models(connection: Connection, blobs: list[bytes]) -> None:
+    device = connection.device
+    in_use = {model.hash for model in device.info().models}
+    if all(blob.hash_of(data) in in_use for data in blobs):
+        return
+    if connection.wearable:
+        raise InputError("A wearable runs only its built-in models. Name one in platformio.ini.")
+    raise DeviceError(f"{device.name} did not take the model. Upload newer firmware to it.")
+
+
+@contextmanager
+def _staying_powered(connection: Connection, flash: mmap.mmap) -> Iterator[None]:
+    """A refusal is no reset. A fault or an interruption is."""
+
+    def enter_standby() -> None:
+        if connection.state_folder:
+            standby.enter(connection.state_folder, flash, connection.device.settle())
+
+    try:
+        yield
+    except (HeartlockError, OSError) as error:
+        if not isinstance(error, DeviceError):
+            enter_standby()
+        raise
+    enter_standby()

@@ -1,25 +1,40 @@
 """What can be asked of a device, whichever kind it is."""
 
+import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import TypeVar
 
-from heartlock.errors import DeviceError, HeartlockError, InputError
+from heartlock.devices import advice
+from heartlock.errors import DeviceError, HeartlockError, InputError, LockedError, SignalError
 from heartlock.link import messages
-from heartlock.link.messages import Command, Enrolment, Outcome, Record, Request, Status, Verdict
-from heartlock.link.session import Reply, Session, Transport
+from heartlock.link.messages import Command, Outcome, Record, Request, SensorState, Status, Verdict
+from heartlock.link.session import Session, Transport
 from heartlock.samples import Samples
 
 # Far more than making room in a full flash takes; it only stops a broken device from hanging us.
 _BUSY_REPLIES_MAX = 5000
+_SETTLE_PAUSE = 0.05
 
 _REFUSALS: dict[int, tuple[type[HeartlockError], str]] = {
     Status.NO_MODEL: (DeviceError, "has no model that loads. Upload the firmware again"),
     Status.NO_USERS: (InputError, "has nobody enrolled. Run `host enroll` first"),
-    Status.NO_SUCH_USER: (InputError, "has no such user. `host info` lists those enrolled"),
-    Status.USERS_FULL: (InputError, "has no room for another user. Enrol under a name in use"),
+    Status.NO_SUCH_USER: (InputError, "has no such user. `host users` lists those enrolled"),
+    Status.USERS_FULL: (InputError, "has no room for another user. Try `host users --remove`"),
+    Status.NO_JOB: (DeviceError, "gave the job up, for it was not asked in time. Try again"),
     Status.STORE_NEWER: (DeviceError, "holds data from newer firmware. Update the firmware"),
-    Status.FLASH_FAULT: (DeviceError, "could not write its flash. Stored users are unchanged"),
+    Status.STORE_OF_WEARABLE: (
+        DeviceError,
+        "is a bench build, and holds a wearable's data. Upload the wearable, or run `host erase`",
+    ),
+    Status.STORE_UNREADABLE: (
+        LockedError,
+        "is locked, because its stored data cannot be read. `host erase` destroys it and opens it",
+    ),
+    Status.FLASH_FAULT: (DeviceError, "could not write its flash. What it holds is unchanged"),
+    Status.WRONG_KEY: (LockedError, "has another recovery key. Check it, or use the wearer's ECG"),
+    Status.NO_SUCH_EPISODE: (InputError, "no longer holds that episode. List them again"),
+    Status.NO_RANDOMNESS: (DeviceError, "could not make a key. Reset it and try again"),
     Status.UNKNOWN_COMMAND: (DeviceError, "does not know this command. Update its firmware"),
 }
 
@@ -31,10 +46,26 @@ class Info:
     device: messages.Device
     models: list[messages.Model]
     users: list[messages.User]
+    lock: messages.Lock
+    settings: messages.Settings
+    clock: messages.Clock
+    reset: messages.Reset
+    sensor: messages.Sensor | None  # only a wearable has one
+
+
+@dataclass(frozen=True)
+class Enrolled:
+    outcome: int
+    beats: int
+    key: bytes | None  # the first enrolment hands one out
 
 
 def of_type(kind: type[R], records: list[Record]) -> list[R]:
     return [record for record in records if isinstance(record, kind)]
+
+
+def is_result(record: Record) -> bool:
+    return isinstance(record, messages.Enrolment | Verdict)
 
 
 def check_name(name: str) -> str:
@@ -44,41 +75,62 @@ def check_name(name: str) -> str:
     return name
 
 
+def verify_request(name: str | None) -> messages.Verify:
+    return messages.Verify("" if name is None else check_name(name))
+
+
 class Device:
+    """The jobs here stream samples in, which a bench build takes. See also `Wearable`."""
+
     def __init__(self, transport: Transport, name: str) -> None:
         self.name = name
         self.session = Session(transport, name)
         self.samples_per_request = self.info().device.samples_max
 
     def info(self) -> Info:
-        records = self._ask(Command.INFO).records
+        records = self.ask(Command.INFO)
         return Info(
-            self._only(messages.Device, records),
+            self.only(messages.Device, records),
             of_type(messages.Model, records),
             of_type(messages.User, records),
+            self.only(messages.Lock, records),
+            self.only(messages.Settings, records),
+            self.only(messages.Clock, records),
+            self.only(messages.Reset, records),
+            next(iter(of_type(messages.Sensor, records)), None),
         )
+
+    def settle(self) -> Info:
+        """Waits until the device has written or erased all that it has set out to."""
+        for _ in range(_BUSY_REPLIES_MAX):
+            info = self.info()
+            if not info.device.is_busy:
+                return info
+            self.session.pause(_SETTLE_PAUSE)
+        raise self._stays_busy()
 
     def run(
         self, job: Request, samples: Samples, progress: Callable[[int], None] | None = None
     ) -> Iterator[Record]:
         """Yields the job's events until it ends. `progress` is told how many samples it took."""
-        self._ask(job.COMMAND, job.pack())
-        position = 0
-        while position < len(samples):
+        self.request(job)
+        position, has_result = 0, False
+        while position < len(samples) and not has_result:
             piece = samples[position : position + self.samples_per_request]
-            records = self._ask(Command.SAMPLES, piece.astype("<i4").tobytes()).records
-            position += self._only(messages.Progress, records).taken
+            records = self.ask(Command.SAMPLES, piece.astype("<i4").tobytes())
+            position += sum(each.taken for each in of_type(messages.Progress, records))
             yield from (record for record in records if not isinstance(record, messages.Progress))
             if progress:
                 progress(position)
-            if any(isinstance(record, Enrolment | Verdict) for record in records):
-                return
-        yield from self._ask(Command.FINISH).records
+            has_result = any(map(is_result, records))
+        if not has_result:
+            yield from self.ask(Command.FINISH)
+        self.settle()
 
-    def enrol(self, name: str, samples: Samples) -> Enrolment:
+    def enrol(self, name: str, samples: Samples) -> Enrolled:
         return self.enrol_from_start(name, samples)[0]
 
-    def enrol_from_start(self, name: str, samples: Samples) -> tuple[Enrolment, int]:
+    def enrol_from_start(self, name: str, samples: Samples) -> tuple[Enrolled, int]:
         """Also says how many samples it used.
 
         The device keeps only so much signal, so a poor stretch is followed by a new try.
@@ -87,28 +139,84 @@ class Device:
         used = 0
         while True:
             positions = [0]
-            result = self._only(Enrolment, list(self.run(job, samples[used:], positions.append)))
+            result = self.enrolled(list(self.run(job, samples[used:], positions.append)))
             used += positions[-1]
             if result.outcome == Outcome.ACCEPTED or used == len(samples):
                 return result, used
 
-    def verify(self, samples: Samples, name: str | None = None) -> Verdict:
-        job = messages.Verify("" if name is None else check_name(name))
-        return self._only(Verdict, list(self.run(job, samples)))
+    def enrolled(self, records: list[Record]) -> Enrolled:
+        result = self.only(messages.Enrolment, records)
+        key = next((record.key for record in of_type(messages.Key, records)), None)
+        return Enrolled(result.outcome, result.beats, key)
 
-    def _only(self, kind: type[R], records: list[Record]) -> R:
+    def verify(self, samples: Samples, name: str | None = None) -> Verdict:
+        return self.only(Verdict, list(self.run(verify_request(name), samples)))
+
+    def unlock(self, key: bytes) -> None:
+        self.request(messages.Unlock(key))
+
+    def lock(self) -> None:
+        self.ask(Command.LOCK)
+
+    def grant(self) -> None:
+        self.ask(Command.GRANT)
+
+    def new_key(self) -> bytes:
+        return self.only(messages.Key, self.ask(Command.NEW_KEY)).key
+
+    def configure(self, settings: messages.Settings) -> None:
+        self.ask(Command.CONFIGURE, settings.pack())
+
+    def set_clock(self, seconds: float | None = None) -> None:
+        """To this many seconds since 1970, or to this computer's time."""
+        self.request(messages.SetClock(round(1000 * (time.time() if seconds is None else seconds))))
+
+    def remove(self, name: str) -> None:
+        self.request(messages.Remove(check_name(name)))
+        self._await_destruction()
+
+    def erase(self) -> None:
+        self.ask(Command.ERASE)
+        self._await_destruction()
+
+    def request(self, request: Request) -> list[Record]:
+        return self.ask(request.COMMAND, request.pack())
+
+    def ask(self, command: Command, payload: bytes = b"") -> list[Record]:
+        records = []
+        for _ in range(_BUSY_REPLIES_MAX):
+            reply = self.session.exchange(command, payload)
+            records += reply.records
+            if reply.status == Status.OK:
+                return records
+            if reply.status != Status.BUSY:
+                raise self._refusal(command, reply.status)
+        raise self._stays_busy()
+
+    def only(self, kind: type[R], records: list[Record]) -> R:
         found = of_type(kind, records)
         if len(found) != 1:
             raise DeviceError(f"{self.name} sent an incomplete reply. Upload the firmware again.")
         return found[0]
 
-    def _ask(self, command: Command, payload: bytes = b"") -> Reply:
-        for _ in range(_BUSY_REPLIES_MAX):
-            reply = self.session.exchange(command, payload)
-            if reply.status == Status.OK:
-                return reply
-            if reply.status != Status.BUSY:
-                unknown = (DeviceError, f"refused {command.name} with status {reply.status}")
-                error, reason = _REFUSALS.get(reply.status, unknown)
-                raise error(f"{self.name} {reason}.")
-        raise DeviceError(f"{self.name} stays busy. Reset it and try again.")
+    def sensor_error(self, sensor: messages.Sensor) -> HeartlockError:
+        error = SignalError if sensor.state == SensorState.LEAD_OFF else DeviceError
+        return error(f"The {advice.about_sensor(sensor)}")
+
+    def _await_destruction(self) -> None:
+        if self.settle().device.store_status != Status.OK:
+            raise DeviceError(f"{self.name} could not erase its flash, and stays locked.")
+
+    def _stays_busy(self) -> DeviceError:
+        return DeviceError(f"{self.name} stays busy. Reset it and try again.")
+
+    def _refusal(self, command: Command, status: int) -> HeartlockError:
+        if status == Status.MUST_WAIT:
+            return LockedError(advice.how_to_unlock(self.info().lock))
+        if status == Status.LOCKED:
+            return LockedError(f"{self.name} is {advice.about_lock(self.info().lock)}")
+        if status == Status.NO_SIGNAL and (sensor := self.info().sensor):
+            return self.sensor_error(sensor)
+        unknown = (DeviceError, f"refused {command.name} with status {status}")
+        error, reason = _REFUSALS.get(status, unknown)
+        return error(f"{self.name} {reason}.")

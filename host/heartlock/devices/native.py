@@ -2,25 +2,37 @@
 
 import ctypes
 import mmap
+import secrets
+from collections.abc import Callable
 
 import numpy as np
 
-from heartlock.devices.library import aligned, library
+from heartlock.devices.library import RandomSource, aligned, library
 from heartlock.link import messages
 
 _REPLY_CAPACITY = 2 * messages.PAYLOAD_MAX
 
 
 class NativeTransport:
-    def __init__(self, vault: mmap.mmap, models: bytes = b"") -> None:
+    def __init__(
+        self,
+        flash: mmap.mmap,
+        models: bytes = b"",
+        entropy: Callable[[int], bytes] = secrets.token_bytes,
+    ) -> None:
+        def fill(_: int, address: int, count: int) -> bool:
+            ctypes.memmove(address, entropy(count), count)
+            return True
+
         self._library = library()
-        # The device points into these three, so they live as long as it does.
+        # The device points into these four, so they live as long as it does.
         self._memory = aligned(bytes(self._library.hl_native_size()))
-        self._vault = np.frombuffer(vault, np.uint8)
+        self._flash = np.frombuffer(flash, np.uint8)
         self._models = aligned(models)
+        self._random = RandomSource(fill)
         self._output = b""
         self._library.hl_native_boot(
-            self._memory.ctypes, self._vault.ctypes, self._models.ctypes, len(models)
+            self._memory.ctypes, self._flash.ctypes, self._models.ctypes, len(models), self._random
         )
 
     def write(self, data: bytes) -> None:
@@ -38,4 +50,8 @@ class NativeTransport:
         return output
 
     def pause(self, seconds: float) -> None:
-        """It never sleeps, so there is nothing to wait for."""
+        self._library.hl_native_wait(self._memory.ctypes, round(seconds * 1000))
+
+    def restore(self, state: bytes) -> None:
+        """Writes the start of the app's state."""
+        self._memory[: len(state)] = np.frombuffer(state, np.uint8)

@@ -10,10 +10,10 @@ import platformdirs
 
 from heartlock.errors import InputError
 
-VAULT_SIZE = 320 * 1024
+FLASH_SIZE = 640 * 1024
 ERASED = b"\xff"
 
-VAULT_FILE = "vault.bin"
+FLASH_FILE = "flash.bin"
 UPLOADED_IMAGE_FILE = "firmware.elf"
 
 
@@ -21,10 +21,15 @@ def default_folder() -> Path:
     return platformdirs.user_data_path("heartlock", appauthor=False) / "state"
 
 
-def erased_vault() -> mmap.mmap:
-    vault = mmap.mmap(-1, VAULT_SIZE)
-    vault[:] = ERASED * VAULT_SIZE
-    return vault
+def default_wearable_folder() -> Path:
+    """Apart, because a bench build refuses what a wearable has stored."""
+    return default_folder().with_name("wearable")
+
+
+def erased_flash() -> mmap.mmap:
+    flash = mmap.mmap(-1, FLASH_SIZE)
+    flash[:] = ERASED * FLASH_SIZE
+    return flash
 
 
 def replace_file(path: Path, data: bytes) -> None:
@@ -35,26 +40,26 @@ def replace_file(path: Path, data: bytes) -> None:
     draft.replace(path)
 
 
-def _map_vault(path: Path) -> mmap.mmap:
+def _map_flash(path: Path) -> mmap.mmap:
     if not path.exists():
-        replace_file(path, ERASED * VAULT_SIZE)
-    if (size := path.stat().st_size) != VAULT_SIZE:
+        replace_file(path, ERASED * FLASH_SIZE)
+    if (size := path.stat().st_size) != FLASH_SIZE:
         raise InputError(
-            f"{path} has {size} bytes, not {VAULT_SIZE}, so it is damaged or not ours. "
+            f"{path} has {size} bytes, not {FLASH_SIZE}, so it is damaged or not ours. "
             "Restore it, or choose another --state."
         )
     with path.open("r+b") as file:
-        return mmap.mmap(file.fileno(), VAULT_SIZE)
+        return mmap.mmap(file.fileno(), FLASH_SIZE)
 
 
 @contextmanager
-def open_vault(folder: Path | None) -> Iterator[mmap.mmap]:
+def open_flash(folder: Path | None) -> Iterator[mmap.mmap]:
     """Maps the file, so that what the firmware has written outlives a killed process.
 
-    With no folder it is an erased vault that is not kept.
+    With no folder it is erased flash that is not kept.
     """
     if folder is None:
-        yield erased_vault()
+        yield erased_flash()
         return
     lock = filelock.FileLock(folder / "lock", blocking=False)
     try:
@@ -67,8 +72,8 @@ def open_vault(folder: Path | None) -> Iterator[mmap.mmap]:
     except OSError as error:
         raise InputError(f"Cannot keep state in {folder}: {error.strerror}.") from error
     try:
-        vault = _map_vault(folder / VAULT_FILE)
-        yield vault
-        vault.flush()
+        flash = _map_flash(folder / FLASH_FILE)
+        yield flash
+        flash.flush()
     finally:
         lock.release()

@@ -1,4 +1,4 @@
-"""`pio run -t upload` and `-t recover`: flashes an image, and leaves stored data alone."""
+"""`pio run -t upload`, `protect` and `recover`. Only the last touches stored data."""
 
 import logging
 import os
@@ -6,36 +6,36 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from heartlock.devices import state
+from heartlock.devices import standby, state
+from heartlock.devices.chips import CHIPS, Chip
 from heartlock.devices.device import Device
 from heartlock.devices.emulator.board import EmulatedBoard
-from heartlock.errors import DeviceError, HeartlockError
+from heartlock.errors import DeviceError, HeartlockError, InputError
 
-TARGET = "nrf52840"
-UICR_APPROTECT = 0x10001208
-APPROTECT_DISABLED = 0x5A
-ERASED_WORD = 0xFFFFFFFF
+PROTECT = "protect"
+RECOVER = "recover"
 
-_NO_PROBE = (
-    "No debug probe found. Connect the DK by the USB socket on its short edge and switch it on, "
-    "or try the emulator with `--upload-port emu`."
-)
+_TRY_THE_EMULATOR = "or try the emulator with `--upload-port emu`."
 _NO_JLINK_LIBRARY = (
     "No debug probe found, and SEGGER's J-Link library is not installed; without it the DK's probe "
     "cannot be seen.\nInstall the J-Link Software Pack from segger.com and connect the DK, "
-    "or try the emulator with `--upload-port emu`."
+    + _TRY_THE_EMULATOR
 )
-_LOCKED = (
-    "The chip is locked (APPROTECT), as new ones are. `pio run -t recover` unlocks it and uploads, "
-    "but erases everything on it, enrolled users included."
+_PROTECTED = (
+    "The chip is protected against debug probes, as a new nRF52840 is. `pio run -t recover` opens "
+    "it and uploads, but erases everything on it, users and episodes included."
 )
 
 
-def upload_to_emulator(image: Path, folder: Path, *, erase: bool) -> None:
-    with state.open_vault(folder) as vault:
-        if erase:
-            vault[:] = state.ERASED * len(vault)
-        info = Device(EmulatedBoard(image, vault), "emu").info()
+def upload_to_emulator(image: Path, folder: Path, action: str) -> None:
+    if action == PROTECT:
+        raise InputError("The emulator has no debug port to protect. Use `-t upload`.")
+    with state.open_flash(folder) as flash:
+        EmulatedBoard(image, state.erased_flash())  # before anything is erased for a bad image
+        if action == RECOVER:
+            flash[:] = state.ERASED * len(flash)
+        standby.cancel(folder)
+        info = Device(EmulatedBoard(image, flash), "emu").settle()
         state.replace_file(folder / state.UPLOADED_IMAGE_FILE, image.read_bytes())
     print(f"The emulated board in {folder} booted the image. Users kept: {len(info.users)}.")
 
@@ -46,14 +46,16 @@ def _has_jlink_library() -> bool:
     return Library().dll() is not None
 
 
-def _choose_probe(unique_id: str | None) -> Any:
+def _choose_probe(chip: Chip, unique_id: str | None) -> Any:
     from pyocd.core.helpers import ConnectHelper
 
     probes = ConnectHelper.get_all_connected_probes(
         blocking=False, unique_id=unique_id, print_wait_message=False
     )
     if not probes:
-        message = _NO_PROBE if _has_jlink_library() else _NO_JLINK_LIBRARY
+        message = f"No debug probe found. {chip.how_to_connect}, {_TRY_THE_EMULATOR}"
+        if chip.needs_jlink_library and not _has_jlink_library():
+            message = _NO_JLINK_LIBRARY
         if unique_id:
             message = f"--upload-port takes emu or a probe's ID, here {unique_id!r}. {message}"
         raise DeviceError(message)
@@ -63,58 +65,59 @@ def _choose_probe(unique_id: str | None) -> Any:
     return probes[0]
 
 
-def _is_locked(session: Any) -> bool:
-    """A locked chip fails to connect part way, but its control port has answered by then."""
-    target = session.target
-    return getattr(target, "ctrl_ap", None) is not None and bool(target.is_locked())
-
-
-def _program(session: Any, image: Path, *, erase: bool) -> None:
+def _program(session: Any, chip: Chip, image: Path, action: str) -> None:
     from pyocd.core.exceptions import Error
     from pyocd.flash.file_programmer import FileProgrammer
 
     try:
         session.open()
     except (Error, KeyError):
-        if not _is_locked(session):
+        if not chip.refuses_to_connect(session.target):
             raise
-    if _is_locked(session):
-        raise DeviceError(_LOCKED)
-
-    programmer = FileProgrammer(session, chip_erase="chip" if erase else "sector")
-    programmer.program(str(image), file_format="elf")
-    # Revision 3 locks itself at the next reset unless UICR says otherwise.
     target = session.target
+    if chip.is_protected(target):
+        if action != RECOVER:
+            raise DeviceError(_PROTECTED)
+        chip.unprotect(target)
+
+    programmer = FileProgrammer(
+        session,
+        progress=lambda _: chip.feed_watchdog(target),
+        chip_erase="chip" if action == RECOVER else "sector",
+    )
+    programmer.program(str(image), file_format="elf")
     target.reset_and_halt()
-    if target.hardened_approtect and target.read32(UICR_APPROTECT) == ERASED_WORD:
-        target.write_uicr(UICR_APPROTECT, APPROTECT_DISABLED)
-    target.reset()
+    if action == PROTECT:
+        chip.protect(target)
+        print("Power the board off and on, and debug probes are shut out.")
+    else:
+        chip.leave_open(target)
+        target.reset()
 
 
-def upload_to_board(image: Path, unique_id: str | None, *, erase: bool) -> None:
+def upload_to_board(chip: Chip, image: Path, unique_id: str | None, action: str) -> None:
     from pyocd.core.exceptions import Error
     from pyocd.core.session import Session
 
-    # Unless told not to, pyOCD erases a locked chip without asking.
-    options = {"target_override": TARGET, "auto_unlock": erase, "no_config": True}
-    session = Session(_choose_probe(unique_id), options=options)
+    # Unless told not to, pyOCD erases a protected chip without asking.
+    options = {"target_override": chip.pyocd_name, "auto_unlock": action == RECOVER}
+    session = Session(_choose_probe(chip, unique_id), options=options | {"no_config": True})
     try:
-        _program(session, image, erase=erase)
+        _program(session, chip, image, action)
     except Error as error:
         raise DeviceError(f"The upload failed: {error}. Check the board's power.") from error
     finally:
         session.close()
 
 
-def main(action: str, image: Path) -> int:
+def main(action: str, port: str, image: Path) -> int:
     logging.getLogger("pyocd").setLevel(logging.ERROR)
-    port = os.environ.get("HEARTLOCK_UPLOAD_PORT") or None
-    erase = action == "recover"
+    probe = os.environ.get("HEARTLOCK_UPLOAD_PORT") or None
     try:
-        if port == "emu":
-            upload_to_emulator(image, state.default_folder(), erase=erase)
+        if probe == "emu":
+            upload_to_emulator(image, state.default_folder(), action)
         else:
-            upload_to_board(image, port, erase=erase)
+            upload_to_board(CHIPS[port], image, probe, action)
     except HeartlockError as error:
         print(f"Error: {error}", file=sys.stderr)
         return error.exit_status
@@ -122,4 +125,4 @@ def main(action: str, image: Path) -> int:
 
 
 if __name__ == "__main__":
-    sys.exit(main(sys.argv[1], Path(sys.argv[2])))
+    sys.exit(main(sys.argv[1], sys.argv[2], Path(sys.argv[3])))

@@ -18,6 +18,7 @@ from heartlock.samples import RATE, Samples
 MONITOR = "monitor"
 VERIFY = "verify"
 LINK = "link"
+STORAGE = "storage"
 
 # The function that each stage begins with.
 STAGES = {
@@ -43,6 +44,10 @@ STAGES = {
     "hl_auth_begin": Stage(VERIFY, "averaging"),
     "hl_auth_add_beat": Stage(VERIFY, "averaging"),
     "hl_auth_finish": Stage(VERIFY, "averaging"),
+    "hl_device_feed": Stage(STORAGE, "tape"),
+    "hl_recorder_note": Stage(STORAGE, "choosing episodes"),
+    "hl_recorder_review": Stage(STORAGE, "choosing episodes"),
+    "hl_recorder_work": Stage(STORAGE, "writing flash"),
     "hl_reply_add": Stage(LINK, "protocol"),
 }
 _EVERYTHING_ELSE = Stage(LINK, "protocol")
@@ -50,7 +55,7 @@ _EVERYTHING_ELSE = Stage(LINK, "protocol")
 
 @dataclass(frozen=True)
 class Measurement:
-    per_second: dict[Stage, int]  # monitoring and the link
+    per_second: dict[Stage, int]  # monitoring, storage and the link
     per_decision: dict[Stage, int]  # empty if the recording gives no verdict
     flash_bytes: int
     static_ram_bytes: int  # with as much of the arena as the models use
@@ -81,13 +86,13 @@ def _deciding_at_once(image: Path, models: list[bytes]) -> list[bytes]:
 
 
 def measure(image: Path, models: list[bytes], samples: Samples) -> Measurement:
-    board = EmulatedBoard(image, state.erased_vault(), b"".join(_deciding_at_once(image, models)))
+    board = EmulatedBoard(image, state.erased_flash(), b"".join(_deciding_at_once(image, models)))
     device = Device(board, "emu")
     enrolled = device.enrol("bench", samples).outcome == Outcome.ACCEPTED
 
     counts = InstructionCounter(board, STAGES, _EVERYTHING_ELSE).counts
     events = list(device.run(Monitor(), samples))
-    per_second = _in_groups(counts, {MONITOR, LINK}, len(samples) / RATE)
+    per_second = _in_groups(counts, {MONITOR, STORAGE, LINK}, len(samples) / RATE)
 
     counts.clear()
     verdict = device.verify(samples) if enrolled else None

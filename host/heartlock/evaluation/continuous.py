@@ -31,15 +31,16 @@ class _Tally:
     lockouts: int = 0
 
 
-def _changes(device: Device, samples: Samples) -> Iterator[Wearer]:
+def _changes(device: Device, key: bytes, samples: Samples) -> Iterator[Wearer]:
+    device.unlock(key)  # so that the delay after failed attempts plays no part
     return (each for each in device.run(Watch(), samples) if isinstance(each, Wearer))
 
 
-def _follow(device: Device, samples: Samples, tally: _Tally) -> None:
+def _follow(device: Device, key: bytes, samples: Samples, tally: _Tally) -> None:
     """A wearer who is locked out tries again at once, and one who is refused a little later."""
     tally.offered += len(samples)
     while len(samples) > 0:
-        changes = _changes(device, samples)
+        changes = _changes(device, key, samples)
         first = next(changes, None)
         if first is None:
             return
@@ -58,11 +59,11 @@ def _excerpt(samples: Samples, length: int, random: np.random.Generator) -> Samp
     return samples[start : start + length]
 
 
-def _delay(device: Device, wearer: Samples, stranger: Samples) -> float | None:
+def _delay(device: Device, key: bytes, wearer: Samples, stranger: Samples) -> float | None:
     """None if the wearer was not being followed at the splice. No gap or step gives it away."""
     if wearer[-1] > END and stranger[0] > END:
         stranger = np.where(stranger > END, stranger + (wearer[-1] - stranger[0]), stranger)
-    changes = _changes(device, np.concatenate([wearer, stranger]))
+    changes = _changes(device, key, np.concatenate([wearer, stranger]))
     first = next(changes, None)
     if first is None or first.state != WearerState.RECOGNISED or first.time >= len(wearer):
         return None
@@ -77,18 +78,18 @@ def evaluate(people: list[Person], models: Sequence[bytes]) -> Result:
     random = np.random.default_rng(0)
     tally, delays, enrolled = _Tally(), [], 0
     for index in tracked(range(len(people)), "Following each wearer"):
-        device = Device(NativeTransport(state.erased_vault(), b"".join(models)), "native")
+        device = Device(NativeTransport(state.erased_flash(), b"".join(models)), "native")
         enrolment, used = device.enrol_from_start("wearer", signals[index])
-        rest = signals[index][used:]
+        rest, key = signals[index][used:], enrolment.key
         enrolled += enrolment.outcome == Outcome.ACCEPTED
-        if enrolment.outcome != Outcome.ACCEPTED or len(rest) < _BEFORE_SPLICE:
+        if key is None or len(rest) < _BEFORE_SPLICE:
             continue
-        _follow(device, rest, tally)
+        _follow(device, key, rest, tally)
         others = random.permutation(np.delete(np.arange(len(people)), index))[:_STRANGERS_EACH]
         for other in others:
             wearer = _excerpt(rest, _BEFORE_SPLICE, random)
             stranger = _excerpt(signals[other], _AFTER_SPLICE, random)
-            if len(stranger) > _DEADLINE and (delay := _delay(device, wearer, stranger)):
+            if len(stranger) > _DEADLINE and (delay := _delay(device, key, wearer, stranger)):
                 delays.append(delay)
     if not delays or not tally.watched:
         raise InputError("This test needs at least two people with records of two minutes or more.")

@@ -1,19 +1,24 @@
 """Requests and replies over a line that may lose, damage or repeat frames."""
 
+import math
+import os
 import secrets
 import struct
 import time
 from dataclasses import dataclass
 from typing import Protocol
 
-from heartlock.errors import DeviceError
+from heartlock.errors import DeviceError, InputError
 from heartlock.link import frames, messages
 from heartlock.link.messages import Command, Header, Record, Status
 
 BAUD_RATE = 1_000_000
 
 REPLY_TIMEOUT = 0.4
-ATTEMPTS = 10
+ATTEMPTS = 15
+
+# Seconds to use instead, for a slow emulator behind a serial port.
+_TIMEOUT_VARIABLE = "HEARTLOCK_REPLY_TIMEOUT"
 
 # The device stops listening after two quiet seconds. Zeros wake it, and it is ready after a pause.
 PREAMBLE = bytes(8)
@@ -41,12 +46,23 @@ class Reply:
     records: list[Record]
 
 
+def _reply_timeout() -> float:
+    try:
+        seconds = float(os.environ.get(_TIMEOUT_VARIABLE, REPLY_TIMEOUT))
+    except ValueError:
+        seconds = math.nan
+    if not 0 < seconds < math.inf:
+        raise InputError(f"{_TIMEOUT_VARIABLE} must be a number of seconds above 0.")
+    return seconds
+
+
 class Session:
     """One request at a time. A request that is sent twice is still carried out once."""
 
     def __init__(self, transport: Transport, name: str) -> None:
         self._transport = transport
         self._name = name
+        self._timeout = _reply_timeout()
         self._reader = frames.FrameReader()
         self._last_heard = float("-inf")
         self.retries = 0
@@ -73,11 +89,15 @@ class Session:
             "and that the firmware is on it (`pio run -t upload`)."
         )
 
+    def pause(self, seconds: float) -> None:
+        self._transport.pause(seconds)
+        self._last_heard -= seconds  # an emulator's seconds are not this computer's
+
     def _await_reply(self, command: int) -> Reply | None:
         expected = (command | messages.REPLY_FLAG, self._sequence)
         header_size = Header.layout().size
-        deadline = time.monotonic() + REPLY_TIMEOUT
-        while data := self._transport.read(REPLY_TIMEOUT):
+        deadline = time.monotonic() + self._timeout
+        while data := self._transport.read(self._timeout):
             for body in self._reader.feed(data):
                 if len(body) <= header_size:
                     continue

@@ -128,6 +128,12 @@ class Model:
         return sum(segment.length for segment in self.inputs)
 
     @property
+    def beat_length(self) -> int:
+        """How many of the inputs one beat gives."""
+        is_joined = self.inputs[0].form >= Form.R_TO_R
+        return self.input_length // (self.decision.group if is_joined else 1)
+
+    @property
     def arena_bytes(self) -> int:
         ends = [2 * self.input_length, 2 * self.output.stop]
         end = max([*ends, *(layer.arena_bytes for layer in self.layers)])

@@ -81,12 +81,23 @@ def header_name(task: blob.Task) -> str:
     return f"{task.name.lower()}_model.h"
 
 
+def _needs(model: blob.Model) -> dict[str, int]:
+    """What the core must offer. A wearable is built with no more than its models need."""
+    return {
+        "INPUTS": model.beat_length,
+        "FEATURES": len(model.output),
+        "LAYER_KINDS": sum({1 << layer.kind for layer in model.layers}),
+    }
+
+
 def c_header(data: bytes) -> str:
     """Holds nothing but numbers, so that no model's name can become code."""
-    symbol = f"hl_{blob.unpack(data).task.name.lower()}_model"
+    model = blob.unpack(data)
+    symbol = f"hl_{model.task.name.lower()}_model"
+    needs = [f"#define {symbol.upper()}_{name} {value}" for name, value in _needs(model).items()]
     declaration = f"static _Alignas({layers.ALIGNMENT}) const uint8_t {symbol}[{len(data)}]"
     return c_text.header_file(
-        "`host quantize`", f"{symbol.upper()}_H", c_text.array(declaration, data)
+        "`host quantize`", f"{symbol.upper()}_H", "\n".join(needs), c_text.array(declaration, data)
     )
 
 

@@ -1,105 +1,100 @@
-"""The `emu` device: the processor and its peripherals, seen from the host's end of the cable."""
+"""The `emu` device: an nRF52840 DK and, for a wearable image, the front end that it drives."""
 
 import mmap
+import secrets
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
-import numpy as np
-import unicorn
-
-from heartlock.devices.emulator.clocks import Clock, Rtc
-from heartlock.devices.emulator.gpio import Gpiote, Port
-from heartlock.devices.emulator.guards import ctrl_c_deferred, watchdog
+from heartlock.devices.emulator import front_ends
+from heartlock.devices.emulator.flash import Cells
+from heartlock.devices.emulator.front_ends.ads1292r import Ads1292r
+from heartlock.devices.emulator.front_ends.electrodes import Electrodes
 from heartlock.devices.emulator.image import Image
-from heartlock.devices.emulator.nvic import Nvic
-from heartlock.devices.emulator.nvmc import PAGE_SIZE, Nvmc
-from heartlock.devices.emulator.processor import RAM_FILL, Processor
-from heartlock.devices.emulator.timeline import Timeline
-from heartlock.devices.emulator.uarte import Uarte
+from heartlock.devices.emulator.machine import Machine, Reset
+from heartlock.devices.emulator.nrf52840 import header
+from heartlock.devices.emulator.nrf52840.clocks import Clock, Rtc1, Rtc2, Wdt
+from heartlock.devices.emulator.nrf52840.gpio import Gpio, Gpiote
+from heartlock.devices.emulator.nrf52840.nvmc import PAGE_SIZE, WRITES_A_WORD_MAX, Nvmc
+from heartlock.devices.emulator.nrf52840.peripheral import RAM, Peripheral
+from heartlock.devices.emulator.nrf52840.ppi import Ppi, Timer
+from heartlock.devices.emulator.nrf52840.rng import Rng
+from heartlock.devices.emulator.nrf52840.saadc import Saadc
+from heartlock.devices.emulator.nrf52840.spim import Spim
+from heartlock.devices.emulator.nrf52840.uarte import RX_PIN, Uarte
 from heartlock.devices.state import ERASED
 from heartlock.errors import InputError
 
-# The flash map of nrf52840.ld.
+# The flash map of the port's memory.ld.
 LOADED_MODELS = range(0x40000, 0x60000)
-VAULT_START = 0xB0000
+STORE_START = 0x60000
 UICR_START = 0x10001000
 
-# Real seconds in which the firmware must reply or sleep.
-HANG_SECONDS = 5.0
+_HERTZ = 64e6
 
 
-class EmulatedBoard:
-    def __init__(self, image: Path, vault: mmap.mmap, models: bytes = b"") -> None:
+class EmulatedBoard(Machine):
+    RAM = RAM
+
+    def __init__(
+        self,
+        image: Path,
+        flash: mmap.mmap,
+        models: bytes = b"",
+        entropy: Callable[[int], bytes] = secrets.token_bytes,
+    ) -> None:
         if len(models) > len(LOADED_MODELS):
             raise InputError(f"The chip has room for {len(LOADED_MODELS)} bytes of models.")
-        self.image = Image.read(image)
-        self.hang_seconds = HANG_SECONDS
-        flash = self.image.flash.ljust(LOADED_MODELS.start, ERASED) + models
-        self.processor = Processor(flash.ljust(VAULT_START, ERASED))
-        self.processor.map_read_only(UICR_START, ERASED * PAGE_SIZE)
-
-        self.timeline = timeline = Timeline()
-        self.clock = Clock(timeline)
-        gpiote = Gpiote(timeline)
-        port = Port(timeline, gpiote)
-        self.rtc = Rtc(timeline, self.clock)
-        self.uarte = Uarte(timeline, self.processor, self.clock, port)
-        self.nvmc = Nvmc(timeline, vault, VAULT_START)
-        self.peripherals = [self.clock, gpiote, port, self.rtc, self.uarte, self.nvmc]
-        self._nvic = Nvic(timeline, self.peripherals)
-        for peripheral in [*self.peripherals, self._nvic]:
-            self.processor.attach(peripheral)
-        self.processor.pending_interrupt = self._nvic.pending
-        self._map_vault(vault)
-        self.pause(0)
+        loaded = Image.read(image)
+        if loaded.origin != 0:
+            raise InputError("The emulated board is an nRF52840, and this image is for another.")
+        self.electrodes = Electrodes()
+        self.front_end = front_ends.for_image(loaded, self.electrodes)
+        self.has_cable = True
+        self._entropy = entropy
+        code = (loaded.flash.ljust(LOADED_MODELS.start, ERASED) + models).ljust(STORE_START, ERASED)
+        super().__init__(loaded, code, Cells(flash, STORE_START, WRITES_A_WORD_MAX))
 
     def write(self, data: bytes) -> None:
-        self.uarte.receive(data)
-
-    def read(self, timeout: float) -> bytes:
-        self._run(timeout, until_output=True)
-        output = bytes(self.uarte.to_host)
-        self.uarte.to_host.clear()
-        return output
-
-    def pause(self, seconds: float) -> None:
-        self._run(seconds, until_output=False)
+        if self.has_cable:
+            self.uarte.receive(data)
 
     def seconds_on(self) -> dict[str, float]:
-        """How long each thing that draws current has been on, in virtual time."""
+        """How long each thing that draws current has been on since the reset, in virtual time."""
         switches = {
             "crystal": self.clock.crystal,
             "slow clock": self.clock.slow_clock,
             "real-time counter": self.rtc.running,
+            "pin watch": self._gpiote.watching,
             "UART receiver": self.uarte.receiver,
             "UART transmitter": self.uarte.transmitter,
+            "SPI": self._spim.busy,
             "flash controller": self.nvmc.busy,
         }
         return {name: switch.seconds_on for name, switch in switches.items()}
 
-    def stack_bytes(self) -> int:
-        """The deepest that the stack has been."""
-        bottom, top = self.image.symbols["stack_bottom"], self.image.symbols["stack_top"]
-        return len(self.processor.read(bottom, top - bottom).lstrip(RAM_FILL))
+    def _make_peripherals(self, cause: Reset) -> Sequence[Peripheral]:
+        timeline, processor = self.timeline, self.processor
+        processor.map_read_only(UICR_START, ERASED * PAGE_SIZE)
+        self.clock = Clock(timeline, cause)
+        self._gpiote = Gpiote(timeline)
+        gpio = Gpio(timeline, self._gpiote)
+        self.rtc = Rtc1(timeline, self.clock)
+        self.uarte = Uarte(timeline, processor, self.clock, gpio, self.to_host)
+        gpio.inputs[RX_PIN] = lambda: True if self.has_cable else None
+        self.nvmc = Nvmc(timeline, self.cells)
+        self._spim = Spim(timeline, processor, gpio)
+        saadc = Saadc(timeline, processor)
+        if isinstance(self.front_end, Ads1292r) and cause is Reset.POWER:
+            self.front_end.power_up(timeline)
+        header.plug_in(self.front_end, gpio, self._spim, saadc)
 
-    def _map_vault(self, vault: mmap.mmap) -> None:
-        self._vault = np.frombuffer(vault, np.uint8)  # keeps the mapping open under Unicorn
-        cpu = self.processor.cpu
-        access = unicorn.UC_PROT_READ | unicorn.UC_PROT_WRITE
-        cpu.mem_map_ptr(VAULT_START, len(vault), access, self._vault.ctypes.data)
-        cpu.hook_add(
-            unicorn.UC_HOOK_MEM_WRITE,
-            lambda _cpu, _kind, address, size, value, _: self.nvmc.check_store(
-                address, size, value
-            ),
-            begin=VAULT_START,
-            end=VAULT_START + len(vault) - 1,
-        )
+        peripherals = [self.clock, self._gpiote, gpio, self.rtc, self.uarte, self.nvmc]
+        peripherals += [self._spim, saadc, Timer(timeline), Rtc2(timeline, self.clock)]
+        peripherals += [Rng(timeline, self._entropy), Wdt(timeline, self.request_reset)]
+        return [*peripherals, Ppi(timeline, peripherals)]
 
-    def _run(self, seconds: float, *, until_output: bool) -> None:
-        deadline = self.timeline.now + seconds
-        with ctrl_c_deferred(), watchdog(self.hang_seconds, self.processor.abandon):
-            while not (until_output and self.uarte.to_host):
-                if not self.processor.asleep or self._nvic.pending() is not None:
-                    self.processor.run()
-                elif not self.timeline.step(deadline):
-                    break
+    def _hertz(self) -> float:
+        return _HERTZ
+
+    def _check_store(self, address: int, size: int, value: int) -> None:
+        self.nvmc.check_store(address, size, value)

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import unicorn
 from unicorn import arm_const as arm
 
-from heartlock.devices.emulator.board import EmulatedBoard
 from heartlock.devices.emulator.image import THUMB_BIT
+from heartlock.devices.emulator.machine import Machine
 
 # A Thumb instruction is 32 bits wide if its first halfword's high byte is at least this.
 _WIDE_FROM = 0xE8
@@ -34,7 +34,7 @@ class InstructionCounter:
     It counts by basic block. Unicorn's per-instruction hook misses what an IT block skips.
     """
 
-    def __init__(self, board: EmulatedBoard, stages: Mapping[str, Stage], rest: Stage) -> None:
+    def __init__(self, board: Machine, stages: Mapping[str, Stage], rest: Stage) -> None:
         self.counts: Counter[Stage] = Counter()
         self._read = board.processor.read
         self._entries = {

@@ -15,7 +15,8 @@ THUMB_BIT = 1
 
 @dataclass(frozen=True)
 class Image:
-    flash: bytes  # what a programmer would write, from address 0
+    origin: int
+    flash: bytes  # what a programmer would write, from there on
     symbols: dict[str, int]
     sizes: dict[str, int]
 
@@ -24,9 +25,8 @@ class Image:
         try:
             with path.open("rb") as file:
                 elf = ELFFile(file)
-                return cls(
-                    _flash_contents(elf), _symbols(elf, "st_value"), _symbols(elf, "st_size")
-                )
+                origin, flash = _flash_contents(elf)
+                return cls(origin, flash, _symbols(elf, "st_value"), _symbols(elf, "st_size"))
         except (OSError, ELFError) as error:
             raise DeviceError(f"Cannot read the image {path}: {error}. Upload it again.") from error
 
@@ -35,21 +35,24 @@ class Image:
 
     def built_in_models(self) -> list[bytes]:
         names = [name for name in self.symbols if re.fullmatch(r"hl_\w+_model", name)]
-        return [self.flash[self.symbols[name] :][: self.sizes[name]] for name in names]
+        return [
+            self.flash[self.symbols[name] - self.origin :][: self.sizes[name]] for name in names
+        ]
 
     @property
     def static_ram_bytes(self) -> int:
-        return self.symbols["bss_end"] - self.symbols["data_start"]
+        return self.symbols["bss_end"] - self.symbols["stack_top"]
 
 
-def _flash_contents(elf: ELFFile) -> bytes:
-    flash = bytearray()
-    for segment in elf.iter_segments("PT_LOAD"):
-        if data := segment.data():
-            start = segment["p_paddr"]
-            flash = flash.ljust(start + len(data), b"\xff")
-            flash[start : start + len(data)] = data
-    return bytes(flash)
+def _flash_contents(elf: ELFFile) -> tuple[int, bytes]:
+    segments = {
+        each["p_paddr"]: each.data() for each in elf.iter_segments("PT_LOAD") if each.data()
+    }
+    origin = min(segments, default=0)
+    flash = b""
+    for address, data in sorted(segments.items()):
+        flash = flash.ljust(address - origin, b"\xff") + data
+    return origin, flash
 
 
 def _symbols(elf: ELFFile, field: str) -> dict[str, int]:

@@ -11,9 +11,7 @@ import unicorn
 from unicorn import arm_const as arm
 
 from heartlock.devices.emulator.image import THUMB_BIT
-from heartlock.devices.emulator.peripheral import WORD, ChipRuleError, Peripheral
-
-RAM = range(0x20000000, 0x20040000)
+from heartlock.devices.emulator.registers import WORD, ChipRuleError, Registers
 
 # RAM holds anything at power-up. This shows both what was never set and how deep the stack went.
 RAM_FILL = b"\xa5"
@@ -21,6 +19,7 @@ RAM_FILL = b"\xa5"
 _WFI = struct.pack("<H", 0xBF30)
 _CPSIE_I = struct.pack("<H", 0xB662)
 _HALFWORD = 2
+_HARD_FAULT_VECTOR = 3
 _FIRST_IRQ_VECTOR = 16
 _EXCEPTION_FRAME_SIZE = 32
 _STACK_ALIGNMENT = 8
@@ -30,20 +29,43 @@ _ARGUMENT_REGISTERS = (arm.UC_ARM_REG_R0, arm.UC_ARM_REG_R1, arm.UC_ARM_REG_R2, 
 _RETURN_ADDRESS = 0x0FFF0000
 _PAGE = 0x1000
 
+# What CFSR would say.
+_BAD_INSTRUCTION = 1 << 16
+_BAD_FETCH = 1 << 8
+_BAD_ACCESS = 1 << 9
+_FAULT_STATUSES = {
+    unicorn.UC_ERR_INSN_INVALID: _BAD_INSTRUCTION,
+    unicorn.UC_ERR_EXCEPTION: _BAD_INSTRUCTION,
+    unicorn.UC_ERR_FETCH_UNMAPPED: _BAD_FETCH,
+    unicorn.UC_ERR_FETCH_PROT: _BAD_FETCH,
+}
+
+
+class HangError(ChipRuleError):
+    pass
+
+
+class FaultError(ChipRuleError):
+    def __init__(self, where: int, error: unicorn.UcError) -> None:
+        super().__init__(f"it faulted near {where:#x}: {error}")
+        self.status = _FAULT_STATUSES.get(error.errno, _BAD_ACCESS)
+
 
 class Processor:
-    def __init__(self, flash: bytes) -> None:
-        """`flash` is mapped read-only from address 0."""
+    def __init__(self, flash: bytes, origin: int, ram: range) -> None:
+        """`flash` is mapped read-only from `origin` on."""
         self.cpu = unicorn.Uc(unicorn.UC_ARCH_ARM, unicorn.UC_MODE_THUMB | unicorn.UC_MODE_MCLASS)
         self.cpu.ctl_set_cpu_model(arm.UC_CPU_ARM_CORTEX_M4)
-        self.map_read_only(0, flash)
+        self.map_read_only(origin, flash)
         self.map_read_only(_RETURN_ADDRESS, bytes(_PAGE))
-        self.cpu.mem_map(RAM.start, len(RAM), unicorn.UC_PROT_READ | unicorn.UC_PROT_WRITE)
-        self.write(RAM.start, RAM_FILL * len(RAM))
+        self.cpu.mem_map(ram.start, len(ram), unicorn.UC_PROT_READ | unicorn.UC_PROT_WRITE)
+        self.write(ram.start, RAM_FILL * len(ram))
 
         self.pending_interrupt: Callable[[], int | None] = lambda: None
         self.asleep = False
         self._flash = flash
+        self._origin = origin
+        self._ram = ram
         self._in_handler = False
         self._abandoned = False
         stack, self._pc = struct.unpack_from("<II", flash)
@@ -54,7 +76,7 @@ class Processor:
         self.cpu.mem_map(address, len(data), unicorn.UC_PROT_READ | unicorn.UC_PROT_EXEC)
         self.write(address, data)
 
-    def attach(self, peripheral: Peripheral) -> None:
+    def attach(self, peripheral: Registers) -> None:
         self.cpu.mmio_map(
             peripheral.BASE,
             peripheral.SIZE,
@@ -83,7 +105,17 @@ class Processor:
             self._enter_handler(irq)
             return
         self._pc = self._execute(self._pc)
-        self.asleep = self._flash[self._pc - _HALFWORD : self._pc] == _WFI
+        self.asleep = self.read(self._pc - _HALFWORD, _HALFWORD) == _WFI
+
+    def enter_fault_handler(self) -> None:
+        """Of the frame, only the return address and the link register are filled in."""
+        stack = self.cpu.reg_read(arm.UC_ARM_REG_SP) - _EXCEPTION_FRAME_SIZE
+        if stack in self._ram:
+            link = self.cpu.reg_read(arm.UC_ARM_REG_LR)
+            self.write(stack, struct.pack("<20xII4x", link, self._where()))
+        self.cpu.reg_write(arm.UC_ARM_REG_SP, stack)
+        self.cpu.reg_write(arm.UC_ARM_REG_PRIMASK, 1)
+        (self._pc,) = struct.unpack_from("<I", self._flash, _HARD_FAULT_VECTOR * WORD)
 
     def call(self, address: int, *arguments: int) -> int:
         """Runs a function as an interrupt would, below the stack that is in use."""
@@ -117,9 +149,9 @@ class Processor:
             if not self._abandoned:
                 self.cpu.emu_start(address | THUMB_BIT, _RETURN_ADDRESS)
         except unicorn.UcError as error:
-            raise ChipRuleError(f"it faulted near {self._where():#x}: {error}") from error
+            raise FaultError(self._where(), error) from error
         if self._abandoned:
-            raise ChipRuleError(f"it hangs near {self._where():#x}")
+            raise HangError(f"it hangs near {self._where():#x}")
         return self._where()
 
     def _where(self) -> int:
@@ -129,9 +161,9 @@ class Processor:
         """Data that only looks like the instruction never runs, so a hook there is harmless."""
         found = self._flash.find(_CPSIE_I)
         while found >= 0:
-            after = found + _HALFWORD
+            after = self._origin + found + _HALFWORD
             self.cpu.hook_add(unicorn.UC_HOOK_BLOCK, self._unmasked, begin=after, end=after)
-            found = self._flash.find(_CPSIE_I, after)
+            found = self._flash.find(_CPSIE_I, found + _HALFWORD)
 
     def _unmasked(self, *_: object) -> None:
         if not self._in_handler and self.pending_interrupt() is not None:

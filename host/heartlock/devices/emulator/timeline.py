@@ -10,18 +10,25 @@ class Timeline:
 
     def __init__(self) -> None:
         self.now = 0.0
-        self._queue: list[tuple[float, int, Callable[[], None]]] = []
+        self._queue: list[tuple[float, int, Callable[[], None], bool]] = []
         self._order = itertools.count()
 
     def after(self, seconds: float, action: Callable[[], None]) -> None:
-        heapq.heappush(self._queue, (self.now + seconds, next(self._order), action))
+        heapq.heappush(self._queue, (self.now + seconds, next(self._order), action, False))
+
+    def outside(self, seconds: float, action: Callable[[], None]) -> None:
+        """The same, for what happens outside the chip and so outlives its reset."""
+        heapq.heappush(self._queue, (self.now + seconds, next(self._order), action, True))
+
+    def forget_chip(self) -> None:
+        self._queue = sorted(entry for entry in self._queue if entry[-1])
 
     def step(self, deadline: float) -> bool:
         """Runs the next action, or moves to the deadline and returns False if that comes first."""
         if not self._queue or self._queue[0][0] > deadline:
             self.now = max(self.now, deadline)
             return False
-        self.now, _, action = heapq.heappop(self._queue)
+        self.now, _, action, _ = heapq.heappop(self._queue)
         action()
         return True
 

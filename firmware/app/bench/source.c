@@ -1,0 +1,157 @@
+// A bench build: the host streams samples in, for one job at a time, each from time 0.
+#include "source.h"
+
+#include <string.h>
+
+#include "enrol.h"
+#include "settings.h"
+#include "verify.h"
+
+// A reply with this much room can take whatever one block and an end mark may cause.
+#define ROOM_FOR_A_BLOCK 600
+
+void hl_source_init(hl_device *device) {
+    (void)device;
+}
+
+bool hl_source_step(hl_device *device) {
+    (void)device;
+    return false;
+}
+
+// The last job's episodes must be in flash before its tape goes.
+static uint8_t start_monitor(hl_device *device, const hl_settings *settings) {
+    return hl_device_has_work(device) ? HL_STATUS_BUSY : hl_device_start_monitor(device, settings);
+}
+
+uint8_t hl_source_prepare(hl_device *device) {
+    const hl_settings settings = hl_settings_default();
+    return start_monitor(device, &settings);
+}
+
+static uint8_t prepare_attempt(hl_device *device, const char name[HL_NAME_SIZE]) {
+    const uint8_t status = hl_verify_check(device, name);
+    if (status != HL_STATUS_OK) {
+        return status;
+    }
+    return hl_device_has_work(device) ? HL_STATUS_BUSY : hl_templates_refresh(device);
+}
+
+// Settings that the request does not reach are the stored ones.
+static uint8_t monitor(hl_device *device, const hl_request *request) {
+    hl_settings settings = hl_core_settings(&device->store.vault.state.settings);
+    memcpy(&settings, request->payload,
+           request->size < sizeof settings ? request->size : sizeof settings);
+    const uint8_t status = start_monitor(device, &settings);
+    if (status != HL_STATUS_OK) {
+        return status;
+    }
+    device->job.kind = HL_JOB_MONITOR;
+    hl_device_start_recording(device, 0);
+    return HL_STATUS_OK;
+}
+
+static uint8_t watch(hl_device *device, const hl_request *request) {
+    const char anyone[HL_NAME_SIZE] = {0};
+    uint8_t status = prepare_attempt(device, anyone);
+    if (status == HL_STATUS_OK) {
+        status = monitor(device, request);
+    }
+    if (status == HL_STATUS_OK) {
+        status = hl_verify_begin(device, anyone, true);
+    }
+    if (status != HL_STATUS_OK) {
+        hl_device_drop_job(device);
+    }
+    return status;
+}
+
+static uint8_t verify(hl_device *device, const hl_request *request) {
+    char name[HL_NAME_SIZE];
+    uint8_t status =
+        hl_request_name(request, name) ? prepare_attempt(device, name) : HL_STATUS_MALFORMED;
+    if (status == HL_STATUS_OK) {
+        status = hl_source_prepare(device);
+    }
+    if (status == HL_STATUS_OK) {
+        status = hl_verify_begin(device, name, false);
+    }
+    device->job.kind = status == HL_STATUS_OK ? HL_JOB_VERIFY : HL_JOB_NONE;
+    return status;
+}
+
+static uint8_t collect(hl_device *device, hl_reply *reply) {
+    if (device->job.kind == HL_JOB_ENROL) {
+        return hl_enrol_collect(device, reply);
+    }
+    hl_verify_collect(device, reply);
+    return HL_STATUS_OK;
+}
+
+// Flash work comes between blocks, so that every device stores the same bytes.
+static uint8_t take_samples(hl_device *device, const hl_request *request) {
+    const hl_job *job = &device->job;
+    if (request->size % sizeof(int32_t) != 0) {
+        return HL_STATUS_MALFORMED;
+    }
+    if (job->kind == HL_JOB_NONE) {
+        return HL_STATUS_NO_JOB;
+    }
+    const int32_t *samples = (const int32_t *)(const void *)request->payload;
+    const size_t count = request->size / sizeof *samples;
+    size_t taken = 0;
+    while (taken < count && !job->has_ended && !hl_device_has_work(device) &&
+           hl_reply_room(request->reply) >= ROOM_FOR_A_BLOCK) {
+        taken += hl_device_feed(device, &samples[taken], count - taken, request->reply);
+    }
+    uint8_t status = taken == 0 && count > 0 ? HL_STATUS_BUSY : HL_STATUS_OK;
+    if (job->has_ended) {
+        status = collect(device, request->reply);
+    }
+    const hl_msg_progress progress = {.taken = (uint16_t)taken};
+    hl_reply_add(request->reply, HL_TAG_PROGRESS, &progress, sizeof progress);
+    return status == HL_STATUS_BUSY && taken > 0 ? HL_STATUS_OK : status;
+}
+
+static void end_input(hl_device *device, hl_reply *reply) {
+    const int32_t end = HL_SAMPLE_END;
+    hl_device_feed(device, &end, 1, reply);
+    if (device->job.kind == HL_JOB_ENROL) {
+        hl_enrol_end(device);
+    } else {
+        hl_verify_end(device, reply);
+    }
+}
+
+static uint8_t finish(hl_device *device, const hl_request *request) {
+    if (device->job.kind == HL_JOB_NONE) {
+        return HL_STATUS_NO_JOB;
+    }
+    if (hl_device_has_work(device)) {
+        return HL_STATUS_BUSY;
+    }
+    if (!device->job.has_ended) {
+        end_input(device, request->reply);
+    }
+    if (device->job.kind != HL_JOB_MONITOR) {
+        return collect(device, request->reply);
+    }
+    hl_pipeline_summarise(&device->pipeline, request->reply);
+    if (device->pipeline.recorder != NULL) {
+        hl_recorder_finish(&device->recorder);
+    }
+    hl_device_drop_job(device);
+    return HL_STATUS_OK;
+}
+
+// The samples are the host's own, so their events are no secret from it.
+#define REGARDLESS (HL_WHILE_LOCKED | HL_ON_ANY_STORE)
+
+const hl_command hl_source_commands[] = {
+    {HL_COMMAND_SAMPLES, REGARDLESS, 0, take_samples},
+    {HL_COMMAND_FINISH, REGARDLESS, 0, finish},
+    {HL_COMMAND_MONITOR, REGARDLESS | HL_ENDS_JOB, 0, monitor},
+    {HL_COMMAND_WATCH, HL_WHILE_LOCKED | HL_ENDS_JOB, 0, watch},
+    {HL_COMMAND_VERIFY, HL_WHILE_LOCKED | HL_ENDS_JOB, 0, verify},
+    {0},
+};

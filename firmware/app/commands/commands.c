@@ -1,0 +1,96 @@
+#include "commands.h"
+
+#include <string.h>
+
+#include "access.h"
+#include "enrol.h"
+#include "source.h"
+
+#define AT_ANY_TIME (HL_WHILE_LOCKED | HL_ON_ANY_STORE | HL_DURING_UPKEEP)
+
+void hl_copy_text(char *field, size_t size, const char *text) {
+    for (size_t i = 0; i + 1 < size && text[i] != '\0'; i++) {
+        field[i] = text[i];
+    }
+}
+
+bool hl_request_name(const hl_request *request, char name[HL_NAME_SIZE]) {
+    memset(name, 0, HL_NAME_SIZE);
+    if (request->size < HL_NAME_SIZE || request->payload[HL_NAME_SIZE - 1] != '\0') {
+        return false;
+    }
+    hl_copy_text(name, HL_NAME_SIZE, (const char *)request->payload);
+    return true;
+}
+
+static uint8_t hello(hl_device *device, const hl_request *request) {
+    (void)device, (void)request;
+    return HL_STATUS_OK;
+}
+
+// A grant lets it in while locked, so it checks the lock itself.
+static uint8_t enrol(hl_device *device, const hl_request *request) {
+    char name[HL_NAME_SIZE];
+    return hl_request_name(request, name) ? hl_enrol_begin(device, name) : HL_STATUS_MALFORMED;
+}
+
+static const hl_command commands[] = {
+    {HL_COMMAND_HELLO, AT_ANY_TIME | HL_ENDS_JOB, 0, hello},
+    {HL_COMMAND_INFO, AT_ANY_TIME, 0, hl_describe_device},
+    {HL_COMMAND_LOCK, AT_ANY_TIME | HL_ENDS_JOB, 0, hl_lock_now},
+    {HL_COMMAND_ERASE, HL_WHILE_LOCKED | HL_ON_ANY_STORE | HL_ENDS_JOB, 0, hl_erase},
+    {HL_COMMAND_UNLOCK, HL_WHILE_LOCKED | HL_ENDS_JOB, sizeof(hl_msg_unlock), hl_unlock},
+    {HL_COMMAND_ENROL, HL_WHILE_LOCKED | HL_ENDS_JOB, 0, enrol},
+    {HL_COMMAND_GRANT, 0, 0, hl_grant},
+    {HL_COMMAND_REMOVE, HL_ENDS_JOB, 0, hl_remove_user},
+    {HL_COMMAND_NEW_KEY, HL_ENDS_JOB, 0, hl_new_key},
+    {HL_COMMAND_CONFIGURE, HL_ENDS_JOB, 0, hl_configure},
+    {HL_COMMAND_SET_CLOCK, 0, sizeof(hl_msg_set_clock), hl_set_clock},
+    {HL_COMMAND_TALLY, 0, 0, hl_send_tally},
+    {HL_COMMAND_EPISODE, 0, sizeof(hl_msg_find_episode), hl_send_episode},
+    {HL_COMMAND_STRIP, 0, sizeof(hl_msg_read_strip), hl_send_strip},
+    {0},
+};
+
+static const hl_command *find(const hl_command *list, uint8_t number) {
+    while (list->run != NULL && list->number != number) {
+        list++;
+    }
+    return list->run != NULL ? list : NULL;
+}
+
+static uint8_t admit(hl_device *device, uint8_t rules) {
+    if (!(rules & HL_DURING_UPKEEP) && hl_store_needs_upkeep(&device->store)) {
+        return HL_STATUS_BUSY;
+    }
+    if (!(rules & HL_ON_ANY_STORE) && hl_store_status(&device->store) != HL_STATUS_OK) {
+        return hl_store_status(&device->store);
+    }
+    if (rules & HL_WHILE_LOCKED) {
+        return HL_STATUS_OK;
+    }
+    if (!hl_access_is_open(device)) {
+        return HL_STATUS_LOCKED;
+    }
+    hl_access_renew(device);
+    return HL_STATUS_OK;
+}
+
+uint8_t hl_command_run(hl_device *device, uint8_t number, const hl_request *request) {
+    const hl_command *command = find(hl_source_commands, number);
+    command = command != NULL ? command : find(commands, number);
+    if (command == NULL) {
+        return HL_STATUS_UNKNOWN_COMMAND;
+    }
+    const uint8_t status = admit(device, command->rules);
+    if (status != HL_STATUS_OK) {
+        return status;
+    }
+    if (request->size < command->size_min) {
+        return HL_STATUS_MALFORMED;
+    }
+    if (command->rules & HL_ENDS_JOB) {
+        hl_device_drop_job(device);
+    }
+    return command->run(device, request);
+}

@@ -1,0 +1,113 @@
+// The commands that change the lock, the users, the settings and the clock.
+#include <string.h>
+
+#include "access.h"
+#include "commands.h"
+#include "settings.h"
+
+uint8_t hl_unlock(hl_device *device, const hl_request *request) {
+    return hl_access_try_key(device, request->payload);
+}
+
+uint8_t hl_lock_now(hl_device *device, const hl_request *request) {
+    (void)request;
+    hl_lock_close(&device->lock, HL_LOCK_STATE_ASKED);
+    device->lock.grant_ms = 0;
+    return HL_STATUS_OK;
+}
+
+uint8_t hl_grant(hl_device *device, const hl_request *request) {
+    (void)request;
+    if (!hl_store_is_sealed(&device->store)) {
+        return HL_STATUS_NO_USERS;
+    }
+    if (device->store.vault.user_count == HL_USERS_MAX) {
+        return HL_STATUS_USERS_FULL;
+    }
+    hl_lock_grant(&device->lock);
+    return HL_STATUS_OK;
+}
+
+uint8_t hl_erase(hl_device *device, const hl_request *request) {
+    (void)request;
+    const uint8_t status = hl_store_begin_erase(&device->store);
+    if (status == HL_STATUS_OK) {
+        device->lock = (hl_lock){.state = HL_LOCK_STATE_RESET};
+        device->undated_after = 0;
+        // The last minute is the old owner's too, and must not lead into the next one's episode.
+        const hl_settings settings = hl_settings_default();
+        hl_device_start_monitor(device, &settings);
+    }
+    return status;
+}
+
+uint8_t hl_remove_user(hl_device *device, const hl_request *request) {
+    hl_vault *vault = &device->store.vault;
+    char name[HL_NAME_SIZE];
+    if (!hl_request_name(request, name)) {
+        return HL_STATUS_MALFORMED;
+    }
+    const hl_user *user = hl_vault_find(vault, name);
+    if (user == NULL) {
+        return HL_STATUS_NO_SUCH_USER;
+    }
+    if (vault->user_count == 1) {
+        return hl_erase(device, request);
+    }
+    const uint8_t status = hl_vault_remove(vault, user);
+    if (status == HL_STATUS_OK && memcmp(name, device->lock.name, HL_NAME_SIZE) == 0) {
+        hl_lock_close(&device->lock, HL_LOCK_STATE_ASKED);
+    }
+    return status;
+}
+
+uint8_t hl_new_key(hl_device *device, const hl_request *request) {
+    if (!hl_store_is_sealed(&device->store)) {
+        return HL_STATUS_NO_USERS;
+    }
+    hl_msg_key key;
+    const uint8_t status = hl_access_make_key(device, &key);
+    if (status == HL_STATUS_OK) {
+        hl_reply_add(request->reply, HL_TAG_KEY, &key, sizeof key);
+    }
+    return status;
+}
+
+// Settings that the request does not reach stay as they are.
+uint8_t hl_configure(hl_device *device, const hl_request *request) {
+    hl_vault_state state = device->store.vault.state;
+    const size_t size = sizeof state.settings;
+    memcpy(&state.settings, request->payload, request->size < size ? request->size : size);
+    if (!hl_stored_settings_are_valid(&state.settings)) {
+        return HL_STATUS_MALFORMED;
+    }
+    const uint8_t status = hl_vault_save(&device->store.vault, &state);
+    if (status == HL_STATUS_OK) {
+        const hl_settings settings = hl_core_settings(&state.settings);
+        hl_monitor_configure(&device->pipeline.monitor, &settings);
+        hl_access_renew(device);
+    }
+    return status;
+}
+
+uint8_t hl_set_clock(hl_device *device, const hl_request *request) {
+    hl_msg_set_clock wanted;
+    memcpy(&wanted, request->payload, sizeof wanted);
+    if (wanted.clock_ms <= device->clock.uptime_ms) {
+        return HL_STATUS_MALFORMED;
+    }
+    // A bench build's episodes count from the start of their stream, which is not known any more.
+    hl_archive *archive = &device->store.archive;
+    const bool has_undated = device->store.is_wearable && device->clock.clock_ms == 0 &&
+                             archive->tally.stored != device->undated_after;
+    const uint64_t at_reset = wanted.clock_ms - device->clock.uptime_ms;
+    if (has_undated &&
+        hl_archive_add_dating(archive, device->undated_after, at_reset) == HL_STATUS_BUSY) {
+        return HL_STATUS_BUSY;
+    }
+    device->clock.clock_ms = wanted.clock_ms;
+    if (device->store.is_wearable && device->pipeline.recorder != NULL) {
+        device->recorder.reset_clock_ms = at_reset;
+    }
+    return HL_STATUS_OK;
+}

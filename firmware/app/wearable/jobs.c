@@ -1,0 +1,100 @@
+// A wearable's jobs run by themselves. The host starts one, and polls for what has come of it.
+#include "access.h"
+#include "enrol.h"
+#include "signal_reply.h"
+#include "verify.h"
+#include "wearing.h"
+
+static uint8_t verify(hl_device *device, const hl_request *request) {
+    char name[HL_NAME_SIZE];
+    uint8_t status =
+        hl_request_name(request, name) ? hl_verify_check(device, name) : HL_STATUS_MALFORMED;
+    if (status == HL_STATUS_OK) {
+        status = hl_source_prepare(device);
+    }
+    if (status == HL_STATUS_OK) {
+        status = hl_verify_begin(device, name, true);
+    }
+    device->job.kind = status == HL_STATUS_OK ? HL_JOB_VERIFY : HL_JOB_NONE;
+    return status;
+}
+
+// Its first record gives the time at which it begins.
+static uint8_t live(hl_device *device, const hl_request *request) {
+    if (!hl_wearer.is_monitoring) {
+        return HL_STATUS_NO_SIGNAL;
+    }
+    hl_monitor *monitor = &device->pipeline.monitor;
+    const hl_recording *recording = &monitor->recording;
+    const hl_msg_quality quality = {.time = device->tape.now,
+                                    .state = recording->quality_reported ? recording->quality
+                                                                         : HL_QUALITY_UNREADABLE};
+    hl_reply_add(request->reply, HL_TAG_QUALITY, &quality, sizeof quality);
+    monitor->totals = (hl_totals){0};
+    hl_reply_clear(&hl_wearer.events);
+    hl_wearer.live_time = device->tape.now;
+    hl_wearer.polled_ms = device->clock.uptime_ms;
+    device->job.kind = HL_JOB_MONITOR;
+    return HL_STATUS_OK;
+}
+
+static uint8_t send_live(hl_device *device, hl_reply *reply) {
+    if (device->job.failure != HL_STATUS_OK || !hl_access_is_open(device)) {
+        hl_device_drop_job(device);
+        return HL_STATUS_LOCKED;
+    }
+    hl_access_renew(device);
+    hl_reply_move(reply, &hl_wearer.events);
+
+    const hl_tape *tape = &device->tape;
+    uint32_t *time = &hl_wearer.live_time;
+    for (uint32_t sent = 1; sent > 0 && *time != tape->now; *time += sent) {
+        const hl_chunk *chunk = hl_tape_chunk(tape, hl_tape_find(tape, *time));
+        if (*time - chunk->time >= chunk->length) {
+            *time = chunk->time; // a slow host has missed some
+        }
+        sent = hl_reply_add_signal(reply, chunk, *time, 0);
+    }
+    return HL_STATUS_OK;
+}
+
+static uint8_t poll(hl_device *device, const hl_request *request) {
+    const hl_job *job = &device->job;
+    hl_wearer.polled_ms = device->clock.uptime_ms;
+    if (job->kind == HL_JOB_NONE) {
+        return HL_STATUS_NO_JOB;
+    }
+    if (job->kind == HL_JOB_MONITOR) {
+        return send_live(device, request->reply);
+    }
+    if (job->has_ended && job->kind == HL_JOB_ENROL) {
+        return hl_enrol_collect(device, request->reply);
+    }
+    if (job->has_ended) {
+        hl_verify_collect(device, request->reply);
+    }
+    return HL_STATUS_OK;
+}
+
+static uint8_t finish(hl_device *device, const hl_request *request) {
+    const hl_job *job = &device->job;
+    if (job->kind == HL_JOB_ENROL) {
+        hl_enrol_end(device);
+    } else if (job->kind == HL_JOB_VERIFY) {
+        hl_verify_end(device, NULL);
+    }
+    const uint8_t status = poll(device, request);
+    if (job->kind == HL_JOB_MONITOR) {
+        hl_pipeline_summarise(&device->pipeline, request->reply);
+        hl_device_drop_job(device);
+    }
+    return status;
+}
+
+const hl_command hl_source_commands[] = {
+    {HL_COMMAND_POLL, HL_WHILE_LOCKED, 0, poll},
+    {HL_COMMAND_FINISH, HL_WHILE_LOCKED, 0, finish},
+    {HL_COMMAND_VERIFY, HL_WHILE_LOCKED | HL_ENDS_JOB, 0, verify},
+    {HL_COMMAND_LIVE, HL_ENDS_JOB, 0, live},
+    {0},
+};

@@ -1,0 +1,228 @@
+#include "ads1292r.h"
+
+#include <limits.h>
+#include <string.h>
+
+#include "fixed.h"
+
+enum {
+    COMMAND_RESET = 0x06,
+    COMMAND_START = 0x08,
+    COMMAND_STOP = 0x0A,
+    COMMAND_RDATAC = 0x10,
+    COMMAND_SDATAC = 0x11,
+    COMMAND_RREG = 0x20,
+    COMMAND_WREG = 0x40,
+};
+
+enum {
+    ID,
+    CONFIG1,
+    CONFIG2,
+    LOFF,
+    CH1SET,
+    CH2SET,
+    RLD_SENS,
+    LOFF_SENS,
+    LOFF_STAT,
+    RESP1,
+    RESP2,
+    REGISTER_COUNT
+};
+
+static const uint8_t for_ecg[REGISTER_COUNT] = {
+    [CONFIG1] = 0x01,   // continuous, 250 samples a second
+    [CONFIG2] = 0xE0,   // the lead-off comparators and the 2.42 V reference on
+    [LOFF] = 0x10,      // 6 nA of direct current, thresholds at 95 and 5 %
+    [CH1SET] = 0x81,    // off and shorted
+    [CH2SET] = 0x00,    // the electrodes, at gain 6
+    [RLD_SENS] = 0x2C,  // the right-leg drive, from channel 2
+    [LOFF_SENS] = 0x0C, // both of its inputs
+    [LOFF_STAT] = 0x00, // the 512 kHz clock
+    [RESP1] = 0x02,     // respiration off
+    [RESP2] = 0x03,     // the drive's reference is the internal one
+};
+
+#define CONFIG2_TEST 0xA3 // a square wave of 1 mV either way, at 1 Hz
+#define CH2SET_TEST 0x05
+#define LOFF_STAT_READ_ONLY 0x1FU
+
+#define ID_ADS1292R 0x73
+#define OPCODE_SIZE 2
+
+// Each has a margin over the datasheet's 6, 4 and 71.
+#define SELECT_HOLD_US 10
+#define DESELECT_US 10
+#define RESET_US 100
+
+// In the first byte of a frame.
+#define SIGNATURE_MASK 0xF0U
+#define SIGNATURE 0xC0U
+#define CHANNEL_2_LEADS_OFF 0x06U
+#define CHANNEL_2_AT 6
+
+// Microvolts a code, Q32: 2.42 V over gain 6 over 2^23 - 1.
+#define CODE_SHIFT 32
+#define MICROVOLTS_A_CODE ((int32_t)((2420000ULL << CODE_SHIFT) / (6ULL * 0x7FFFFF)))
+
+// The reference needs 200 ms to settle, and the rest covers more than one period of the wave.
+#define SETTLING_BLOCKS 2
+#define TEST_BLOCKS (SETTLING_BLOCKS + 7)
+#define TEST_SWING_MIN 1600
+#define TEST_SWING_MAX 2600
+
+static void release(const hl_ads1292r_bus *bus) {
+    bus->wait_us(SELECT_HOLD_US);
+    bus->select(false);
+    bus->wait_us(DESELECT_US);
+}
+
+static void transact(const hl_ads1292r_bus *bus, uint8_t *bytes, size_t count) {
+    bus->select(true);
+    bus->exchange(bytes, count);
+    release(bus);
+}
+
+static void command(const hl_ads1292r_bus *bus, uint8_t opcode) {
+    transact(bus, &opcode, 1);
+}
+
+static void read_registers(const hl_ads1292r_bus *bus, uint8_t values[REGISTER_COUNT]) {
+    uint8_t bytes[OPCODE_SIZE + REGISTER_COUNT] = {COMMAND_RREG | ID, REGISTER_COUNT - 1};
+    transact(bus, bytes, sizeof bytes);
+    memcpy(values, &bytes[OPCODE_SIZE], REGISTER_COUNT);
+}
+
+// False unless they read back.
+static bool write_registers(const hl_ads1292r_bus *bus, const uint8_t values[REGISTER_COUNT]) {
+    const size_t count = REGISTER_COUNT - CONFIG1;
+    uint8_t bytes[OPCODE_SIZE + REGISTER_COUNT - CONFIG1] = {COMMAND_WREG | CONFIG1, count - 1};
+    memcpy(&bytes[OPCODE_SIZE], &values[CONFIG1], count);
+    transact(bus, bytes, sizeof bytes);
+
+    uint8_t found[REGISTER_COUNT];
+    read_registers(bus, found);
+    found[LOFF_STAT] &= (uint8_t)~LOFF_STAT_READ_ONLY;
+    return memcmp(&found[CONFIG1], &values[CONFIG1], count) == 0;
+}
+
+// It stays selected, so that a frame needs nothing but its clocks.
+static bool convert(hl_ads1292r *ads, const uint8_t values[REGISTER_COUNT]) {
+    const hl_ads1292r_bus *bus = ads->bus;
+    if (!write_registers(bus, values)) {
+        return false;
+    }
+    command(bus, COMMAND_START);
+    command(bus, COMMAND_RDATAC);
+    ads->is_out_of_step = false;
+    bus->select(true);
+    bus->start_reading();
+    return true;
+}
+
+static void stop(void *chip) {
+    const hl_ads1292r_bus *bus = ((hl_ads1292r *)chip)->bus;
+    bus->stop_reading();
+    release(bus);
+    command(bus, COMMAND_SDATAC);
+    command(bus, COMMAND_STOP);
+}
+
+static uint8_t start(void *chip) {
+    hl_ads1292r *ads = chip;
+    const hl_ads1292r_bus *bus = ads->bus;
+    command(bus, COMMAND_SDATAC);
+    command(bus, COMMAND_RESET);
+    bus->wait_us(RESET_US);
+    command(bus, COMMAND_SDATAC); // it wakes in RDATAC, where it ignores register reads
+
+    uint8_t values[REGISTER_COUNT];
+    read_registers(bus, values);
+    if (values[ID] == 0 || values[ID] == UINT8_MAX) {
+        return HL_SENSOR_STATE_MISSING;
+    }
+    if (values[ID] != ID_ADS1292R) {
+        return HL_SENSOR_STATE_WRONG_CHIP;
+    }
+    memcpy(values, for_ecg, sizeof values);
+    values[CONFIG2] = CONFIG2_TEST;
+    values[CH2SET] = CH2SET_TEST;
+    values[RLD_SENS] = values[LOFF_SENS] = 0; // the test signal is not for the wearer's body
+    ads->is_testing = true;
+    ads->test_blocks = 0;
+    ads->test_lowest = HL_SAMPLE_LIMIT;
+    ads->test_highest = -HL_SAMPLE_LIMIT;
+    return convert(ads, values) ? HL_SENSOR_STATE_STARTING : HL_SENSOR_STATE_FAILED_SELF_TEST;
+}
+
+static uint8_t check(void *chip) {
+    hl_ads1292r *ads = chip;
+    if (ads->is_out_of_step) {
+        return HL_SENSOR_STATE_STUCK;
+    }
+    if (!ads->is_testing) {
+        return HL_SENSOR_STATE_RUNNING;
+    }
+    if (ads->test_blocks < TEST_BLOCKS) {
+        return HL_SENSOR_STATE_STARTING;
+    }
+    stop(ads);
+    ads->is_testing = false;
+    const int32_t swing = ads->test_highest - ads->test_lowest;
+    const bool has_passed = swing >= TEST_SWING_MIN && swing <= TEST_SWING_MAX;
+    return has_passed && convert(ads, for_ecg) ? HL_SENSOR_STATE_RUNNING
+                                               : HL_SENSOR_STATE_FAILED_SELF_TEST;
+}
+
+static int32_t code_in(const uint8_t *frame) {
+    const uint8_t *bytes = &frame[CHANNEL_2_AT];
+    return (int8_t)bytes[0] * (1 << 2 * CHAR_BIT) + (bytes[1] << CHAR_BIT | bytes[2]);
+}
+
+static int32_t microvolts_of(int32_t code) {
+    return (int32_t)hl_round_shift((int64_t)code * MICROVOLTS_A_CODE, CODE_SHIFT);
+}
+
+static void take_test_block(hl_ads1292r *ads, const int32_t *samples) {
+    for (size_t i = 0; i < HL_FRONT_END_BLOCK && ads->test_blocks >= SETTLING_BLOCKS; i++) {
+        if (samples[i] > HL_SAMPLE_END) {
+            ads->test_lowest = hl_min(ads->test_lowest, samples[i]);
+            ads->test_highest = hl_max(ads->test_highest, samples[i]);
+        }
+    }
+    ads->test_blocks = hl_count_up(ads->test_blocks, TEST_BLOCKS);
+    hl_front_end_skip_block(&ads->front_end);
+}
+
+void hl_ads1292r_take_block(hl_ads1292r *ads, const uint8_t *frames) {
+    int32_t samples[HL_FRONT_END_BLOCK];
+    const int32_t first_code = code_in(frames);
+    int32_t changes = 0;
+    for (size_t i = 0; i < HL_FRONT_END_BLOCK; i++) {
+        const uint8_t *frame = &frames[i * HL_ADS1292R_FRAME_SIZE];
+        const int32_t code = code_in(frame);
+        changes |= code ^ first_code;
+        if ((frame[0] & (SIGNATURE_MASK | CHANNEL_2_LEADS_OFF)) == SIGNATURE) {
+            samples[i] = microvolts_of(code);
+        } else if ((frame[0] & SIGNATURE_MASK) == SIGNATURE) {
+            samples[i] = HL_SAMPLE_LEAD_OFF;
+        } else {
+            samples[i] = HL_SAMPLE_GAP;
+            ads->is_out_of_step = true;
+        }
+    }
+    if (ads->is_testing) {
+        take_test_block(ads, samples);
+    } else {
+        const bool leads_are_on = samples[0] != HL_SAMPLE_LEAD_OFF;
+        hl_front_end_put_block(&ads->front_end, samples, changes == 0 && leads_are_on);
+    }
+}
+
+static const hl_chip_driver driver = {"ADS1292R", start, check, stop};
+
+hl_sensor hl_ads1292r_init(hl_ads1292r *ads, const hl_ads1292r_bus *bus, int32_t *queue,
+                           uint16_t capacity) {
+    ads->bus = bus;
+    return hl_front_end_init(&ads->front_end, &driver, ads, queue, capacity);
+}

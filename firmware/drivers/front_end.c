@@ -1,0 +1,138 @@
+#include "front_end.h"
+
+#include <stdatomic.h>
+
+#include "fixed.h"
+#include "intervals.h"
+
+#define POWER_UP_MS 1000
+#define RETRY_MS 5000
+#define SILENCE_MAX_MS 1000
+#define LIFELESS_BLOCKS_MAX (5 * HL_SAMPLE_RATE / HL_FRONT_END_BLOCK)
+
+static uint16_t room_in(const hl_front_end *front_end) {
+    return (uint16_t)(front_end->capacity - (uint16_t)(front_end->written - front_end->read));
+}
+
+// Null stands for gap marks. The caller has checked for room.
+static void enqueue(hl_front_end *front_end, const int32_t *samples, size_t count) {
+    const size_t first = front_end->written;
+    const size_t mask = front_end->capacity - 1U;
+    for (size_t i = 0; i < count; i++) {
+        front_end->queue[(first + i) & mask] = samples == NULL ? HL_SAMPLE_GAP : samples[i];
+    }
+    atomic_signal_fence(memory_order_release);
+    front_end->written = (uint16_t)(first + count);
+}
+
+void hl_front_end_skip_block(hl_front_end *front_end) {
+    front_end->blocks++;
+}
+
+// What a full queue loses is made up with gap marks, so that later samples keep their times.
+void hl_front_end_put_block(hl_front_end *front_end, const int32_t samples[HL_FRONT_END_BLOCK],
+                            bool is_lifeless) {
+    front_end->blocks++;
+    front_end->leads_are_off = samples[HL_FRONT_END_BLOCK - 1] == HL_SAMPLE_LEAD_OFF;
+    const int32_t lifeless = is_lifeless ? front_end->lifeless_blocks + 1 : 0;
+    front_end->lifeless_blocks = (uint16_t)hl_min(lifeless, LIFELESS_BLOCKS_MAX);
+    atomic_signal_fence(memory_order_acquire);
+    if (!front_end->is_delivering) {
+        return;
+    }
+    const uint32_t room = room_in(front_end);
+    const uint32_t gaps = front_end->gaps_owed < room ? front_end->gaps_owed : room;
+    enqueue(front_end, NULL, gaps);
+    front_end->gaps_owed -= gaps;
+    if (room - gaps >= HL_FRONT_END_BLOCK) {
+        enqueue(front_end, samples, HL_FRONT_END_BLOCK);
+    } else {
+        front_end->gaps_owed += HL_FRONT_END_BLOCK;
+        front_end->lost += HL_FRONT_END_BLOCK;
+    }
+}
+
+// While the interrupt does not write to the queue, this does.
+static void fill_with_gaps(hl_front_end *front_end, uint32_t now) {
+    const int32_t due = hl_elapsed(front_end->filled_ms, now) / HL_MILLISECONDS_A_SAMPLE;
+    const int32_t count = hl_clamp(due, 0, room_in(front_end));
+    enqueue(front_end, NULL, (size_t)count);
+    front_end->filled_ms += (uint32_t)count * HL_MILLISECONDS_A_SAMPLE;
+}
+
+// A fault stays on show through the attempts to start again.
+static void take_state(hl_front_end *front_end, uint8_t state, uint32_t now) {
+    front_end->is_sampling = state == HL_SENSOR_STATE_STARTING || state == HL_SENSOR_STATE_RUNNING;
+    if (!front_end->is_sampling) {
+        front_end->driver->stop(front_end->chip);
+    }
+    if (state != HL_SENSOR_STATE_STARTING) {
+        front_end->state = state;
+    }
+    front_end->blocks_seen = front_end->blocks;
+    front_end->due_ms = now + (front_end->is_sampling ? SILENCE_MAX_MS : RETRY_MS);
+    front_end->is_delivering = state == HL_SENSOR_STATE_RUNNING;
+    atomic_signal_fence(memory_order_release);
+}
+
+static void attend(hl_front_end *front_end, uint32_t now) {
+    if (!front_end->has_begun) {
+        front_end->has_begun = true;
+        front_end->due_ms = now + POWER_UP_MS;
+        front_end->filled_ms = now;
+    }
+    if (!front_end->is_delivering) {
+        fill_with_gaps(front_end, now);
+    }
+    if (front_end->is_sampling && front_end->blocks != front_end->blocks_seen) {
+        front_end->filled_ms = front_end->is_delivering ? now : front_end->filled_ms;
+        take_state(front_end, front_end->driver->check(front_end->chip), now);
+    } else if (hl_elapsed(front_end->due_ms, now) >= 0) {
+        const uint8_t state = front_end->is_sampling ? (uint8_t)HL_SENSOR_STATE_STUCK
+                                                     : front_end->driver->start(front_end->chip);
+        take_state(front_end, state, now);
+    }
+}
+
+static size_t peek(void *context, uint32_t now_ms, const int32_t **samples) {
+    hl_front_end *front_end = context;
+    attend(front_end, now_ms);
+    const size_t unread = (uint16_t)(front_end->written - front_end->read);
+    const size_t at = front_end->read % front_end->capacity;
+    atomic_signal_fence(memory_order_acquire);
+    *samples = &front_end->queue[at];
+    return unread < front_end->capacity - at ? unread : front_end->capacity - at;
+}
+
+static void consume(void *context, size_t count) {
+    hl_front_end *front_end = context;
+    atomic_signal_fence(memory_order_release);
+    front_end->read = (uint16_t)(front_end->read + count);
+}
+
+static void describe(void *context, hl_msg_sensor *sensor) {
+    const hl_front_end *front_end = context;
+    const char *name = front_end->driver->name;
+    for (size_t i = 0; i + 1 < sizeof sensor->name && name[i] != '\0'; i++) {
+        sensor->name[i] = name[i];
+    }
+    sensor->lost_samples = front_end->lost;
+    sensor->state = front_end->state;
+    if (sensor->state == HL_SENSOR_STATE_RUNNING && front_end->leads_are_off) {
+        sensor->state = HL_SENSOR_STATE_LEAD_OFF;
+    } else if (sensor->state == HL_SENSOR_STATE_RUNNING &&
+               front_end->lifeless_blocks == LIFELESS_BLOCKS_MAX) {
+        sensor->state = HL_SENSOR_STATE_STUCK;
+    }
+}
+
+hl_sensor hl_front_end_init(hl_front_end *front_end, const hl_chip_driver *driver, void *chip,
+                            int32_t *queue, uint16_t capacity) {
+    *front_end = (hl_front_end){.driver = driver,
+                                .chip = chip,
+                                .queue = queue,
+                                .capacity = capacity,
+                                .state = HL_SENSOR_STATE_STARTING};
+    return (hl_sensor){
+        .context = front_end, .peek = peek, .consume = consume, .describe = describe};
+}

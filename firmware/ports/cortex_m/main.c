@@ -1,0 +1,55 @@
+// From reset to the main loop.
+#include <string.h>
+
+#include "app.h"
+#include "board.h"
+#include "cortex_m.h"
+#include "fault.h"
+
+// From the linker script.
+extern uint8_t data_image[], data_start[], data_end[], bss_start[], bss_end[];
+extern const uint8_t loaded_models_start[], loaded_models_end[];
+extern int16_t arena_start[], arena_end[];
+
+volatile bool main_is_wanted;
+
+static hl_port port;
+static hl_app app;
+
+static void sleep_until_wanted(void) {
+    while (!main_is_wanted) {
+        mask_interrupts();
+        if (!main_is_wanted) {
+            sleep_until_interrupt();
+        }
+        unmask_interrupts();
+    }
+    main_is_wanted = false;
+}
+
+int main(void) {
+    board_init(&port);
+    fault_recall(&port.reset);
+#ifdef HL_WEARABLE
+    port.sensor = board_sensor();
+#else
+    port.loaded_models = loaded_models_start;
+    port.loaded_models_size = (size_t)(loaded_models_end - loaded_models_start);
+#endif
+    port.arena = arena_start;
+    port.arena_length = (size_t)(arena_end - arena_start);
+    hl_app_init(&app, &port);
+    for (;;) {
+        do {
+            board_feed_watchdog();
+            board_manage_power();
+        } while (hl_app_step(&app));
+        sleep_until_wanted();
+    }
+}
+
+void reset_handler(void) {
+    memcpy(data_start, data_image, (size_t)(data_end - data_start));
+    memset(bss_start, 0, (size_t)(bss_end - bss_start));
+    main();
+}

@@ -1,0 +1,63 @@
+
+/* The build puts STACK_SIZE and a chip's memory map before this. An upload writes only CODE, so stored data
+   survives it. */
+
+FAULT_STACK_SIZE = 128;
+
+loaded_models_start = ORIGIN(MODELS);
+loaded_models_end = ORIGIN(MODELS) + LENGTH(MODELS);
+vault_start = ORIGIN(VAULT);
+vault_end = ORIGIN(VAULT) + LENGTH(VAULT);
+rhythms_start = ORIGIN(RHYTHMS);
+rhythms_end = ORIGIN(RHYTHMS) + LENGTH(RHYTHMS);
+anomalies_start = ORIGIN(ANOMALIES);
+anomalies_end = ORIGIN(ANOMALIES) + LENGTH(ANOMALIES);
+
+ENTRY(reset_handler)
+
+SECTIONS
+{
+    .text : {
+        KEEP(*(.vectors))
+        *(.text .text.*)
+    } > CODE
+
+    .rodata : {
+        *(.rodata .rodata.*)
+        . = ALIGN(4);
+    } > CODE
+
+    /* The stack comes first, so that an overflow faults instead of running into data. */
+    .stack (NOLOAD) : {
+        stack_bottom = .;
+        . += STACK_SIZE;
+        stack_top = .;
+    } > RAM
+
+    .noinit (NOLOAD) : {
+        . += FAULT_STACK_SIZE;
+        fault_stack_top = .;
+        *(.noinit)
+    } > RAM
+
+    .data : ALIGN(4) {
+        data_start = .;
+        *(.data .data.*)
+        data_end = .;
+    } > RAM AT > CODE
+    data_image = LOADADDR(.data);
+
+    .bss (NOLOAD) : ALIGN(8) {
+        bss_start = .;
+        *(.bss .bss.* COMMON)
+        bss_end = .;
+    } > RAM
+
+    /* The networks' arena is whatever RAM is left. Each model uses only as much as it states. */
+    arena_start = ALIGN(8);
+    arena_end = ORIGIN(RAM) + LENGTH(RAM);
+
+    /DISCARD/ : {
+        *(.ARM.exidx .ARM.exidx.* .ARM.extab .ARM.extab.*)
+    }
+}

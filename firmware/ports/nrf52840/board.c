@@ -1,0 +1,69 @@
+// The nRF52840 DK.
+#include "board.h"
+
+#include "clock.h"
+#include "flash.h"
+#include "nrf52840.h"
+#include "uart.h"
+
+#define WATCHDOG_SECONDS 8
+
+const uint32_t board_cycles_a_microsecond = 64;
+
+static uint8_t take_reset_cause(void) {
+    const uint32_t reasons = POWER_RESETREAS;
+    POWER_RESETREAS = reasons; // or they would add up
+    if (reasons & POWER_RESETREAS_DOG_DETECTED) {
+        return HL_RESET_CAUSE_WATCHDOG;
+    }
+    if (reasons & POWER_RESETREAS_LOCKUP_DETECTED) {
+        return HL_RESET_CAUSE_LOCKUP;
+    }
+    return reasons == 0 ? HL_RESET_CAUSE_POWER : HL_RESET_CAUSE_REQUEST;
+}
+
+// It outlives a soft reset, and then ignores this.
+static void start_watchdog(void) {
+    WDT_CONFIG = WDT_CONFIG_SLEEP_RUN;
+    WDT_CRV = WATCHDOG_SECONDS * SLOW_CLOCK_HZ;
+    WDT_TASKS_START = 1;
+    board_feed_watchdog();
+}
+
+void board_feed_watchdog(void) {
+    WDT_RR(0) = WDT_RR_RR_RELOAD;
+}
+
+static bool make_random(void *context, uint8_t *bytes, size_t count) {
+    (void)context;
+    RNG_CONFIG = RNG_CONFIG_DERCEN_ENABLED;
+    clear_event(&RNG_EVENTS_VALRDY);
+    RNG_TASKS_START = 1;
+    for (size_t i = 0; i < count; i++) {
+        wait_for(&RNG_EVENTS_VALRDY);
+        bytes[i] = (uint8_t)RNG_VALUE;
+        clear_event(&RNG_EVENTS_VALRDY);
+    }
+    RNG_TASKS_STOP = 1;
+    return true;
+}
+
+void board_manage_power(void) {
+    uart_manage_power();
+}
+
+void board_init(hl_port *port) {
+    // Revision 3 locks its debug port at every reset unless the firmware repeats what UICR says.
+    APPROTECT_DISABLE = UICR_APPROTECT;
+    POWER_DCDCEN = POWER_DCDCEN_DCDCEN_ENABLED; // the DK has the inductors; it halves the current
+    NVMC_ICACHECNF = NVMC_ICACHECNF_CACHEEN_ENABLED;
+    clock_init();
+    start_watchdog();
+
+    port->board = "nrf52840_dk";
+    port->reset.cause = take_reset_cause();
+    port->serial = uart_init();
+    port->milliseconds = clock_milliseconds;
+    port->random = make_random;
+    flash_init(port);
+}

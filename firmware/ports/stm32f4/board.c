@@ -1,0 +1,87 @@
+// The Nucleo-F429ZI. It sleeps with its clocks running, so it is no board for a battery's life.
+#include "board.h"
+
+#include <string.h>
+
+#include "clock.h"
+#include "flash.h"
+#include "stm32f4.h"
+#include "uart.h"
+
+#define WATCHDOG_START 0xCCCCU
+#define WATCHDOG_UNLOCK 0x5555U
+#define WATCHDOG_FEED 0xAAAAU
+
+// Its 32 kHz over 128, times this: 12 s, and 8 s on the fastest oscillator that ST allows.
+#define WATCHDOG_BY_128 5U
+#define WATCHDOG_TICKS 3000U
+
+#define RANDOM_TRIES 1000
+
+const uint32_t board_cycles_a_microsecond = SYSTEM_HZ / 1000000U;
+
+// A power-up sets the brown-out flag too.
+static uint8_t take_reset_cause(void) {
+    const uint32_t flags = RCC_CSR;
+    RCC_CSR |= RCC_CSR_RMVF;
+    if (flags & RCC_CSR_WDGRSTF) {
+        return HL_RESET_CAUSE_WATCHDOG;
+    }
+    return flags & RCC_CSR_BORRSTF ? HL_RESET_CAUSE_POWER : HL_RESET_CAUSE_REQUEST;
+}
+
+static void start_watchdog(void) {
+    DBG_DBGMCU_APB1_FZ |= DBG_DBGMCU_APB1_FZ_DBG_IWDEG_STOP;
+    IWDG_KR = WATCHDOG_START;
+    IWDG_KR = WATCHDOG_UNLOCK;
+    IWDG_PR = WATCHDOG_BY_128;
+    IWDG_RLR = WATCHDOG_TICKS;
+    while (IWDG_SR != 0) {
+    }
+    board_feed_watchdog();
+}
+
+void board_feed_watchdog(void) {
+    IWDG_KR = WATCHDOG_FEED;
+}
+
+static bool next_random_word(uint32_t *word) {
+    for (int tries = 0; tries < RANDOM_TRIES; tries++) {
+        if ((RNG_SR & (RNG_SR_DRDY | RNG_SR_CECS | RNG_SR_SECS)) == RNG_SR_DRDY) {
+            *word = RNG_DR;
+            return true;
+        }
+    }
+    return false;
+}
+
+// As RM0090 asks, the first word is only for comparison, and a repeat is a failure.
+static bool make_random(void *context, uint8_t *bytes, size_t count) {
+    (void)context;
+    enable_clocks(&RCC_AHB2ENR, RCC_AHB2ENR_RNGEN);
+    RNG_CR = RNG_CR_RNGEN;
+    uint32_t word = 0;
+    bool is_sound = next_random_word(&word);
+    for (size_t done = 0; done < count && is_sound; done += sizeof word) {
+        const uint32_t previous = word;
+        is_sound = next_random_word(&word) && word != previous;
+        memcpy(&bytes[done], &word, count - done < sizeof word ? count - done : sizeof word);
+    }
+    RNG_CR = 0;
+    return is_sound;
+}
+
+void board_manage_power(void) {
+}
+
+void board_init(hl_port *port) {
+    start_watchdog();
+    clock_init();
+
+    port->board = "nucleo_f429zi";
+    port->reset.cause = take_reset_cause();
+    port->serial = uart_init();
+    port->milliseconds = clock_milliseconds;
+    port->random = make_random;
+    flash_init(port);
+}

@@ -1,0 +1,96 @@
+// An erase takes up to two seconds. Interrupts go on meanwhile, for none of them reads bank 2.
+#include "flash.h"
+
+#include <string.h>
+
+#include "stm32f4.h"
+
+#define BANK_2 0x08100000U
+#define SMALL_SECTOR_SIZE (16 * 1024U)
+#define LARGE_SECTOR_SIZE (128 * 1024U)
+
+// The four small sectors and the medium one take the place of the first large one.
+#define SECTORS_BEFORE_LARGE 4U
+
+// Bank 2 begins with sector 12, for which FLASH_CR wants 16.
+#define BANK_2_FIRST_NUMBER 16U
+
+#define FIRST_KEY 0x45670123U
+#define SECOND_KEY 0xCDEF89ABU
+#define BY_WORDS (2U << FLASH_CR_PSIZE_POS) // which needs 2.7 V
+#define ERRORS                                                                                     \
+    (FLASH_SR_OPERR | FLASH_SR_WRPERR | FLASH_SR_PGAERR | FLASH_SR_PGPERR | FLASH_SR_PGSERR)
+
+// From the linker script.
+extern uint8_t vault_start[], vault_end[], rhythms_start[], rhythms_end[];
+extern uint8_t anomalies_start[], anomalies_end[];
+
+// An old error would block what comes next. New ones need no check: the app reads back.
+static void unlock(uint32_t mode) {
+    if (FLASH_CR & FLASH_CR_LOCK) {
+        FLASH_KEYR = FIRST_KEY;
+        FLASH_KEYR = SECOND_KEY;
+    }
+    FLASH_SR = ERRORS | FLASH_SR_EOP;
+    FLASH_CR = BY_WORDS | mode;
+}
+
+static void program(void *start, uint32_t offset, const void *data, size_t size) {
+    unlock(FLASH_CR_PG);
+    for (size_t done = 0; done < size; done += sizeof(uint32_t)) {
+        uint32_t word;
+        memcpy(&word, (const uint8_t *)data + done, sizeof word);
+        REGISTER((uintptr_t)start + offset + done) = word;
+        __asm volatile("dsb" : : : "memory");
+        while (FLASH_SR & FLASH_SR_BSY) {
+        }
+    }
+    FLASH_CR = FLASH_CR_LOCK;
+}
+
+static uint32_t sector_number(uintptr_t address) {
+    const uint32_t offset = address - BANK_2;
+    const uint32_t in_bank = offset < LARGE_SECTOR_SIZE
+                                 ? offset / SMALL_SECTOR_SIZE
+                                 : offset / LARGE_SECTOR_SIZE + SECTORS_BEFORE_LARGE;
+    return BANK_2_FIRST_NUMBER + in_bank;
+}
+
+void flash_interrupt(void) {
+    FLASH_SR = FLASH_SR_EOP;
+}
+
+static void erase_page(void *start, uint32_t offset) {
+    const uint32_t sector = sector_number((uintptr_t)start + offset);
+    unlock(FLASH_CR_SER | FLASH_CR_EOPIE | sector << FLASH_CR_SNB_POS);
+    FLASH_CR |= FLASH_CR_STRT;
+    __asm volatile("dsb" : : : "memory");
+    for (bool is_busy = true; is_busy;) {
+        mask_interrupts();
+        is_busy = FLASH_SR & FLASH_SR_BSY;
+        if (is_busy) {
+            sleep_until_interrupt();
+        }
+        unmask_interrupts();
+    }
+    FLASH_CR = FLASH_CR_LOCK;
+}
+
+static hl_flash region(uint8_t *start, const uint8_t *end, uint32_t sector_size) {
+    return (hl_flash){
+        .bytes = start,
+        .page_size = sector_size,
+        .segment_size = sector_size,
+        .segment_count = (uint32_t)(end - start) / sector_size,
+        .context = start,
+        .program = program,
+        .erase_page = erase_page,
+    };
+}
+
+void flash_init(hl_port *port) {
+    enable_interrupt(FLASH_IRQ, false);
+    port->vault = region(vault_start, vault_end, LARGE_SECTOR_SIZE);
+    port->rhythms = region(rhythms_start, rhythms_end, LARGE_SECTOR_SIZE);
+    port->anomalies = region(anomalies_start, anomalies_end, SMALL_SECTOR_SIZE);
+}

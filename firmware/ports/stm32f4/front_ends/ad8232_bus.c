@@ -1,0 +1,79 @@
+// The AD8232 on the Nucleo's Arduino header. TIM3's update triggers each conversion of ADC1.
+#include "ad8232.h"
+#include "board.h"
+#include "clock.h"
+#include "pins.h"
+#include "sampling.h"
+#include "stm32f4.h"
+
+static const pin output_pin = {PORT_A, 3};    // A0
+static const pin lo_plus_pin = {PORT_F, 14};  // D4
+static const pin lo_minus_pin = {PORT_E, 11}; // D5
+
+#define NUCLEO_SUPPLY_MV 3300
+#define PULL_US 20
+
+#define INPUT_CHANNEL 3U
+#define SAMPLE_TIME_BITS 3U
+#define SAMPLE_144_CYCLES 6U
+#define CLOCK_BY_4 1U
+#define TRIGGER_IS_TIM3 8U
+#define ON_RISING_EDGE 1U
+#define ADC1_DMA_CHANNEL 0U
+
+#define TICKS_A_SECOND 1000000U
+#define UPDATE_IS_TRIGGER 2U
+
+static hl_ad8232 ad;
+static int32_t queue[SAMPLE_QUEUE_CAPACITY];
+static int16_t blocks[2][HL_FRONT_END_BLOCK];
+
+static void pull_lead_off_pins(bool is_up) {
+    pin_as_input(lo_plus_pin, is_up ? PULL_UP : PULL_DOWN);
+    pin_as_input(lo_minus_pin, is_up ? PULL_UP : PULL_DOWN);
+    wait_us(PULL_US);
+}
+
+static uint8_t read_lead_off_pins(void) {
+    return (uint8_t)(pin_read(lo_plus_pin) | pin_read(lo_minus_pin) << 1);
+}
+
+void front_end_interrupt(void) {
+    const int block = sampling_take_block();
+    if (block >= 0) {
+        hl_ad8232_take_block(&ad, blocks[block]);
+    }
+}
+
+static void start_sampling(void) {
+    sampling_start(ADC1_DMA_CHANNEL, &ADC1_DR, blocks, sizeof(int16_t), 2 * HL_FRONT_END_BLOCK);
+    ADC1_SR = 0;
+    ADC1_CR2 = ADC1_CR2_ADON | ADC1_CR2_DMA | ADC1_CR2_DDS |
+               TRIGGER_IS_TIM3 << ADC1_CR2_EXTSEL_POS | ON_RISING_EDGE << ADC1_CR2_EXTEN_POS;
+    TIM3_CR1 = TIM3_CR1_CEN;
+}
+
+static void stop_sampling(void) {
+    TIM3_CR1 = 0;
+    ADC1_CR2 = 0;
+    sampling_stop();
+}
+
+hl_sensor board_sensor(void) {
+    static const hl_ad8232_bus bus = {NUCLEO_SUPPLY_MV, pull_lead_off_pins, read_lead_off_pins,
+                                      start_sampling, stop_sampling};
+    enable_clocks(&RCC_AHB1ENR, RCC_AHB1ENR_DMA2EN);
+    enable_clocks(&RCC_APB1ENR, RCC_APB1ENR_TIM3EN);
+    enable_clocks(&RCC_APB2ENR, RCC_APB2ENR_ADC1EN);
+    pin_as_analog(output_pin);
+    C_ADC_CCR = CLOCK_BY_4 << C_ADC_CCR_ADCPRE_POS;
+    ADC1_SMPR2 = SAMPLE_144_CYCLES << INPUT_CHANNEL * SAMPLE_TIME_BITS;
+    ADC1_SQR1 = 0; // a sequence of one
+    ADC1_SQR3 = INPUT_CHANNEL;
+
+    TIM3_PSC = TIMER_HZ / TICKS_A_SECOND - 1;
+    TIM3_ARR = TICKS_A_SECOND / HL_SAMPLE_RATE - 1;
+    TIM3_EGR = TIM3_EGR_UG;
+    TIM3_CR2 = UPDATE_IS_TRIGGER << TIM3_CR2_MMS_POS;
+    return hl_ad8232_init(&ad, &bus, queue, SAMPLE_QUEUE_CAPACITY);
+}

@@ -1,0 +1,39 @@
+#include "sampling.h"
+
+#include "stm32f4.h"
+
+#define STREAM_0_FLAGS 0x3DU
+
+void sampling_start(uint32_t channel, volatile uint32_t *source, void *blocks, size_t item_size,
+                    size_t count) {
+    const uint32_t size_code = item_size / 2;
+    DMA2_S0PAR = (uint32_t)source;
+    DMA2_S0M0AR = (uint32_t)blocks;
+    DMA2_S0NDTR = count;
+    DMA2_S0CR = channel << DMA2_S0CR_CHSEL_POS | size_code << DMA2_S0CR_PSIZE_POS |
+                size_code << DMA2_S0CR_MSIZE_POS | DMA2_S0CR_MINC | DMA2_S0CR_CIRC |
+                DMA2_S0CR_HTIE | DMA2_S0CR_TCIE;
+    DMA2_S0CR |= DMA2_S0CR_EN;
+    enable_interrupt(DMA2_STREAM0_IRQ, false);
+}
+
+// Stopping a stream sets its flag for a complete transfer, which must not pass for a block.
+void sampling_stop(void) {
+    mask_interrupts();
+    DMA2_S0CR &= ~DMA2_S0CR_EN;
+    while (DMA2_S0CR & DMA2_S0CR_EN) {
+    }
+    DMA2_LIFCR = STREAM_0_FLAGS;
+    unmask_interrupts();
+}
+
+int sampling_take_block(void) {
+    const uint32_t flags = DMA2_LISR & (DMA2_LISR_HTIF0 | DMA2_LISR_TCIF0);
+    DMA2_LIFCR = flags;
+    share_memory();
+    if (flags == 0) {
+        return -1;
+    }
+    main_is_wanted = true;
+    return flags & DMA2_LISR_TCIF0 ? 1 : 0;
+}

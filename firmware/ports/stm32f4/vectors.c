@@ -1,0 +1,23 @@
+#include "clock.h"
+#include "flash.h"
+#include "stm32f4.h"
+#include "uart.h"
+
+#define IRQ_COUNT 91
+
+// A bench build has none.
+void front_end_interrupt(void) __attribute__((weak));
+
+__attribute__((section(".vectors"), used)) const struct {
+    core_vectors core;
+    handler interrupts[IRQ_COUNT];
+} vectors = {
+    .core = CORE_VECTORS,
+    .interrupts =
+        {
+            [FLASH_IRQ] = flash_interrupt,
+            [TIM2_IRQ] = clock_interrupt,
+            [USART3_IRQ] = uart_interrupt,
+            [DMA2_STREAM0_IRQ] = front_end_interrupt,
+        },
+};

@@ -1,0 +1,65 @@
+"""Reads the episodes that a device has stored."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from heartlock.devices.device import Device, of_type
+from heartlock.devices.wearable import signal_samples
+from heartlock.errors import DeviceError
+from heartlock.link import messages
+from heartlock.link.messages import Command, EpisodeKind, StoredEpisode
+from heartlock.samples import Samples
+
+_NUMBER_RANGE = 1 << 32
+
+# Far more than any flash holds; it only stops a broken device from hanging us.
+_EPISODES_MAX = 10_000
+
+_KIND_NAMES = {kind.value: kind.name.lower() for kind in EpisodeKind}
+_KIND_NAMES[messages.SHAPE_ANOMALY_KIND] = "shape_anomaly"
+
+
+@dataclass(frozen=True)
+class Listing:
+    episodes: list[StoredEpisode]  # oldest first
+    overwritten: int
+    dropped: dict[str, int]  # never stored, by kind
+
+
+@dataclass(frozen=True)
+class Strip:
+    samples: Samples
+    beats: list[messages.Beat]
+
+
+def kind_name(kind: int) -> str:
+    return _KIND_NAMES.get(kind, f"kind_{kind}")
+
+
+def list_episodes(device: Device) -> Listing:
+    records = device.ask(Command.TALLY)
+    stored = device.only(messages.Tally, records).stored
+    episodes: list[StoredEpisode] = []
+    number = stored
+    while len(episodes) < _EPISODES_MAX:
+        found = of_type(StoredEpisode, device.request(messages.FindEpisode(number)))
+        if not found:
+            break
+        episodes.insert(0, found[0])
+        number = (found[0].number - 1) % _NUMBER_RANGE
+    dropped = {kind_name(each.kind): each.count for each in of_type(messages.Dropped, records)}
+    return Listing(episodes, (stored - len(episodes)) % _NUMBER_RANGE, dropped)
+
+
+def read_strip(device: Device, episode: StoredEpisode) -> Strip:
+    samples = np.zeros(0, np.int32)
+    beats = []
+    while len(samples) < episode.strip_length:
+        records = device.request(messages.ReadStrip(episode.number, len(samples)))
+        pieces = [signal_samples(signal) for signal in of_type(messages.Signal, records)]
+        if not sum(map(len, pieces)):
+            raise DeviceError(f"{device.name} sent an incomplete strip. Try again.")
+        samples = np.concatenate([samples, *pieces])
+        beats += of_type(messages.Beat, records)
+    return Strip(samples, beats)

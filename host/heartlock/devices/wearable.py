@@ -1,0 +1,106 @@
+"""A wearable's jobs, which take their samples from its sensor."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from heartlock.devices.device import Device, Enrolled, check_name, is_result, verify_request
+from heartlock.devices.emulator.front_ends.electrodes import Electrodes
+from heartlock.errors import InputError
+from heartlock.link import messages
+from heartlock.link.messages import Command, Record, Request, SensorState, Verdict
+from heartlock.samples import RATE, Samples
+
+# A reply holds 0.8 s of signal, so a host that has fallen behind soon catches up.
+_POLL_SECONDS = 0.2
+_START_SECONDS_MAX = 15
+
+# After a recording's end: until its last beat is out, and until its last episode is stored.
+_BEAT_DELAY_SECONDS = 3.2
+_STORING_SECONDS = 12
+
+_TIME_RANGE = 1 << 32
+_TIME_FIELDS = ("time", "start", "end")
+
+
+def signal_samples(signal: messages.Signal) -> Samples:
+    return np.frombuffer(signal.samples, "<i4")[: signal.count]
+
+
+def _from_origin(record: Record, origin: int) -> Record:
+    """The device's times wrap, and an episode may have begun before the origin."""
+    half = _TIME_RANGE // 2
+    times = {name: getattr(record, name) for name in _TIME_FIELDS if hasattr(record, name)}
+    moved = {name: (time - origin + half) % _TIME_RANGE - half for name, time in times.items()}
+    return replace(record, **moved)
+
+
+class Wearable:
+    """An emulated one has `electrodes`, and a job's `samples` are played to them."""
+
+    def __init__(self, device: Device, electrodes: Electrodes | None = None) -> None:
+        self._device = device
+        self._electrodes = electrodes
+
+    @property
+    def is_emulated(self) -> bool:
+        return self._electrodes is not None
+
+    def wait_for_sensor(self) -> messages.Sensor:
+        for _ in range(round(_START_SECONDS_MAX / _POLL_SECONDS)):
+            sensor = self._device.only(messages.Sensor, self._device.ask(Command.INFO))
+            if sensor.state != SensorState.STARTING:
+                break
+            self._device.session.pause(_POLL_SECONDS)
+        return sensor
+
+    def enrol(self, name: str, samples: Samples | None = None) -> Enrolled:
+        return self._device.enrolled(self._await_result(messages.Enrol(check_name(name)), samples))
+
+    def verify(self, samples: Samples | None = None, name: str | None = None) -> Verdict:
+        return self._device.only(Verdict, self._await_result(verify_request(name), samples))
+
+    def live(self, samples: Samples | None, should_stop: Callable[[], bool]) -> Iterator[Record]:
+        """Yields events and the signal, with times from now."""
+        self._prepare(samples)
+        first = self._device.only(messages.Quality, self._device.ask(Command.LIVE))
+        yield _from_origin(first, first.time)
+        for polled in self._poll(samples is not None, should_stop):
+            record = _from_origin(polled, first.time)
+            if isinstance(record, messages.Quality):
+                yield replace(record, time=max(record.time, 0))
+            elif getattr(record, "time", 0) >= 0:
+                yield record
+
+    def play_out(self) -> None:
+        """An emulated one is worn for the rest of its recording, and stores what it finds."""
+        if self._electrodes is not None:
+            self._device.session.pause(self._electrodes.samples_left / RATE + _STORING_SECONDS)
+
+    def _prepare(self, samples: Samples | None) -> None:
+        sensor = self.wait_for_sensor()
+        if sensor.state not in (SensorState.RUNNING, SensorState.LEAD_OFF):
+            raise self._device.sensor_error(sensor)
+        if samples is None:
+            return
+        if self._electrodes is None:
+            raise InputError("A wearable takes its ECG only from its sensor. Leave out RECORD.")
+        self._electrodes.play(samples)
+
+    def _await_result(self, job: Request, samples: Samples | None) -> list[Record]:
+        self._prepare(samples)
+        self._device.request(job)
+        return list(self._poll(samples is not None, lambda: False))
+
+    def _poll(self, is_playing: bool, should_stop: Callable[[], bool]) -> Iterator[Record]:
+        silent_seconds = 0.0
+        while not should_stop() and silent_seconds < _BEAT_DELAY_SECONDS:
+            records = self._device.ask(Command.POLL)
+            yield from records
+            if any(map(is_result, records)):
+                return
+            self._device.session.pause(_POLL_SECONDS)
+            if is_playing and self._electrodes and not self._electrodes.samples_left:
+                silent_seconds += _POLL_SECONDS
+        yield from self._device.ask(Command.FINISH)

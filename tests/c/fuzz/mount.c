@@ -1,0 +1,99 @@
+// Any bytes in flash. The device mounts them, offers what it finds, and must still erase.
+#include <assert.h>
+#include <string.h>
+
+#include "../rig/rig.h"
+#include "access.h"
+
+#define K 1024U
+#define EPISODES_MAX 4
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
+
+static const geometry tiny = {{{K, 2 * K, 4}, {K, K, 3}, {K, K, 2}}};
+static rig it;
+
+static void read_episodes(void) {
+    hl_msg_tally tally = {0};
+    rig_ask(&it, HL_COMMAND_TALLY, NULL, 0);
+    rig_found(&it, HL_TAG_TALLY, &tally, sizeof tally);
+    hl_msg_stored_episode episode = {.number = tally.stored + 1};
+    for (int i = 0; i < EPISODES_MAX; i++) {
+        const hl_msg_find_episode older = {episode.number - 1};
+        rig_ask(&it, HL_COMMAND_EPISODE, &older, sizeof older);
+        if (rig_found(&it, HL_TAG_STORED_EPISODE, &episode, sizeof episode)) {
+            const hl_msg_read_strip strip = {episode.number, episode.strip_length / 2};
+            rig_ask(&it, HL_COMMAND_STRIP, &strip, sizeof strip);
+        }
+    }
+}
+
+// Sound records to start from: a user, an episode and a tally.
+static void write_base(void) {
+    hl_store *store = &it.app.device.store;
+    const int16_t features[HL_FEATURES_MAX] = {1};
+    const hl_chunk chunk = {.length = 40, .size = 40, .beat_count = 1, .bytes = {200, 3}};
+    hl_user user = {.name = "a", .enrolment = 1, .feature_count = 2, .chunks = 1, .beats = 8};
+    hl_head head = {.chunks = 1, .episode = {.strip_length = 40}};
+    hl_vault_new_enrolment(&store->vault);
+    while (hl_vault_add_chunk(&store->vault, 1, 0, &chunk) == HL_STATUS_BUSY) {
+    }
+    hl_vault_add_user(&store->vault, &user, features);
+    user.name[0] = 'b';
+    user.enrolment++;
+    hl_vault_add_user(&store->vault, &user, features);
+    for (uint8_t kind = HL_KIND_ANOMALY - 1; kind <= HL_KIND_ANOMALY; kind++) {
+        const uint32_t strip = hl_archive_new_strip(&store->archive, kind);
+        while (hl_archive_add_chunk(&store->archive, kind, strip, 0, &chunk) == HL_STATUS_BUSY) {
+        }
+        hl_archive_add_head(&store->archive, kind, strip, &head);
+        hl_archive_add_length(&store->archive, kind, head.episode.number, 9);
+        hl_archive_count_dropped(&store->archive, kind);
+    }
+    hl_archive_add_dating(&store->archive, 0, 1);
+    hl_archive_save_tally(&store->archive);
+    rig_settle(&it);
+}
+
+// Each patch is a block of 256 bytes, a place in it, a length, and that many bytes.
+static void apply_patches(const uint8_t *data, size_t size) {
+    for (size_t at = 0; at + 3 < size;) {
+        const size_t place = (data[at] * 256U + data[at + 1]) % it.flash.size;
+        size_t length = 1U + data[at + 2] % 64;
+        at += 3;
+        length = length < size - at ? length : size - at;
+        length = length < it.flash.size - place ? length : it.flash.size - place;
+        memcpy(&it.flash.bytes[place], &data[at], length);
+        at += length;
+    }
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
+    static uint8_t base[FLASH_SIZE_MAX];
+    if (it.shape == NULL) {
+        it.shape = &tiny;
+        rig_erase_flash(&it);
+        rig_boot(&it);
+        write_base();
+        memcpy(base, it.flash.bytes, it.flash.size);
+    }
+    memcpy(it.flash.bytes, base, it.flash.size);
+    apply_patches(data, size);
+    rig_boot(&it);
+    rig_settle(&it);
+    hl_device *device = &it.app.device;
+    assert(device->store.vault.user_count == 0 || !hl_access_is_open(device));
+
+    const hl_msg_remove user = {"a"};
+    hl_lock_open(&device->lock, HL_LOCK_STATE_KEYED, 300);
+    rig_ask(&it, HL_COMMAND_INFO, NULL, 0);
+    read_episodes();
+    rig_ask(&it, HL_COMMAND_REMOVE, &user, sizeof user);
+    rig_settle(&it);
+
+    assert(rig_ask(&it, HL_COMMAND_ERASE, NULL, 0) == HL_STATUS_OK);
+    rig_settle(&it);
+    rig_boot(&it);
+    assert(hl_access_state(device) == HL_LOCK_STATE_NOBODY_ENROLLED);
+    return 0;
+}

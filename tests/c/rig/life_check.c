@@ -1,0 +1,139 @@
+// What must hold of a life's flash, whenever its power fails.
+#include <assert.h>
+#include <string.h>
+
+#include "access.h"
+#include "life.h"
+#include "wearing.h"
+
+#define EITHER(story, field, value) ((value) == (story)->told.field || (value) == (story)->next.field)
+#define STRIP_LENGTH_MAX (60 * HL_SAMPLE_RATE)
+
+static size_t unpack(hl_chunk_reader reader, int32_t *samples) {
+    size_t count = 0;
+    while (hl_chunk_next(&reader, &samples[count])) {
+        count++;
+    }
+    return count;
+}
+
+// A user's signal is the start of their recording.
+static uint8_t check_users(const life *story, const hl_vault *vault) {
+    uint8_t users = 0;
+    for (size_t i = 0; i < vault->user_count; i++) {
+        const hl_user *user = vault->users[i];
+        const uint8_t who = (uint8_t)(user->name[0] - '0');
+        const int32_t *expected = who == WEARER ? story->wearer.samples : story->guest.samples;
+        assert(user->beats == HL_ENROL_BEATS && user->chunks > 0);
+        for (uint8_t index = 0; index < user->chunks; index++) {
+            hl_chunk_reader reader;
+            int32_t samples[HL_CHUNK_SIZE + 1];
+            assert(hl_vault_open_chunk(vault, user, index, &reader));
+            const size_t count = unpack(reader, samples);
+            assert(memcmp(samples, expected, count * sizeof *samples) == 0);
+            expected += count;
+        }
+        users |= who;
+    }
+    return users;
+}
+
+static bool holds(recording ecg, const int32_t *samples, size_t count) {
+    for (size_t at = 0; at + count <= ecg.count; at++) {
+        if (ecg.samples[at] == samples[0] &&
+            memcmp(&ecg.samples[at], samples, count * sizeof *samples) == 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
+// The strip is whole and, from 8 s before the onset, is what was played.
+static void check_episode(const life *story, const hl_stored *stored) {
+    static int32_t strip[STRIP_LENGTH_MAX];
+    const hl_msg_stored_episode *episode = &stored->head.episode;
+    uint32_t length = 0;
+    while (length < episode->strip_length) {
+        const hl_chunk *chunk = hl_archive_chunk_at(stored, length);
+        assert(chunk != NULL);
+        length += (uint32_t)unpack((hl_chunk_reader){chunk->bytes, chunk->size, 0}, &strip[length]);
+    }
+    assert(length == episode->strip_length && episode->lead_in >= 8 * HL_SAMPLE_RATE);
+    const int32_t *lead_in = &strip[episode->lead_in - 8 * HL_SAMPLE_RATE];
+    if (episode->kind == HL_EPISODE_PAUSE) {
+        assert(holds(story->pauses, lead_in, 15 * HL_SAMPLE_RATE));
+    }
+}
+
+static uint32_t check_episodes(const life *story, const hl_archive *archive, bool may_be_erased) {
+    uint32_t count = 0;
+    hl_stored stored;
+    for (uint32_t number = archive->tally.stored; hl_archive_find(archive, number, &stored);
+         number = stored.head.episode.number - 1) {
+        assert(count > 0 || stored.head.episode.number == archive->tally.stored);
+        check_episode(story, &stored);
+        count++;
+    }
+    assert(may_be_erased || story->told.episodes == 0 || count > 0);
+    return count;
+}
+
+static bool opens_with(rig *copy, uint8_t key) {
+    hl_msg_unlock request;
+    memset(request.key, key, sizeof request.key);
+    return rig_ask(copy, HL_COMMAND_UNLOCK, &request, sizeof request) == HL_STATUS_OK;
+}
+
+// Little but headers and the default state may be left.
+static void check_wiped(const rig *copy) {
+    size_t written = 0;
+    for (size_t i = 0; i < copy->flash.size; i++) {
+        written += copy->flash.bytes[i] != 0xFF;
+    }
+    assert(written < 600);
+}
+
+static void check_facts(const life *story, rig *copy) {
+    hl_device *device = &copy->app.device;
+    const hl_vault *vault = &device->store.vault;
+    const bool was_erasing = hl_store_is_erasing(&device->store);
+    assert(!hl_access_is_open(device) || story->told.users == 0 || story->next.users == 0);
+    assert(!was_erasing || !hl_access_is_open(device));
+    while (hl_store_needs_upkeep(&device->store)) {
+        hl_device_work(device);
+    }
+    assert(hl_store_status(&device->store) == HL_STATUS_OK);
+
+    const uint8_t users = check_users(story, vault);
+    const bool is_erased = story->next.was_erased && users == 0;
+    const uint32_t episodes = check_episodes(story, &device->store.archive, is_erased);
+    assert(EITHER(story, users, users));
+    assert(EITHER(story, pause_ms, vault->state.settings.pause_ms));
+    assert(EITHER(story, failed_attempts, vault->state.failed_attempts));
+    assert(hl_access_is_open(device) == (users == 0));
+    if (is_erased) {
+        assert(episodes == 0);
+        if (story->rig.flash.wear == WEAR_NONE) {
+            check_wiped(copy);
+        }
+    } else if (story->after_boot == NULL) {
+        assert(device->store.archive.tally.stored >= story->told.episodes);
+    }
+    if (users != 0) {
+        assert(rig_ask(copy, HL_COMMAND_TALLY, NULL, 0) == HL_STATUS_LOCKED);
+        assert(opens_with(copy, story->told.key) || opens_with(copy, story->next.key));
+    }
+
+    // And it can still write.
+    hl_msg_settings settings = vault->state.settings;
+    settings.run_beats++;
+    assert(rig_ask(copy, HL_COMMAND_CONFIGURE, &settings, sizeof settings) == HL_STATUS_OK);
+}
+
+void life_check(const life *story, rig *copy) {
+    const hl_wearing living = hl_wearer;
+    copy->shape = story->rig.shape;
+    rig_boot(copy);
+    check_facts(story, copy);
+    hl_wearer = living;
+}

@@ -1,0 +1,107 @@
+// Lives a wearable's life again and again, each time with every counter a little further from its
+// wrap, and holds all that a host would see equal to a life that began at zero.
+#include <assert.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "access.h"
+#include "crc32.h"
+#include "intervals.h"
+#include "rig/life.h"
+
+#define STEPS_MAX 128
+#define LIVES 12
+
+// Each life's distance from the wrap grows by these.
+#define SAMPLES_A_LIFE 2521U
+#define CHUNKS_A_LIFE 5U
+
+static life story;
+static uint32_t distance; // 0 for the life that begins at zero
+static bool is_first_boot;
+static uint32_t expected[STEPS_MAX];
+static size_t step;
+
+static void wind_store_on(hl_store *store) {
+    store->vault.log.sequence = -distance;
+    store->vault.latest_enrolment = 0xFFFFFFU - distance % 3;
+    store->archive.tally.stored = -(1 + distance % 6);
+    for (size_t i = 0; i < HL_SHELVES; i++) {
+        hl_shelf *shelf = &store->archive.shelves[i];
+        shelf->log.sequence = -distance;
+        shelf->latest_strip = -256 * (1 + distance % 4);
+        shelf->latest_tally = UINT32_MAX;
+    }
+}
+
+static void wind_on(rig *it) {
+    hl_device *device = &it->app.device;
+    const uint32_t time = -distance * SAMPLES_A_LIFE;
+    hl_recording *now = &device->pipeline.monitor.recording;
+    now->start = now->end = now->last_sign_of_life = now->history.now = time;
+    device->tape.newest = -distance * CHUNKS_A_LIFE;
+    hl_tape_begin(&device->tape, time);
+    device->port_ms = it->milliseconds = time * HL_MILLISECONDS_A_SAMPLE + 1000 * distance;
+    if (is_first_boot && distance > 0) {
+        wind_store_on(&device->store);
+    }
+    is_first_boot = false;
+}
+
+static void add(uint32_t *digest, const void *data, size_t size) {
+    const uint32_t both[] = {*digest, hl_crc32(data, size)};
+    *digest = hl_crc32(both, sizeof both);
+}
+
+static void add_episodes(uint32_t *digest, const hl_archive *archive) {
+    hl_stored stored;
+    for (uint32_t number = archive->tally.stored; hl_archive_find(archive, number, &stored);
+         number = stored.head.episode.number - 1) {
+        hl_msg_stored_episode episode = stored.head.episode;
+        episode.number = 0;
+        add(digest, &episode, sizeof episode);
+        for (uint32_t place = 0; place < episode.strip_length;) {
+            const hl_chunk *chunk = hl_archive_chunk_at(&stored, place);
+            const size_t skipped = offsetof(hl_chunk, length);
+            add(digest, &chunk->length, HL_CHUNK_PREFIX_SIZE - skipped + chunk->size);
+            place += chunk->length;
+        }
+    }
+    add(digest, archive->tally.dropped, sizeof archive->tally.dropped);
+}
+
+static void compare_step(void) {
+    static rig copy;
+    const hl_device *device = &story.rig.app.device;
+    const uint8_t state = hl_access_state(device);
+    uint32_t digest = 0;
+    add(&digest, &state, sizeof state);
+    add(&digest, &device->lock, sizeof device->lock);
+    add(&digest, &device->clock, sizeof device->clock);
+    add(&digest, &device->pipeline.verdict.score, sizeof device->pipeline.verdict.score);
+    add_episodes(&digest, &device->store.archive);
+    assert(step < STEPS_MAX && (distance == 0 || digest == expected[step]));
+    expected[step++] = digest;
+
+    memcpy(copy.flash.bytes, story.rig.flash.bytes, story.rig.flash.size);
+    life_check(&story, &copy);
+}
+
+// Takes the recordings, and prints how many steps were compared.
+int main(int count, char **arguments) {
+    assert(count == 5);
+    life_prepare(&story, &arguments[1]);
+    story.rig.shape = &like_nrf52840;
+    story.after_boot = wind_on;
+    story.after_step = compare_step;
+    size_t compared = 0;
+    for (distance = 0; distance <= LIVES; distance++) {
+        step = 0;
+        is_first_boot = true;
+        rig_erase_flash(&story.rig);
+        life_live(&story);
+        compared += distance > 0 ? step : 0;
+    }
+    printf("%zu\n", compared);
+    return 0;
+}

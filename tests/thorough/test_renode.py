@@ -1,0 +1,110 @@
+"""The bench images on an emulator that others wrote. docs/architecture.md lists its faults."""
+
+import os
+import shutil
+import subprocess
+import time
+from contextlib import contextmanager
+from pathlib import Path
+
+import pytest
+
+from heartlock import builds
+from system.commands import host
+from thorough.variants import built
+
+# Where each chip's stored data begins, and its size.
+STORED = {"nrf52840": (0x60000, 0xA0000), "stm32f4": (0x08100000, 0x100000)}
+UARTS = {"nrf52840": "uart0", "stm32f4": "usart3"}
+ADDITIONS = {
+    # There is no NVMC: this one is always ready. UICR reads as erased.
+    "nrf52840": """
+nvmc: Python.PythonPeripheral @ sysbus 0x4001E000
+    size: 0x1000
+    script: "request.Value = 1"
+uicr: Python.PythonPeripheral @ sysbus 0x10001208
+    size: 4
+    script: "request.Value = 0xFFFFFFFF"
+""",
+    # Its timers have a fixed clock, whatever RCC says.
+    "stm32f4": """
+timer2:
+    frequency: 48000000
+""",
+}
+
+
+@pytest.fixture(scope="module")
+def prefix():
+    """Of a conda environment that holds renode-cli."""
+    found = os.environ.get("HEARTLOCK_RENODE") or shutil.which("renode")
+    if not found:
+        pytest.skip("HEARTLOCK_RENODE does not name conda-forge's `renode`")
+    return Path(found).resolve().parents[1]
+
+
+def write_script(prefix, folder, chip, image):
+    platform = (prefix / "share/renode-cli/platforms/cpus" / f"{chip}.repl").read_text()
+    offline = [line for line in platform.splitlines() if "ApplySVD" not in line]
+    (folder / "chip.repl").write_text("\n".join(offline))
+    (folder / "additions.repl").write_text(ADDITIONS[chip])
+    start, size = STORED[chip]
+    (folder / "erased.bin").write_bytes(b"\xff" * size)
+    shutil.copy(image, folder / "firmware.elf")
+    lines = [
+        "mach create",
+        *(f"machine LoadPlatformDescription @{folder / name}.repl" for name in ("chip", "additions")),
+        f"sysbus LoadBinary @{folder / 'erased.bin'} {start:#x}",
+        f"sysbus LoadELF @{folder / 'firmware.elf'}",
+        f'emulation CreateUartPtyTerminal "line" "{folder / "port"}"',
+        f"connector Connect sysbus.{UARTS[chip]} line",
+        "start",
+    ]
+    (folder / "run.resc").write_text("\n".join(lines))
+
+
+@contextmanager
+def renode(prefix, folder):
+    environment = os.environ | {
+        "CONDA_PREFIX": str(prefix),
+        "DOTNET_ROOT": str(prefix / "lib" / "dotnet"),
+        "DOTNET_CLI_TELEMETRY_OPTOUT": "true",
+        "HOME": str(folder),
+        "XDG_CONFIG_HOME": str(folder),
+    }
+    command = [prefix / "bin" / "renode", "--disable-gui", "--console", "--plain", "run.resc"]
+    with (
+        (folder / "log").open("w") as log,
+        subprocess.Popen(
+            command, cwd=folder, env=environment, stdin=subprocess.PIPE, stdout=log, stderr=log
+        ) as process,
+    ):
+        try:
+            deadline = time.monotonic() + 90
+            while "Machine started" not in (folder / "log").read_text():
+                assert process.poll() is None, (folder / "log").read_text()
+                assert time.monotonic() < deadline, (folder / "log").read_text()
+                time.sleep(0.2)
+            yield folder / "port"
+        finally:
+            process.kill()
+
+
+@pytest.mark.parametrize("chip", STORED)
+def test_stream_ecg_gives_the_same_events_as_native(prefix, chip, tmp_path, monkeypatch):
+    if chip == "nrf52840":
+        flags = "-DHL_UART_DMA_LENGTH=1 -DHL_UART_QUIET_MS=0"
+        image = built("renode", "nrf52840_dk", build_flags=flags)
+    else:
+        image = builds.image("nucleo_f429zi")
+    write_script(prefix, tmp_path, chip, image)
+    monkeypatch.setenv("HEARTLOCK_REPLY_TIMEOUT", "20")
+    arguments = ("stream-ecg", "--start", 40, "--duration", 25, "--json", "--device")
+    with renode(prefix, tmp_path) as port:
+        on_renode = host(*arguments, port)
+        stored = host("episodes", "--json", "--device", port)
+    native = host(*arguments, "native")
+    assert (on_renode.status, on_renode.err) == (0, "")
+    assert on_renode.lines[1:-1] == native.lines[1:-1]
+    assert len(on_renode.events("beat")) > 40
+    assert stored.summary["stored"] > 0
