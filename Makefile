@@ -8,18 +8,22 @@ export PLATFORMIO_DISABLE_UPGRADE_CHECK := true
 
 C_FILES = $(shell find firmware tests -name '*.[ch]')
 ACCURACY_TESTS := tests/system/test_accuracy.py
+THOROUGH_TESTS := tests/thorough
 
-.PHONY: demo test accuracy setup firmware lint format generate wheel clean
+.PHONY: demo test accuracy thorough setup firmware lint format generate wheel clean
 
 demo: setup ## Build the firmware and run real ECG through it on the emulator
 	$(BIN)/pio run
 	$(BIN)/python tools/demo.py
 
 test: $(VENV)/has-test $(VENV)/has-train firmware ## Run the tests
-	$(BIN)/pytest -n 2 --ignore $(ACCURACY_TESTS) $(PYTEST_FLAGS)
+	$(BIN)/pytest -n 2 --ignore $(ACCURACY_TESTS) --ignore $(THOROUGH_TESTS) $(PYTEST_FLAGS)
 
 accuracy: $(VENV)/has-test firmware ## Score whole databases against the regression floors
 	$(BIN)/pytest -n 2 $(ACCURACY_TESTS) $(PYTEST_FLAGS)
+
+thorough: $(VENV)/has-test $(VENV)/has-train firmware ## Power cuts, fuzzing, Renode and every image
+	$(BIN)/pytest -n 2 --dist loadgroup $(THOROUGH_TESTS) $(PYTEST_FLAGS)
 
 setup: $(VENV)/has-base ## Make .venv, with `host`, `pio` and the compiler
 

@@ -27,11 +27,13 @@ def main() -> None:
     device = f"--device emu --state {STATE.as_posix()}"
 
     step("A regular heart", f"stream-ecg {regular} --duration 6 --device emu")
-    excerpt = "--start 240 --duration 22"
-    step("A heart with ventricular beats", f"stream-ecg {arrhythmia} {excerpt} --device emu")
+    excerpt = "--start 240 --duration 28"
+    step("A heart with ventricular beats", f"stream-ecg {arrhythmia} {excerpt} {device}")
     step("The first person enrols", f"enroll {regular} --user wearer {device}")
-    step("The same person, three minutes on", f"verify {regular} --start 180 {device}")
     step("The other person", f"verify {arrhythmia} {device}", Exit.REJECTED)
+    step("The episode is locked away", f"episodes {device}", Exit.REJECTED)
+    step("The first person, three minutes on", f"verify {regular} --start 180 {device}")
+    step("Now it is theirs to read", f"episodes --export {FOLDER.as_posix()}/episodes {device}")
     print("\nAll of that ran in the nRF52840 image, on an emulator. Next, in .venv/bin:")
     print("  host stream-ecg YOUR_RECORD    host bench    pio run -t upload")
 

@@ -14,4 +14,5 @@ cd "$work"
 env/bin/host stream-ecg --device emu --json | tail -n 1 | grep '"event": "summary"'
 env/bin/host enroll regular.csv --user wearer --device native --state state --model lasso
 env/bin/heartlock verify regular.csv --start 180 --device emu --state state
+env/bin/host stream-ecg --duration 10 --device emu-wearable --save live.edf | tail -n 1
 env/bin/host bench --duration 5 --json | tail -n 1 | grep monitor_instructions_per_second

@@ -6,9 +6,6 @@
 // By then every beat in a chunk has been reported.
 #define BEAT_DELAY (3 * HL_SAMPLE_RATE + HL_BLOCK)
 
-// A mere suspicion may not spend the half that a certain episode would need.
-#define CREDIT_FOR_SUSPICION (HL_CREDIT_MAX / 2)
-
 // In order of urgency.
 typedef enum {
     STEP_NONE,
@@ -36,8 +33,7 @@ static step step_of_strip(const hl_recorder *recorder, const hl_capture *capture
     if (strip_is_complete(recorder, capture)) {
         return is_certain ? STEP_HEAD : STEP_NONE;
     }
-    const int32_t credit_needed = is_certain ? 0 : CREDIT_FOR_SUSPICION;
-    if (capture->strip == 0 && recorder->credit[capture->kind] <= credit_needed) {
+    if (capture->strip == 0 && recorder->credit[capture->kind] <= 0) {
         return is_certain ? STEP_DROP : STEP_NONE;
     }
     const uint32_t serial = next_chunk(recorder, capture);

@@ -1,4 +1,5 @@
 // What the episode rules have seen the start of, and not yet reported.
+#include "af.h"
 #include "fixed.h"
 #include "heartlock.h"
 #include "intervals.h"
@@ -11,7 +12,12 @@ static hl_onset of_stretch(const hl_stretch *stretch, uint8_t length_min, uint32
     return stretch->sure >= length_min ? HL_ONSET_CERTAIN : HL_ONSET_SUSPECTED;
 }
 
+// Noise can draw the first window out for minutes, and an episode would begin where that does.
 static hl_onset of_fibrillation(const hl_af *af, uint32_t *start) {
+    if (af->verdicts == 0 && af->count > 0) {
+        *start = hl_af_beat_at(af, 0)->time;
+        return HL_ONSET_SUSPECTED;
+    }
     *start = af->start;
     if (af->evidence == 0) {
         return HL_ONSET_NONE;

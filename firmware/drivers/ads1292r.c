@@ -126,6 +126,7 @@ static void stop(void *chip) {
     release(bus);
     command(bus, COMMAND_SDATAC);
     command(bus, COMMAND_STOP);
+    command(bus, COMMAND_SDATAC); // the first is ignored if it meets a fall of DRDY
 }
 
 static uint8_t start(void *chip) {

@@ -41,7 +41,9 @@ def check_against(device, samples, events):
         else:
             assert stored.length == event.end - event.start
             assert stored.strip_length < 45 * RATE
-    assert len(listing.episodes) + listing.overwritten + sum(listing.dropped.values()) == len(reported)
+    assert len(listing.episodes) + listing.overwritten + sum(listing.dropped.values()) == len(
+        reported
+    )
     return listing
 
 

@@ -1,4 +1,3 @@
-import random
 import struct
 
 import numpy as np
@@ -7,39 +6,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import rigs
+from bad_line import BadLine
 from heartlock.devices import state
 from heartlock.devices.device import Device
 from heartlock.errors import DeviceError
 from heartlock.link import cobs, frames, messages
 from heartlock.link.messages import Command, Header, Status
 from heartlock.link.session import Session
-
-
-class BadLine:
-    """Loses, damages, cuts, repeats and delays frames, both ways."""
-
-    def __init__(self, inner, fault_rate):
-        self._inner = inner
-        self._fault_rate = fault_rate
-        self._random = random.Random(1)
-        self._earlier = {"out": b"", "in": b""}
-        self.pause = inner.pause
-
-    def write(self, data):
-        self._inner.write(self._spoil(data, "out"))
-
-    def read(self, timeout):
-        data = self._inner.read(timeout)
-        return data and self._spoil(data, "in")
-
-    def _spoil(self, data, direction):
-        earlier, self._earlier[direction] = self._earlier[direction], data
-        if self._random.random() >= self._fault_rate:
-            return data
-        at = self._random.randrange(len(data))
-        flipped = data[:at] + bytes([data[at] ^ 0x10]) + data[at + 1 :]
-        cut, noisy = data[:at] + data[at + 1 :], self._random.randbytes(40) + data
-        return self._random.choice([b"", flipped, cut, noisy, data * 2, data + earlier])
 
 
 def whole_job(line, flash, samples):
@@ -49,14 +22,16 @@ def whole_job(line, flash, samples):
     return (events, results, flash[:]), device.session.retries
 
 
-@pytest.mark.parametrize("kind", ["native", "emu"])
-def test_a_bad_line_never_changes_the_result(kind, arrhythmia):
-    flashs = state.erased_flash(), state.erased_flash()
+@pytest.mark.parametrize(("kind", "rate"), [("native", 0.01), ("native", 0.2), ("emu", 0.2)])
+def test_a_bad_line_never_changes_the_result(kind, rate, arrhythmia):
+    flashes = state.erased_flash(), state.erased_flash()
     samples = arrhythmia[:25_000]
-    expected, _ = whole_job(rigs.transport(kind, flashs[0]), flashs[0], samples)
-    result, retries = whole_job(BadLine(rigs.transport(kind, flashs[1]), 0.2), flashs[1], samples)
+    expected, _ = whole_job(rigs.transport(kind, flashes[0]), flashes[0], samples)
+    result, retries = whole_job(
+        BadLine(rigs.transport(kind, flashes[1]), rate), flashes[1], samples
+    )
     assert result == expected
-    assert retries > 10
+    assert retries > 50 * rate
 
 
 def send(transport, command, sequence, payload=b"", version=messages.VERSION):

@@ -29,8 +29,7 @@ static void wind_store_on(hl_store *store) {
     for (size_t i = 0; i < HL_SHELVES; i++) {
         hl_shelf *shelf = &store->archive.shelves[i];
         shelf->log.sequence = -distance;
-        shelf->latest_strip = -256 * (1 + distance % 4);
-        shelf->latest_tally = UINT32_MAX;
+        shelf->latest_strip = -256U * (1 + distance % 4);
     }
 }
 

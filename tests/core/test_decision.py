@@ -65,6 +65,7 @@ def test_the_threshold_rises_with_each_user_unless_one_is_named(regular):
     for number in range(8):
         device.enrol(f"{number}", rigs.synthetic(rigs.steady(20), waves=rigs.drawn_person(number)))
         thresholds.append(device.verify(regular).threshold)
+        device.unlock(rigs.KEY)
     assert np.all(np.diff(thresholds) > 0)
     assert device.verify(regular, "3").threshold == thresholds[0]
 

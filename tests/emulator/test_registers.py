@@ -21,7 +21,9 @@ def definitions(path):
         found[name] = int(value, 0)
         if stride:
             found[f"{name}_STRIDE"] = int(stride)
-    assert len([name for name in found if not name.endswith("_STRIDE")]) == text.count("#define") - 1
+    assert (
+        len([name for name in found if not name.endswith("_STRIDE")]) == text.count("#define") - 1
+    )
     return {name: value for name, value in found.items() if name not in NOT_IN_THE_SVD}
 
 

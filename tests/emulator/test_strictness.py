@@ -4,12 +4,12 @@ import signal
 import struct
 
 import pytest
-from heartlock.devices.emulator.registers import ChipRuleError
 
 import rigs
 from heartlock.devices.device import Device
 from heartlock.devices.emulator.board import STORE_START
 from heartlock.devices.emulator.counter import InstructionCounter, Stage
+from heartlock.devices.emulator.registers import ChipRuleError
 from heartlock.link import frames, messages
 
 CODE = 0x30000

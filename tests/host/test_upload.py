@@ -95,7 +95,9 @@ class OptionBytes:
         ("recover", 0x55, 0, [0x0FFFAAEC]),
     ],
 )
-def test_an_stm32s_read_protection_changes_only_when_asked(pyocd, action, level, status, programmed):
+def test_an_stm32s_read_protection_changes_only_when_asked(
+    pyocd, action, level, status, programmed
+):
     options = OptionBytes(pyocd.target, level)
     assert run(action, "stm32f4") == status
     assert options.programmed == programmed

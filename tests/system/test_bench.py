@@ -22,6 +22,9 @@ def test_the_summary_adds_up_and_beats_the_baseline(regular_file):
     assert summary["flash_bytes"] < 180_000  # a bench build has every kind of layer
     assert summary["stack_bytes"] < 5000  # of the 6 KiB that the linker reserves
     assert summary["stack_bytes"] < summary["ram_bytes"] < 60_000
+    wearable = summary["wearable"]
+    assert 100_000 < wearable["flash_bytes"] <= 160_000
+    assert 2000 < wearable["stack_bytes"] < wearable["ram_bytes"] <= 48_000
 
 
 @pytest.mark.parametrize("record", ["100", "208"])

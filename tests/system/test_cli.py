@@ -84,6 +84,7 @@ def test_enrol_on_one_device_and_verify_on_the_other(regular_file, arrhythmia_fi
     assert (rejected.status, rejected.summary["verdict"]) == (1, "rejected")
     undecided = host("verify", regular_file, "--duration", 2, "--json")
     assert (undecided.status, undecided.summary["score"]) == (4, None)
+    assert host("unlock", "--key", enrolled.summary["recovery_key"]).status == 0
     assert host("enroll", regular_file, "--user", "brief", "--duration", 4).status == 4
 
 

@@ -56,6 +56,7 @@ def test_the_table_says_what_the_device_says(drawn_people, tmp_path, model):
         device.enrol(enrolled, recording.read(drawn_people / enrolled / "day1.csv").samples)
         for person in drawn_people.iterdir():
             verdict = device.verify(recording.read(person / "day3.csv").samples, enrolled)
+            device.unlock(rigs.KEY)
             row = table[enrolled, person.name]
             outcomes.add(verdict.outcome)
             assert int(row["accepted"]) == (verdict.outcome == Outcome.ACCEPTED)

@@ -56,7 +56,9 @@ def port(terminal):
         yield name
 
 
-def test_a_wearable_takes_no_record_and_streams_until_ctrl_c(terminal, regular, regular_file, tmp_path):
+def test_a_wearable_takes_no_record_and_streams_until_ctrl_c(
+    terminal, regular, regular_file, tmp_path
+):
     wearable = rigs.wearable_board()
     wearable.electrodes.play(regular)
     with serving(terminal, wearable, idle_seconds=0.25) as port:

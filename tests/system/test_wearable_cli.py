@@ -159,7 +159,9 @@ def test_between_commands_time_passes_and_emu_and_native_are_one_device(native, 
     assert (native("info").summary["lock"], native("info").summary["clock"]) == ("reset", None)
 
 
-def test_during_the_delay_verify_is_refused_and_streaming_goes_on(native, key, wearer, pauses, tmp_path):
+def test_during_the_delay_verify_is_refused_and_streaming_goes_on(
+    native, key, wearer, pauses, tmp_path
+):
     assert [native("verify", pauses).summary["verdict"] for _ in range(5)] == ["rejected"] * 5
     refused = native("verify", wearer)
     assert (refused.status, "must wait" in refused.err) == (1, True)

@@ -1,4 +1,4 @@
-"""The bench images on an emulator that others wrote. docs/architecture.md lists its faults."""
+"""The bench images on an emulator that others wrote. docs/testing.md lists its faults."""
 
 import os
 import shutil
@@ -16,22 +16,37 @@ from thorough.variants import built
 # Where each chip's stored data begins, and its size.
 STORED = {"nrf52840": (0x60000, 0xA0000), "stm32f4": (0x08100000, 0x100000)}
 UARTS = {"nrf52840": "uart0", "stm32f4": "usart3"}
-ADDITIONS = {
-    # There is no NVMC: this one is always ready. UICR reads as erased.
-    "nrf52840": """
+
+# It has no NVMC, so this one is always ready. UICR reads as erased.
+NRF_ADDITIONS = """
 nvmc: Python.PythonPeripheral @ sysbus 0x4001E000
     size: 0x1000
     script: "request.Value = 1"
 uicr: Python.PythonPeripheral @ sysbus 0x10001208
     size: 4
     script: "request.Value = 0xFFFFFFFF"
-""",
-    # Its timers have a fixed clock, whatever RCC says.
-    "stm32f4": """
-timer2:
-    frequency: 48000000
-""",
-}
+"""
+
+# Its STM32 timers have a fixed clock, whatever RCC says.
+TIMER_CLOCKS = ("frequency: 10000000", "frequency: 48000000")
+
+# Its UARTE lacks the short from ENDRX to STARTRX, so this does what the short would.
+SHORT = """
+from System import Action
+
+machine = monitor.Machine
+uart = machine["sysbus.uart0"]
+STARTRX, ENDRX, RXD_PTR = 0x000, 0x110, 0x534
+taken = [None]
+
+def short():
+    if uart.ReadDoubleWord(ENDRX) and uart.ReadDoubleWord(RXD_PTR) != taken[0]:
+        taken[0] = uart.ReadDoubleWord(RXD_PTR)
+        uart.WriteDoubleWord(ENDRX, 0)
+        uart.WriteDoubleWord(STARTRX, 1)
+
+machine.ObtainManagedThread(Action(short), 10000).Start()
+"""
 
 
 @pytest.fixture(scope="module")
@@ -46,18 +61,20 @@ def prefix():
 def write_script(prefix, folder, chip, image):
     platform = (prefix / "share/renode-cli/platforms/cpus" / f"{chip}.repl").read_text()
     offline = [line for line in platform.splitlines() if "ApplySVD" not in line]
-    (folder / "chip.repl").write_text("\n".join(offline))
-    (folder / "additions.repl").write_text(ADDITIONS[chip])
+    additions = NRF_ADDITIONS if chip == "nrf52840" else ""
+    (folder / "chip.repl").write_text("\n".join([*offline, additions]).replace(*TIMER_CLOCKS))
     start, size = STORED[chip]
     (folder / "erased.bin").write_bytes(b"\xff" * size)
+    (folder / "short.py").write_text(SHORT if chip == "nrf52840" else "")
     shutil.copy(image, folder / "firmware.elf")
     lines = [
         "mach create",
-        *(f"machine LoadPlatformDescription @{folder / name}.repl" for name in ("chip", "additions")),
+        f"machine LoadPlatformDescription @{folder / 'chip.repl'}",
         f"sysbus LoadBinary @{folder / 'erased.bin'} {start:#x}",
         f"sysbus LoadELF @{folder / 'firmware.elf'}",
         f'emulation CreateUartPtyTerminal "line" "{folder / "port"}"',
         f"connector Connect sysbus.{UARTS[chip]} line",
+        f"include @{folder / 'short.py'}",
         "start",
     ]
     (folder / "run.resc").write_text("\n".join(lines))
@@ -81,9 +98,10 @@ def renode(prefix, folder):
     ):
         try:
             deadline = time.monotonic() + 90
-            while "Machine started" not in (folder / "log").read_text():
-                assert process.poll() is None, (folder / "log").read_text()
-                assert time.monotonic() < deadline, (folder / "log").read_text()
+            while "Machine started" not in (said := (folder / "log").read_text()):
+                assert process.poll() is None, said
+                assert "There was an error" not in said, said
+                assert time.monotonic() < deadline, said
                 time.sleep(0.2)
             yield folder / "port"
         finally:
@@ -98,7 +116,8 @@ def test_stream_ecg_gives_the_same_events_as_native(prefix, chip, tmp_path, monk
     else:
         image = builds.image("nucleo_f429zi")
     write_script(prefix, tmp_path, chip, image)
-    monkeypatch.setenv("HEARTLOCK_REPLY_TIMEOUT", "20")
+    monkeypatch.setenv("HEARTLOCK_REPLY_TIMEOUT", "10")
+    monkeypatch.setattr("heartlock.link.session.ATTEMPTS", 3)
     arguments = ("stream-ecg", "--start", 40, "--duration", 25, "--json", "--device")
     with renode(prefix, tmp_path) as port:
         on_renode = host(*arguments, port)

@@ -53,8 +53,7 @@ def live_through(board, regular, arrhythmia):
 
 
 def check_stack(board):
-    reserved = board.image.symbols["stack_top"] - board.image.symbols["stack_bottom"]
-    assert 2000 < board.stack_bytes() <= reserved - INTERRUPT_ALLOWANCE
+    assert 2000 < board.stack_bytes() <= board.image.stack_reserved_bytes - INTERRUPT_ALLOWANCE
 
 
 def check_strips(played, strips, tolerance=0):

@@ -7,11 +7,13 @@ import pytest
 import unicorn
 
 import rigs
+from bad_line import BadLine
 from heartlock import builds
 from heartlock.devices import episodes, state
+from heartlock.devices.device import Device
 from heartlock.devices.emulator.board import STORE_START, EmulatedBoard
 from heartlock.devices.emulator.machine import Reset
-from heartlock.devices.wearable import signal_samples
+from heartlock.devices.wearable import Wearable, signal_samples
 from heartlock.errors import DeviceError
 from heartlock.link import messages
 from heartlock.link.messages import LENGTH_UNKNOWN, EpisodeKind, Outcome
@@ -26,10 +28,9 @@ def test_a_day_in_the_life_and_the_memory_that_it_takes(regular, arrhythmia):
     assert board.front_end.frames_missed == 0
 
     image = board.image
-    reserved = image.symbols["stack_top"] - image.symbols["stack_bottom"]
     arena = max(blob.unpack(model).arena_bytes for model in image.built_in_models())
     day.check_stack(board)
-    assert image.static_ram_bytes + arena + reserved <= 48_000
+    assert image.static_ram_bytes + arena + image.stack_reserved_bytes <= 48_000
     assert len(image.flash) <= 160_000
 
 
@@ -47,6 +48,24 @@ def test_the_live_stream_is_the_signal_and_its_beats(regular):
     assert 0 <= offset < RATE / 2
     assert set(rigs.beat_times(samples)[3:-1]) <= set(beats)
     assert isinstance(records[-1], messages.Summary)
+
+
+def test_one_damaged_frame_in_a_hundred_changes_no_event_and_no_sample(arrhythmia):
+    def streamed(fault_rate):
+        board = rigs.wearable_board()
+        board.pause(5)
+        board.electrodes.play(arrhythmia[: rigs.seconds(100)])
+        device = Device(BadLine(board, fault_rate), "wearable")
+        wearable = Wearable(device, board.electrodes)
+        records = list(wearable.live(None, lambda: not board.electrodes.samples_left))
+        signal = [signal_samples(each) for each in rigs.only(messages.Signal, records)]
+        events = [each for each in records if not isinstance(each, messages.Signal)]
+        return np.concatenate(signal)[: rigs.seconds(95)].tolist(), events[:200], device
+
+    *expected, _ = streamed(0)
+    *result, device = streamed(0.01)
+    assert result == expected
+    assert device.session.retries >= 3
 
 
 def test_the_processor_sleeps_between_blocks(regular, monkeypatch):
@@ -101,7 +120,11 @@ def test_an_episode_is_there_while_it_lasts_and_is_dated_once_the_clock_is_set()
     worn.board.electrodes.play(rigs.synthetic(times, hiss=5))
     worn.board.pause(60)
     (early,) = episodes.list_episodes(worn.device).episodes
-    assert (early.kind, early.length, early.clock_ms) == (EpisodeKind.TACHYCARDIA, LENGTH_UNKNOWN, 0)
+    assert (early.kind, early.length, early.clock_ms) == (
+        EpisodeKind.TACHYCARDIA,
+        LENGTH_UNKNOWN,
+        0,
+    )
 
     worn.board.pause(45)
     worn.device.set_clock(day.NOW)

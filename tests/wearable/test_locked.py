@@ -107,7 +107,11 @@ def test_the_live_stream_ends_with_the_wearer(worn, regular, arrhythmia, reason)
     with pytest.raises(LockedError):
         records.extend(worn.wearable.live(samples, lambda: False))
     limit = 1 if reason == LockState.LEAD_OFF else 30
-    assert 2000 < max(each.time for each in rigs.only(messages.Signal, records)) < 2500 + rigs.seconds(limit)
+    assert (
+        2000
+        < max(each.time for each in rigs.only(messages.Signal, records))
+        < 2500 + rigs.seconds(limit)
+    )
     worn.wearable.play_out()
     assert worn.device.info().lock.state == reason  # the wearer's return does not unlock it
 

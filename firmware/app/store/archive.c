@@ -20,12 +20,6 @@ bool hl_record_read(const hl_record *record, uint16_t type, void *fields, size_t
     return true;
 }
 
-// All else goes with its segment, oldest first.
-static bool is_latest_tally(const void *context, const hl_record *record) {
-    const hl_shelf *shelf = context;
-    return record->type == HL_RECORD_TALLY && record->key == shelf->latest_tally;
-}
-
 // For numbers that wrap. 0 stands for none so far.
 static void keep_later(uint32_t *latest, uint32_t number) {
     if (*latest == 0 || (number != 0 && hl_elapsed(*latest, number) > 0)) {
@@ -43,9 +37,9 @@ static void read_tally(hl_archive *archive, const hl_tally *tally) {
 }
 
 static void mount_shelf(hl_archive *archive, hl_shelf *shelf, const hl_flash *flash) {
-    const hl_log_policy policy = {
-        .is_wanted = is_latest_tally, .context = shelf, .spares = 1, .is_disposable = true};
-    hl_log_mount(&shelf->log, flash, &policy);
+    const hl_log_policy oldest_goes = {0};
+    hl_log_mount(&shelf->log, flash, &oldest_goes);
+    shelf->tallied_segment = shelf->log.sequence - 1;
     for (hl_record record = {0}; hl_log_next(&shelf->log, &record);) {
         hl_head head;
         hl_tally tally;
@@ -56,7 +50,7 @@ static void mount_shelf(hl_archive *archive, hl_shelf *shelf, const hl_flash *fl
             archive->flags |= head.flags;
         } else if (hl_record_read(&record, HL_RECORD_TALLY, &tally, sizeof tally)) {
             read_tally(archive, &tally);
-            shelf->latest_tally = record.key;
+            shelf->tallied_segment = shelf->log.sequence - (record.segment + 1 < shelf->log.in_use);
         }
     }
 }
@@ -71,8 +65,28 @@ bool hl_archive_is_newer(const hl_archive *archive) {
     return archive->shelves[0].log.is_newer || archive->shelves[1].log.is_newer;
 }
 
-static uint8_t put(hl_shelf *shelf, uint16_t type, uint32_t key, const void *data, size_t size) {
-    const uint8_t status = hl_log_reserve(&shelf->log, hl_record_footprint(size));
+static uint8_t append_tally(const hl_archive *archive, hl_shelf *shelf) {
+    const uint8_t status =
+        hl_log_append(&shelf->log, HL_RECORD_TALLY, 0, &archive->tally, sizeof archive->tally);
+    if (status == HL_STATUS_OK) {
+        shelf->tallied_segment = shelf->log.sequence;
+        shelf->owes_tally = false;
+    }
+    return status;
+}
+
+// Every segment gets a tally, so that the counts never go with the oldest.
+static uint8_t reserve(const hl_archive *archive, hl_shelf *shelf, size_t size) {
+    const uint32_t room = hl_record_footprint(size) + hl_record_footprint(sizeof(hl_tally));
+    const uint8_t status = hl_log_reserve(&shelf->log, room);
+    const bool is_tallied = shelf->tallied_segment == shelf->log.sequence;
+    return status == HL_STATUS_OK && !is_tallied ? append_tally(archive, shelf) : status;
+}
+
+static uint8_t put(hl_archive *archive, uint8_t kind, uint16_t type, uint32_t key, const void *data,
+                   size_t size) {
+    hl_shelf *shelf = shelf_for(archive, kind);
+    const uint8_t status = reserve(archive, shelf, size);
     return status == HL_STATUS_OK ? hl_log_append(&shelf->log, type, key, data, size) : status;
 }
 
@@ -88,14 +102,14 @@ uint32_t hl_archive_new_strip(hl_archive *archive, uint8_t kind) {
 
 uint8_t hl_archive_add_chunk(hl_archive *archive, uint8_t kind, uint32_t strip, uint8_t index,
                              const hl_chunk *chunk) {
-    return put(shelf_for(archive, kind), HL_RECORD_CHUNK, strip + index, chunk,
+    return put(archive, kind, HL_RECORD_CHUNK, strip + index, chunk,
                HL_CHUNK_PREFIX_SIZE + chunk->size);
 }
 
 uint8_t hl_archive_add_head(hl_archive *archive, uint8_t kind, uint32_t strip, hl_head *head) {
     head->episode.number = next_number(archive->tally.stored, 1);
     head->episode.kind = hl_kind_on_wire(kind);
-    const uint8_t status = put(shelf_for(archive, kind), HL_RECORD_HEAD, strip, head, sizeof *head);
+    const uint8_t status = put(archive, kind, HL_RECORD_HEAD, strip, head, sizeof *head);
     if (status == HL_STATUS_OK) {
         archive->tally.stored = head->episode.number;
         archive->flags |= head->flags;
@@ -104,17 +118,18 @@ uint8_t hl_archive_add_head(hl_archive *archive, uint8_t kind, uint32_t strip, h
 }
 
 uint8_t hl_archive_add_length(hl_archive *archive, uint8_t kind, uint32_t number, uint32_t length) {
-    return put(shelf_for(archive, kind), HL_RECORD_LENGTH, number, &length, sizeof length);
+    return put(archive, kind, HL_RECORD_LENGTH, number, &length, sizeof length);
 }
 
 uint8_t hl_archive_add_dating(hl_archive *archive, uint32_t after, uint64_t reset_clock_ms) {
     const hl_dating dating = {after, archive->tally.stored, reset_clock_ms};
     uint8_t status = HL_STATUS_OK;
     for (size_t i = 0; i < HL_SHELVES && status == HL_STATUS_OK; i++) {
-        status = hl_log_reserve(&archive->shelves[i].log, hl_record_footprint(sizeof dating));
+        status = reserve(archive, &archive->shelves[i], sizeof dating);
     }
     for (size_t i = 0; i < HL_SHELVES && status == HL_STATUS_OK; i++) {
-        status = put(&archive->shelves[i], HL_RECORD_DATING, 0, &dating, sizeof dating);
+        status =
+            hl_log_append(&archive->shelves[i].log, HL_RECORD_DATING, 0, &dating, sizeof dating);
     }
     return status;
 }
@@ -131,15 +146,13 @@ bool hl_archive_owes_tally(const hl_archive *archive) {
 uint8_t hl_archive_save_tally(hl_archive *archive) {
     for (size_t i = 0; i < HL_SHELVES; i++) {
         hl_shelf *shelf = &archive->shelves[i];
-        if (!shelf->owes_tally) {
-            continue;
+        uint8_t status = shelf->owes_tally ? reserve(archive, shelf, 0) : HL_STATUS_OK;
+        if (status == HL_STATUS_OK && shelf->owes_tally) {
+            status = append_tally(archive, shelf);
         }
-        const uint8_t status = put(shelf, HL_RECORD_TALLY, shelf->latest_tally + 1, &archive->tally,
-                                   sizeof archive->tally);
         if (status == HL_STATUS_BUSY) {
             return status;
         }
-        shelf->latest_tally += status == HL_STATUS_OK;
         shelf->owes_tally = false;
     }
     return HL_STATUS_OK;

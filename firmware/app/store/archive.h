@@ -31,7 +31,7 @@ typedef struct {
 typedef struct {
     hl_log log;
     uint32_t latest_strip;
-    uint32_t latest_tally;
+    uint32_t tallied_segment; // the sequence number of the last that has a tally
     bool owes_tally;
 } hl_shelf;
 

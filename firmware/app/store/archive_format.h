@@ -9,7 +9,7 @@ enum {
     HL_RECORD_HEAD = 2,   // key: the strip
     HL_RECORD_LENGTH = 3, // key: the episode's number
     HL_RECORD_DATING = 4,
-    HL_RECORD_TALLY = 5, // key: one more than the last
+    HL_RECORD_TALLY = 5,
 };
 
 #define HL_STRIP_STEP 256U

@@ -24,11 +24,11 @@ typedef struct {
     uint32_t next;       // offset in that segment
 } hl_record;
 
+// All zeros is a log that keeps no spare and copies nothing: its oldest segment is simply reused.
 typedef struct {
     bool (*is_wanted)(const void *context, const hl_record *record);
     const void *context;
-    uint8_t spares;     // segments to keep free; a second one outlives a worn page
-    bool is_disposable; // with no spare left, the oldest segment may be given up
+    uint8_t spares; // segments to keep free; a second one outlives a worn page
 } hl_log_policy;
 
 typedef enum {

@@ -81,7 +81,7 @@ static uint8_t count_retiring(const hl_log *log, uint8_t at_least) {
 
 static bool begin_move(hl_log *log, hl_move_kind kind, uint8_t retiring_min) {
     log->move = (hl_log_move){.end = HL_FIRST_RECORD_AT};
-    if (!choose_target(log, kind == HL_MOVE_RESTART || log->policy.is_disposable)) {
+    if (!choose_target(log, kind == HL_MOVE_RESTART || log->policy.spares == 0)) {
         return false;
     }
     // Nothing is appended meanwhile, or the move could copy a record past its successor.

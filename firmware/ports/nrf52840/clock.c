@@ -30,7 +30,9 @@ uint32_t clock_milliseconds(void *context) {
 
 void clock_init(void) {
     CLOCK_LFCLKSRC = CLOCK_LFCLKSRC_SRC_XTAL;
+    clear_event(&CLOCK_EVENTS_LFCLKSTARTED);
     CLOCK_TASKS_LFCLKSTART = 1;
+    wait_for(&CLOCK_EVENTS_LFCLKSTARTED); // until then, the counter's registers cannot be trusted
     RTC1_PRESCALER = SLOW_CLOCK_HZ / TICKS_A_SECOND - 1;
     wake_in_a_second();
     RTC1_INTENSET = RTC1_INTENSET_COMPARE0_SET;

@@ -1,4 +1,4 @@
-from dataclasses import replace
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -91,9 +91,22 @@ def command(
     _print_stages(output, ours, baseline)
     totals = _totals(ours)
     text = (
-        f"\nFlash {totals['flash_bytes']:,} bytes. RAM {totals['ram_bytes']:,} bytes, "
+        f"\nThis bench build: flash {totals['flash_bytes']:,} bytes; RAM {totals['ram_bytes']:,}, "
         f"of which {totals['stack_bytes']:,} are the deepest stack seen."
     )
+    wearable = None if blobs else bench.measure_wearable(ecg.samples)
+    if wearable:
+        text += (
+            f"\nThe wearable: flash {wearable.flash_bytes:,} bytes; RAM {wearable.ram_bytes:,}, "
+            f"with all its stack, of which {wearable.stack_bytes:,} were used."
+        )
     if not ours.per_decision:
         text += "\nThe recording has too few valid beats to count a decision."
-    output.emit("summary", text, source="emulator", **totals, baseline=_totals(baseline))
+    output.emit(
+        "summary",
+        text,
+        source="emulator",
+        **totals,
+        baseline=_totals(baseline),
+        wearable=asdict(wearable) if wearable else None,
+    )

@@ -44,7 +44,9 @@ def _export(
         onset and onset - timedelta(seconds=episode.lead_in / RATE),
     )
     # Numbers begin again after an erase, so they alone could overwrite an earlier export.
-    stamp = f"{onset:%Y%m%d_%H%M%S}" if onset else f"undated_{zlib.crc32(strip.samples):08x}"
+    stamp = (
+        f"{onset:%Y%m%d_%H%M%S}" if onset else f"undated_{zlib.crc32(strip.samples.tobytes()):08x}"
+    )
     name = f"{stamp}_{episode.number}_{kind}"
     return [
         file for each in formats for file in export.write(folder / (name + _SUFFIXES[each]), ecg)

@@ -73,10 +73,13 @@ def stream(
     report, kept = MonitorReport(output, ecg.start if ecg else 0), _Kept()
     limit = seconds * RATE if seconds and not ecg else np.inf
     length = 0
+
+    def should_stop() -> bool:
+        return is_pressed() or length >= limit
+
     try:
         with _ctrl_c_as_flag() as is_pressed:
-            samples = ecg.samples if ecg else None
-            for record in wearable.live(samples, lambda: is_pressed() or length >= limit):
+            for record in wearable.live(ecg.samples if ecg else None, should_stop):
                 report.add(record)
                 if save:
                     kept.add(record)

@@ -45,7 +45,7 @@ class SerialTransport:
         except (OSError, ValueError) as error:
             raise DeviceError(
                 f"Cannot open {port}: {error}.\n"
-                "--device takes emu, emu-wearable, native or a serial port that no other program has open."
+                "--device takes emu, emu-wearable, native or a serial port that is not in use."
             ) from error
 
     def write(self, data: bytes) -> None:

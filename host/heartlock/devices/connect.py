@@ -76,7 +76,8 @@ def _start(name: str, flash: mmap.mmap, blobs: list[bytes], where: Path | None) 
     if where:
         transport.restore(standby.leave(where, flash, is_wearable=electrodes is not None))
     device = Device(transport, name)
-    return Connection(device, description, electrodes and Wearable(device, electrodes), where)
+    wearable = Wearable(device, electrodes) if electrodes else None
+    return Connection(device, description, wearable, where)
 
 
 def _emulator_image(name: str, state_folder: Path | None) -> tuple[Path, str]:

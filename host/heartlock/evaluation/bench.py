@@ -10,10 +10,11 @@ from heartlock.devices.device import Device
 from heartlock.devices.emulator.board import EmulatedBoard
 from heartlock.devices.emulator.counter import InstructionCounter, Stage
 from heartlock.devices.emulator.image import Image
+from heartlock.devices.wearable import Wearable
 from heartlock.errors import DeviceError
 from heartlock.link.messages import Monitor, Outcome, Record, Verdict
 from heartlock.model import blob, sparse
-from heartlock.samples import RATE, Samples
+from heartlock.samples import END, RATE, Samples
 
 MONITOR = "monitor"
 VERIFY = "verify"
@@ -68,6 +69,13 @@ class Measurement:
         return sum(count for stage, count in counts.items() if stage.group == group)
 
 
+@dataclass(frozen=True)
+class Footprint:
+    flash_bytes: int
+    ram_bytes: int  # with the arena that is used, and all the stack that is reserved
+    stack_bytes: int  # the deepest seen
+
+
 def _in_groups(counts: Counter[Stage], groups: set[str], divisor: float = 1) -> dict[Stage, int]:
     return {stage: round(n / divisor) for stage, n in counts.items() if stage.group in groups}
 
@@ -106,6 +114,19 @@ def measure(image: Path, models: list[bytes], samples: Samples) -> Measurement:
         events,
         verdict,
     )
+
+
+def measure_wearable(samples: Samples) -> Footprint:
+    """The nRF52840 wearable, as it enrols on the samples and then verifies them."""
+    board = EmulatedBoard(builds.image(builds.WEARABLE), state.erased_flash())
+    wearable = Wearable(Device(board, "emu-wearable"), board.electrodes)
+    without_gaps = samples[samples > END]  # which would be a lead off
+    if wearable.enrol("bench", without_gaps).outcome == Outcome.ACCEPTED:
+        wearable.verify(without_gaps)
+    image = board.image
+    arena = max(blob.unpack(model).arena_bytes for model in image.built_in_models())
+    ram = image.static_ram_bytes + arena + image.stack_reserved_bytes
+    return Footprint(len(image.flash), ram, board.stack_bytes())
 
 
 def compare(models: list[bytes], samples: Samples) -> tuple[Measurement, Measurement]:

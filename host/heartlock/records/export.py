@@ -7,6 +7,7 @@ from datetime import datetime
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from heartlock.errors import InputError
 from heartlock.samples import END, RATE, Samples
@@ -97,7 +98,7 @@ def _write_wfdb(record: Path, ecg: Annotated) -> None:
         )
 
 
-def _missing_stretches(is_real: np.ndarray) -> list[Note]:
+def _missing_stretches(is_real: NDArray[np.bool_]) -> list[Note]:
     edges = np.flatnonzero(np.diff(np.concatenate([[True], is_real, [True]])))
     return [Note(int(start), "no signal", int(end - start)) for start, end in edges.reshape(-1, 2)]
 
@@ -127,7 +128,7 @@ def _write_edf(path: Path, ecg: Annotated) -> None:
         recording=edfio.Recording(
             startdate=ecg.start and ecg.start.date(), equipment_code="Heartlock"
         ),
-        starttime=ecg.start and ecg.start.time(),
+        starttime=ecg.start.time() if ecg.start else None,
         annotations=[
             edfio.EdfAnnotation(note.time / RATE, note.length and note.length / RATE, note.text)
             for note in notes

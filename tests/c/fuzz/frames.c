@@ -39,6 +39,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     rig_settle(&it);
     assert(it.input_left == 0);
     // With no key and no template to match, only an erase can open it.
-    assert(is_unlocked || !hl_access_is_open(device) || hl_vault_find(&device->store.vault, (char[HL_NAME_SIZE]){"wearer"}) == NULL);
+    assert(is_unlocked || !hl_access_is_open(device) ||
+           hl_vault_find(&device->store.vault, (char[HL_NAME_SIZE]){"wearer"}) == NULL);
     return 0;
 }

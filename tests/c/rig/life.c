@@ -47,7 +47,8 @@ static void enrol(life *story, uint8_t user) {
     const hl_msg_enrol request = {{(char)('0' + user)}};
     story->told.was_erased = story->next.was_erased = false;
     ask(story, HL_COMMAND_ENROL, &request, sizeof request);
-    story->next.key = story->told.users == 0 ? (uint8_t)(story->rig.keys_made + 1) : story->told.key;
+    story->next.key =
+        story->told.users == 0 ? (uint8_t)(story->rig.keys_made + 1) : story->told.key;
     story->next.users |= user;
     hl_msg_enrolment result;
     follow_job(story, user == WEARER ? story->wearer : story->guest, HL_TAG_ENROLMENT, &result,

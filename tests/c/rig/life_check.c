@@ -6,7 +6,8 @@
 #include "life.h"
 #include "wearing.h"
 
-#define EITHER(story, field, value) ((value) == (story)->told.field || (value) == (story)->next.field)
+#define EITHER(story, field, value)                                                                \
+    ((value) == (story)->told.field || (value) == (story)->next.field)
 #define STRIP_LENGTH_MAX (60 * HL_SAMPLE_RATE)
 
 static size_t unpack(hl_chunk_reader reader, int32_t *samples) {

@@ -125,7 +125,8 @@ recording rig_read(const char *path) {
     static size_t used;
     FILE *file = fopen(path, "rb");
     assert(file != NULL);
-    const recording read = {&pool[used], fread(&pool[used], sizeof *pool, SAMPLES_MAX - used, file)};
+    const recording read = {&pool[used],
+                            fread(&pool[used], sizeof *pool, SAMPLES_MAX - used, file)};
     assert(feof(file));
     fclose(file);
     used += read.count;

@@ -221,7 +221,9 @@ class Dma(Block):
         block = self.board.blocks[peripheral & ~0x3FF]
         name = block.name_at(peripheral & 0x3FF, 4)
         self._done[stream] = (done + 1) % count
-        self.values["LISR"] |= {count // 2: 0x10, count: 0x20}.get(done + 1, 0) << self.FLAGS_AT[stream]
+        self.values["LISR"] |= {count // 2: 0x10, count: 0x20}.get(done + 1, 0) << self.FLAGS_AT[
+            stream
+        ]
         processor = self.board.processor
         if field(control, 6, 2) == 1:
             block.put(name, int.from_bytes(processor.read(memory, size), "little"))

@@ -40,6 +40,10 @@ class Image:
         ]
 
     @property
+    def stack_reserved_bytes(self) -> int:
+        return self.symbols["stack_top"] - self.symbols["stack_bottom"]
+
+    @property
     def static_ram_bytes(self) -> int:
         return self.symbols["bss_end"] - self.symbols["stack_top"]
 

@@ -41,7 +41,7 @@ class Clock(Peripheral):
         self.crystal = Switch(timeline)
         self.crystal_is_stable = False
         self.slow_clock = Switch(timeline)
-        self.slow_clock_ready_at = 0.0
+        self.slow_clock_is_stable = False
 
     def read_resetreas(self) -> int:
         return self._reset_reasons
@@ -59,12 +59,15 @@ class Clock(Peripheral):
 
     def write_tasks_lfclkstart(self, _: int) -> None:
         self.slow_clock.turn(on=True)
-        self.slow_clock_ready_at = self.timeline.now + _LFXO_START_SECONDS
-        self.timeline.after(_LFXO_START_SECONDS, lambda: self.signal("EVENTS_LFCLKSTARTED"))
+        self.timeline.after(_LFXO_START_SECONDS, self._slow_clock_started)
 
     def write_lfclksrc(self, value: int) -> None:
         self.require(not self.slow_clock.is_on, "LFCLKSRC cannot change while the clock runs")
         self.require(value < _LFCLK_SOURCES, f"LFCLKSRC {value:#x} is not a source on the DK")
+
+    def _slow_clock_started(self) -> None:
+        self.slow_clock_is_stable = True
+        self.signal("EVENTS_LFCLKSTARTED")
 
     def _crystal_started(self) -> None:
         if self.crystal.is_on:
@@ -102,9 +105,8 @@ class Rtc(Peripheral):
         self.require(value <= _PRESCALER_MAX, "PRESCALER has 12 bits")
 
     def write_tasks_start(self, _: int) -> None:
-        self.require(self._clock.slow_clock.is_on, "it was started without the slow clock")
-        start = max(self.timeline.now, self._clock.slow_clock_ready_at)
-        self._zero_at = start - self.values["COUNTER"] * self._period
+        self.require(self._clock.slow_clock_is_stable, "it was started without the slow clock")
+        self._zero_at = self.timeline.now - self.values["COUNTER"] * self._period
         self.running.turn(on=True)
         self._queue_events(self.values["CC[0]"])
 
@@ -122,8 +124,7 @@ class Rtc(Peripheral):
         return self._ticks() % _COUNTS if self.running.is_on else self.values["COUNTER"]
 
     def _ticks(self) -> int:
-        ticks = int((self.timeline.now - self._zero_at) / self._period + _ROUNDING)
-        return max(ticks, self.values["COUNTER"])  # it stands until the slow clock has started
+        return int((self.timeline.now - self._zero_at) / self._period + _ROUNDING)
 
     def _queue_events(self, compare: int) -> None:
         self._run += 1

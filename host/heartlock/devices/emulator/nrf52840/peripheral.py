@@ -10,8 +10,9 @@ RAM = range(0x20000000, 0x20040000)
 _FIRST_EVENT = 0x100
 _DMA_COUNT_MAX = 0xFFFF
 
-# How much time passes each time the firmware reads an event that has not happened.
-_POLL_SECONDS = 10e-6
+# When the firmware reads an event that has not happened, time moves on to whatever happens next,
+# but by no more than this.
+_POLL_SECONDS = 1e-3
 
 
 class Peripheral(Registers):
@@ -43,7 +44,7 @@ class Peripheral(Registers):
         if name.startswith("INTEN"):
             return self._enabled
         if name in self._event_bits and name == self._last_polled and not self.values[name]:
-            self.timeline.stall(_POLL_SECONDS)
+            self.timeline.step(self.timeline.now + _POLL_SECONDS)
         self._last_polled = name
         return super().get(name)
 

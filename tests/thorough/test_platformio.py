@@ -13,6 +13,8 @@ from heartlock.model import folder
 from rigs import CHECKOUT
 from system.commands import host
 
+pytestmark = pytest.mark.xdist_group("platformio")
+
 
 @pytest.fixture(scope="module")
 def project(tmp_path_factory):
