@@ -5,6 +5,10 @@
 #include "commands.h"
 #include "source.h"
 
+// Longer than a host retries. The reply may hold a key or an ECG, and must not wait for whoever
+// plugs in next and guesses its number.
+#define REPLY_KEPT_MS 10000U
+
 void hl_app_init(hl_app *app, const hl_port *port) {
     memset(app, 0, sizeof *app);
     hl_device_init(&app->device, port);
@@ -54,13 +58,16 @@ static void answer(hl_app *app, const uint8_t *body, size_t body_size) {
         refuse(app, &request, HL_STATUS_WRONG_VERSION);
         return;
     }
+    const uint64_t now = app->device.clock.uptime_ms;
     const bool is_next = app->in_session && request.sequence == (uint16_t)(app->sequence + 1);
     if (open_session(app, &request, payload, size) || is_next) {
         app->sequence = request.sequence;
         hl_reply_begin(&app->reply, &request);
         const hl_request contents = {.payload = payload, .size = size, .reply = &app->reply};
         app->status = hl_command_run(&app->device, request.command, &contents);
-    } else if (!app->in_session || request.sequence != app->sequence) {
+        app->replied_ms = now;
+    } else if (!app->in_session || request.sequence != app->sequence ||
+               now - app->replied_ms > REPLY_KEPT_MS) {
         refuse(app, &request, HL_STATUS_OUT_OF_SEQUENCE);
         return;
     }

@@ -15,6 +15,7 @@ typedef struct {
     uint16_t sequence; // of the last request carried out
     hl_reply reply;    // its reply, kept in case the host asks again
     uint8_t status;
+    uint64_t replied_ms; // of uptime
 } hl_app;
 
 // `port` must outlive `app`.

@@ -56,6 +56,17 @@ def test_a_repeated_request_gets_the_same_reply_and_is_carried_out_once():
     assert send(transport, Command.FINISH, 1)[0][4] == Status.NO_JOB
 
 
+def test_a_reply_is_not_kept_for_a_later_host():
+    transport = rigs.transport("native")
+    send(transport, Command.HELLO, 1, b"abcd")
+    first = send(transport, Command.INFO, 2)
+    transport.pause(9.9)
+    assert send(transport, Command.INFO, 2) == first
+    transport.pause(0.2)
+    assert send(transport, Command.INFO, 2)[0][4:] == bytes([Status.OUT_OF_SEQUENCE])
+    assert send(transport, Command.INFO, 3)[0][4] == Status.OK
+
+
 def test_another_version_is_named_on_both_sides(monkeypatch):
     transport = rigs.transport("native")
     (reply,) = send(transport, Command.HELLO, 7, b"abcd", version=2)

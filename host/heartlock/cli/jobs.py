@@ -34,7 +34,7 @@ def announce(connection: "Connection", ecgs: Sequence["Recording"], output: Outp
     if is_live(connection):
         if ecgs:
             raise InputError("A wearable takes its ECG only from its sensor. Leave out RECORD.")
-        click.echo(_SAFETY, err=True)
+        click.echo(f"{_SAFETY}\nReading the sensor. Keep still.", err=True)
     elif not ecgs:
         raise InputError(f"{connection.device.name} has nobody wearing it. Name a RECORD.")
     for ecg in ecgs:
