@@ -1,5 +1,6 @@
 import os
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from hypothesis import settings
@@ -88,3 +89,11 @@ def regular(regular_file):
 @pytest.fixture(scope="session")
 def arrhythmia():
     return recording.read(None).samples
+
+
+@pytest.fixture
+def terminal():
+    ours, theirs = os.openpty()
+    yield SimpleNamespace(ours=ours, port=os.ttyname(theirs))
+    os.close(ours)
+    os.close(theirs)

@@ -15,4 +15,5 @@ env/bin/host stream-ecg --device emu --json | tail -n 1 | grep '"event": "summar
 env/bin/host enroll regular.csv --user wearer --device native --state state --model lasso
 env/bin/heartlock verify regular.csv --start 180 --device emu --state state
 env/bin/host stream-ecg --duration 10 --device emu-wearable --save live.edf | tail -n 1
+env/bin/host power-profile --duration 2 --json | tail -n 1 | grep '"source": "estimated"'
 env/bin/host bench --duration 5 --json | tail -n 1 | grep monitor_instructions_per_second

@@ -8,6 +8,7 @@ void hl_device_init(hl_device *device, const hl_port *port) {
     device->port_ms = port->milliseconds(port->context);
     hl_models_choose(&device->models, port);
     device->pipeline.models = device->models.monitor;
+    device->pipeline.marks.show = port->mark;
     hl_store_mount(&device->store, port);
     device->undated_after = device->store.archive.tally.stored;
     device->lock.state = HL_LOCK_STATE_RESET;
@@ -111,6 +112,7 @@ bool hl_device_is_behind(const hl_device *device) {
 }
 
 void hl_device_work(hl_device *device) {
+    hl_mark_phase(&device->pipeline.marks, HL_PHASE_STORAGE);
     if (hl_enrol_has_work(device) && !recorder_is_behind(device)) {
         hl_enrol_work(device);
     } else if (recorder_has_work(device)) {
@@ -118,4 +120,5 @@ void hl_device_work(hl_device *device) {
     } else if (hl_store_needs_upkeep(&device->store)) {
         hl_store_do_upkeep(&device->store);
     }
+    hl_mark_phase(&device->pipeline.marks, HL_PHASE_AWAKE);
 }

@@ -67,6 +67,7 @@ static void decide(hl_pipeline *pipeline) {
     }
     pipeline->use = HL_BEATS_PASS;
     pipeline->has_new_verdict = true;
+    hl_mark_change(&pipeline->marks, HL_MARK_DECISION);
     if (verdict->outcome == HL_VERDICT_ACCEPTED) {
         memcpy(pipeline->wearer, candidates->names[verdict->user], HL_NAME_SIZE);
     }
@@ -113,7 +114,12 @@ static void handle_event(void *context, const hl_event *event) {
     }
     if (event->kind == HL_EVENT_BEAT) {
         pipeline->last_beat = event->time;
+        hl_mark_change(&pipeline->marks, HL_MARK_BEAT);
+    }
+    if (event->kind == HL_EVENT_BEAT && pipeline->use != HL_BEATS_PASS) {
+        hl_mark_phase(&pipeline->marks, HL_PHASE_AUTHENTICATION);
         use_beat(pipeline);
+        hl_mark_phase(&pipeline->marks, HL_PHASE_MONITOR);
     }
 }
 
@@ -157,7 +163,9 @@ void hl_pipeline_drop_attempt(hl_pipeline *pipeline) {
 void hl_pipeline_feed(hl_pipeline *pipeline, const int32_t *samples, size_t count,
                       hl_reply *reply) {
     pipeline->reply = reply;
+    hl_mark_phase(&pipeline->marks, HL_PHASE_MONITOR);
     hl_monitor_feed(&pipeline->monitor, samples, count, handle_event, pipeline);
+    hl_mark_phase(&pipeline->marks, HL_PHASE_AWAKE);
     check_watch(pipeline);
 }
 

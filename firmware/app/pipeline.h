@@ -3,6 +3,7 @@
 #define HL_PIPELINE_H
 
 #include "heartlock.h"
+#include "marks.h"
 #include "recorder.h"
 #include "reply.h"
 
@@ -30,6 +31,7 @@ typedef struct {
     hl_verdict verdict;
     char wearer[HL_NAME_SIZE]; // who was accepted, or zeros
 
+    hl_marks marks;
     hl_reply *reply;
     hl_recorder *recorder; // null while episodes are not stored
     hl_beat_use use;

@@ -29,6 +29,7 @@ static void wind_store_on(hl_store *store) {
     for (size_t i = 0; i < HL_SHELVES; i++) {
         hl_shelf *shelf = &store->archive.shelves[i];
         shelf->log.sequence = -distance;
+        shelf->tallied_segment = shelf->log.sequence - 1;
         shelf->latest_strip = -256U * (1 + distance % 4);
     }
 }

@@ -1,12 +1,9 @@
 """A board on a serial port, played by the emulator behind a pseudo-terminal."""
 
 import os
-import select
 import signal
 import sys
 import threading
-from contextlib import contextmanager
-from types import SimpleNamespace
 
 import pytest
 from serial.tools.list_ports_common import ListPortInfo
@@ -15,39 +12,10 @@ import rigs
 from heartlock.devices import board
 from heartlock.errors import InputError
 from heartlock.records import recording
+from serial_line import serving
 from system.commands import host
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
-
-
-@pytest.fixture
-def terminal():
-    ours, theirs = os.openpty()
-    yield SimpleNamespace(ours=ours, port=os.ttyname(theirs))
-    os.close(ours)
-    os.close(theirs)
-
-
-@contextmanager
-def serving(terminal, emulator, idle_seconds=0):
-    """The board lives through `idle_seconds` of its own whenever the line is quiet for a moment."""
-    stop = threading.Event()
-
-    def serve():
-        while not stop.is_set():
-            if select.select([terminal.ours], [], [], 0.05)[0]:
-                emulator.write(os.read(terminal.ours, 4096))
-                os.write(terminal.ours, emulator.read(0.05))
-            else:
-                os.write(terminal.ours, emulator.read(idle_seconds))
-
-    thread = threading.Thread(target=serve)
-    thread.start()
-    try:
-        yield terminal.port
-    finally:
-        stop.set()
-        thread.join()
 
 
 @pytest.fixture

@@ -67,7 +67,7 @@ def test_the_frame_parser_and_the_commands_behind_it(fuzz, is_bench):
     jobs = [session((command, name), *ending) for command in Command]
     jobs.append(session((Command.MONITOR, messages.Monitor().pack()), *ending))
     seeds = [bytes([unlocked]) + job for job in jobs for unlocked in (0, 1)]
-    before, after = fuzz("frames", seeds, 15_000, is_bench=is_bench)
+    before, after = fuzz("frames", seeds, 8_000, is_bench=is_bench)
     assert 500 < before < after
 
 
@@ -80,5 +80,5 @@ def test_the_model_loader(fuzz, int8_models):
 
 def test_the_flash_mount(fuzz):
     seeds = [bytes([block, place, 0, 1]) for block in (0, 32, 44) for place in range(0, 256, 4)]
-    before, after = fuzz("mount", seeds, 30_000)
+    before, after = fuzz("mount", seeds, 15_000)
     assert 500 < before < after

@@ -53,10 +53,22 @@ def test_a_bench_image_gives_natives_events_and_verdict(environment, compiler, a
     assert results(Device(board_for(environment, compiler), "board")) == results(rigs.device())
 
 
+def test_the_nucleos_wearable_from_gcc_enrols(regular):
+    board = board_for("nucleo_f429zi_wearable", "gcc")
+    assert rigs.Worn.on(board).wearable.enrol("wearer", regular).beats == 30
+    day.check_stack(board)
+
+
+# The everyday tests have the default one.
 @pytest.mark.parametrize(
-    ("compiler", "front_end"), [("clang", "ads1292r"), ("gcc", "ads1292r"), ("clang", "ad8232")]
+    ("environment", "compiler", "front_end"),
+    [
+        ("nrf52840_dk_wearable", "gcc", "ads1292r"),
+        ("nrf52840_dk_wearable", "clang", "ad8232"),
+        ("nucleo_f429zi_wearable", "clang", "ads1292r"),
+        ("nucleo_f429zi_wearable", "clang", "ad8232"),
+    ],
 )
-@pytest.mark.parametrize("environment", WEARABLES)
 def test_a_day_in_the_life(environment, compiler, front_end, regular, arrhythmia):
     board = board_for(environment, compiler, front_end)
     if front_end == "ads1292r":

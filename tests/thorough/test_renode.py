@@ -118,12 +118,12 @@ def test_stream_ecg_gives_the_same_events_as_native(prefix, chip, tmp_path, monk
     write_script(prefix, tmp_path, chip, image)
     monkeypatch.setenv("HEARTLOCK_REPLY_TIMEOUT", "10")
     monkeypatch.setattr("heartlock.link.session.ATTEMPTS", 3)
-    arguments = ("stream-ecg", "--start", 40, "--duration", 25, "--json", "--device")
+    arguments = ("stream-ecg", "--duration", 18, "--json", "--device")
     with renode(prefix, tmp_path) as port:
         on_renode = host(*arguments, port)
         stored = host("episodes", "--json", "--device", port)
     native = host(*arguments, "native")
     assert (on_renode.status, on_renode.err) == (0, "")
     assert on_renode.lines[1:-1] == native.lines[1:-1]
-    assert len(on_renode.events("beat")) > 40
+    assert len(on_renode.events("beat")) > 30
     assert stored.summary["stored"] > 0

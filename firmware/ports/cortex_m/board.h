@@ -2,7 +2,7 @@
 #ifndef HL_BOARD_H
 #define HL_BOARD_H
 
-#include "port.h"
+#include "marks.h"
 
 extern const uint32_t board_cycles_a_microsecond;
 
@@ -12,6 +12,10 @@ void board_init(hl_port *port);
 
 // From the front end that the build has chosen. A bench build has none.
 hl_sensor board_sensor(void);
+
+// They all start low.
+void board_init_marks(void);
+hl_mark_pins board_mark;
 
 void board_feed_watchdog(void);
 

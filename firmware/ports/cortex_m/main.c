@@ -20,7 +20,9 @@ static void sleep_until_wanted(void) {
     while (!main_is_wanted) {
         mask_interrupts();
         if (!main_is_wanted) {
+            board_mark(HL_MARK_PHASE, HL_PHASE_ASLEEP);
             sleep_until_interrupt();
+            board_mark(HL_MARK_PHASE, HL_PHASE_AWAKE);
         }
         unmask_interrupts();
     }
@@ -28,6 +30,9 @@ static void sleep_until_wanted(void) {
 }
 
 int main(void) {
+    board_init_marks();
+    board_mark(HL_MARK_PHASE, HL_PHASE_AWAKE);
+    port.mark = board_mark;
     board_init(&port);
     fault_recall(&port.reset);
 #ifdef HL_WEARABLE

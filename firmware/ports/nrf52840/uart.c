@@ -1,5 +1,6 @@
 #include "uart.h"
 
+#include "board.h"
 #include "clock.h"
 #include "messages.h"
 #include "nrf52840.h"
@@ -106,6 +107,7 @@ static void power_up(void) {
     UARTE0_INTEN = UARTE0_INTEN_RXSTARTED_ENABLED | UARTE0_INTEN_ENDTX_ENABLED;
     UARTE0_TASKS_STARTRX = 1;
     powered = true;
+    board_mark(HL_MARK_LINK, HL_MARK_LINK);
 }
 
 static void power_down(void) {
@@ -126,6 +128,7 @@ static void power_down(void) {
     consumed = received;
     was_addressed = false;
     powered = false;
+    board_mark(HL_MARK_LINK, 0);
 }
 
 void uart_manage_power(void) {

@@ -80,7 +80,7 @@ void board_init(hl_port *port) {
 
     port->board = "nucleo_f429zi";
     port->reset.cause = take_reset_cause();
-    port->serial = uart_init();
+    port->serial = uart_init(); // it never sleeps, so its share cannot be marked
     port->milliseconds = clock_milliseconds;
     port->random = make_random;
     flash_init(port);

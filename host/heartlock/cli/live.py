@@ -1,14 +1,11 @@
 """`stream-ecg` on a wearable: its own signal, as it comes."""
 
-import signal
-import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from datetime import UTC, datetime
 from pathlib import Path
 
 import numpy as np
 
+from heartlock.cli.interrupt import ctrl_c_as_flag
 from heartlock.cli.monitor_report import MonitorReport
 from heartlock.cli.output import Output
 from heartlock.devices.connect import Connection
@@ -47,20 +44,6 @@ class _Kept:
         return export.write(path, export.Annotated(samples, beats, self._notes, self._start))
 
 
-@contextmanager
-def _ctrl_c_as_flag() -> Iterator[Callable[[], bool]]:
-    """Ctrl-C is how a live stream is meant to end, so it must not cut an exchange in half."""
-    pressed = threading.Event()
-    if threading.current_thread() is not threading.main_thread():
-        yield pressed.is_set
-        return
-    previous = signal.signal(signal.SIGINT, lambda *_: pressed.set())
-    try:
-        yield pressed.is_set
-    finally:
-        signal.signal(signal.SIGINT, previous)
-
-
 def stream(
     connection: Connection,
     wearable: Wearable,
@@ -78,7 +61,7 @@ def stream(
         return is_pressed() or length >= limit
 
     try:
-        with _ctrl_c_as_flag() as is_pressed:
+        with ctrl_c_as_flag() as is_pressed:
             for record in wearable.live(ecg.samples if ecg else None, should_stop):
                 report.add(record)
                 if save:

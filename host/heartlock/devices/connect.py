@@ -26,6 +26,7 @@ class Connection:
     description: str
     wearable: Wearable | None  # None for a bench build
     state_folder: Path | None = None
+    emulator: EmulatedBoard | None = None
 
     def set_clock_if_open(self) -> None:
         if not self.device.info().lock.is_locked:
@@ -77,7 +78,8 @@ def _start(name: str, flash: mmap.mmap, blobs: list[bytes], where: Path | None) 
         transport.restore(standby.leave(where, flash, is_wearable=electrodes is not None))
     device = Device(transport, name)
     wearable = Wearable(device, electrodes) if electrodes else None
-    return Connection(device, description, wearable, where)
+    emulator = transport if isinstance(transport, EmulatedBoard) else None
+    return Connection(device, description, wearable, where, emulator)
 
 
 def _emulator_image(name: str, state_folder: Path | None) -> tuple[Path, str]:

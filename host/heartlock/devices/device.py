@@ -110,12 +110,16 @@ class Device:
         raise self._stays_busy()
 
     def run(
-        self, job: Request, samples: Samples, progress: Callable[[int], None] | None = None
+        self,
+        job: Request,
+        samples: Samples,
+        progress: Callable[[int], None] | None = None,
+        should_stop: Callable[[], bool] = lambda: False,
     ) -> Iterator[Record]:
         """Yields the job's events until it ends. `progress` is told how many samples it took."""
         self.request(job)
         position, has_result = 0, False
-        while position < len(samples) and not has_result:
+        while position < len(samples) and not has_result and not should_stop():
             piece = samples[position : position + self.samples_per_request]
             records = self.ask(Command.SAMPLES, piece.astype("<i4").tobytes())
             position += sum(each.taken for each in of_type(messages.Progress, records))

@@ -55,6 +55,11 @@ class Wearable:
             self._device.session.pause(_POLL_SECONDS)
         return sensor
 
+    def require_sensor(self) -> None:
+        sensor = self.wait_for_sensor()
+        if sensor.state not in (SensorState.RUNNING, SensorState.LEAD_OFF):
+            raise self._device.sensor_error(sensor)
+
     def enrol(self, name: str, samples: Samples | None = None) -> Enrolled:
         return self._device.enrolled(self._await_result(messages.Enrol(check_name(name)), samples))
 
@@ -79,9 +84,7 @@ class Wearable:
             self._device.session.pause(self._electrodes.samples_left / RATE + _STORING_SECONDS)
 
     def _prepare(self, samples: Samples | None) -> None:
-        sensor = self.wait_for_sensor()
-        if sensor.state not in (SensorState.RUNNING, SensorState.LEAD_OFF):
-            raise self._device.sensor_error(sensor)
+        self.require_sensor()
         if samples is None:
             return
         if self._electrodes is None:

@@ -21,6 +21,7 @@ from heartlock.devices.emulator.nrf52840.rng import Rng
 from heartlock.devices.emulator.nrf52840.saadc import Saadc
 from heartlock.devices.emulator.nrf52840.spim import Spim
 from heartlock.devices.emulator.nrf52840.uarte import RX_PIN, Uarte
+from heartlock.devices.emulator.timeline import Switch
 from heartlock.devices.state import ERASED
 from heartlock.errors import InputError
 
@@ -29,7 +30,7 @@ LOADED_MODELS = range(0x40000, 0x60000)
 STORE_START = 0x60000
 UICR_START = 0x10001000
 
-_HERTZ = 64e6
+HERTZ = 64e6
 
 
 class EmulatedBoard(Machine):
@@ -58,9 +59,9 @@ class EmulatedBoard(Machine):
         if self.has_cable:
             self.uarte.receive(data)
 
-    def seconds_on(self) -> dict[str, float]:
-        """How long each thing that draws current has been on since the reset, in virtual time."""
-        switches = {
+    def switches(self) -> dict[str, Switch]:
+        """Each thing that draws current while it is on."""
+        return {
             "crystal": self.clock.crystal,
             "slow clock": self.clock.slow_clock,
             "real-time counter": self.rtc.running,
@@ -68,22 +69,26 @@ class EmulatedBoard(Machine):
             "UART receiver": self.uarte.receiver,
             "UART transmitter": self.uarte.transmitter,
             "SPI": self._spim.busy,
+            "analogue converter": self._saadc.converting,
             "flash controller": self.nvmc.busy,
         }
-        return {name: switch.seconds_on for name, switch in switches.items()}
+
+    def seconds_on(self) -> dict[str, float]:
+        """Since the reset, in virtual time."""
+        return {name: switch.seconds_on for name, switch in self.switches().items()}
 
     def _make_peripherals(self, cause: Reset) -> Sequence[Peripheral]:
         timeline, processor = self.timeline, self.processor
         processor.map_read_only(UICR_START, ERASED * PAGE_SIZE)
         self.clock = Clock(timeline, cause)
         self._gpiote = Gpiote(timeline)
-        gpio = Gpio(timeline, self._gpiote)
+        self.gpio = gpio = Gpio(timeline, self._gpiote)
         self.rtc = Rtc1(timeline, self.clock)
         self.uarte = Uarte(timeline, processor, self.clock, gpio, self.to_host)
         gpio.inputs[RX_PIN] = lambda: True if self.has_cable else None
         self.nvmc = Nvmc(timeline, self.cells)
         self._spim = Spim(timeline, processor, gpio)
-        saadc = Saadc(timeline, processor)
+        self._saadc = saadc = Saadc(timeline, processor)
         if isinstance(self.front_end, Ads1292r) and cause is Reset.POWER:
             self.front_end.power_up(timeline)
         header.plug_in(self.front_end, gpio, self._spim, saadc)
@@ -94,7 +99,7 @@ class EmulatedBoard(Machine):
         return [*peripherals, Ppi(timeline, peripherals)]
 
     def _hertz(self) -> float:
-        return _HERTZ
+        return HERTZ
 
     def _check_store(self, address: int, size: int, value: int) -> None:
         self.nvmc.check_store(address, size, value)

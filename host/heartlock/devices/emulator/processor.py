@@ -63,6 +63,7 @@ class Processor:
 
         self.pending_interrupt: Callable[[], int | None] = lambda: None
         self.asleep = False
+        self.interrupts_taken = 0
         self._flash = flash
         self._origin = origin
         self._ram = ram
@@ -142,6 +143,7 @@ class Processor:
         (handler,) = struct.unpack_from("<I", self._flash, (_FIRST_IRQ_VECTOR + irq) * WORD)
         if not handler & THUMB_BIT:
             raise ChipRuleError(f"interrupt {irq} has no handler")
+        self.interrupts_taken += 1
         self.call(handler)
 
     def _execute(self, address: int) -> int:

@@ -46,6 +46,7 @@ class Switch:
         self._timeline = timeline
         self._since: float | None = None
         self._total = 0.0
+        self.on_change: Callable[[bool], None] | None = None
 
     @property
     def is_on(self) -> bool:
@@ -56,5 +57,7 @@ class Switch:
         return self._total + (0 if self._since is None else self._timeline.now - self._since)
 
     def turn(self, *, on: bool) -> None:
+        if self.on_change and on != self.is_on:
+            self.on_change(on)
         self._total = self.seconds_on
         self._since = self._timeline.now if on else None

@@ -57,7 +57,7 @@ class Gpio(Peripheral):
         super().__init__(timeline)
         # What drives a pin from outside; None leaves it to the pull.
         self.inputs: dict[int, Callable[[], bool | None]] = {}
-        self.on_change: Callable[[], None] = lambda: None
+        self.watchers: list[Callable[[], None]] = []  # told of each change to port 1
         self._gpiote = gpiote
         self._levels = 0
         self._configs = [_INPUT_DISCONNECTED] * _PINS
@@ -66,19 +66,17 @@ class Gpio(Peripheral):
         self._levels |= value
 
     def write_p1_outset(self, value: int) -> None:
-        self._levels |= value << P1
-        self.on_change()
+        self._drive(self._levels | value << P1)
 
     def write_p1_outclr(self, value: int) -> None:
-        self._levels &= ~(value << P1)
-        self.on_change()
+        self._drive(self._levels & ~(value << P1))
 
     def write_p0_pin_cnf(self, pin: int, value: int) -> None:
         self._configs[pin] = value
-        self.on_change()
 
     def write_p1_pin_cnf(self, pin: int, value: int) -> None:
-        self.write_p0_pin_cnf(P1 + pin, value)
+        self._configs[P1 + pin] = value
+        self._tell_watchers()
 
     def read_p0_in(self) -> int:
         return sum(self.senses_high(pin) << pin for pin in range(P1))
@@ -103,3 +101,12 @@ class Gpio(Peripheral):
             self._gpiote.notice_fall(pin)
             if self._configs[pin] & _SENSE_LOW == _SENSE_LOW:
                 self._gpiote.signal("EVENTS_PORT")
+
+    def _drive(self, levels: int) -> None:
+        if levels != self._levels:
+            self._levels = levels
+            self._tell_watchers()
+
+    def _tell_watchers(self) -> None:
+        for watcher in self.watchers:
+            watcher()

@@ -1,4 +1,4 @@
-"""The wires from the DK's Arduino header to a front end."""
+"""The wires from the DK's Arduino header to a front end, and to a power profiler."""
 
 from heartlock.devices.emulator.front_ends import FrontEnd
 from heartlock.devices.emulator.front_ends.ad8232 import Ad8232
@@ -9,12 +9,19 @@ from heartlock.devices.emulator.nrf52840.spim import Spim
 
 D4, D5, D6, D7 = range(P1 + 5, P1 + 9)
 
+# D0 to D3, D8 and D9, as wired to a power profiler's D0 to D5.
+_MARK_PINS = [P1 + pin for pin in (1, 2, 3, 4, 10, 11)]
+
+
+def marks(gpio: Gpio) -> int:
+    return sum(bool(gpio.output(pin)) << bit for bit, pin in enumerate(_MARK_PINS))
+
 
 def plug_in(front_end: FrontEnd | None, gpio: Gpio, spim: Spim, saadc: Saadc) -> None:
     if isinstance(front_end, Ads1292r):
         chip = front_end
-        gpio.on_change = lambda: chip.set_pins(gpio.output(D4), gpio.output(D5), gpio.output(D7))
-        gpio.on_change()
+        gpio.watchers.append(lambda: chip.set_pins(*map(gpio.output, (D4, D5, D7))))
+        chip.set_pins(None, None, None)
         chip.on_data_ready = lambda: gpio.pulse_low(D6)
         spim.slave = chip.transfer
     elif isinstance(front_end, Ad8232):

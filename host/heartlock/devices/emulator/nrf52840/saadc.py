@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from heartlock.devices.emulator.nrf52840.peripheral import Peripheral
 from heartlock.devices.emulator.processor import Processor
-from heartlock.devices.emulator.timeline import Timeline
+from heartlock.devices.emulator.timeline import Switch, Timeline
 
 SUPPLY_VOLTS = 3.0
 
@@ -14,6 +14,7 @@ _GAINS = (1 / 6, 1 / 5, 1 / 4, 1 / 3, 1 / 2, 1, 2, 4)
 _REFERENCES = (0.6, SUPPLY_VOLTS / 4)
 _GAIN_SHIFT, _REFERENCE_SHIFT = 8, 12
 _MODELLED_CONFIG = 0x71700
+_CONVERSION_SECONDS = 12e-6
 _RESULT = struct.Struct("<h")
 
 
@@ -42,6 +43,7 @@ class Saadc(Peripheral):
     def __init__(self, timeline: Timeline, processor: Processor) -> None:
         super().__init__(timeline)
         self.volts_at_a0: Callable[[float], float] = lambda _supply: 0.0
+        self.converting = Switch(timeline)
         self._processor = processor
         self._unfilled = range(0)
 
@@ -57,6 +59,8 @@ class Saadc(Peripheral):
 
     def write_tasks_sample(self, _: int) -> None:
         self.require(self._unfilled, "a sample was taken with no buffer for it")
+        self.converting.turn(on=True)
+        self.timeline.after(_CONVERSION_SECONDS, lambda: self.converting.turn(on=False))
         config = self.values["CH_CONFIG[0]"]
         gain = _GAINS[config >> _GAIN_SHIFT & 0x7]
         reference = _REFERENCES[config >> _REFERENCE_SHIFT & 0x1]

@@ -1,0 +1,118 @@
+"""The current that the emulated nRF52840 would draw. It is never a measurement."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
+
+import numpy as np
+
+from heartlock.devices.emulator.board import HERTZ, EmulatedBoard
+from heartlock.devices.emulator.cycles import CycleCounter
+from heartlock.devices.emulator.nrf52840 import header
+from heartlock.power.trace import RATE, Block, Origin, Sink, Source
+
+VOLTS = 3.0
+
+_SLEEP_MICROAMPS = 3.16
+_PROCESSOR_MICROAMPS = 3300
+
+# While each is on, and where the figure comes from.
+_PERIPHERALS = {
+    "UART receiver": (600, "with its crystal; users' reports"),
+    "UART transmitter": (1000, "active DMA; unconfirmed"),
+    "pin watch": (15, "datasheet"),
+    "SPI": (1000, "active DMA; unconfirmed"),
+    "analogue converter": (1000, "active DMA; unconfirmed"),
+}
+
+ASSUMPTIONS = (
+    f"An nRF52840 at {VOLTS:g} V and 25 C, with its DC/DC converter on",
+    f"Asleep, with all RAM and the slow clock: {_SLEEP_MICROAMPS} uA (datasheet)",
+    f"The processor: {_PROCESSOR_MICROAMPS} uA at {HERTZ / 1e6:g} MHz (datasheet)",
+    "Cycles are counted instructions through Arm's table, with no flash wait states",
+    "Writing or erasing flash stalls the processor, and draws as much as it does (unconfirmed)",
+    *(f"While on, {name}: {size} uA ({basis})" for name, (size, basis) in _PERIPHERALS.items()),
+    "Nothing for waking a clock or a regulator, for the watchdog, or for counting frames",
+)
+
+_FLUSH_SECONDS = 0.5
+
+
+class Estimator:
+    """Instructions take no time on the emulator, so each burst is laid out after the one before."""
+
+    origin = Origin(Source.ESTIMATED, volts=VOLTS, assumptions=ASSUMPTIONS)
+    has_failed = False
+
+    def __init__(self, board: EmulatedBoard) -> None:
+        self.notes: list[str] = []
+        self._board = board
+        self._timeline = board.timeline
+        self._sink: Sink | None = None
+
+    @contextmanager
+    def logging(self, sink: Sink) -> Iterator[None]:
+        board, now = self._board, self._timeline.now
+        self._sink = sink
+        self._counter = CycleCounter(board)
+        self._worked, self._busy_until = self._seconds_worked(), now
+        self._start, self._samples = now, 0
+        self._steps = [(now, _SLEEP_MICROAMPS)]  # each is a time, and a change of current
+        self._marks = [(now, header.marks(board.gpio))]
+        for name, (microamps, _) in _PERIPHERALS.items():
+            switch = board.switches()[name]
+            switch.on_change = partial(self._switched, microamps)
+            self._steps.append((now, microamps * switch.is_on))
+        board.gpio.watchers.append(self._pins_changed)
+        self._flush_regularly()
+        try:
+            yield
+        finally:
+            self._flush()
+            self._sink = None
+            board.gpio.watchers.remove(self._pins_changed)
+            for switch in board.switches().values():
+                switch.on_change = None
+
+    def _switched(self, microamps: float, is_on: bool) -> None:
+        self._steps.append((self._timeline.now, microamps if is_on else -microamps))
+
+    def _seconds_worked(self) -> float:
+        return self._counter.cycles / HERTZ + self._board.nvmc.busy.seconds_on
+
+    def _pins_changed(self) -> None:
+        seconds = self._seconds_worked() - self._worked
+        self._worked += seconds
+        self._busy_until = end = max(self._busy_until + seconds, self._timeline.now)
+        self._steps += [(end - seconds, _PROCESSOR_MICROAMPS), (end, -_PROCESSOR_MICROAMPS)]
+        self._marks.append((end, header.marks(self._board.gpio)))
+
+    def _flush_regularly(self) -> None:
+        if self._board.processor.asleep:  # or a burst that has begun would be left out
+            self._flush()
+        if self._sink:
+            self._timeline.outside(_FLUSH_SECONDS, self._flush_regularly)
+
+    def _flush(self) -> None:
+        """Each sample is the mean over its period, so that no burst is too short to count."""
+        due = int((self._timeline.now - self._start) * RATE)
+        if self._sink is None or due <= self._samples:
+            return
+        edges = self._start + np.arange(self._samples, due + 1) / RATE
+        self._samples = due
+
+        times, changes = np.array(sorted(self._steps)).T
+        is_past = times <= edges[-1]
+        corners = np.append(times[is_past], edges[-1])
+        levels = np.cumsum(changes[is_past])
+        charge = np.append(0, np.cumsum(levels * np.diff(corners)))
+        microamps = np.diff(np.interp(edges, corners, charge)) * RATE
+        self._steps = [
+            (edges[-1], levels[-1]),
+            *zip(times[~is_past], changes[~is_past], strict=True),
+        ]
+
+        mark_times, marks = np.array(self._marks).T
+        holding = np.searchsorted(mark_times, edges[:-1] + 0.5 / RATE, "right") - 1
+        self._marks = self._marks[holding[-1] :]
+        self._sink(Block(microamps.astype(np.float32), marks[holding].astype(np.uint8)))

@@ -1,0 +1,65 @@
+"""Takes a log to everything that wants it: its totals, its files and its picture."""
+
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager, ExitStack, contextmanager
+from pathlib import Path
+
+from heartlock.errors import InputError
+from heartlock.power import csv_files, plot, ppk2_files
+from heartlock.power.totals import Totals
+from heartlock.power.trace import Block, Origin, Sink
+
+_READERS = {".csv": csv_files.reader, ".ppk2": ppk2_files.reader}
+_WRITERS = {".csv": csv_files.writer, ".ppk2": ppk2_files.writer}
+
+
+def check_outputs(files: Sequence[Path], picture: Path | None) -> None:
+    """Before anything is powered or logged."""
+    for path in files:
+        if path.suffix.lower() not in _WRITERS:
+            raise InputError(f"Cannot write {path}. --out takes a .csv or a .ppk2 file.")
+        if path.exists() or files.count(path) > 1:
+            raise InputError(f"{path} exists already. Choose another name for --out.")
+    if picture and picture.suffix.lower() not in plot.SUFFIXES:
+        raise InputError(f"Cannot draw {picture}. --plot takes {', '.join(plot.SUFFIXES)}.")
+
+
+def read(path: Path) -> AbstractContextManager[tuple[Origin, Iterator[Block]]]:
+    if path.suffix.lower() not in _READERS:
+        raise InputError(f"Cannot read {path}. --from takes a .csv or a .ppk2 file.")
+    return _READERS[path.suffix.lower()](path)
+
+
+class Log:
+    def __init__(self, origin: Origin, seconds: float, sinks: list[Sink]) -> None:
+        self.totals = Totals(origin)
+        self._sinks = [self.totals.add, *sinks]
+        self._room = round(seconds * origin.rate) if math.isfinite(seconds) else math.inf
+
+    @property
+    def is_full(self) -> bool:
+        return self._room <= 0
+
+    def add(self, block: Block) -> None:
+        wanted = block.first(int(min(self._room, len(block))))
+        for sink in self._sinks if len(wanted) else ():
+            sink(wanted)
+        self._room -= len(wanted)
+
+
+@contextmanager
+def keep(
+    origin: Origin, seconds: float, files: Sequence[Path], picture: Path | None
+) -> Iterator[Log]:
+    """Whatever ends it, the files are whole and hold what was logged."""
+    drawing = plot.Picture()
+    with ExitStack() as stack:
+        sinks = []
+        for path in files:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            sinks.append(stack.enter_context(_WRITERS[path.suffix.lower()](path, origin)))
+        log = Log(origin, seconds, [*sinks, drawing.add] if picture else sinks)
+        yield log
+    if picture and log.totals.samples:
+        drawing.save(picture, log.totals)

@@ -1,0 +1,54 @@
+"""How fast a PPK2's bytes are decoded and logged, and whether memory grows with the log."""
+
+import tempfile
+import time
+import tracemalloc
+from pathlib import Path
+
+import numpy as np
+
+from heartlock.power import log
+from heartlock.power.calibration import RANGES, Calibration
+from heartlock.power.decoder import COUNTS, WORD, Decoder
+from heartlock.power.trace import RATE, Origin, Source
+
+READS_A_SECOND = 25
+SAMPLES_A_RANGE = 50
+
+
+def one_second() -> list[bytes]:
+    """Noise that changes range often, which is the most work. Its counter runs on at the end."""
+    random, samples = np.random.default_rng(0), np.arange(RATE - RATE % COUNTS)
+    ranges = random.integers(0, RANGES, len(samples) // SAMPLES_A_RANGE + 1).repeat(SAMPLES_A_RANGE)
+    words = (
+        random.integers(0, 16_000, len(samples)) | ranges[samples] << 14 | samples % COUNTS << 18
+    )
+    data, size = words.astype("<u4").tobytes(), WORD * RATE // READS_A_SECOND
+    return [data[start : start + size] for start in range(0, len(data), size)]
+
+
+def run(seconds: int, files: list[Path]) -> float:
+    """Returns how many times faster than real time it was."""
+    reads, decoder = one_second(), Decoder(Calibration.parse(""), 3.0)
+    start = time.process_time()
+    with log.keep(Origin(Source.MEASURED), np.inf, files, None) as kept:
+        for _ in range(seconds):
+            for data in reads:
+                kept.add(decoder.feed(data))
+    return kept.totals.seconds / (time.process_time() - start)
+
+
+def main() -> None:
+    print(f"Decoding and totals: {run(60, []):.0f} times real time")
+    with tempfile.TemporaryDirectory() as folder:
+        for name in ("log.ppk2", "log.csv"):
+            print(f"With {name}: {run(20, [Path(folder, name)]):.0f} times")
+    for seconds in (60, 3600):
+        tracemalloc.start()
+        run(seconds, [])
+        print(f"Most memory in {seconds} s: {tracemalloc.get_traced_memory()[1] / 1e6:.1f} MB")
+        tracemalloc.stop()
+
+
+if __name__ == "__main__":
+    main()
