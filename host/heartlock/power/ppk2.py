@@ -122,15 +122,16 @@ class Ppk2:
         self._reads.put(None)
 
     def _decode(self, sink: Sink) -> None:
-        sink_is_sound = True
-        while (data := self._reads.get()) is not None:
-            block = self._decoder.feed(data)
-            self._samples += len(block)
-            try:
-                if sink_is_sound and len(block):
-                    sink(block)
-            except Exception as error:  # it is raised again in the main thread
-                self._failure, sink_is_sound = error, False
+        reads = iter(self._reads.get, None)
+        try:
+            for data in reads:
+                block = self._decoder.feed(data)
+                self._samples += len(block)
+                sink(block)
+        except Exception as error:  # it is raised again in the main thread
+            self._failure = error
+            for _ in reads:  # or the reader would wait for room for ever
+                pass
 
     def _take_notes(self, seconds: float) -> None:
         missing = seconds - self._samples / RATE
