@@ -22,7 +22,7 @@ test: $(VENV)/has-test $(VENV)/has-train firmware ## Run the tests
 accuracy: $(VENV)/has-test firmware ## Score whole databases against the regression floors
 	$(BIN)/pytest -n 2 $(ACCURACY_TESTS) $(PYTEST_FLAGS)
 
-thorough: $(VENV)/has-test $(VENV)/has-train firmware ## Power cuts, fuzzing, Renode and every image
+thorough: $(VENV)/has-test $(VENV)/has-train firmware ## Power cuts, fuzzing, Renode, training and every image
 	$(BIN)/pytest -n 2 --dist loadgroup $(THOROUGH_TESTS) $(PYTEST_FLAGS)
 
 setup: $(VENV)/has-base ## Make .venv, with `host`, `pio` and the compiler

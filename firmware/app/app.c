@@ -97,6 +97,9 @@ bool hl_app_step(hl_app *app) {
     hl_device *device = &app->device;
     hl_device_pass_time(device);
     const bool has_served = serve_host(app);
+    if (has_served) {
+        hl_device_pass_time(device); // a request may have erased flash, which can take seconds
+    }
     if (hl_source_step(device)) {
         return true;
     }

@@ -1,14 +1,13 @@
 """A board on a serial port, played by the emulator behind a pseudo-terminal."""
 
-import os
 import signal
 import sys
-import threading
 
 import pytest
 from serial.tools.list_ports_common import ListPortInfo
 
 import rigs
+from heartlock.cli.monitor_report import MonitorReport
 from heartlock.devices import board
 from heartlock.errors import InputError
 from heartlock.records import recording
@@ -25,14 +24,14 @@ def port(terminal):
 
 
 def test_a_wearable_takes_no_record_and_streams_until_ctrl_c(
-    terminal, regular, regular_file, tmp_path
+    terminal, regular, regular_file, tmp_path, monkeypatch
 ):
     wearable = rigs.wearable_board()
     wearable.electrodes.play(regular)
     with serving(terminal, wearable, idle_seconds=0.25) as port:
         refused = host("verify", regular_file, "--device", port)
         timed = host("stream-ecg", "--duration", 4, "--json", "--device", port)
-        threading.Timer(2, os.kill, (os.getpid(), signal.SIGINT)).start()
+        monkeypatch.setattr(MonitorReport, "_beat", lambda *_: signal.raise_signal(signal.SIGINT))
         stopped = host("stream-ecg", "--save", tmp_path / "live", "--json", "--device", port)
     assert (refused.status, "only from its sensor" in refused.err) == (2, True)
     assert (timed.status, "USB isolator" in timed.err) == (0, True)

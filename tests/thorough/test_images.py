@@ -136,6 +136,14 @@ def test_the_nucleo_loses_no_sample_to_its_slowest_erases(regular):
     assert len(board.cells.memory[:].replace(state.ERASED, b"")) < 600
 
 
+def test_an_erase_within_a_request_is_not_taken_for_a_silent_front_end():
+    worn = rigs.Worn.on(board_for("nucleo_f429zi_wearable"))
+    worn.wearable.wait_for_sensor()
+    worn.device.ask(messages.Command.ERASE)
+    assert worn.board.flash.seconds_erasing >= 2
+    assert worn.device.info().sensor.state == SensorState.RUNNING
+
+
 def test_every_register_of_the_emulated_nucleo():
     facts = svd.facts("STM32F429x.svd")
     for block in board_for("nucleo_f429zi").peripherals:

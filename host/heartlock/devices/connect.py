@@ -65,20 +65,19 @@ def connect(
 
 def _start(name: str, flash: mmap.mmap, blobs: list[bytes], where: Path | None) -> Connection:
     transport: NativeTransport | EmulatedBoard
-    electrodes = None
+    emulator = electrodes = None
     if name == NATIVE:
         transport = NativeTransport(flash, b"".join(blobs))
         description = "the firmware, compiled for this computer"
     else:
         image, origin = _emulator_image(name, where)
-        transport = EmulatedBoard(image, flash, b"".join(blobs))
-        electrodes = transport.electrodes if transport.front_end else None
+        transport = emulator = EmulatedBoard(image, flash, b"".join(blobs))
+        electrodes = emulator.electrodes if emulator.front_end else None
         description = f"an emulated nRF52840 {'wearable' if electrodes else 'DK'}{origin}"
     if where:
         transport.restore(standby.leave(where, flash, is_wearable=electrodes is not None))
     device = Device(transport, name)
     wearable = Wearable(device, electrodes) if electrodes else None
-    emulator = transport if isinstance(transport, EmulatedBoard) else None
     return Connection(device, description, wearable, where, emulator)
 
 
