@@ -4,7 +4,6 @@ from collections import Counter
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-import unicorn
 from unicorn import arm_const as arm
 
 from heartlock.devices.emulator.image import THUMB_BIT
@@ -12,7 +11,6 @@ from heartlock.devices.emulator.machine import Machine
 
 # A Thumb instruction is 32 bits wide if its first halfword's high byte is at least this.
 _WIDE_FROM = 0xE8
-_SLOWDOWN = 20
 
 
 class Stage(NamedTuple):
@@ -46,9 +44,7 @@ class InstructionCounter:
         self._stage = rest
         self._returns_to = -1
         self._callers: list[tuple[Stage, int]] = []
-        board.hang_seconds *= _SLOWDOWN
-        board.processor.cpu.hook_add(unicorn.UC_HOOK_BLOCK, self._count_block)
-        board.processor.cpu.ctl_flush_tb()  # code translated so far has no hook in it
+        board.watch_blocks(self._count_block)
 
     def _count_block(self, cpu: Any, address: int, size: int, _: object) -> None:
         while address == self._returns_to:  # more than once after a tail call

@@ -6,7 +6,6 @@ The sum is optimistic: it has no flash wait states, and no stall for an address 
 from typing import Any
 
 import capstone
-import unicorn
 from capstone import arm_const as arm
 
 from heartlock.devices.emulator.machine import Machine
@@ -14,7 +13,6 @@ from heartlock.devices.emulator.machine import Machine
 _REFILL = 2
 _INTERRUPT = 12 + 10
 _DIVISION = 7  # it takes 2 to 12
-_SLOWDOWN = 20
 
 _LOADS = {arm.ARM_INS_LDR, arm.ARM_INS_LDRB, arm.ARM_INS_LDRH, arm.ARM_INS_LDRSB, arm.ARM_INS_LDRSH}
 _STORES = {arm.ARM_INS_STR, arm.ARM_INS_STRB, arm.ARM_INS_STRH}
@@ -55,9 +53,7 @@ class CycleCounter:
         self._costs: dict[tuple[int, int], int] = {}
         self._in_blocks = -_INTERRUPT * board.processor.interrupts_taken
         self._next_address: int | None = None
-        board.hang_seconds *= _SLOWDOWN
-        board.processor.cpu.hook_add(unicorn.UC_HOOK_BLOCK, self._count_block)
-        board.processor.cpu.ctl_flush_tb()  # code translated so far has no hook in it
+        board.watch_blocks(self._count_block)
 
     @property
     def cycles(self) -> int:

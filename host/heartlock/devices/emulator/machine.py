@@ -1,9 +1,9 @@
 """A Cortex-M4 board in virtual time, seen from the host's end of the cable."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from enum import Enum, auto
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 import unicorn
@@ -19,6 +19,9 @@ from heartlock.devices.emulator.timeline import Timeline
 # Real seconds in which the firmware must get through a slice of virtual time.
 HANG_SECONDS = 5.0
 _SLICE_SECONDS = 5.0
+
+# How much longer it may take with a call into Python at each block.
+_WATCHED_SLOWDOWN = 20
 
 # No chip's watchdog waits longer.
 _WATCHDOG_SECONDS_MAX = 60.0
@@ -81,6 +84,12 @@ class Machine(ABC):
     def restore(self, state: bytes) -> None:
         """Writes the start of the app's state, as a debug probe could."""
         self.processor.write(self.image.symbols["app"], state)
+
+    def watch_blocks(self, on_block: Callable[[Any, int, int, object], None]) -> None:
+        """Adds Unicorn's hook for each basic block, which lasts until the next reset."""
+        self.hang_seconds *= _WATCHED_SLOWDOWN
+        self.processor.cpu.hook_add(unicorn.UC_HOOK_BLOCK, on_block)
+        self.processor.cpu.ctl_flush_tb()  # code translated so far has no hook in it
 
     def stack_bytes(self) -> int:
         """The deepest that the stack has been."""
