@@ -1,5 +1,5 @@
 import zlib
-from datetime import UTC, datetime, timedelta
+from datetime import timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -7,6 +7,7 @@ import click
 
 from heartlock.cli import options
 from heartlock.cli.output import Output
+from heartlock.devices.clock import to_date
 from heartlock.errors import InputError
 from heartlock.link.messages import LENGTH_UNKNOWN, StoredEpisode
 
@@ -14,13 +15,6 @@ if TYPE_CHECKING:
     from heartlock.devices.device import Device
 
 _SUFFIXES = {"wfdb": "", "edf": ".edf"}
-_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
-_CLOCK_MS_MAX = (datetime(2084, 1, 1, tzinfo=UTC) - _EPOCH) // timedelta(milliseconds=1)  # EDF's
-
-
-def _onset(episode: StoredEpisode) -> datetime | None:
-    is_dated = 0 < episode.clock_ms < _CLOCK_MS_MAX
-    return _EPOCH + timedelta(milliseconds=episode.clock_ms) if is_dated else None
 
 
 def _export(
@@ -31,7 +25,7 @@ def _export(
     from heartlock.samples import RATE
 
     strip, kind = episodes.read_strip(device, episode), episodes.kind_name(episode.kind)
-    onset = _onset(episode)
+    onset = to_date(episode.clock_ms)
     length = None if episode.length == LENGTH_UNKNOWN else episode.length
     if episode.lead_in >= 0:
         note = export.Note(episode.lead_in, kind, length)
@@ -57,7 +51,7 @@ def _report(episode: StoredEpisode, files: list[Path], output: Output) -> None:
     from heartlock.devices.episodes import kind_name
     from heartlock.samples import RATE
 
-    onset, kind = _onset(episode), kind_name(episode.kind)
+    onset, kind = to_date(episode.clock_ms), kind_name(episode.kind)
     uptime = episode.uptime_ms / 1000
     duration = None if episode.length == LENGTH_UNKNOWN else episode.length / RATE
     when = (

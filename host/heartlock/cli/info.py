@@ -1,4 +1,3 @@
-from datetime import UTC, datetime
 from enum import IntEnum
 from typing import TYPE_CHECKING
 
@@ -6,6 +5,7 @@ import click
 
 from heartlock.cli import options
 from heartlock.cli.output import Output
+from heartlock.devices.clock import to_date
 from heartlock.link import messages
 from heartlock.link.messages import LockState, ResetCause, SensorState, Status
 
@@ -43,17 +43,10 @@ def _fault(reset: messages.Reset) -> dict[str, str] | None:
     return registers if reset.cause == ResetCause.FAULT else None
 
 
-def _clock(clock: messages.Clock) -> datetime | None:
-    try:
-        return datetime.fromtimestamp(clock.clock_ms / 1000, UTC) if clock.clock_ms else None
-    except (ValueError, OverflowError, OSError):
-        return None
-
-
 def _fields(info: "Info") -> dict[str, object]:
     from heartlock.model.blob import Task
 
-    lock, sensor, clock = info.lock, info.sensor, _clock(info.clock)
+    lock, sensor, clock = info.lock, info.sensor, to_date(info.clock.clock_ms)
     return {
         "board": info.device.board,
         "firmware": info.device.firmware,
@@ -86,7 +79,7 @@ def _lines(info: "Info") -> list[str]:
     from heartlock.devices import advice
     from heartlock.model.blob import Task
 
-    names, clock = [user.name for user in info.users], _clock(info.clock)
+    names, clock = [user.name for user in info.users], to_date(info.clock.clock_ms)
     cause = _RESETS.get(info.reset.cause, "something unknown").format(**_fault(info.reset) or {})
     lines = [
         f"Board: {info.device.board}",

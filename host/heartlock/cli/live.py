@@ -5,13 +5,13 @@ from pathlib import Path
 
 import numpy as np
 
-from heartlock.cli.interrupt import ctrl_c_as_flag
 from heartlock.cli.monitor_report import MonitorReport
 from heartlock.cli.output import Output
 from heartlock.devices.connect import Connection
 from heartlock.devices.episodes import kind_name
 from heartlock.devices.wearable import Wearable, signal_samples
 from heartlock.errors import LockedError
+from heartlock.interrupt import ctrl_c_as_flag
 from heartlock.link import messages
 from heartlock.records import export
 from heartlock.records.recording import Recording

@@ -108,6 +108,9 @@ def selection(callback: Callback) -> Callback:
         from heartlock.records.recording import Selection
 
         chosen = Selection(**{name: arguments.pop(name) for name in names})
+        # Here too, for a live stream or a log of current has a duration but no record.
+        if chosen.duration is not None and not chosen.duration > 0:
+            raise InputError("--duration must be more than 0.")
         return callback(selection=chosen, **arguments)
 
     units = click.Choice(["V", "mV", "uV", "µV", "counts"], case_sensitive=False)

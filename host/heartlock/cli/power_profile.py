@@ -82,8 +82,6 @@ def command(
     from heartlock.devices import connect
     from heartlock.power import log, ppk2
 
-    if selection.duration is not None and not selection.duration > 0:
-        raise InputError("--duration must be more than 0.")
     supply = ppk2.Supply.chosen(
         given["mode"], given["voltage"], allow_overvoltage=given["allow_overvoltage"]
     )

@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from heartlock.cli import jobs, options
-from heartlock.cli.interrupt import ctrl_c_as_flag
 from heartlock.cli.output import Output
 from heartlock.devices import board, connect
 from heartlock.errors import InputError
+from heartlock.interrupt import ctrl_c_as_flag
 from heartlock.power import log, ppk2
 from heartlock.power.estimate import Estimator
 from heartlock.power.totals import Totals

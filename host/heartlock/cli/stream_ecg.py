@@ -71,8 +71,6 @@ def command(
     from heartlock.cli import live
     from heartlock.records import recording
 
-    if selection.duration is not None and not selection.duration > 0:
-        raise InputError("--duration must be more than 0.")
     ecg = recording.read(record, selection) if record else None
     with target.open(output, fresh=True) as connection:
         if ecg is None and not jobs.is_live(connection):

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, ExitStack, contextmanager
 from pathlib import Path
 
+from heartlock import pictures
 from heartlock.errors import InputError
 from heartlock.power import csv_files, plot, ppk2_files
 from heartlock.power.totals import Totals
@@ -21,8 +22,7 @@ def check_outputs(files: Sequence[Path], picture: Path | None) -> None:
             raise InputError(f"Cannot write {path}. --out takes a .csv or a .ppk2 file.")
         if path.exists() or files.count(path) > 1:
             raise InputError(f"{path} exists already. Choose another name for --out.")
-    if picture and picture.suffix.lower() not in plot.SUFFIXES:
-        raise InputError(f"Cannot draw {picture}. --plot takes {', '.join(plot.SUFFIXES)}.")
+    pictures.check_name(picture)
 
 
 def read(path: Path) -> AbstractContextManager[tuple[Origin, Iterator[Block]]]:

@@ -11,8 +11,6 @@ from heartlock.power.overview import Overview
 from heartlock.power.totals import Totals
 from heartlock.power.trace import Block, Phase
 
-SUFFIXES = (".png", ".svg", ".pdf")
-
 _COLOURS = dict(zip(Phase, ("#bbbbbb", "#e69f00", "#0072b2", "#cc79a7", "#009e73"), strict=True))
 _DETAIL_SAMPLES = 2000
 _DETAIL_LEAD = 100

@@ -3,6 +3,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from heartlock import pictures
 from heartlock.cli import options
 from heartlock.cli.output import Output
 from heartlock.errors import InputError
@@ -51,8 +52,7 @@ def _check_outputs(protocol: str, scores: Path | None, plot: Path | None) -> Non
     """Before the work, which may take minutes."""
     if protocol in ("wristband", "continuous") and (scores or plot):
         raise InputError(f"The {protocol} protocol has no table of scores for --scores or --plot.")
-    if plot and plot.suffix.lower() not in (".png", ".svg", ".pdf"):
-        raise InputError("--plot must end in .png, .svg or .pdf.")
+    pictures.check_name(plot)
     for path in filter(None, (scores, plot)):
         path.parent.mkdir(parents=True, exist_ok=True)
 

@@ -9,12 +9,13 @@ import numpy as np
 import unicorn
 
 from heartlock.devices.emulator.flash import Cells, PowerCut
-from heartlock.devices.emulator.guards import ctrl_c_deferred, watchdog
+from heartlock.devices.emulator.guards import watchdog
 from heartlock.devices.emulator.image import Image
 from heartlock.devices.emulator.processor import RAM_FILL, FaultError, HangError, Processor
 from heartlock.devices.emulator.registers import Registers
 from heartlock.devices.emulator.system import System
 from heartlock.devices.emulator.timeline import Timeline
+from heartlock.interrupt import ctrl_c_deferred
 
 # Real seconds in which the firmware must get through a slice of virtual time.
 HANG_SECONDS = 5.0
@@ -130,6 +131,7 @@ class Machine(ABC):
         deadline = self.timeline.now + seconds
         while True:
             slice_end = min(deadline, self.timeline.now + _SLICE_SECONDS)
+            # Raised inside one of Unicorn's callbacks, Ctrl-C can be lost, and the access with it.
             with ctrl_c_deferred(), watchdog(self.hang_seconds, lambda: self.processor.abandon()):  # noqa: PLW0108
                 self._run_slice(slice_end, until_output=until_output)
             if self.timeline.now >= deadline or (until_output and self.to_host):

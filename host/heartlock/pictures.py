@@ -1,0 +1,14 @@
+"""The kinds of file that `--plot` can draw."""
+
+from pathlib import Path
+
+from heartlock.errors import InputError
+
+_SUFFIXES = (".png", ".svg", ".pdf")
+
+
+def check_name(picture: Path | None) -> None:
+    if picture and picture.suffix.lower() not in _SUFFIXES:
+        raise InputError(
+            f"Cannot draw {picture}. --plot must end in one of {', '.join(_SUFFIXES)}."
+        )
