@@ -5,6 +5,8 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import TypeVar
 
+import numpy as np
+
 from heartlock.devices import advice
 from heartlock.errors import DeviceError, HeartlockError, InputError, LockedError, SignalError
 from heartlock.link import messages
@@ -15,6 +17,7 @@ from heartlock.samples import Samples
 # Far more than making room in a full flash takes; it only stops a broken device from hanging us.
 _BUSY_REPLIES_MAX = 5000
 _SETTLE_PAUSE = 0.05
+_SAMPLE = np.dtype("<i4")
 
 _REFUSALS: dict[int, tuple[type[HeartlockError], str]] = {
     Status.NO_MODEL: (DeviceError, "has no model that loads. Upload the firmware again"),
@@ -65,7 +68,7 @@ def of_type(kind: type[R], records: list[Record]) -> list[R]:
 
 
 def is_result(record: Record) -> bool:
-    return isinstance(record, messages.Enrolment | Verdict)
+    return isinstance(record, (messages.Enrolment, Verdict))
 
 
 def check_name(name: str) -> str:
@@ -121,12 +124,14 @@ class Device:
         position, has_result = 0, False
         while position < len(samples) and not has_result and not should_stop():
             piece = samples[position : position + self.samples_per_request]
-            records = self.ask(Command.SAMPLES, piece.astype("<i4").tobytes())
-            position += sum(each.taken for each in of_type(messages.Progress, records))
-            yield from (record for record in records if not isinstance(record, messages.Progress))
+            for record in self.ask(Command.SAMPLES, piece.astype(_SAMPLE, copy=False).tobytes()):
+                if isinstance(record, messages.Progress):
+                    position += record.taken
+                else:
+                    has_result |= is_result(record)
+                    yield record
             if progress:
                 progress(position)
-            has_result = any(map(is_result, records))
         if not has_result:
             yield from self.ask(Command.FINISH)
         self.settle()

@@ -31,18 +31,20 @@ class NativeTransport:
         self._models = aligned(models)
         self._random = RandomSource(fill)
         self._output = b""
+        # Made once, for `write` is called for every second of ECG.
+        self._device = self._memory.ctypes.data
+        self._reply = ctypes.create_string_buffer(_REPLY_CAPACITY)
+        self._reply_size = ctypes.c_size_t()
         self._library.hl_native_boot(
-            self._memory.ctypes, self._flash.ctypes, self._models.ctypes, len(models), self._random
+            self._device, self._flash.ctypes, self._models.ctypes, len(models), self._random
         )
 
     def write(self, data: bytes) -> None:
-        reply = ctypes.create_string_buffer(_REPLY_CAPACITY)
-        size = ctypes.c_size_t()
         while data:
             used = self._library.hl_native_run(
-                self._memory.ctypes, data, len(data), reply, ctypes.byref(size)
+                self._device, data, len(data), self._reply, ctypes.byref(self._reply_size)
             )
-            self._output += reply.raw[: size.value]
+            self._output += self._reply.raw[: self._reply_size.value]
             data = data[used:]
 
     def read(self, timeout: float) -> bytes:
@@ -50,7 +52,7 @@ class NativeTransport:
         return output
 
     def pause(self, seconds: float) -> None:
-        self._library.hl_native_wait(self._memory.ctypes, round(seconds * 1000))
+        self._library.hl_native_wait(self._device, round(seconds * 1000))
 
     def restore(self, state: bytes) -> None:
         """Writes the start of the app's state."""

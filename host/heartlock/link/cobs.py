@@ -1,16 +1,32 @@
-"""Consistent Overhead Byte Stuffing. The `cobs` package would need a C compiler to install."""
+"""Consistent Overhead Byte Stuffing. The `cobs` package is fast only with a C compiler."""
+
+import numpy as np
 
 _RUN_MAX = 254  # a run this long has no zero after it
+_CODE_MAX = _RUN_MAX + 1
+
+
+def _zero_after_full_runs(data: bytes) -> bytes:
+    """Makes room for the codes that stand for no zero."""
+    pieces = []
+    piece_start = run_start = 0
+    while (run_end := run_start + _RUN_MAX) <= len(data):
+        last_zero = data.rfind(0, run_start, run_end)
+        if last_zero >= 0:
+            run_start = last_zero + 1
+        else:
+            pieces.append(data[piece_start:run_end])
+            piece_start = run_start = run_end
+    pieces.append(data[piece_start:])
+    return b"\0".join(pieces)
 
 
 def encode(data: bytes) -> bytes:
-    encoded = bytearray()
-    for stretch in data.split(b"\0"):
-        for start in range(0, len(stretch) + 1, _RUN_MAX):
-            run = stretch[start : start + _RUN_MAX]
-            encoded.append(len(run) + 1)
-            encoded += run
-    return bytes(encoded)
+    """Each zero becomes the distance to the next. Samples hold too many of them for a loop."""
+    encoded = np.frombuffer(bytearray(b"\0" + _zero_after_full_runs(data) + b"\0"), np.uint8)
+    (zeros,) = (encoded == 0).nonzero()
+    encoded[zeros[:-1]] = zeros[1:] - zeros[:-1]
+    return encoded[:-1].tobytes()
 
 
 def decode(encoded: bytes) -> bytes | None:
@@ -18,9 +34,9 @@ def decode(encoded: bytes) -> bytes | None:
     data = bytearray()
     position = 0
     while position < len(encoded):
-        length = encoded[position] - 1
-        data += encoded[position + 1 : position + 1 + length]
-        position += 1 + length
-        if length < _RUN_MAX and position < len(encoded):
+        code = encoded[position]
+        data += encoded[position + 1 : position + code]
+        position += code
+        if code < _CODE_MAX and position < len(encoded):
             data.append(0)
     return bytes(data) if position == len(encoded) else None

@@ -27,6 +27,10 @@ ASSUME_ASLEEP_AFTER = 1.0
 
 _SEQUENCE_BITS = 16
 _NONCE_BITS = 32
+_TRAILER = bytes(messages.TRAILER_SIZE)
+
+# A day of ECG is 86,400 exchanges, so no Header is made for each.
+_HEADER = Header.layout()
 
 
 class Transport(Protocol):
@@ -72,8 +76,8 @@ class Session:
 
     def exchange(self, command: int, payload: bytes = b"") -> Reply:
         self._sequence = (self._sequence + 1) % (1 << _SEQUENCE_BITS)
-        body = Header(messages.VERSION, command, self._sequence).pack() + payload
-        request = frames.encode(body) + bytes(messages.TRAILER_SIZE)
+        header = _HEADER.pack(messages.VERSION, command, self._sequence)
+        request = frames.encode(header + payload) + _TRAILER
         for attempt in range(ATTEMPTS):
             if attempt > 0 or time.monotonic() - self._last_heard > ASSUME_ASLEEP_AFTER:
                 self._transport.write(PREAMBLE)
@@ -95,23 +99,22 @@ class Session:
 
     def _await_reply(self, command: int) -> Reply | None:
         expected = (command | messages.REPLY_FLAG, self._sequence)
-        header_size = Header.layout().size
         deadline = time.monotonic() + self._timeout
         while data := self._transport.read(self._timeout):
             for body in self._reader.feed(data):
-                if len(body) <= header_size:
+                if len(body) <= _HEADER.size:
                     continue
-                header = Header.unpack(body)
-                if (header.command, header.sequence) == expected:
-                    return self._parse(header, body[header_size:])
+                version, answered, sequence = _HEADER.unpack_from(body)
+                if (answered, sequence) == expected:
+                    return self._parse(version, body[_HEADER.size :])
             if time.monotonic() > deadline:
                 break
         return None
 
-    def _parse(self, header: Header, payload: bytes) -> Reply:
-        if header.version != messages.VERSION:
+    def _parse(self, version: int, payload: bytes) -> Reply:
+        if version != messages.VERSION:
             raise DeviceError(
-                f"{self._name} speaks protocol {header.version} and this program speaks "
+                f"{self._name} speaks protocol {version} and this program speaks "
                 f"{messages.VERSION}. Update the older of the two."
             )
         if payload[0] == Status.OUT_OF_SEQUENCE:
