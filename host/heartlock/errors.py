@@ -34,3 +34,9 @@ class DeviceError(HeartlockError):
     """The device, or the link to it, failed."""
 
     exit_status = Exit.DEVICE_FAULT
+
+
+class DownloadError(HeartlockError):
+    """A server, or the link to it, failed."""
+
+    exit_status = Exit.DEVICE_FAULT

@@ -8,6 +8,7 @@ from heartlock import __version__
 from heartlock.cli import (
     bench,
     config,
+    data,
     enroll,
     episodes,
     erase,
@@ -40,6 +41,7 @@ from heartlock.errors import Exit, HeartlockError
         info.command,
         bench.command,
         power_profile.command,
+        data.command,
         evaluate.command,
         segments.command,
         train.command,

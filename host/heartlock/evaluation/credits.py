@@ -1,7 +1,10 @@
 """Who recorded and labelled each public database."""
 
+PHYSIONET_CREDIT = 'Goldberger et al., "PhysioBank, PhysioToolkit, and PhysioNet"'
+
 CREDITS = {
     "cinc2017": 'Clifford et al., "AF classification from a short single lead ECG recording"',
+    "ecgiddb": 'Lugovaya, "Biometric human identification based on electrocardiogram"',
     "heartprint": (
         'Islam et al., "Heartprint: a dataset of multisession ECG signal with long interval '
         'captured from fingers for biometric recognition"'

@@ -1,0 +1,101 @@
+"""Where PhysioNet keeps each database, and which of its files the other commands read."""
+
+from dataclasses import dataclass
+
+PHYSIONET = "https://physionet.org/files"
+LICENCE = "Open Data Commons Attribution License 1.0"
+
+
+@dataclass(frozen=True)
+class Archive:
+    """A zip file that holds a whole database."""
+
+    name: str
+    sha256: str
+
+
+@dataclass(frozen=True)
+class Database:
+    name: str
+    title: str
+    project: str  # PhysioNet's name for it
+    version: str
+    records: int
+    # A pattern for the files that we keep. No other name from a server ever becomes a path.
+    files: str
+    within: str = ""  # the folder that holds them, which we drop
+    archive: Archive | None = None
+
+    @property
+    def page(self) -> str:
+        return f"https://physionet.org/content/{self.project}/{self.version}/"
+
+
+DATABASES = {
+    database.name: database
+    for database in (
+        Database(
+            "mitdb",
+            "MIT-BIH Arrhythmia Database",
+            project="mitdb",
+            version="1.0.0",
+            records=48,
+            files=r"\d{3}\.(hea|dat|atr)",  # not 102-0.atr, which would pass for a record
+        ),
+        Database(
+            "svdb",
+            "MIT-BIH Supraventricular Arrhythmia Database",
+            project="svdb",
+            version="1.0.0",
+            records=78,
+            files=r"\d{3}\.(hea|dat|atr)",
+        ),
+        Database(
+            "nstdb",
+            "MIT-BIH Noise Stress Test Database",
+            project="nstdb",
+            version="1.0.0",
+            records=15,
+            files=r"(bw|em|ma|\d{3}e_?\d+)\.(hea|dat|atr)",
+        ),
+        Database(
+            "cinc2017",
+            "PhysioNet/Computing in Cardiology Challenge 2017",
+            project="challenge-2017",
+            version="1.0.0",
+            records=8528,
+            files=r"A\d{5}\.(hea|mat)|REFERENCE\.csv",
+            within="training2017/",
+            # PhysioNet has no list of checksums for this one.
+            archive=Archive(
+                "training2017.zip",
+                "25fdbab36bb6724b66a4d2c26ff89f6b9d6ff87e6aed714d24cf5bf071cd1255",
+            ),
+        ),
+        Database(
+            "ludb",
+            "Lobachevsky University Electrocardiography Database",
+            project="ludb",
+            version="1.0.1",
+            records=200,
+            files=r"\d+\.(hea|dat|i|ii|iii|av[rlf]|v[1-6])",
+            within="data/",
+        ),
+        Database(
+            "ptbdb",
+            "PTB Diagnostic ECG Database",
+            project="ptbdb",
+            version="1.0.0",
+            records=549,
+            files=r"patient\d+/s\d\w+\.(hea|dat|xyz)",
+        ),
+        Database(
+            "ecgiddb",
+            "ECG-ID Database",
+            project="ecgiddb",
+            version="1.0.0",
+            records=310,
+            files=r"Person_\d+/rec_\d+\.(hea|dat|atr)",
+        ),
+    )
+}
