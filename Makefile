@@ -6,7 +6,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --on
 export PLATFORMIO_SETTING_ENABLE_TELEMETRY := No
 export PLATFORMIO_DISABLE_UPGRADE_CHECK := true
 
-C_FILES = $(shell find firmware tests -name '*.[ch]')
+C_FILES = $(shell find examples firmware tests -name '*.[ch]')
 ACCURACY_TESTS := tests/system/test_accuracy.py
 THOROUGH_TESTS := tests/thorough
 

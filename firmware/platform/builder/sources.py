@@ -100,6 +100,12 @@ def portable_sources(*, is_wearable: bool) -> list[Path]:
     return _c_files([FIRMWARE / "core", *_APP, _APP[0] / ("wearable" if is_wearable else "bench")])
 
 
+def core_sources() -> list[Path]:
+    """For a program that brings its own app."""
+    core = FIRMWARE / "core"
+    return [file for file in portable_sources(is_wearable=False) if file.is_relative_to(core)]
+
+
 def port_folders(port: str) -> list[Path]:
     return [
         FIRMWARE / "ports" / name for name in ([port] if port == NATIVE else [port, "cortex_m"])
