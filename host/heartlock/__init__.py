@@ -1,3 +1,70 @@
-"""Host tools for the Heartlock ECG wearable. Every submodule is private."""
+"""Host tools for the Heartlock ECG wearable. The names here are public; every submodule is private.
+
+with heartlock.Device("native") as device:
+    for event in device.stream(heartlock.read_record("my.csv")):
+        print(event)
+"""
+
+import importlib as _importlib
+import typing as _typing
+
+from heartlock.errors import DeviceError, HeartlockError, InputError, LockedError, SignalError
+
+if _typing.TYPE_CHECKING:
+    from heartlock.api.authentication import Enrolment, Verdict
+    from heartlock.api.device import Device
+    from heartlock.api.reading import read_record
+    from heartlock.events import (
+        Beat,
+        Episode,
+        Event,
+        Note,
+        Quality,
+        RhythmAlarm,
+        ShapeAlarm,
+        Summary,
+        Wearer,
+    )
+    from heartlock.records.recording import Recording
 
 __version__ = "0.1.0"
+
+__all__ = [
+    "Beat",
+    "Device",
+    "DeviceError",
+    "Enrolment",
+    "Episode",
+    "Event",
+    "HeartlockError",
+    "InputError",
+    "LockedError",
+    "Note",
+    "Quality",
+    "Recording",
+    "RhythmAlarm",
+    "ShapeAlarm",
+    "SignalError",
+    "Summary",
+    "Verdict",
+    "Wearer",
+    "read_record",
+]
+
+# Imported on first use, for NumPy and the emulator would make `host --help` slow.
+_MODULES = ("events", "api.reading", "api.device")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]
+
+
+if not _typing.TYPE_CHECKING:  # or a type checker would take any misspelt name for one of these
+
+    def __getattr__(name: str) -> object:
+        for module_name in _MODULES if name in __all__ else ():
+            module = _importlib.import_module(f"{__name__}.{module_name}")
+            if hasattr(module, name):
+                globals()[name] = getattr(module, name)
+                return globals()[name]
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

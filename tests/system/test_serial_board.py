@@ -31,7 +31,7 @@ def test_a_wearable_takes_no_record_and_streams_until_ctrl_c(
     with serving(terminal, wearable, idle_seconds=0.25) as port:
         refused = host("verify", regular_file, "--device", port)
         timed = host("stream-ecg", "--duration", 4, "--json", "--device", port)
-        monkeypatch.setattr(MonitorReport, "_beat", lambda *_: signal.raise_signal(signal.SIGINT))
+        monkeypatch.setattr(MonitorReport, "refresh", lambda *_: signal.raise_signal(signal.SIGINT))
         stopped = host("stream-ecg", "--save", tmp_path / "live", "--json", "--device", port)
     assert (refused.status, "only from its sensor" in refused.err) == (2, True)
     assert (timed.status, "USB isolator" in timed.err) == (0, True)

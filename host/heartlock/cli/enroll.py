@@ -1,3 +1,4 @@
+from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -6,7 +7,6 @@ import click
 from heartlock.cli import jobs, options
 from heartlock.cli.output import Output
 from heartlock.errors import Exit
-from heartlock.link.messages import Outcome
 
 if TYPE_CHECKING:
     from heartlock.records.recording import Selection
@@ -30,42 +30,27 @@ def command(
     It takes 30 valid beats, or at least 8 if the recordings end first. A wearable needs no RECORD.
     The first enrolment locks the device and shows its recovery key; for a later one, unlock it.
     """
-    import numpy as np
-
+    from heartlock.api import authentication
     from heartlock.devices.device import check_name
     from heartlock.devices.lab import ENROL_BEATS_MIN
     from heartlock.records import recording
-    from heartlock.samples import ended
 
     check_name(user)
     ecgs = [recording.read(record, selection) for record in records]
-    samples = np.concatenate([ended(ecg.samples) for ecg in ecgs]) if ecgs else None
     with target.open(output) as connection:
         jobs.announce(connection, ecgs, output)
-        device = connection.device
-        was_enrolled = any(known.name == user for known in device.info().users)
-        if connection.wearable:
-            result = connection.wearable.enrol(user, samples)
-        else:
-            assert samples is not None
-            result = device.enrol(user, samples)
-        key = output.recovery_key(result.key) if result.key else None
+        result = authentication.enrol(connection, user, ecgs)
+        if result.recovery_key:
+            output.recovery_key(result.recovery_key)
 
-    enrolled = result.outcome == Outcome.ACCEPTED
-    if enrolled:
-        text = f"Enrolled {user}{' afresh' if was_enrolled else ''} on {result.beats} valid beats"
+    if result.enrolled:
+        text = (
+            f"Enrolled {user}{' afresh' if result.replaced else ''} on {result.beats} valid beats"
+        )
     else:
         text = (
             f"Not enrolled: {result.beats} valid beats, and {ENROL_BEATS_MIN} are needed. "
             "Try a longer or cleaner ECG."
         )
-    output.emit(
-        "summary",
-        text,
-        enrolled=enrolled,
-        user=user,
-        beats=result.beats,
-        replaced=enrolled and was_enrolled,
-        recovery_key=key,
-    )
-    return Exit.DONE if enrolled else Exit.NO_VERDICT
+    output.emit("summary", text, **asdict(result))
+    return Exit.DONE if result.enrolled else Exit.NO_VERDICT

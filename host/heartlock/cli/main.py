@@ -25,6 +25,7 @@ from heartlock.cli import (
     verify,
 )
 from heartlock.errors import Exit, HeartlockError
+from heartlock.text import printable
 
 
 @click.group(
@@ -60,7 +61,7 @@ def host() -> None:
 
 
 def _fail(message: str, status: int) -> int:
-    click.echo(f"Error: {message}", err=True)
+    click.echo(f"Error: {printable(message)}", err=True)
     return status
 
 

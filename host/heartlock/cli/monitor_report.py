@@ -1,142 +1,89 @@
-"""Puts the monitor's events into seconds and words, and keeps the totals."""
+"""The monitor's events as lines of text or of JSON."""
 
-from collections import Counter
-from collections.abc import Mapping
+from dataclasses import asdict
 
-from heartlock.cli.output import TIME_DECIMALS, Output
-from heartlock.devices.connect import Connection
-from heartlock.evaluation.ec57 import CLASSES
-from heartlock.evaluation.observation import seconds_by_quality
-from heartlock.link import messages
-from heartlock.link.messages import (
-    BPM_ONE,
-    COSINE_ONE,
-    MILLISECOND_ONE,
-    EpisodeKind,
-    QualityState,
-    WearerState,
-)
-from heartlock.samples import RATE
+from heartlock import events
+from heartlock.cli.output import TIME_DECIMALS, Output, json_line
+from heartlock.text import about_wearer, listed, with_unit
 
-_SAMPLES_A_MINUTE = 60 * RATE
-_WEARER_TEXTS = {
-    WearerState.RECOGNISED: "recognised as {}",
-    WearerState.STRANGER: "not recognised",
-    WearerState.LOST: "no longer matches {}",
-}
+_DISTANCE_DECIMALS = 4
 
 
-def _listed(counts: Mapping[str, int]) -> str:
-    return ", ".join(f"{count} {name}" for name, count in counts.items() if count) or "none"
+def as_text(event: events.Event) -> str:
+    match event:
+        case events.Beat():
+            rate = f"  {event.heart_rate:3.0f} bpm" if event.heart_rate else ""
+            time, words = event.time, f"beat {event.label}{rate}"
+        case events.RhythmAlarm():
+            time = event.time
+            words = f"ALARM rhythm: the heart rate varies by {event.spread_bpm:.1f} bpm"
+        case events.ShapeAlarm():
+            time = event.time
+            words = f"ALARM shape: {event.beats} of the last 30 beats had an odd shape"
+            words += ", this one most"
+        case events.Quality():
+            time, words = event.time, f"signal {event.state}"
+        case events.Episode():
+            time, words = event.start, f"EPISODE {event.kind}, until {event.end:.3f} s"
+        case events.Wearer():
+            time, words = event.time, f"WEARER {about_wearer(event)}"
+        case events.Note():
+            return f"Note: {event.text}"
+        case events.Summary():
+            return _summary_text(event)
+    return f"{time:10.3f} s  {words}"
 
 
-def _with_unit(value: float | None, unit: str) -> str:
-    return "unknown" if value is None else f"{value} {unit}"
+def as_json(event: events.Event) -> str:
+    fields: dict[str, object]
+    match event:
+        case events.Beat():
+            rate = event.heart_rate and round(event.heart_rate, 1)
+            name = "beat"
+            fields = {"time": event.time, "class": event.label, "rr": event.rr, "heart_rate": rate}
+        case events.RhythmAlarm():
+            name = "alarm"
+            fields = {"kind": "rhythm", "time": event.time, "spread_bpm": event.spread_bpm}
+        case events.ShapeAlarm():
+            name = "alarm"
+            fields = {"kind": "shape", **asdict(event)}
+            fields["distance"] = round(event.distance, _DISTANCE_DECIMALS)
+        case _:
+            name, fields = type(event).__name__.lower(), asdict(event)
+    for key in ("time", "start", "end"):
+        if isinstance(seconds := fields.get(key), float):
+            fields[key] = round(seconds, TIME_DECIMALS)
+    return json_line(name, fields)
+
+
+def _summary_text(summary: events.Summary) -> str:
+    return (
+        f"Beats: {summary.beats} ({listed(summary.classes)})\n"
+        f"Signal, seconds: {listed(summary.quality_seconds)}\n"
+        f"Alarms: {listed(summary.alarms)}. Episodes: {listed(summary.episodes)}\n"
+        f"Heart rate {with_unit(summary.heart_rate, 'bpm')}, "
+        f"SDNN {with_unit(summary.sdnn_ms, 'ms')}, RMSSD {with_unit(summary.rmssd_ms, 'ms')}"
+    )
 
 
 class MonitorReport:
-    def __init__(self, output: Output, start: float) -> None:
-        """`start` is how many seconds into its file the first sample lies."""
+    """Prints a line for each event, a batch at a time: a day has over 100,000."""
+
+    def __init__(self, output: Output) -> None:
         self._output = output
-        self._start = start
-        self._classes = Counter(dict.fromkeys(CLASSES, 0))
-        self._episodes = Counter({kind.name.lower(): 0 for kind in EpisodeKind})
-        self._qualities: list[messages.Quality] = []
-        self._summary = messages.Summary(0, 0, 0, 0)
-        self._alarms: Counter[str] = Counter(rhythm=0, shape=0)
+        self._as_line = as_json if output.is_json else as_text
+        self._lines: list[str] = []
+        self.is_unread = False  # the pipe has lost its reader
 
-    def add(self, event: messages.Record) -> None:
-        match event:
-            case messages.Beat():
-                self._beat(event)
-            case messages.RhythmAlarm():
-                spread = event.spread / BPM_ONE
-                text = f"the heart rate varies by {spread:.1f} bpm"
-                self._alarm("rhythm", event.time, text, spread_bpm=spread)
-            case messages.ShapeAnomaly():
-                self._alarm(
-                    "shape",
-                    event.time,
-                    f"{event.beats} of the last 30 beats had an odd shape, this one most",
-                    start=self._seconds(event.start),
-                    end=self._seconds(event.end),
-                    beats=event.beats,
-                    distance=round(event.distance / COSINE_ONE, 4),
-                )
-            case messages.Quality():
-                self._qualities.append(event)
-                time, state = self._seconds(event.time), QualityState(event.state).name.lower()
-                self._output.emit(
-                    "quality", f"{time:10.3f} s  signal {state}", time=time, state=state
-                )
-            case messages.Episode():
-                self._episode(event)
-            case messages.Wearer():
-                self._wearer(event)
-            case messages.Summary():
-                self._summary = event
+    def add(self, event: events.Event) -> None:
+        self._lines.append(self._as_line(event))
 
-    def summarise(self, connection: Connection, length: int, **more: object) -> None:
-        heart_rate = round(self._summary.heart_rate / BPM_ONE, 1) or None
-        sdnn, rmssd = (
-            round(value / MILLISECOND_ONE, 1) if self._summary.normal_intervals else None
-            for value in (self._summary.sdnn, self._summary.rmssd)
-        )
-        seconds_in = seconds_by_quality(self._qualities, length)
-        quality = {state.name.lower(): seconds for state, seconds in seconds_in.items()}
-        lines = [
-            f"Beats: {self._classes.total()} ({_listed(self._classes)})",
-            f"Signal, seconds: {_listed({state: round(s) for state, s in quality.items()})}",
-            f"Alarms: {_listed(self._alarms)}. Episodes: {_listed(self._episodes)}",
-            f"Heart rate {_with_unit(heart_rate, 'bpm')}, SDNN {_with_unit(sdnn, 'ms')}, "
-            f"RMSSD {_with_unit(rmssd, 'ms')}",
-        ]
-        self._output.emit(
-            "summary",
-            "\n".join(lines),
-            device=connection.device.name,
-            duration=round(length / RATE, TIME_DECIMALS),
-            beats=self._classes.total(),
-            classes=self._classes,
-            heart_rate=heart_rate,
-            sdnn_ms=sdnn,
-            rmssd_ms=rmssd,
-            alarms=self._alarms,
-            episodes=self._episodes,
-            quality_seconds=quality,
-            locked=connection.device.info().lock.is_locked,
-            **more,
-        )
+    def refresh(self) -> None:
+        lines, self._lines = self._lines, []
+        try:
+            self._output.lines(lines)
+        except BrokenPipeError:
+            self.is_unread = True  # not raised here, where it would cost the files their ending
 
-    def _seconds(self, sample: int) -> float:
-        return round(self._start + sample / RATE, TIME_DECIMALS)
-
-    def _beat(self, beat: messages.Beat) -> None:
-        time, label = self._seconds(beat.time), chr(beat.label)
-        self._classes[label] += 1
-        text = f"{time:10.3f} s  beat {label}"
-        fields: dict[str, object] = {"time": time, "class": label, "rr": None, "heart_rate": None}
-        if beat.interval:
-            heart_rate = _SAMPLES_A_MINUTE / beat.interval
-            text += f"  {heart_rate:3.0f} bpm"
-            fields |= {"rr": beat.interval / RATE, "heart_rate": round(heart_rate, 1)}
-        self._output.emit("beat", text, **fields)
-
-    def _alarm(self, kind: str, sample: int, text: str, **fields: object) -> None:
-        self._alarms[kind] += 1
-        time = self._seconds(sample)
-        line = f"{time:10.3f} s  ALARM {kind}: {text}"
-        self._output.emit("alarm", line, kind=kind, time=time, **fields)
-
-    def _wearer(self, wearer: messages.Wearer) -> None:
-        time, state = self._seconds(wearer.time), WearerState(wearer.state)
-        line = f"{time:10.3f} s  WEARER {_WEARER_TEXTS[state].format(wearer.name)}"
-        fields = {"time": time, "state": state.name.lower(), "user": wearer.name or None}
-        self._output.emit("wearer", line, **fields)
-
-    def _episode(self, episode: messages.Episode) -> None:
-        kind = EpisodeKind(episode.kind).name.lower()
-        self._episodes[kind] += 1
-        start, end = self._seconds(episode.start), self._seconds(episode.end)
-        line = f"{start:10.3f} s  EPISODE {kind}, until {end:.3f} s"
-        self._output.emit("episode", line, kind=kind, start=start, end=end)
+    def close(self) -> None:
+        self.refresh()

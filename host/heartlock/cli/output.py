@@ -1,9 +1,12 @@
 """Prints each result as a line of text or of JSON."""
 
 import json
+from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 import click
+
+from heartlock.text import printable
 
 if TYPE_CHECKING:
     from heartlock.devices.connect import Connection
@@ -11,37 +14,40 @@ if TYPE_CHECKING:
 
 TIME_DECIMALS = 3
 
+_ENCODER = json.JSONEncoder(allow_nan=False)
 
-def printable(text: str) -> str:
-    """Names come from files and devices, and must not be able to drive the terminal."""
-    return "".join(char if char.isprintable() or char == "\n" else "?" for char in text)
+
+def json_line(event: str, fields: Mapping[str, object]) -> str:
+    return _ENCODER.encode({"event": event, **fields})
 
 
 class Output:
     def __init__(self, *, as_json: bool) -> None:
-        self._as_json = as_json
+        self.is_json = as_json
 
     def emit(self, event: str, text: str | None, /, **fields: object) -> None:
-        if self._as_json:
-            click.echo(json.dumps({"event": event, **fields}, allow_nan=False))
+        if self.is_json:
+            self.lines([json_line(event, fields)])
         elif text is not None:
             self.text(text)
 
     def text(self, text: str) -> None:
-        if not self._as_json:
-            click.echo(printable(text))
+        if not self.is_json:
+            self.lines([text])
+
+    def lines(self, lines: list[str]) -> None:
+        """They must be of the kind that `is_json` asks for."""
+        if lines:
+            click.echo(printable("\n".join(lines)))
 
     def device(self, connection: "Connection") -> None:
         name = connection.device.name
         self.emit("device", f"Device: {name} ({connection.description})", device=name)
 
-    def recovery_key(self, key: bytes) -> str:
-        """Shows it at once, for the device will never give it again. Returns it as text."""
-        from heartlock.devices.recovery_key import to_text
-
+    def recovery_key(self, key: str) -> None:
+        """Show it at once, for the device will never give it again."""
         advice = "Write it down. It unlocks the device without an ECG, and is not shown again."
-        self.emit("key", f"Recovery key: {to_text(key)}\n{advice}", recovery_key=to_text(key))
-        return to_text(key)
+        self.emit("key", f"Recovery key: {key}\n{advice}", recovery_key=key)
 
     def recording(self, recording: "Recording") -> None:
         heading = (

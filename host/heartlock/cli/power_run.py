@@ -67,7 +67,7 @@ def _workload(
     connection: connect.Connection, plan: Plan, ecg: Recording, output: Output
 ) -> Workload:
     output.device(connection)
-    is_played = plan.record is not None or not jobs.is_live(connection)
+    is_played = plan.record is not None or not connection.is_live
     jobs.announce(connection, [ecg] if is_played else [], output)
     output.text(f"Workload: {plan.workload}, for {plan.seconds:g} s or until Ctrl-C")
     return Workload(plan.workload, connection, ecg.samples)

@@ -1,4 +1,3 @@
-from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -6,39 +5,10 @@ import click
 
 from heartlock.cli import jobs, monitor_options, options
 from heartlock.cli.output import Output
-from heartlock.errors import InputError
-from heartlock.link.messages import Monitor, Watch
+from heartlock.errors import Exit, InputError
 
 if TYPE_CHECKING:
-    from heartlock.devices.connect import Connection
-    from heartlock.records.recording import Recording, Selection
-
-
-def _stream_in(
-    connection: "Connection", ecg: "Recording", changes: dict[str, int], output: Output
-) -> None:
-    from heartlock.cli.monitor_report import MonitorReport
-    from heartlock.devices import advice
-
-    info = connection.device.info()
-    settings = asdict(monitor_options.changed(info.settings, changes))
-    kind = Watch if info.users and not info.lock.wait_ms else Monitor
-    if info.users and kind is Monitor:
-        note = f"The wearer is not checked. {advice.how_to_unlock(info.lock)}"
-        output.emit("note", f"Note: {note}", text=note)
-    job = kind(**{field: settings[field] for field in kind.field_formats()})
-    report = MonitorReport(output, ecg.start)
-    for event in connection.device.run(job, ecg.samples):
-        report.add(event)
-    report.summarise(connection, len(ecg.samples))
-
-
-def _check_new(path: Path) -> None:
-    from heartlock.records import export
-
-    if taken := [file for file in export.files_of(path) if file.exists()]:
-        raise InputError(f"{taken[0]} exists already. Choose another name for --save.")
-    path.parent.mkdir(parents=True, exist_ok=True)
+    from heartlock.records.recording import Selection
 
 
 @click.command("stream-ecg")
@@ -49,6 +19,16 @@ def _check_new(path: Path) -> None:
     metavar="FILE",
     help="Keep a wearable's signal and beats: as EDF+ if it ends in .edf, else as WFDB.",
 )
+@click.option(
+    "--report", type=options.FILE, metavar="FILE.html", help="Write a page to explore or print."
+)
+@click.option(
+    "--annotations",
+    type=options.FILE,
+    metavar="FILE",
+    help="Write WFDB annotations for RECORD, under a name such as 100.hl.",
+)
+@click.option("--realtime", is_flag=True, help="Play RECORD no faster than it was recorded.")
 @options.target
 @options.selection
 @monitor_options.as_options(monitor_options.MONITORING)
@@ -56,33 +36,42 @@ def _check_new(path: Path) -> None:
 def command(
     *,
     record: Path | None,
-    save: Path | None,
+    realtime: bool,
     target: options.Target,
     selection: "Selection",
     changes: dict[str, int],
     output: Output,
-) -> None:
+    **paths: Path | None,
+) -> Exit:
     """Stream a recording through the device, or a wearable's own signal from it.
 
-    It prints each beat, alarm and episode. RECORD is a WFDB record or a CSV file. Without one,
-    a sample recording is used; a wearable, which must be unlocked, streams until Ctrl-C or for
-    --duration. If users are enrolled, it also says when the wearer is not one of them.
+    A terminal shows the trace, the heart rate, alarms and the lock as it goes. Anything else gets
+    a line for each beat, alarm and episode. Without RECORD, a sample recording is used; a wearable,
+    which must be unlocked, streams for --duration or until Ctrl-C. If users are enrolled, it also
+    says when the wearer is not one of them. Ctrl-C leaves the summary and the files so far.
     """
-    from heartlock.cli import live
+    from heartlock.api.stream import Stream
+    from heartlock.cli.stream_files import StreamFiles
+    from heartlock.cli.stream_run import StreamRun
     from heartlock.records import recording
 
+    files = StreamFiles(**paths)
+    files.check()
     ecg = recording.read(record, selection) if record else None
     with target.open(output, fresh=True) as connection:
-        if ecg is None and not jobs.is_live(connection):
+        if ecg is None and not connection.is_live:
             ecg = recording.read(None, selection)
         if connection.wearable and changes:
             raise InputError("A wearable monitors with its stored settings. Use `host config`.")
-        if save and not connection.wearable:
+        if files.save and not connection.wearable:
             raise InputError("--save is for a wearable's own signal. This device gets yours.")
-        if save:
-            _check_new(save)
         jobs.announce(connection, [ecg] if ecg else [], output)
-        if connection.wearable:
-            live.stream(connection, connection.wearable, ecg, selection.duration, save, output)
-        elif ecg:
-            _stream_in(connection, ecg, changes, output)
+        settings = monitor_options.changed(connection.device.info().settings, changes)
+        stream = Stream(
+            connection,
+            ecg,
+            seconds=selection.duration,
+            keeps_signal=files.are_wanted,
+            is_paced=realtime,
+        )
+        return StreamRun(connection, stream, files, output).run(settings)

@@ -34,6 +34,7 @@ def command(
 
     A wearable needs no RECORD.
     """
+    from heartlock.api import authentication
     from heartlock.devices import advice, recovery_key
     from heartlock.records import recording
 
@@ -46,8 +47,7 @@ def command(
 
     secret = recovery_key.from_text(key or click.prompt("Recovery key", hide_input=True, err=True))
     with target.open(output) as connection:
-        connection.device.unlock(secret)
-        connection.set_clock_if_open()
+        authentication.unlock(connection, secret)
         lock = connection.device.info().lock
     output.emit("summary", f"It is {advice.about_lock(lock)}", locked=lock.is_locked)
     return Exit.DONE

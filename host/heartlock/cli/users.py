@@ -36,7 +36,7 @@ def command(
     output: Output,
 ) -> None:
     """List the users or, when unlocked, change them."""
-    from heartlock.devices import advice
+    from heartlock.devices import advice, recovery_key
 
     if (remove is not None) + grant + new_key > 1:
         raise InputError("Give only one of --remove, --grant and --new-key.")
@@ -48,7 +48,8 @@ def command(
         elif grant:
             device.grant()
         elif new_key:
-            key = output.recovery_key(device.new_key())
+            key = recovery_key.to_text(device.new_key())
+            output.recovery_key(key)
         info = device.info()
 
     lines = [f"{user.name} ({user.beats} beats)" for user in info.users]

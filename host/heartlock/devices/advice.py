@@ -54,13 +54,20 @@ def how_to_unlock(lock: Lock) -> str:
     return "Run `host unlock`, with the wearer's ECG or with --key."
 
 
+def lock_in_brief(lock: Lock) -> str:
+    if lock.is_locked:
+        return f"locked, because {why_locked(lock)}"
+    if lock.state == LockState.NOBODY_ENROLLED:
+        return "open, because nobody is enrolled"
+    return f"unlocked by {'the recovery key' if lock.state == LockState.KEYED else lock.name}"
+
+
 def about_lock(lock: Lock) -> str:
     if lock.is_locked:
-        return f"locked, because {why_locked(lock)}. {how_to_unlock(lock)}"
+        return f"{lock_in_brief(lock)}. {how_to_unlock(lock)}"
     if lock.state == LockState.NOBODY_ENROLLED:
-        return "open, because nobody is enrolled."
-    opener = "the recovery key" if lock.state == LockState.KEYED else lock.name
-    return f"unlocked by {opener}. Left unused, it locks in {duration(lock.open_ms)}."
+        return f"{lock_in_brief(lock)}."
+    return f"{lock_in_brief(lock)}. Left unused, it locks in {duration(lock.open_ms)}."
 
 
 def about_sensor(sensor: Sensor) -> str:

@@ -28,6 +28,17 @@ class Connection:
     state_folder: Path | None = None
     emulator: EmulatedBoard | None = None
 
+    @property
+    def is_live(self) -> bool:
+        """Whether a person wears it, and so no recording is played to it."""
+        return self.wearable is not None and not self.wearable.is_emulated
+
+    def check_source(self, *, has_ecg: bool) -> None:
+        if self.is_live and has_ecg:
+            raise InputError("A wearable takes its ECG only from its sensor. Leave out RECORD.")
+        if not self.is_live and not has_ecg:
+            raise InputError(f"{self.device.name} has nobody wearing it. Name a RECORD.")
+
     def set_clock_if_open(self) -> None:
         if not self.device.info().lock.is_locked:
             self.device.set_clock()

@@ -118,12 +118,14 @@ class Device:
         samples: Samples,
         progress: Callable[[int], None] | None = None,
         should_stop: Callable[[], bool] = lambda: False,
+        piece_size: int | None = None,
     ) -> Iterator[Record]:
         """Yields the job's events until it ends. `progress` is told how many samples it took."""
         self.request(job)
+        size = min(piece_size or self.samples_per_request, self.samples_per_request)
         position, has_result = 0, False
         while position < len(samples) and not has_result and not should_stop():
-            piece = samples[position : position + self.samples_per_request]
+            piece = samples[position : position + size]
             for record in self.ask(Command.SAMPLES, piece.astype(_SAMPLE, copy=False).tobytes()):
                 if isinstance(record, messages.Progress):
                     position += record.taken

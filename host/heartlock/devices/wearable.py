@@ -7,7 +7,6 @@ import numpy as np
 
 from heartlock.devices.device import Device, Enrolled, check_name, is_result, verify_request
 from heartlock.devices.emulator.front_ends.electrodes import Electrodes
-from heartlock.errors import InputError
 from heartlock.link import messages
 from heartlock.link.messages import Command, Record, Request, SensorState, Verdict
 from heartlock.samples import RATE, Samples
@@ -19,6 +18,7 @@ _START_SECONDS_MAX = 15
 # After a recording's end: until its last beat is out, and until its last episode is stored.
 _BEAT_DELAY_SECONDS = 3.2
 _STORING_SECONDS = 12
+_PLAY_OUT_STEP_SECONDS = 2
 
 _TIME_RANGE = 1 << 32
 _TIME_FIELDS = ("time", "start", "end")
@@ -78,18 +78,20 @@ class Wearable:
             elif getattr(record, "time", 0) >= 0:
                 yield record
 
-    def play_out(self) -> None:
+    def play_out(self, should_stop: Callable[[], bool] = lambda: False) -> None:
         """An emulated one is worn for the rest of its recording, and stores what it finds."""
-        if self._electrodes is not None:
-            self._device.session.pause(self._electrodes.samples_left / RATE + _STORING_SECONDS)
+        if self._electrodes is None:
+            return
+        seconds = self._electrodes.samples_left / RATE + _STORING_SECONDS
+        while seconds > 0 and not should_stop():
+            self._device.session.pause(min(seconds, _PLAY_OUT_STEP_SECONDS))
+            seconds -= _PLAY_OUT_STEP_SECONDS
 
     def _prepare(self, samples: Samples | None) -> None:
         self.require_sensor()
-        if samples is None:
-            return
-        if self._electrodes is None:
-            raise InputError("A wearable takes its ECG only from its sensor. Leave out RECORD.")
-        self._electrodes.play(samples)
+        if samples is not None:
+            assert self._electrodes is not None, "Connection.check_source refuses this"
+            self._electrodes.play(samples)
 
     def _await_result(self, job: Request, samples: Samples | None) -> list[Record]:
         self._prepare(samples)

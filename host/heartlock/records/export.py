@@ -5,21 +5,32 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from heartlock import files
 from heartlock.errors import InputError
 from heartlock.samples import END, RATE, Samples
 
 EDF_SUFFIX = ".edf"
 WFDB_SUFFIXES = (".hea", ".dat", ".atr")
+NOTE_SYMBOL = '"'
 
 _CHANNEL = "ECG"
 _MICROVOLTS_A_MILLIVOLT = 1000
-_NOTE_SYMBOL = '"'
 _SHORT = np.iinfo(np.int16)
 _LONG = np.iinfo(np.int32)
+
+
+class Mark(NamedTuple):
+    """One WFDB annotation."""
+
+    sample: int
+    symbol: str
+    text: str = ""
+    subtype: int = 0
 
 
 @dataclass(frozen=True)
@@ -51,13 +62,33 @@ def files_of(path: Path) -> list[Path]:
 
 
 def write(path: Path, ecg: Annotated) -> list[Path]:
-    files = files_of(path)
-    path.parent.mkdir(parents=True, exist_ok=True)
-    if len(files) == 1:
-        _write_edf(path, ecg)
-    else:
-        _write_wfdb(files[0].with_suffix(""), ecg)
-    return [file for file in files if file.exists()]
+    main, *others = files_of(path)
+    with files.drafts_for(main) as drafts:
+        if others:
+            _write_wfdb(drafts / main.stem, ecg)
+        else:
+            _write_edf(drafts / main.name, ecg)
+    return [file for file in (main, *others) if file.exists()]
+
+
+def write_marks(draft: Path, marks: Sequence[Mark], rate: float) -> None:
+    """Into a folder of drafts. Marks at the same sample keep their order."""
+    import wfdb
+
+    samples, symbols, texts, subtypes = zip(*sorted(marks, key=lambda m: m.sample), strict=True)
+    # wfdb reads many names that it will not write, such as those with a space or a digit.
+    record, extension = "marks", "new"
+    wfdb.wrann(
+        record,
+        extension,
+        np.array(samples),
+        list(symbols),
+        subtype=np.array(subtypes),
+        aux_note=list(texts),
+        fs=rate,
+        write_dir=str(draft.parent),
+    )
+    draft.with_name(f"{record}.{extension}").replace(draft)
 
 
 def _write_wfdb(record: Path, ecg: Annotated) -> None:
@@ -80,22 +111,14 @@ def _write_wfdb(record: Path, ecg: Annotated) -> None:
         base_datetime=ecg.start and ecg.start.replace(tzinfo=None),
         write_dir=str(record.parent),
     )
-    marks = [(time, label, "") for time, label in ecg.beats]
+    marks = []
     for note in ecg.notes:
-        marks.append((note.time, _NOTE_SYMBOL, note.text))
+        marks.append(Mark(note.time, NOTE_SYMBOL, note.text))
         if note.length and note.time + note.length < len(ecg.samples):
-            marks.append((note.time + note.length, _NOTE_SYMBOL, f"end of {note.text}"))
+            marks.append(Mark(note.time + note.length, NOTE_SYMBOL, f"end of {note.text}"))
+    marks += [Mark(time, label) for time, label in ecg.beats]
     if marks:
-        times, symbols, texts = zip(*sorted(marks), strict=True)
-        wfdb.wrann(
-            record.name,
-            WFDB_SUFFIXES[-1].lstrip("."),
-            np.array(times),
-            list(symbols),
-            aux_note=list(texts),
-            fs=RATE,
-            write_dir=str(record.parent),
-        )
+        write_marks(record.with_suffix(WFDB_SUFFIXES[-1]), marks, RATE)
 
 
 def _missing_stretches(is_real: NDArray[np.bool_]) -> list[Note]:

@@ -1,0 +1,1 @@
+"""What the package exports, and what the commands share with it."""

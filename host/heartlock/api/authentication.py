@@ -1,0 +1,82 @@
+"""Enrols and verifies, on a bench build and on a wearable alike. The two results are public."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from heartlock.devices import recovery_key
+from heartlock.devices.connect import Connection
+from heartlock.link.messages import COSINE_ONE, Outcome
+from heartlock.records.recording import Recording
+from heartlock.samples import ended
+
+
+@dataclass(frozen=True, slots=True)
+class Enrolment:
+    enrolled: bool  # not if there were too few valid beats
+    user: str
+    beats: int  # valid ones
+    replaced: bool  # an earlier enrolment under that name
+    recovery_key: str | None  # only a device's first enrolment has one, and it is never given again
+
+
+@dataclass(frozen=True, slots=True)
+class Verdict:
+    """A wearable tells nothing of the last four. An undecided verdict has no score and no time."""
+
+    verdict: str  # accepted, rejected or undecided
+    accepted: bool
+    user: str | None
+    locked: bool
+    score: float | None = None
+    threshold: float | None = None
+    beats: int | None = None
+    time: float | None = None
+
+    def __bool__(self) -> bool:
+        """Or `if device.verify(ecg):` would let everyone in."""
+        return self.accepted
+
+
+def enrol(connection: Connection, user: str, ecgs: Sequence[Recording]) -> Enrolment:
+    connection.check_source(has_ecg=bool(ecgs))
+    samples = np.concatenate([ended(ecg.samples) for ecg in ecgs]) if ecgs else None
+    was_enrolled = any(known.name == user for known in connection.device.info().users)
+    if connection.wearable:
+        result = connection.wearable.enrol(user, samples)
+    else:
+        assert samples is not None
+        result = connection.device.enrol(user, samples)
+    enrolled = result.outcome == Outcome.ACCEPTED
+    key = recovery_key.to_text(result.key) if result.key else None
+    return Enrolment(enrolled, user, result.beats, enrolled and was_enrolled, key)
+
+
+def verify(connection: Connection, ecg: Recording | None, user: str | None) -> Verdict:
+    connection.check_source(has_ecg=ecg is not None)
+    score = threshold = beats = time = None
+    if connection.wearable:
+        result = connection.wearable.verify(ecg.samples if ecg else None, user)
+    else:
+        assert ecg is not None
+        result = connection.device.verify(ecg.samples, user)
+        threshold, beats = result.threshold / COSINE_ONE, result.beats
+        if result.outcome != Outcome.UNDECIDED:
+            score, time = result.score / COSINE_ONE, ecg.seconds(result.time)
+    connection.set_clock_if_open()
+    return Verdict(
+        verdict=Outcome(result.outcome).name.lower(),
+        accepted=result.outcome == Outcome.ACCEPTED,
+        user=result.name or None,
+        locked=connection.device.info().lock.is_locked,
+        score=score,
+        threshold=threshold,
+        beats=beats,
+        time=time,
+    )
+
+
+def unlock(connection: Connection, key: bytes) -> None:
+    connection.device.unlock(key)
+    connection.set_clock_if_open()

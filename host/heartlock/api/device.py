@@ -1,0 +1,108 @@
+"""The public face of a device."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack
+from os import PathLike, fspath
+from pathlib import Path
+from types import TracebackType
+from typing import Self
+
+from heartlock.api import authentication
+from heartlock.api.authentication import Enrolment, Verdict
+from heartlock.api.stream import Stream
+from heartlock.devices import recovery_key
+from heartlock.devices.connect import Connection, connect
+from heartlock.errors import InputError
+from heartlock.events import Event
+from heartlock.records.recording import Recording
+
+
+class Device:
+    """An open device. Close it, or use it in a `with` block. It does one thing at a time.
+
+    A real wearable takes no recordings, for its ECG comes from its sensor. Every other needs them.
+    """
+
+    def __init__(
+        self,
+        name: str | None = None,
+        *,
+        state: str | PathLike[str] | None = None,
+        models: Sequence[str | PathLike[str]] = (),
+    ) -> None:
+        """
+        Args:
+            name: "native", "emu", "emu-wearable" or a serial port. By default the one attached
+                board, else "emu".
+            state: The folder in which the first three keep their users and episodes. Without one
+                they start erased, and keep nothing.
+            models: Names or folders of models to run in place of the built-in ones.
+        """
+        if isinstance(models, str):
+            models = [models]
+        folder = None if state is None else Path(state)
+        opening = connect(name, folder, [fspath(model) for model in models], fresh=True)
+        with ExitStack() as stack:
+            self._connection = stack.enter_context(opening)
+            self._connection.set_clock_if_open()
+            self._closing = stack.pop_all()
+        self._is_open = True
+        self._jobs = 0  # how many have begun; each ends the one before
+
+    @property
+    def name(self) -> str:
+        return self._connection.device.name
+
+    def stream(self, recording: Recording | None = None) -> Iterator[Event]:
+        """Yields each event as it is found, and last a `Summary`.
+
+        A real wearable, which must be unlocked, goes on until the caller stops asking.
+        """
+        stream = Stream(self._begin_job(), recording)
+        return self._follow(stream, self._jobs)
+
+    def enroll(self, user: str, *recordings: Recording) -> Enrolment:
+        """Enrols on 30 valid beats, or at least 8. The first enrolment locks the device."""
+        return authentication.enrol(self._begin_job(), user, recordings)
+
+    def verify(self, recording: Recording | None = None, *, user: str | None = None) -> Verdict:
+        """Matches against one user, or against all. A match unlocks the device."""
+        return authentication.verify(self._begin_job(), recording, user)
+
+    def unlock(self, key: str) -> None:
+        """Unlocks by the recovery key."""
+        authentication.unlock(self._begin_job(), recovery_key.from_text(key))
+
+    def close(self) -> None:
+        self.__exit__(None, None, None)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(
+        self,
+        kind: type[BaseException] | None,
+        error: BaseException | None,
+        traceback: TracebackType | None,
+    ) -> None:
+        self._is_open = False
+        self._closing.__exit__(kind, error, traceback)
+
+    def _begin_job(self) -> Connection:
+        self._jobs += 1
+        self._check_current(self._jobs)
+        return self._connection
+
+    def _check_current(self, job: int) -> None:
+        if not self._is_open:
+            raise InputError(f"{self.name} has been closed. Use it within its `with` block.")
+        if job != self._jobs:
+            raise InputError(f"This stream was ended by a later call to {self.name}.")
+
+    def _follow(self, stream: Stream, job: int) -> Iterator[Event]:
+        """A stream that was left must not send its samples into whatever has begun since."""
+        self._check_current(job)
+        for event in stream.events():
+            yield event
+            self._check_current(job)
+        yield stream.summary()

@@ -1,0 +1,122 @@
+"""One run of the monitor: over a recording, or over a wearable's own signal."""
+
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import asdict
+
+from heartlock.api.tape import Tape
+from heartlock.api.totals import Totals
+from heartlock.devices import advice
+from heartlock.devices.connect import Connection
+from heartlock.devices.wearable import Wearable, signal_samples
+from heartlock.errors import LockedError
+from heartlock.events import Event, Note, Summary
+from heartlock.link import messages
+from heartlock.link.messages import Monitor, Record, Settings, Watch
+from heartlock.records.recording import Recording
+from heartlock.samples import RATE, Samples
+
+# A paced recording goes in tenths of a second, so that its trace moves smoothly.
+_PACED_PIECE = RATE // 10
+
+
+class Stream:
+    """A bench build is sent `ecg`, and an emulated wearable is worn by it. A real one has none."""
+
+    def __init__(
+        self,
+        connection: Connection,
+        ecg: Recording | None,
+        *,
+        seconds: float | None = None,
+        keeps_signal: bool = False,
+        is_paced: bool = False,
+    ) -> None:
+        """`seconds` limits a real wearable's stream. `is_paced` slows any other to real time."""
+        connection.check_source(has_ecg=ecg is not None)
+        self.start = ecg.start if ecg else 0.0
+        self.position = 0  # the samples so far
+        self.length = len(ecg.samples) if ecg else seconds and seconds * RATE  # None if endless
+        self._connection = connection
+        self.ecg = ecg
+        self._is_paced = is_paced and ecg is not None
+        self._tape = Tape(keeps_all=keeps_signal)
+        self._totals = Totals(self.start)
+        self._info = connection.device.info()
+        self._began = 0.0
+
+    def events(
+        self,
+        settings: Settings | None = None,
+        on_progress: Callable[[], None] = lambda: None,
+        should_stop: Callable[[], bool] = lambda: False,
+    ) -> Iterator[Event]:
+        """All but the summary. Only a bench build takes other `settings` than its stored ones."""
+
+        def advance(position: int) -> None:
+            self.position = position
+            on_progress()
+            if self._is_paced:
+                time.sleep(max(self._began + position / RATE - time.monotonic(), 0))
+
+        if wearable := self._connection.wearable:
+            records = self._listen(wearable, advance, should_stop)
+        else:
+            lock = self._info.lock
+            if self._info.users and lock.wait_ms:
+                yield Note(f"The wearer is not checked. {advice.how_to_unlock(lock)}")
+            records = self._send(settings or self._info.settings, advance, should_stop)
+        self._began = time.monotonic()
+        for record in records:
+            if event := self._totals.add(record):
+                yield event
+        self.ask_lock()
+
+    @property
+    def lock(self) -> messages.Lock:
+        """As it was when last asked for."""
+        return self._info.lock
+
+    def ask_lock(self) -> None:
+        self._info = self._connection.device.info()
+
+    def summary(self) -> Summary:
+        """So far. It asks the device nothing, and so still works once that is lost."""
+        return self._totals.summary(self.position, locked=self._info.lock.is_locked)
+
+    def last(self, count: int) -> Samples:
+        """The latest samples, or as many as there are."""
+        if self.ecg is None or self._connection.wearable:
+            return self._tape.last(count)
+        return self.ecg.samples[max(self.position - count, 0) : self.position]
+
+    def _send(
+        self, settings: Settings, advance: Callable[[int], None], should_stop: Callable[[], bool]
+    ) -> Iterator[Record]:
+        assert self.ecg is not None
+        kind = Watch if self._info.users and not self._info.lock.wait_ms else Monitor
+        values = asdict(settings)
+        job = kind(**{field: values[field] for field in kind.field_formats()})
+        piece_size = _PACED_PIECE if self._is_paced else None
+        return self._connection.device.run(job, self.ecg.samples, advance, should_stop, piece_size)
+
+    def _listen(
+        self, wearable: Wearable, advance: Callable[[int], None], should_stop: Callable[[], bool]
+    ) -> Iterator[Record]:
+        limit = None if self.ecg else self.length
+
+        def is_over() -> bool:
+            return should_stop() or (limit is not None and self.position >= limit)
+
+        try:
+            for record in wearable.live(self.ecg.samples if self.ecg else None, is_over):
+                if isinstance(record, messages.Signal):
+                    self._tape.add(record.time, signal_samples(record))
+                    advance(self._tape.length)
+                else:
+                    yield record
+        except LockedError:
+            wearable.play_out(should_stop)  # recording never stops for the lock
+            self.ask_lock()
+            raise
+        wearable.play_out(should_stop)

@@ -1,0 +1,115 @@
+"""Sees a stream through: shows it, lets Ctrl-C end it, and leaves its summary and its files."""
+
+import sys
+import time
+from dataclasses import asdict, replace
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from heartlock.api.stream import Stream
+from heartlock.cli.monitor_report import MonitorReport, as_text
+from heartlock.cli.output import Output
+from heartlock.cli.stream_files import StreamFiles
+from heartlock.devices.connect import Connection
+from heartlock.errors import Exit
+from heartlock.events import Event, Note
+from heartlock.findings import Findings
+from heartlock.interrupt import ctrl_c_as_flag
+from heartlock.link.messages import Settings
+from heartlock.records.recording import Recording
+from heartlock.samples import RATE
+from heartlock.text import as_clock
+
+if TYPE_CHECKING:
+    from heartlock.cli.live import LivePanel
+
+_REFRESH_SECONDS = 0.08
+
+
+def _choose_view(stream: Stream, output: Output) -> "LivePanel | MonitorReport":
+    if not output.is_json and sys.stdout.isatty():
+        from rich.console import Console
+
+        from heartlock.cli.live import LivePanel
+
+        if (console := Console()).is_interactive:
+            return LivePanel(console, stream)
+    return MonitorReport(output)
+
+
+class StreamRun:
+    def __init__(
+        self, connection: Connection, stream: Stream, files: StreamFiles, output: Output
+    ) -> None:
+        self._connection = connection
+        self._stream = stream
+        self._files = files
+        self._output = output
+        self._view = _choose_view(stream, output)
+        self._refresh_at = 0.0
+        self._events: list[Event] = []
+        self._written: list[Path] = []
+        self._began = datetime.now(UTC)
+
+    def run(self, settings: Settings) -> Exit:
+        with ctrl_c_as_flag() as is_pressed:
+
+            def should_stop() -> bool:
+                return is_pressed() or self._view.is_unread
+
+            try:
+                for event in self._stream.events(settings, self._refresh, should_stop):
+                    self._view.add(event)
+                    if self._files.are_wanted:
+                        self._events.append(event)
+            finally:
+                # Whatever has ended it: a lost cable or the lock must not cost a day's recording.
+                self._end()
+            self._summarise()
+        # For a wearable, Ctrl-C is the usual way to end.
+        is_interrupted = self._is_cut_short and not self._connection.wearable
+        return Exit.INTERRUPTED if is_interrupted else Exit.DONE
+
+    @property
+    def _is_cut_short(self) -> bool:
+        return self._stream.position < (self._stream.length or 0)
+
+    def _refresh(self) -> None:
+        if time.monotonic() >= self._refresh_at:
+            self._view.refresh()
+            self._refresh_at = time.monotonic() + _REFRESH_SECONDS
+
+    def _end(self) -> None:
+        stream = self._stream
+        try:
+            self._view.close()
+            if stream.position and stream.length and self._is_cut_short:
+                done, whole = as_clock(stream.position / RATE), as_clock(stream.length / RATE)
+                self._events.append(note := Note(f"Stopped after {done} of {whole}."))
+                click.echo(note.text, err=True)
+        finally:
+            if self._files.are_wanted and stream.position:
+                self._write_files()
+
+    def _write_files(self) -> None:
+        samples = self._stream.last(self._stream.position)
+        name = self._connection.device.name
+        ecg = self._stream.ecg or Recording(f"the sensor of {name}", "ECG", RATE, 0.0, samples)
+        findings = Findings(
+            replace(ecg, samples=samples), name, self._began, self._events, self._stream.summary()
+        )
+        try:
+            self._files.write(findings, self._written)
+        finally:
+            for file in self._written:
+                self._output.text(f"Saved {file}")
+
+    def _summarise(self) -> None:
+        summary = self._stream.summary()
+        fields = {"device": self._connection.device.name, **asdict(summary)}
+        if self._connection.wearable or self._files.are_wanted:
+            fields["files"] = [str(file) for file in self._written]
+        self._output.emit("summary", as_text(summary), **fields)

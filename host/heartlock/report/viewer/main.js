@@ -1,0 +1,59 @@
+// Joins the strip, the plots and the list.
+
+const PRINTED_PLOTS = { widths: [115, 65], height: 60 }; // millimetres, as in page.css
+const SETTLED_MILLISECONDS = 100;
+
+// Waits until the calls have stopped, as they do at the end of a drag.
+function onceSettled(action) {
+  let timer;
+  return (...values) => {
+    clearTimeout(timer);
+    timer = setTimeout(action, SETTLED_MILLISECONDS, ...values);
+  };
+}
+
+function showFailure(reason) {
+  byId("failure").hidden = false;
+  byId("failure").textContent = `This page is damaged, or needs a newer browser: ${reason}`;
+}
+
+addEventListener("error", (event) => showFailure(event.message));
+addEventListener("unhandledrejection", (event) => showFailure(event.reason));
+
+const heartRatePlot = new HeartRatePlot(byId("heart-rate"));
+const plots = [heartRatePlot, new PoincarePlot(byId("poincare"))];
+const followInPrint = onceSettled(preparePrintedView);
+
+const view = new View((shown) => {
+  const [left, top, width, height] = heartRatePlot.boxOf(shown).map((pixels) => `${pixels}px`);
+  Object.assign(byId("cursor").style, { left, top, width, height });
+  followInPrint(shown.start);
+});
+
+function drawScreen() {
+  if (matchMedia("print").matches) return;
+  for (const plot of plots) plot.draw();
+  return view.show(view.first);
+}
+
+for (const plot of plots) {
+  const follow = (event) => {
+    const time = event.buttons === 1 ? plot.timeNear(event.offsetX, event.offsetY) : undefined;
+    if (time !== undefined) view.show(time, 0.5);
+  };
+  plot.canvas.onpointerdown = follow;
+  plot.canvas.onpointermove = follow;
+}
+
+new FindingList((finding) => view.jumpTo(finding));
+byId("print").onclick = () => print();
+addEventListener("beforeprint", () => {
+  const { widths, height } = PRINTED_PLOTS;
+  plots.forEach((plot, at) => plot.draw(widths[at] * PIXELS_A_MILLIMETRE, height * PIXELS_A_MILLIMETRE));
+});
+addEventListener("afterprint", onceSettled(drawScreen));
+addEventListener("resize", onceSettled(drawScreen));
+
+await drawScreen();
+await Promise.all([preparePrintedView(view.first), preparePrintedEpisodes()]);
+document.body.classList.add("ready");

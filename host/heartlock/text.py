@@ -1,0 +1,36 @@
+"""Words for people, in a terminal or on a page."""
+
+from collections.abc import Mapping
+from datetime import timedelta
+
+from heartlock.events import Wearer
+
+_WEARER_TEXTS = {
+    "recognised": "recognised as {}",
+    "stranger": "not recognised",
+    "lost": "no longer matches {}",
+}
+
+
+def printable(text: str) -> str:
+    """Names come from files and devices, and must not be able to drive the terminal."""
+    if text.replace("\n", "").isprintable():
+        return text
+    return "".join(char if char.isprintable() or char == "\n" else "?" for char in text)
+
+
+def listed(counts: Mapping[str, float]) -> str:
+    whole = {name: round(count) for name, count in counts.items()}
+    return ", ".join(f"{count} {name}" for name, count in whole.items() if count) or "none"
+
+
+def with_unit(value: float | None, unit: str) -> str:
+    return "unknown" if value is None else f"{value} {unit}"
+
+
+def as_clock(seconds: float) -> str:
+    return str(timedelta(seconds=round(seconds)))
+
+
+def about_wearer(wearer: Wearer) -> str:
+    return _WEARER_TEXTS[wearer.state].format(wearer.user or "")
