@@ -1,5 +1,6 @@
 """The `host` program."""
 
+import io
 import sys
 
 import click
@@ -82,4 +83,6 @@ def run(arguments: list[str] | None = None) -> int:
 
 
 def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # a name may have letters that it cannot encode
     sys.exit(run())
