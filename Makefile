@@ -10,7 +10,11 @@ C_FILES = $(shell find examples firmware tests -name '*.[ch]')
 ACCURACY_TESTS := tests/system/test_accuracy.py
 THOROUGH_TESTS := tests/thorough
 
-.PHONY: demo test accuracy thorough setup firmware lint format generate wheel clean
+MPY_DIR ?= ../micropython
+MPY_ARCH ?= armv7emsp x64
+MPY_OUT ?= build/micropython
+
+.PHONY: demo test accuracy thorough setup firmware lint format generate wheel micropython clean
 
 demo: setup ## Build the firmware and run real ECG through it on the emulator
 	$(BIN)/pio run
@@ -48,6 +52,9 @@ generate: setup ## Write the filter taps, tables and messages as C
 
 wheel: setup ## Build a wheel with the firmware and the models in it
 	$(BIN)/python -m pip wheel --quiet --no-deps --no-build-isolation --wheel-dir dist .
+
+micropython: setup ## Build the core as a MicroPython module, with the source tree in MPY_DIR
+	$(BIN)/python firmware/platform/builder/micropython_module.py "$(MPY_DIR)" "$(MPY_OUT)" $(MPY_ARCH)
 
 clean:
 	rm -rf .pio/build build dist

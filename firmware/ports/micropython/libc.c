@@ -1,0 +1,16 @@
+// A native module has no C library. These are the calls that a compiler may make unasked.
+#include <string.h>
+
+#include "py/dynruntime.h"
+
+void *memset(void *target, int value, size_t size) {
+    return mp_fun_table.memset_(target, value, size);
+}
+
+void *memmove(void *target, const void *source, size_t size) {
+    return mp_fun_table.memmove_(target, source, size);
+}
+
+void *memcpy(void *target, const void *source, size_t size) {
+    return mp_fun_table.memmove_(target, source, size);
+}
