@@ -1,10 +1,11 @@
 """Words for people, in a terminal or on a page."""
 
 from collections.abc import Mapping
-from datetime import timedelta
 
 from heartlock.events import Wearer
 
+_SECONDS_A_MINUTE = 60
+_MINUTES_AN_HOUR = 60
 _WEARER_TEXTS = {
     "recognised": "recognised as {}",
     "stranger": "not recognised",
@@ -29,7 +30,9 @@ def with_unit(value: float | None, unit: str) -> str:
 
 
 def as_clock(seconds: float) -> str:
-    return str(timedelta(seconds=round(seconds)))
+    minutes, second = divmod(round(seconds), _SECONDS_A_MINUTE)
+    hours, minute = divmod(minutes, _MINUTES_AN_HOUR)
+    return f"{hours}:{minute:02}:{second:02}"
 
 
 def about_wearer(wearer: Wearer) -> str:

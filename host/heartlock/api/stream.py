@@ -1,9 +1,11 @@
 """One run of the monitor: over a recording, or over a wearable's own signal."""
 
+import math
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import asdict
 
+from heartlock.api.alignment import aligned
 from heartlock.api.tape import Tape
 from heartlock.api.totals import Totals
 from heartlock.devices import advice
@@ -36,7 +38,7 @@ class Stream:
         connection.check_source(has_ecg=ecg is not None)
         self.start = ecg.start if ecg else 0.0
         self.position = 0  # the samples so far
-        self.length = len(ecg.samples) if ecg else seconds and seconds * RATE  # None if endless
+        self.length = len(ecg.samples) if ecg else (seconds or math.inf) * RATE
         self._connection = connection
         self.ecg = ecg
         self._is_paced = is_paced and ecg is not None
@@ -103,13 +105,14 @@ class Stream:
     def _listen(
         self, wearable: Wearable, advance: Callable[[int], None], should_stop: Callable[[], bool]
     ) -> Iterator[Record]:
-        limit = None if self.ecg else self.length
+        limit = math.inf if self.ecg else self.length  # a recording's last beats come after it
 
         def is_over() -> bool:
-            return should_stop() or (limit is not None and self.position >= limit)
+            return should_stop() or self.position >= limit
 
+        records = wearable.live(self.ecg.samples if self.ecg else None, is_over)
         try:
-            for record in wearable.live(self.ecg.samples if self.ecg else None, is_over):
+            for record in aligned(records, self.ecg.samples) if self.ecg else records:
                 if isinstance(record, messages.Signal):
                     self._tape.add(record.time, signal_samples(record))
                     advance(self._tape.length)

@@ -1,5 +1,6 @@
 """`stream-ecg` in a terminal: a panel that is redrawn in place."""
 
+import math
 from collections import deque
 from statistics import fmean
 
@@ -38,7 +39,7 @@ _QUALITY_STYLES = {"good": "green", "noisy": "yellow", "unreadable": "red"}
 def _line(*parts: tuple[str, str]) -> Text:
     """From texts and their styles. As Text, nothing in a name is taken for markup."""
     plain = ((printable(text).replace("\n", " "), style) for text, style in parts)
-    return Text.assemble(*plain, no_wrap=True, overflow="crop")
+    return Text.assemble(*plain, no_wrap=True, overflow="ellipsis")
 
 
 def _lock_line(lock: Lock) -> Text:
@@ -107,7 +108,7 @@ class LivePanel:
 
     def _progress(self) -> RenderableType:
         position, length = self._stream.position, self._stream.length
-        if length is None:
+        if length == math.inf:
             return _line((f"Live, {as_clock(self._now)}", "bold"))
         done = min(position, length)  # an emulated wearable runs on until its last beat is out
         row = Table.grid(padding=(0, 1), expand=True)

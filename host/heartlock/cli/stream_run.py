@@ -1,5 +1,6 @@
 """Sees a stream through: shows it, lets Ctrl-C end it, and leaves its summary and its files."""
 
+import math
 import sys
 import time
 from dataclasses import asdict, replace
@@ -75,7 +76,7 @@ class StreamRun:
 
     @property
     def _is_cut_short(self) -> bool:
-        return self._stream.position < (self._stream.length or 0)
+        return self._stream.position < self._stream.length < math.inf
 
     def _refresh(self) -> None:
         if time.monotonic() >= self._refresh_at:
@@ -86,7 +87,7 @@ class StreamRun:
         stream = self._stream
         try:
             self._view.close()
-            if stream.position and stream.length and self._is_cut_short:
+            if stream.position and self._is_cut_short:
                 done, whole = as_clock(stream.position / RATE), as_clock(stream.length / RATE)
                 self._events.append(note := Note(f"Stopped after {done} of {whole}."))
                 click.echo(note.text, err=True)

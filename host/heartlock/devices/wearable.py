@@ -1,6 +1,6 @@
 """A wearable's jobs, which take their samples from its sensor."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -28,12 +28,21 @@ def signal_samples(signal: messages.Signal) -> Samples:
     return np.frombuffer(signal.samples, "<i4")[: signal.count]
 
 
-def _from_origin(record: Record, origin: int) -> Record:
+def _moved(record: Record, origin: int) -> Record:
     """The device's times wrap, and an episode may have begun before the origin."""
     half = _TIME_RANGE // 2
     times = {name: getattr(record, name) for name in _TIME_FIELDS if hasattr(record, name)}
     moved = {name: (time - origin + half) % _TIME_RANGE - half for name, time in times.items()}
     return replace(record, **moved)
+
+
+def from_origin(records: Iterable[Record], origin: int) -> Iterator[Record]:
+    """Times count from `origin`, and what was over by then is left out."""
+    for record in (_moved(each, origin) for each in records):
+        if isinstance(record, messages.Quality):
+            yield replace(record, time=max(record.time, 0))
+        elif getattr(record, "time", 0) + getattr(record, "count", 0) >= 0:
+            yield record
 
 
 class Wearable:
@@ -70,13 +79,8 @@ class Wearable:
         """Yields events and the signal, with times from now."""
         self._prepare(samples)
         first = self._device.only(messages.Quality, self._device.ask(Command.LIVE))
-        yield _from_origin(first, first.time)
-        for polled in self._poll(samples is not None, should_stop):
-            record = _from_origin(polled, first.time)
-            if isinstance(record, messages.Quality):
-                yield replace(record, time=max(record.time, 0))
-            elif getattr(record, "time", 0) >= 0:
-                yield record
+        yield _moved(first, first.time)
+        yield from from_origin(self._poll(samples is not None, should_stop), first.time)
 
     def play_out(self, should_stop: Callable[[], bool] = lambda: False) -> None:
         """An emulated one is worn for the rest of its recording, and stores what it finds."""

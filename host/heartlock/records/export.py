@@ -17,6 +17,7 @@ from heartlock.samples import END, RATE, Samples
 EDF_SUFFIX = ".edf"
 WFDB_SUFFIXES = (".hea", ".dat", ".atr")
 NOTE_SYMBOL = '"'
+FIRST_NOTE_SAMPLE = 1  # wfdb.rdann takes a note at 0 for part of the heading, and leaves it out
 
 _CHANNEL = "ECG"
 _MICROVOLTS_A_MILLIVOLT = 1000
@@ -113,7 +114,7 @@ def _write_wfdb(record: Path, ecg: Annotated) -> None:
     )
     marks = []
     for note in ecg.notes:
-        marks.append(Mark(note.time, NOTE_SYMBOL, note.text))
+        marks.append(Mark(max(note.time, FIRST_NOTE_SAMPLE), NOTE_SYMBOL, note.text))
         if note.length and note.time + note.length < len(ecg.samples):
             marks.append(Mark(note.time + note.length, NOTE_SYMBOL, f"end of {note.text}"))
     marks += [Mark(time, label) for time, label in ecg.beats]

@@ -12,9 +12,9 @@ from heartlock.errors import InputError
 from heartlock.events import Beat, Episode, Quality
 from heartlock.findings import Findings
 from heartlock.records import export
-from heartlock.records.export import NOTE_SYMBOL, Mark
+from heartlock.records.export import FIRST_NOTE_SAMPLE, NOTE_SYMBOL, Mark
 
-# A note at sample 0, which wfdb.rdann takes for part of the file's heading and leaves out.
+# A note at sample 0, and so part of the file's heading.
 _SIGNATURE = "Made by Heartlock, not by a person"
 _SIGNATURE_WITHIN = 128
 
@@ -62,7 +62,7 @@ def write(path: Path, findings: Findings) -> list[Path]:
         subtype = _QUALITY_SUBTYPES[change.state]
         marks.append(Mark(in_source(change.time), _QUALITY_SYMBOL, change.state, subtype))
     for episode in episodes:
-        start = max(in_source(episode.start), 1)  # or it would be left out, as the signature is
+        start = max(in_source(episode.start), FIRST_NOTE_SAMPLE)
         marks.append(Mark(start, NOTE_SYMBOL, episode.kind))
         marks.append(Mark(in_source(episode.end), NOTE_SYMBOL, f"end of {episode.kind}"))
     marks += [Mark(in_source(beat.time), beat.label) for beat in findings.all(Beat)]

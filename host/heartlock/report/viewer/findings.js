@@ -52,14 +52,22 @@ const overlapping = (spans, first, last) =>
   spans.filter(({ start, end }) => start <= last && end >= first);
 
 const episodes = data.episodes
-  .map(([start, end, kind]) => ({ start, end, name: kind === "af" ? "AF" : kind.replace("_", " ") }))
+  .map(([start, end, kind]) => ({
+    start,
+    end,
+    name: kind === "af" ? "AF" : kind.replace("_", " "),
+  }))
   .sort((one, other) => one.start - other.start);
 
 const episodesByKind = new Map(episodes.map(({ name }) => [name, []]));
 for (const episode of episodes) episodesByKind.get(episode.name).push(episode);
 
 const poorStretches = data.qualities
-  .map(([start, name], index) => ({ start, end: data.qualities[index + 1]?.[0] ?? data.length, name }))
+  .map(([start, name], index) => ({
+    start,
+    end: data.qualities[index + 1]?.[0] ?? data.length,
+    name,
+  }))
   .filter(({ start, end, name }) => name !== "good" && end > start);
 
 const rhythmAlarms = data.rhythmAlarms.map((time) => moment(time, "rhythm alarm"));

@@ -8,7 +8,11 @@ function htmlElement(tag, ...children) {
   return element;
 }
 
-const describe = (finding) => [clockText(secondsAt(finding.start), 1), finding.name, lengthText(finding)];
+const describe = (finding) => [
+  clockText(secondsAt(finding.start), 1),
+  finding.name,
+  lengthText(finding),
+];
 
 class FindingList {
   constructor(onChosen) {

@@ -49,7 +49,9 @@ new FindingList((finding) => view.jumpTo(finding));
 byId("print").onclick = () => print();
 addEventListener("beforeprint", () => {
   const { widths, height } = PRINTED_PLOTS;
-  plots.forEach((plot, at) => plot.draw(widths[at] * PIXELS_A_MILLIMETRE, height * PIXELS_A_MILLIMETRE));
+  plots.forEach((plot, at) =>
+    plot.draw(widths[at] * PIXELS_A_MILLIMETRE, height * PIXELS_A_MILLIMETRE),
+  );
 });
 addEventListener("afterprint", onceSettled(drawScreen));
 addEventListener("resize", onceSettled(drawScreen));

@@ -64,8 +64,8 @@ class Strip {
     const gaps = stretches.filter(({ name }) => name);
     const poor = overlapping(poorStretches, this.first, this.last);
     this.drawPaper();
-    this.shade(poor, "poor", HEADING + LINE);
     this.shade(gaps, "gap", HEADING + this.height / 2);
+    this.shade(poor, "poor", HEADING + LINE);
     this.drawSignal(stretches.filter(({ name }) => !name));
     this.drawTimes();
     this.drawBeats();
@@ -79,7 +79,11 @@ class Strip {
     const [lowest, median, highest] = [0, sorted.length >> 1, -1].map((at) => sorted.at(at) ?? 0);
     this.scale = this.gain / MICROVOLTS_A_MILLIVOLT;
     const needed = (highest - lowest) * this.scale + 2 * (CLEARANCE + LINE);
-    this.height ??= clamp(Math.ceil(needed / SQUARE) * SQUARE, FITTED_HEIGHT_MIN, FITTED_HEIGHT_MAX);
+    this.height ??= clamp(
+      Math.ceil(needed / SQUARE) * SQUARE,
+      FITTED_HEIGHT_MIN,
+      FITTED_HEIGHT_MAX,
+    );
     const reach = (this.height / 2 - CLEARANCE) / this.scale;
     const fits = highest - lowest <= 2 * reach;
     this.middle = fits ? clamp(median, highest - reach, lowest + reach) : median;
@@ -115,7 +119,10 @@ class Strip {
 
   drawPaper() {
     this.path("sheet", [`M0,${HEADING}H${this.width}V${this.bottom}H0z`]);
-    for (const [kind, spacing] of [["fine", 1], ["bold", SQUARE]]) {
+    for (const [kind, spacing] of [
+      ["fine", 1],
+      ["bold", SQUARE],
+    ]) {
       const lines = [...this.verticals(spacing)].map((x) => `M${point(x, HEADING)}V${this.bottom}`);
       for (let y = HEADING; y <= this.bottom; y += spacing) lines.push(`M0,${y}H${this.width}`);
       this.path(kind, lines);
@@ -146,7 +153,11 @@ class Strip {
     const lines = stretches.map(({ start, end }) => {
       const points = [];
       for (let time = start; time < end; time += group) {
-        for (const index of extremesOf(samples, time - first, Math.min(time + group, end) - first)) {
+        for (const index of extremesOf(
+          samples,
+          time - first,
+          Math.min(time + group, end) - first,
+        )) {
           points.push(point(this.x(first + index), this.y(samples[index])));
         }
       }
@@ -160,7 +171,10 @@ class Strip {
     const step = TICK_SPACING / this.speed;
     const decimals = String(step).split(".")[1]?.length ?? 0;
     for (const x of this.verticals(TICK_SPACING)) {
-      const words = clockText(Math.abs(secondsAt(this.first) + (x - PULSE_WIDTH) / this.speed), decimals);
+      const words = clockText(
+        Math.abs(secondsAt(this.first) + (x - PULSE_WIDTH) / this.speed),
+        decimals,
+      );
       if (x >= PULSE_WIDTH - FINEST_DETAIL && x + words.length * LETTER_WIDTH < this.width) {
         this.path("bold", [`M${x},0V${LINE}`]);
         this.text("remark", x + TEXT_INSET / 2, LINE - TEXT_INSET, words);
@@ -187,9 +201,15 @@ class Strip {
     const [half, whole] = [ALARM_SIZE, 2 * ALARM_SIZE];
     const triangle = `l${half},${whole}h${-whole}z`;
     const diamond = `m0,${whole}l${half},${half}l${-half},${half}l${-half},${-half}z`;
-    for (const [alarms, shape] of [[rhythmAlarms, triangle], [shapeAlarms, diamond]]) {
+    for (const [alarms, shape] of [
+      [rhythmAlarms, triangle],
+      [shapeAlarms, diamond],
+    ]) {
       const shown = overlapping(alarms, this.first, this.last);
-      this.path("alarm", shown.map(({ start }) => `M${point(this.x(start), HEADING)}${shape}`));
+      this.path(
+        "alarm",
+        shown.map(({ start }) => `M${point(this.x(start), HEADING)}${shape}`),
+      );
     }
   }
 

@@ -15,7 +15,9 @@ const MILLISECONDS_A_SECOND = 1000;
 const RATE_AXIS = { usual: [60, 80], trim: 0.001, steps: [10, 20, 40], tickRoom: 24 };
 const INTERVAL_AXIS = { usual: [700, 900], trim: 0.01, steps: [100, 200, 500, 1000], tickRoom: 34 };
 const BEYOND_TRIM = 1.25;
-const TIME_STEPS = [1, 2, 5, 10, 30, 60, 120, 300, 600, 1800, 3600, 7200, 14400, 21600, 43200, 86400];
+const TIME_STEPS = [
+  1, 2, 5, 10, 30, 60, 120, 300, 600, 1800, 3600, 7200, 14400, 21600, 43200, 86400,
+];
 const TIME_TICK_ROOM = 70;
 
 const colourOf = (name) => getComputedStyle(document.body).getPropertyValue(`--${name}`);
@@ -49,7 +51,11 @@ class Axis {
   }
 
   *ticks() {
-    for (let tick = Math.ceil(this.low / this.step) * this.step; tick <= this.high; tick += this.step) {
+    for (
+      let tick = Math.ceil(this.low / this.step) * this.step;
+      tick <= this.high;
+      tick += this.step
+    ) {
       yield tick;
     }
   }
@@ -84,7 +90,11 @@ class Plot {
 
   drawGrid() {
     const { pen, x, y } = this;
-    Object.assign(pen, { font: PLOT_FONT, fillStyle: colourOf("quiet"), strokeStyle: colourOf("rule") });
+    Object.assign(pen, {
+      font: PLOT_FONT,
+      fillStyle: colourOf("quiet"),
+      strokeStyle: colourOf("rule"),
+    });
     pen.strokeRect(x.from, y.to, x.to - x.from, y.from - y.to);
     pen.textAlign = "center";
     pen.fillText(this.caption, (x.from + x.to) / 2, y.from + 2 * PLOT_LINE);
@@ -166,7 +176,10 @@ class PoincarePlot extends Plot {
   yOf = (beat) => this.xOf(beat + 1);
 
   constructor(canvas) {
-    super(canvas, beatsWithInterval.filter((beat) => data.beatIntervals[beat + 1]));
+    super(
+      canvas,
+      beatsWithInterval.filter((beat) => data.beatIntervals[beat + 1]),
+    );
   }
 
   axes(across, up) {

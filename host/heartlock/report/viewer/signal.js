@@ -37,7 +37,7 @@ function chunkAt(number) {
 async function readSignal(from, to) {
   const first = clamp(Math.floor(from), 0, data.length);
   const samples = new Int32Array(clamp(Math.ceil(to) + 1, first, data.length) - first);
-  for (let filled = 0; filled < samples.length; ) {
+  for (let filled = 0; filled < samples.length;) {
     const chunk = await chunkAt(Math.floor((first + filled) / data.chunkSamples));
     const offset = (first + filled) % data.chunkSamples;
     const piece = chunk.subarray(offset, offset + samples.length - filled);

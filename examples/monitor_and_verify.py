@@ -1,0 +1,39 @@
+"""Monitors a recording, enrols its wearer on its second minute, and verifies them on the rest.
+
+python examples/monitor_and_verify.py [RECORD]
+"""
+
+import sys
+
+import heartlock
+
+MINUTE = 60
+
+
+def monitor(device: heartlock.Device, recording: heartlock.Recording) -> None:
+    for event in device.stream(recording):
+        match event:
+            case heartlock.Beat(label="V"):
+                print(f"{event.time:8.2f} s  a ventricular beat")
+            case heartlock.Episode():
+                print(f"{event.start:8.2f} s  {event.kind} for {event.end - event.start:.0f} s")
+            case heartlock.Summary():
+                print(f"{event.beats} beats, at {event.heart_rate} bpm")
+
+
+def main(path: str | None = None) -> None:
+    with heartlock.Device("native") as device:
+        monitor(device, heartlock.read_record(path))
+
+        enrolment = device.enroll("me", heartlock.read_record(path, start=MINUTE, duration=MINUTE))
+        if not enrolment.enrolled:
+            sys.exit(f"{enrolment.beats} valid beats are too few to enrol.")
+        verdict = device.verify(heartlock.read_record(path, start=2 * MINUTE))
+        print(f"The rest of the recording is {verdict.verdict}.")
+
+
+if __name__ == "__main__":
+    try:
+        main(*sys.argv[1:2])
+    except heartlock.HeartlockError as error:
+        sys.exit(str(error))
