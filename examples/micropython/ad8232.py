@@ -1,0 +1,91 @@
+"""Samples an AD8232 with MicroPython, and prints the heart rate and any alarms.
+
+Copy this to the board as main.py, with heartlock.mpy and the models: see docs/micropython.md.
+"""
+
+import time
+from array import array
+
+from machine import ADC, Pin
+
+import heartlock
+
+# For a Nucleo-F429ZI, wired as in docs/wearable.md.
+OUTPUT_PIN = "PA3"
+LEAD_OFF_PINS = ("PF14", "PE11")
+
+ADC_MICROVOLTS = 3_300_000
+AD8232_GAIN = 1100
+
+ADC_STEPS = 1 << 16
+FULL_SCALE_MICROVOLTS = ADC_MICROVOLTS // AD8232_GAIN
+PERIOD_US = 1_000_000 // heartlock.SAMPLE_RATE
+SAMPLES_A_MINUTE = 60 * heartlock.SAMPLE_RATE
+
+# A reading may wait this long for a print or the garbage collector. A later one counts as lost.
+PATIENCE_US = 4 * PERIOD_US
+
+
+class Sensor:
+    def __init__(self) -> None:
+        self._adc = ADC(Pin(OUTPUT_PIN))
+        self._lead_off_plus, self._lead_off_minus = (Pin(name, Pin.IN) for name in LEAD_OFF_PINS)
+        self._due = time.ticks_us()
+
+    def next_sample(self) -> int:
+        """It keeps its own schedule, because the monitor tells the time by counting samples."""
+        self._due = time.ticks_add(self._due, PERIOD_US)
+        wait = time.ticks_diff(self._due, time.ticks_us())
+        if wait < -PATIENCE_US:
+            return heartlock.GAP
+        if wait > 0:
+            time.sleep_us(wait)
+        if self._lead_off_plus.value() or self._lead_off_minus.value():
+            return heartlock.LEAD_OFF
+        return self._adc.read_u16() * FULL_SCALE_MICROVOLTS // ADC_STEPS
+
+
+def say(when: int, text: str) -> None:
+    print(f"{when // heartlock.SAMPLE_RATE} s: {text}")
+
+
+def report(event: dict) -> None:
+    kind, when = event["event"], event["time"]
+    if kind == "beat" and event["interval"]:
+        say(when, f"{SAMPLES_A_MINUTE // event['interval']} bpm, {event['label']}")
+    elif kind == "quality":
+        say(when, f"signal {event['state']}")
+    elif kind == "rhythm_alarm":
+        say(when, "ALARM: sudden change of rate")
+    elif kind == "shape_anomaly":
+        say(when, "ALARM: odd beat")
+    elif kind == "episode":
+        say(when, f"ALARM: {event['kind']}, until {event['end'] // heartlock.SAMPLE_RATE} s")
+
+
+def report_onsets(ongoing: dict, earlier: dict) -> None:
+    """An episode's event comes only at its end, which is too late for an alarm."""
+    for kind, start in ongoing.items():
+        if earlier.get(kind) != start:
+            say(start, f"ALARM: {kind} has begun")
+
+
+def main() -> None:
+    print("Not a medical device. With electrodes on, use a USB isolator or a laptop's battery.")
+    monitor = heartlock.Monitor(
+        heartlock.Model("detector.bin"), heartlock.Model("beats.bin"), heartlock.Model("af.bin")
+    )
+    sensor = Sensor()
+    sample = array("i", [0])
+    ongoing = {}
+    while True:
+        for _ in range(heartlock.SAMPLE_RATE):
+            sample[0] = sensor.next_sample()
+            for event in monitor.feed(sample):
+                report(event)
+        earlier, ongoing = ongoing, monitor.ongoing()
+        report_onsets(ongoing, earlier)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,10 @@
+from support import contents, new_monitor, report, verified
+
+import heartlock
+
+
+def main(users, probes):
+    monitor = new_monitor()
+    authenticator = heartlock.Authenticator(monitor, heartlock.Model("authentication.bin"))
+    for name in probes:
+        report(verified(monitor, authenticator, name, [contents(user) for user in users]))
