@@ -21,6 +21,8 @@ static mp_obj_t read_file(mp_obj_t path) {
     const mp_obj_t start[] = {mp_obj_new_int(0)};
     mp_obj_t file =
         mp_call_function_n_kw(hl_mp.open, MP_ARRAY_SIZE(path_and_mode), 0, path_and_mode);
+    mp_obj_t one = mp_obj_new_int(1);
+    call_method(file, MP_QSTR_read, 1, &one); // a folder fails here; it would give an absurd size
     mp_obj_t size = call_method(file, MP_QSTR_seek, MP_ARRAY_SIZE(end), end);
     call_method(file, MP_QSTR_seek, MP_ARRAY_SIZE(start), start);
     mp_obj_t contents = call_method(file, MP_QSTR_read, 1, &size);

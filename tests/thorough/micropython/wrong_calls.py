@@ -10,6 +10,7 @@ WRONG_CALLS = {
     "Model(None)": "TypeError: a model must be bytes",
     "Model([1, 2])": "TypeError: a model must be bytes",
     "Model('missing.bin')": "OSError",
+    "Model('/')": "OSError",
     "Model('empty')": _DAMAGED_MODEL,
     "Model('calls')": _DAMAGED_MODEL,
     "Model(b'')": _DAMAGED_MODEL,
