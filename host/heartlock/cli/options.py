@@ -117,10 +117,17 @@ def selection(callback: Callback) -> Callback:
     return with_options(
         gather,
         [
-            click.option("--rate", type=float, metavar="HZ", help="The record's sample rate."),
-            click.option("--channel", help="A channel's name, or its number from 0."),
             click.option(
-                "--units", type=units, metavar="V|mV|uV|counts", help="Counts are scaled to fit."
+                "--rate", type=float, metavar="HZ", help="The sample rate, if not the file's own."
+            ),
+            click.option(
+                "--channel", help="The ECG's channel or column: a name, or a number from 0."
+            ),
+            click.option(
+                "--units",
+                type=units,
+                metavar="V|mV|uV|counts",
+                help="The units, if not the file's own. Counts are scaled to fit.",
             ),
             click.option("--start", type=float, default=0.0, metavar="S", help="Seconds to skip."),
             click.option("--duration", type=float, metavar="S", help="Seconds to use."),

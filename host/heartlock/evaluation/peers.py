@@ -29,6 +29,6 @@ PEERS: dict[str, Callable[[Values, float], Any]] = {"sleepecg": _sleepecg, "xqrs
 
 def detect(peer: str, signal: Signal, rate: float) -> Beats:
     scale = MICROVOLTS_IN.get((signal.units or "").lower(), MICROVOLTS_IN["mv"])
-    millivolts = np.nan_to_num(signal.values) * scale / MICROVOLTS_IN["mv"]
+    millivolts = np.nan_to_num(signal.values[:]) * scale / MICROVOLTS_IN["mv"]
     times = (np.asarray(PEERS[peer](millivolts, rate)) / rate).tolist()
     return Beats(times, "Q" * len(times))

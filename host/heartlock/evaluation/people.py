@@ -9,7 +9,7 @@ from pathlib import Path
 
 from heartlock.errors import InputError
 from heartlock.evaluation import splits
-from heartlock.records import recording
+from heartlock.records import folders, recording
 from heartlock.records.recording import Selection
 from heartlock.samples import Samples
 
@@ -24,8 +24,6 @@ _PEOPLE_MIN = 4
 
 _TRAINING_SECONDS = 60
 _PERCENT = 100
-_WFDB_SUFFIX = ".hea"
-_TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
 _VISIT = re.compile(r"s\d+[a-z]?(?=_)")
 
 
@@ -51,31 +49,16 @@ class Person:
         return [recording.read(path, self.selection).samples for path in chosen]
 
 
-def _natural_order(path: Path) -> list[str | int]:
-    """So that rec_2 comes before rec_10."""
-    parts = re.split(r"(\d+)", path.as_posix().casefold())
-    return [int(part) if index % 2 else part for index, part in enumerate(parts)]
-
-
-def _records_in(folder: Path, is_top: bool = False) -> list[Path]:
-    """Text files beside WFDB records or people's folders are notes and indexes, not signals."""
-    entries = [path for path in folder.iterdir() if not path.name.startswith(".")]
-    nested = [record for path in entries if path.is_dir() for record in _records_in(path)]
-    headers = [path for path in entries if path.suffix == _WFDB_SUFFIX]
-    texts = [path for path in entries if path.suffix.lower() in _TEXT_SUFFIXES]
-    are_notes = headers or (is_top and nested)
-    return sorted(nested + (headers if are_notes else texts), key=_natural_order)
-
-
 def people_in(folder: Path, selection: Selection) -> list[Person]:
     """A subfolder is one person, and so is a record that is in none."""
     records: dict[str, list[Path]] = defaultdict(list)
-    for record in _records_in(folder, is_top=True):
+    for record in folders.records_in(folder):
         first, *rest = record.relative_to(folder).parts
         records[first if rest else record.stem].append(record)
     if not records:
         raise InputError(
-            f"{folder} holds no WFDB or CSV records. Give it a subfolder for each person."
+            f"{folder} holds no WFDB, EDF, NumPy or text records. "
+            "Give it a subfolder for each person."
         )
     database = folder.resolve().name
     return [Person(database, name, tuple(paths), selection) for name, paths in records.items()]

@@ -1,49 +1,142 @@
-"""From a file's values to microvolts at the device's rate."""
+"""From microvolts at a file's rate to samples at the device's, a piece at a time."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
 
 import numpy as np
 import soxr
+from numpy.typing import NDArray
 
-from heartlock.records.signal import Values
+from heartlock.records.series import pieces
+from heartlock.records.signal import Series, Values
 from heartlock.samples import GAP, LIMIT_MICROVOLTS, RATE, Samples
 
 # Long enough to hold a beat at any heart rate.
 _SPAN_SECONDS = 2
 
+# How far to look at a time for the far side of a gap.
+_SEARCH_LENGTH = 1 << 14
+
+
+class SpanMeter:
+    """The peak-to-peak size of a usual beat, or 0 if the signal is flat."""
+
+    def __init__(self, rate: float) -> None:
+        self._window = round(_SPAN_SECONDS * rate)
+        self._spans: list[Values] = []
+        self._rest: Values | None = None
+
+    def add(self, known: Values) -> None:
+        if self._rest is not None:
+            known = np.concatenate([self._rest, known])
+        whole = len(known) // self._window * self._window
+        if whole:
+            self._spans.append(np.ptp(known[:whole].reshape(-1, self._window), axis=1))
+        self._rest = known[whole:]
+
+    def span(self) -> float:
+        if self._rest is None:
+            return 0.0
+        spans = np.concatenate(self._spans) if self._spans else np.ptp(self._rest, keepdims=True)
+        return float(np.median(spans[spans > 0])) if spans.any() else 0.0
+
 
 def typical_span(values: Values, rate: float) -> float:
-    """The peak-to-peak size of a usual beat, or 0 if the signal is flat."""
-    known = values[np.isfinite(values)]
-    window = min(round(_SPAN_SECONDS * rate), len(known))
-    spans = np.ptp(known[: len(known) // window * window].reshape(-1, window), axis=1)
-    return float(np.median(spans[spans > 0])) if spans.any() else 0.0
+    meter = SpanMeter(rate)
+    meter.add(values[np.isfinite(values)])
+    return meter.span()
 
 
-def _resample(values: Values, rate: float) -> Values:
+def _limited(microvolts: Values) -> Values:
+    return np.clip(microvolts, -LIMIT_MICROVOLTS, LIMIT_MICROVOLTS)
+
+
+def _first_known(series: Series, start: int) -> tuple[int, float] | None:
+    for first in range(start, len(series), _SEARCH_LENGTH):
+        values = series[first : first + _SEARCH_LENGTH]
+        if len(known := np.flatnonzero(np.isfinite(values))):
+            return first + int(known[0]), _limited(values)[known[0]]
+    return None
+
+
+def _last_known(series: Series) -> float:
+    for stop in range(len(series), 0, -_SEARCH_LENGTH):
+        values = series[max(stop - _SEARCH_LENGTH, 0) : stop]
+        if len(known := values[np.isfinite(values)]):
+            last: float = _limited(known)[-1]
+            return last
+    raise ValueError("There is no finite value.")
+
+
+@dataclass
+class _Bridge:
+    """One NaN would spoil hundreds of outputs, so gaps are bridged first and marked after."""
+
+    microvolts: Series
+    masks: dict[int, NDArray[np.uint8]] = field(default_factory=dict)  # bits, by piece
+
+    def pieces(self) -> Iterator[tuple[int, Values]]:
+        behind: tuple[int, float] | None = None
+        ahead: tuple[int, float] | None = (-1, 0.0)
+        for first, piece in pieces(self.microvolts):
+            values, is_known = _limited(piece), np.isfinite(piece)
+            known = np.flatnonzero(is_known)
+            if len(known) < len(values):
+                self.masks[first] = np.packbits(~is_known)
+                places, levels = first + known, values[known]
+                if behind:
+                    places, levels = np.append(behind[0], places), np.append(behind[1], levels)
+                if ahead and ahead[0] < first + len(values):
+                    ahead = _first_known(self.microvolts, first + len(values))
+                if ahead:
+                    places, levels = np.append(places, ahead[0]), np.append(levels, ahead[1])
+                missing = np.flatnonzero(~is_known)
+                values[missing] = np.interp(first + missing, places, levels)
+            if len(known):
+                behind = first + int(known[-1]), values[known[-1]]
+            yield first, values
+
+    def mark(self, samples: Samples, rate: float) -> None:
+        """Marks the output nearest to each missing input, and each whose nearest is missing."""
+        for first, mask in self.masks.items():
+            missing = first + np.flatnonzero(np.unpackbits(mask))
+            nearest_output = np.rint(missing * (RATE / rate)).astype(np.int64)
+            samples[np.minimum(nearest_output, len(samples) - 1)] = GAP
+
+            low = max(int((missing[0] - 1) * (RATE / rate)), 0)
+            high = min(int((missing[-1] + 1) * (RATE / rate)) + 1, len(samples))
+            nearest_input = np.rint(np.arange(low, high) * (rate / RATE)).astype(np.int64)
+            samples[low:high][np.isin(nearest_input, missing)] = GAP
+
+
+def _resampled(bridge: _Bridge, rate: float) -> Iterator[Values]:
     # The resampler takes the outside to be zero, which would ring against any offset.
     # Removing the line through the two ends makes that true.
-    count = round(len(values) * RATE / rate)
-    slope = (values[-1] - values[0]) / max(len(values) - 1, 1)
-    level = values - values[0] - slope * np.arange(len(values))
-    resampled: Values = soxr.resample(np.append(level, np.zeros(int(rate // RATE) + 1)), rate, RATE)
-    line: Values = values[0] + slope * np.arange(count) * (rate / RATE)
-    return resampled[:count] + line
+    length = len(bridge.microvolts)
+    stream = soxr.ResampleStream(rate, RATE, 1, dtype="float64")
+    origin, slope, done = 0.0, 0.0, 0
+    for first, values in bridge.pieces():
+        if first == 0:
+            origin = values[0]
+            slope = (_last_known(bridge.microvolts) - origin) / max(length - 1, 1)
+        level = values - origin - slope * np.arange(first, first + len(values))
+        if is_last := first + len(values) == length:
+            level = np.append(level, np.zeros(int(rate // RATE) + 1))
+        resampled = stream.resample_chunk(level, last=is_last)
+        line = origin + slope * np.arange(done, done + len(resampled)) * (rate / RATE)
+        done += len(resampled)
+        yield resampled + line
 
 
-def to_samples(microvolts: Values, rate: float) -> Samples:
+def to_samples(microvolts: Series, rate: float) -> Samples:
     """Resamples. Whatever is not a finite number becomes a gap of the same length."""
-    missing = np.flatnonzero(~np.isfinite(microvolts))
-    values = np.clip(microvolts, -LIMIT_MICROVOLTS, LIMIT_MICROVOLTS)
-    if len(missing):
-        # One NaN would spoil hundreds of outputs, so gaps are bridged now and marked after.
-        known = np.flatnonzero(np.isfinite(microvolts))
-        values[missing] = np.interp(missing, known, values[known])
-    if rate != RATE:
-        values = _resample(values, rate)
-
-    samples = np.rint(values).astype(np.int32)
-    if len(missing) and len(samples):
-        nearest_input = np.rint(np.arange(len(samples)) * (rate / RATE))
-        samples[np.isin(nearest_input, missing)] = GAP
-        nearest_output = np.rint(missing * (RATE / rate)).astype(np.int64)
-        samples[np.minimum(nearest_output, len(samples) - 1)] = GAP
+    bridge = _Bridge(microvolts)
+    parts = (values for _, values in bridge.pieces()) if rate == RATE else _resampled(bridge, rate)
+    samples = np.empty(round(len(microvolts) * RATE / rate), np.int32)
+    unfilled = samples
+    for part in parts:
+        unfilled[: len(part)] = np.rint(part[: len(unfilled)])
+        unfilled = unfilled[len(part) :]
+    if len(samples):
+        bridge.mark(samples, rate)
     return samples

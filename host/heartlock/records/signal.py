@@ -1,8 +1,7 @@
-"""One channel as a file gives it, and how to choose it."""
+"""One channel as a file gives it."""
 
-import re
-from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,36 +10,35 @@ from heartlock.errors import InputError
 
 Values = NDArray[np.float64]
 
-MICROVOLTS_IN = {"v": 1e6, "mv": 1e3, "uv": 1.0, "µv": 1.0, "μv": 1.0}
+MICROVOLTS_IN = {"v": 1e6, "mv": 1e3, "uv": 1.0, "µv": 1.0, "μv": 1.0, "nv": 1e-3}
 
-# In order of preference. MLII is the lead that MIT-BIH results are stated on.
-_ECG_NAMES = (r"mlii", r".*e[ck]g.*", r"(lead.?)?ii", r"(lead.?)?i")
+RATE_MIN = 100
+RATE_MAX = 100_000
+
+
+class Series(Protocol):
+    """An array, or something that reads just the slice that is asked of it."""
+
+    def __len__(self) -> int: ...
+
+    def __getitem__(self, part: slice, /) -> Values: ...
 
 
 @dataclass(frozen=True)
 class Signal:
-    values: Values  # NaN is a gap
+    values: Series  # NaN is a gap
     channel: str
     rate: float | None
     units: str | None
+    notes: tuple[str, ...] = ()  # what its reader chose, or doubts
 
 
-def channel_asked_for(names: Sequence[str], wanted: str) -> int:
-    folded = [name.casefold() for name in names]
-    if wanted.casefold() in folded:
-        return folded.index(wanted.casefold())
-    if wanted.isdecimal() and int(wanted) < len(names):
-        return int(wanted)
-    raise InputError(f"There is no channel {wanted!r}. --channel takes {list_channels(names)}.")
-
-
-def ecg_channel(names: Sequence[str]) -> int | None:
-    for pattern in _ECG_NAMES:
-        for index, name in enumerate(names):
-            if re.fullmatch(pattern, name, re.IGNORECASE):
-                return index
-    return None
-
-
-def list_channels(names: Sequence[str]) -> str:
-    return ", ".join(f"{index} ({name!r})" for index, name in enumerate(names))
+def checked_rate(name: str, rate: float | None) -> float:
+    if rate is None:
+        raise InputError(f"{name} does not give its sample rate. Give it with --rate HZ.")
+    if not RATE_MIN <= rate <= RATE_MAX:
+        raise InputError(
+            f"{name} would have a rate of {rate:g} Hz; an ECG needs {RATE_MIN} to {RATE_MAX}. "
+            "Give the true rate with --rate HZ."
+        )
+    return rate

@@ -1,0 +1,233 @@
+"""What a column of timestamps says about the rate, and about missing rows.
+
+A sensor's own stamps are even. A computer's show when rows arrived, in bursts, and only their
+average means anything. In both, a step far longer than those that keep recurring is a gap.
+"""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from heartlock.records.series import Gap, pieces
+from heartlock.records.signal import RATE_MAX, RATE_MIN, Series, Values
+from heartlock.records.units import SECONDS_IN
+
+Rows = NDArray[np.int64]
+
+# Rounded timestamps wobble by less than this share of a step; a missing row by more.
+_STEP_TOLERANCE = 0.6
+# Where long steps recur, a gap is this many times their length. In bursts it is also this long.
+_GAP_FACTOR = 3
+_BURST_GAP_SECONDS = 0.25
+# Steps recur if they come this often, and at least this many times.
+_RECURRENCE_SECONDS = 2
+_RECURRENCES_MIN = 4
+# Uneven stamps may stray from their average by this share of the whole time.
+_WANDER_SHARE = 0.03
+_STRETCHES_A_PIECE = 64
+
+_GAP_SECONDS_MAX = SECONDS_IN["days"]
+_RATE_DECIMALS = 3
+
+# A log's first and last lines may be fragments. In a longer one, their stamps can be spared.
+_SPARE_ENDS_ROWS_MIN = 16
+
+# Where clocks start again: a time of day in seconds, and a microcontroller's counter.
+_DAY_WRAPS = (86_400, 43_200, 3_600)
+_COUNTER_WRAPS = (2**32, 2**16)
+_WRAP_SHARE = 0.01
+
+# A unit that is not stated must give a rate that ECGs are commonly taken at.
+_GUESSED_UNITS = ("ms", "µs", "ns", "days")
+_GUESSED_RATES = (0.8 * RATE_MIN, 2500)
+_EPOCH_SECONDS = (1e9, 4e9)
+_EPOCH_STEP_MAX = 60
+
+
+class ClockError(Exception):
+    """Its text completes the sentence "The times ..."."""
+
+
+@dataclass(frozen=True)
+class Clock:
+    name: str
+    stamps: Series  # NaN where a row has none
+    unit: str | None
+    is_time_of_day: bool = False
+
+
+@dataclass(frozen=True)
+class Timing:
+    rate: float
+    unit: str
+    gaps: list[Gap]
+    is_even: bool
+
+
+class _Rules(NamedTuple):
+    """All are in the stamps' own unit."""
+
+    tick: float | None  # only a longer step starts a burst; None if there are no bursts
+    gap: float  # a longer step is a gap
+    backwards: float  # a step further back is not jitter
+
+
+class _Intervals(NamedTuple):
+    """Between one stamp, or burst, and the next."""
+
+    places: Rows  # before which any rows are missing
+    rows: Rows
+    elapsed: Values
+    is_gap: NDArray[np.bool_]
+
+
+def _stamps(clock: Clock) -> Iterator[tuple[Rows, Values]]:
+    """Rows and their unwrapped stamps. Each piece starts with the last of the one before."""
+    last_row, last_stamp, offset = np.empty(0, np.int64), np.empty(0), 0.0
+    for first, piece in pieces(clock.stamps):
+        known = np.flatnonzero(np.isfinite(piece))
+        rows = np.concatenate([last_row, first + known])
+        stamps = np.concatenate([last_stamp, piece[known] + offset])
+        if (stamps[1:] < stamps[:-1]).any():
+            for wrap in _DAY_WRAPS if clock.is_time_of_day else _COUNTER_WRAPS:
+                wraps = np.cumsum(np.abs(np.diff(stamps) + wrap) < wrap * _WRAP_SHARE)
+                stamps[1:] += wraps * float(wrap)
+                offset += float(wraps[-1]) * wrap
+        last_row, last_stamp = rows[-1:], stamps[-1:]
+        if len(rows) > 1:
+            yield rows, stamps
+
+
+def _longest_recurring(steps: Values, times: int) -> float:
+    return float(np.sort(steps)[-min(times, (len(steps) + 1) // 2)])
+
+
+def _guess_unit(step: float, stamp: float) -> str:
+    is_epoch = _EPOCH_SECONDS[0] < stamp < _EPOCH_SECONDS[1] and step <= _EPOCH_STEP_MAX
+    if not (is_epoch or RATE_MIN <= 1 / step <= RATE_MAX):
+        for unit in _GUESSED_UNITS:
+            if _GUESSED_RATES[0] <= 1 / (step * SECONDS_IN[unit]) <= _GUESSED_RATES[1]:
+                return unit
+    return "s"
+
+
+def _unit_and_rules(clock: Clock) -> tuple[str, _Rules]:
+    """Judged from the first piece."""
+    rows, stamps = next(_stamps(clock), (None, None))
+    if rows is None or stamps is None:
+        raise ClockError("are missing")
+    steps = np.diff(stamps) / np.diff(rows)
+    if len(steps) >= _SPARE_ENDS_ROWS_MIN:
+        steps = steps[1:-1]
+    median = float(np.median(steps))
+    if median < 0:
+        raise ClockError("run backwards")
+    mean = float(steps[np.abs(steps) <= _longest_recurring(np.abs(steps), _RECURRENCES_MIN)].mean())
+    if not mean > 0:
+        raise ClockError("hardly advance")
+
+    unit = clock.unit or _guess_unit(mean, stamps[-1])
+    seconds = min(len(steps) * mean * SECONDS_IN[unit], len(steps) / RATE_MIN)
+    longest = _longest_recurring(steps, max(int(seconds / _RECURRENCE_SECONDS), _RECURRENCES_MIN))
+    burst_gap = max(_GAP_FACTOR * longest, _BURST_GAP_SECONDS / SECONDS_IN[unit])
+    centre = max(median, float(steps[steps <= longest].mean()))
+    if steps.min() < (1 - _STEP_TOLERANCE) * centre:
+        return unit, _Rules(longest / 2, burst_gap, burst_gap)
+    rounding = (1 + _STEP_TOLERANCE) * centre
+    return unit, _Rules(None, rounding if longest <= rounding else _GAP_FACTOR * longest, burst_gap)
+
+
+def _checked_steps(clock: Clock, rules: _Rules) -> Iterator[tuple[Rows, Values, Values]]:
+    """Rows, their stamps, and the step a row from each to the next."""
+    has_spare_ends = len(clock.stamps) >= _SPARE_ENDS_ROWS_MIN
+    for all_rows, all_stamps in _stamps(clock):
+        rows, stamps = all_rows, all_stamps
+        steps = np.diff(stamps) / np.diff(rows)
+        if has_spare_ends and rows[0] == 0 and not 0 <= steps[0] <= rules.gap:
+            rows, stamps, steps = rows[1:], stamps[1:], steps[1:]
+        is_end = has_spare_ends and len(steps) and rows[-1] == len(clock.stamps) - 1
+        if is_end and not 0 <= steps[-1] <= rules.gap:
+            rows, stamps, steps = rows[:-1], stamps[:-1], steps[:-1]
+        if len(back := np.flatnonzero(steps < -rules.backwards)):
+            raise ClockError(f"run backwards at sample {rows[back[0] + 1]}")
+
+        yield rows, stamps, steps
+
+
+def _intervals(clock: Clock, rules: _Rules) -> Iterator[_Intervals]:
+    last_row, last_stamp, last_step = np.empty(0, np.int64), np.empty(0), np.empty(0)
+    for rows, stamps, steps in _checked_steps(clock, rules):
+        if rules.tick is None:
+            yield _Intervals(rows[1:], np.diff(rows), np.diff(stamps), steps > rules.gap)
+            continue
+        is_tick = steps > rules.tick
+        ticks = np.concatenate([last_row, rows[1:][is_tick]])
+        times = np.concatenate([last_stamp, stamps[1:][is_tick]])
+        leads = np.concatenate([last_step, steps[is_tick]])
+        last_row, last_stamp, last_step = ticks[-1:], times[-1:], leads[-1:]
+        # The burst after a gap may have lost its start to it.
+        ends_in_gap, follows_gap = leads[1:] > rules.gap, leads[:-1] > rules.gap
+        places = np.where(ends_in_gap, ticks[1:], ticks[:-1])
+        yield _Intervals(places, np.diff(ticks), np.diff(times), ends_in_gap | follows_gap)
+
+
+def _gaps(jumps: list[tuple[int, int, float]], step: float, unit: str) -> list[Gap]:
+    missing: Counter[int] = Counter()
+    for place, rows, elapsed in jumps:
+        if elapsed * SECONDS_IN[unit] > _GAP_SECONDS_MAX:
+            raise ClockError(f"jump by more than a day at sample {place}")
+        missing[place] += round(elapsed / step) - rows
+    return [Gap(place, length) for place, length in missing.items() if length > 0]
+
+
+class _Tally:
+    """Sums the intervals that are not gaps, in stretches, and keeps those that are."""
+
+    def __init__(self) -> None:
+        self.rows, self.elapsed = np.empty(0, np.int64), np.empty(0)
+        self.shortest_step, self.longest_step = np.inf, 0.0
+        self.all_rows = self.longest_burst = 0
+        self.jumps: list[tuple[int, int, float]] = []
+
+    def add(self, each: _Intervals) -> None:
+        rows, elapsed = each.rows, each.elapsed
+        self.all_rows += int(rows.sum())
+        self.longest_burst = int(rows.max(initial=self.longest_burst))
+        if each.is_gap.any():
+            at_gaps = (part[each.is_gap].tolist() for part in (each.places, rows, elapsed))
+            self.jumps += zip(*at_gaps, strict=True)
+            rows, elapsed = rows[~each.is_gap], elapsed[~each.is_gap]
+        if len(rows):
+            steps = elapsed / rows
+            self.shortest_step = min(self.shortest_step, steps.min())
+            self.longest_step = max(self.longest_step, steps.max())
+            starts = np.arange(0, len(rows), len(rows) // _STRETCHES_A_PIECE + 1)
+            self.rows = np.append(self.rows, np.add.reduceat(rows, starts))
+            self.elapsed = np.append(self.elapsed, np.add.reduceat(elapsed, starts))
+
+
+def measure(clock: Clock) -> Timing:
+    unit, rules = _unit_and_rules(clock)
+    tally = _Tally()
+    for each in _intervals(clock, rules):
+        tally.add(each)
+    rows, elapsed = int(tally.rows.sum()), float(tally.elapsed.sum())
+    if not elapsed > 0:
+        raise ClockError("hardly advance")
+
+    step = elapsed / rows
+    wander = np.ptp(np.cumsum(tally.elapsed - tally.rows * step))
+    # Only part of a burst at either end may lie outside the intervals.
+    outside = len(clock.stamps) - tally.all_rows - 2 * tally.longest_burst
+    has_bursts_in_part = rules.tick is not None and outside > _WANDER_SHARE * rows
+    if has_bursts_in_part or wander > rules.gap + _WANDER_SHARE * elapsed:
+        raise ClockError("are so uneven that they give no one rate")
+
+    wobble = max(tally.longest_step - step, step - tally.shortest_step)
+    is_even = rules.tick is None and bool(wobble <= _STEP_TOLERANCE * step)
+    rate = round(1 / (step * SECONDS_IN[unit]), _RATE_DECIMALS)
+    return Timing(rate, unit, _gaps(tally.jumps, step, unit), is_even)

@@ -1,0 +1,153 @@
+"""What each column of a table is for: the ECG, a clock, a counter, or something else."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from heartlock.errors import InputError
+from heartlock.records import channels, units
+from heartlock.records.signal import Values
+
+_TIME_NAME = re.compile(
+    r"(t|ts|[mnuμ]?s|secs?|seconds|millis|micros|(milli|micro|nano)seconds|elapsed|"
+    r"(.*[\s.])?(date)?time(stamps?|s)?|zeit(stempel)?|temps|t[i]?empo|tijd|tid|czas|"
+    r"время|时间|時間|시간)([\s(\[/].*)?"
+)
+_COUNTER_NAME = re.compile(
+    r"n|nr|no\.?|#|id|idx|index|n ?seq|seq(uence)?|count(er)?|row|unnamed: 0|"
+    r"samples?( ?(#|no\.?|nr|num(ber)?|index|id|count(er)?))?"
+)
+_HEART_RATE_NAME = re.compile(r"(.* )?(hr|bpm|heart ?rate|pulse)([ (\[].*)?")
+_INTERVAL_NAME = re.compile(r"(.* )?(rr|ibi|hrv|ppi)\b.*")
+_OTHER_SENSOR_NAME = re.compile(r".*\[(m?g|dps)\]|(acc|gyr|ppg|temp|batt|spo2|rssi).*")
+_SIGNAL_NAME = re.compile(r"(value|val|amplitude|voltage|signal|adc|raw|data|samples?)\b.*")
+
+# With fewer rows, any column may rise by chance.
+_RISING_ROWS_MIN = 16
+_RISING_SHARE = 0.98
+_DISTINCT_TIMES_MIN = 4
+_COUNTING_SHARE = 0.8
+
+# Milliseconds since 1970 are larger than any count of rows.
+_COUNT_MAX = 1e11
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    sample: Values | None  # some consecutive values, or None if it does not hold numbers
+    is_clock_text: bool = False  # written as a time of day
+
+
+@dataclass(frozen=True)
+class Roles:
+    """Each is a column's number."""
+
+    ecg: int
+    clock: int | None
+    counter: int | None  # only if there is no clock
+    heart_rate: int | None
+    notes: tuple[str, ...]
+
+
+def is_heart_rate(name: str) -> bool:
+    return bool(_HEART_RATE_NAME.fullmatch(units.words(name)))
+
+
+def is_other_measure(name: str) -> bool:
+    """Named as something that is logged beside an ECG."""
+    patterns = (_HEART_RATE_NAME, _INTERVAL_NAME, _OTHER_SENSOR_NAME)
+    return any(pattern.fullmatch(units.words(name)) for pattern in patterns)
+
+
+def is_time_name(name: str) -> bool:
+    return bool(_TIME_NAME.fullmatch(units.words(name)))
+
+
+def is_known_name(name: str) -> bool:
+    return is_time_name(name) or channels.ecg_channel([name]) is not None
+
+
+def _known(column: Column) -> Values:
+    return np.empty(0) if column.sample is None else column.sample[np.isfinite(column.sample)]
+
+
+def _is_counter(column: Column) -> bool:
+    known = _known(column)
+    if len(known) <= 1 or column.is_clock_text or units.time_in_name(column.name):
+        return False
+    name = column.name
+    is_named = not name or _COUNTER_NAME.fullmatch(units.words(name)) or is_time_name(name)
+    counts = np.mean(np.diff(known) == 1) >= _COUNTING_SHARE and known[-1] < _COUNT_MAX
+    return bool(counts and (is_named or len(known) >= _RISING_ROWS_MIN))
+
+
+def _rises(column: Column) -> bool:
+    known = _known(column)
+    if len(known) < _RISING_ROWS_MIN or len(np.unique(known)) < _DISTINCT_TIMES_MIN:
+        return False
+    # A flat line with one beat in it hardly ever falls either, but it gets nowhere.
+    steps = np.diff(known)
+    return bool(np.mean(steps >= 0) >= _RISING_SHARE and steps.sum() > -steps[steps < 0].sum())
+
+
+def _clocks(columns: Sequence[Column], numeric: list[int]) -> list[int]:
+    """The best first: a sensor's own count of time is steadier than a computer's time of day."""
+    named = [index for index in numeric if is_time_name(columns[index].name)]
+    named.sort(key=lambda index: columns[index].is_clock_text)
+    written = [index for index in numeric if columns[index].is_clock_text]
+    rising = [
+        index
+        for index in numeric
+        if len(numeric) > 1
+        and _rises(columns[index])
+        and channels.ecg_channel([columns[index].name]) is None
+    ]
+    return list(dict.fromkeys([*named, *written, *rising]))
+
+
+def _guess(columns: Sequence[Column], candidates: list[int]) -> int | None:
+    names = [columns[index].name for index in candidates]
+    if (named := channels.ecg_channel(names)) is not None:
+        return candidates[named]
+    tests = (
+        lambda column: True,
+        lambda column: units.volts_in_name(column.name),
+        lambda column: _SIGNAL_NAME.fullmatch(units.words(column.name)),
+        lambda column: not np.isin(_known(column), (0, 1)).all(),  # neither empty nor a flag
+    )
+    for test in tests:
+        if len(passed := [index for index in candidates if test(columns[index])]) == 1:
+            return passed[0]
+    return None
+
+
+def assign(columns: Sequence[Column], wanted: str | None, name: str) -> Roles:
+    names = [column.name for column in columns]
+    asked = None if wanted is None else channels.channel_asked_for(names, wanted)
+    numeric = [i for i, column in enumerate(columns) if column.sample is not None and i != asked]
+    counters = [index for index in numeric if _is_counter(columns[index])]
+    clocks = [index for index in _clocks(columns, numeric) if index not in counters]
+    signals = [index for index in numeric if index not in (*counters, *clocks)]
+    heart_rates = [index for index in signals if is_heart_rate(names[index])]
+    signals = [index for index in signals if not is_other_measure(names[index])]
+
+    ecg = _guess(columns, signals) if asked is None else asked
+    if ecg is None and signals:
+        raise channels.cannot_tell(name, "column", names)
+    if ecg is None:
+        raise InputError(
+            f"{name} has no column that looks like an ECG. If one is, --channel takes "
+            f"{channels.list_channels(names)}."
+        )
+    has_rivals = any(index != ecg and len(_known(columns[index])) for index in signals)
+    clocks = [index for index in clocks if not _COUNTER_NAME.fullmatch(units.words(names[index]))]
+    return Roles(
+        ecg,
+        clock=next(iter(clocks), None),
+        counter=None if clocks else next(iter(counters), None),
+        heart_rate=next(iter(heart_rates), None),
+        notes=channels.choice_notes(names, ecg) if has_rivals and asked is None else (),
+    )

@@ -1,0 +1,209 @@
+"""EDF and BDF, with their + extensions.
+
+edfio would hold a whole BDF file, or map a whole EDF one. So it is handed the header with a few
+data records at a time, for which their size must be known here.
+"""
+
+import re
+import warnings
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from heartlock.errors import InputError
+from heartlock.records import channels, units
+from heartlock.records.series import Gap, Lazy, describe_gaps, with_gaps
+from heartlock.records.signal import RATE_MIN, Series, Signal, Values
+
+SUFFIXES = (".edf", ".bdf")
+
+_BDF_MARK = b"\xffBIOSEMI"
+_EDF_START = re.compile(rb"0 {7}[^\r\n]{160}\d\d.\d\d.")
+_EDF_SAMPLE_BYTES = 2
+_BDF_SAMPLE_BYTES = 3
+
+# The header is one block, and then one for each signal, which are stored field by field.
+_BLOCK_BYTES = 256
+_RECORDING = slice(88, 168)
+_KIND = slice(192, 236)
+_RECORD_COUNT = slice(236, 244)
+_SIGNAL_COUNT = slice(252, 256)
+_LABEL_BYTES = 16
+_BYTES_BEFORE_COUNTS = 216
+_COUNT_BYTES = 8
+
+_BATCH_BYTES = 1 << 20
+_RATE_DECIMALS = 6
+
+_ONSET = re.compile(rb"[+-]\d+(\.\d*)?")
+# The format has no mark for a missing sample, so our own files fill and annotate them.
+_OUR_EQUIPMENT = b"Heartlock"
+_NO_SIGNAL = re.compile(rb"\+([\d.]+)\x15([\d.]+)\x14no signal\x14")
+
+
+def is_edf(start: bytes) -> bool:
+    return start.startswith(_BDF_MARK) or bool(_EDF_START.match(start))
+
+
+def _damaged(name: str) -> InputError:
+    return InputError(f"{name} is a damaged or cut-off EDF or BDF file. Copy or export it again.")
+
+
+@dataclass(frozen=True)
+class _File:
+    path: Path
+    name: str
+    header: bytes
+    record_bytes: int
+    annotation_bytes: slice | None  # of a data record
+    records: int  # that are whole
+
+    def batches(self, first: int, stop: int) -> Iterator[bytes]:
+        count = max(_BATCH_BYTES // self.record_bytes, 1)
+        with self.path.open("rb") as file:
+            file.seek(len(self.header) + first * self.record_bytes)
+            for record in range(first, stop, count):
+                yield file.read(min(count, stop - record) * self.record_bytes)
+
+    def parse(self, records: bytes) -> Any:
+        import edfio
+
+        read = edfio.read_bdf if self.header.startswith(_BDF_MARK) else edfio.read_edf
+        with warnings.catch_warnings(action="ignore"):  # that the header counts other records
+            return read(self.header + records, header_encoding="latin-1")
+
+    def annotations(self) -> Iterator[bytes]:
+        """Those of each data record."""
+        if self.annotation_bytes:
+            for batch in self.batches(0, self.records):
+                rows = np.frombuffer(batch, np.uint8).reshape(-1, self.record_bytes)
+                yield from map(bytes, rows[:, self.annotation_bytes])
+
+
+def _open(path: Path, name: str) -> _File:
+    with path.open("rb") as file:
+        header = file.read(_BLOCK_BYTES)
+        count = int(header[_SIGNAL_COUNT])
+        fields = file.read(_BLOCK_BYTES * max(count, 0))
+    if count < 1 or len(fields) < _BLOCK_BYTES * count:
+        raise _damaged(name)
+
+    sample_bytes = _BDF_SAMPLE_BYTES if header.startswith(_BDF_MARK) else _EDF_SAMPLE_BYTES
+    record_bytes, annotation_bytes = 0, None
+    for index in range(count):
+        label = fields[index * _LABEL_BYTES :][:_LABEL_BYTES]
+        samples = int(fields[count * _BYTES_BEFORE_COUNTS + index * _COUNT_BYTES :][:_COUNT_BYTES])
+        if samples < 1:
+            raise _damaged(name)
+        if label.rstrip().endswith(b"DF Annotations") and not annotation_bytes:
+            annotation_bytes = slice(record_bytes, record_bytes + samples * sample_bytes)
+        record_bytes += samples * sample_bytes
+    records = (path.stat().st_size - len(header) - len(fields)) // record_bytes
+    return _File(path, name, header + fields, record_bytes, annotation_bytes, records)
+
+
+def _text(field: str) -> str:
+    """The standard says ASCII, but µ is written in both Latin-1 and UTF-8."""
+    return field.replace("Âµ", "µ").replace("Î¼", "µ").strip(" \0")
+
+
+def _choose(signals: list[Any], names: list[str], name: str) -> int:
+    fast = [index for index, each in enumerate(signals) if each.sampling_frequency >= RATE_MIN]
+    candidates = fast or list(range(len(signals)))
+    for texts in (names, [each.transducer_type for each in signals]):
+        if (named := channels.ecg_channel([texts[index] for index in candidates])) is not None:
+            return candidates[named]
+    if len(candidates) > 1:
+        raise channels.cannot_tell(name, "channel", names)
+    return candidates[0]
+
+
+def _values(file: _File, index: int, per_record: int, rate: float) -> Series:
+    stated = int(file.header[_RECORD_COUNT])  # -1 if the recorder never closed the file
+    length = (file.records if stated < 0 else stated) * per_record
+    held = file.records * per_record
+    filled = _filled_stretches(file, rate)
+
+    def read(first: int, stop: int) -> Values:
+        if stop > held:
+            raise InputError(
+                f"{file.name} is cut off after {held / rate:.1f} of its {length / rate:.1f} s. "
+                "Copy it again, or read less with --duration."
+            )
+        first_record, skipped = divmod(first, per_record)
+        batches = file.batches(first_record, -(-stop // per_record))
+        with warnings.catch_warnings(action="ignore"):  # that a signal is not calibrated
+            parts = [file.parse(batch).signals[index].data for batch in batches]
+        values: Values = np.concatenate(parts)[skipped : skipped + stop - first]
+        for start, end in filled:
+            values[max(start - first, 0) : max(end - first, 0)] = np.nan
+        return values
+
+    return Lazy(length, read)
+
+
+def _filled_stretches(file: _File, rate: float) -> list[tuple[int, int]]:
+    if _OUR_EQUIPMENT not in file.header[_RECORDING]:
+        return []
+    stretches, origin = [], None
+    for annotations in file.annotations():
+        origin = _onset(annotations) if origin is None else origin
+        for onset, duration in _NO_SIGNAL.findall(annotations):
+            start = round((float(onset) - origin) * rate)
+            stretches.append((start, start + round(float(duration) * rate)))
+    return stretches
+
+
+def _onset(annotations: bytes) -> float:
+    match = _ONSET.match(annotations)
+    return float(match[0] if match else b"")
+
+
+def _interruptions(file: _File, per_record: int, rate: float) -> list[Gap]:
+    """In a discontinuous file, each data record says when it starts."""
+    if b"DF+D" not in file.header[_KIND] or not file.annotation_bytes or not file.records:
+        return []
+    onsets = np.array([_onset(annotations) for annotations in file.annotations()])
+    lags = np.rint((onsets - onsets[0]) * rate) - np.arange(len(onsets)) * per_record
+    # Rounded onsets may be a sample out either way.
+    if (np.diff(lags) < -1).any():
+        raise InputError(f"The data records of {file.name} run backwards. Export it again.")
+    lengths = np.diff(np.maximum.accumulate(lags))
+    if not lengths.sum() < np.iinfo(np.int64).max / 2:
+        raise _damaged(file.name)
+    records = np.flatnonzero(lengths > 1)
+    return [Gap(int(record + 1) * per_record, int(lengths[record])) for record in records]
+
+
+def _signal(file: _File, channel: str | None) -> Signal:
+    signals = list(file.parse(b"").signals)
+    if not signals:
+        raise InputError(f"{file.name} holds only annotations. Name the file with the signals.")
+    names = [_text(each.label) or f"signal {index}" for index, each in enumerate(signals)]
+    if channel is None:
+        index = _choose(signals, names, file.name)
+        notes = channels.choice_notes(names, index)
+    else:
+        index, notes = channels.channel_asked_for(names, channel), ()
+
+    signal = signals[index]
+    rate = round(signal.sampling_frequency, _RATE_DECIMALS)
+    if not rate > 0:
+        raise _damaged(file.name)
+    values = _values(file, index, signal.samples_per_data_record, rate)
+    gaps = _interruptions(file, signal.samples_per_data_record, rate)
+    if gaps := [gap for gap in gaps if gap.before < len(values)]:
+        notes += (f"The recording was interrupted: {describe_gaps(gaps, rate)}.",)
+    is_calibrated = len(set(signal.digital_range)) == len(set(signal.physical_range)) > 1
+    volts = units.volts(_text(signal.physical_dimension)) if is_calibrated else None
+    return Signal(with_gaps(values, gaps), names[index], rate, volts, notes)
+
+
+def read(path: Path, name: str, channel: str | None) -> Signal:
+    try:
+        return _signal(_open(path, name), channel)
+    except (ValueError, ArithmeticError, LookupError, UnboundLocalError) as error:
+        raise _damaged(name) from error  # edfio raises each of these on a bad header

@@ -1,0 +1,95 @@
+"""Logs of a Polar chest strap, whose loggers often make their timestamps up."""
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from heartlock.records.signal import RATE_MAX, RATE_MIN, Signal
+from heartlock.records.tables import RATE_TOLERANCE, noted
+from heartlock.records.units import words
+
+RATE = 130.0
+
+_MENTION = re.compile(r"(?<![a-z])polar(?![a-z])")
+
+# A strap's heart rate lags and is smoothed, so it agrees with the ECG's only this well.
+_HEART_RATE_TOLERANCE = 0.12
+_CHECKED_SECONDS = 60
+_BEATS_MIN = 4
+_SECONDS_A_MINUTE = 60
+
+# A beat is never this tall in millivolts, nor less in microvolts.
+_SPAN_BETWEEN_UNITS = 30
+
+
+def is_mentioned(texts: Sequence[str]) -> bool:
+    return any(_MENTION.search(words(text)) for text in texts)
+
+
+def checked_rows(rate: float) -> int:
+    """How many of the first rows `check` looks at."""
+    return round(_CHECKED_SECONDS * rate)
+
+
+def _heart_rate(signal: Signal, rate: float) -> float | None:
+    from sleepecg import detect_heartbeats
+
+    values = signal.values[: checked_rows(rate)]
+    try:
+        beats = detect_heartbeats(values[np.isfinite(values)], rate)
+    except (ValueError, IndexError):  # it is flat, or too short
+        return None
+    if len(beats) < _BEATS_MIN:
+        return None
+    return float(_SECONDS_A_MINUTE * rate / np.median(np.diff(beats)))
+
+
+def _is_straps_rate(rate: float) -> bool:
+    return math.isclose(rate, RATE, rel_tol=RATE_TOLERANCE)
+
+
+def _checked_rate(signal: Signal, rate: float, logged_bpm: float | None, is_named: bool) -> Signal:
+    found_bpm = _heart_rate(signal, rate) if logged_bpm else None
+    if not (logged_bpm and found_bpm):
+        doubt = f"A Polar strap samples at {RATE:g} Hz, not {rate:g}. Try --rate {RATE:g}."
+        return noted(signal, doubt) if is_named else signal
+
+    error = abs(found_bpm / logged_bpm - 1)
+    error_at_straps_rate = abs(found_bpm * RATE / rate / logged_bpm - 1)
+    if error <= _HEART_RATE_TOLERANCE:
+        return signal
+    clash = (
+        f"The times imply {rate:g} Hz and so {found_bpm:.0f} bpm, but the file's own heart rate "
+        f"is {logged_bpm:.0f}."
+    )
+    if error_at_straps_rate > _HEART_RATE_TOLERANCE:
+        return noted(signal, f"{clash} Check --rate.")
+    notes = [note for note in signal.notes if "--rate" not in note]
+    notes.append(f"{clash} A Polar strap's {RATE:g} Hz fits, and was used. --rate sets another.")
+    return replace(signal, rate=RATE, notes=tuple(notes))
+
+
+def check_rate(signal: Signal, logged_bpm: float | None, *, is_named: bool) -> Signal:
+    """For a signal whose rate, if it has one, is from timestamps."""
+    if signal.rate is None and is_named:
+        note = f"It gives no rate, so a Polar strap's {RATE:g} Hz was used. --rate sets another."
+        return noted(replace(signal, rate=RATE), note)
+    if signal.rate and RATE_MIN <= signal.rate <= RATE_MAX and not _is_straps_rate(signal.rate):
+        return _checked_rate(signal, signal.rate, logged_bpm, is_named)
+    return signal
+
+
+def with_units(signal: Signal, rate: float | None) -> Signal:
+    """For a log with a heart rate. The strap gives microvolts, which some loggers divide."""
+    if signal.units or not (rate and _is_straps_rate(rate)):
+        return signal
+    values = signal.values[: checked_rows(rate)]
+    known = values[np.isfinite(values)]
+    if not (known < 0).any():  # a converter's counts
+        return signal
+    units = "µV" if np.ptp(known) > _SPAN_BETWEEN_UNITS else "mV"
+    note = f"The values were read as a Polar strap's, in {units}. --units sets others."
+    return noted(replace(signal, units=units), note)

@@ -1,0 +1,1 @@
+"""Delimited text: CSV, the exports of watches and straps, and serial logs."""

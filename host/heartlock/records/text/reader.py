@@ -1,0 +1,72 @@
+"""Reads the ECG of a text file."""
+
+import io
+import itertools
+from collections.abc import Iterator
+from pathlib import PurePath
+
+from heartlock.records import polar, tables
+from heartlock.records.selection import Selection
+from heartlock.records.signal import Signal, checked_rate
+from heartlock.records.text import blocks, layout, plan
+from heartlock.records.text.plan import Plan
+from heartlock.records.text.rows import Rows
+
+_HEAD_LINES = 1500
+
+# The rate is first worked out from this many rows, which tells how many more an excerpt needs.
+_FIRST_ROWS = 1 << 20
+_ROWS_MARGIN = 0.02
+
+
+def _signal(rows: Rows, chosen: Plan, selection: Selection, name: str) -> Signal:
+    notes = (*chosen.notes, *rows.notes())
+    signal = Signal(rows.values, chosen.channel, chosen.rate, chosen.units, notes)
+    roles = chosen.roles
+    if roles.clock is not None:
+        clock = tables.clock_of(chosen.columns[roles.clock], rows.stamps)
+        signal = tables.by_clock(signal, clock, selection.rate, name)
+
+    logged_bpm = rows.logged_heart_rate(polar.checked_rows(signal.rate or polar.RATE))
+    if selection.rate is None and chosen.rate is None:
+        is_named = polar.is_mentioned([PurePath(name).name, *chosen.layout.preamble])
+        signal = polar.check_rate(signal, logged_bpm, is_named=is_named)
+    if logged_bpm and selection.units is None:
+        signal = polar.with_units(signal, selection.rate or signal.rate)
+    if roles.counter is not None:
+        counter = chosen.columns[roles.counter].name
+        signal = tables.by_counter(signal, counter, rows.stamps, selection.rate)
+    return signal
+
+
+def _read_on(rows: Rows, body: Iterator[str], count: float) -> None:
+    while len(rows) < count and (block := next(body, None)) is not None:
+        if block:
+            rows.add(block)
+
+
+def _pass_over(rows: Rows, body: Iterator[str], count: float) -> None:
+    for block in body:
+        if not rows.pass_over(block, count):
+            rows.add(block)
+            return
+
+
+def read(file: io.BufferedReader, name: str, selection: Selection) -> Signal:
+    """Of a long file, it parses only the start and what the selection needs."""
+    body = blocks.read(file, name)
+    first_block = next(body, "")
+    head = first_block.split("\n", _HEAD_LINES)[:-1]
+    chosen = plan.make(layout.find(head, name), selection.channel, name)
+    below_preamble = first_block.split("\n", len(chosen.layout.preamble))[-1]
+    body = itertools.chain([below_preamble], body)
+
+    rows = Rows(chosen, name)
+    _read_on(rows, body, _FIRST_ROWS)
+    signal, judged = _signal(rows, chosen, selection, name), len(rows)
+    if judged >= _FIRST_ROWS:
+        rate = checked_rate(name, signal.rate if selection.rate is None else selection.rate)
+        restored = len(signal.values) - judged
+        _pass_over(rows, body, selection.start * rate * (1 - _ROWS_MARGIN) - restored)
+        _read_on(rows, body, (selection.start + selection.length) * rate * (1 + _ROWS_MARGIN))
+    return signal if len(rows) == judged else _signal(rows, chosen, selection, name)
