@@ -138,7 +138,12 @@ def test_polar_loggers(tmp_path, header, row):
 
 @pytest.mark.parametrize(
     ("name", "bpm", "warning"),
-    [("a.csv", 79, None), ("a.csv", 120, "own heart rate is 120"), ("polar_1.csv", "", "130 Hz")],
+    [
+        ("a.csv", 79, None),
+        ("a.csv", 120, "own heart rate is 120"),
+        ("a.csv", 40, "own heart rate is 40"),
+        ("polar_1.csv", "", "130 Hz"),
+    ],
 )
 def test_times_stand_unless_the_heart_rate_shows_a_strap(tmp_path, name, bpm, warning):
     ecg = read_text(tmp_path, table("time,ecg,hr\n", f"{{s}},{{uv}},{bpm}", STRAP), name)

@@ -35,6 +35,11 @@ def commas(row):
         ("time;ecg (uV)\n", lambda n, uv: f"{10**12 + 4 * n:,};{uv}", {}),
         ("Units,mV\n", commas("{mv:.3f}"), {"rate": 250}),
         ("Age,41\nside,ecg (uV)\n", "left,{uv}", {"rate": 250}),
+        ('"time","ecg (uV)"\n', lambda n, uv: f'"{n + 1}",{n / 250},{uv}', {}),
+        ("S_Timestamp,S_Status,S_ECG_LL\nms,no_units,mV\n", "{ms},128,{mv}", {}),
+        ("ecg (uV) filtered,fs\n", "{uv},250", {}),
+        ("", "({s}, {uv})", {"units": "uV"}),
+        ("", lambda n, uv: f"{uv}" if n % 10 != 5 else f"{uv}\nBPM: 79\n# lying down", RAW),
         ("ECG_uV\n", "{uv}", {"rate": 250}),
         ("ecgMicrovolts\n", "{uv}", {"rate": 250}),
         ("EKG [mV]\n", commas("{mv}"), {"rate": 250}),
@@ -111,11 +116,14 @@ def test_a_cell_with_no_value_is_a_gap(tmp_path, cell, first):
     assert says(ecg, "2 missing samples")
 
 
-@pytest.mark.parametrize(("row", "hole"), [("{uv}", '""'), ("{uv}", "!"), ("{uv},{uv}", ",")])
+@pytest.mark.parametrize(
+    ("row", "hole"),
+    [("{uv}", '""'), ("{uv}", "!"), ("{uv},{uv}", ","), ("ECG: {uv}", "Leads off!")],
+)
 def test_gaps_in_a_file_without_times(tmp_path, row, hole):
     lines = table("", row).splitlines()
     lines[300:900] = [hole] * 600
-    ecg = read_text(tmp_path, "\n".join(lines), channel="0", **RAW)
+    ecg = read_text(tmp_path, "\n".join(lines), channel="0" if "," in row else None, **RAW)
     assert ecg.samples.tolist() == with_gap(300, 900)
 
 
@@ -189,6 +197,7 @@ def test_a_pipe_is_read_once():
         (bytes(range(256)) * 9, {}, "binary"),
         (b"\x1f\x8b\x08", {}, "gzip"),
         (b"%PDF-1.4", {}, "PDF"),
+        ("1," * 400, {}, "one sample a line"),
         ("1," * 500_000, {}, "too long"),
         (CLEAN + "1" * 1_000_000, {}, "too long"),
     ],

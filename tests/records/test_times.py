@@ -80,6 +80,18 @@ def test_uneven_times_give_their_average_with_a_warning(tmp_path, stamp):
     assert len(gaps_of(broken)) == pytest.approx(1100, abs=12)
 
 
+@pytest.mark.parametrize("piece_length", [500, 50_000])
+def test_times_that_lose_digits_as_they_grow(tmp_path, monkeypatch, piece_length):
+    monkeypatch.setattr("heartlock.records.series.PIECE_LENGTH", piece_length)
+    ecg = read_text(tmp_path, stamped(lambda n: f"{n / 250:.4g}", values=ECG * 30))
+    assert (ecg.source_rate, gaps_of(ecg)) == (pytest.approx(250, rel=1e-3), [])
+
+
+def test_garbled_counts_are_no_gaps(tmp_path):
+    text = stamped(lambda n: {0: 0, 300: 9, 600: 56_005_600}.get(n, 5000 + n), "n,ecg (uV)\n")
+    assert read_text(tmp_path, text, rate=250).samples.tolist() == ECG
+
+
 def test_rows_without_a_stamp_keep_their_place(tmp_path):
     text = stamped(lambda n: "" if n % 20 else n / 250)
     assert read_text(tmp_path, text).samples.tolist() == ECG

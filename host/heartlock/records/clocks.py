@@ -74,6 +74,7 @@ class _Rules(NamedTuple):
     tick: float | None  # only a longer step starts a burst; None if there are no bursts
     gap: float  # a longer step is a gap
     backwards: float  # a step further back is not jitter
+    shortest: float = -np.inf  # a shorter step shows that there are bursts after all
 
 
 class _Intervals(NamedTuple):
@@ -135,10 +136,11 @@ def _unit_and_rules(clock: Clock) -> tuple[str, _Rules]:
     longest = _longest_recurring(steps, max(int(seconds / _RECURRENCE_SECONDS), _RECURRENCES_MIN))
     burst_gap = max(_GAP_FACTOR * longest, _BURST_GAP_SECONDS / SECONDS_IN[unit])
     centre = max(median, float(steps[steps <= longest].mean()))
-    if steps.min() < (1 - _STEP_TOLERANCE) * centre:
+    shortest, rounding = (1 - _STEP_TOLERANCE) * centre, (1 + _STEP_TOLERANCE) * centre
+    if steps.min() < shortest:
         return unit, _Rules(longest / 2, burst_gap, burst_gap)
-    rounding = (1 + _STEP_TOLERANCE) * centre
-    return unit, _Rules(None, rounding if longest <= rounding else _GAP_FACTOR * longest, burst_gap)
+    gap = rounding if longest <= rounding else _GAP_FACTOR * longest
+    return unit, _Rules(None, gap, burst_gap, shortest)
 
 
 def _checked_steps(clock: Clock, rules: _Rules) -> Iterator[tuple[Rows, Values, Values]]:
@@ -210,21 +212,31 @@ class _Tally:
             self.elapsed = np.append(self.elapsed, np.add.reduceat(elapsed, starts))
 
 
-def measure(clock: Clock) -> Timing:
-    unit, rules = _unit_and_rules(clock)
+def _tally(clock: Clock, rules: _Rules) -> tuple[_Rules, _Tally]:
+    """If the rules hold for only part of the file, any advance of the clock starts a burst."""
     tally = _Tally()
     for each in _intervals(clock, rules):
         tally.add(each)
+        if tally.shortest_step < rules.shortest:
+            break
+    # Only part of a burst at either end may lie outside the intervals.
+    outside = len(clock.stamps) - tally.all_rows - 2 * tally.longest_burst
+    has_bursts_in_part = rules.tick and outside > _WANDER_SHARE * tally.all_rows
+    if tally.shortest_step < rules.shortest or has_bursts_in_part:
+        return _tally(clock, _Rules(0.0, rules.backwards, rules.backwards))
+    return rules, tally
+
+
+def measure(clock: Clock) -> Timing:
+    unit, first_rules = _unit_and_rules(clock)
+    rules, tally = _tally(clock, first_rules)
     rows, elapsed = int(tally.rows.sum()), float(tally.elapsed.sum())
     if not elapsed > 0:
         raise ClockError("hardly advance")
 
     step = elapsed / rows
     wander = np.ptp(np.cumsum(tally.elapsed - tally.rows * step))
-    # Only part of a burst at either end may lie outside the intervals.
-    outside = len(clock.stamps) - tally.all_rows - 2 * tally.longest_burst
-    has_bursts_in_part = rules.tick is not None and outside > _WANDER_SHARE * rows
-    if has_bursts_in_part or wander > rules.gap + _WANDER_SHARE * elapsed:
+    if wander > rules.gap + _WANDER_SHARE * elapsed:
         raise ClockError("are so uneven that they give no one rate")
 
     wobble = max(tally.longest_step - step, step - tally.shortest_step)

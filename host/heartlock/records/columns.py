@@ -8,10 +8,11 @@ import numpy as np
 
 from heartlock.errors import InputError
 from heartlock.records import channels, units
-from heartlock.records.signal import Values
+from heartlock.records.signal import RATE_MIN, Values
 
 _TIME_NAME = re.compile(
-    r"(t|ts|[mnuμ]?s|secs?|seconds|millis|micros|(milli|micro|nano)seconds|elapsed|"
+    r"(t|ts|[mnuμ]?s)( ([mnuμ]?s|secs?)| ?[(\[/].*)?|"
+    r"(secs?|seconds|millis|micros|(milli|micro|nano)seconds|elapsed|"
     r"(.*[\s.])?(date)?time(stamps?|s)?|zeit(stempel)?|temps|t[i]?empo|tijd|tid|czas|"
     r"время|时间|時間|시간)([\s(\[/].*)?"
 )
@@ -22,6 +23,7 @@ _COUNTER_NAME = re.compile(
 _HEART_RATE_NAME = re.compile(r"(.* )?(hr|bpm|heart ?rate|pulse)([ (\[].*)?")
 _INTERVAL_NAME = re.compile(r"(.* )?(rr|ibi|hrv|ppi)\b.*")
 _OTHER_SENSOR_NAME = re.compile(r".*\[(m?g|dps)\]|(acc|gyr|ppg|temp|batt|spo2|rssi).*")
+RATE_NAME = re.compile(r"f ?s|sr|sfreq|hz|(sampl(e|ing) ?)?(rate|freq(uency)?)( \(?hz\)?)?")
 _SIGNAL_NAME = re.compile(r"(value|val|amplitude|voltage|signal|adc|raw|data|samples?)\b.*")
 
 # With fewer rows, any column may rise by chance.
@@ -58,7 +60,7 @@ def is_heart_rate(name: str) -> bool:
 
 def is_other_measure(name: str) -> bool:
     """Named as something that is logged beside an ECG."""
-    patterns = (_HEART_RATE_NAME, _INTERVAL_NAME, _OTHER_SENSOR_NAME)
+    patterns = (_HEART_RATE_NAME, _INTERVAL_NAME, _OTHER_SENSOR_NAME, RATE_NAME)
     return any(pattern.fullmatch(units.words(name)) for pattern in patterns)
 
 
@@ -72,6 +74,16 @@ def is_known_name(name: str) -> bool:
 
 def _known(column: Column) -> Values:
     return np.empty(0) if column.sample is None else column.sample[np.isfinite(column.sample)]
+
+
+def stated_rate(columns: Sequence[Column]) -> float | None:
+    """From a column that repeats it on every row."""
+    for column in columns:
+        if RATE_NAME.fullmatch(units.words(column.name)):
+            distinct = np.unique(_known(column))
+            if len(distinct) == 1 and distinct[0] >= RATE_MIN:
+                return float(distinct[0])
+    return None
 
 
 def _is_counter(column: Column) -> bool:

@@ -26,7 +26,10 @@ def skipped(counts: Series) -> list[Gap]:
         if (highest + 1).bit_count() == 1:
             steps[steps < 0] += highest + 1
         lost = steps - np.diff(rows)
-        for index in np.flatnonzero((lost >= 1) & (lost <= _SKIP_MAX)):
+        # A garbled count steps away and back, and a log's first line may be a fragment.
+        falls = np.pad(steps < 0, 1)
+        is_garbled = falls[:-2] | falls[2:] | (rows[:-1] == 0)
+        for index in np.flatnonzero((lost >= 1) & (lost <= _SKIP_MAX) & ~is_garbled):
             gaps.append(Gap(int(rows[index + 1]), int(lost[index])))
         if len(gaps) > _SKIPS_ALWAYS_BELIEVED + _SKIPPING_SHARE * len(counts):
             return []

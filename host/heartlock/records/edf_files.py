@@ -112,10 +112,12 @@ def _text(field: str) -> str:
 
 def _choose(signals: list[Any], names: list[str], name: str) -> int:
     fast = [index for index, each in enumerate(signals) if each.sampling_frequency >= RATE_MIN]
-    candidates = fast or list(range(len(signals)))
-    for texts in (names, [each.transducer_type for each in signals]):
-        if (named := channels.ecg_channel([texts[index] for index in candidates])) is not None:
-            return candidates[named]
+    every = list(range(len(signals)))
+    transducers = [each.transducer_type for each in signals]
+    for texts, among in ((names, fast), (transducers, fast), (names, every)):
+        if (named := channels.ecg_channel([texts[index] for index in among])) is not None:
+            return among[named]
+    candidates = fast or every
     if len(candidates) > 1:
         raise channels.cannot_tell(name, "channel", names)
     return candidates[0]

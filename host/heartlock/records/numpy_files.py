@@ -27,7 +27,6 @@ SUFFIXES = (".npy", ".npz")
 _ZIP_MARK = b"PK\x03\x04"
 MARKS = (npy.MAGIC_PREFIX, _ZIP_MARK)
 
-_RATE_NAME = re.compile(r"f ?s|sr|sfreq|hz|(sampl(e|ing) ?)?(rate|freq(uency)?)( hz)?")
 _UNITS_NAME = re.compile(r"units?")
 _NUMBER_KINDS = "iuf"
 _CHANNELS_MAX = 64
@@ -157,7 +156,10 @@ def _signal(arrays: list[_Array], name: str, selection: Selection) -> Signal:
     ]
     roles = columns.assign(described, selection.channel, name)
     ecg = found[roles.ecg]
-    rate, unit = _scalar(arrays, _RATE_NAME, _NUMBER_KINDS), _scalar(arrays, _UNITS_NAME, "U")
+    rate, unit = (
+        _scalar(arrays, columns.RATE_NAME, _NUMBER_KINDS),
+        _scalar(arrays, _UNITS_NAME, "U"),
+    )
     volts = units.volts(str(unit)) or units.volts_in_name(ecg.name)
     signal = Signal(values(roles.ecg), ecg.name, None, volts, roles.notes)
     if rate is not None:

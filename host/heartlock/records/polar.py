@@ -65,7 +65,9 @@ def _checked_rate(signal: Signal, rate: float, logged_bpm: float | None, is_name
         f"The times imply {rate:g} Hz and so {found_bpm:.0f} bpm, but the file's own heart rate "
         f"is {logged_bpm:.0f}."
     )
-    if error_at_straps_rate > _HEART_RATE_TOLERANCE:
+    # At twice the strap's rate, the cause may as well be T waves that were counted as beats.
+    may_be_doubled = math.isclose(rate, 2 * RATE, rel_tol=_HEART_RATE_TOLERANCE)
+    if error_at_straps_rate > _HEART_RATE_TOLERANCE or (may_be_doubled and not is_named):
         return noted(signal, f"{clash} Check --rate.")
     notes = [note for note in signal.notes if "--rate" not in note]
     notes.append(f"{clash} A Polar strap's {RATE:g} Hz fits, and was used. --rate sets another.")

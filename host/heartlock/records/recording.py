@@ -7,7 +7,7 @@ from heartlock.errors import InputError
 from heartlock.records import amplitude, conversion, formats, series
 from heartlock.records.selection import Selection
 from heartlock.records.signal import Series, Signal, checked_rate
-from heartlock.records.wording import harmless
+from heartlock.records.wording import harmless, shortened
 from heartlock.samples import RATE, Samples
 
 __all__ = ["Recording", "Selection", "prepare", "read"]
@@ -67,7 +67,8 @@ def prepare(name: str, signal: Signal, selection: Selection) -> Recording:
     notes = [*amplitude_notes, *signal.notes]
     if signal.rate and signal.rate != rate:
         notes.append(f"--rate replaces the file's own {signal.rate:g} Hz.")
-    return Recording(name, harmless(signal.channel), rate, first / rate, samples, tuple(notes))
+    channel = harmless(shortened(signal.channel))
+    return Recording(name, channel, rate, first / rate, samples, tuple(notes))
 
 
 def _sample_signal() -> Signal:

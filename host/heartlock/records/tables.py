@@ -61,4 +61,6 @@ def by_clock(signal: Signal, clock: Clock, given_rate: float | None, name: str) 
         read_as = "" if clock.unit else f", read as {timing.unit},"
         verdict = "give the rate." if timing.is_even else "are uneven, so the rate is an average."
         signal = noted(signal, f"{times}{read_as} {verdict} --rate sets another.")
+    elif not timing.is_even:
+        signal = noted(signal, f"{times} are uneven. The rows were taken to be evenly spaced.")
     return _with_rows_restored(signal, timing.gaps, stated or timing.rate, clock.name)

@@ -44,6 +44,7 @@ def _unit(spellings: dict[str, str], text: str, around: str) -> str | None:
 
 
 _ALONE = r"[(\[]? ?(?:{}) ?[)\]]?"
+_IN_BRACKETS = r".*[(\[](?:{})[)\]].*"
 _AT_END = r"(?:.*[\s(\[/])?(?:{})\s?[)\]]?"
 
 
@@ -60,7 +61,7 @@ def volts_in_name(name: str) -> str | None:
     """The unit that ends a name such as `ECG (mV)`. `Lead V` is a lead."""
     if re.search(r"(lead|e[ck]g) v$", folded(name)):
         return None
-    return _unit(_VOLTS, words(name), _AT_END)
+    return _unit(_VOLTS, words(name), _AT_END) or _unit(_VOLTS, words(name), _IN_BRACKETS)
 
 
 def time_in_name(name: str) -> str | None:

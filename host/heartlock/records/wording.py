@@ -11,8 +11,12 @@ def harmless(text: str) -> str:
     return "".join(char if char.isprintable() else "?" for char in text)
 
 
+def shortened(text: str) -> str:
+    return text if len(text) <= _QUOTED_MAX else f"{text[:_QUOTED_MAX]}..."
+
+
 def quoted(text: str) -> str:
-    return repr(text if len(text) <= _QUOTED_MAX else f"{text[:_QUOTED_MAX]}...")
+    return repr(shortened(text))
 
 
 def listed(items: Sequence[str]) -> str:

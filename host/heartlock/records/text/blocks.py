@@ -3,7 +3,7 @@
 import io
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Generator
 
 from heartlock.errors import InputError
 
@@ -28,19 +28,19 @@ def _has_long_line(text: str) -> bool:
     return any(text.find("\n", start, start + _LINE_LENGTH_MAX) < 0 for start in starts)
 
 
-def read(file: io.BufferedReader, name: str) -> Iterator[str]:
+def read(file: io.BufferedReader, name: str) -> Generator[str, None, None]:
     """Each block ends with a line end."""
     encoding = json.detect_encoding(file.peek())  # UTF-8, -16 or -32, with or without a BOM
-    text = io.TextIOWrapper(file, encoding, errors="replace")
-    block = text.read(_BLOCK_LENGTH)
-    if _is_binary(block[:_INSPECTED_LENGTH]):
-        raise InputError(
-            f"{name} is binary, and neither EDF nor NumPy. A WFDB record needs its .hea file "
-            "beside it; export any other ECG as CSV or EDF."
-        )
-    while block:
-        block += text.readline(2 * _LINE_LENGTH_MAX)
-        if _has_long_line(block):
-            raise InputError(f"{name} has a line that is too long. Give one sample a line.")
-        yield block if block.endswith("\n") else f"{block}\n"
+    with io.TextIOWrapper(file, encoding, errors="replace") as text:
         block = text.read(_BLOCK_LENGTH)
+        if _is_binary(block[:_INSPECTED_LENGTH]):
+            raise InputError(
+                f"{name} is binary, and neither EDF nor NumPy. A WFDB record needs its .hea file "
+                "beside it; export any other ECG as CSV or EDF."
+            )
+        while block:
+            block += text.readline(2 * _LINE_LENGTH_MAX)
+            if _has_long_line(block):
+                raise InputError(f"{name} has a line that is too long. Give one sample a line.")
+            yield block if block.endswith("\n") else f"{block}\n"
+            block = text.read(_BLOCK_LENGTH)

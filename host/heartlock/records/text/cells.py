@@ -14,10 +14,11 @@ from heartlock.records.signal import Values
 
 Mask = NDArray[np.bool_]
 
+LEAD_OFF = "leads?[ _-]?off!?"
 # Of programs, of spreadsheets, and the AD8232 sketch's mark for an electrode that is off.
 _GAP_WORD = (
     r"(?i)^(?:|[-+]?(?:nan|inf|infinity)|na|n/a|<na>|null|none|nil|ovf|-+|\?|!|"
-    r"#[a-z/0!?]+|leads?[ _-]?off!?)$"
+    rf"#[a-z/0!?]+|{LEAD_OFF})$"
 )
 _PADDING = " \t\"'\0\ufeff"
 _RESPELLINGS = {

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import polars as pl
 
 from heartlock.records.text import preamble
-from heartlock.records.text.cells import Kind, kind_of
+from heartlock.records.text.cells import LEAD_OFF, Kind, kind_of
 
 Rewrite = tuple[str, str]  # a pattern and its replacement
 
@@ -20,6 +20,8 @@ _SEPARATORS = ("\t", ";", "|", ",")
 _COLOUR_CODE = r"\x1b\[[0-9;]*[A-Za-z]"
 # What Python prints for the bytes that it read from a port: b'512\r\n'.
 _BYTES_LITERAL = r"\bb'|(?:\\r)?\\n'"
+# What MicroPython prints for a plotter: (512, 70) or [512].
+_PRINTED_TUPLE = r"^\s*(?:\((.*, .*|.*,)\)|\[([^\]]*)\])\s*$"
 # Of the Arduino, PlatformIO and other serial monitors: 12:00:00.123 -> or [12:00:00.123].
 _TIME_PREFIX = r"^\s*(?:\[([^\]]*\d:\d\d[^\]]*)\]:?|([\d:.]+:[\d.]+)\s*-?>)\s*"
 # Of serial plotters: ecg:512, >ecg:512 or ecg = 512.
@@ -31,7 +33,11 @@ _BY_SPACES = (
     (r"\s+([(\[][^\d])", "${1}"),  # a unit belongs to the name before it
     (r"\s+", "\t"),
 )
-_BY_ANYTHING = ((r"^[\s,;]+|[\s,;]+$", ""), (r"\s*[,;\t][\s,;]*|\s+", "\t"))
+_BY_ANYTHING = (
+    (f"(?i){LEAD_OFF}", "!"),
+    (r"^[\s,;]+|[\s,;]+$", ""),
+    (r"\s*[,;\t][\s,;]*|\s+", "\t"),
+)
 
 _DECIMAL_COMMA = re.compile(r"\s*[-+\u2212]?\d[\d.]*(,\d+([eE][-+]?\d+)?)?\s*")
 _ONLY_A_DECIMAL = re.compile(r"\s*([-\u2212]0,|.*,0\d)")
@@ -105,6 +111,8 @@ def _counts_up(body: Sequence[str]) -> bool:
 def _judged(lines: Sequence[str]) -> list[str]:
     """The end of a file's first lines, where titles do not reach."""
     filled = [line for line in lines if line.strip()]
+    with_digits = [line for line in filled if re.search(r"\d", line)]
+    filled = with_digits if len(with_digits) > _JUDGED_LINES else filled
     return filled[max(len(filled) // 2, len(filled) - _JUDGED_LINES) :]
 
 
@@ -130,6 +138,8 @@ def find(lines: Sequence[str]) -> Dialect:
         for pattern in (_COLOUR_CODE, _BYTES_LITERAL)
         if any(re.search(pattern, line) for line in judged)
     ]
+    if _is_usual(_PRINTED_TUPLE, judged):
+        rewrites.append((_PRINTED_TUPLE, "${1}${2}"))
     has_prefix = _is_usual(_TIME_PREFIX, judged)
     bare = Dialect("", (*rewrites, (_TIME_PREFIX, ""))).rewrite(pl.Series(judged, dtype=pl.String))
     has_labels = _is_usual(_LABELLED_NUMBER, bare.to_list())

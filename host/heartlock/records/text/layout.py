@@ -1,5 +1,6 @@
 """Finds the table in a file's first lines: where it starts, and what its columns are called."""
 
+import itertools
 import re
 from collections import Counter
 from collections.abc import Sequence
@@ -16,12 +17,14 @@ from heartlock.records.wording import quoted
 Row = list[str]
 
 _JUDGED_ROWS = 500
+_COLUMNS_MAX = 300
 # How many rows of the table's shape start it, and how many odd ones may lie before those.
 _STARTING_ROWS = 3
 _ODD_ROWS_MAX = 3
 _TITLES_WITH_VALUES_MAX = 12
 
 _COMMENT_MARK = re.compile(r"^\s*(#+|%+|//)\s*(?=\S)")
+_SHORT_NAME = re.compile(r"[^\W\d]\w{0,30}( ?[(\[]\w+[)\]])?")
 _UNIT_OR_NOTHING = re.compile(r"-*|[(\[].*[)\]]|[hms:.]+|counts?|a\.?u\.?|bpm|adu", re.IGNORECASE)
 
 
@@ -46,6 +49,15 @@ def _kinds(rows: Sequence[Row], width: int) -> list[Kind]:
 
 def _has_value(row: Row) -> bool:
     return any(kind_of(cell) in (*VALUE_KINDS, Kind.GAP) for cell in row)
+
+
+def _sample(rows: Sequence[Row]) -> list[Row]:
+    """The last rows that hold numbers or, while an electrode is off, marks for a gap."""
+    with_numbers = (row for row in reversed(rows) if Kind.NUMBER in map(kind_of, row))
+    last = list(itertools.islice(with_numbers, _JUDGED_ROWS))[::-1]
+    if len(last) > _TITLES_WITH_VALUES_MAX:
+        return last
+    return [row for row in rows[-_JUDGED_ROWS:] if _has_value(row)]
 
 
 def _fits(row: Row, kinds: Sequence[Kind]) -> bool:
@@ -110,28 +122,49 @@ def _first_row(rows: Sequence[Row], kinds: Sequence[Kind], width: int) -> int:
     return first
 
 
-def _names(above: Sequence[Row], width: int, name: str) -> Row | None:
-    """The last row above the values, with the one before it if the last gives only units."""
+def _with_units(names: Row, row: Row) -> Row | None:
+    """The names, if the row below them gives their units."""
+    has_volts = any(map(units.volts, row)) and any(map(columns.is_time_name, names))
+    if len(names) < len(_trimmed(row)) or not (_is_units(row) or has_volts):
+        return None
+    bare = (cell.strip("-()[] ") for cell in row)
+    pairs = itertools.zip_longest(names, bare, fillvalue="")
+    return [f"{each} ({unit})" if unit else each for each, unit in pairs]
+
+
+def _is_title(row: Row) -> bool:
+    if preamble.is_setting(row):
+        return True
+    if any(columns.is_known_name(cell) or units.volts_in_name(cell) for cell in row):
+        return False
+    if len(row) == 1:
+        return not _SHORT_NAME.fullmatch(row[0])
+    return Kind.NUMBER in map(kind_of, row) and not _is_pandas_header(row)
+
+
+def _names(above: Sequence[Row], body: Sequence[Row], width: int, name: str) -> Row | None:
     if not above:
         return None
     row = [_COMMENT_MARK.sub("", above[-1][0]), *above[-1][1:]]
-    if len(above) > 1 and _is_units(row) and len(above[-2]) >= width:
-        pairs = zip(above[-2], row + [""] * len(above[-2]), strict=False)
-        bare = [(each, unit.strip("-()[] ")) for each, unit in pairs]
-        return [f"{each} ({unit})" if unit else each for each, unit in bare]
-    if preamble.is_setting(row):
+    if len(above) > 1 and len(above[-2]) >= width and not preamble.is_setting(above[-2]):
+        row = _with_units(above[-2], row) or row
+    if _is_title(row):
         return None
     if len(row) >= width:
         return row
-    if len(row) > 1 and any(map(columns.is_known_name, row)):
-        raise InputError(
-            f"{name} has {width} values a row under {len(row)} names, {quoted(','.join(row))}. "
-            "If its commas are decimal marks, separate its columns with semicolons."
-        )
-    return None
+    if len(row) == 1 or not any(map(columns.is_known_name, row)):
+        return None
+    if len(row) == width - 1 and [each[0] for each in body[:2]] == ["1", "2"]:
+        return ["", *row]  # R gives the column of row numbers no name
+    raise InputError(
+        f"{name} has {width} values a row under {len(row)} names, {quoted(','.join(row))}. "
+        "If its commas are decimal marks, separate its columns with semicolons."
+    )
 
 
 def find(lines: Sequence[str], name: str) -> Layout:
+    if lines and len(re.findall(r"\d[,;\t ]", lines[-1])) > _COLUMNS_MAX:
+        raise InputError(f"{name} has over {_COLUMNS_MAX} values a line. Give one sample a line.")
     dialect = dialects.find(lines)
     numbers = [number for number, line in enumerate(lines) if line.strip()]
     if not numbers:
@@ -139,7 +172,7 @@ def find(lines: Sequence[str], name: str) -> Layout:
     rows = dialect.split([lines[number] for number in numbers])
     titles = _titles(rows)
     numbers, rows = numbers[titles:], rows[titles:]
-    sample = [row for row in rows[-_JUDGED_ROWS:] if _has_value(row)]
+    sample = _sample(rows)
     if not sample:
         raise InputError(
             f"{name} has no samples: its first lines, such as {quoted(lines[numbers[-1]])}, hold "
@@ -151,11 +184,10 @@ def find(lines: Sequence[str], name: str) -> Layout:
     width = max(each for each, count in widths.items() if count > 1 or each == usual_width)
     first = _first_row(rows, _kinds(sample, width), usual_width)
     above = [row for row in rows[:first] if any(row)]
-    names = _names(above, usual_width, name)
+    names = _names(above, rows[first:], usual_width, name)
     if names:
         width = max(len(_trimmed(names)), usual_width)
-    body = rows[max(first, len(rows) - _JUDGED_ROWS) :]
-    sample = [(row + [""] * width)[:width] for row in body if _has_value(row)]
+    sample = [(row + [""] * width)[:width] for row in _sample(rows[first:])]
     start = numbers[first] if first < len(rows) else len(lines)
     return Layout(
         dialect, list(lines[:start]), names and names[:width], _kinds(sample, width), sample

@@ -29,6 +29,10 @@ class Cells:
     is_bare: Mask  # nothing but separators
 
 
+def lines_of(block: str) -> pl.Series:
+    return pl.Series([block[:-1]]).str.split("\n").explode()
+
+
 def _table(text: str, separator: str, width: int, types: Types, **options: Any) -> pl.DataFrame:
     """With one more column, which shows a row that has too many cells."""
     return pl.read_csv(
@@ -78,7 +82,7 @@ def parse(block: str, dialect: Dialect, width: int, types: Types, *, decimal_com
     if clean := _parse_clean(block, dialect, width, types, decimal_comma):
         return clean
 
-    lines = pl.Series([block[:-1]]).str.split("\n").explode()
+    lines = lines_of(block)
     is_kept = lines.str.strip_chars(BLANKS) != ""
     kept = dialect.rewrite(lines.filter(is_kept))
     if _QUOTE in block:

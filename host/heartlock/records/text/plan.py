@@ -62,7 +62,9 @@ def _column(layout: Layout, index: int, names: list[str] | None) -> Column:
     name = names[index] if names and index < len(names) else f"column {index}"
     if not names and index and layout.kinds[index - 1] is Kind.TEXT:
         labels = list(_texts(layout, index - 1))
-        name = labels[0] if len(labels) == 1 else name  # a serial plotter's ecg:512
+        name = (
+            labels[0] if len(labels) == 1 and labels[0][0].isalpha() else name
+        )  # a serial plotter's ecg:512
     if layout.kinds[index] is Kind.TEXT:
         return Column(name, None)
     if unit := _cell_unit(layout, index):
@@ -153,7 +155,7 @@ def make(layout: Layout, wanted: str | None, name: str) -> Plan:
     column = described[roles.ecg].name
     channel = label or (column if layout.names else stated.lead or column)
     volts = units.volts_in_name(column) or units.volts_in_name(label or "") or stated.units
-    notes = roles.notes
+    rate, notes = stated.rate or columns.stated_rate(described), roles.notes
     if stated.rate:
         notes += (f"The rate is from the line {quoted(stated.rate_line)}.",)
-    return Plan(layout, described, roles, labels, channel, stated.rate, volts, notes)
+    return Plan(layout, described, roles, labels, channel, rate, volts, notes)

@@ -3,6 +3,7 @@
 import io
 import itertools
 from collections.abc import Iterator
+from contextlib import closing
 from pathlib import PurePath
 
 from heartlock.records import polar, tables
@@ -52,9 +53,7 @@ def _pass_over(rows: Rows, body: Iterator[str], count: float) -> None:
             return
 
 
-def read(file: io.BufferedReader, name: str, selection: Selection) -> Signal:
-    """Of a long file, it parses only the start and what the selection needs."""
-    body = blocks.read(file, name)
+def _read(body: Iterator[str], name: str, selection: Selection) -> Signal:
     first_block = next(body, "")
     head = first_block.split("\n", _HEAD_LINES)[:-1]
     chosen = plan.make(layout.find(head, name), selection.channel, name)
@@ -70,3 +69,9 @@ def read(file: io.BufferedReader, name: str, selection: Selection) -> Signal:
         _pass_over(rows, body, selection.start * rate * (1 - _ROWS_MARGIN) - restored)
         _read_on(rows, body, (selection.start + selection.length) * rate * (1 + _ROWS_MARGIN))
     return signal if len(rows) == judged else _signal(rows, chosen, selection, name)
+
+
+def read(file: io.BufferedReader, name: str, selection: Selection) -> Signal:
+    """Of a long file, it parses only the start and what the selection needs."""
+    with closing(blocks.read(file, name)) as body:
+        return _read(body, name, selection)

@@ -25,6 +25,7 @@ _HEART_RATE_ROWS = 1 << 17
 # Rounded stamps wobble by less than this share of a step, and a lost or blank line by more.
 _IN_STEP_SHARE = 0.6
 
+_MESSAGE = r"(^#\s|^//|[A-Za-z][A-Za-z ]+[:=])"
 _LAST_LINE_LENGTH_MAX = 1 << 15
 
 
@@ -82,6 +83,8 @@ class Rows:
         is_kept = is_ecg = np.ones(len(values), bool)
         if self._plan.labels:
             is_kept = is_ecg = self._is_ecg(cells, self._plan.labels, values)
+        elif is_unreadable.any():
+            is_kept = is_ecg = ~self._are_messages(block, cells, is_unreadable)
         if self._pacer is not None:
             stamps, is_bad_stamp = self._read(cells, self._pacer)
             is_unreadable |= is_bad_stamp
@@ -150,6 +153,15 @@ class Rows:
             is_other = is_other & np.isfinite(values)
         self._other_labels.update(text.strip() for text in texts.filter(is_other) if text.strip())
         return ~is_other
+
+    def _are_messages(self, block: str, cells: parsing.Cells, is_unreadable: Mask) -> Mask:
+        """A sketch's `BPM: 72` between its samples, or a comment, takes the place of none."""
+        if Kind.TEXT in self._plan.layout.kinds:
+            return np.zeros_like(is_unreadable)
+        lines = parsing.lines_of(block).gather(cells.lines)
+        kinds = lines.str.extract(_MESSAGE).set(pl.Series(~is_unreadable), None)
+        self._other_labels.update(kind.strip(" :=") for kind in kinds.drop_nulls())
+        return kinds.is_not_null().to_numpy()
 
     def _keep_heart_rates(self, cells: parsing.Cells, values: Values, is_kept: Mask) -> None:
         if self._plan.roles.heart_rate is not None:
