@@ -71,9 +71,11 @@ def browse(report: Path, chromium: str) -> str:
     with sync_playwright() as playwright:
         page = playwright.chromium.launch(executable_path=chromium).new_page()
         start = time.perf_counter()
-        page.goto(report.as_uri())
+        page.goto(report.as_uri(), wait_until="commit")
+        page.wait_for_selector("#paper svg")
+        text = f"shows its trace in {time.perf_counter() - start:.1f} s"
         page.wait_for_selector("body.ready")
-        text = f"opens in {time.perf_counter() - start:.2f} s"
+        text += f" and all in {time.perf_counter() - start:.1f} s"
         if page.locator("#rows li").count():
             text += f", and jumps to an episode in {page.evaluate(jump):.0f} ms"
     return text

@@ -24,21 +24,31 @@ const heartRatePlot = new HeartRatePlot(byId("heart-rate"));
 const plots = [heartRatePlot, new PoincarePlot(byId("poincare"))];
 const followInPrint = onceSettled(preparePrintedView);
 
-const view = new View((shown) => {
+function placeCursor() {
+  if (!heartRatePlot.isDrawn) return;
+  const shown = { start: view.first, end: view.first + view.length };
   const [left, top, width, height] = heartRatePlot.boxOf(shown).map((pixels) => `${pixels}px`);
   Object.assign(byId("cursor").style, { left, top, width, height });
-  followInPrint(shown.start);
+}
+
+const view = new View(() => {
+  placeCursor();
+  followInPrint(view.first);
 });
 
-function drawScreen() {
+// The strip comes first, for a day's dots take a moment.
+async function drawScreen() {
   if (matchMedia("print").matches) return;
+  await view.show(view.first);
+  await new Promise((painted) => setTimeout(painted, SETTLED_MILLISECONDS));
   for (const plot of plots) plot.draw();
-  return view.show(view.first);
+  placeCursor();
 }
 
 for (const plot of plots) {
   const follow = (event) => {
-    const time = event.buttons === 1 ? plot.timeNear(event.offsetX, event.offsetY) : undefined;
+    if (event.buttons !== 1 || !plot.isDrawn) return;
+    const time = plot.timeNear(event.offsetX, event.offsetY);
     if (time !== undefined) view.show(time, 0.5);
   };
   plot.canvas.onpointerdown = follow;

@@ -79,6 +79,7 @@ class Plot {
     this.drawGrid();
     this.drawBackground();
     this.drawDots();
+    this.isDrawn = true;
   }
 
   line(x1, y1, x2, y2) {

@@ -19,7 +19,6 @@ class View {
   gain = STANDARD_GAIN;
   paper = byId("paper");
 
-  // `onShown` is told the span that has been drawn.
   constructor(onShown) {
     this.onShown = onShown;
     this.listenToControls();
@@ -52,7 +51,7 @@ class View {
     this.paper.replaceChildren(svg);
     byId("speed").value = speed;
     byId("square").textContent = `A large square is ${SQUARE / speed} s by ${SQUARE / gain} mV`;
-    this.onShown({ start: first, end: first + length });
+    this.onShown();
   }
 
   jumpTo(finding) {
