@@ -73,6 +73,7 @@ def test_a_cut_off_file_is_refused_but_its_start_can_be_read(tmp_path):
         (edf_bytes(labels=["Fz", "Cz"]), r"which channel.*2 \('Cz'\)"),
         (edf_bytes(labels=[]), "1 Hz"),
         (edf_bytes()[:300], "damaged"),
+        (edf_bytes().replace(b"1024    ", b"1026    "), "damaged"),
         (b"time,ecg\n0,1\n", "damaged"),
         (interrupted("edf", [0, 1, 2, 1]), "run backwards"),
         (edfio.Edf([], annotations=[edfio.EdfAnnotation(0, 30, "W")]).to_bytes(), "annotations"),

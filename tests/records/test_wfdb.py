@@ -58,6 +58,7 @@ def test_the_mark_for_an_invalid_sample_is_a_gap(tmp_path):
         ("r 1 250 2000\nr.dat 16\n", "cut-off"),
         ("r 1 250 1000\nother.dat 16\n", r"needs other\.dat"),
         ("r 1 250 99999999999\nr.dat 16\n", "30 is the most"),
+        (f"r 1 250 {10**30}\nr.dat 16\n", "damaged"),
         ("r 1 50 1000\nr.dat 16\n", "50 Hz"),
         ("r 0 250 1000\n", "no signals"),
         ("", "damaged"),

@@ -28,6 +28,7 @@ _BDF_SAMPLE_BYTES = 3
 # The header is one block, and then one for each signal, which are stored field by field.
 _BLOCK_BYTES = 256
 _RECORDING = slice(88, 168)
+_HEADER_BYTES = slice(184, 192)
 _KIND = slice(192, 236)
 _RECORD_COUNT = slice(236, 244)
 _SIGNAL_COUNT = slice(252, 256)
@@ -88,7 +89,8 @@ def _open(path: Path, name: str) -> _File:
         header = file.read(_BLOCK_BYTES)
         count = int(header[_SIGNAL_COUNT])
         fields = file.read(_BLOCK_BYTES * max(count, 0))
-    if count < 1 or len(fields) < _BLOCK_BYTES * count:
+    lengths = {len(header + fields), int(header[_HEADER_BYTES]), _BLOCK_BYTES * (count + 1)}
+    if count < 1 or len(lengths) > 1:
         raise _damaged(name)
 
     sample_bytes = _BDF_SAMPLE_BYTES if header.startswith(_BDF_MARK) else _EDF_SAMPLE_BYTES

@@ -1,5 +1,6 @@
 """WFDB records, as PhysioNet publishes them."""
 
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -57,6 +58,8 @@ def _values(record: str, name: str, header: Any, layout: Any, index: int) -> Ser
 
     if not header.sig_len or layout.fmt[index] == _DIFFERENCE_FORMAT:
         return read_frames(0, None)
+    if header.sig_len * per_frame > sys.maxsize:
+        raise InputError(f"{name}{HEADER_SUFFIX} is damaged: no record is so long. Copy it again.")
     return Lazy(header.sig_len * per_frame, read)
 
 
