@@ -2,6 +2,7 @@
 
 #include <stdatomic.h>
 
+#include "commands.h"
 #include "fixed.h"
 #include "intervals.h"
 
@@ -112,10 +113,7 @@ static void consume(void *context, size_t count) {
 
 static void describe(void *context, hl_msg_sensor *sensor) {
     const hl_front_end *front_end = context;
-    const char *name = front_end->driver->name;
-    for (size_t i = 0; i + 1 < sizeof sensor->name && name[i] != '\0'; i++) {
-        sensor->name[i] = name[i];
-    }
+    hl_copy_text(sensor->name, sizeof sensor->name, front_end->driver->name);
     sensor->lost_samples = front_end->lost;
     sensor->state = front_end->state;
     if (sensor->state == HL_SENSOR_STATE_RUNNING && front_end->leads_are_off) {

@@ -3,7 +3,7 @@
 
 #include <string.h>
 
-#include "enrol.h"
+#include "job.h"
 #include "settings.h"
 #include "verify.h"
 
@@ -80,14 +80,6 @@ static uint8_t verify(hl_device *device, const hl_request *request) {
     return status;
 }
 
-static uint8_t collect(hl_device *device, hl_reply *reply) {
-    if (device->job.kind == HL_JOB_ENROL) {
-        return hl_enrol_collect(device, reply);
-    }
-    hl_verify_collect(device, reply);
-    return HL_STATUS_OK;
-}
-
 // Flash work comes between blocks, so that every device stores the same bytes.
 static uint8_t take_samples(hl_device *device, const hl_request *request) {
     const hl_job *job = &device->job;
@@ -106,7 +98,7 @@ static uint8_t take_samples(hl_device *device, const hl_request *request) {
     }
     uint8_t status = taken == 0 && count > 0 ? HL_STATUS_BUSY : HL_STATUS_OK;
     if (job->has_ended) {
-        status = collect(device, request->reply);
+        status = hl_job_collect(device, request->reply);
     }
     const hl_msg_progress progress = {.taken = (uint16_t)taken};
     hl_reply_add(request->reply, HL_TAG_PROGRESS, &progress, sizeof progress);
@@ -116,11 +108,7 @@ static uint8_t take_samples(hl_device *device, const hl_request *request) {
 static void end_input(hl_device *device, hl_reply *reply) {
     const int32_t end = HL_SAMPLE_END;
     hl_device_feed(device, &end, 1, reply);
-    if (device->job.kind == HL_JOB_ENROL) {
-        hl_enrol_end(device);
-    } else {
-        hl_verify_end(device, reply);
-    }
+    hl_job_end(device, reply);
 }
 
 static uint8_t finish(hl_device *device, const hl_request *request) {
@@ -134,7 +122,7 @@ static uint8_t finish(hl_device *device, const hl_request *request) {
         end_input(device, request->reply);
     }
     if (device->job.kind != HL_JOB_MONITOR) {
-        return collect(device, request->reply);
+        return hl_job_collect(device, request->reply);
     }
     hl_pipeline_summarise(&device->pipeline, request->reply);
     if (device->pipeline.recorder != NULL) {

@@ -1,6 +1,6 @@
 // A wearable's jobs run by themselves. The host starts one, and polls for what has come of it.
 #include "access.h"
-#include "enrol.h"
+#include "job.h"
 #include "signal_reply.h"
 #include "verify.h"
 #include "wearing.h"
@@ -67,21 +67,13 @@ static uint8_t poll(hl_device *device, const hl_request *request) {
     if (job->kind == HL_JOB_MONITOR) {
         return send_live(device, request->reply);
     }
-    if (job->has_ended && job->kind == HL_JOB_ENROL) {
-        return hl_enrol_collect(device, request->reply);
-    }
-    if (job->has_ended) {
-        hl_verify_collect(device, request->reply);
-    }
-    return HL_STATUS_OK;
+    return job->has_ended ? hl_job_collect(device, request->reply) : HL_STATUS_OK;
 }
 
 static uint8_t finish(hl_device *device, const hl_request *request) {
     const hl_job *job = &device->job;
-    if (job->kind == HL_JOB_ENROL) {
-        hl_enrol_end(device);
-    } else if (job->kind == HL_JOB_VERIFY) {
-        hl_verify_end(device, NULL);
+    if (job->kind == HL_JOB_ENROL || job->kind == HL_JOB_VERIFY) {
+        hl_job_end(device, NULL);
     }
     const uint8_t status = poll(device, request);
     if (job->kind == HL_JOB_MONITOR) {
