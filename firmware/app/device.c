@@ -2,6 +2,7 @@
 
 #include "access.h"
 #include "enrol.h"
+#include "hints.h"
 
 void hl_device_init(hl_device *device, const hl_port *port) {
     device->port = port;
@@ -59,17 +60,26 @@ void hl_device_follow_wearer(hl_device *device) {
     }
 }
 
+static size_t count_before_mark(const int32_t *samples, size_t count) {
+    size_t before = 0;
+    HL_UNROLL(8)
+    for (; before < count; before++) {
+        if (HL_RARELY(samples[before] <= HL_SAMPLE_END)) {
+            break;
+        }
+    }
+    return before;
+}
+
 size_t hl_device_feed(hl_device *device, const int32_t *samples, size_t count, hl_reply *reply) {
     const size_t room = HL_BLOCK - device->block_filled;
-    size_t length = 0;
+    const size_t limit = count < room ? count : room;
+    size_t length = count_before_mark(samples, limit);
     bool has_lead_off = false;
     bool has_ended = false;
-    for (const size_t limit = count < room ? count : room; length < limit && !has_ended;) {
-        const int32_t sample = samples[length++];
-        if (sample <= HL_SAMPLE_END) {
-            has_lead_off |= sample == HL_SAMPLE_LEAD_OFF;
-            has_ended = sample == HL_SAMPLE_END;
-        }
+    for (; length < limit && !has_ended; length++) {
+        has_lead_off |= samples[length] == HL_SAMPLE_LEAD_OFF;
+        has_ended = samples[length] == HL_SAMPLE_END;
     }
     hl_tape_add(&device->tape, samples, length);
     hl_pipeline_feed(&device->pipeline, samples, length, reply);

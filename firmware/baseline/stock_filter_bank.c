@@ -22,7 +22,7 @@ static void restart(void) {
     for (size_t i = 0; i < HL_FILTER_COUNT; i++) {
         // The kernel wants an even count, so it takes one of the padding zeros too.
         const uint16_t count = (uint16_t)(2 * hl_filters[i].delay + 2);
-        arm_fir_init_q15(&filters[i].fir, count, hl_filters[i].taps, filters[i].state, HL_BLOCK);
+        arm_fir_init_q15(&filters[i].fir, count, hl_filters[i].taps[0], filters[i].state, HL_BLOCK);
     }
 }
 

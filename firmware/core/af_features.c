@@ -3,6 +3,7 @@
 #include "beat.h"
 #include "fixed.h"
 #include "intervals.h"
+#include "order.h"
 
 #define INTERVAL_PER_TOLERANCE 24
 
@@ -26,7 +27,7 @@ void hl_af_cut_atrial(const hl_beat *beat, int8_t atrial[HL_ATRIAL_POINTS]) {
     for (int32_t i = 0; i <= last; i++) {
         const int32_t level = beat->polarity * (levels[i] - sum / HL_ATRIAL_POINTS);
         const int32_t scaled = level * (ATRIAL_PER_HEIGHT / 2) / height;
-        atrial[i] = (int8_t)hl_clamp(scaled, -ATRIAL_LIMIT, ATRIAL_LIMIT);
+        atrial[i] = (int8_t)hl_limited(scaled, ATRIAL_LIMIT);
     }
 }
 
@@ -56,10 +57,12 @@ static int16_t *describe_entropy(const int16_t *intervals, size_t count, int32_t
     int32_t singles = 0;
     int32_t doubles = 0;
     for (size_t i = 1; i < count; i++) {
-        for (size_t j = i + 1; j < count; j++) {
-            if (hl_abs(intervals[i] - intervals[j]) <= tolerance) {
+        const int32_t lowest = intervals[i] - tolerance;
+        HL_UNROLL(4)
+        for (const int16_t *other = &intervals[i + 1]; other != &intervals[count]; other++) {
+            if ((uint32_t)(*other - lowest) <= 2 * (uint32_t)tolerance) {
                 singles++;
-                doubles += hl_abs(intervals[i - 1] - intervals[j - 1]) <= tolerance;
+                doubles += hl_is_within(intervals[i - 1] - other[-1], tolerance);
             }
         }
     }

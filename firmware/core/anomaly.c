@@ -12,7 +12,7 @@
 #define ROUGHNESS_MAX (HL_ROUGHNESS_ONE / 80)
 
 bool hl_anomaly_add(hl_anomaly *anomaly, const hl_beat *beat, uint8_t gamma, hl_event *event) {
-    anomaly->shapes[anomaly->count] = beat->shape;
+    hl_shape_copy(&beat->shape, &anomaly->shapes[anomaly->count]);
     anomaly->times[anomaly->count] = beat->time;
     if (++anomaly->count < HL_ANOMALY_BEATS) {
         return false;

@@ -4,20 +4,20 @@
 // the valid ones, and the network runs once on each group of those.
 #include <string.h>
 
-#include "dsp/support_functions.h"
-#include "fixed.h"
 #include "gate.h"
 #include "heartlock.h"
 #include "model_format.h"
 #include "network.h"
 #include "resample.h"
 #include "segments.h"
+#include "shape.h"
+#include "vectors.h"
 
 void hl_auth_begin(hl_auth *auth, const hl_model *model, uint8_t beats) {
     memset(auth->sums, 0, model->output_length * sizeof *auth->sums);
     auth->model = model;
     auth->observer = (hl_observer){0};
-    auth->pool.count = 0;
+    auth->pool.count = auth->pool.measured = 0;
     auth->group_time = 0;
     auth->has_second = false;
     auth->valid = 0;
@@ -34,18 +34,16 @@ static void fill_inputs(const hl_auth *auth, const uint8_t *members, int32_t cou
     int16_t *arena = auth->model->arena;
     if (hl_form_is_piece(first_input(auth)->form)) {
         for (size_t i = 0; i < (size_t)count; i++) {
-            arm_copy_q15(auth->pool.inputs[members[i]], &arena[i * length], (uint32_t)length);
+            hl_copy(auth->pool.inputs[members[i]], &arena[i * length], length);
         }
         hl_segment_normalise(arena, (size_t)count * length);
         return;
     }
-    for (size_t sample = 0; sample < length; sample++) {
-        int32_t sum = 0;
-        for (int32_t i = 0; i < count; i++) {
-            sum += auth->pool.inputs[members[i]][sample];
-        }
-        arena[sample] = (int16_t)(sum / count);
+    const int16_t *rows[HL_AUTH_POOL];
+    for (int32_t i = 0; i < count; i++) {
+        rows[i] = auth->pool.inputs[members[i]];
     }
+    hl_mean_of(rows, (size_t)count, length, arena);
     if (count > 1) {
         hl_segments_normalise_again(auth->model, arena);
     }
@@ -79,6 +77,7 @@ static void run_valid(hl_auth *auth, uint32_t valid) {
     }
 }
 
+// The outlier gate spends all or none, so no shape has to move.
 static void remove_spent(hl_pool *pool, uint32_t spent, size_t length) {
     uint8_t kept = 0;
     for (size_t i = 0; i < pool->count; i++) {
@@ -86,12 +85,12 @@ static void remove_spent(hl_pool *pool, uint32_t spent, size_t length) {
             continue;
         }
         if (kept != i) {
-            pool->shapes[kept] = pool->shapes[i];
             pool->times[kept] = pool->times[i];
-            arm_copy_q15(pool->inputs[i], pool->inputs[kept], (uint32_t)length);
+            hl_copy(pool->inputs[i], pool->inputs[kept], length);
         }
         kept++;
     }
+    pool->measured = kept == pool->count ? pool->measured : 0;
     pool->count = kept;
 }
 
@@ -116,7 +115,7 @@ static void add_seconds(hl_auth *auth, const hl_recording *recording) {
         const uint32_t phase = (beat->time - recording->start) % HL_SAMPLE_RATE;
         auth->next_second = beat->time - phase + HL_SAMPLE_RATE;
         auth->has_second = true;
-        auth->pool.count = 0;
+        auth->pool.count = auth->pool.measured = 0;
     }
     hl_pool *pool = &auth->pool;
     while (hl_elapsed(auth->next_second, beat->time) >= 0 && auth->valid < auth->wanted) {
@@ -125,6 +124,7 @@ static void add_seconds(hl_auth *auth, const hl_recording *recording) {
             &recording->history, (hl_filter)first_input(auth)->filter, auth->next_second,
             HL_SAMPLE_RATE, hl_model_beat_length(auth->model), pool->inputs[pool->count]);
         pool->count = is_whole ? (uint8_t)(pool->count + 1) : 0;
+        pool->measured = is_whole ? pool->measured : 0;
         auth->next_second += HL_SAMPLE_RATE;
         take_valid(auth, false);
     }
@@ -141,7 +141,9 @@ bool hl_auth_add_beat(hl_auth *auth, const hl_monitor *monitor) {
         add_seconds(auth, recording);
     } else if (hl_gate_admits(auth->model, beat) &&
                hl_segments_cut(auth->model, &recording->history, beat, pool->inputs[pool->count])) {
-        pool->shapes[pool->count] = beat->shape;
+        if (hl_model_decision_of(auth->model)->gate == HL_GATE_OUTLIERS) {
+            hl_shape_read_exactly(&pool->shapes[pool->count], &recording->history, beat->time);
+        }
         pool->times[pool->count++] = beat->time;
         take_valid(auth, false);
     }
@@ -159,7 +161,7 @@ uint8_t hl_auth_finish(hl_auth *auth, int16_t *features) {
 
 int16_t hl_auth_score(const hl_model *model, const int16_t *first, const int16_t *second) {
     const size_t length = model->output_length;
-    const hl_scale first_norm = hl_invsqrt((uint64_t)hl_dot(first, first, length));
-    const hl_scale second_norm = hl_invsqrt((uint64_t)hl_dot(second, second, length));
+    const hl_scale first_norm = hl_inverse_norm(first, length);
+    const hl_scale second_norm = hl_inverse_norm(second, length);
     return hl_cosine(hl_dot(first, second, length), first_norm, second_norm);
 }

@@ -3,6 +3,8 @@
 #include "filter_bank.h"
 #include "fixed.h"
 #include "history.h"
+#include "order.h"
+#include "vectors.h"
 
 // The outline is two overlapping means of five samples, which cancel 50 and 60 Hz, at every second
 // sample. It starts before the QRS, so that most of it is baseline.
@@ -11,14 +13,12 @@
 #define OUTLINE_POINTS 40
 #define OUTLINE_BEFORE 56
 #define OUTLINE_SEARCH_FROM 17 // 88 ms either way
+#define PLACE_BITS 6
+#define PLACES (1 << PLACE_BITS)
 #define BASELINE_STEP 3
 #define BASELINE_POINTS 13
 
 #define REFINE_LENGTH 10
-
-// The second differences of the shape that the QRS has a part in.
-#define BENT_FROM 18
-#define BENT_TO 42
 
 #define POLARITY_SMOOTHING 8
 
@@ -34,6 +34,15 @@ typedef struct {
     uint32_t time;
 } deflection;
 
+static int32_t outline_at(const int16_t *raw, size_t point) {
+    const int16_t *at = &raw[2 * point];
+    int32_t sum = at[6];
+    sum = hl_add_both(hl_pair_at(&at[0]), sum);
+    sum = hl_multiply_add(hl_pair_at(&at[2]), hl_pair_of(2, 2), sum);
+    sum = hl_multiply_add(hl_pair_at(&at[4]), hl_pair_of(2, 1), sum);
+    return sum / OUTLINE_WEIGHT;
+}
+
 // The high-pass would give a wide QRS false side lobes, so these come from the unfiltered signal.
 static void find_deflections(const hl_history *history, uint32_t near, deflection *up,
                              deflection *down) {
@@ -42,27 +51,27 @@ static void find_deflections(const hl_history *history, uint32_t near, deflectio
     const int16_t *raw =
         hl_history_view(history, start - OUTLINE_WIDTH / 2, sizeof spare / sizeof *spare, spare);
 
-    int16_t outline[OUTLINE_POINTS];
-    for (size_t i = 0; i < OUTLINE_POINTS; i++) {
-        const int16_t *at = &raw[2 * i];
-        const int32_t sum = at[0] + at[1] + 2 * (at[2] + at[3] + at[4]) + at[5] + at[6];
-        outline[i] = (int16_t)(sum / OUTLINE_WEIGHT);
-    }
     int16_t sparse[BASELINE_POINTS];
+    HL_UNROLL(BASELINE_POINTS)
     for (size_t i = 0; i < BASELINE_POINTS; i++) {
-        sparse[i] = outline[i * BASELINE_STEP];
+        sparse[i] = (int16_t)outline_at(raw, i * BASELINE_STEP);
     }
     const int32_t baseline = hl_median(sparse, BASELINE_POINTS);
 
-    uint32_t top = OUTLINE_SEARCH_FROM;
-    uint32_t bottom = OUTLINE_SEARCH_FROM;
-    for (uint32_t i = OUTLINE_SEARCH_FROM; i < OUTLINE_POINTS; i++) {
-        top = outline[i] > outline[top] ? i : top;
-        bottom = outline[i] < outline[bottom] ? i : bottom;
+    // With its place in the low bits of each level, the first of equal ones wins by itself.
+    int32_t highest = INT32_MIN;
+    int32_t lowest = INT32_MAX;
+    HL_UNROLL(OUTLINE_POINTS)
+    for (int32_t i = OUTLINE_SEARCH_FROM; i < OUTLINE_POINTS; i++) {
+        const int32_t level = outline_at(raw, (size_t)i) * PLACES;
+        highest = hl_max(highest, level + (PLACES - 1 - i));
+        lowest = hl_min(lowest, level + i);
     }
-    up->size = hl_max(outline[top] - baseline, 0) * (top < bottom ? EARLIER : EVEN);
+    const uint32_t top = PLACES - 1 - (highest & (PLACES - 1));
+    const uint32_t bottom = lowest & (PLACES - 1);
+    up->size = hl_max((highest >> PLACE_BITS) - baseline, 0) * (top < bottom ? EARLIER : EVEN);
     up->time = start + 2 * top;
-    down->size = hl_max(baseline - outline[bottom], 0) * (bottom < top ? EARLIER : EVEN);
+    down->size = hl_max(baseline - (lowest >> PLACE_BITS), 0) * (bottom < top ? EARLIER : EVEN);
     down->time = start + 2 * bottom;
 }
 
@@ -87,9 +96,9 @@ static void locate_r(hl_beat *beat, hl_polarity *polarity, const hl_history *his
     find_deflections(history, near, &up, &down);
     beat->polarity = choose_polarity(polarity, up.size, down.size);
 
-    int16_t signal[REFINE_LENGTH];
+    int16_t signal[HL_BANK_SPAN(REFINE_LENGTH)];
     const uint32_t start = (beat->polarity > 0 ? up.time : down.time) - REFINE_LENGTH / 2;
-    hl_bank_read(history, HL_FILTER_PEAK, start, REFINE_LENGTH, 1, signal);
+    hl_bank_read(history, HL_FILTER_PEAK, start, HL_BANK_SPAN(REFINE_LENGTH), 1, signal);
     uint32_t peak = 0;
     for (uint32_t i = 1; i < REFINE_LENGTH; i++) {
         peak = beat->polarity * signal[i] > beat->polarity * signal[peak] ? i : peak;
@@ -97,55 +106,19 @@ static void locate_r(hl_beat *beat, hl_polarity *polarity, const hl_history *his
     beat->time = start + peak;
 }
 
-static void read_shape(hl_shape *shape, const hl_history *history, uint32_t start) {
-    hl_bank_read(history, HL_FILTER_NOISE, start, HL_SHAPE_LENGTH, 2, shape->samples);
-
-    int32_t sum = 0;
-    for (size_t i = 0; i < HL_SHAPE_LENGTH; i++) {
-        sum += shape->samples[i];
-    }
-    const int32_t mean = sum / HL_SHAPE_LENGTH;
-    int32_t highest = 0;
-    int32_t lowest = 0;
-    for (size_t i = 0; i < HL_SHAPE_LENGTH; i++) {
-        const int16_t centred = hl_saturate16(shape->samples[i] - mean);
-        shape->samples[i] = centred;
-        highest = hl_max(highest, centred);
-        lowest = hl_min(lowest, centred);
-    }
-    shape->highest = (int16_t)highest;
-    shape->lowest = (int16_t)lowest;
-}
-
 void hl_beat_measure(hl_beat *beat, hl_polarity *polarity, const hl_history *history,
                      uint32_t near) {
     locate_r(beat, polarity, history, near);
     const uint32_t start = beat->time - HL_SHAPE_BEFORE;
     beat->whole = hl_history_flags(history, start, 2 * HL_SHAPE_LENGTH) == 0;
-    read_shape(&beat->shape, history, start);
-}
-
-static int32_t bends(const int16_t *samples, size_t from, size_t to) {
-    int32_t sum = 0;
-    for (size_t i = from; i < to; i++) {
-        sum += hl_abs(samples[i] - 2 * samples[i + 1] + samples[i + 2]);
-    }
-    return sum;
-}
-
-int32_t hl_shape_roughness(const hl_shape *shape) {
-    const int32_t end = HL_SHAPE_LENGTH - 2;
-    const int32_t sum = bends(shape->samples, 0, BENT_FROM) + bends(shape->samples, BENT_TO, end);
-    const int32_t count = BENT_FROM + end - BENT_TO;
-    const int32_t height = hl_max(shape->highest - shape->lowest, 1);
-    const int32_t sixteenths = sum * 16 / count;
-    return sixteenths * (HL_ROUGHNESS_ONE / 16) / height;
+    hl_shape_read(&beat->shape, history, beat->time);
+    beat->qrs = hl_qrs_spread(beat->shape.samples);
 }
 
 uint32_t hl_beat_q_point(const hl_beat *beat, const hl_history *history) {
-    int16_t signal[HL_Q_REACH + 1];
+    int16_t signal[HL_BANK_SPAN(HL_Q_REACH + 1)];
     const uint32_t start = beat->time - HL_Q_REACH;
-    hl_bank_read(history, HL_FILTER_PEAK, start, HL_Q_REACH + 1, 1, signal);
+    hl_bank_read(history, HL_FILTER_PEAK, start, HL_BANK_SPAN(HL_Q_REACH + 1), 1, signal);
 
     uint32_t q = HL_Q_REACH - 1;
     while (q > 0 && beat->polarity * signal[q - 1] < beat->polarity * signal[q]) {

@@ -1,88 +1,178 @@
 #include "block_sparse.h"
 
+#include <string.h>
+
 #include "pairs.h"
 #include "rescale.h"
 
-#define CODE_MASK 3
-#define CODE_MIDDLE 3
+#define BLOCK_PAIRS (HL_BLOCK_SIDE / 2)
 
-// Each kernel adds the products of two neighbouring rows, which share their inputs, to `sums`.
-typedef void (*kernel)(const void *weights, const uint8_t *columns, size_t blocks,
-                       const int16_t *in, int32_t sums[2]);
+typedef struct __attribute__((may_alias)) {
+    hl_pair pairs[BLOCK_PAIRS];
+} block;
 
-static void add_packed_rows(const void *weights, const uint8_t *columns, size_t blocks,
-                            const int16_t *in, int32_t sums[2]) {
-    const uint16_t *rows = weights;
-    int32_t first = 0, second = 0, total = 0;
-    for (size_t block = 0; block < blocks; block++) {
-        const int16_t *values = &in[columns[block] * HL_BLOCK_SIDE];
-        const int32_t first_codes = rows[block];
-        const int32_t second_codes = rows[blocks + block];
-        for (int32_t i = 0; i < HL_BLOCK_SIDE; i++) {
-            first += values[i] * (first_codes >> i * HL_PACKED_WEIGHT_BITS & CODE_MASK);
-            second += values[i] * (second_codes >> i * HL_PACKED_WEIGHT_BITS & CODE_MASK);
-            total += values[i];
-        }
+// Eight rows share their inputs, which are gathered so that each row is a plain dot product.
+// The fields are in the order of the kernel's registers.
+typedef struct {
+    const void *weights;
+    size_t blocks;
+    hl_rescaling rescaling;
+    const block *inputs;
+    uint32_t rectifies;
+    int16_t *out;
+    const int32_t *bias;
+} band;
+
+static void finish_row(const band *rows, size_t row, int32_t sum) {
+    const int16_t value = hl_rescale(rows->bias[row] + sum, rows->rescaling);
+    rows->out[row] = rows->rectifies && value < 0 ? 0 : value;
+}
+
+static void run_packed_band(const band *rows) {
+    // A row's codes, and the same moved up to the second half, give a pair with each shift.
+    const uint32_t second_code_shift = HL_HALF_BITS - HL_PACKED_WEIGHT_BITS;
+    const uint32_t two_codes = 0x00030003;
+    int32_t middles = 0;
+    for (size_t i = 0; i < rows->blocks * BLOCK_PAIRS; i++) {
+        const hl_pair inputs = rows->inputs[i / BLOCK_PAIRS].pairs[i % BLOCK_PAIRS];
+        middles = hl_multiply_add(inputs, (hl_pair)two_codes, middles);
     }
-    sums[0] += 2 * first - CODE_MIDDLE * total;
-    sums[1] += 2 * second - CODE_MIDDLE * total;
+    const uint16_t *weights = rows->weights;
+    for (size_t row = 0; row < HL_BLOCK_SIDE; row++) {
+        int32_t sum = 0;
+        for (const block *in = rows->inputs; in != rows->inputs + rows->blocks; in++, weights++) {
+            const uint32_t codes = *weights | (uint32_t)*weights << second_code_shift;
+            for (size_t i = 0; i < BLOCK_PAIRS; i++) {
+                const hl_pair pair = (hl_pair)(codes >> 2 * HL_PACKED_WEIGHT_BITS * i & two_codes);
+                sum = hl_multiply_add(in->pairs[i], pair, sum);
+            }
+        }
+        finish_row(rows, row, 2 * sum - middles);
+    }
 }
 
 #ifdef __ARM_FEATURE_DSP
 
-static void add_byte_rows(const void *weights, const uint8_t *columns, size_t blocks,
-                          const int16_t *in, int32_t sums[2]) {
-    const int8_t *first_row = weights;
-    const int8_t *second_row = first_row + blocks * HL_BLOCK_SIDE;
-    int32_t first = sums[0], second = sums[1];
-    for (const uint8_t *const end = columns + blocks; columns != end; columns++) {
-        const int16_t *values = &in[*columns * HL_BLOCK_SIDE];
-        for (size_t half = 0; half < 2; half++) {
-            const int32_t low = hl_next_pair(&values);
-            const int32_t high = hl_next_pair(&values);
-            first = hl_multiply_add_bytes(&first_row, low, high, first);
-            second = hl_multiply_add_bytes(&second_row, low, high, second);
-        }
-    }
-    sums[0] = first;
-    sums[1] = second;
+#define FOUR_WEIGHTS(bytes, low, high)                                                             \
+    "    sxtb16 r3, " bytes "\n"                                                                   \
+    "    smlad  r2, r3, " low ", r2\n"                                                             \
+    "    sxtb16 r3, " bytes ", ror #8\n"                                                           \
+    "    smlad  r2, r3, " high ", r2\n"
+
+#define ONE_BLOCK(first, second)                                                                   \
+    "    ldm    r0!, {r8-r11}\n" FOUR_WEIGHTS(first, "r8", "r9") FOUR_WEIGHTS(second, "r10", "r11")
+
+#define FINISH_ROW(saturate)                                                                       \
+    "    smmla  r2, r2, r4, r5\n"                                                                  \
+    "    asrs   r2, r6\n" saturate "    strh   r2, [r12], #2\n"                                    \
+    "    cmp    r12, r8\n"                                                                         \
+    "    beq    5f\n"                                                                              \
+    "    mov    r0, r7\n"                                                                          \
+    "    ldr    r2, [lr], #4\n"                                                                    \
+    "    bx     r9\n"
+
+// r0 and r1 point to the next inputs and weights, r2 is the sum, r12 is `out` and lr `bias`. Each
+// row jumps into the unrolled steps, of two blocks, as far from their end as it is long.
+HL_KERNEL static void run_byte_band(HL_ARGUMENT const band *rows) {
+    __asm("    push   {r4-r11, lr}\n"
+          "    ldm    r0, {r1, r2, r4-r8, r12, lr}\n"
+          "    adr.w  r10, 3f\n" // how each row ends
+          "    cmp    r8, #0\n"
+          "    it     ne\n"
+          "    adrne.w r10, 4f\n"
+          "    add    r10, #1\n"      // Thumb
+          "    add    r8, r12, #16\n" // the end of the outputs
+          "    lsrs   r2, #1\n"
+          "    mov    r3, #76\n" // the bytes of one step
+          "    adr.w  r11, 2f\n"
+          "    mls    r11, r2, r3, r11\n"
+          "    add    r11, #1\n"
+          "    adr.w  r9, 1f\n"
+          "    ite    cs\n"
+          "    addcs  r9, #1\n"
+          "    movcc  r9, r11\n"
+          "    push   {r4-r11}\n"
+          "    mov    r0, r7\n"
+          "    ldr    r2, [lr], #4\n"
+          "    bx     r9\n"
+
+          "1:  ldm    r1!, {r4, r5}\n" ONE_BLOCK("r4", "r5") //
+          "    ldr    pc, [sp, #28]\n"
+
+          "    .rept " HL_TEXT(HL_BLOCKS_A_ROW_MAX) " / 2\n"
+                                                    "    ldm.w  r1!, {r4-r7}\n" ONE_BLOCK(
+                                                        "r4", "r5") ONE_BLOCK("r6", "r7") //
+          "    .endr\n"
+
+          "2:  ldm    sp, {r4-r9, pc}\n"
+          "3:\n" FINISH_ROW("ssat r2, #16, r2\n") //
+          "4:\n" FINISH_ROW("usat r2, #15, r2\n") //
+          "5:  add    sp, #32\n"
+          "    pop    {r4-r11, pc}\n");
 }
 
 #else
 
-static void add_byte_rows(const void *weights, const uint8_t *columns, size_t blocks,
-                          const int16_t *in, int32_t sums[2]) {
+static void run_byte_band(const band *rows) {
     static const uint8_t order[HL_BLOCK_SIDE] = {0, 2, 1, 3, 4, 6, 5, 7};
-    const int8_t *weight = weights;
-    for (size_t row = 0; row < 2; row++) {
-        int32_t sum = sums[row];
-        for (size_t block = 0; block < blocks; block++) {
-            const int16_t *values = &in[columns[block] * HL_BLOCK_SIDE];
+    const int8_t *weight = rows->weights;
+    for (size_t row = 0; row < HL_BLOCK_SIDE; row++) {
+        int32_t sum = 0;
+        for (const block *in = rows->inputs; in != rows->inputs + rows->blocks; in++) {
             for (size_t i = 0; i < HL_BLOCK_SIDE; i++) {
-                sum += *weight++ * values[order[i]];
+                const hl_pair pair = in->pairs[order[i] / 2];
+                sum += *weight++ * (order[i] % 2 ? hl_second(pair) : hl_first(pair));
             }
         }
-        sums[row] = sum;
+        finish_row(rows, row, sum);
     }
 }
 
 #endif
 
-void hl_block_sparse_run(const hl_model_header *header, const hl_model_layer *layer,
+static void gather(const int16_t *in, const uint8_t *columns, size_t blocks, block *out) {
+#ifdef __ARM_FEATURE_DSP
+    if (hl_are_in_pairs(in, out)) {
+        HL_UNROLL(4)
+        for (size_t i = 0; i < blocks; i++) {
+            __asm volatile("ldm %1, {r8-r11}\n"
+                           "stm %0!, {r8-r11}"
+                           : "+r"(out)
+                           : "r"(&in[columns[i] * HL_BLOCK_SIDE])
+                           : "r8", "r9", "r10", "r11", "memory");
+        }
+        return;
+    }
+#endif
+    for (size_t i = 0; i < blocks; i++) {
+        memcpy(&out[i], &in[columns[i] * HL_BLOCK_SIDE], sizeof *out);
+    }
+}
+
+void hl_block_sparse_run(const hl_model_header *header, const hl_model_layer *layer, bool rectifies,
                          const int16_t *in, int16_t *out) {
-    const kernel add_rows =
-        layer->weight_bits == HL_PACKED_WEIGHT_BITS ? add_packed_rows : add_byte_rows;
-    const uint8_t *weights = hl_model_array(header, layer->weights);
-    const uint8_t *columns = hl_model_array(header, layer->extra);
-    const int32_t *bias = hl_model_array(header, layer->bias);
-    const int32_t multiplier = REDUCE_MULTIPLIER(layer->multiplier);
+    block inputs[HL_BLOCKS_A_ROW_MAX];
     const size_t blocks = layer->per_row;
-    const size_t row_size = blocks * hl_block_row_size(layer);
-    for (size_t row = 0; row < layer->out_length; row += 2) {
-        int32_t sums[2] = {bias[row], bias[row + 1]};
-        add_rows(&weights[row * row_size], &columns[row / HL_BLOCK_SIDE * blocks], blocks, in,
-                 sums);
-        out[row] = hl_rescale(sums[0], multiplier, layer->shift);
-        out[row + 1] = hl_rescale(sums[1], multiplier, layer->shift);
+    band rows = {.weights = hl_model_array(header, layer->weights),
+                 .blocks = blocks,
+                 .rescaling = hl_rescaling_of(layer),
+                 .inputs = inputs,
+                 .rectifies = rectifies,
+                 .out = out,
+                 .bias = hl_model_array(header, layer->bias)};
+    const uint8_t *columns = hl_model_array(header, layer->extra);
+    const size_t band_size = HL_BLOCK_SIDE * blocks * hl_block_row_size(layer);
+    const bool is_packed = layer->weight_bits == HL_PACKED_WEIGHT_BITS;
+    for (const int16_t *const end = out + layer->out_length; rows.out != end;) {
+        gather(in, columns, blocks, inputs);
+        if (is_packed) {
+            run_packed_band(&rows);
+        } else {
+            run_byte_band(&rows);
+        }
+        columns += blocks;
+        rows.weights = (const uint8_t *)rows.weights + band_size;
+        rows.out += HL_BLOCK_SIDE;
+        rows.bias += HL_BLOCK_SIDE;
     }
 }

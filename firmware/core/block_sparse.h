@@ -9,13 +9,15 @@
 #include "model_format.h"
 
 #define HL_BLOCK_SIDE 8
+#define HL_BLOCKS_A_ROW_MAX 32
 #define HL_PACKED_WEIGHT_BITS 2
 
 static inline uint32_t hl_block_row_size(const hl_model_layer *layer) {
     return layer->weight_bits == HL_PACKED_WEIGHT_BITS ? sizeof(uint16_t) : HL_BLOCK_SIDE;
 }
 
-void hl_block_sparse_run(const hl_model_header *header, const hl_model_layer *layer,
+// With `rectifies`, negative outputs become zero.
+void hl_block_sparse_run(const hl_model_header *header, const hl_model_layer *layer, bool rectifies,
                          const int16_t *in, int16_t *out);
 
 #endif

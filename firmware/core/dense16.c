@@ -2,69 +2,123 @@
 
 #include "fixed.h"
 #include "pairs.h"
+#include "vectors.h"
 
-#ifdef __ARM_FEATURE_DSP
+#ifdef HL_OWN_KERNELS
 
-#define COLUMNS_A_STEP 4
+#define STEP_COLUMNS 8
+#define STEP_BYTES 24
+#define STEPS_MAX 12
 #define WORD_BITS 32
 
 // With the multiplier raised by these bits, the result lies wholly in the product's high word.
 #define RAISE_BITS 7
 
-static int16_t rescale_high_word(int64_t sum, uint32_t multiplier, int32_t shift) {
-    const int32_t high = (int32_t)(sum * multiplier >> WORD_BITS);
-    return hl_saturate16(((high >> shift) + 1) >> 1);
+// In the order of the kernel's registers.
+typedef struct {
+    const int16_t *in;
+    const int16_t *weights;
+    uint32_t steps_bytes, has_half_step;
+    uint32_t rounding_low, rounding_high, multiplier, shift;
+    const int16_t *out_end;
+    uint32_t rectifies;
+    int16_t *out;
+    const int64_t *bias;
+} rows_job;
+
+#define FINISH_ROW(saturate)                                                                       \
+    "    umlal  r4, r5, r2, r6\n"                                                                  \
+    "    mla    r5, r3, r6, r5\n"                                                                  \
+    "    asrs   r5, r7\n" saturate "    strh   r5, [r12], #2\n"                                    \
+    "    mov    r0, r9\n"                                                                          \
+    "    cmp    r12, r8\n"                                                                         \
+    "    itt    ne\n"                                                                              \
+    "    ldrdne r2, r3, [lr], #8\n"                                                                \
+    "    bxne   r10\n"                                                                             \
+    "    add    sp, #36\n"                                                                         \
+    "    pop    {r4-r11, pc}\n"
+
+// r0 and r1 point to the next inputs and weights, r2 and r3 are the sum, r12 is `out` and lr
+// `bias`. Each row jumps into the unrolled steps as far from their end as it is long.
+HL_KERNEL static void run_rows(HL_ARGUMENT const rows_job *job) {
+    __asm("    push   {r4-r11, lr}\n"
+          "    ldm    r0, {r0-r9, r12, lr}\n"
+          "    adr.w  r10, 4f\n"
+          "    adr.w  r11, 5f\n"
+          "    cmp    r9, #0\n"
+          "    it     ne\n"
+          "    movne  r10, r11\n"
+          "    add    r10, #1\n" // Thumb
+          "    push   {r10}\n"   // how each row ends
+          "    adr.w  r11, 3f\n"
+          "    sub    r11, r11, r2\n"
+          "    add    r11, #1\n"
+          "    mov    r10, r11\n"
+          "    cbz    r3, 1f\n"
+          "    adr.w  r10, 2f\n"
+          "    add    r10, #1\n"
+          "1:  mov    r9, r0\n"
+          "    push   {r4-r11}\n"
+          "    ldrd   r2, r3, [lr], #8\n"
+          "    bx     r10\n"
+
+          "2:  ldm    r0!, {r4, r5}\n"
+          "    ldm    r1!, {r6, r7}\n"
+          "    smlald r2, r3, r4, r6\n"
+          "    smlald r2, r3, r5, r7\n"
+          "    bx     r11\n"
+
+          "    .rept " HL_TEXT(STEPS_MAX) "\n"
+                                          "    ldm.w  r0!, {r4-r7}\n"
+                                          "    ldm.w  r1!, {r8-r11}\n"
+                                          "    smlald r2, r3, r4, r8\n"
+                                          "    smlald r2, r3, r5, r9\n"
+                                          "    smlald r2, r3, r6, r10\n"
+                                          "    smlald r2, r3, r7, r11\n"
+                                          "    .endr\n"
+
+                                          "3:  ldm    sp, {r4-r11, pc}\n"
+                                          "4:\n" FINISH_ROW("ssat r5, #16, r5\n") //
+          "5:\n" FINISH_ROW("usat r5, #15, r5\n"));
 }
 
-// Two rows at once, in about half the instructions of two dot products. Returns the rows done,
-// which is none if the layer's shape or scale does not suit.
-static size_t run_in_pairs(const hl_dense16 *dense, const int16_t *in, int16_t *out) {
-    const int16_t *first = dense->weights;
-    const size_t columns = dense->columns;
-    const int32_t shift = dense->shift + RAISE_BITS - WORD_BITS - 1;
-    if (shift < 0 || columns % COLUMNS_A_STEP != 0 ||
-        ((uintptr_t)in | (uintptr_t)first) % sizeof(int32_t) != 0) {
-        return 0;
+// False if the layer's shape or scale does not suit the kernel.
+static bool run_unrolled(const hl_dense16 *dense, const int16_t *in, int16_t *out) {
+    const size_t steps = dense->columns / STEP_COLUMNS;
+    const int32_t shift = dense->shift + RAISE_BITS - WORD_BITS;
+    if (shift < 1 || dense->columns % (STEP_COLUMNS / 2) != 0 || steps > STEPS_MAX ||
+        !hl_are_in_pairs(in, dense->weights)) {
+        return false;
     }
-    const uint32_t multiplier = (uint32_t)dense->multiplier << RAISE_BITS;
-    const size_t rows = dense->rows / 2 * 2;
-    const int16_t *const in_end = in + columns;
-    const int64_t *bias = dense->bias;
-    for (const int16_t *const out_end = out + rows; out != out_end;) {
-        const int16_t *second = first + columns;
-        const int16_t *values = in;
-        int64_t first_sum = *bias++;
-        int64_t second_sum = *bias++;
-        do {
-            int32_t in_low, in_high, low, high;
-            hl_next_two_pairs(&values, &in_low, &in_high);
-            hl_next_two_pairs(&first, &low, &high);
-            first_sum = hl_multiply_add_long(in_low, low, first_sum);
-            first_sum = hl_multiply_add_long(in_high, high, first_sum);
-            hl_next_two_pairs(&second, &low, &high);
-            second_sum = hl_multiply_add_long(in_low, low, second_sum);
-            second_sum = hl_multiply_add_long(in_high, high, second_sum);
-        } while (values != in_end);
-        *out++ = rescale_high_word(first_sum, multiplier, shift);
-        *out++ = rescale_high_word(second_sum, multiplier, shift);
-        first = second;
-    }
-    return rows;
+    run_rows(&(rows_job){
+        .in = in,
+        .weights = dense->weights,
+        .steps_bytes = steps * STEP_BYTES,
+        .has_half_step = dense->columns % STEP_COLUMNS,
+        .rounding_high = 1U << (shift - 1),
+        .multiplier = (uint32_t)dense->multiplier << RAISE_BITS,
+        .shift = (uint32_t)shift,
+        .out_end = out + dense->rows,
+        .rectifies = dense->rectifies,
+        .out = out,
+        .bias = dense->bias,
+    });
+    return true;
 }
 
 #endif
 
 void hl_dense16_run(const hl_dense16 *dense, const int16_t *in, int16_t *out) {
-    size_t row = 0;
-#ifdef __ARM_FEATURE_DSP
-    row = run_in_pairs(dense, in, out);
+#ifdef HL_OWN_KERNELS
+    if (run_unrolled(dense, in, out)) {
+        return;
+    }
 #endif
-    for (; row < dense->rows; row++) {
+    for (size_t row = 0; row < dense->rows; row++) {
         const int16_t *weights = &dense->weights[row * dense->columns];
         const int64_t sum = dense->bias[row] + hl_dot(in, weights, dense->columns);
         const int64_t scaled = hl_round_shift(sum * dense->multiplier, dense->shift);
-        out[row] = scaled > INT16_MAX   ? INT16_MAX
-                   : scaled < INT16_MIN ? INT16_MIN
-                                        : (int16_t)scaled;
+        const int16_t lowest = dense->rectifies ? 0 : INT16_MIN;
+        out[row] = scaled > INT16_MAX ? INT16_MAX : scaled < lowest ? lowest : (int16_t)scaled;
     }
 }

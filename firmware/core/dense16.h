@@ -2,6 +2,7 @@
 #ifndef HL_DENSE16_H
 #define HL_DENSE16_H
 
+#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
@@ -11,6 +12,7 @@ typedef struct {
     size_t rows, columns; // at most 511 columns
     int32_t multiplier;   // under 2^15
     int32_t shift;        // 18 to 46
+    bool rectifies;       // makes negative outputs zero
 } hl_dense16;
 
 // out = saturate(round((weights . in + bias) * multiplier / 2^shift))

@@ -6,6 +6,7 @@
 #include "likeness.h"
 #include "model_format.h"
 #include "network.h"
+#include "order.h"
 #include "peaks.h"
 
 #define SILENCE_MAX (10 * HL_SAMPLE_RATE)
@@ -35,9 +36,17 @@ int32_t hl_detector_silence(const hl_detector *detector, uint32_t time) {
     return detector->beats == 0 || elapsed > SILENCE_MAX ? SILENCE_MAX : (int32_t)elapsed;
 }
 
+// Returns the median.
+static int16_t remember(hl_recent *recent, int16_t value) {
+    hl_sorted_update(recent->by_size, recent->count, HL_LEVEL_BEATS,
+                     recent->by_age[HL_LEVEL_BEATS - 1], value);
+    hl_push_front(recent->by_age, HL_LEVEL_BEATS, value);
+    recent->count = hl_count_up(recent->count, HL_LEVEL_BEATS);
+    return recent->by_size[recent->count / 2];
+}
+
 static void remember_interval(hl_detector *detector, int32_t interval) {
-    hl_push_front(detector->intervals, HL_LEVEL_BEATS, interval);
-    detector->usual_interval = hl_median(detector->intervals, detector->beats);
+    detector->usual_interval = remember(&detector->intervals, (int16_t)interval);
     const int32_t surprise = hl_abs(hl_log_ratio(interval, detector->usual_interval));
     detector->irregularity = hl_follow(detector->irregularity, hl_min(surprise, HL_Q8_ONE), MEMORY);
 }
@@ -49,8 +58,7 @@ static void remember_beat(hl_recording *recording, const hl_peak *peak, int16_t 
     }
     const bool learning = detector->beats < HL_LEVEL_BEATS;
     detector->beats = hl_count_up(detector->beats, HL_LEVEL_BEATS);
-    hl_push_front(detector->heights, HL_LEVEL_BEATS, peak->height);
-    detector->level = hl_median(detector->heights, detector->beats);
+    detector->level = remember(&detector->heights, peak->height);
 
     const int32_t memory = learning ? detector->beats : MEMORY;
     detector->slope = hl_follow(detector->slope, hl_log2(peak->slope), memory);
@@ -137,13 +145,13 @@ bool hl_detector_judge(hl_monitor *monitor, const hl_peak *peak) {
         forget_beats(recording); // they were an artefact
     }
     const int32_t level = detector->beats > 0 ? hl_min(detector->level, ahead) : ahead / 2;
-    if (peak->slope > 0 && hl_peak_may_be_beat(peak, level)) {
+    if (peak->slope > 0 && hl_may_be_beat(peak->height, level)) {
         const hl_model *model = monitor->models.detection;
         hl_detector_features(recording, peak, model->arena);
         const int16_t *logits = hl_network_infer(model, &monitor->observer, peak->time);
         const bool is_beat = logits[HL_OUTPUT_IS_BEAT] >= model->threshold;
         // The ripples of a pause are no noise, though nothing around them is higher.
-        if (is_beat || hl_peak_may_be_beat(peak, detector->level)) {
+        if (is_beat || hl_may_be_beat(peak->height, detector->level)) {
             update_doubt(detector, logits[HL_OUTPUT_IS_NOISY]);
         }
         if (is_beat) {

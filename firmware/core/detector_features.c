@@ -5,6 +5,7 @@
 #include "history.h"
 #include "intervals.h"
 #include "peaks.h"
+#include "vectors.h"
 
 #define T_WAVE_REACH 100
 #define LOGIT_LIMIT (8 * HL_Q8_ONE)
@@ -24,38 +25,34 @@ typedef struct {
     int32_t slope; // of a usual beat, log2
 } scene;
 
-static int16_t limited(int32_t value, int32_t limit) {
-    return (int16_t)hl_clamp(value, -limit, limit);
-}
-
 // How far an interval is from the usual one, up to half of it.
 static int16_t timing_error(const scene *view, int32_t interval) {
-    return limited(4 * HL_Q8_ONE * hl_abs(interval - view->usual) / view->usual, 2 * HL_Q8_ONE);
+    return hl_limited(4 * HL_Q8_ONE * hl_abs(interval - view->usual) / view->usual, 2 * HL_Q8_ONE);
 }
 
 static int16_t *describe_size_and_shape(const scene *view, int16_t *out) {
     const hl_detector *detector = view->detector;
     const hl_peak *peak = view->peak;
-    const int32_t last_height = detector->beats > 0 ? detector->heights[0] : view->level;
+    const int32_t last_height = detector->beats > 0 ? detector->heights.by_age[0] : view->level;
     *out++ = hl_log_ratio(peak->height, view->level);
     *out++ = hl_log_ratio(peak->height, last_height);
-    *out++ = limited((hl_log2(peak->height) - detector->noise) / 2, 2 * HL_Q8_ONE);
+    *out++ = hl_limited((hl_log2(peak->height) - detector->noise) / 2, 2 * HL_Q8_ONE);
     *out++ = hl_log_ratio(peak->height, hl_peaks_highest(view->later));
     *out++ = hl_log_ratio(peak->height, peak->valley) / 2;
-    *out++ = limited(hl_log2(peak->slope) - view->slope, 4 * HL_Q8_ONE);
+    *out++ = hl_limited(hl_log2(peak->slope) - view->slope, 4 * HL_Q8_ONE);
     *out++ = 2 * peak->likeness;
     *out++ = 2 * peak->sharpness;
     *out++ = (int16_t)(2 * (peak->sharpness - detector->sharpness));
     *out++ = 2 * detector->likeness;
     *out++ = 2 * detector->beat_likeness;
-    *out++ = limited(detector->beat_logit, LOGIT_LIMIT) / 4;
+    *out++ = hl_limited(detector->beat_logit, LOGIT_LIMIT) / 4;
     *out++ = (int16_t)(HL_Q8_ONE * (HL_LEVEL_BEATS - detector->beats) / 4);
     return out;
 }
 
 static int16_t *describe_timing(const scene *view, int16_t *out) {
     const hl_detector *detector = view->detector;
-    const int32_t last = detector->beats > 1 ? detector->intervals[0] : view->usual;
+    const int32_t last = detector->beats > 1 ? detector->intervals.by_age[0] : view->usual;
     *out++ = hl_log_ratio(hl_min(view->silence, HL_RESTING_INTERVAL), T_WAVE_REACH) * 2;
     *out++ = hl_log_ratio(view->silence, view->usual);
     *out++ = hl_log_ratio(view->usual, HL_RESTING_INTERVAL);
@@ -135,19 +132,19 @@ static void describe_outline(const hl_history *history, const hl_peak *peak, int
     const size_t length = sizeof spare / sizeof *spare;
     const int16_t *raw = hl_history_view(history, peak->time - (uint32_t)length / 2, length, spare);
 
-    int32_t sums[OUTLINE_POINTS] = {0};
+    int32_t sums[OUTLINE_POINTS];
     int32_t total = 0;
+    HL_UNROLL(OUTLINE_POINTS)
     for (size_t point = 0; point < OUTLINE_POINTS; point++) {
-        for (size_t i = 0; i < OUTLINE_STEP; i++) {
-            sums[point] += raw[point * OUTLINE_STEP + i];
-        }
+        sums[point] = hl_sum(&raw[point * OUTLINE_STEP], OUTLINE_STEP);
         total += sums[point];
     }
     const int32_t mean = total / OUTLINE_POINTS;
     const int32_t sign = sums[OUTLINE_POINTS / 2] >= mean ? 1 : -1;
     const int32_t unit = sign * peak->height * MICROVOLTS_PER_HEIGHT * OUTLINE_STEP;
+    HL_UNROLL(OUTLINE_POINTS)
     for (size_t point = 0; point < OUTLINE_POINTS; point++) {
-        out[point] = limited((sums[point] - mean) * HL_Q8_ONE / unit, OUTLINE_LIMIT);
+        out[point] = hl_limited((sums[point] - mean) * HL_Q8_ONE / unit, OUTLINE_LIMIT);
     }
 }
 

@@ -2,6 +2,7 @@
 
 #include "fixed.h"
 #include "intervals.h"
+#include "order.h"
 
 #define SAMPLES_A_MINUTE (60 * HL_SAMPLE_RATE)
 
@@ -98,7 +99,7 @@ void hl_episodes_add(hl_episodes *episodes, const hl_beat *beat, const hl_settin
     }
     follow_labels(episodes, beat, settings, to);
 
-    hl_push_front(episodes->intervals, HL_RATE_BEATS, beat->interval);
+    hl_push_front(episodes->intervals, HL_RATE_BEATS, hl_saturate16(beat->interval));
     episodes->count = hl_count_up(episodes->count, HL_RATE_BEATS);
     if (episodes->count == HL_RATE_BEATS) {
         follow_rate(episodes, beat->time, HL_EPISODE_BRADYCARDIA, settings->bradycardia_bpm, to);

@@ -1,7 +1,7 @@
 #include "families.h"
 
 #include "beat.h"
-#include "fixed.h"
+#include "vectors.h"
 
 #define CORRELATION_MIN (HL_Q14_ONE * 91 / 100)
 #define SIZE_RATIO_MAX (HL_Q8_ONE * 2 / 3) // log2 of 1.6
@@ -19,30 +19,16 @@ int16_t hl_unlikeness(int32_t correlation) {
 }
 
 static hl_family *find_match(hl_family *families, const hl_beat *beat, int32_t *correlation) {
-    const int16_t *samples = &beat->shape.samples[HL_QRS_FROM];
-    int32_t sum = 0;
-    for (size_t i = 0; i < HL_QRS_LENGTH; i++) {
-        sum += samples[i];
-    }
-    // Once this side has no mean, the families' own means drop out of the dot products.
-    int16_t qrs[HL_QRS_LENGTH];
-    for (size_t i = 0; i < HL_QRS_LENGTH; i++) {
-        qrs[i] = hl_saturate16(samples[i] - sum / HL_QRS_LENGTH);
-    }
-    const uint64_t energy = (uint64_t)hl_dot(qrs, qrs, HL_QRS_LENGTH);
-    const hl_scale inverse = hl_invsqrt(energy);
-    const int32_t size = (int32_t)hl_sqrt(energy);
-
+    const hl_wave qrs = hl_qrs_wave(beat->shape.samples, beat->qrs);
     hl_family *match = NULL;
     *correlation = CORRELATION_MIN;
     for (hl_family *family = families; family < families + HL_FAMILIES; family++) {
-        if (family->members == 0 || hl_abs(hl_log_ratio(size, family->size)) > SIZE_RATIO_MAX) {
+        if (family->members == 0 ||
+            !hl_is_within(hl_log_ratio(beat->qrs.size, family->qrs.size), SIZE_RATIO_MAX)) {
             continue;
         }
-        const int64_t dot = hl_dot(qrs, &family->shape[HL_QRS_FROM], HL_QRS_LENGTH);
-        const hl_scale family_inverse =
-            hl_invsqrt((uint64_t)((int64_t)family->size * family->size));
-        const int32_t cosine = hl_cosine(dot, inverse, family_inverse);
+        const hl_wave theirs = hl_qrs_wave(family->shape, family->qrs);
+        const int32_t cosine = hl_correlation(&qrs, &theirs);
         if (cosine > *correlation) {
             *correlation = cosine;
             match = family;
@@ -68,10 +54,8 @@ const hl_family *hl_families_add(hl_family families[HL_FAMILIES], const hl_beat 
 
     family->members = hl_count_up(family->members, MEMORY);
     const int32_t memory = family->members;
-    for (size_t i = 0; i < HL_T_FROM + HL_T_LENGTH; i++) {
-        family->shape[i] = hl_follow(family->shape[i], beat->shape.samples[i], memory);
-    }
-    family->size = hl_wave_of(&family->shape[HL_QRS_FROM], HL_QRS_LENGTH).size;
+    hl_follow_all(family->shape, beat->shape.samples, HL_SHAPE_TO_T_END, memory);
+    family->qrs = hl_qrs_spread(family->shape);
     family->share += HL_Q14_ONE / SHARE_MEMORY;
     family->earliness = hl_follow(family->earliness, -lateness.before, memory);
     family->delay_after = hl_follow(family->delay_after, lateness.after, memory);
@@ -85,10 +69,13 @@ const hl_family *hl_families_usual(const hl_family families[HL_FAMILIES]) {
     const hl_family *usual = families;
     int32_t best_merit = INT32_MIN;
     for (const hl_family *family = families; family < families + HL_FAMILIES; family++) {
+        if (family->members == 0) {
+            continue;
+        }
         // Being late is no merit, or escape beats would win.
         const int32_t merit = hl_log2(family->share) + SHARPNESS_WEIGHT * family->sharpness -
                               EARLINESS_WEIGHT * hl_max(family->earliness, 0);
-        if (family->members > 0 && merit > best_merit) {
+        if (merit > best_merit) {
             best_merit = merit;
             usual = family;
         }

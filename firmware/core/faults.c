@@ -53,9 +53,9 @@ static uint8_t count_dwelling(const int32_t *raw, int32_t from, int32_t width) {
 }
 
 static bool is_railed(hl_faults *faults, const int32_t *raw) {
-    int32_t top = raw[0];
-    int32_t bottom = raw[0];
-    for (size_t i = 0; i < HL_RAIL_BLOCKS; i++) {
+    int32_t top = faults->blocks[0].highest;
+    int32_t bottom = faults->blocks[0].lowest;
+    for (size_t i = 1; i < HL_RAIL_BLOCKS; i++) {
         top = hl_max(top, faults->blocks[i].highest);
         bottom = hl_min(bottom, faults->blocks[i].lowest);
     }
@@ -63,8 +63,13 @@ static bool is_railed(hl_faults *faults, const int32_t *raw) {
     hl_block_extremes *block = &faults->blocks[faults->next_block];
     const bool reaches_top = block->highest > top - margin;
     const bool reaches_bottom = block->lowest < bottom + margin;
+    faults->looks_at_top -= block->at_top;
     block->at_top = reaches_top ? count_dwelling(raw, top - margin + 1, margin) : 0;
+    faults->looks_at_top += block->at_top;
     block->at_bottom = reaches_bottom ? count_dwelling(raw, bottom, margin) : 0;
+    if (faults->looks_at_top < RAIL_LOOKS_MIN) {
+        return false;
+    }
 
     // Counts made against other extremes than these say nothing about them.
     int32_t at_top = 0;
@@ -82,7 +87,7 @@ static bool is_railed(hl_faults *faults, const int32_t *raw) {
 }
 
 void hl_faults_check(hl_faults *faults, hl_history *history, int32_t envelope, bool has_beat) {
-    if (hl_history_flags(history, history->now - 1, 1) & HL_FLAG_EMPTY) {
+    if (hl_history_flags_at(history, history->now - 1) & HL_FLAG_EMPTY) {
         *faults = (hl_faults){.hum_after = faults->hum_after};
         return;
     }

@@ -14,17 +14,23 @@ typedef enum {
     HL_FILTER_BAND_1_40 = 4,
     HL_FILTER_BAND_5_50 = 5,
     HL_FILTER_LOW_PASS = 6,
+    HL_FILTER_SHORT_LOW_PASS = 7,
     HL_FILTER_COUNT
 } hl_filter;
 
-#define HL_FILTER_TAPS_MAX 180
+#define HL_FILTER_TAPS_MAX 184
 
 typedef struct {
-    const int16_t *taps; // Q15: 2 * delay + 1 symmetric ones, then zeros
-    uint16_t padded_count;
+    // Q15: 2 * delay + 1 symmetric ones, then zeros. The second set has a zero first.
+    const int16_t *taps[2];
     uint16_t delay;
 } hl_filter_taps;
 
 extern const hl_filter_taps hl_filters[HL_FILTER_COUNT];
+
+// What the noise filter takes away below 1 Hz, from the means of bins of samples. Q15.
+#define HL_DRIFT_TAPS 18
+#define HL_DRIFT_BIN 8
+extern const int16_t hl_drift_taps[];
 
 #endif

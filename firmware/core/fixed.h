@@ -2,18 +2,11 @@
 #ifndef HL_FIXED_H
 #define HL_FIXED_H
 
-#include <stddef.h>
-#include <stdint.h>
+#include "heartlock.h"
+#include "hints.h"
 
 #define HL_Q14_ONE (1 << 14)
 #define HL_Q8_ONE (1 << 8)
-#define HL_MEDIAN_MAX 32
-
-// The number `mantissa / 2^shift`.
-typedef struct {
-    int32_t mantissa;
-    int32_t shift;
-} hl_scale;
 
 static inline int32_t hl_min(int32_t a, int32_t b) {
     return a < b ? a : b;
@@ -35,9 +28,30 @@ static inline int16_t hl_saturate16(int32_t value) {
     return (int16_t)hl_clamp(value, INT16_MIN, INT16_MAX);
 }
 
+// Whether it is no further than `limit` from zero, by one comparison.
+static inline bool hl_is_within(int32_t value, int32_t limit) {
+    return (uint32_t)value + (uint32_t)limit <= 2 * (uint32_t)limit;
+}
+
+static inline int16_t hl_limited(int32_t value, int32_t limit) {
+    if (HL_RARELY(!hl_is_within(value, limit))) {
+        return (int16_t)(value < 0 ? -limit : limit);
+    }
+    return (int16_t)value;
+}
+
 // Divides by 2^shift, rounding halves up. `shift` is at least 1.
 static inline int64_t hl_round_shift(int64_t value, int32_t shift) {
     return ((value >> (shift - 1)) + 1) >> 1;
+}
+
+// a * b / 2^32, rounded down or to the nearest: one instruction each.
+static inline int32_t hl_high_word(int32_t a, int32_t b) {
+    return (int32_t)((int64_t)a * b >> 32);
+}
+
+static inline int32_t hl_rounded_high_word(int32_t a, int32_t b) {
+    return (int32_t)(((int64_t)a * b + (INT64_C(1) << 31)) >> 32);
 }
 
 // Samples from `earlier` to `later`, which stays right when the clock wraps.
@@ -59,25 +73,6 @@ uint32_t hl_sqrt(uint64_t value);
 // tanh from a 128-entry table: Q8 in, Q12 out.
 int16_t hl_tanh(int16_t value);
 
-int64_t hl_dot(const int16_t *a, const int16_t *b, size_t length);
-
-// The cosine, Q14, of two vectors with this dot product and these inverse norms. 0 if either is 0.
-int16_t hl_cosine(int64_t dot, hl_scale inverse_norm_a, hl_scale inverse_norm_b);
-
-// A stretch of signal, measured once so that it can be correlated with several others.
-typedef struct {
-    const int16_t *values;
-    size_t length; // even, and at most 64
-    int32_t sum;
-    int32_t size; // the norm with the mean removed
-    hl_scale inverse_size;
-} hl_wave;
-
-hl_wave hl_wave_of(const int16_t *values, size_t length);
-
-// Q14. The two have the same length.
-int16_t hl_correlation(const hl_wave *a, const hl_wave *b);
-
 // log2(value), Q8, within 0.01. Anything below 1 counts as 1.
 int32_t hl_log2(int32_t value);
 
@@ -93,15 +88,6 @@ static inline int16_t hl_follow(int16_t average, int32_t value, int32_t memory) 
 static inline uint8_t hl_count_up(uint8_t count, uint8_t limit) {
     return count < limit ? (uint8_t)(count + 1) : limit;
 }
-
-// Puts `value` first, and drops the last of `count`.
-void hl_push_front(int16_t *values, size_t count, int32_t value);
-
-// Into rising order. `sorted` may be `values`.
-void hl_sort(const int16_t *values, size_t count, int16_t *sorted);
-
-// The upper median of up to HL_MEDIAN_MAX values, or 0 of none.
-int16_t hl_median(const int16_t *values, size_t count);
 
 // The population standard deviation of 1 to 32 values.
 uint32_t hl_deviation(const uint16_t *values, size_t count);

@@ -1,8 +1,9 @@
 #include "gate.h"
 
-#include "fixed.h"
 #include "model_format.h"
+#include "order.h"
 #include "outliers.h"
+#include "vectors.h"
 
 // With fewer beats than this, no beat can be told from the rest.
 #define OUTLIER_POOL_MIN 3
@@ -45,15 +46,12 @@ static hl_choice choose_without_outliers(const hl_model *model, const hl_pool *p
     return must_choose || is_enough ? (hl_choice){valid, all_of(pool)} : (hl_choice){0};
 }
 
-typedef struct {
-    int16_t between[HL_AUTH_POOL][HL_AUTH_POOL];
-} distance_table;
-
-static void measure_distances(const hl_pool *pool, size_t length, distance_table *distances) {
-    hl_scale norms[HL_AUTH_POOL];
-    for (size_t i = 0; i < pool->count; i++) {
+static void measure_distances(hl_pool *pool, size_t length) {
+    hl_distances *distances = &pool->distances;
+    hl_scale *norms = distances->inverse_norms;
+    for (size_t i = pool->measured; i < pool->count; i++) {
         const int16_t *beat = pool->inputs[i];
-        norms[i] = hl_invsqrt((uint64_t)hl_dot(beat, beat, length));
+        norms[i] = hl_inverse_norm(beat, length);
         distances->between[i][i] = 0;
         for (size_t k = 0; k < i; k++) {
             const int16_t cosine =
@@ -62,17 +60,26 @@ static void measure_distances(const hl_pool *pool, size_t length, distance_table
                 hl_saturate16(HL_Q14_ONE - cosine);
         }
     }
+    pool->measured = pool->count;
+}
+
+static size_t count_below(const int16_t *values, size_t count, int32_t limit) {
+    size_t below = 0;
+    for (size_t i = 0; i < count; i++) {
+        below += values[i] < limit;
+    }
+    return below;
 }
 
 // The `size` beats that lie closest around one of them, if that is within `tolerance`.
-static hl_choice tightest_group(const distance_table *distances, size_t count, size_t size,
+static hl_choice tightest_group(const hl_distances *distances, size_t count, size_t size,
                                 int32_t tolerance) {
     const int16_t *from_centre = NULL;
     int32_t radius = tolerance + 1;
     for (size_t i = 0; i < count; i++) {
-        int16_t sorted[HL_AUTH_POOL];
-        hl_sort(distances->between[i], count, sorted);
-        if (sorted[size - 1] < radius) {
+        if (count_below(distances->between[i], count, radius) >= size) {
+            int16_t sorted[HL_AUTH_POOL];
+            hl_sort(distances->between[i], count, sorted);
             radius = sorted[size - 1];
             from_centre = distances->between[i];
         }
@@ -87,30 +94,28 @@ static hl_choice tightest_group(const distance_table *distances, size_t count, s
     return choice;
 }
 
-static hl_choice choose_agreeing(const hl_model *model, const hl_pool *pool, size_t size,
-                                 bool is_last) {
+static hl_choice choose_agreeing(const hl_model *model, hl_pool *pool, size_t size, bool is_last) {
     if (pool->count < size && !is_last) {
         return (hl_choice){0};
     }
-    distance_table distances;
-    measure_distances(pool, hl_model_beat_length(model), &distances);
+    measure_distances(pool, hl_model_beat_length(model));
     if (is_last) {
         hl_choice choice = {0};
         for (size = size < pool->count ? size : pool->count; size > 1 && !choice.valid; size--) {
-            choice = tightest_group(&distances, pool->count, size, AGREEMENT_MAX);
+            choice = tightest_group(&pool->distances, pool->count, size, AGREEMENT_MAX);
         }
         return choice;
     }
     const int32_t tolerance = AGREEMENT_STEP * (int32_t)(pool->count - size + 1);
     hl_choice choice =
-        tightest_group(&distances, pool->count, size, hl_min(tolerance, AGREEMENT_MAX));
+        tightest_group(&pool->distances, pool->count, size, hl_min(tolerance, AGREEMENT_MAX));
     if (choice.valid == 0 && pool->count == HL_AUTH_POOL) {
         choice.spent = 1; // the oldest
     }
     return choice;
 }
 
-hl_choice hl_gate_choose(const hl_model *model, const hl_pool *pool, size_t missing, bool is_last) {
+hl_choice hl_gate_choose(const hl_model *model, hl_pool *pool, size_t missing, bool is_last) {
     const hl_model_decision *decision = hl_model_decision_of(model);
     const bool is_joined = hl_form_is_piece(hl_model_inputs(hl_model_header_of(model))->form);
     const size_t size = is_joined || missing > decision->group ? decision->group : missing;

@@ -15,6 +15,6 @@ bool hl_gate_admits(const hl_model *model, const hl_beat *beat);
 
 // `missing` beats are still wanted, and with `is_last` no more will come. It spends at least one
 // beat of a full pool.
-hl_choice hl_gate_choose(const hl_model *model, const hl_pool *pool, size_t missing, bool is_last);
+hl_choice hl_gate_choose(const hl_model *model, hl_pool *pool, size_t missing, bool is_last);
 
 #endif

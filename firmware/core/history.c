@@ -3,7 +3,9 @@
 #include <string.h>
 
 #include "dsp/support_functions.h"
-#include "fixed.h"
+#include "fir.h"
+#include "pairs.h"
+#include "vectors.h"
 
 // The offset follows the input with a time constant of 2^7 samples: a 0.31 Hz high-pass.
 #define OFFSET_BITS 7
@@ -13,6 +15,13 @@
 // shorter one is only bridged, or a sample lost on a steep slope would shift the baseline.
 #define LONG_GAP 5
 
+#define RUN 10
+#define USUAL_SWING 8192 // a power of two, so that one OR gathers a run's excesses
+
+_Static_assert(sizeof(hl_history) >= (HL_HISTORY + HL_FIR_OVERREAD) * sizeof(int16_t) &&
+                   offsetof(hl_history, samples) == 0,
+               "a view in place may be overread");
+
 void hl_history_init(hl_history *history, uint32_t now) {
     memset(history, 0, sizeof *history);
     memset(history->flags, HL_FLAG_GAP | HL_FLAG_EMPTY, sizeof history->flags);
@@ -20,7 +29,7 @@ void hl_history_init(hl_history *history, uint32_t now) {
     history->gap_length = LONG_GAP;
 }
 
-// The rare cases: marks, absurd values, the first sample after a gap, and clipping.
+// Any sample: marks, absurd values, the first after a gap, and clipping too.
 static int16_t condition_with_care(hl_history *history, int32_t sample, uint8_t *flags) {
     if (sample > HL_SAMPLE_END) {
         const int32_t input = hl_clamp(sample, -HL_SAMPLE_LIMIT, HL_SAMPLE_LIMIT);
@@ -31,7 +40,7 @@ static int16_t condition_with_care(hl_history *history, int32_t sample, uint8_t 
         history->gap_length = 0;
     } else {
         history->gap_length = (uint16_t)hl_min(history->gap_length + 1, HL_BLOCK);
-        *flags |= history->gap_length == HL_BLOCK ? HL_FLAG_GAP | HL_FLAG_EMPTY : HL_FLAG_GAP;
+        *flags |= HL_FLAG_GAP;
     }
 
     const int32_t swing = history->last_input - (history->offset >> OFFSET_BITS);
@@ -45,34 +54,36 @@ static int16_t condition_with_care(hl_history *history, int32_t sample, uint8_t 
     return (int16_t)hl_clamp(swing, -HL_SWING_LIMIT, HL_SWING_LIMIT);
 }
 
-static bool is_within(uint32_t value, uint32_t limit) {
-    return value + limit <= 2 * limit;
-}
-
-// The usual case, for as long as it lasts. Returns the number of samples taken.
-static size_t condition_quickly(hl_history *history, const int32_t *samples, size_t count,
-                                int16_t *out, int32_t *raw) {
-    int32_t offset = history->offset;
-    // Far from the limit, a sample near the offset can be neither a mark nor in need of clamping.
-    if (hl_abs(offset >> OFFSET_BITS) > HL_SAMPLE_LIMIT / 2) {
-        return 0;
-    }
-    size_t taken = 0;
-    for (; taken < count; taken++) {
-        const int32_t sample = samples[taken];
-        const uint32_t swing = (uint32_t)sample - (uint32_t)(offset >> OFFSET_BITS);
-        if (!is_within(swing, HL_SWING_LIMIT)) {
+// The usual case, in as many whole runs as it lasts. Each is checked once, at its end, and left to
+// be done again if it fails. Returns the number of samples taken.
+HL_APART static size_t condition_quickly(int32_t *offset, const int32_t *samples, size_t count,
+                                         int16_t *out, int32_t *raw) {
+    size_t left = count;
+    HL_UNROLL(1)
+    for (; left >= RUN; left -= RUN, samples += RUN, out += RUN, raw += RUN) {
+        uint32_t moved = (uint32_t)*offset;
+        uint32_t reach = 0;
+        HL_UNROLL(RUN)
+        for (size_t i = 0; i < RUN; i++) {
+            const int32_t sample = samples[i];
+            const uint32_t swing = (uint32_t)sample - (uint32_t)((int32_t)moved >> OFFSET_BITS);
+            reach |= swing + USUAL_SWING;
+            moved += swing;
+            raw[i] = sample;
+            out[i] = (int16_t)swing;
+        }
+        if (reach >= 2 * USUAL_SWING) {
             break;
         }
-        offset += (int32_t)swing;
-        out[taken] = (int16_t)swing;
-        raw[taken] = sample;
+        *offset = (int32_t)moved;
     }
-    history->offset = offset;
-    if (taken > 0) {
-        history->last_input = samples[taken - 1];
-    }
-    return taken;
+    return count - left;
+}
+
+// Far from the limit, a sample near the offset can be neither a mark nor in need of clamping.
+static bool may_be_quick(const hl_history *history) {
+    return history->gap_length == 0 &&
+           hl_is_within(history->offset >> OFFSET_BITS, HL_SAMPLE_LIMIT / 2);
 }
 
 size_t hl_history_push(hl_history *history, const int32_t *samples, size_t count) {
@@ -81,25 +92,22 @@ size_t hl_history_push(hl_history *history, const int32_t *samples, size_t count
     const size_t limit = count < room ? count : room;
     int16_t *out = &history->samples[history->head];
     int32_t *raw = &history->raw[filled];
-    uint8_t *flags = &history->flags[history->head / HL_BLOCK];
 
-    size_t taken = 0;
-    while (taken < limit && samples[taken] != HL_SAMPLE_END) {
-        if (filled + taken == 0) {
-            *flags = 0;
-        }
-        *flags &= (uint8_t)~HL_FLAG_EMPTY; // only the block's last sample can say so
-        size_t run = 0;
-        if (history->gap_length == 0) {
-            run = condition_quickly(history, &samples[taken], limit - taken, &out[taken],
-                                    &raw[taken]);
-        }
-        if (run == 0) {
-            out[taken] = condition_with_care(history, samples[taken], flags);
-            raw[taken] = history->last_input;
-            run = 1;
-        }
-        taken += run;
+    uint8_t flags = filled == 0 ? 0 : history->flags[history->head / HL_BLOCK];
+    size_t taken =
+        may_be_quick(history) ? condition_quickly(&history->offset, samples, limit, out, raw) : 0;
+    if (taken > 0) {
+        history->last_input = samples[taken - 1];
+    }
+    HL_UNROLL(1)
+    for (; taken < limit && samples[taken] != HL_SAMPLE_END; taken++) {
+        out[taken] = condition_with_care(history, samples[taken], &flags);
+        raw[taken] = history->last_input;
+    }
+    if (taken > 0) {
+        const bool is_empty = history->gap_length == HL_BLOCK; // only the last sample can say so
+        history->flags[history->head / HL_BLOCK] =
+            (flags & (uint8_t)~HL_FLAG_EMPTY) | (is_empty ? HL_FLAG_EMPTY : 0);
     }
     history->head = (uint16_t)((history->head + taken) % HL_HISTORY);
     history->now += (uint32_t)taken;
@@ -107,7 +115,12 @@ size_t hl_history_push(hl_history *history, const int32_t *samples, size_t count
 }
 
 static int32_t place_of(const hl_history *history, int32_t age) {
-    return (history->head + HL_HISTORY - age) % HL_HISTORY;
+    const int32_t place = history->head - age;
+    return place < 0 ? place + HL_HISTORY : place;
+}
+
+static size_t block_of(const hl_history *history, int32_t age) {
+    return (uint32_t)place_of(history, age) / HL_BLOCK;
 }
 
 void hl_history_read(const hl_history *history, uint32_t start, size_t count, int16_t *out) {
@@ -121,7 +134,7 @@ void hl_history_read(const hl_history *history, uint32_t start, size_t count, in
         } else {
             const int32_t place = place_of(history, age);
             run = hl_min(hl_min(left, age), HL_HISTORY - place);
-            arm_copy_q15(&history->samples[place], out, (uint32_t)run);
+            hl_copy(&history->samples[place], out, (size_t)run);
         }
         out += run;
         age -= run;
@@ -148,15 +161,15 @@ uint8_t hl_history_flags(const hl_history *history, uint32_t start, size_t count
     if (oldest > HL_HISTORY || newest < 1) {
         return HL_FLAG_GAP;
     }
-    uint8_t flags = history->flags[place_of(history, newest) / HL_BLOCK];
+    uint8_t flags = history->flags[block_of(history, newest)];
     for (int32_t age = oldest; age > newest; age -= HL_BLOCK) {
-        flags |= history->flags[place_of(history, age) / HL_BLOCK];
+        flags |= history->flags[block_of(history, age)];
     }
     return flags;
 }
 
 void hl_history_mark(hl_history *history, size_t blocks, uint8_t flag) {
     for (int32_t age = 1; age <= (int32_t)blocks; age++) {
-        history->flags[place_of(history, age * HL_BLOCK) / HL_BLOCK] |= flag;
+        history->flags[block_of(history, age * HL_BLOCK)] |= flag;
     }
 }

@@ -124,9 +124,8 @@ static bool row_sparse_is_valid(const subject *it) {
 static bool block_sparse_is_valid(const subject *it) {
     const hl_model_layer *layer = it->layer;
     const uint32_t block_rows = (uint32_t)layer->out_length * layer->per_row;
-    return layer->per_row <= SPARSE_WEIGHTS_MAX / HL_BLOCK_SIDE &&
-           layer->out_length % HL_BLOCK_SIDE == 0 && has_scale(it, SHIFT_MAX) &&
-           has_weights(it, block_rows, hl_block_row_size(layer)) &&
+    return layer->per_row <= HL_BLOCKS_A_ROW_MAX && layer->out_length % HL_BLOCK_SIDE == 0 &&
+           has_scale(it, SHIFT_MAX) && has_weights(it, block_rows, hl_block_row_size(layer)) &&
            has_columns(it, block_rows / HL_BLOCK_SIDE, layer->in_length / HL_BLOCK_SIDE) &&
            has_bias(it, layer->out_length, sizeof(int32_t));
 }

@@ -71,8 +71,8 @@ hl_status hl_monitor_configure(hl_monitor *monitor, const hl_settings *settings)
 
 // A QRS that a gap cuts into still counts; one that touches any other fault does not.
 static bool is_readable(const hl_history *history, uint32_t time) {
-    const uint8_t before = hl_history_flags(history, time - QRS_HALF_WIDTH, 1);
-    const uint8_t after = hl_history_flags(history, time + QRS_HALF_WIDTH, 1);
+    const uint8_t before = hl_history_flags_at(history, time - QRS_HALF_WIDTH);
+    const uint8_t after = hl_history_flags_at(history, time + QRS_HALF_WIDTH);
     return !((before | after) & FAULTS) && !(before & after & HL_FLAG_EMPTY);
 }
 
@@ -83,7 +83,7 @@ static void judge_block(hl_monitor *monitor, const hl_listener *to) {
     const uint32_t start = horizon - HL_BLOCK;
     const bool inside = recording->blocks > HL_DETECTOR_LAG / HL_BLOCK;
     const bool is_last = hl_elapsed(recording->end, horizon) > 0;
-    const uint8_t flags = inside && !is_last ? hl_history_flags(&recording->history, start, 1) : 0;
+    const uint8_t flags = inside && !is_last ? hl_history_flags_at(&recording->history, start) : 0;
     const bool unreadable = flags & (FAULTS | HL_FLAG_EMPTY);
 
     if (flags != 0) {
@@ -113,9 +113,11 @@ static void process_block(hl_monitor *monitor, const hl_listener *to) {
 // Pushes the last samples past the detector with a gap, then forgets everything but the time.
 static void end_recording(hl_monitor *monitor, const hl_listener *to) {
     hl_recording *recording = &monitor->recording;
-    const int32_t gap = HL_SAMPLE_GAP;
-    for (size_t i = 0; i < HL_DETECTOR_LAG + HL_BLOCK; i++) {
-        hl_history_push(&recording->history, &gap, 1);
+    static const int32_t gaps[] = {HL_SAMPLE_GAP, HL_SAMPLE_GAP, HL_SAMPLE_GAP, HL_SAMPLE_GAP,
+                                   HL_SAMPLE_GAP, HL_SAMPLE_GAP, HL_SAMPLE_GAP, HL_SAMPLE_GAP};
+    for (int32_t left = HL_DETECTOR_LAG + HL_BLOCK; left > 0;) {
+        const int32_t count = hl_min(left, sizeof gaps / sizeof *gaps);
+        left -= (int32_t)hl_history_push(&recording->history, gaps, (size_t)count);
         if (hl_history_at_block_end(&recording->history)) {
             process_block(monitor, to);
         }

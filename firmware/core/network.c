@@ -16,11 +16,11 @@ static void run_standardise(const hl_model_header *header, const hl_model_layer 
                             int16_t *values) {
     const int16_t *means = hl_model_array(header, layer->bias);
     const int16_t *gains = hl_model_array(header, layer->weights);
-    const int32_t multiplier = REDUCE_MULTIPLIER(layer->multiplier);
-    const int32_t shift = layer->shift;
+    const hl_rescaling rescaling = hl_rescaling_of(layer);
     const size_t length = layer->in_length;
+    HL_UNROLL(4)
     for (size_t i = 0; i < length; i++) {
-        values[i] = hl_rescale((values[i] - means[i]) * gains[i], multiplier, shift);
+        values[i] = hl_rescale((values[i] - means[i]) * gains[i], rescaling);
     }
 }
 
@@ -38,11 +38,9 @@ static void run_dense(const hl_model_header *header, const hl_model_layer *layer
                             hl_model_array(header, layer->bias), &out_dims, out);
 }
 
-// A dense layer is the case of one position. Values are stored channels last, so each window of a
-// convolution lies in one piece.
-static void run_dense_16(const hl_model_header *header, const hl_model_layer *layer, size_t rows,
-                         size_t columns, size_t step, const int16_t *in, int16_t *out) {
-    const hl_dense16 dense = {
+static inline hl_dense16 dense_16_of(const hl_model_header *header, const hl_model_layer *layer,
+                                     size_t rows, size_t columns) {
+    return (hl_dense16){
         .weights = hl_model_array(header, layer->weights),
         .bias = hl_model_array(header, layer->bias),
         .rows = rows,
@@ -50,11 +48,9 @@ static void run_dense_16(const hl_model_header *header, const hl_model_layer *la
         .multiplier = REDUCE_MULTIPLIER(layer->multiplier),
         .shift = HL_MULTIPLIER_BITS - layer->shift,
     };
-    for (size_t position = 0; position < layer->out_length / rows; position++) {
-        hl_dense16_run(&dense, &in[position * step], &out[position * rows]);
-    }
 }
 
+// Values are stored channels last, so each window lies in one piece, as a dense layer's inputs do.
 static void run_convolution(const hl_model_header *header, const hl_model_layer *layer,
                             int16_t *arena) {
     const hl_model_details *details = hl_model_array(header, layer->extra);
@@ -63,8 +59,12 @@ static void run_convolution(const hl_model_header *header, const hl_model_layer 
         return;
     }
     const size_t channels = details->in_channels;
-    run_dense_16(header, layer, details->out_channels, details->width * channels,
-                 details->stride * channels, &arena[layer->in_at], &arena[layer->out_at]);
+    const hl_dense16 dense =
+        dense_16_of(header, layer, details->out_channels, details->width * channels);
+    for (size_t position = 0; position < layer->out_length / dense.rows; position++) {
+        hl_dense16_run(&dense, &arena[layer->in_at + position * details->stride * channels],
+                       &arena[layer->out_at + position * dense.rows]);
+    }
 }
 
 // CMSIS-NN has no sparse kernel.
@@ -73,8 +73,7 @@ static void run_row_sparse(const hl_model_header *header, const hl_model_layer *
     const int8_t *weights = hl_model_array(header, layer->weights);
     const uint8_t *columns = hl_model_array(header, layer->extra);
     const int32_t *bias = hl_model_array(header, layer->bias);
-    const int32_t multiplier = REDUCE_MULTIPLIER(layer->multiplier);
-    const int32_t shift = layer->shift;
+    const hl_rescaling rescaling = hl_rescaling_of(layer);
     const size_t rows = layer->out_length;
     const size_t per_row = layer->per_row;
     for (size_t row = 0; row < rows; row++) {
@@ -82,7 +81,7 @@ static void run_row_sparse(const hl_model_header *header, const hl_model_layer *
         for (size_t i = 0; i < per_row; i++) {
             sum += *weights++ * in[*columns++];
         }
-        out[row] = hl_rescale(sum, multiplier, shift);
+        out[row] = hl_rescale(sum, rescaling);
     }
 }
 
@@ -103,58 +102,62 @@ static void run_centre(int16_t *values, size_t length) {
     }
 }
 
-static void run_layer(const hl_model_header *header, const hl_model_layer *layer, int16_t *arena) {
+// So that the compiler drops the kernels of the kinds that are not built.
+static inline bool is_kind(const hl_model_layer *layer, uint8_t kind) {
+    return hl_layer_is_built(kind) && layer->kind == kind;
+}
+
+HL_APART static void run_layer(const hl_model_header *header, const hl_model_layer *layer,
+                               int16_t *arena) {
     const int16_t *in = &arena[layer->in_at];
     int16_t *out = &arena[layer->out_at];
-    switch (layer->kind) {
-    case HL_LAYER_STANDARDISE:
+    if (is_kind(layer, HL_LAYER_STANDARDISE)) {
         run_standardise(header, layer, out);
-        break;
-    case HL_LAYER_DENSE:
+    } else if (is_kind(layer, HL_LAYER_DENSE)) {
         run_dense(header, layer, in, out);
-        break;
-    case HL_LAYER_DENSE_16:
-        run_dense_16(header, layer, layer->out_length, layer->in_length, 0, in, out);
-        break;
-    case HL_LAYER_ROW_SPARSE:
+    } else if (is_kind(layer, HL_LAYER_ROW_SPARSE)) {
         run_row_sparse(header, layer, in, out);
-        break;
-    case HL_LAYER_BLOCK_SPARSE:
-        hl_block_sparse_run(header, layer, in, out);
-        break;
-    case HL_LAYER_CONVOLUTION:
-        if (hl_layer_is_built(HL_LAYER_CONVOLUTION)) {
-            run_convolution(header, layer, arena);
-        }
-        break;
-    case HL_LAYER_MAX_POOL:
-        if (hl_layer_is_built(HL_LAYER_MAX_POOL)) {
-            hl_window_layer_run(header, layer, arena);
-        }
-        break;
-    case HL_LAYER_TANH:
+    } else if (is_kind(layer, HL_LAYER_CONVOLUTION)) {
+        run_convolution(header, layer, arena);
+    } else if (is_kind(layer, HL_LAYER_MAX_POOL)) {
+        hl_window_layer_run(header, layer, arena);
+    } else if (is_kind(layer, HL_LAYER_TANH)) {
         run_tanh(out, layer->out_length);
-        break;
-    case HL_LAYER_RELU:
+    } else if (is_kind(layer, HL_LAYER_RELU)) {
         arm_relu_q15(out, layer->out_length);
-        break;
-    case HL_LAYER_CENTRE:
+    } else if (is_kind(layer, HL_LAYER_CENTRE)) {
         run_centre(out, layer->out_length);
-        break;
     }
+}
+
+static bool is_relu_of(const hl_model_layer *next, const hl_model_layer *layer) {
+    return next->kind == HL_LAYER_RELU && next->out_at == layer->out_at &&
+           next->out_length == layer->out_length;
 }
 
 const int16_t *hl_network_run(const hl_model *model) {
     const hl_model_header *header = hl_model_header_of(model);
-    for (size_t i = 0; i < header->layer_count; i++) {
-        const hl_model_layer *layer = &hl_model_layers(header)[i];
-        if (layer->kind < HL_LAYER_NARROW) {
-            run_layer(header, layer, model->arena);
+    int16_t *const arena = model->arena;
+    const hl_model_layer *const end = hl_model_layers(header) + header->layer_count;
+    for (const hl_model_layer *layer = hl_model_layers(header); layer != end; layer++) {
+        // The first two kernels do a ReLU that follows them for nothing.
+        const bool rectifies = layer + 1 != end && is_relu_of(layer + 1, layer);
+        if (is_kind(layer, HL_LAYER_DENSE_16)) {
+            hl_dense16 dense = dense_16_of(header, layer, layer->out_length, layer->in_length);
+            dense.rectifies = rectifies;
+            hl_dense16_run(&dense, &arena[layer->in_at], &arena[layer->out_at]);
+            layer += rectifies;
+        } else if (is_kind(layer, HL_LAYER_BLOCK_SPARSE)) {
+            hl_block_sparse_run(header, layer, rectifies, &arena[layer->in_at],
+                                &arena[layer->out_at]);
+            layer += rectifies;
+        } else if (layer->kind < HL_LAYER_NARROW) {
+            run_layer(header, layer, arena);
         } else if (HL_8_BIT_LAYERS_ARE_BUILT) {
-            hl_int8_layer_run(header, layer, model->arena);
+            hl_int8_layer_run(header, layer, arena);
         }
     }
-    return &model->arena[header->output_at];
+    return &arena[header->output_at];
 }
 
 const int16_t *hl_network_infer(const hl_model *model, const hl_observer *observer, uint32_t time) {

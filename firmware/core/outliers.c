@@ -1,23 +1,22 @@
 #include "outliers.h"
 
-#include "fixed.h"
+#include "order.h"
+#include "vectors.h"
 
 #define GAMMA_DENOMINATOR 4
 
 static void measure_distances(const hl_shape *shapes, size_t count, uint16_t *distances) {
-    int16_t mean[HL_SHAPE_LENGTH];
-    for (size_t sample = 0; sample < HL_SHAPE_LENGTH; sample++) {
-        int32_t sum = 0;
-        for (size_t beat = 0; beat < count; beat++) {
-            sum += shapes[beat].samples[sample];
-        }
-        mean[sample] = (int16_t)(sum / (int32_t)count);
+    HL_IN_PAIRS int16_t mean[HL_SHAPE_LENGTH];
+    const int16_t *rows[HL_OUTLIER_GROUP_MAX];
+    for (size_t beat = 0; beat < count; beat++) {
+        rows[beat] = shapes[beat].samples;
     }
+    hl_mean_of(rows, count, HL_SHAPE_LENGTH, mean);
 
-    const hl_scale mean_norm = hl_invsqrt((uint64_t)hl_dot(mean, mean, HL_SHAPE_LENGTH));
+    const hl_scale mean_norm = hl_inverse_norm(mean, HL_SHAPE_LENGTH);
     for (size_t beat = 0; beat < count; beat++) {
         const int16_t *samples = shapes[beat].samples;
-        const hl_scale norm = hl_invsqrt((uint64_t)hl_dot(samples, samples, HL_SHAPE_LENGTH));
+        const hl_scale norm = hl_inverse_norm(samples, HL_SHAPE_LENGTH);
         const int16_t cosine = hl_cosine(hl_dot(samples, mean, HL_SHAPE_LENGTH), norm, mean_norm);
         distances[beat] = (uint16_t)(HL_Q14_ONE - cosine);
     }

@@ -16,9 +16,9 @@ void hl_peaks_envelope(hl_peaks *peaks, const hl_history *history,
 int32_t hl_peaks_find(hl_peaks *peaks, const hl_history *history, int32_t beat_level);
 
 // The dynamic threshold. It is low: it only spares the network most P and T waves.
-static inline bool hl_peak_may_be_beat(const hl_peak *peak, int32_t beat_level) {
+static inline bool hl_may_be_beat(int32_t height, int32_t beat_level) {
     const int32_t level_per_threshold = 7;
-    return peak->height * level_per_threshold >= beat_level;
+    return height * level_per_threshold >= beat_level;
 }
 
 // The queued peaks, oldest first.

@@ -1,5 +1,7 @@
 #include "report.h"
 
+#include <string.h>
+
 #include "af.h"
 #include "anomaly.h"
 #include "beat.h"
@@ -93,12 +95,14 @@ static uint32_t within_recording(const hl_recording *recording, uint32_t time) {
 void hl_report_peak(hl_monitor *monitor, const hl_peak *peak, const hl_listener *to) {
     hl_recording *recording = &monitor->recording;
     const hl_detector *detector = &recording->detector;
-    hl_beat next = {.likeness = peak->likeness,
-                    .sharpness = peak->sharpness,
-                    .logit = detector->beat_logit,
-                    .doubt = detector->doubt,
-                    .drifted = recording->drifted,
-                    .noisy = detector->noisy};
+    hl_beat next; // the shape is large, and need not be cleared or copied bytewise
+    memset(&next, 0, offsetof(hl_beat, shape));
+    next.likeness = peak->likeness;
+    next.sharpness = peak->sharpness;
+    next.logit = detector->beat_logit;
+    next.doubt = detector->doubt;
+    next.drifted = recording->drifted;
+    next.noisy = detector->noisy;
     hl_beat_measure(&next, &recording->polarity, &recording->history, peak->time);
     next.time = within_recording(recording, next.time);
     if (recording->unbroken) {
@@ -107,7 +111,8 @@ void hl_report_peak(hl_monitor *monitor, const hl_peak *peak, const hl_listener 
     recording->beat.next_interval = next.interval;
     release_beat(monitor, &next, to);
 
-    recording->beat = next;
+    memcpy(&recording->beat, &next, offsetof(hl_beat, shape));
+    hl_shape_copy(&next.shape, &recording->beat.shape);
     recording->has_beat = recording->waiting = recording->unbroken = true;
     recording->drifted = false;
     recording->last_sign_of_life = next.time;

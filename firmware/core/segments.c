@@ -2,24 +2,39 @@
 
 #include "beat.h"
 #include "cycle.h"
-#include "fixed.h"
 #include "model_format.h"
 #include "resample.h"
+#include "vectors.h"
 #include "waves.h"
 
 #define NORMALISED_BITS 11
+#define WORD_BITS 32
+#define MANTISSA_RAISE 4
 
 void hl_segment_normalise(int16_t *segment, size_t length) {
     const int32_t count = (int32_t)length;
-    int32_t sum = 0;
-    for (size_t i = 0; i < length; i++) {
-        sum += segment[i];
-    }
+    int32_t sum;
     // Both the deviation and each difference from the mean are kept `count` times too big, which
     // cancels, so that nothing is divided or rounded early.
-    const int64_t spread = count * hl_dot(segment, segment, length) - (int64_t)sum * sum;
-    const hl_scale inverse = hl_invsqrt((uint64_t)spread);
+    const int64_t squares = hl_moments(segment, length, &sum);
+    const hl_scale inverse = hl_invsqrt((uint64_t)(count * squares - (int64_t)sum * sum));
     const int32_t gain_shift = inverse.shift - NORMALISED_BITS;
+
+    // No value lies 64 deviations from the mean, so it can be raised until the result is a
+    // product's high word. Only a thousand values at full scale leave no room for that.
+    const int32_t raise = WORD_BITS - MANTISSA_RAISE - gain_shift;
+    if (raise >= 0) {
+        const uint32_t gain = (uint32_t)count << raise;
+        const uint32_t offset = (uint32_t)-sum << raise;
+        HL_UNROLL(16)
+        for (int16_t *value = segment; value != segment + length; value++) {
+            const int32_t raised = (int32_t)((uint32_t)*value * gain + offset);
+            *value =
+                hl_saturate16(hl_rounded_high_word(raised, inverse.mantissa << MANTISSA_RAISE));
+        }
+        return;
+    }
+    HL_UNROLL(1)
     for (size_t i = 0; i < length; i++) {
         const int64_t scaled = (int64_t)(segment[i] * count - sum) * inverse.mantissa;
         segment[i] = hl_saturate16((int32_t)hl_round_shift(scaled, gain_shift));

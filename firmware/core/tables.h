@@ -7,11 +7,14 @@
 #include <stdint.h>
 
 #define HL_TANH_ENTRIES 128
+#define HL_SPLINE_PHASE_BITS 6
+#define HL_SPLINE_BITS 14
 
 extern const int16_t hl_invsqrt_offsets[48];
 extern const int16_t hl_invsqrt_slopes[48];
 extern const int16_t hl_tanh_table[HL_TANH_ENTRIES];
 extern const uint8_t hl_log2_table[256];
+extern _Alignas(4) const int16_t hl_spline_table[256];
 extern const uint32_t hl_crc32_table[256];
 
 #endif

@@ -1,6 +1,7 @@
 """Each integer stage of the core, written again in NumPy."""
 
 import numpy as np
+from scipy.interpolate import CubicSpline
 
 from heartlock.codegen import filters, tables
 from heartlock.model.blob import Anchor, Filter
@@ -98,6 +99,31 @@ def envelope(signal):
 def shape(signal, r_peak):
     samples = filtered(signal, Filter.NOISE)[r_peak - 60 : r_peak + 100 : 2]
     return saturate(samples - divide(samples.sum(), len(samples)))
+
+
+def quick_shape(signal, r_peak):
+    start = r_peak - 60
+    means = signal[start - 72 : start + 232].reshape(-1, 8).sum(axis=1) >> 3
+    knots = np.convolve(means, filters.drift_taps(), "valid")[::2] >> 15
+    samples = filtered(signal, Filter.SHORT_LOW_PASS)[start : start + 160 : 2]
+    drift_sum = 8 * knots[:-1].sum() + divide(7 * (knots[-1] - knots[0]), 2)
+    drift = np.floor(np.interp(np.arange(80), np.arange(11) * 8, knots))
+    return saturate(samples - wide(drift) - divide(samples.sum() - drift_sum, 80))
+
+
+def cycle_in_floats(signal, r_peak, interval):
+    """With the sharp low-pass throughout, and an exact spline."""
+    smooth = filtered(signal, Filter.LOW_PASS).astype(float)
+    near, centre = np.arange(-24, 25), float(r_peak)
+    for _ in range(2):
+        times = round(centre) + near
+        energy = (smooth[times + 1] - smooth[times - 1]) ** 2 * (25**2 - near**2)
+        centre = energy @ times / energy.sum()
+    grid = np.concatenate([np.arange(-72, -20, 2), np.arange(-20, 24), np.arange(24, 107, 2)])
+    inside = np.clip(grid, -12, 12)
+    stretch = (interval / 200) ** np.where(grid < 0, 0.25, 0.5)
+    cycle = CubicSpline(np.arange(len(smooth)), smooth)(centre + inside + (grid - inside) * stretch)
+    return cycle - grid * (cycle[-8:].mean() - cycle[:8].mean()) / 164
 
 
 def outliers(shapes, gamma_quarters):

@@ -10,6 +10,7 @@ from heartlock import builds
 core = ctypes.CDLL(str(builds.native_library()))
 
 BLOCK = 40
+SHAPE = 80
 ROOM = 1 << 16  # more than any state struct
 
 
@@ -40,23 +41,48 @@ def log2(value):
     return core.hl_log2(c_int32(value))
 
 
+class Spread(ctypes.Structure):
+    _fields_ = (("sum", c_int32), ("size", c_int32), ("inverse_size", Scale))
+
+
 class Wave(ctypes.Structure):
-    _fields_ = (
-        ("values", ctypes.c_void_p),
-        ("length", c_size_t),
-        ("sum", c_int32),
-        ("size", c_int32),
-        ("inverse_size", Scale),
-    )
+    _fields_ = (("values", ctypes.c_void_p), ("length", c_size_t), ("spread", Spread))
 
 
-core.hl_wave_of.restype = Wave
+core.hl_spread_of.restype = Spread
 core.hl_correlation.restype = c_int16
 
 
 def correlation(a, b):
-    waves = [core.hl_wave_of(values.ctypes, c_size_t(len(values))) for values in (a, b)]
-    return core.hl_correlation(*map(ctypes.byref, waves))
+    def wave(values):
+        spread = core.hl_spread_of(values.ctypes, c_size_t(len(values)))
+        return ctypes.byref(Wave(values.ctypes.data, len(values), spread))
+
+    return core.hl_correlation(wave(a), wave(b))
+
+
+def sort(values):
+    result = np.array(values, np.int16)
+    core.hl_sort(result.ctypes, c_size_t(len(result)), result.ctypes)
+    return result.tolist()
+
+
+def latest_in_order(series, limit):
+    """After each value of the series."""
+    kept = np.zeros(limit, np.int16)
+    for count, value in enumerate(series):
+        sizes = c_size_t(min(count, limit)), c_size_t(limit)
+        oldest = series[count - limit] if count >= limit else 0
+        core.hl_sorted_update(kept.ctypes, *sizes, c_int16(oldest), c_int16(value))
+        yield kept[: count + 1].tolist()
+
+
+def interpolate(samples, positions):
+    """`positions` is a range, Q16."""
+    samples, out = np.array(samples, np.int16), np.zeros(len(positions), np.int16)
+    steps = positions.start, positions.step, c_size_t(len(out))
+    core.hl_interpolate(samples.ctypes, *steps, out.ctypes)
+    return out
 
 
 def normalise(segment):
@@ -96,6 +122,12 @@ class History:
         out = np.zeros(count, np.int16)
         span = (c_uint32(start), c_size_t(count), c_size_t(step))
         core.hl_bank_read(self.state.ctypes, int(band), *span, out.ctypes)
+        return out
+
+    def shape(self, r_peak, *, exactly=False):
+        out = np.zeros(SHAPE + 2, np.int16)  # its extremes come last
+        read = core.hl_shape_read_exactly if exactly else core.hl_shape_read
+        read(out.ctypes, self.state.ctypes, c_uint32(r_peak))
         return out
 
     def envelope(self):

@@ -55,3 +55,33 @@ def test_correlation_ignores_an_offset(offset):
     b += a
     expected = np.corrcoef(a, b)[0, 1]
     assert stages.correlation(a + offset, b + offset) / 16384 == pytest.approx(expected, abs=3e-3)
+
+
+def test_normalisation_of_the_longest_segment_at_full_scale():
+    segment = np.random.default_rng(0).choice([-32768, 32767], 3840)
+    assert np.array_equal(stages.normalise(segment), reference.normalise(segment))
+
+
+SERIES = st.lists(st.integers(-32768, 32767) | st.integers(0, 3), max_size=40)
+
+
+@given(SERIES)
+def test_sort(values):
+    assert stages.sort(values) == sorted(values)
+
+
+@given(SERIES, st.integers(1, 16))
+def test_the_latest_values_stay_in_order(series, limit):
+    expected = [sorted(series[: end + 1][-limit:]) for end in range(len(series))]
+    assert list(stages.latest_in_order(series, limit)) == expected
+
+
+def test_interpolation_keeps_the_samples_and_follows_a_wave_between_them():
+    def wave(times):
+        return 10_000 * np.sin(np.asarray(times) * 2 * np.pi * 10 / 250)
+
+    samples, one = np.rint(wave(range(40))), 1 << 16
+    assert np.array_equal(stages.interpolate(samples, range(one, 37 * one, one)), samples[1:37])
+    positions = range(one, 36 * one, 12_345)
+    error = stages.interpolate(samples, positions) - wave(np.array(positions) / one)
+    assert np.abs(error).max() < 25

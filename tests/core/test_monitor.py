@@ -79,7 +79,8 @@ def test_an_odd_beat_in_a_regular_rhythm_is_a_shape_anomaly():
     samples = rigs.synthetic(times, waves=waves)
     signal = reference.remove_offset(samples)
     found = rigs.beat_times(samples)
-    _, distances = reference.outliers([reference.shape(signal, time) for time in found[30:60]], 2)
+    shapes = [reference.quick_shape(signal, time) for time in found[30:60]]
+    _, distances = reference.outliers(shapes, 2)
 
     (anomaly,) = rigs.only(ShapeAnomaly, rigs.monitor(samples))
     assert anomaly == ShapeAnomaly(found[40], times[30], times[59], distances[10], beats=1)

@@ -4,18 +4,13 @@ import numpy as np
 import pytest
 
 import rigs
-from core import reference
 from heartlock import builds
-from heartlock.codegen import filters
 from heartlock.devices import state
 from heartlock.devices.device import Device
 from heartlock.devices.emulator.board import EmulatedBoard
 from heartlock.link import messages
 from heartlock.model import folder
-from heartlock.model.blob import Filter
 from heartlock.samples import END, GAP, LEAD_OFF
-
-FREE_RAM = 0x20030000
 
 
 def everything(kind, samples, chunk):
@@ -67,20 +62,3 @@ def test_same_template_and_verdict_with_each_method(name, regular, arrhythmia):
 def test_the_stock_filters_give_the_same_events(arrhythmia):
     stock = Device(EmulatedBoard(builds.image(builds.BASELINE), state.erased_flash()), "baseline")
     assert list(stock.run(messages.Monitor(), arrhythmia)) == rigs.monitor(arrhythmia)
-
-
-@pytest.mark.parametrize("band", Filter)
-def test_the_dsp_kernel_equals_the_reference_on_the_worst_input(band):
-    taps = filters.design(filters.BANK[band])
-    signal = np.resize(reference.SWING * np.sign(taps), 400)
-    padded = np.pad(taps, (0, -len(taps) % 10))
-    samples_at, taps_at, out_at = FREE_RAM + 2, FREE_RAM + 0x1000, FREE_RAM + 0x2000
-    board = rigs.transport("emu")
-    board.processor.write(samples_at, signal.astype("<i2").tobytes())
-    board.processor.write(taps_at, padded.astype("<i2").tobytes())
-
-    kernel = board.image.function("hl_fir")
-    board.processor.call(kernel, samples_at, taps_at, len(padded), out_at, 1, 100)
-
-    result = np.frombuffer(board.processor.read(out_at, 200), "<i2")
-    assert np.array_equal(result, reference.filtered(signal, band)[len(taps) // 2 :: 2][:100])

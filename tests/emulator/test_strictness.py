@@ -8,7 +8,7 @@ import pytest
 import rigs
 from heartlock.devices.device import Device
 from heartlock.devices.emulator.board import STORE_START
-from heartlock.devices.emulator.counter import InstructionCounter, Stage
+from heartlock.devices.emulator.counter import Stage, StageCounter
 from heartlock.devices.emulator.registers import ChipRuleError
 from heartlock.link import frames, messages
 
@@ -134,6 +134,7 @@ def test_counts_are_exact_through_loops_wide_instructions_and_it_blocks():
     )
     board = run(code)
     stage = Stage("test", "loop")
-    counter = InstructionCounter(board, {}, stage)
+    counter = StageCounter(board, {}, stage)
     board.processor.call(CODE, 1000)
-    assert counter.counts == {stage: 6 * 1000 + 1}
+    assert counter.take()[stage].instructions == 6 * 1000 + 1
+    assert counter.take() == {}

@@ -1,24 +1,37 @@
 #include "signal_pack.h"
 
+#include "hints.h"
+
 #define GROUP_BITS 7
 #define MORE (1U << GROUP_BITS)
 #define GROUPS_MAX 5
+#define SIGN_BIT 31
 
 size_t hl_chunk_add(hl_chunk *chunk, int32_t previous, const int32_t *samples, size_t count) {
     uint8_t *out = &chunk->bytes[chunk->size];
-    const uint8_t *const last_start = &chunk->bytes[HL_CHUNK_SIZE - GROUPS_MAX];
-    size_t taken = 0;
-    for (; taken < count && out <= last_start; taken++) {
-        const uint32_t difference = (uint32_t)samples[taken] - (uint32_t)previous;
-        previous = samples[taken];
-        uint32_t code = (int32_t)difference < 0 ? ~(difference << 1) : difference << 1;
-        for (; code >= MORE; code >>= GROUP_BITS) {
-            *out++ = (uint8_t)(code | MORE);
+    const int32_t *next = samples;
+    // Each pass takes as many as are sure to fit, so that it need not watch for the chunk's end.
+    for (;;) {
+        const size_t room = (size_t)(&chunk->bytes[HL_CHUNK_SIZE] - out) / GROUPS_MAX;
+        const size_t left = count - (size_t)(next - samples);
+        const int32_t *const end = next + (left < room ? left : room);
+        if (next == end) {
+            break;
         }
-        *out++ = (uint8_t)code;
+        HL_UNROLL(4)
+        while (next != end) {
+            const int32_t sample = *next++;
+            const int32_t difference = (int32_t)((uint32_t)sample - (uint32_t)previous);
+            previous = sample;
+            uint32_t code = (uint32_t)difference << 1 ^ (uint32_t)(difference >> SIGN_BIT);
+            for (; HL_RARELY(code >= MORE); code >>= GROUP_BITS) {
+                *out++ = (uint8_t)(code | MORE);
+            }
+            *out++ = (uint8_t)code;
+        }
     }
     chunk->size = (uint16_t)(out - chunk->bytes);
-    return taken;
+    return (size_t)(next - samples);
 }
 
 bool hl_chunk_next(hl_chunk_reader *reader, int32_t *sample) {

@@ -3,6 +3,10 @@
 #ifndef HEARTLOCK_STATE_H
 #define HEARTLOCK_STATE_H
 
+// For samples that are read in pairs. The kernels load several words at once, which faults unless
+// their address is a multiple of 4.
+#define HL_IN_PAIRS __attribute__((aligned(4)))
+
 // All work is done on blocks of this many samples, whatever the caller's chunks are.
 #define HL_BLOCK 40
 #define HL_HISTORY_BLOCKS 32
@@ -13,9 +17,13 @@
 #define HL_SMOOTHING_TAPS 11 // 88 ms, about one QRS
 #define HL_PEAKS_MAX 16
 #define HL_TEMPLATE_LENGTH 30
+#define HL_TEMPLATE_PADDED 32 // with zeros, for the FIR kernel
 #define HL_LEVEL_BEATS 7
 
 #define HL_SHAPE_LENGTH 80
+#define HL_SHAPE_TO_P_END 22
+#define HL_SHAPE_TO_QRS_END 48
+#define HL_SHAPE_TO_T_END 76
 #define HL_ANOMALY_BEATS 30
 #define HL_RHYTHM_RATES 3
 #define HL_FAMILIES 6
@@ -35,9 +43,22 @@
 #define HL_FEATURES_MAX 400
 #endif
 
+// The number `mantissa / 2^shift`.
 typedef struct {
-    int16_t samples[HL_HISTORY]; // microvolts, offset removed
-    int32_t raw[HL_BLOCK];       // the newest block as it came
+    int32_t mantissa;
+    int32_t shift;
+} hl_scale;
+
+// What a correlation needs to know of each side.
+typedef struct {
+    int32_t sum;
+    int32_t size; // the norm with the mean removed
+    hl_scale inverse_size;
+} hl_spread;
+
+typedef struct {
+    HL_IN_PAIRS int16_t samples[HL_HISTORY]; // microvolts, offset removed
+    int32_t raw[HL_BLOCK];                   // the newest block as it came
     uint8_t flags[HL_HISTORY_BLOCKS];
     uint32_t now;        // the time of the next sample
     uint16_t head;       // where that sample goes
@@ -54,6 +75,7 @@ typedef struct {
 typedef struct {
     hl_block_extremes blocks[HL_RAIL_BLOCKS];
     uint8_t next_block;
+    uint8_t looks_at_top;            // in all the blocks
     uint8_t flat_blocks, hum_blocks; // in a row, saturating
     uint8_t hum_after;               // blocks still to be marked after hum has ended
 } hl_faults;
@@ -69,9 +91,9 @@ typedef struct {
 } hl_peak;
 
 typedef struct {
-    int16_t slopes[HL_SMOOTHING_TAPS + HL_ENVELOPE_BLOCK];
+    HL_IN_PAIRS int16_t slopes[HL_ENVELOPE_BLOCK];
     int32_t slope_sum;
-    int16_t usual_slopes[HL_TEMPLATE_LENGTH];
+    HL_IN_PAIRS int16_t usual_slopes[HL_TEMPLATE_PADDED];
     int16_t last_filtered, last_height;
     int16_t rising_height, valley; // of the peak being formed; height 0 for none
     uint32_t rising_time;
@@ -80,8 +102,14 @@ typedef struct {
 } hl_peaks;
 
 typedef struct {
-    int16_t heights[HL_LEVEL_BEATS]; // of recent beats, newest first
-    int16_t intervals[HL_LEVEL_BEATS];
+    int16_t by_age[HL_LEVEL_BEATS]; // newest first
+    int16_t by_size[HL_LEVEL_BEATS];
+    uint8_t count;
+} hl_recent;
+
+typedef struct {
+    hl_recent heights; // of recent beats
+    hl_recent intervals;
     uint8_t beats;                 // how many heights are filled
     int16_t level, usual_interval; // the medians of those
     int16_t irregularity;
@@ -100,7 +128,7 @@ typedef struct {
 } hl_polarity;
 
 typedef struct {
-    int16_t samples[HL_SHAPE_LENGTH];
+    HL_IN_PAIRS int16_t samples[HL_SHAPE_LENGTH];
     int16_t highest, lowest;
 } hl_shape;
 
@@ -115,13 +143,14 @@ typedef struct {
     bool whole;          // no gap or clipping touches its shape
     bool noisy;
     bool trusted; // the signal was good from the beat before to this one
+    hl_spread qrs;
     hl_shape shape;
 } hl_beat;
 
-// Beats that look alike. All but the shape and the count are running means, Q8.
+// Beats that look alike. All but the shape, its QRS and the count are running means, Q8.
 typedef struct {
-    int16_t shape[HL_SHAPE_LENGTH];
-    int32_t size;  // the norm of its QRS
+    HL_IN_PAIRS int16_t shape[HL_SHAPE_TO_T_END];
+    hl_spread qrs;
     int16_t share; // of recent beats, Q14
     int16_t earliness, delay_after, sharpness, distance;
     uint8_t members; // saturating; 0 for a free place
@@ -130,6 +159,8 @@ typedef struct {
 
 typedef struct {
     int16_t intervals[HL_TIMING_BEATS]; // newest first
+    int16_t sorted[HL_TIMING_BEATS];
+    int16_t sorted_changes[HL_TIMING_BEATS - 1]; // from each interval to the next
     uint8_t count;
     int16_t slow_mean, held; // samples, Q4
 } hl_timing;
@@ -137,8 +168,9 @@ typedef struct {
 typedef struct {
     hl_timing timing;
     hl_family families[HL_FAMILIES];
-    int16_t previous[HL_SHAPE_LENGTH];
-    int16_t late_beats[HL_SHAPE_LENGTH]; // the running mean of usual beats that were not early
+    HL_IN_PAIRS int16_t previous[HL_SHAPE_TO_QRS_END];
+    int16_t late_beats[HL_SHAPE_TO_P_END]; // the running mean of usual beats that were not early
+    hl_spread previous_qrs;
     int16_t previous_distance, p_steadiness;
     uint16_t sinus_interval; // before the last N beat
     uint16_t run_interval;   // before the last beat if it was S, and otherwise 0
@@ -229,12 +261,21 @@ struct hl_monitor {
     hl_recording recording;
 };
 
+typedef struct {
+    int16_t between[HL_AUTH_POOL][HL_AUTH_POOL];
+    hl_scale inverse_norms[HL_AUTH_POOL];
+} hl_distances;
+
 // Beats that wait for the gate, oldest first.
 typedef struct {
-    hl_shape shapes[HL_AUTH_POOL];
-    int16_t inputs[HL_AUTH_POOL][HL_INPUTS_MAX];
+    union { // for one gate or the other
+        hl_shape shapes[HL_AUTH_POOL];
+        hl_distances distances;
+    };
+    HL_IN_PAIRS int16_t inputs[HL_AUTH_POOL][HL_INPUTS_MAX];
     uint32_t times[HL_AUTH_POOL];
     uint8_t count;
+    uint8_t measured; // how many have their distances
 } hl_pool;
 
 struct hl_auth {

@@ -51,10 +51,11 @@ def chosen_front_end() -> str:
 
 def compile_objects(cmsis: sources.Cmsis, front_end: str) -> list[Any]:
     stock_filters = env.GetProjectOption("custom_filters", "") == "stock"
+    own_flags = sources.WARNING_FLAGS + (["-DHL_STOCK_KERNELS"] if stock_filters else [])
     objects = []
     for file in sources.own_sources(PORT, front_end, stock_filters=stock_filters):
         target = BUILD / file.relative_to(sources.FIRMWARE).with_suffix(".o")
-        flags = env["CCFLAGS"] + sources.WARNING_FLAGS
+        flags = env["CCFLAGS"] + own_flags + sources.size_flags(file)
         objects += env.Object(str(target), str(file), CCFLAGS=flags)
     for file in cmsis.sources():
         flags = env["CCFLAGS"] + sources.KERNEL_FLAGS.get(file.name, [])

@@ -53,6 +53,8 @@ NN_KERNELS = [
 # LiteRT's reference kernels round once in a dense layer, and twice everywhere else.
 KERNEL_FLAGS = {"arm_nn_vec_mat_mult_t_s8.c": ["-DCMSIS_NN_USE_SINGLE_ROUNDING"]}
 
+_RARELY_RUN = ("layer_checks.c", "model.c", "waves.c")
+
 NATIVE = "native"
 FRONT_ENDS = ("ads1292r", "ad8232")
 
@@ -84,6 +86,12 @@ class Cmsis:
             self.core,
         ]
         return system_includes(folders)
+
+
+def size_flags(file: Path) -> list[str]:
+    """Only the signal path is worth the flash that unrolling every loop takes."""
+    is_rare = file.parent != FIRMWARE / "core" or file.name in _RARELY_RUN
+    return ["-fno-unroll-loops"] if is_rare else []
 
 
 def system_includes(folders: list[Path]) -> list[str]:

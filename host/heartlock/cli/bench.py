@@ -1,3 +1,4 @@
+import math
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -9,10 +10,13 @@ from heartlock.cli.output import Output
 from heartlock.errors import InputError
 
 if TYPE_CHECKING:
+    from heartlock.devices.emulator.cycles import Cost
     from heartlock.evaluation.bench import Measurement
     from heartlock.records.recording import Selection
 
 _DEFAULT_SECONDS = 60
+_NAME_WIDTH = 36
+_COLUMN_WIDTH = 11
 _HEADINGS = {
     "monitor": "Monitoring, per second of ECG",
     "storage": "Storing episodes, per second of ECG",
@@ -21,35 +25,62 @@ _HEADINGS = {
 }
 
 
-def _row(name: str, ours: int, baseline: int) -> str:
-    return f"{name:<36}{ours:>12,}{baseline:>12,}"
+def _row(name: str, ours: "Cost", baseline: "Cost") -> str:
+    figures = (ours.instructions, baseline.instructions, _limit(ours), ours.cycles, baseline.cycles)
+    return f"{name:<{_NAME_WIDTH}}" + "".join(f"{each:>{_COLUMN_WIDTH},}" for each in figures)
+
+
+def _limit(cost: "Cost") -> int:
+    """The instructions that its multiplies alone would take, at two to each."""
+    return math.ceil(cost.multiplies / 2)
+
+
+def _fields(ours: "Cost", baseline: "Cost") -> dict[str, int]:
+    return {
+        "instructions": ours.instructions,
+        "baseline_instructions": baseline.instructions,
+        "limit_instructions": _limit(ours),
+        "cycles": ours.cycles,
+        "baseline_cycles": baseline.cycles,
+    }
+
+
+def _print_heading(output: Output) -> None:
+    indent = " " * _NAME_WIDTH
+    output.text(
+        f"\n{indent}{'Instructions':>{3 * _COLUMN_WIDTH}}{'Cycles, estimated':>{2 * _COLUMN_WIDTH}}"
+    )
+    columns = ("Heartlock", "Baseline", "Limit", "Heartlock", "Baseline")
+    output.text(indent + "".join(f"{name:>{_COLUMN_WIDTH}}" for name in columns))
 
 
 def _print_stages(output: Output, ours: "Measurement", baseline: "Measurement") -> None:
-    our_counts = ours.per_second | ours.per_decision
-    baseline_counts = baseline.per_second | baseline.per_decision
+    from heartlock.devices.emulator.cycles import Cost
+
     for group, heading in _HEADINGS.items():
-        if ours.total(group):
+        if ours.stages(group):
             output.text(_row(heading, ours.total(group), baseline.total(group)))
-        for stage in (stage for stage in our_counts if stage.group == group):
-            counts = our_counts[stage], baseline_counts.get(stage, 0)
+        for stage, cost in ours.stages(group).items():
+            costs = cost, baseline.stages(group).get(stage, Cost())
             output.emit(
                 "stage",
-                _row(f"  {stage.name}", *counts),
+                _row(f"  {stage.name}", *costs),
                 group=group,
                 stage=stage.name,
                 per="decision" if stage in ours.per_decision else "second",
-                instructions=counts[0],
-                baseline_instructions=counts[1],
+                **_fields(*costs),
             )
 
 
 def _totals(measurement: "Measurement") -> dict[str, int | None]:
+    monitoring, deciding = measurement.total("monitor"), measurement.total("verify")
     return {
-        "monitor_instructions_per_second": measurement.total("monitor"),
-        "storage_instructions_per_second": measurement.total("storage"),
-        "link_instructions_per_second": measurement.total("link"),
-        "verify_instructions": measurement.total("verify") or None,
+        "monitor_instructions_per_second": monitoring.instructions,
+        "monitor_cycles_per_second": monitoring.cycles,
+        "storage_instructions_per_second": measurement.total("storage").instructions,
+        "link_instructions_per_second": measurement.total("link").instructions,
+        "verify_instructions": deciding.instructions or None,
+        "verify_cycles": deciding.cycles or None,
         "flash_bytes": measurement.flash_bytes,
         "ram_bytes": measurement.static_ram_bytes + measurement.stack_bytes,
         "stack_bytes": measurement.stack_bytes,
@@ -69,11 +100,11 @@ def command(
     selection: "Selection",
     output: Output,
 ) -> None:
-    """Count instructions by stage, beside stock CMSIS.
+    """Count instructions by stage, beside stock CMSIS and the limit of the multiplier.
 
     It uses the first minute of RECORD, or of the sample recording.
     """
-    from heartlock.evaluation import bench
+    from heartlock.evaluation import bench, fir_bench
     from heartlock.model import folder
     from heartlock.records import recording
 
@@ -83,12 +114,21 @@ def command(
         selection = replace(selection, duration=_DEFAULT_SECONDS)
     ecg = recording.read(record, selection)
     blobs = folder.load_all(models)
-    output.emit("device", "Device: emu (instructions are counted, not cycles)", device=device)
+    output.emit(
+        "device",
+        "Device: emu (instructions are counted; cycles are estimated from them)",
+        device=device,
+    )
     output.recording(ecg)
     ours, baseline = bench.compare(blobs, ecg.samples)
+    fir = fir_bench.compare()
 
-    output.text(f"\n{'':<36}{'Heartlock':>12}{'Baseline':>12}")
+    _print_heading(output)
     _print_stages(output, ours, baseline)
+    output.text(_row(f"A {fir_bench.TAPS}-tap FIR, per sample", *fir))
+    output.text(
+        "The limit is the multiplies that ran, at two an instruction and with nothing else."
+    )
     totals = _totals(ours)
     text = (
         f"\nThis bench build: flash {totals['flash_bytes']:,} bytes; RAM {totals['ram_bytes']:,}, "
@@ -107,6 +147,7 @@ def command(
         text,
         source="emulator",
         **totals,
+        fir=_fields(*fir),
         baseline=_totals(baseline),
         wearable=asdict(wearable) if wearable else None,
     )

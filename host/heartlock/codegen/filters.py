@@ -12,7 +12,9 @@ from heartlock.samples import RATE
 
 ORIGIN = "`make generate` from heartlock.codegen.filters"
 Q15_ONE = 1 << 15
-TAP_GROUP = 10  # the FIR kernel's HL_FIR_TAP_GROUP
+TAP_GROUP = 8  # the FIR kernel's HL_FIR_TAP_GROUP
+DRIFT_TAPS = 18
+DRIFT_BIN = 8
 
 
 @dataclass(frozen=True)
@@ -25,6 +27,7 @@ class Band:
     taps: int
     low_hz: float
     high_hz: float
+    window: str | tuple[str, float] = "hamming"
 
 
 # Each filter stops 50 and 60 Hz by itself, so none needs another to run before it.
@@ -36,20 +39,33 @@ BANK = {
     Filter.BAND_1_40: Band(177, 1, 40),
     Filter.BAND_5_50: Band(177, 5, 46.5),  # as near 50 Hz as it can go and still stop it
     Filter.LOW_PASS: Band(79, 0, 44.5),  # keeps the slow waves as they are
+    Filter.SHORT_LOW_PASS: Band(39, 0, 41, ("kaiser", 3.8)),  # the noise filter's top, nearly
 }
 
 
 def design(band: Band) -> NDArray[np.int64]:
     """Q15 taps. A band-pass's add up to exactly zero, so that no offset gets through."""
     if band.low_hz == 0:
-        low_pass = signal.firwin(band.taps, band.high_hz, fs=RATE)
+        low_pass = signal.firwin(band.taps, band.high_hz, window=band.window, fs=RATE)
         return np.asarray(np.rint(low_pass * Q15_ONE), np.int64)
-    taps = signal.firwin(band.taps, [band.low_hz, band.high_hz], pass_zero=False, fs=RATE)
+    taps = signal.firwin(
+        band.taps, [band.low_hz, band.high_hz], pass_zero=False, window=band.window, fs=RATE
+    )
     window = np.hamming(band.taps)
     taps -= taps.sum() * window / window.sum()
     rounded: NDArray[np.int64] = np.rint(taps * Q15_ONE).astype(np.int64)
     rounded[band.taps // 2] -= rounded.sum()
     return rounded
+
+
+def drift_taps() -> NDArray[np.int64]:
+    """What the noise filter takes away below 1 Hz, as Q15 taps on the means of bins of samples."""
+    noise = BANK[Filter.NOISE]
+    drift = design(Band(noise.taps, 0, noise.high_hz)) - design(noise)
+    first = (noise.taps - DRIFT_TAPS * DRIFT_BIN) // 2
+    bins = drift[first:][: DRIFT_TAPS * DRIFT_BIN].reshape(DRIFT_TAPS, DRIFT_BIN).sum(axis=1)
+    symmetric = bins + bins[::-1]
+    return np.asarray(np.rint(symmetric * Q15_ONE / symmetric.sum()), np.int64)
 
 
 def _padded_count(band: Band) -> int:
@@ -65,11 +81,14 @@ def header() -> str:
         f"typedef enum {{\n{names}\n    HL_FILTER_COUNT\n}} hl_filter;",
         f"#define HL_FILTER_TAPS_MAX {longest}",
         "typedef struct {\n"
-        "    const int16_t *taps; // Q15: 2 * delay + 1 symmetric ones, then zeros\n"
-        "    uint16_t padded_count;\n"
+        "    // Q15: 2 * delay + 1 symmetric ones, then zeros. The second set has a zero first.\n"
+        "    const int16_t *taps[2];\n"
         "    uint16_t delay;\n"
         "} hl_filter_taps;",
         "extern const hl_filter_taps hl_filters[HL_FILTER_COUNT];",
+        "// What the noise filter takes away below 1 Hz, from the means of bins of samples. Q15.\n"
+        f"#define HL_DRIFT_TAPS {DRIFT_TAPS}\n#define HL_DRIFT_BIN {DRIFT_BIN}\n"
+        "extern const int16_t hl_drift_taps[];",
     )
 
 
@@ -77,11 +96,15 @@ def source() -> str:
     arrays = []
     entries = []
     for name, band in BANK.items():
-        symbol = name.name.lower()
+        symbols = [name.name.lower(), f"{name.name.lower()}_late"]
         count = _padded_count(band)
-        taps = np.pad(design(band), (0, count - band.taps))
-        declaration = f"static _Alignas(4) const int16_t {symbol}[{count}]"
-        arrays.append(f"// {band.low_hz} to {band.high_hz} Hz\n{c_text.array(declaration, taps)}")
-        entries.append(f"    [HL_FILTER_{name.name}] = {{{symbol}, {count}, {band.taps // 2}}},")
+        arrays.append(f"// {band.low_hz} to {band.high_hz} Hz")
+        for zeros, symbol in enumerate(symbols):
+            taps = np.pad(design(band), (zeros, count - band.taps - zeros))
+            arrays.append(c_text.array(f"static _Alignas(4) const int16_t {symbol}[{count}]", taps))
+        fields = f"{{{', '.join(symbols)}}}, {band.taps // 2}"
+        entries.append(f"    [HL_FILTER_{name.name}] = {{{fields}}},")
     table = "\n".join(["const hl_filter_taps hl_filters[HL_FILTER_COUNT] = {", *entries, "};"])
-    return c_text.source_file(ORIGIN, '#include "filter_taps.h"', *arrays, table)
+    padded = np.pad(drift_taps(), (0, -DRIFT_TAPS % TAP_GROUP))
+    drift = c_text.array("_Alignas(4) const int16_t hl_drift_taps[]", padded)
+    return c_text.source_file(ORIGIN, '#include "filter_taps.h"', *arrays, table, drift)

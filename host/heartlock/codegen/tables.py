@@ -1,4 +1,4 @@
-"""The look-up tables behind INVSQRT, tanh, log2 and CRC-32."""
+"""The look-up tables behind INVSQRT, tanh, log2, interpolation and CRC-32."""
 
 import zlib
 
@@ -15,6 +15,8 @@ TANH_ENTRIES = 128
 TANH_STEP = 1 / 32
 TANH_ONE = 1 << 12
 LOG_ENTRIES = 256
+SPLINE_PHASE_BITS = 6
+SPLINE_BITS = 14
 CRC_MASK = 0xFFFFFFFF
 
 
@@ -40,6 +42,15 @@ def log2_table() -> NDArray[np.int64]:
     return np.asarray(np.rint(exact), np.int64)
 
 
+def spline_table() -> NDArray[np.int64]:
+    """Catmull and Rom's weights of four samples, Q14, at each phase between the middle two."""
+    phases = np.arange(1 << SPLINE_PHASE_BITS) / (1 << SPLINE_PHASE_BITS)
+    basis = np.array([[-1, 3, -3, 1], [2, -5, 4, -1], [-1, 0, 1, 0], [0, 2, 0, 0]]) / 2
+    weights = np.rint(np.vander(phases, len(basis)) @ basis * (1 << SPLINE_BITS)).astype(np.int64)
+    weights[:, 1] += (1 << SPLINE_BITS) - weights.sum(axis=1)  # so that a level stays exactly
+    return np.asarray(weights.ravel(), np.int64)
+
+
 def _crc32_table() -> list[str]:
     # Starting zlib from all ones cancels its own inversion, which leaves the bare table entry.
     return [f"0x{zlib.crc32(bytes([byte]), CRC_MASK) ^ CRC_MASK:08X}" for byte in range(256)]
@@ -47,18 +58,25 @@ def _crc32_table() -> list[str]:
 
 def _tables() -> dict[str, list[int] | list[str]]:
     offsets, slopes = invsqrt_segments()
+    spline = spline_table()
     return {
         f"const int16_t hl_invsqrt_offsets[{INVSQRT_SEGMENTS}]": offsets.tolist(),
         f"const int16_t hl_invsqrt_slopes[{INVSQRT_SEGMENTS}]": slopes.tolist(),
         "const int16_t hl_tanh_table[HL_TANH_ENTRIES]": tanh_table().tolist(),
         f"const uint8_t hl_log2_table[{LOG_ENTRIES}]": log2_table().tolist(),
+        f"_Alignas(4) const int16_t hl_spline_table[{len(spline)}]": spline.tolist(),
         "const uint32_t hl_crc32_table[256]": _crc32_table(),
     }
 
 
 def header() -> str:
     declarations = "\n".join(f"extern {declaration};" for declaration in _tables())
-    entries = f"#define HL_TANH_ENTRIES {TANH_ENTRIES}"
+    sizes = {
+        "TANH_ENTRIES": TANH_ENTRIES,
+        "SPLINE_PHASE_BITS": SPLINE_PHASE_BITS,
+        "SPLINE_BITS": SPLINE_BITS,
+    }
+    entries = "\n".join(f"#define HL_{name} {value}" for name, value in sizes.items())
     return c_text.header_file(ORIGIN, "HL_TABLES_H", entries, declarations)
 
 

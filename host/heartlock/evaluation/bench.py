@@ -1,6 +1,5 @@
 """Counts the firmware's instructions on the emulator, beside the stock-CMSIS baseline."""
 
-from collections import Counter
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -8,7 +7,8 @@ from heartlock import builds
 from heartlock.devices import state
 from heartlock.devices.device import Device
 from heartlock.devices.emulator.board import EmulatedBoard
-from heartlock.devices.emulator.counter import InstructionCounter, Stage
+from heartlock.devices.emulator.counter import Stage, StageCounter, total
+from heartlock.devices.emulator.cycles import Cost
 from heartlock.devices.emulator.image import Image
 from heartlock.devices.wearable import Wearable
 from heartlock.errors import DeviceError
@@ -57,17 +57,19 @@ _EVERYTHING_ELSE = Stage(LINK, "protocol")
 
 @dataclass(frozen=True)
 class Measurement:
-    per_second: dict[Stage, int]  # monitoring, storage and the link
-    per_decision: dict[Stage, int]  # empty if the recording gives no verdict
+    per_second: dict[Stage, Cost]  # monitoring, storage and the link
+    per_decision: dict[Stage, Cost]  # empty if the recording gives no verdict
     flash_bytes: int
     static_ram_bytes: int  # with as much of the arena as the models use
     stack_bytes: int
     events: list[Record]
     verdict: Verdict | None
 
-    def total(self, group: str) -> int:
-        counts = self.per_second | self.per_decision
-        return sum(count for stage, count in counts.items() if stage.group == group)
+    def stages(self, group: str) -> dict[Stage, Cost]:
+        return _in_groups(self.per_second | self.per_decision, {group})
+
+    def total(self, group: str) -> Cost:
+        return total(self.stages(group).values())
 
 
 @dataclass(frozen=True)
@@ -77,8 +79,12 @@ class Footprint:
     stack_bytes: int  # the deepest seen
 
 
-def _in_groups(counts: Counter[Stage], groups: set[str], divisor: float = 1) -> dict[Stage, int]:
-    return {stage: round(n / divisor) for stage, n in counts.items() if stage.group in groups}
+def _in_groups(costs: dict[Stage, Cost], groups: set[str], divisor: float = 1) -> dict[Stage, Cost]:
+    return {
+        stage: Cost(*(round(each / divisor) for each in cost))
+        for stage, cost in costs.items()
+        if stage.group in groups
+    }
 
 
 def _in_use(image: Path, models: list[bytes]) -> list[blob.Model]:
@@ -99,16 +105,15 @@ def measure(image: Path, models: list[bytes], samples: Samples) -> Measurement:
     device = Device(board, "emu")
     enrolled = device.enrol("bench", samples).outcome == Outcome.ACCEPTED
 
-    counts = InstructionCounter(board, STAGES, _EVERYTHING_ELSE).counts
+    counter = StageCounter(board, STAGES, _EVERYTHING_ELSE)
     events = list(device.run(Monitor(), samples))
-    per_second = _in_groups(counts, {MONITOR, STORAGE, LINK}, len(samples) / RATE)
+    per_second = _in_groups(counter.take(), {MONITOR, STORAGE, LINK}, len(samples) / RATE)
 
-    counts.clear()
     verdict = device.verify(samples) if enrolled else None
     decided = verdict is not None and verdict.outcome != Outcome.UNDECIDED
     return Measurement(
         per_second,
-        _in_groups(counts, {VERIFY}) if decided else {},
+        _in_groups(counter.take(), {VERIFY}) if decided else {},
         len(board.image.flash),
         board.image.static_ram_bytes + max(model.arena_bytes for model in _in_use(image, models)),
         board.stack_bytes(),

@@ -43,6 +43,7 @@ class Filter(IntEnum):
     BAND_1_40 = 4
     BAND_5_50 = 5
     LOW_PASS = 6
+    SHORT_LOW_PASS = 7
 
 
 class Anchor(IntEnum):

@@ -79,8 +79,9 @@ class Panel:
         """Of a decision that is made at its first step, counted on the emulator."""
         for subject in next(iter(self.groups.values()))[:_COSTING_TRIES]:
             samples = subject.enrolment[: _COSTING_SECONDS * RATE]
-            if count := bench.measure(builds.image(), [data], samples).total(bench.VERIFY):
-                return count
+            cost = bench.measure(builds.image(), [data], samples).total(bench.VERIFY)
+            if cost.instructions:
+                return cost.instructions
         return None
 
 

@@ -187,7 +187,7 @@ def _for_beats(request: Request, sources: Sources) -> tuple[Findings, Counter[st
             floats, outputs[:, [CLASSES.index(c) for c in request.classes]]
         )
     sample = recording.read(None, recording.Selection(duration=_COSTING_SECONDS)).samples
-    instructions = bench.measure(builds.image(), [data], sample).total(bench.MONITOR)
+    instructions = bench.measure(builds.image(), [data], sample).total(bench.MONITOR).instructions
     findings = Findings(data, agreement, instructions, {}, classes, len(beats.inputs))
     return findings, Counter(person.database for person in people for _ in person.records)
 

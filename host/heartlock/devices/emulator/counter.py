@@ -1,16 +1,14 @@
-"""Counts the instructions that the emulated processor runs, by stage of the firmware."""
+"""Counts what the emulated processor runs, by stage of the firmware."""
 
-from collections import Counter
-from collections.abc import Mapping
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 from unicorn import arm_const as arm
 
+from heartlock.devices.emulator.cycles import REFILL, Cost, block_costs
 from heartlock.devices.emulator.image import THUMB_BIT
 from heartlock.devices.emulator.machine import Machine
-
-# A Thumb instruction is 32 bits wide if its first halfword's high byte is at least this.
-_WIDE_FROM = 0xE8
 
 
 class Stage(NamedTuple):
@@ -18,33 +16,39 @@ class Stage(NamedTuple):
     name: str
 
 
-def _instructions_in(code: bytes) -> int:
-    count = position = 0
-    while position < len(code):
-        position += 4 if code[position + 1] >= _WIDE_FROM else 2
-        count += 1
-    return count
+def total(costs: Iterable[Cost]) -> Cost:
+    return Cost(*map(sum, zip(*costs, strict=True)))
 
 
-class InstructionCounter:
+class StageCounter:
     """A function's stage covers all that it calls, except functions with a stage of their own.
 
     It counts by basic block. Unicorn's per-instruction hook misses what an IT block skips.
     """
 
     def __init__(self, board: Machine, stages: Mapping[str, Stage], rest: Stage) -> None:
-        self.counts: Counter[Stage] = Counter()
-        self._read = board.processor.read
+        self._cost = block_costs(board.processor)
         self._entries = {
             board.image.function(name): stage
             for name, stage in stages.items()
             if name in board.image.symbols
         }
-        self._sizes: dict[tuple[int, int], int] = {}
+        # By stage, address, size, and whether a branch led there.
+        self._visits: Counter[tuple[Stage, int, int, bool]] = Counter()
         self._stage = rest
-        self._returns_to = -1
+        self._next_address = self._returns_to = -1
         self._callers: list[tuple[Stage, int]] = []
         board.watch_blocks(self._count_block)
+
+    def take(self) -> dict[Stage, Cost]:
+        """The costs since the last call, in the order in which the stages first ran."""
+        parts = defaultdict(list)
+        for (stage, address, size, has_jumped), visits in self._visits.items():
+            cost = self._cost(address, size)
+            cost = cost._replace(cycles=cost.cycles + REFILL * has_jumped)
+            parts[stage].append(Cost(*(visits * each for each in cost)))
+        self._visits.clear()
+        return {stage: total(costs) for stage, costs in parts.items()}
 
     def _count_block(self, cpu: Any, address: int, size: int, _: object) -> None:
         while address == self._returns_to:  # more than once after a tail call
@@ -53,7 +57,5 @@ class InstructionCounter:
             self._callers.append((self._stage, self._returns_to))
             self._stage = Stage(entered.group or self._stage.group, entered.name)
             self._returns_to = cpu.reg_read(arm.UC_ARM_REG_LR) & ~THUMB_BIT
-        block = (address, size)
-        if block not in self._sizes:
-            self._sizes[block] = _instructions_in(self._read(address, size))
-        self.counts[self._stage] += self._sizes[block]
+        self._visits[self._stage, address, size, address != self._next_address] += 1
+        self._next_address = address + size

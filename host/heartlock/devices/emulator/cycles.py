@@ -1,16 +1,19 @@
-"""Estimates the cycles that the emulated processor would take, from Arm's timing table.
+"""What a basic block costs: instructions, multiplies, and cycles from Arm's timing table.
 
-The sum is optimistic: it has no flash wait states, and no stall for an address just computed.
+The cycles are optimistic: no flash wait states, and no stall for an address just computed.
 """
 
-from typing import Any
+from collections.abc import Callable
+from functools import cache
+from typing import Any, NamedTuple
 
 import capstone
 from capstone import arm_const as arm
 
 from heartlock.devices.emulator.machine import Machine
+from heartlock.devices.emulator.processor import Processor
 
-_REFILL = 2
+REFILL = 2  # cycles after a branch that is taken
 _INTERRUPT = 12 + 10
 _DIVISION = 7  # it takes 2 to 12
 
@@ -23,9 +26,11 @@ _FIXED = {
     arm.ARM_INS_STRD: 3,
     arm.ARM_INS_SDIV: _DIVISION,
     arm.ARM_INS_UDIV: _DIVISION,
-    arm.ARM_INS_TBB: 6 - _REFILL,
-    arm.ARM_INS_TBH: 6 - _REFILL,
+    arm.ARM_INS_TBB: 6 - REFILL,
+    arm.ARM_INS_TBH: 6 - REFILL,
 }
+_DUAL_MULTIPLIES = ("smlad", "smlald", "smlsd", "smlsld", "smuad", "smusd")
+_MULTIPLIES = ("mul", "mla", "mls", "smul", "smla", "smml", "smmul", "umul", "umla", "umaal")
 
 
 def _cycles_of(instruction: Any, *, follows_load: bool) -> int:
@@ -41,16 +46,41 @@ def _cycles_of(instruction: Any, *, follows_load: bool) -> int:
     return _FIXED.get(kind, 1)
 
 
+def _multiplies_of(instruction: Any) -> int:
+    if instruction.mnemonic.startswith(_DUAL_MULTIPLIES):
+        return 2
+    return int(instruction.mnemonic.startswith(_MULTIPLIES))
+
+
+class Cost(NamedTuple):
+    instructions: int = 0
+    cycles: int = 0
+    multiplies: int = 0
+
+
+def block_costs(processor: Processor) -> Callable[[int, int], Cost]:
+    """A function from a block's address and size to its cost, which decodes each only once."""
+    decoder = capstone.Cs(capstone.CS_ARCH_ARM, capstone.CS_MODE_THUMB | capstone.CS_MODE_MCLASS)
+    decoder.detail = True
+
+    @cache
+    def cost(address: int, size: int) -> Cost:
+        instructions = list(decoder.disasm(processor.read(address, size), address))
+        cycles, follows_load = 0, False
+        for instruction in instructions:
+            cycles += _cycles_of(instruction, follows_load=follows_load)
+            follows_load = instruction.id in _LOADS
+        return Cost(len(instructions), cycles, sum(map(_multiplies_of, instructions)))
+
+    return cost
+
+
 class CycleCounter:
     """It counts by basic block, and adds the pipeline's refill wherever a branch is taken."""
 
     def __init__(self, board: Machine) -> None:
         self._processor = board.processor
-        self._decoder = capstone.Cs(
-            capstone.CS_ARCH_ARM, capstone.CS_MODE_THUMB | capstone.CS_MODE_MCLASS
-        )
-        self._decoder.detail = True
-        self._costs: dict[tuple[int, int], int] = {}
+        self._cost = block_costs(board.processor)
         self._in_blocks = -_INTERRUPT * board.processor.interrupts_taken
         self._next_address: int | None = None
         board.watch_blocks(self._count_block)
@@ -60,16 +90,6 @@ class CycleCounter:
         return self._in_blocks + _INTERRUPT * self._processor.interrupts_taken
 
     def _count_block(self, _cpu: Any, address: int, size: int, _: object) -> None:
-        block = (address, size)
-        if block not in self._costs:
-            self._costs[block] = self._cost(address, size)
         has_jumped = self._next_address not in (address, None)
-        self._in_blocks += self._costs[block] + _REFILL * has_jumped
+        self._in_blocks += self._cost(address, size).cycles + REFILL * has_jumped
         self._next_address = address + size
-
-    def _cost(self, address: int, size: int) -> int:
-        cycles, follows_load = 0, False
-        for instruction in self._decoder.disasm(self._processor.read(address, size), address):
-            cycles += _cycles_of(instruction, follows_load=follows_load)
-            follows_load = instruction.id in _LOADS
-        return cycles
