@@ -7,7 +7,8 @@ from heartlock.errors import InputError
 
 if find_spec("tensorflow") is None:
     raise InputError(
-        'This command needs TensorFlow. In the checkout, run: pip install -e ".[train]"'
+        "This command needs TensorFlow, the `train` extra. Install Heartlock again with it:\n"
+        'pip install ".[train]" in a clone, or "FILE.whl[train]" for a wheel.'
     )
 
 os.environ.setdefault("TF_CPP_MIN_LOG_LEVEL", "3")
