@@ -77,6 +77,7 @@ class Summary:
     beats: int
     classes: Mapping[str, int]
     heart_rate: float | None
+    median_heart_rate: float | None
     sdnn_ms: float | None
     rmssd_ms: float | None
     alarms: Mapping[str, int]

@@ -175,6 +175,7 @@ def test_real_exports_give_their_median_heart_rate(data, pattern, options, bpm):
     result = host("stream-ecg", path, "--device", "native", "--json", *options)
     rates = [beat["heart_rate"] for beat in result.events("beat")[1:]]
     assert np.median(rates) == pytest.approx(bpm, abs=1)
+    assert result.summary["median_heart_rate"] == pytest.approx(np.median(rates), abs=0.1)
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,6 @@
 """Puts the device's records into seconds and words, and counts them."""
 
+import statistics
 from collections import Counter
 
 from heartlock import events
@@ -26,6 +27,7 @@ class Totals:
         self._classes = Counter(dict.fromkeys(CLASSES, 0))
         self._episodes = Counter({kind.name.lower(): 0 for kind in EpisodeKind})
         self._alarms = Counter(rhythm=0, shape=0)
+        self._intervals: Counter[int] = Counter()
         self._qualities: list[messages.Quality] = []
         self._figures = messages.Summary(0, 0, 0, 0)
 
@@ -71,6 +73,7 @@ class Totals:
             beats=self._classes.total(),
             classes=dict(self._classes),
             heart_rate=round(figures.heart_rate / BPM_ONE, 1) or None,
+            median_heart_rate=self._median_heart_rate(),
             sdnn_ms=sdnn,
             rmssd_ms=rmssd,
             alarms=dict(self._alarms),
@@ -78,6 +81,11 @@ class Totals:
             quality_seconds={state.name.lower(): seconds for state, seconds in seconds_in.items()},
             locked=locked,
         )
+
+    def _median_heart_rate(self) -> float | None:
+        if not self._intervals:
+            return None
+        return round(_SAMPLES_A_MINUTE / statistics.median(self._intervals.elements()), 1)
 
     def _seconds(self, sample: int) -> float:
         return self._start + sample / RATE
@@ -87,4 +95,5 @@ class Totals:
         self._classes[label] += 1
         if not beat.interval:
             return events.Beat(time, label, None, None)
+        self._intervals[beat.interval] += 1
         return events.Beat(time, label, beat.interval / RATE, _SAMPLES_A_MINUTE / beat.interval)

@@ -62,6 +62,7 @@ def _summary_text(summary: events.Summary) -> str:
         f"Signal, seconds: {listed(summary.quality_seconds)}\n"
         f"Alarms: {listed(summary.alarms)}. Episodes: {listed(summary.episodes)}\n"
         f"Heart rate {with_unit(summary.heart_rate, 'bpm')}, "
+        f"median {with_unit(summary.median_heart_rate, 'bpm')}, "
         f"SDNN {with_unit(summary.sdnn_ms, 'ms')}, RMSSD {with_unit(summary.rmssd_ms, 'ms')}"
     )
 
