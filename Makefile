@@ -38,7 +38,7 @@ firmware: setup ## Build every environment in platformio.ini
 lint: $(VENV)/has-lint $(VENV)/has-train ## Check the style and the types
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/mypy host tools firmware/platform/builder
+	$(BIN)/mypy host tools examples/*.py firmware/platform/builder
 	$(BIN)/mypy -c "$$(cat firmware/platform/platform.py)"
 	$(BIN)/clang-format --dry-run --Werror $(C_FILES)
 
