@@ -99,9 +99,9 @@ HL_KERNEL static void run_byte_band(HL_ARGUMENT const band *rows) {
           "1:  ldm    r1!, {r4, r5}\n" ONE_BLOCK("r4", "r5") //
           "    ldr    pc, [sp, #28]\n"
 
-          "    .rept " HL_TEXT(HL_BLOCKS_A_ROW_MAX) " / 2\n"
-                                                    "    ldm.w  r1!, {r4-r7}\n" ONE_BLOCK(
-                                                        "r4", "r5") ONE_BLOCK("r6", "r7") //
+          HL_REPEAT(HL_BLOCKS_A_ROW_MAX / 2)          //
+          "    ldm.w  r1!, {r4-r7}\n"                 //
+          ONE_BLOCK("r4", "r5") ONE_BLOCK("r6", "r7") //
           "    .endr\n"
 
           "2:  ldm    sp, {r4-r9, pc}\n"

@@ -68,17 +68,17 @@ HL_KERNEL static void run_rows(HL_ARGUMENT const rows_job *job) {
           "    smlald r2, r3, r5, r7\n"
           "    bx     r11\n"
 
-          "    .rept " HL_TEXT(STEPS_MAX) "\n"
-                                          "    ldm.w  r0!, {r4-r7}\n"
-                                          "    ldm.w  r1!, {r8-r11}\n"
-                                          "    smlald r2, r3, r4, r8\n"
-                                          "    smlald r2, r3, r5, r9\n"
-                                          "    smlald r2, r3, r6, r10\n"
-                                          "    smlald r2, r3, r7, r11\n"
-                                          "    .endr\n"
+          HL_REPEAT(STEPS_MAX) //
+          "    ldm.w  r0!, {r4-r7}\n"
+          "    ldm.w  r1!, {r8-r11}\n"
+          "    smlald r2, r3, r4, r8\n"
+          "    smlald r2, r3, r5, r9\n"
+          "    smlald r2, r3, r6, r10\n"
+          "    smlald r2, r3, r7, r11\n"
+          "    .endr\n"
 
-                                          "3:  ldm    sp, {r4-r11, pc}\n"
-                                          "4:\n" FINISH_ROW("ssat r5, #16, r5\n") //
+          "3:  ldm    sp, {r4-r11, pc}\n"
+          "4:\n" FINISH_ROW("ssat r5, #16, r5\n") //
           "5:\n" FINISH_ROW("usat r5, #15, r5\n"));
 }
 

@@ -7,8 +7,12 @@
 
 #define HL_RARELY(condition) __builtin_expect(condition, 0)
 
-// Unrolls the loop that follows this many times.
+// Unrolls the loop that follows this many times, unless the build is for size.
+#ifdef __OPTIMIZE_SIZE__
+#define HL_UNROLL(times)
+#else
 #define HL_UNROLL(times) _Pragma(HL_TEXT(GCC unroll times))
+#endif
 #define HL_TEXT(value) HL_TEXT_AS_WRITTEN(value)
 #define HL_TEXT_AS_WRITTEN(value) #value
 

@@ -100,7 +100,10 @@ size_t hl_history_push(hl_history *history, const int32_t *samples, size_t count
         history->last_input = samples[taken - 1];
     }
     HL_UNROLL(1)
-    for (; taken < limit && samples[taken] != HL_SAMPLE_END; taken++) {
+    for (; taken < limit; taken++) {
+        if (samples[taken] == HL_SAMPLE_END) {
+            break;
+        }
         out[taken] = condition_with_care(history, samples[taken], &flags);
         raw[taken] = history->last_input;
     }

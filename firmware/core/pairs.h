@@ -50,8 +50,10 @@ static inline int16_t hl_second(hl_pair pair) {
 #endif
 
 // A function that is all assembly, because no compiler keeps to the order that the registers allow.
-// It finds its arguments where the calling convention puts them.
-#define HL_KERNEL __attribute__((naked, noinline))
+// It finds its arguments where the calling convention puts them. `adr` rounds the program counter
+// down to a word, so the function must start on one, which a build for size would not give it.
+#define HL_KERNEL __attribute__((naked, noinline, aligned(4)))
+#define HL_REPEAT(times) "    .rept " HL_TEXT(times) "\n" // up to .endr
 #define HL_ARGUMENT __attribute__((unused))
 
 static inline int32_t hl_multiply_add(hl_pair a, hl_pair b, int32_t sum) {
