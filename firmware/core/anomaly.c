@@ -9,7 +9,7 @@
 #define DISTANCE_MIN (HL_Q14_ONE / 4)
 
 // Noise makes a beat odd too, but also rough.
-#define ROUGHNESS_MAX (HL_ROUGHNESS_ONE / 80)
+#define ROUGHNESS_MAX (HL_ROUGHNESS_ONE / 88)
 
 bool hl_anomaly_add(hl_anomaly *anomaly, const hl_beat *beat, uint8_t gamma, hl_event *event) {
     hl_shape_copy(&beat->shape, &anomaly->shapes[anomaly->count]);
