@@ -4,6 +4,7 @@
 #include "model_format.h"
 #include "network.h"
 #include "segments.h"
+#include "shape.h"
 
 enum {
     NORMAL,
@@ -37,6 +38,10 @@ static bool continues_run(const hl_classifier *classifier, int32_t interval) {
     const int32_t change = hl_abs(interval - classifier->run_interval);
     return classifier->run_interval > 0 && 100 * change < RUN_TOLERANCE_PERCENT * interval &&
            100 * interval < RUN_EARLY_PERCENT * classifier->sinus_interval;
+}
+
+void hl_classifier_init(hl_classifier *classifier) {
+    classifier->previous_qrs = hl_qrs_spread(classifier->previous);
 }
 
 void hl_classify(hl_monitor *monitor, const hl_beat *next) {

@@ -4,6 +4,9 @@
 
 #include "heartlock.h"
 
+// On zeroed state. A flat wave's spread is not all zeros: its scale needs a valid shift.
+void hl_classifier_init(hl_classifier *classifier);
+
 // Labels the recording's latest beat. `next` is the one after it, or null if none came in time.
 void hl_classify(hl_monitor *monitor, const hl_beat *next);
 

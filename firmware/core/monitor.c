@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "af.h"
+#include "classifier.h"
 #include "detector.h"
 #include "faults.h"
 #include "fixed.h"
@@ -41,6 +42,7 @@ static bool suits(const hl_model *model, hl_task task) {
 static void start_recording(hl_recording *recording, uint32_t now) {
     memset(recording, 0, sizeof *recording);
     hl_history_init(&recording->history, now);
+    hl_classifier_init(&recording->classifier);
     recording->start = recording->end = recording->last_sign_of_life = now;
 }
 

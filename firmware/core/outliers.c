@@ -8,7 +8,8 @@
 static void measure_distances(const hl_shape *shapes, size_t count, uint16_t *distances) {
     HL_IN_PAIRS int16_t mean[HL_SHAPE_LENGTH];
     const int16_t *rows[HL_OUTLIER_GROUP_MAX];
-    for (size_t beat = 0; beat < count; beat++) {
+    rows[0] = shapes[0].samples; // apart, so that GCC sees that there is one
+    for (size_t beat = 1; beat < count; beat++) {
         rows[beat] = shapes[beat].samples;
     }
     hl_mean_of(rows, count, HL_SHAPE_LENGTH, mean);
