@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "fixed.h"
+#include "util/fixed_point.h"
 
 uint8_t hl_access_state(const hl_device *device) {
     const hl_store *store = &device->store;

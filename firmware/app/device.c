@@ -2,7 +2,7 @@
 
 #include "access.h"
 #include "enrol.h"
-#include "hints.h"
+#include "util/compiler.h"
 
 void hl_device_init(hl_device *device, const hl_port *port) {
     device->port = port;

@@ -1,9 +1,9 @@
 // Follows the monitor, and keeps a capture for each episode that it sees or suspects.
 #include "recorder.h"
 
-#include "fixed.h"
-#include "intervals.h"
 #include "recorder_limits.h"
+#include "util/fixed_point.h"
+#include "util/intervals.h"
 
 // Enough for the P wave of an anomaly's first beat, and the T wave of its last.
 #define BEAT_MARGIN (HL_SAMPLE_RATE / 2)

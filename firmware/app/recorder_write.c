@@ -1,7 +1,7 @@
 // Takes each capture to flash, a record at a time.
-#include "fixed.h"
 #include "recorder.h"
 #include "recorder_limits.h"
+#include "util/fixed_point.h"
 
 // By then every beat in a chunk has been reported.
 #define BEAT_DELAY (3 * HL_SAMPLE_RATE + HL_BLOCK)

@@ -2,8 +2,8 @@
 
 #include <string.h>
 
-#include "fixed.h"
 #include "heartlock.h"
+#include "util/fixed_point.h"
 
 _Static_assert((HL_TAPE_CHUNKS & (HL_TAPE_CHUNKS - 1)) == 0, "serial numbers wrap in step with it");
 

@@ -2,9 +2,9 @@
 // sample, with the fastest stock CMSIS-DSP kernel. Its outputs are the same integers.
 #include <string.h>
 
+#include "dsp/filter_bank.h"
 #include "dsp/filtering_functions.h"
-#include "filter_bank.h"
-#include "history.h"
+#include "dsp/sample_ring.h"
 
 // A power of two, so that it indexes by time, and longer than the history.
 #define OUTPUTS_KEPT 2048

@@ -1,6 +1,6 @@
 #include "ad8232.h"
 
-#include "fixed.h"
+#include "util/fixed_point.h"
 
 #define CODES 4096
 #define CODE_SHIFT 16

@@ -3,7 +3,7 @@
 #include <limits.h>
 #include <string.h>
 
-#include "fixed.h"
+#include "util/fixed_point.h"
 
 enum {
     COMMAND_RESET = 0x06,

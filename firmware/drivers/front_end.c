@@ -3,8 +3,8 @@
 #include <stdatomic.h>
 
 #include "commands.h"
-#include "fixed.h"
-#include "intervals.h"
+#include "util/fixed_point.h"
+#include "util/intervals.h"
 
 #define POWER_UP_MS 1000
 #define RETRY_MS 5000

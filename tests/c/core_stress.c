@@ -5,9 +5,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "crc32.h"
 #include "heartlock.h"
-#include "model_format.h"
+#include "nn/model_format.h"
+#include "util/crc32.h"
 
 #define SIGNAL_LENGTH (100 * HL_SAMPLE_RATE)
 #define CHUNK_MAX 97

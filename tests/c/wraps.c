@@ -5,9 +5,9 @@
 #include <string.h>
 
 #include "access.h"
-#include "crc32.h"
-#include "intervals.h"
 #include "rig/life.h"
+#include "util/crc32.h"
+#include "util/intervals.h"
 
 #define STEPS_MAX 128
 #define LIVES 12

@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "crc32.h"
+#include "util/crc32.h"
 
 // The code of a run of 254 bytes, the only one that no zero follows.
 #define LONGEST_RUN 0xFF

@@ -2,7 +2,7 @@
 #include <string.h>
 
 #include "archive_format.h"
-#include "fixed.h"
+#include "util/fixed_point.h"
 
 uint8_t hl_kind_on_wire(uint8_t kind) {
     return kind == HL_KIND_ANOMALY ? HL_SHAPE_ANOMALY_KIND : kind;

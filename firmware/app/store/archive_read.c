@@ -1,6 +1,6 @@
 // Finds stored episodes and their strips.
 #include "archive_format.h"
-#include "fixed.h"
+#include "util/fixed_point.h"
 
 // Null unless the record is a sound chunk.
 static const hl_chunk *chunk_in(const hl_record *record) {

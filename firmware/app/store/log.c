@@ -1,9 +1,9 @@
 // Reads a log, and appends to it.
 #include <string.h>
 
-#include "crc32.h"
-#include "fixed.h"
 #include "log_format.h"
+#include "util/crc32.h"
+#include "util/fixed_point.h"
 
 #define WORD 4U
 

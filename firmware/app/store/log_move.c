@@ -1,9 +1,9 @@
 // Opens new segments of a log, and retires old ones.
 #include <string.h>
 
-#include "crc32.h"
-#include "fixed.h"
 #include "log_format.h"
+#include "util/crc32.h"
+#include "util/fixed_point.h"
 
 static uint16_t segments_in_use(const hl_log *log) {
     uint16_t used = 0;

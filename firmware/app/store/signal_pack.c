@@ -1,6 +1,6 @@
 #include "signal_pack.h"
 
-#include "hints.h"
+#include "util/compiler.h"
 
 #define GROUP_BITS 7
 #define MORE (1U << GROUP_BITS)

@@ -6,6 +6,7 @@ from pathlib import Path
 from downloads import CMSIS_DSP, CMSIS_NN, fetch
 
 FIRMWARE = Path(__file__).resolve().parents[2]
+CORE = FIRMWARE / "core"
 
 COMMON_FLAGS = ["-std=c11", "-O2", "-g", "-ffunction-sections", "-fdata-sections"]
 WARNING_FLAGS = [
@@ -53,14 +54,14 @@ NN_KERNELS = [
 # LiteRT's reference kernels round once in a dense layer, and twice everywhere else.
 KERNEL_FLAGS = {"arm_nn_vec_mat_mult_t_s8.c": ["-DCMSIS_NN_USE_SINGLE_ROUNDING"]}
 
-_RARELY_RUN = ("layer_checks.c", "model.c", "waves.c")
+_RARELY_RUN = ("layer_checks.c", "model.c", "delineation.c")
 
 NATIVE = "native"
 FRONT_ENDS = ("ads1292r", "ad8232")
 
 DRIVERS = FIRMWARE / "drivers"
 _APP = [FIRMWARE / "app" / name for name in ("", "commands", "link", "store")]
-OWN_INCLUDES = [FIRMWARE / "core" / "include", FIRMWARE / "core", *_APP, DRIVERS]
+OWN_INCLUDES = [CORE / "include", CORE, *_APP, DRIVERS]
 
 
 @dataclass(frozen=True)
@@ -90,7 +91,7 @@ class Cmsis:
 
 def size_flags(file: Path) -> list[str]:
     """Only the signal path is worth the flash that unrolling every loop takes."""
-    is_rare = file.parent != FIRMWARE / "core" or file.name in _RARELY_RUN
+    is_rare = not file.is_relative_to(CORE) or file.name in _RARELY_RUN
     return ["-fno-unroll-loops"] if is_rare else []
 
 
@@ -105,13 +106,12 @@ def _c_files(folders: list[Path]) -> list[Path]:
 
 def portable_sources(*, is_wearable: bool) -> list[Path]:
     """The core and the app. A wearable gets none of the code that takes samples from a host."""
-    return _c_files([FIRMWARE / "core", *_APP, _APP[0] / ("wearable" if is_wearable else "bench")])
+    return core_sources() + _c_files([*_APP, _APP[0] / ("wearable" if is_wearable else "bench")])
 
 
 def core_sources() -> list[Path]:
     """For a program that brings its own app."""
-    core = FIRMWARE / "core"
-    return [file for file in portable_sources(is_wearable=False) if file.is_relative_to(core)]
+    return sorted(CORE.glob("*/*.c"))
 
 
 def port_folders(port: str) -> list[Path]:
@@ -126,7 +126,7 @@ def own_sources(port: str, front_end: str = "", *, stock_filters: bool = False) 
         files += [DRIVERS / "front_end.c", DRIVERS / f"{front_end}.c"]
         files.append(FIRMWARE / "ports" / port / "front_ends" / f"{front_end}_bus.c")
     if stock_filters:
-        files.remove(FIRMWARE / "core" / "filter_bank.c")
+        files.remove(CORE / "dsp" / "filter_bank.c")
         files.append(FIRMWARE / "baseline" / "stock_filter_bank.c")
     return files
 

@@ -1,7 +1,7 @@
 #include "fault.h"
 
 #include "cortex_m.h"
-#include "crc32.h"
+#include "util/crc32.h"
 
 // What the processor pushes when it takes an exception.
 typedef struct {

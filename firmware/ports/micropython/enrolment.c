@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "crc32.h"
+#include "util/crc32.h"
 
 #define MAGIC 0x4E454C48 // "HLEN"
 #define VERSION 1

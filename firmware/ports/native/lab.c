@@ -2,12 +2,12 @@
 // heartlock.devices.lab is its only caller.
 #include <string.h>
 
-#include "decision.h"
+#include "auth/decision.h"
 #include "heartlock.h"
 #include "models.h"
-#include "network.h"
-#include "segments.h"
-#include "waves.h"
+#include "morphology/delineation.h"
+#include "morphology/model_inputs.h"
+#include "nn/network.h"
 
 // The model under study, and the built-in ones that do the other tasks.
 typedef struct {

@@ -107,4 +107,4 @@ def source() -> str:
     table = "\n".join(["const hl_filter_taps hl_filters[HL_FILTER_COUNT] = {", *entries, "};"])
     padded = np.pad(drift_taps(), (0, -DRIFT_TAPS % TAP_GROUP))
     drift = c_text.array("_Alignas(4) const int16_t hl_drift_taps[]", padded)
-    return c_text.source_file(ORIGIN, '#include "filter_taps.h"', *arrays, table, drift)
+    return c_text.source_file(ORIGIN, '#include "dsp/filter_taps.h"', *arrays, table, drift)

@@ -82,4 +82,4 @@ def header() -> str:
 
 def source() -> str:
     arrays = [c_text.array(declaration, values) for declaration, values in _tables().items()]
-    return c_text.source_file(ORIGIN, '#include "tables.h"', *arrays)
+    return c_text.source_file(ORIGIN, '#include "util/tables.h"', *arrays)

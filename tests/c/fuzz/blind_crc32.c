@@ -1,5 +1,5 @@
 // Takes the place of the core's CRC, which no fuzzer would ever get past.
-#include "crc32.h"
+#include "util/crc32.h"
 
 uint32_t hl_crc32(const void *data, size_t size) {
     (void)data, (void)size;

@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "heartlock.h"
-#include "network.h"
+#include "nn/network.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 

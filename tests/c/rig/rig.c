@@ -5,7 +5,7 @@
 #include <string.h>
 
 #include "commands.h"
-#include "intervals.h"
+#include "util/intervals.h"
 
 #define STEPS_MAX 100000
 #define SAMPLES_MAX 200000

@@ -1,0 +1,167 @@
+// Collects valid beats and averages their features.
+//
+// Beats wait in a pool, because a bad one shows only against its neighbours. The model's gate picks
+// the valid ones, and the network runs once on each group of those.
+#include <string.h>
+
+#include "auth/beat_selection.h"
+#include "dsp/resample.h"
+#include "heartlock.h"
+#include "morphology/beat_shape.h"
+#include "morphology/model_inputs.h"
+#include "nn/model_format.h"
+#include "nn/network.h"
+#include "util/vectors.h"
+
+void hl_auth_begin(hl_auth *auth, const hl_model *model, uint8_t beats) {
+    memset(auth->sums, 0, model->output_length * sizeof *auth->sums);
+    auth->model = model;
+    auth->observer = (hl_observer){0};
+    auth->pool.count = auth->pool.measured = 0;
+    auth->group_time = 0;
+    auth->has_second = false;
+    auth->valid = 0;
+    auth->wanted = beats;
+}
+
+static const hl_model_input *first_input(const hl_auth *auth) {
+    return hl_model_inputs(hl_model_header_of(auth->model));
+}
+
+// Pieces are joined end to end, and whole beats are averaged.
+static void fill_inputs(const hl_auth *auth, const uint8_t *members, int32_t count) {
+    const size_t length = hl_model_beat_length(auth->model);
+    int16_t *arena = auth->model->arena;
+    if (hl_form_is_piece(first_input(auth)->form)) {
+        for (size_t i = 0; i < (size_t)count; i++) {
+            hl_copy(auth->pool.inputs[members[i]], &arena[i * length], length);
+        }
+        hl_segment_normalise(arena, (size_t)count * length);
+        return;
+    }
+    const int16_t *rows[HL_AUTH_POOL];
+    for (int32_t i = 0; i < count; i++) {
+        rows[i] = auth->pool.inputs[members[i]];
+    }
+    hl_mean_of(rows, (size_t)count, length, arena);
+    if (count > 1) {
+        hl_segments_normalise_again(auth->model, arena);
+    }
+}
+
+static void run_group(hl_auth *auth, const uint8_t *members, uint8_t count) {
+    fill_inputs(auth, members, count);
+    auth->group_time = auth->pool.times[members[0]];
+    const int16_t *features = hl_network_infer(auth->model, &auth->observer, auth->group_time);
+    for (size_t i = 0; i < auth->model->output_length; i++) {
+        auth->sums[i] += features[i] * count;
+    }
+    auth->valid = (uint8_t)hl_min(auth->valid + count, UINT8_MAX);
+}
+
+static void run_valid(hl_auth *auth, uint32_t valid) {
+    const uint8_t group = hl_model_decision_of(auth->model)->group;
+    uint8_t members[HL_AUTH_POOL];
+    uint8_t count = 0;
+    for (uint8_t i = 0; i < auth->pool.count && auth->valid < auth->wanted; i++) {
+        if (valid & 1U << i) {
+            members[count++] = i;
+        }
+        if (count == group) {
+            run_group(auth, members, count);
+            count = 0;
+        }
+    }
+    if (count > 0) {
+        run_group(auth, members, count);
+    }
+}
+
+// The outlier gate spends all or none, so no shape has to move.
+static void remove_spent(hl_pool *pool, uint32_t spent, size_t length) {
+    uint8_t kept = 0;
+    for (size_t i = 0; i < pool->count; i++) {
+        if (spent & 1U << i) {
+            continue;
+        }
+        if (kept != i) {
+            pool->times[kept] = pool->times[i];
+            hl_copy(pool->inputs[i], pool->inputs[kept], length);
+        }
+        kept++;
+    }
+    pool->measured = kept == pool->count ? pool->measured : 0;
+    pool->count = kept;
+}
+
+static void take_valid(hl_auth *auth, bool is_last) {
+    while (auth->valid < auth->wanted && auth->pool.count > 0) {
+        const size_t missing = (size_t)(auth->wanted - auth->valid);
+        const hl_choice choice = hl_gate_choose(auth->model, &auth->pool, missing, is_last);
+        run_valid(auth, choice.valid);
+        remove_spent(&auth->pool, choice.spent, hl_model_beat_length(auth->model));
+        if (!is_last || choice.spent == 0) {
+            return;
+        }
+    }
+}
+
+// Takes the recording's whole seconds, up to the one that holds this beat. The beats only say that
+// there is a signal; a second without one starts the group again.
+static void add_seconds(hl_auth *auth, const hl_recording *recording) {
+    const hl_beat *beat = &recording->beat;
+    const int32_t behind = hl_elapsed(auth->next_second, beat->time);
+    if (!auth->has_second || beat->noisy || hl_abs(behind) > HL_HISTORY) {
+        const uint32_t phase = (beat->time - recording->start) % HL_SAMPLE_RATE;
+        auth->next_second = beat->time - phase + HL_SAMPLE_RATE;
+        auth->has_second = true;
+        auth->pool.count = auth->pool.measured = 0;
+    }
+    hl_pool *pool = &auth->pool;
+    while (hl_elapsed(auth->next_second, beat->time) >= 0 && auth->valid < auth->wanted) {
+        pool->times[pool->count] = auth->next_second;
+        const bool is_whole = hl_resample(
+            &recording->history, (hl_filter)first_input(auth)->filter, auth->next_second,
+            HL_SAMPLE_RATE, hl_model_beat_length(auth->model), pool->inputs[pool->count]);
+        pool->count = is_whole ? (uint8_t)(pool->count + 1) : 0;
+        pool->measured = is_whole ? pool->measured : 0;
+        auth->next_second += HL_SAMPLE_RATE;
+        take_valid(auth, false);
+    }
+}
+
+bool hl_auth_add_beat(hl_auth *auth, const hl_monitor *monitor) {
+    const hl_recording *recording = &monitor->recording;
+    const hl_beat *beat = &recording->beat;
+    hl_pool *pool = &auth->pool;
+    if (auth->valid >= auth->wanted) {
+        return true;
+    }
+    if (first_input(auth)->form == HL_FORM_SECONDS) {
+        add_seconds(auth, recording);
+    } else if (hl_gate_admits(auth->model, beat) &&
+               hl_segments_cut(auth->model, &recording->history, beat, pool->inputs[pool->count])) {
+        if (hl_model_decision_of(auth->model)->gate == HL_GATE_OUTLIERS) {
+            hl_shape_read_exactly(&pool->shapes[pool->count], &recording->history, beat->time);
+        }
+        pool->times[pool->count++] = beat->time;
+        take_valid(auth, false);
+    }
+    return auth->valid >= auth->wanted;
+}
+
+uint8_t hl_auth_finish(hl_auth *auth, int16_t *features) {
+    take_valid(auth, true);
+    const int32_t beats = hl_max(auth->valid, 1);
+    for (size_t i = 0; i < auth->model->output_length; i++) {
+        features[i] = (int16_t)(auth->sums[i] / beats);
+    }
+    return auth->valid;
+}
+
+int16_t hl_auth_score(const hl_model *model, const int16_t *first, const int16_t *second) {
+    const size_t length = model->output_length;
+    const hl_scale first_norm = hl_inverse_norm(first, length);
+    const hl_scale second_norm = hl_inverse_norm(second, length);
+    return hl_cosine(hl_dot(first, second, length), first_norm, second_norm);
+}

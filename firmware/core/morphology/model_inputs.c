@@ -1,0 +1,109 @@
+#include "morphology/model_inputs.h"
+
+#include "dsp/resample.h"
+#include "morphology/delineation.h"
+#include "morphology/r_peak.h"
+#include "morphology/rate_normalised_beat.h"
+#include "nn/model_format.h"
+#include "util/vectors.h"
+
+#define NORMALISED_BITS 11
+#define WORD_BITS 32
+#define MANTISSA_RAISE 4
+
+void hl_segment_normalise(int16_t *segment, size_t length) {
+    const int32_t count = (int32_t)length;
+    int32_t sum;
+    // Both the deviation and each difference from the mean are kept `count` times too big, which
+    // cancels, so that nothing is divided or rounded early.
+    const int64_t squares = hl_moments(segment, length, &sum);
+    const hl_scale inverse = hl_invsqrt((uint64_t)(count * squares - (int64_t)sum * sum));
+    const int32_t gain_shift = inverse.shift - NORMALISED_BITS;
+
+    // No value lies 64 deviations from the mean, so it can be raised until the result is a
+    // product's high word. Only a thousand values at full scale leave no room for that.
+    const int32_t raise = WORD_BITS - MANTISSA_RAISE - gain_shift;
+    if (raise >= 0) {
+        const uint32_t gain = (uint32_t)count << raise;
+        const uint32_t offset = (uint32_t)-sum << raise;
+        HL_UNROLL(16)
+        for (int16_t *value = segment; value != segment + length; value++) {
+            const int32_t raised = (int32_t)((uint32_t)*value * gain + offset);
+            *value =
+                hl_saturate16(hl_rounded_high_word(raised, inverse.mantissa << MANTISSA_RAISE));
+        }
+        return;
+    }
+    HL_UNROLL(1)
+    for (size_t i = 0; i < length; i++) {
+        const int64_t scaled = (int64_t)(segment[i] * count - sum) * inverse.mantissa;
+        segment[i] = hl_saturate16((int32_t)hl_round_shift(scaled, gain_shift));
+    }
+}
+
+// `first` is the time of the first sample, from R. Where an interval is unknown, all is kept.
+static void keep_between_midpoints(int16_t *segment, int32_t length, int32_t first,
+                                   const hl_beat *beat) {
+    for (int32_t i = 0; i < length; i++) {
+        const int32_t interval = first + i < 0 ? beat->interval : beat->next_interval;
+        if (interval > 0 && 2 * hl_abs(first + i) > interval) {
+            segment[i] = 0;
+        }
+    }
+}
+
+static void cut_segment(const hl_model_input *input, const hl_history *history, const hl_beat *beat,
+                        int16_t *out) {
+    const uint32_t anchor =
+        input->anchor == HL_ANCHOR_Q ? hl_beat_q_point(beat, history) : beat->time;
+    const uint32_t start = hl_time_plus(anchor, input->start);
+    hl_read_filtered(history, (hl_filter)input->filter, start, input->length, out);
+    if (input->form == HL_FORM_NORMALISED) {
+        hl_segment_normalise(out, input->length);
+    } else if (input->form == HL_FORM_MIDPOINTS) {
+        keep_between_midpoints(out, input->length, hl_elapsed(beat->time, start), beat);
+    }
+}
+
+static bool cut_piece(const hl_model_input *input, const hl_history *history, const hl_beat *beat,
+                      size_t length, int16_t *out) {
+    int32_t first = 0;
+    int32_t last = beat->next_interval;
+    if (input->form == HL_FORM_P_TO_T) {
+        const hl_waves waves = hl_waves_find(history, beat);
+        first = waves.p.peak;
+        last = waves.t.peak;
+    }
+    const uint32_t start = hl_time_plus(beat->time, first);
+    return hl_resample(history, (hl_filter)input->filter, start, last - first, length, out);
+}
+
+bool hl_segments_cut(const hl_model *model, const hl_history *history, const hl_beat *beat,
+                     int16_t *out) {
+    const hl_model_header *header = hl_model_header_of(model);
+    for (size_t i = 0; i < header->input_count; i++) {
+        const hl_model_input *input = &hl_model_inputs(header)[i];
+        if (hl_form_is_piece(input->form)) {
+            return cut_piece(input, history, beat, hl_model_beat_length(model), out);
+        }
+        if (input->form == HL_FORM_CYCLE) {
+            hl_cycle_cut(history, (hl_filter)input->filter, beat, out);
+            hl_segment_normalise(out, input->length);
+        } else {
+            cut_segment(input, history, beat, out);
+        }
+        out += input->length;
+    }
+    return true;
+}
+
+void hl_segments_normalise_again(const hl_model *model, int16_t *inputs) {
+    const hl_model_header *header = hl_model_header_of(model);
+    for (size_t i = 0; i < header->input_count; i++) {
+        const hl_model_input *input = &hl_model_inputs(header)[i];
+        if (input->form == HL_FORM_NORMALISED || input->form == HL_FORM_CYCLE) {
+            hl_segment_normalise(inputs, input->length);
+        }
+        inputs += input->length;
+    }
+}

@@ -1,0 +1,54 @@
+#include "morphology/outliers.h"
+
+#include "util/sort.h"
+#include "util/vectors.h"
+
+#define GAMMA_DENOMINATOR 4
+
+static void measure_distances(const hl_shape *shapes, size_t count, uint16_t *distances) {
+    HL_IN_PAIRS int16_t mean[HL_SHAPE_LENGTH];
+    const int16_t *rows[HL_OUTLIER_GROUP_MAX];
+    rows[0] = shapes[0].samples; // apart, so that GCC sees that there is one
+    for (size_t beat = 1; beat < count; beat++) {
+        rows[beat] = shapes[beat].samples;
+    }
+    hl_mean_of(rows, count, HL_SHAPE_LENGTH, mean);
+
+    const hl_scale mean_norm = hl_inverse_norm(mean, HL_SHAPE_LENGTH);
+    for (size_t beat = 0; beat < count; beat++) {
+        const int16_t *samples = shapes[beat].samples;
+        const hl_scale norm = hl_inverse_norm(samples, HL_SHAPE_LENGTH);
+        const int16_t cosine = hl_cosine(hl_dot(samples, mean, HL_SHAPE_LENGTH), norm, mean_norm);
+        distances[beat] = (uint16_t)(HL_Q14_ONE - cosine);
+    }
+}
+
+static int32_t one_and_a_half(int32_t value) {
+    return value * 3 / 2;
+}
+
+uint32_t hl_outliers_find(const hl_shape *shapes, size_t count, uint8_t gamma,
+                          uint16_t *distances) {
+    measure_distances(shapes, count, distances);
+
+    int16_t highest[HL_OUTLIER_GROUP_MAX] = {0};
+    int16_t lowest[HL_OUTLIER_GROUP_MAX] = {0};
+    uint32_t total_distance = 0;
+    for (size_t beat = 0; beat < count; beat++) {
+        highest[beat] = shapes[beat].highest;
+        lowest[beat] = shapes[beat].lowest;
+        total_distance += distances[beat];
+    }
+    const int32_t ceiling = one_and_a_half(hl_median(highest, count));
+    const int32_t floor = one_and_a_half(hl_median(lowest, count));
+    const uint32_t margin = gamma * hl_deviation(distances, count) / GAMMA_DENOMINATOR;
+    const uint32_t furthest = total_distance / (uint32_t)count + margin;
+
+    uint32_t outliers = 0;
+    for (size_t beat = 0; beat < count; beat++) {
+        if (highest[beat] > ceiling || lowest[beat] < floor || distances[beat] > furthest) {
+            outliers |= 1U << beat;
+        }
+    }
+    return outliers;
+}

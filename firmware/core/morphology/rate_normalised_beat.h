@@ -1,0 +1,13 @@
+// One beat from before P to after T, as it would be at 75 bpm, so that it compares across days.
+#ifndef HL_RATE_NORMALISED_BEAT_H
+#define HL_RATE_NORMALISED_BEAT_H
+
+#include "dsp/filter_taps.h"
+#include "heartlock.h"
+
+#define HL_CYCLE_LENGTH 112
+
+// Writes HL_CYCLE_LENGTH values, in microvolts.
+void hl_cycle_cut(const hl_history *history, hl_filter filter, const hl_beat *beat, int16_t *out);
+
+#endif

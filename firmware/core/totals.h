@@ -1,9 +1,0 @@
-// The running sums behind hl_monitor_summary().
-#ifndef HL_TOTALS_H
-#define HL_TOTALS_H
-
-#include "heartlock.h"
-
-void hl_totals_add(hl_totals *totals, const hl_beat *beat);
-
-#endif

@@ -1,0 +1,178 @@
+#include "util/vectors.h"
+
+#include "dsp/basic_math_functions.h"
+#include "dsp/support_functions.h"
+#include "util/simd16.h"
+
+#define COSINE_BITS 14
+#define RECIPROCAL_BITS 26
+
+// The values that one load of four registers takes.
+#define STEP 8
+
+void hl_copy(const int16_t *from, int16_t *to, size_t length) {
+#ifdef HL_OWN_KERNELS
+    if (hl_are_in_pairs(from, to)) {
+        for (; length >= 2 * STEP; length -= 2 * STEP) {
+            __asm volatile("ldm %0!, {r4-r6, r8-r12}\n"
+                           "stm %1!, {r4-r6, r8-r12}"
+                           : "+r"(from), "+r"(to)
+                           :
+                           : "r4", "r5", "r6", "r8", "r9", "r10", "r11", "r12", "memory");
+        }
+    }
+#endif
+    if (length > 0) {
+        arm_copy_q15(from, to, (uint32_t)length);
+    }
+}
+
+// Of `width` columns from `first`, which the compiler keeps in registers.
+static inline void mean_of_columns(const int16_t *const *rows, size_t count, size_t first,
+                                   size_t width, int16_t *mean) {
+    int32_t sums[STEP] = {0};
+    HL_UNROLL(1)
+    for (const int16_t *const *row = rows; row != rows + count; row++) {
+        for (size_t i = 0; i < width; i++) {
+            sums[i] += (*row)[first + i];
+        }
+    }
+    for (size_t i = 0; i < width; i++) {
+        mean[first + i] = (int16_t)(sums[i] / (int32_t)count);
+    }
+}
+
+void hl_mean_of(const int16_t *const *rows, size_t count, size_t length, int16_t *mean) {
+    size_t done = 0;
+    for (; done + STEP <= length; done += STEP) {
+        mean_of_columns(rows, count, done, STEP, mean);
+    }
+    for (; done < length; done++) {
+        mean_of_columns(rows, count, done, 1, mean);
+    }
+}
+
+#ifdef HL_OWN_KERNELS
+
+// On the short vectors of a beat, these two take about half the instructions of the stock loops.
+// Each goes by the bits of the length, which the shifts move into the carry and sign flags.
+
+#define DOT_STEP                                                                                   \
+    "    ldm    r12!, {r4-r7}\n"                                                                   \
+    "    ldm    lr!, {r8-r11}\n"                                                                   \
+    "    smlald r0, r1, r4, r8\n"                                                                  \
+    "    smlald r0, r1, r5, r9\n"                                                                  \
+    "    smlald r0, r1, r6, r10\n"                                                                 \
+    "    smlald r0, r1, r7, r11\n"
+
+// `length` is even.
+HL_KERNEL static int64_t dot_of_pairs(HL_ARGUMENT const int16_t *a, HL_ARGUMENT const int16_t *b,
+                                      HL_ARGUMENT size_t length) {
+    __asm("    push   {r4-r11, lr}\n"
+          "    mov    r12, r0\n"
+          "    mov    lr, r1\n"
+          "    movs   r0, #0\n"
+          "    movs   r1, #0\n"
+          "    lsrs   r3, r2, #4\n"
+          "    beq    2f\n"
+          "1:\n" DOT_STEP DOT_STEP //
+          "    subs   r3, #1\n"
+          "    bne    1b\n"
+          "2:  lsls   r3, r2, #29\n"
+          "    bcc    3f\n" DOT_STEP //
+          "3:  bpl    4f\n"
+          "    ldm    r12!, {r4, r5}\n"
+          "    ldm    lr!, {r8, r9}\n"
+          "    smlald r0, r1, r4, r8\n"
+          "    smlald r0, r1, r5, r9\n"
+          "4:  lsls   r3, #1\n"
+          "    beq    5f\n"
+          "    ldr    r4, [r12]\n"
+          "    ldr    r8, [lr]\n"
+          "    smlald r0, r1, r4, r8\n"
+          "5:  pop    {r4-r11, pc}\n");
+}
+
+#define MOMENTS_OF(pair)                                                                           \
+    "    smlald r0, r1, " pair ", " pair "\n"                                                      \
+    "    smlad  r8, " pair ", r9, r8\n"
+
+// `length` is a multiple of 4.
+HL_KERNEL static int64_t moments_of_pairs(HL_ARGUMENT const int16_t *values,
+                                          HL_ARGUMENT size_t length, HL_ARGUMENT int32_t *sum) {
+    __asm("    push   {r4-r9, lr}\n"
+          "    mov    r12, r0\n"
+          "    lsrs   r3, r1, #3\n"
+          "    mov    r0, #0\n"
+          "    mov    r1, #0\n"
+          "    mov    r8, #0\n"
+          "    mov    r9, #0x00010001\n"
+          "    bcc    1f\n"
+          "    ldm    r12!, {r4, r5}\n" MOMENTS_OF("r4") MOMENTS_OF("r5") //
+          "1:  beq    3f\n"
+          "2:  ldm    r12!, {r4-r7}\n"                                        //
+          MOMENTS_OF("r4") MOMENTS_OF("r5") MOMENTS_OF("r6") MOMENTS_OF("r7") //
+          "    subs   r3, #1\n"
+          "    bne    2b\n"
+          "3:  str    r8, [r2]\n"
+          "    pop    {r4-r9, pc}\n");
+}
+
+#endif
+
+HL_APART static int64_t stock_dot(const int16_t *a, const int16_t *b, size_t length) {
+    q63_t sum;
+    arm_dot_prod_q15(a, b, (uint32_t)length, &sum);
+    return sum;
+}
+
+int64_t hl_dot(const int16_t *a, const int16_t *b, size_t length) {
+#ifdef HL_OWN_KERNELS
+    if (hl_are_in_pairs(a, b) && length % 2 == 0) {
+        return dot_of_pairs(a, b, length);
+    }
+#endif
+    return stock_dot(a, b, length);
+}
+
+int64_t hl_moments(const int16_t *values, size_t length, int32_t *sum) {
+#ifdef HL_OWN_KERNELS
+    if (hl_are_in_pairs(values, values) && length % (STEP / 2) == 0) {
+        return moments_of_pairs(values, length, sum);
+    }
+#endif
+    *sum = 0;
+    for (size_t i = 0; i < length; i++) {
+        *sum += values[i];
+    }
+    return stock_dot(values, values, length);
+}
+
+int16_t hl_cosine(int64_t dot, hl_scale inverse_norm_a, hl_scale inverse_norm_b) {
+    // In two steps, because a 40-bit product times both mantissas would not fit 64 bits.
+    const int64_t partial = (dot * inverse_norm_a.mantissa) >> (inverse_norm_a.shift - COSINE_BITS);
+    const int64_t cosine = hl_round_shift(partial * inverse_norm_b.mantissa, inverse_norm_b.shift);
+    return (int16_t)hl_clamp((int32_t)cosine, -HL_Q14_ONE, HL_Q14_ONE);
+}
+
+// What the means add to a dot product. The chip has no 64-bit divide, so this multiplies.
+static int64_t part_of_means(int32_t sum_a, int32_t sum_b, size_t length) {
+    const int32_t reciprocal = (1 << RECIPROCAL_BITS) / (int32_t)length;
+    return (int64_t)sum_a * sum_b * reciprocal >> RECIPROCAL_BITS;
+}
+
+hl_spread hl_spread_of(const int16_t *values, size_t length) {
+    int32_t sum;
+    const int64_t squares = hl_moments(values, length, &sum);
+    const int64_t energy = squares - part_of_means(sum, sum, length);
+    const hl_scale inverse = hl_invsqrt((uint64_t)energy);
+    return (hl_spread){.sum = sum,
+                       .size = (int32_t)hl_round_shift(energy * inverse.mantissa, inverse.shift),
+                       .inverse_size = inverse};
+}
+
+int16_t hl_correlation(const hl_wave *a, const hl_wave *b) {
+    const int64_t means = part_of_means(a->spread.sum, b->spread.sum, a->length);
+    const int64_t dot = hl_dot(a->values, b->values, a->length) - means;
+    return hl_cosine(dot, a->spread.inverse_size, b->spread.inverse_size);
+}

@@ -1,0 +1,61 @@
+// Sums, products and correlations of short stretches of signal. All take any address, and are
+// quickest on multiples of 4.
+#ifndef HL_VECTORS_H
+#define HL_VECTORS_H
+
+#include "util/fixed_point.h"
+#include "util/simd16.h"
+
+void hl_copy(const int16_t *from, int16_t *to, size_t length);
+
+// The mean of `count` rows, rounded towards zero.
+void hl_mean_of(const int16_t *const *rows, size_t count, size_t length, int16_t *mean);
+
+// Moves each of `averages` 1/`memory` of the way to its value.
+static inline void hl_follow_all(int16_t *averages, const int16_t *values, size_t length,
+                                 int32_t memory) {
+    HL_UNROLL(38)
+    for (size_t i = 0; i < length; i++) {
+        averages[i] = hl_follow(averages[i], values[i], memory);
+    }
+}
+
+// Of an even number of values. Inline, so that a known length is unrolled.
+static inline int32_t hl_sum(const int16_t *values, size_t length) {
+    int32_t sum = 0;
+    HL_UNROLL(40)
+    for (size_t i = 0; i < length; i += 2) {
+        sum = hl_add_both(hl_pair_at(&values[i]), sum);
+    }
+    return sum;
+}
+
+int64_t hl_dot(const int16_t *a, const int16_t *b, size_t length);
+
+// Both at once. Returns the sum of squares.
+int64_t hl_moments(const int16_t *values, size_t length, int32_t *sum);
+
+static inline hl_scale hl_inverse_norm(const int16_t *values, size_t length) {
+    return hl_invsqrt((uint64_t)hl_dot(values, values, length));
+}
+
+// The cosine, Q14, of two vectors with this dot product and these inverse norms. 0 if either is 0.
+int16_t hl_cosine(int64_t dot, hl_scale inverse_norm_a, hl_scale inverse_norm_b);
+
+// A stretch of signal, measured once so that it can be correlated with several others.
+typedef struct {
+    const int16_t *values;
+    size_t length; // at most 64
+    hl_spread spread;
+} hl_wave;
+
+hl_spread hl_spread_of(const int16_t *values, size_t length);
+
+static inline hl_wave hl_wave_of(const int16_t *values, size_t length) {
+    return (hl_wave){values, length, hl_spread_of(values, length)};
+}
+
+// Q14. The two have the same length.
+int16_t hl_correlation(const hl_wave *a, const hl_wave *b);
+
+#endif
