@@ -36,7 +36,7 @@ void hl_access_renew(hl_device *device) {
 uint8_t hl_access_count_attempt(hl_device *device) {
     hl_vault *vault = &device->store.vault;
     hl_vault_state state = vault->state;
-    state.failed_attempts = hl_count_up(state.failed_attempts, UINT8_MAX);
+    state.failed_attempts = hl_saturating_increment(state.failed_attempts, UINT8_MAX);
     uint8_t status = hl_vault_reserve(vault); // so that a success can be written at once
     if (status == HL_STATUS_OK) {
         status = hl_vault_save(vault, &state);

@@ -64,7 +64,7 @@ static size_t count_before_mark(const int32_t *samples, size_t count) {
     size_t before = 0;
     HL_UNROLL(8)
     for (; before < count; before++) {
-        if (HL_RARELY(samples[before] <= HL_SAMPLE_END)) {
+        if (HL_UNLIKELY(samples[before] <= HL_SAMPLE_END)) {
             break;
         }
     }

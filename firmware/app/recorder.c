@@ -26,7 +26,7 @@ void hl_recorder_set_time(hl_recorder *recorder, uint64_t uptime_ms, uint64_t cl
 }
 
 static uint64_t uptime_at(const hl_recorder *recorder, uint32_t time) {
-    const int64_t since = (int64_t)hl_elapsed(recorder->time, time) * HL_MILLISECONDS_A_SAMPLE;
+    const int64_t since = (int64_t)hl_elapsed(recorder->time, time) * HL_MILLISECONDS_PER_SAMPLE;
     const int64_t uptime = (int64_t)recorder->uptime_ms + since;
     return uptime < 0 ? 0 : (uint64_t)uptime;
 }

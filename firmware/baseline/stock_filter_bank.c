@@ -27,13 +27,13 @@ static void restart(void) {
 }
 
 // The monitor reads the bank at the end of every block, so this sees each block once.
-static void filter_newest_block(const hl_history *history) {
+static void filter_newest_block(const hl_sample_ring *history) {
     const uint32_t start = history->now - HL_BLOCK;
     if (start != filtered_until || filters[0].fir.pState == NULL) {
         restart();
     }
     int16_t block[HL_BLOCK];
-    hl_history_read(history, start, HL_BLOCK, block);
+    hl_sample_ring_read(history, start, HL_BLOCK, block);
     for (size_t i = 0; i < HL_FILTER_COUNT; i++) {
         int16_t filtered[HL_BLOCK];
         arm_fir_fast_q15(&filters[i].fir, block, filtered, HL_BLOCK);
@@ -45,7 +45,7 @@ static void filter_newest_block(const hl_history *history) {
     filtered_until = history->now;
 }
 
-void hl_bank_read(const hl_history *history, hl_filter filter, uint32_t start, size_t count,
+void hl_bank_read(const hl_sample_ring *history, hl_filter filter, uint32_t start, size_t count,
                   size_t step, int16_t *out) {
     if (history->now != filtered_until) {
         filter_newest_block(history);

@@ -191,7 +191,7 @@ static void take_test_block(hl_ads1292r *ads, const int32_t *samples) {
             ads->test_highest = hl_max(ads->test_highest, samples[i]);
         }
     }
-    ads->test_blocks = hl_count_up(ads->test_blocks, TEST_BLOCKS);
+    ads->test_blocks = hl_saturating_increment(ads->test_blocks, TEST_BLOCKS);
     hl_front_end_skip_block(&ads->front_end);
 }
 

@@ -55,10 +55,10 @@ void hl_front_end_put_block(hl_front_end *front_end, const int32_t samples[HL_FR
 
 // While the interrupt does not write to the queue, this does.
 static void fill_with_gaps(hl_front_end *front_end, uint32_t now) {
-    const int32_t due = hl_elapsed(front_end->filled_ms, now) / HL_MILLISECONDS_A_SAMPLE;
+    const int32_t due = hl_elapsed(front_end->filled_ms, now) / HL_MILLISECONDS_PER_SAMPLE;
     const int32_t count = hl_clamp(due, 0, room_in(front_end));
     enqueue(front_end, NULL, (size_t)count);
-    front_end->filled_ms += (uint32_t)count * HL_MILLISECONDS_A_SAMPLE;
+    front_end->filled_ms += (uint32_t)count * HL_MILLISECONDS_PER_SAMPLE;
 }
 
 // A fault stays on show through the attempts to start again.

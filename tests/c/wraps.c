@@ -41,7 +41,7 @@ static void wind_on(rig *it) {
     now->start = now->end = now->last_sign_of_life = now->history.now = time;
     device->tape.newest = -distance * CHUNKS_A_LIFE;
     hl_tape_begin(&device->tape, time);
-    device->port_ms = it->milliseconds = time * HL_MILLISECONDS_A_SAMPLE + 1000 * distance;
+    device->port_ms = it->milliseconds = time * HL_MILLISECONDS_PER_SAMPLE + 1000 * distance;
     if (is_first_boot && distance > 0) {
         wind_store_on(&device->store);
     }

@@ -20,7 +20,7 @@ class Scale(ctypes.Structure):
 
 core.hl_invsqrt.restype = Scale
 core.hl_tanh.restype = c_int16
-core.hl_history_push.restype = c_size_t
+core.hl_sample_ring_push.restype = c_size_t
 core.hl_sqrt.restype = core.hl_outliers_find.restype = c_uint32
 
 
@@ -104,18 +104,18 @@ class History:
     def __init__(self):
         self.state = np.zeros(ROOM, np.uint8)
         self.peaks = np.zeros(ROOM, np.uint8)
-        core.hl_history_init(self.state.ctypes, 0)
+        core.hl_sample_ring_init(self.state.ctypes, 0)
 
     def push(self, samples):
         samples = np.ascontiguousarray(samples, np.int32)
         while len(samples):
-            taken = core.hl_history_push(self.state.ctypes, samples.ctypes, c_size_t(len(samples)))
+            taken = core.hl_sample_ring_push(self.state.ctypes, samples.ctypes, c_size_t(len(samples)))
             samples = samples[taken:]
         return self
 
     def read(self, start, count):
         out = np.zeros(count, np.int16)
-        core.hl_history_read(self.state.ctypes, c_uint32(start), c_size_t(count), out.ctypes)
+        core.hl_sample_ring_read(self.state.ctypes, c_uint32(start), c_size_t(count), out.ctypes)
         return out
 
     def filtered(self, band, start, count, step):

@@ -131,7 +131,7 @@ static bool open_target(hl_log *log) {
     }
     const hl_log before = *log;
     hl_log_mount(log, before.flash, &before.policy);
-    log->fruitless_moves = hl_count_up(before.fruitless_moves, UINT8_MAX);
+    log->fruitless_moves = hl_saturating_increment(before.fruitless_moves, UINT8_MAX);
     if (log->newest != before.move.target) {
         log->worn = before.worn;
         log->move.target = before.move.target;

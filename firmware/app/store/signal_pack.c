@@ -24,7 +24,7 @@ size_t hl_chunk_add(hl_chunk *chunk, int32_t previous, const int32_t *samples, s
             const int32_t difference = (int32_t)((uint32_t)sample - (uint32_t)previous);
             previous = sample;
             uint32_t code = (uint32_t)difference << 1 ^ (uint32_t)(difference >> SIGN_BIT);
-            for (; HL_RARELY(code >= MORE); code >>= GROUP_BITS) {
+            for (; HL_UNLIKELY(code >= MORE); code >>= GROUP_BITS) {
                 *out++ = (uint8_t)(code | MORE);
             }
             *out++ = (uint8_t)code;

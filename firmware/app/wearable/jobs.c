@@ -30,7 +30,7 @@ static uint8_t live(hl_device *device, const hl_request *request) {
                                     .state = recording->quality_reported ? recording->quality
                                                                          : HL_QUALITY_UNREADABLE};
     hl_reply_add(request->reply, HL_TAG_QUALITY, &quality, sizeof quality);
-    monitor->totals = (hl_totals){0};
+    monitor->totals = (hl_hrv){0};
     hl_reply_clear(&hl_wearer.events);
     hl_wearer.live_time = device->tape.now;
     hl_wearer.polled_ms = device->clock.uptime_ms;

@@ -111,7 +111,7 @@ static void take_valid(hl_auth *auth, bool is_last) {
 static void add_seconds(hl_auth *auth, const hl_recording *recording) {
     const hl_beat *beat = &recording->beat;
     const int32_t behind = hl_elapsed(auth->next_second, beat->time);
-    if (!auth->has_second || beat->noisy || hl_abs(behind) > HL_HISTORY) {
+    if (!auth->has_second || beat->noisy || hl_abs(behind) > HL_RING_LENGTH) {
         const uint32_t phase = (beat->time - recording->start) % HL_SAMPLE_RATE;
         auth->next_second = beat->time - phase + HL_SAMPLE_RATE;
         auth->has_second = true;

@@ -51,7 +51,7 @@ bool hl_watch_is_lost(hl_watch *watch, const hl_monitor *monitor, uint32_t *sinc
 
 static void remember(const hl_watch *watch, int16_t *shape, const int16_t *features) {
     for (size_t i = 0; i < watch->auth->model->output_length; i++) {
-        shape[i] = hl_follow(shape[i], features[i], SHAPE_MEMORY);
+        shape[i] = hl_moving_average(shape[i], features[i], SHAPE_MEMORY);
     }
 }
 

@@ -52,15 +52,15 @@ const hl_family *hl_families_add(hl_family families[HL_FAMILIES], const hl_beat 
         family->share = 0;
     }
 
-    family->members = hl_count_up(family->members, MEMORY);
+    family->members = hl_saturating_increment(family->members, MEMORY);
     const int32_t memory = family->members;
-    hl_follow_all(family->shape, beat->shape.samples, HL_SHAPE_TO_T_END, memory);
+    hl_moving_averages(family->shape, beat->shape.samples, HL_SHAPE_TO_T_END, memory);
     family->qrs = hl_qrs_spread(family->shape);
     family->share += HL_Q14_ONE / SHARE_MEMORY;
-    family->earliness = hl_follow(family->earliness, -lateness.before, memory);
-    family->delay_after = hl_follow(family->delay_after, lateness.after, memory);
-    family->sharpness = hl_follow(family->sharpness, beat->sharpness, memory);
-    family->distance = hl_follow(family->distance, hl_unlikeness(correlation), memory);
+    family->earliness = hl_moving_average(family->earliness, -lateness.before, memory);
+    family->delay_after = hl_moving_average(family->delay_after, lateness.after, memory);
+    family->sharpness = hl_moving_average(family->sharpness, beat->sharpness, memory);
+    family->distance = hl_moving_average(family->distance, hl_unlikeness(correlation), memory);
     family->polarity = beat->polarity;
     return family;
 }

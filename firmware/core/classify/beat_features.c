@@ -78,7 +78,7 @@ static int16_t *describe_qrs(const hl_beat *beat, const hl_family *usual, int16_
 
 static int16_t *describe_p_wave(hl_classifier *classifier, const hl_beat *beat,
                                 const hl_family *family, const hl_family *usual, int16_t *out) {
-    HL_IN_PAIRS int16_t slopes[4][HL_P_LENGTH];
+    HL_WORD_ALIGNED int16_t slopes[4][HL_P_LENGTH];
     const hl_wave own = p_slopes(beat->shape.samples, slopes[0]);
     const hl_wave expected = p_slopes(classifier->late_beats, slopes[1]);
     const hl_wave previous = p_slopes(classifier->previous, slopes[2]);
@@ -94,7 +94,7 @@ static int16_t *describe_p_wave(hl_classifier *classifier, const hl_beat *beat,
 
     if (family == usual) {
         classifier->p_steadiness =
-            hl_follow(classifier->p_steadiness, as_expected, STEADINESS_MEMORY);
+            hl_moving_average(classifier->p_steadiness, as_expected, STEADINESS_MEMORY);
     }
     return out;
 }
@@ -157,6 +157,6 @@ void hl_beat_features(hl_classifier *classifier, const hl_beat *beat, const hl_b
     hl_copy(shape, classifier->previous, HL_SHAPE_TO_QRS_END);
     classifier->previous_qrs = beat->qrs;
     if (family == usual && lateness.before >= 0) {
-        hl_follow_all(classifier->late_beats, shape, HL_SHAPE_TO_P_END, LATE_MEMORY);
+        hl_moving_averages(classifier->late_beats, shape, HL_SHAPE_TO_P_END, LATE_MEMORY);
     }
 }

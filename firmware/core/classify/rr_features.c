@@ -56,9 +56,10 @@ static void learn(hl_timing *timing, int32_t interval) {
     const bool in_run = scaled * 100 < timing->held * ABRUPT_PERCENT;
     // One long interval is usually the pause after an early beat, so it counts for little.
     const int32_t towards = hl_min(scaled, timing->held * 5 / 4);
-    timing->held = hl_follow(timing->held, towards, in_run ? HELD_MEMORY_IN_RUN : HELD_MEMORY);
+    timing->held =
+        hl_moving_average(timing->held, towards, in_run ? HELD_MEMORY_IN_RUN : HELD_MEMORY);
     const int32_t memory = timing->count < HL_TIMING_BEATS ? timing->count : SLOW_MEMORY;
-    timing->slow_mean = hl_follow(timing->slow_mean, scaled, memory);
+    timing->slow_mean = hl_moving_average(timing->slow_mean, scaled, memory);
 
     const int16_t *oldest = &timing->intervals[HL_TIMING_BEATS - 1];
     hl_sorted_update(timing->sorted, timing->count, HL_TIMING_BEATS, *oldest, (int16_t)interval);
@@ -66,7 +67,7 @@ static void learn(hl_timing *timing, int32_t interval) {
                      (int16_t)hl_abs(oldest[0] - oldest[-1]),
                      (int16_t)hl_abs(interval - timing->intervals[0]));
     hl_push_front(timing->intervals, HL_TIMING_BEATS, (int16_t)interval);
-    timing->count = hl_count_up(timing->count, HL_TIMING_BEATS);
+    timing->count = hl_saturating_increment(timing->count, HL_TIMING_BEATS);
 }
 
 static void start_from(hl_timing *timing, const hl_beat *beat) {

@@ -41,14 +41,15 @@ static int16_t remember(hl_recent *recent, int16_t value) {
     hl_sorted_update(recent->by_size, recent->count, HL_LEVEL_BEATS,
                      recent->by_age[HL_LEVEL_BEATS - 1], value);
     hl_push_front(recent->by_age, HL_LEVEL_BEATS, value);
-    recent->count = hl_count_up(recent->count, HL_LEVEL_BEATS);
+    recent->count = hl_saturating_increment(recent->count, HL_LEVEL_BEATS);
     return recent->by_size[recent->count / 2];
 }
 
 static void remember_interval(hl_detector *detector, int32_t interval) {
     detector->usual_interval = remember(&detector->intervals, (int16_t)interval);
     const int32_t surprise = hl_abs(hl_log_ratio(interval, detector->usual_interval));
-    detector->irregularity = hl_follow(detector->irregularity, hl_min(surprise, HL_Q8_ONE), MEMORY);
+    detector->irregularity =
+        hl_moving_average(detector->irregularity, hl_min(surprise, HL_Q8_ONE), MEMORY);
 }
 
 static void remember_beat(hl_recording *recording, const hl_peak *peak, int16_t logit) {
@@ -57,13 +58,13 @@ static void remember_beat(hl_recording *recording, const hl_peak *peak, int16_t 
         remember_interval(detector, hl_detector_silence(detector, peak->time));
     }
     const bool learning = detector->beats < HL_LEVEL_BEATS;
-    detector->beats = hl_count_up(detector->beats, HL_LEVEL_BEATS);
+    detector->beats = hl_saturating_increment(detector->beats, HL_LEVEL_BEATS);
     detector->level = remember(&detector->heights, peak->height);
 
     const int32_t memory = learning ? detector->beats : MEMORY;
-    detector->slope = hl_follow(detector->slope, hl_log2(peak->slope), memory);
-    detector->likeness = hl_follow(detector->likeness, peak->likeness, memory);
-    detector->sharpness = hl_follow(detector->sharpness, peak->sharpness, memory);
+    detector->slope = hl_moving_average(detector->slope, hl_log2(peak->slope), memory);
+    detector->likeness = hl_moving_average(detector->likeness, peak->likeness, memory);
+    detector->sharpness = hl_moving_average(detector->sharpness, peak->sharpness, memory);
     detector->beat_time = peak->time;
     detector->beat_likeness = peak->likeness;
     detector->beat_logit = logit;
@@ -71,7 +72,7 @@ static void remember_beat(hl_recording *recording, const hl_peak *peak, int16_t 
 }
 
 static void remember_other(hl_detector *detector, const hl_peak *peak) {
-    detector->noise = hl_follow(detector->noise, hl_log2(peak->height), MEMORY);
+    detector->noise = hl_moving_average(detector->noise, hl_log2(peak->height), MEMORY);
     detector->other_time = peak->time;
     detector->other_height = peak->height;
     detector->other_likeness = peak->likeness;
@@ -80,7 +81,7 @@ static void remember_other(hl_detector *detector, const hl_peak *peak) {
 static void update_doubt(hl_detector *detector, int32_t logit) {
     const int32_t doubt = hl_clamp(logit, -DOUBT_LIMIT, DOUBT_LIMIT);
     const int32_t memory = doubt > detector->doubt ? DOUBT_RISE : DOUBT_FALL;
-    detector->doubt = hl_follow(detector->doubt, doubt, detector->has_doubt ? memory : 1);
+    detector->doubt = hl_moving_average(detector->doubt, doubt, detector->has_doubt ? memory : 1);
     detector->has_doubt = true;
     detector->noisy = detector->doubt > (detector->noisy ? GOOD_BELOW : NOISY_ABOVE);
 }

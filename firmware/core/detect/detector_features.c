@@ -127,10 +127,11 @@ static int16_t *describe_future(const scene *view, int16_t *out) {
 }
 
 // The slow waves around the peak, which tell a QRS from a T wave or a step.
-static void describe_outline(const hl_history *history, const hl_peak *peak, int16_t *out) {
+static void describe_outline(const hl_sample_ring *history, const hl_peak *peak, int16_t *out) {
     int16_t spare[OUTLINE_POINTS * OUTLINE_STEP];
     const size_t length = sizeof spare / sizeof *spare;
-    const int16_t *raw = hl_history_view(history, peak->time - (uint32_t)length / 2, length, spare);
+    const int16_t *raw =
+        hl_sample_ring_view(history, peak->time - (uint32_t)length / 2, length, spare);
 
     int32_t sums[OUTLINE_POINTS];
     int32_t total = 0;

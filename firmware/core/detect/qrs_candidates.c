@@ -24,9 +24,9 @@ static int16_t smoothed(int32_t sum) {
     return (int16_t)hl_high_word(sum, SMOOTHING_TAP << (32 - TAP_BITS));
 }
 
-void hl_peaks_envelope(hl_peaks *peaks, const hl_history *history,
+void hl_peaks_envelope(hl_peaks *peaks, const hl_sample_ring *history,
                        int16_t envelope[HL_ENVELOPE_BLOCK]) {
-    HL_IN_PAIRS int16_t filtered[2 + HL_ENVELOPE_BLOCK];
+    HL_WORD_ALIGNED int16_t filtered[2 + HL_ENVELOPE_BLOCK];
     const uint32_t start = history->now - HL_BLOCK - BAND_PASS_LAG;
     hl_bank_read(history, HL_FILTER_QRS, start, HL_ENVELOPE_BLOCK, 2, &filtered[2]);
     filtered[1] = peaks->last_filtered;
@@ -49,7 +49,8 @@ void hl_peaks_envelope(hl_peaks *peaks, const hl_history *history,
     peaks->slope_sum = sum;
 }
 
-HL_APART static void queue_peak(hl_peaks *peaks, const hl_history *history, int32_t beat_level) {
+HL_NOINLINE static void queue_peak(hl_peaks *peaks, const hl_sample_ring *history,
+                                   int32_t beat_level) {
     if (peaks->rising_height < HEIGHT_MIN || peaks->count == HL_PEAKS_MAX) {
         return;
     }
@@ -110,9 +111,9 @@ static int32_t highest_of(const int16_t envelope[HL_ENVELOPE_BLOCK]) {
     return hl_max(hl_first(highest), hl_second(highest));
 }
 
-int32_t hl_peaks_find(hl_peaks *peaks, const hl_history *history, int32_t beat_level) {
+int32_t hl_peaks_find(hl_peaks *peaks, const hl_sample_ring *history, int32_t beat_level) {
     // The last height comes first, so that every height has one before it.
-    HL_IN_PAIRS int16_t heights[2 + HL_ENVELOPE_BLOCK];
+    HL_WORD_ALIGNED int16_t heights[2 + HL_ENVELOPE_BLOCK];
     int16_t *const envelope = &heights[2];
     envelope[-1] = peaks->last_height;
     hl_peaks_envelope(peaks, history, envelope);

@@ -9,11 +9,11 @@
 
 // The envelope of the block that has just ended; it lags the history by HL_ENVELOPE_LAG samples.
 #define HL_ENVELOPE_LAG 31
-void hl_peaks_envelope(hl_peaks *peaks, const hl_history *history,
+void hl_peaks_envelope(hl_peaks *peaks, const hl_sample_ring *history,
                        int16_t envelope[HL_ENVELOPE_BLOCK]);
 
 // Queues the peaks that the block that has just ended completes. Returns its highest envelope.
-int32_t hl_peaks_find(hl_peaks *peaks, const hl_history *history, int32_t beat_level);
+int32_t hl_peaks_find(hl_peaks *peaks, const hl_sample_ring *history, int32_t beat_level);
 
 // The dynamic threshold. It is low: it only spares the network most P and T waves.
 static inline bool hl_may_be_beat(int32_t height, int32_t beat_level) {

@@ -21,7 +21,7 @@
 
 // The window's slopes, and the same from the second on, so that every shift starts on a pair.
 typedef struct {
-    HL_IN_PAIRS int16_t values[2][SLOPES_READ];
+    HL_WORD_ALIGNED int16_t values[2][SLOPES_READ];
 } slope_window;
 
 static size_t best_shift(const slope_window *slopes, const int16_t *usual) {
@@ -32,7 +32,7 @@ static size_t best_shift(const slope_window *slopes, const int16_t *usual) {
     int32_t best_match = *best;
     HL_UNROLL(SHIFTS)
     for (size_t shift = 0; shift < SHIFTS; shift++) {
-        if (HL_RARELY(matches[shift] > best_match)) {
+        if (HL_UNLIKELY(matches[shift] > best_match)) {
             best = &matches[shift];
             best_match = *best;
         }
@@ -55,8 +55,8 @@ static void find_slopes(const int16_t *signal, slope_window *slopes) {
 }
 
 void hl_likeness_measure(hl_peak *peak, const int16_t usual[HL_TEMPLATE_PADDED],
-                         const hl_history *history) {
-    HL_IN_PAIRS int16_t signal[HL_BANK_SPAN(WINDOW)];
+                         const hl_sample_ring *history) {
+    HL_WORD_ALIGNED int16_t signal[HL_BANK_SPAN(WINDOW)];
     hl_bank_read(history, HL_FILTER_PEAK, peak->time - WINDOW / 2, HL_BANK_SPAN(WINDOW), 1, signal);
     slope_window window;
     find_slopes(signal, &window);
@@ -85,6 +85,6 @@ void hl_likeness_measure(hl_peak *peak, const int16_t usual[HL_TEMPLATE_PADDED],
 void hl_likeness_learn(int16_t usual[HL_TEMPLATE_PADDED], const hl_peak *beat, bool quickly) {
     const int32_t memory = quickly ? QUICK_MEMORY : SLOW_MEMORY;
     for (size_t i = 0; i < HL_TEMPLATE_LENGTH; i++) {
-        usual[i] = hl_follow(usual[i], beat->slopes[i] * TEMPLATE_GAIN, memory);
+        usual[i] = hl_moving_average(usual[i], beat->slopes[i] * TEMPLATE_GAIN, memory);
     }
 }

@@ -9,7 +9,7 @@
 
 // Aligns the peak with the template, and fills in its slopes, likeness and sharpness.
 void hl_likeness_measure(hl_peak *peak, const int16_t usual[HL_TEMPLATE_PADDED],
-                         const hl_history *history);
+                         const hl_sample_ring *history);
 
 // Draws the template towards a beat: quickly if the two are alike, so that ectopic beats and
 // mistakes change it little.

@@ -24,7 +24,7 @@
 #define RAIL_LOOKS_MIN (HL_RAIL_BLOCKS * LOOKS / 2 / 7)
 
 static uint8_t count_on(uint8_t blocks, bool goes_on) {
-    return goes_on ? hl_count_up(blocks, LIFELESS_BLOCKS) : 0;
+    return goes_on ? hl_saturating_increment(blocks, LIFELESS_BLOCKS) : 0;
 }
 
 // Notes the block's extremes, and returns their distance.
@@ -86,30 +86,30 @@ static bool is_railed(hl_faults *faults, const int32_t *raw) {
     return at_bottom >= RAIL_LOOKS_MIN;
 }
 
-void hl_faults_check(hl_faults *faults, hl_history *history, int32_t envelope, bool has_beat) {
-    if (hl_history_flags_at(history, history->now - 1) & HL_FLAG_EMPTY) {
+void hl_faults_check(hl_faults *faults, hl_sample_ring *history, int32_t envelope, bool has_beat) {
+    if (hl_sample_ring_flags_at(history, history->now - 1) & HL_FLAG_EMPTY) {
         *faults = (hl_faults){.hum_after = faults->hum_after};
         return;
     }
     const int32_t range = note_extremes(faults, history->raw);
     if (is_railed(faults, history->raw)) {
-        hl_history_mark(history, HL_RAIL_BLOCKS + 1, HL_FLAG_CLIPPED);
+        hl_sample_ring_mark(history, HL_RAIL_BLOCKS + 1, HL_FLAG_CLIPPED);
     }
     faults->next_block = (uint8_t)((faults->next_block + 1) % HL_RAIL_BLOCKS);
 
     const int32_t needed = has_beat ? LIFELESS_BLOCKS : LIFELESS_BLOCKS_AT_START;
     faults->flat_blocks = count_on(faults->flat_blocks, range <= FLAT_RANGE);
     if (faults->flat_blocks >= needed) {
-        hl_history_mark(history, faults->flat_blocks, HL_FLAG_LIFELESS);
+        hl_sample_ring_mark(history, faults->flat_blocks, HL_FLAG_LIFELESS);
     }
 
     const bool hums = range >= HUM_RANGE_MIN && envelope * RANGE_PER_ENVELOPE < range;
     faults->hum_blocks = count_on(faults->hum_blocks, hums);
     if (faults->hum_blocks >= needed) {
-        hl_history_mark(history, faults->hum_blocks + HUM_EDGE_BLOCKS + 1U, HL_FLAG_LIFELESS);
+        hl_sample_ring_mark(history, faults->hum_blocks + HUM_EDGE_BLOCKS + 1U, HL_FLAG_LIFELESS);
         faults->hum_after = HUM_EDGE_BLOCKS;
     } else if (faults->hum_after > 0) {
-        hl_history_mark(history, 1, HL_FLAG_LIFELESS);
+        hl_sample_ring_mark(history, 1, HL_FLAG_LIFELESS);
         faults->hum_after--;
     }
 }

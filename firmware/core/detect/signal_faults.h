@@ -6,6 +6,6 @@
 
 // Looks at the block that has just ended, and flags it and those before it in the history.
 // `envelope` is the block's highest. Until there has been a beat, less evidence is needed.
-void hl_faults_check(hl_faults *faults, hl_history *history, int32_t envelope, bool has_beat);
+void hl_faults_check(hl_faults *faults, hl_sample_ring *history, int32_t envelope, bool has_beat);
 
 #endif

@@ -16,7 +16,7 @@
 // Writes the filter's output, in microvolts, for times start, start + step, ... The filter's
 // delay is removed, so the history must reach that far beyond them. `step` is 1 or 2, and
 // `count * step` is the stretch.
-void hl_bank_read(const hl_history *history, hl_filter filter, uint32_t start, size_t count,
+void hl_bank_read(const hl_sample_ring *history, hl_filter filter, uint32_t start, size_t count,
                   size_t step, int16_t *out);
 
 #endif

@@ -11,7 +11,7 @@
 #define NEIGHBOURS (1 + HL_NEIGHBOURS_AFTER)
 #define PHASE_SHIFT (HL_POSITION_BITS - HL_SPLINE_PHASE_BITS)
 
-void hl_read_filtered(const hl_history *history, hl_filter filter, uint32_t start, size_t count,
+void hl_read_filtered(const hl_sample_ring *history, hl_filter filter, uint32_t start, size_t count,
                       int16_t *out) {
     while (count >= HL_BANK_SPAN_STEP) {
         const size_t part = count > HL_BANK_SPAN_MAX
@@ -44,13 +44,13 @@ void hl_interpolate(const int16_t *samples, int32_t position, int32_t step, size
     }
 }
 
-bool hl_resample(const hl_history *history, hl_filter filter, uint32_t start, int32_t span,
+bool hl_resample(const hl_sample_ring *history, hl_filter filter, uint32_t start, int32_t span,
                  size_t count, int16_t *out) {
     // The filter reads beyond both ends. What it finds there must have arrived, and still be held.
     const int32_t reach = hl_filters[filter].delay + HL_NEIGHBOURS_AFTER;
     const int32_t age = hl_elapsed(start, history->now);
-    if (span <= 0 || span > HL_RESAMPLE_SPAN_MAX || age + reach > HL_HISTORY ||
-        age < span + reach || hl_history_flags(history, start, (size_t)span) != 0) {
+    if (span <= 0 || span > HL_RESAMPLE_SPAN_MAX || age + reach > HL_RING_LENGTH ||
+        age < span + reach || hl_sample_ring_flags(history, start, (size_t)span) != 0) {
         return false;
     }
     int16_t signal[HL_RESAMPLE_SPAN_MAX + NEIGHBOURS];

@@ -18,11 +18,11 @@
 #define RUN 10
 #define USUAL_SWING 8192 // a power of two, so that one OR gathers a run's excesses
 
-_Static_assert(sizeof(hl_history) >= (HL_HISTORY + HL_FIR_OVERREAD) * sizeof(int16_t) &&
-                   offsetof(hl_history, samples) == 0,
+_Static_assert(sizeof(hl_sample_ring) >= (HL_RING_LENGTH + HL_FIR_OVERREAD) * sizeof(int16_t) &&
+                   offsetof(hl_sample_ring, samples) == 0,
                "a view in place may be overread");
 
-void hl_history_init(hl_history *history, uint32_t now) {
+void hl_sample_ring_init(hl_sample_ring *history, uint32_t now) {
     memset(history, 0, sizeof *history);
     memset(history->flags, HL_FLAG_GAP | HL_FLAG_EMPTY, sizeof history->flags);
     history->now = now;
@@ -30,7 +30,7 @@ void hl_history_init(hl_history *history, uint32_t now) {
 }
 
 // Any sample: marks, absurd values, the first after a gap, and clipping too.
-static int16_t condition_with_care(hl_history *history, int32_t sample, uint8_t *flags) {
+static int16_t condition_with_care(hl_sample_ring *history, int32_t sample, uint8_t *flags) {
     if (sample > HL_SAMPLE_END) {
         const int32_t input = hl_clamp(sample, -HL_SAMPLE_LIMIT, HL_SAMPLE_LIMIT);
         if (history->gap_length >= LONG_GAP) {
@@ -56,8 +56,8 @@ static int16_t condition_with_care(hl_history *history, int32_t sample, uint8_t 
 
 // The usual case, in as many whole runs as it lasts. Each is checked once, at its end, and left to
 // be done again if it fails. Returns the number of samples taken.
-HL_APART static size_t condition_quickly(int32_t *offset, const int32_t *samples, size_t count,
-                                         int16_t *out, int32_t *raw) {
+HL_NOINLINE static size_t condition_quickly(int32_t *offset, const int32_t *samples, size_t count,
+                                            int16_t *out, int32_t *raw) {
     size_t left = count;
     HL_UNROLL(1)
     for (; left >= RUN; left -= RUN, samples += RUN, out += RUN, raw += RUN) {
@@ -81,12 +81,12 @@ HL_APART static size_t condition_quickly(int32_t *offset, const int32_t *samples
 }
 
 // Far from the limit, a sample near the offset can be neither a mark nor in need of clamping.
-static bool may_be_quick(const hl_history *history) {
+static bool may_be_quick(const hl_sample_ring *history) {
     return history->gap_length == 0 &&
            hl_is_within(history->offset >> OFFSET_BITS, HL_SAMPLE_LIMIT / 2);
 }
 
-size_t hl_history_push(hl_history *history, const int32_t *samples, size_t count) {
+size_t hl_sample_ring_push(hl_sample_ring *history, const int32_t *samples, size_t count) {
     const size_t filled = history->head % HL_BLOCK;
     const size_t room = HL_BLOCK - filled;
     const size_t limit = count < room ? count : room;
@@ -112,31 +112,32 @@ size_t hl_history_push(hl_history *history, const int32_t *samples, size_t count
         history->flags[history->head / HL_BLOCK] =
             (flags & (uint8_t)~HL_FLAG_EMPTY) | (is_empty ? HL_FLAG_EMPTY : 0);
     }
-    history->head = (uint16_t)((history->head + taken) % HL_HISTORY);
+    history->head = (uint16_t)((history->head + taken) % HL_RING_LENGTH);
     history->now += (uint32_t)taken;
     return taken;
 }
 
-static int32_t place_of(const hl_history *history, int32_t age) {
+static int32_t place_of(const hl_sample_ring *history, int32_t age) {
     const int32_t place = history->head - age;
-    return place < 0 ? place + HL_HISTORY : place;
+    return place < 0 ? place + HL_RING_LENGTH : place;
 }
 
-static size_t block_of(const hl_history *history, int32_t age) {
+static size_t block_of(const hl_sample_ring *history, int32_t age) {
     return (uint32_t)place_of(history, age) / HL_BLOCK;
 }
 
-void hl_history_read(const hl_history *history, uint32_t start, size_t count, int16_t *out) {
+void hl_sample_ring_read(const hl_sample_ring *history, uint32_t start, size_t count,
+                         int16_t *out) {
     int32_t age = hl_elapsed(start, history->now);
     int32_t left = (int32_t)count;
     while (left > 0) {
         int32_t run;
-        if (age <= 0 || age > HL_HISTORY) {
-            run = age <= 0 ? left : hl_min(left, age - HL_HISTORY);
+        if (age <= 0 || age > HL_RING_LENGTH) {
+            run = age <= 0 ? left : hl_min(left, age - HL_RING_LENGTH);
             arm_fill_q15(0, out, (uint32_t)run);
         } else {
             const int32_t place = place_of(history, age);
-            run = hl_min(hl_min(left, age), HL_HISTORY - place);
+            run = hl_min(hl_min(left, age), HL_RING_LENGTH - place);
             hl_copy(&history->samples[place], out, (size_t)run);
         }
         out += run;
@@ -145,23 +146,23 @@ void hl_history_read(const hl_history *history, uint32_t start, size_t count, in
     }
 }
 
-const int16_t *hl_history_view(const hl_history *history, uint32_t start, size_t count,
-                               int16_t *spare) {
+const int16_t *hl_sample_ring_view(const hl_sample_ring *history, uint32_t start, size_t count,
+                                   int16_t *spare) {
     const int32_t age = hl_elapsed(start, history->now);
-    if (age >= (int32_t)count && age <= HL_HISTORY) {
+    if (age >= (int32_t)count && age <= HL_RING_LENGTH) {
         const size_t place = (size_t)place_of(history, age);
-        if (place + count <= HL_HISTORY) {
+        if (place + count <= HL_RING_LENGTH) {
             return &history->samples[place];
         }
     }
-    hl_history_read(history, start, count, spare);
+    hl_sample_ring_read(history, start, count, spare);
     return spare;
 }
 
-uint8_t hl_history_flags(const hl_history *history, uint32_t start, size_t count) {
+uint8_t hl_sample_ring_flags(const hl_sample_ring *history, uint32_t start, size_t count) {
     const int32_t oldest = hl_elapsed(start, history->now);
     const int32_t newest = oldest - (int32_t)count + 1;
-    if (oldest > HL_HISTORY || newest < 1) {
+    if (oldest > HL_RING_LENGTH || newest < 1) {
         return HL_FLAG_GAP;
     }
     uint8_t flags = history->flags[block_of(history, newest)];
@@ -171,7 +172,7 @@ uint8_t hl_history_flags(const hl_history *history, uint32_t start, size_t count
     return flags;
 }
 
-void hl_history_mark(hl_history *history, size_t blocks, uint8_t flag) {
+void hl_sample_ring_mark(hl_sample_ring *history, size_t blocks, uint8_t flag) {
     for (int32_t age = 1; age <= (int32_t)blocks; age++) {
         history->flags[block_of(history, age * HL_BLOCK)] |= flag;
     }

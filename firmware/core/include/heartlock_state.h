@@ -5,12 +5,12 @@
 
 // For samples that are read in pairs. The kernels load several words at once, which faults unless
 // their address is a multiple of 4.
-#define HL_IN_PAIRS __attribute__((aligned(4)))
+#define HL_WORD_ALIGNED __attribute__((aligned(4)))
 
 // All work is done on blocks of this many samples, whatever the caller's chunks are.
 #define HL_BLOCK 40
-#define HL_HISTORY_BLOCKS 32
-#define HL_HISTORY (HL_BLOCK * HL_HISTORY_BLOCKS)
+#define HL_RING_BLOCKS 32
+#define HL_RING_LENGTH (HL_BLOCK * HL_RING_BLOCKS)
 #define HL_RAIL_BLOCKS 8
 
 #define HL_ENVELOPE_BLOCK (HL_BLOCK / 2)
@@ -57,15 +57,15 @@ typedef struct {
 } hl_spread;
 
 typedef struct {
-    HL_IN_PAIRS int16_t samples[HL_HISTORY]; // microvolts, offset removed
-    int32_t raw[HL_BLOCK];                   // the newest block as it came
-    uint8_t flags[HL_HISTORY_BLOCKS];
+    HL_WORD_ALIGNED int16_t samples[HL_RING_LENGTH]; // microvolts, offset removed
+    int32_t raw[HL_BLOCK];                           // the newest block as it came
+    uint8_t flags[HL_RING_BLOCKS];
     uint32_t now;        // the time of the next sample
     uint16_t head;       // where that sample goes
     uint16_t gap_length; // marks since the last real sample, saturating
     int32_t offset;      // microvolts, Q7
     int32_t last_input;
-} hl_history;
+} hl_sample_ring;
 
 typedef struct {
     int32_t highest, lowest;
@@ -91,9 +91,9 @@ typedef struct {
 } hl_peak;
 
 typedef struct {
-    HL_IN_PAIRS int16_t slopes[HL_ENVELOPE_BLOCK];
+    HL_WORD_ALIGNED int16_t slopes[HL_ENVELOPE_BLOCK];
     int32_t slope_sum;
-    HL_IN_PAIRS int16_t usual_slopes[HL_TEMPLATE_PADDED];
+    HL_WORD_ALIGNED int16_t usual_slopes[HL_TEMPLATE_PADDED];
     int16_t last_filtered, last_height;
     int16_t rising_height, valley; // of the peak being formed; height 0 for none
     uint32_t rising_time;
@@ -128,7 +128,7 @@ typedef struct {
 } hl_polarity;
 
 typedef struct {
-    HL_IN_PAIRS int16_t samples[HL_SHAPE_LENGTH];
+    HL_WORD_ALIGNED int16_t samples[HL_SHAPE_LENGTH];
     int16_t highest, lowest;
 } hl_shape;
 
@@ -149,7 +149,7 @@ typedef struct {
 
 // Beats that look alike. All but the shape, its QRS and the count are running means, Q8.
 typedef struct {
-    HL_IN_PAIRS int16_t shape[HL_SHAPE_TO_T_END];
+    HL_WORD_ALIGNED int16_t shape[HL_SHAPE_TO_T_END];
     hl_spread qrs;
     int16_t share; // of recent beats, Q14
     int16_t earliness, delay_after, sharpness, distance;
@@ -168,7 +168,7 @@ typedef struct {
 typedef struct {
     hl_timing timing;
     hl_family families[HL_FAMILIES];
-    HL_IN_PAIRS int16_t previous[HL_SHAPE_TO_QRS_END];
+    HL_WORD_ALIGNED int16_t previous[HL_SHAPE_TO_QRS_END];
     int16_t late_beats[HL_SHAPE_TO_P_END]; // the running mean of usual beats that were not early
     hl_spread previous_qrs;
     int16_t previous_distance, p_steadiness;
@@ -222,11 +222,11 @@ typedef struct {
     uint32_t intervals, normals, changes;
     uint16_t last_normal; // the last interval, if it was between normal beats
     bool after_normal;
-} hl_totals;
+} hl_hrv;
 
 // Everything that an end mark forgets.
 typedef struct {
-    hl_history history;
+    hl_sample_ring history;
     hl_faults faults;
     hl_peaks peaks;
     hl_detector detector;
@@ -257,7 +257,7 @@ struct hl_monitor {
     hl_settings settings;
     hl_monitor_models models;
     hl_observer observer;
-    hl_totals totals;
+    hl_hrv totals;
     hl_recording recording;
 };
 
@@ -272,7 +272,7 @@ typedef struct {
         hl_shape shapes[HL_AUTH_POOL];
         hl_distances distances;
     };
-    HL_IN_PAIRS int16_t inputs[HL_AUTH_POOL][HL_INPUTS_MAX];
+    HL_WORD_ALIGNED int16_t inputs[HL_AUTH_POOL][HL_INPUTS_MAX];
     uint32_t times[HL_AUTH_POOL];
     uint8_t count;
     uint8_t measured; // how many have their distances

@@ -25,7 +25,7 @@
 #define DRIFT_MIN 400 // microvolts
 
 static void set_quality(hl_recording *recording, hl_quality quality, uint32_t time,
-                        const hl_listener *to) {
+                        const hl_event_sink *to) {
     recording->clean &= quality == HL_QUALITY_GOOD;
     if (recording->quality_reported && quality == recording->quality) {
         return;
@@ -42,7 +42,7 @@ static void set_quality(hl_recording *recording, hl_quality quality, uint32_t ti
     hl_emit(to, &event);
 }
 
-static void raise_alarms(hl_monitor *monitor, const hl_listener *to) {
+static void raise_alarms(hl_monitor *monitor, const hl_event_sink *to) {
     hl_recording *recording = &monitor->recording;
     const hl_beat *beat = &recording->beat;
     const uint16_t interval = beat->trusted ? beat->interval : 0;
@@ -58,7 +58,7 @@ static void raise_alarms(hl_monitor *monitor, const hl_listener *to) {
     }
 }
 
-static void release_beat(hl_monitor *monitor, const hl_beat *next, const hl_listener *to) {
+static void release_beat(hl_monitor *monitor, const hl_beat *next, const hl_event_sink *to) {
     hl_recording *recording = &monitor->recording;
     hl_beat *beat = &recording->beat;
     if (!recording->waiting) {
@@ -81,7 +81,7 @@ static void release_beat(hl_monitor *monitor, const hl_beat *next, const hl_list
     raise_alarms(monitor, to);
     hl_episodes_add(&recording->episodes, beat, &monitor->settings, to);
     hl_af_add(monitor, to);
-    hl_totals_add(&monitor->totals, beat);
+    hl_hrv_add(&monitor->totals, beat);
 }
 
 // A recording may begin or end part way through a QRS, and its peak is then at the edge.
@@ -92,7 +92,7 @@ static uint32_t within_recording(const hl_recording *recording, uint32_t time) {
     return hl_elapsed(time, recording->end) <= 0 ? recording->end - 1 : time;
 }
 
-void hl_report_peak(hl_monitor *monitor, const hl_peak *peak, const hl_listener *to) {
+void hl_report_peak(hl_monitor *monitor, const hl_peak *peak, const hl_event_sink *to) {
     hl_recording *recording = &monitor->recording;
     const hl_detector *detector = &recording->detector;
     hl_beat next; // the shape is large, and need not be cleared or copied bytewise
@@ -118,7 +118,7 @@ void hl_report_peak(hl_monitor *monitor, const hl_peak *peak, const hl_listener 
     recording->last_sign_of_life = next.time;
 }
 
-void hl_report_break(hl_monitor *monitor, uint32_t time, bool unreadable, const hl_listener *to) {
+void hl_report_break(hl_monitor *monitor, uint32_t time, bool unreadable, const hl_event_sink *to) {
     hl_recording *recording = &monitor->recording;
     release_beat(monitor, NULL, to);
     if (recording->unbroken && recording->clean && !recording->drifted) {
@@ -137,13 +137,13 @@ static void watch_baseline(hl_recording *recording, uint32_t horizon) {
     const uint32_t time = horizon - HL_BLOCK; // clear of a QRS that has yet to be judged
     if (hl_elapsed(beat->time, time) > T_WAVE_END) {
         int16_t level;
-        hl_history_read(&recording->history, time, 1, &level);
+        hl_sample_ring_read(&recording->history, time, 1, &level);
         const int32_t height = beat->shape.highest - beat->shape.lowest;
         recording->drifted |= hl_abs(level) > hl_max(height / HEIGHT_PER_DRIFT, DRIFT_MIN);
     }
 }
 
-void hl_report_time(hl_monitor *monitor, uint32_t horizon, const hl_listener *to) {
+void hl_report_time(hl_monitor *monitor, uint32_t horizon, const hl_event_sink *to) {
     hl_recording *recording = &monitor->recording;
     hl_beat *beat = &recording->beat;
     watch_baseline(recording, horizon);

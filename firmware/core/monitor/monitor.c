@@ -41,7 +41,7 @@ static bool suits(const hl_model *model, hl_task task) {
 
 static void start_recording(hl_recording *recording, uint32_t now) {
     memset(recording, 0, sizeof *recording);
-    hl_history_init(&recording->history, now);
+    hl_sample_ring_init(&recording->history, now);
     hl_classifier_init(&recording->classifier);
     recording->start = recording->end = recording->last_sign_of_life = now;
 }
@@ -58,7 +58,7 @@ hl_status hl_monitor_init(hl_monitor *monitor, const hl_settings *settings,
     monitor->settings = *settings;
     monitor->models = *models;
     monitor->observer = (hl_observer){0};
-    monitor->totals = (hl_totals){0};
+    monitor->totals = (hl_hrv){0};
     start_recording(&monitor->recording, 0);
     return HL_OK;
 }
@@ -72,20 +72,21 @@ hl_status hl_monitor_configure(hl_monitor *monitor, const hl_settings *settings)
 }
 
 // A QRS that a gap cuts into still counts; one that touches any other fault does not.
-static bool is_readable(const hl_history *history, uint32_t time) {
-    const uint8_t before = hl_history_flags_at(history, time - QRS_HALF_WIDTH);
-    const uint8_t after = hl_history_flags_at(history, time + QRS_HALF_WIDTH);
+static bool is_readable(const hl_sample_ring *history, uint32_t time) {
+    const uint8_t before = hl_sample_ring_flags_at(history, time - QRS_HALF_WIDTH);
+    const uint8_t after = hl_sample_ring_flags_at(history, time + QRS_HALF_WIDTH);
     return !((before | after) & FAULTS) && !(before & after & HL_FLAG_EMPTY);
 }
 
 // Judges the block that lies the detector's lag behind the newest.
-static void judge_block(hl_monitor *monitor, const hl_listener *to) {
+static void judge_block(hl_monitor *monitor, const hl_event_sink *to) {
     hl_recording *recording = &monitor->recording;
     const uint32_t horizon = recording->history.now - HL_DETECTOR_LAG;
     const uint32_t start = horizon - HL_BLOCK;
     const bool inside = recording->blocks > HL_DETECTOR_LAG / HL_BLOCK;
     const bool is_last = hl_elapsed(recording->end, horizon) > 0;
-    const uint8_t flags = inside && !is_last ? hl_history_flags_at(&recording->history, start) : 0;
+    const uint8_t flags =
+        inside && !is_last ? hl_sample_ring_flags_at(&recording->history, start) : 0;
     const bool unreadable = flags & (FAULTS | HL_FLAG_EMPTY);
 
     if (flags != 0) {
@@ -103,9 +104,9 @@ static void judge_block(hl_monitor *monitor, const hl_listener *to) {
     }
 }
 
-static void process_block(hl_monitor *monitor, const hl_listener *to) {
+static void process_block(hl_monitor *monitor, const hl_event_sink *to) {
     hl_recording *recording = &monitor->recording;
-    recording->blocks = hl_count_up(recording->blocks, UINT8_MAX);
+    recording->blocks = hl_saturating_increment(recording->blocks, UINT8_MAX);
     const int32_t envelope =
         hl_peaks_find(&recording->peaks, &recording->history, recording->detector.level);
     hl_faults_check(&recording->faults, &recording->history, envelope, recording->has_beat);
@@ -113,14 +114,14 @@ static void process_block(hl_monitor *monitor, const hl_listener *to) {
 }
 
 // Pushes the last samples past the detector with a gap, then forgets everything but the time.
-static void end_recording(hl_monitor *monitor, const hl_listener *to) {
+static void end_recording(hl_monitor *monitor, const hl_event_sink *to) {
     hl_recording *recording = &monitor->recording;
     static const int32_t gaps[] = {HL_SAMPLE_GAP, HL_SAMPLE_GAP, HL_SAMPLE_GAP, HL_SAMPLE_GAP,
                                    HL_SAMPLE_GAP, HL_SAMPLE_GAP, HL_SAMPLE_GAP, HL_SAMPLE_GAP};
     for (int32_t left = HL_DETECTOR_LAG + HL_BLOCK; left > 0;) {
         const int32_t count = hl_min(left, sizeof gaps / sizeof *gaps);
-        left -= (int32_t)hl_history_push(&recording->history, gaps, (size_t)count);
-        if (hl_history_at_block_end(&recording->history)) {
+        left -= (int32_t)hl_sample_ring_push(&recording->history, gaps, (size_t)count);
+        if (hl_sample_ring_at_block_end(&recording->history)) {
             process_block(monitor, to);
         }
     }
@@ -131,7 +132,7 @@ static void end_recording(hl_monitor *monitor, const hl_listener *to) {
 
 void hl_monitor_feed(hl_monitor *monitor, const int32_t *samples, size_t count,
                      hl_event_handler handler, void *context) {
-    const hl_listener to = {.handler = handler, .context = context};
+    const hl_event_sink to = {.handler = handler, .context = context};
     hl_recording *recording = &monitor->recording;
     size_t done = 0;
     while (done < count) {
@@ -142,9 +143,9 @@ void hl_monitor_feed(hl_monitor *monitor, const int32_t *samples, size_t count,
             done++;
             continue;
         }
-        done += hl_history_push(&recording->history, &samples[done], count - done);
+        done += hl_sample_ring_push(&recording->history, &samples[done], count - done);
         recording->end = recording->history.now;
-        if (hl_history_at_block_end(&recording->history)) {
+        if (hl_sample_ring_at_block_end(&recording->history)) {
             process_block(monitor, &to);
         }
     }

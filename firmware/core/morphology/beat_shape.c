@@ -20,12 +20,12 @@ _Static_assert(HL_DRIFT_BIN == 1 << BIN_BITS && HL_DRIFT_BIN == KNOT_STEP, "a kn
 #define BENT_TO 42
 
 // What lies below 1 Hz. It needs so few of the samples' details that their means will do.
-HL_APART static void find_drift(const hl_history *history, uint32_t start,
-                                int16_t knots[KNOTS_COMPUTED]) {
+HL_NOINLINE static void find_drift(const hl_sample_ring *history, uint32_t start,
+                                   int16_t knots[KNOTS_COMPUTED]) {
     int16_t spare[BINS * HL_DRIFT_BIN];
-    const int16_t *raw = hl_history_view(history, start - HL_DRIFT_TAPS * HL_DRIFT_BIN / 2,
-                                         BINS * HL_DRIFT_BIN, spare);
-    HL_IN_PAIRS int16_t means[HL_DRIFT_TAPS + 2 * KNOTS_COMPUTED + HL_FIR_OVERREAD];
+    const int16_t *raw = hl_sample_ring_view(history, start - HL_DRIFT_TAPS * HL_DRIFT_BIN / 2,
+                                             BINS * HL_DRIFT_BIN, spare);
+    HL_WORD_ALIGNED int16_t means[HL_DRIFT_TAPS + 2 * KNOTS_COMPUTED + HL_FIR_OVERREAD];
     HL_UNROLL(19)
     for (size_t bin = 0; bin < BINS; bin++) {
         means[bin] = (int16_t)(hl_sum(&raw[bin * HL_DRIFT_BIN], HL_DRIFT_BIN) >> BIN_BITS);
@@ -58,7 +58,7 @@ static void level(hl_shape *shape, const int16_t *knots) {
     shape->lowest = (int16_t)hl_min(hl_first(lowest), hl_second(lowest));
 }
 
-void hl_shape_read(hl_shape *shape, const hl_history *history, uint32_t r_peak) {
+void hl_shape_read(hl_shape *shape, const hl_sample_ring *history, uint32_t r_peak) {
     const uint32_t start = r_peak - HL_SHAPE_BEFORE;
     int16_t knots[KNOTS_COMPUTED];
     find_drift(history, start, knots);
@@ -66,7 +66,7 @@ void hl_shape_read(hl_shape *shape, const hl_history *history, uint32_t r_peak) 
     level(shape, knots);
 }
 
-void hl_shape_read_exactly(hl_shape *shape, const hl_history *history, uint32_t r_peak) {
+void hl_shape_read_exactly(hl_shape *shape, const hl_sample_ring *history, uint32_t r_peak) {
     static const int16_t no_drift[SEGMENTS + 1] = {0};
     hl_bank_read(history, HL_FILTER_NOISE, r_peak - HL_SHAPE_BEFORE, HL_SHAPE_LENGTH, 2,
                  shape->samples);

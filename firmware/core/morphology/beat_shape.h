@@ -25,10 +25,10 @@ _Static_assert(HL_P_FROM + HL_P_LENGTH == HL_SHAPE_TO_P_END &&
 
 // With the noise filter taken apart into a short low-pass and a drift at a sixteenth of the rate,
 // which costs under half as much.
-void hl_shape_read(hl_shape *shape, const hl_history *history, uint32_t r_peak);
+void hl_shape_read(hl_shape *shape, const hl_sample_ring *history, uint32_t r_peak);
 
 // With the noise filter itself, as the paper's outlier gate has it.
-void hl_shape_read_exactly(hl_shape *shape, const hl_history *history, uint32_t r_peak);
+void hl_shape_read_exactly(hl_shape *shape, const hl_sample_ring *history, uint32_t r_peak);
 
 static inline hl_spread hl_qrs_spread(const int16_t *shape) {
     return hl_spread_of(&shape[HL_QRS_FROM], HL_QRS_LENGTH);

@@ -110,7 +110,7 @@ static int32_t known(int32_t interval, int32_t other) {
     return interval > 0 ? interval : other > 0 ? other : USUAL_INTERVAL;
 }
 
-hl_waves hl_waves_find(const hl_history *history, const hl_beat *beat) {
+hl_waves hl_waves_find(const hl_sample_ring *history, const hl_beat *beat) {
     int16_t signal[BEFORE + AFTER];
     hl_read_filtered(history, HL_FILTER_LOW_PASS, beat->time - BEFORE, BEFORE + AFTER, signal);
     const int16_t *at_r = &signal[BEFORE];

@@ -15,6 +15,6 @@ typedef struct {
 } hl_waves;
 
 // It always answers, even for a beat that has no P wave.
-hl_waves hl_waves_find(const hl_history *history, const hl_beat *beat);
+hl_waves hl_waves_find(const hl_sample_ring *history, const hl_beat *beat);
 
 #endif

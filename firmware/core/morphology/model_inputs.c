@@ -52,8 +52,8 @@ static void keep_between_midpoints(int16_t *segment, int32_t length, int32_t fir
     }
 }
 
-static void cut_segment(const hl_model_input *input, const hl_history *history, const hl_beat *beat,
-                        int16_t *out) {
+static void cut_segment(const hl_model_input *input, const hl_sample_ring *history,
+                        const hl_beat *beat, int16_t *out) {
     const uint32_t anchor =
         input->anchor == HL_ANCHOR_Q ? hl_beat_q_point(beat, history) : beat->time;
     const uint32_t start = hl_time_plus(anchor, input->start);
@@ -65,8 +65,8 @@ static void cut_segment(const hl_model_input *input, const hl_history *history, 
     }
 }
 
-static bool cut_piece(const hl_model_input *input, const hl_history *history, const hl_beat *beat,
-                      size_t length, int16_t *out) {
+static bool cut_piece(const hl_model_input *input, const hl_sample_ring *history,
+                      const hl_beat *beat, size_t length, int16_t *out) {
     int32_t first = 0;
     int32_t last = beat->next_interval;
     if (input->form == HL_FORM_P_TO_T) {
@@ -78,7 +78,7 @@ static bool cut_piece(const hl_model_input *input, const hl_history *history, co
     return hl_resample(history, (hl_filter)input->filter, start, last - first, length, out);
 }
 
-bool hl_segments_cut(const hl_model *model, const hl_history *history, const hl_beat *beat,
+bool hl_segments_cut(const hl_model *model, const hl_sample_ring *history, const hl_beat *beat,
                      int16_t *out) {
     const hl_model_header *header = hl_model_header_of(model);
     for (size_t i = 0; i < header->input_count; i++) {

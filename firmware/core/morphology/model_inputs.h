@@ -12,7 +12,7 @@
 void hl_segment_normalise(int16_t *segment, size_t length);
 
 // Writes hl_model_beat_length() values. False if the beat has no piece of the model's form.
-bool hl_segments_cut(const hl_model *model, const hl_history *history, const hl_beat *beat,
+bool hl_segments_cut(const hl_model *model, const hl_sample_ring *history, const hl_beat *beat,
                      int16_t *out);
 
 // A mean of normalised beats is smaller than they were. This restores those segments.

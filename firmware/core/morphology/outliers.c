@@ -6,7 +6,7 @@
 #define GAMMA_DENOMINATOR 4
 
 static void measure_distances(const hl_shape *shapes, size_t count, uint16_t *distances) {
-    HL_IN_PAIRS int16_t mean[HL_SHAPE_LENGTH];
+    HL_WORD_ALIGNED int16_t mean[HL_SHAPE_LENGTH];
     const int16_t *rows[HL_OUTLIER_GROUP_MAX];
     rows[0] = shapes[0].samples; // apart, so that GCC sees that there is one
     for (size_t beat = 1; beat < count; beat++) {

@@ -44,12 +44,12 @@ static int32_t outline_at(const int16_t *raw, size_t point) {
 }
 
 // The high-pass would give a wide QRS false side lobes, so these come from the unfiltered signal.
-static void find_deflections(const hl_history *history, uint32_t near, deflection *up,
+static void find_deflections(const hl_sample_ring *history, uint32_t near, deflection *up,
                              deflection *down) {
     int16_t spare[2 * OUTLINE_POINTS + OUTLINE_WIDTH];
     const uint32_t start = near - OUTLINE_BEFORE;
-    const int16_t *raw =
-        hl_history_view(history, start - OUTLINE_WIDTH / 2, sizeof spare / sizeof *spare, spare);
+    const int16_t *raw = hl_sample_ring_view(history, start - OUTLINE_WIDTH / 2,
+                                             sizeof spare / sizeof *spare, spare);
 
     int16_t sparse[BASELINE_POINTS];
     HL_UNROLL(BASELINE_POINTS)
@@ -90,7 +90,7 @@ static int8_t choose_polarity(hl_polarity *polarity, int32_t up, int32_t down) {
     return (int8_t)(EVEN * other > OVERRULE * usual ? -polarity->usual : polarity->usual);
 }
 
-static void locate_r(hl_beat *beat, hl_polarity *polarity, const hl_history *history,
+static void locate_r(hl_beat *beat, hl_polarity *polarity, const hl_sample_ring *history,
                      uint32_t near) {
     deflection up, down;
     find_deflections(history, near, &up, &down);
@@ -106,16 +106,16 @@ static void locate_r(hl_beat *beat, hl_polarity *polarity, const hl_history *his
     beat->time = start + peak;
 }
 
-void hl_beat_measure(hl_beat *beat, hl_polarity *polarity, const hl_history *history,
+void hl_beat_measure(hl_beat *beat, hl_polarity *polarity, const hl_sample_ring *history,
                      uint32_t near) {
     locate_r(beat, polarity, history, near);
     const uint32_t start = beat->time - HL_SHAPE_BEFORE;
-    beat->whole = hl_history_flags(history, start, 2 * HL_SHAPE_LENGTH) == 0;
+    beat->whole = hl_sample_ring_flags(history, start, 2 * HL_SHAPE_LENGTH) == 0;
     hl_shape_read(&beat->shape, history, beat->time);
     beat->qrs = hl_qrs_spread(beat->shape.samples);
 }
 
-uint32_t hl_beat_q_point(const hl_beat *beat, const hl_history *history) {
+uint32_t hl_beat_q_point(const hl_beat *beat, const hl_sample_ring *history) {
     int16_t signal[HL_BANK_SPAN(HL_Q_REACH + 1)];
     const uint32_t start = beat->time - HL_Q_REACH;
     hl_bank_read(history, HL_FILTER_PEAK, start, HL_BANK_SPAN(HL_Q_REACH + 1), 1, signal);

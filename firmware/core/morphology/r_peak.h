@@ -8,10 +8,10 @@
 #define HL_Q_REACH 19
 
 // Fills in the beat whose envelope peaks at `near`.
-void hl_beat_measure(hl_beat *beat, hl_polarity *polarity, const hl_history *history,
+void hl_beat_measure(hl_beat *beat, hl_polarity *polarity, const hl_sample_ring *history,
                      uint32_t near);
 
 // The time of the turning point before R.
-uint32_t hl_beat_q_point(const hl_beat *beat, const hl_history *history);
+uint32_t hl_beat_q_point(const hl_beat *beat, const hl_sample_ring *history);
 
 #endif

@@ -38,7 +38,7 @@ _Static_assert(POINTS_BEFORE + POINTS_FINE + POINTS_AFTER == HL_CYCLE_LENGTH, "t
 #define HALF_RATE_MAX (POINTS_AFTER * STRETCH_PERCENT_MAX / 100 + HL_BANK_SPAN_STEP)
 
 typedef struct {
-    const hl_history *history;
+    const hl_sample_ring *history;
     hl_filter filter;
     uint32_t r_peak;
     int32_t before, after; // the stretches, as steps between positions
@@ -175,7 +175,8 @@ static void remove_slope(int16_t *cycle) {
     subtract_line(cycle, POINTS_AFTER, &line);
 }
 
-void hl_cycle_cut(const hl_history *history, hl_filter filter, const hl_beat *beat, int16_t *out) {
+void hl_cycle_cut(const hl_sample_ring *history, hl_filter filter, const hl_beat *beat,
+                  int16_t *out) {
     cutting cut; // its samples need no clearing
     cut.history = history;
     cut.filter = filter;

@@ -8,6 +8,7 @@
 #define HL_CYCLE_LENGTH 112
 
 // Writes HL_CYCLE_LENGTH values, in microvolts.
-void hl_cycle_cut(const hl_history *history, hl_filter filter, const hl_beat *beat, int16_t *out);
+void hl_cycle_cut(const hl_sample_ring *history, hl_filter filter, const hl_beat *beat,
+                  int16_t *out);
 
 #endif

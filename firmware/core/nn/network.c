@@ -107,8 +107,8 @@ static inline bool is_kind(const hl_model_layer *layer, uint8_t kind) {
     return hl_layer_is_built(kind) && layer->kind == kind;
 }
 
-HL_APART static void run_layer(const hl_model_header *header, const hl_model_layer *layer,
-                               int16_t *arena) {
+HL_NOINLINE static void run_layer(const hl_model_header *header, const hl_model_layer *layer,
+                                  int16_t *arena) {
     const int16_t *in = &arena[layer->in_at];
     int16_t *out = &arena[layer->out_at];
     if (is_kind(layer, HL_LAYER_STANDARDISE)) {

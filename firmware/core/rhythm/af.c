@@ -13,7 +13,7 @@
 #define MARGIN_LIMIT (2 * HL_Q8_ONE)
 #define EVIDENCE_MAX (10 * HL_Q8_ONE)
 
-static void finish(hl_af *af, const hl_listener *to) {
+static void finish(hl_af *af, const hl_event_sink *to) {
     if (af->confirmed) {
         hl_emit_episode(to, HL_EPISODE_AF, af->start, af->end);
     }
@@ -25,7 +25,7 @@ static uint32_t newest_time(const hl_af *af) {
     return hl_af_beat_at(af, af->count - 1U)->time;
 }
 
-static void judge(hl_monitor *monitor, const hl_listener *to) {
+static void judge(hl_monitor *monitor, const hl_event_sink *to) {
     hl_af *af = &monitor->recording.af;
     const hl_model *model = monitor->models.af;
     int16_t *arena = model->arena;
@@ -42,7 +42,7 @@ static void judge(hl_monitor *monitor, const hl_listener *to) {
     }
     af->evidence = (int16_t)hl_clamp(af->evidence + margin, 0, EVIDENCE_MAX);
     af->confirmed |= af->evidence == EVIDENCE_MAX;
-    af->verdicts = hl_count_up(af->verdicts, UINT8_MAX);
+    af->verdicts = hl_saturating_increment(af->verdicts, UINT8_MAX);
     af->margins = hl_saturate16(af->margins + margin);
     af->unjudged = 0;
     if (af->evidence == 0) {
@@ -50,7 +50,7 @@ static void judge(hl_monitor *monitor, const hl_listener *to) {
     }
 }
 
-void hl_af_add(hl_monitor *monitor, const hl_listener *to) {
+void hl_af_add(hl_monitor *monitor, const hl_event_sink *to) {
     hl_af *af = &monitor->recording.af;
     const hl_beat *beat = &monitor->recording.beat;
     if (monitor->models.af == NULL || !beat->trusted) {
@@ -66,20 +66,20 @@ void hl_af_add(hl_monitor *monitor, const hl_listener *to) {
                           .follows = follows};
     hl_af_cut_atrial(beat, entry->atrial);
     af->next = (uint8_t)((af->next + 1) % HL_AF_BEATS);
-    af->count = hl_count_up(af->count, HL_AF_BEATS);
+    af->count = hl_saturating_increment(af->count, HL_AF_BEATS);
     if (++af->unjudged >= JUDGE_EVERY && af->count == HL_AF_BEATS) {
         judge(monitor, to);
     }
 }
 
-void hl_af_wait(hl_monitor *monitor, uint32_t now, const hl_listener *to) {
+void hl_af_wait(hl_monitor *monitor, uint32_t now, const hl_event_sink *to) {
     hl_af *af = &monitor->recording.af;
     if (af->count > 0 && hl_elapsed(newest_time(af), now) > WAIT_MAX) {
         hl_af_close(monitor, to);
     }
 }
 
-void hl_af_close(hl_monitor *monitor, const hl_listener *to) {
+void hl_af_close(hl_monitor *monitor, const hl_event_sink *to) {
     hl_af *af = &monitor->recording.af;
     if (af->count >= BEATS_MIN && af->unjudged > 0) {
         judge(monitor, to);

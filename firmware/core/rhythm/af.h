@@ -7,13 +7,13 @@
 #include "rhythm/event_sink.h"
 
 // Takes the recording's latest beat.
-void hl_af_add(hl_monitor *monitor, const hl_listener *to);
+void hl_af_add(hl_monitor *monitor, const hl_event_sink *to);
 
 // Lets time pass. An episode rides out a few seconds without a trusted beat, but no more.
-void hl_af_wait(hl_monitor *monitor, uint32_t now, const hl_listener *to);
+void hl_af_wait(hl_monitor *monitor, uint32_t now, const hl_event_sink *to);
 
 // Decides on the beats that there are, and forgets them.
-void hl_af_close(hl_monitor *monitor, const hl_listener *to);
+void hl_af_close(hl_monitor *monitor, const hl_event_sink *to);
 
 // The window's beats, oldest first.
 static inline const hl_af_beat *hl_af_beat_at(const hl_af *af, size_t index) {

@@ -28,7 +28,8 @@ static hl_onset of_fibrillation(const hl_af *af, uint32_t *start) {
 // It is never certain, because the detector may yet find a beat, or the signal turn out poor.
 static hl_onset of_pause(const hl_recording *recording, uint16_t pause_ms, uint32_t *start) {
     *start = recording->beat.time;
-    const bool is_long = hl_elapsed(*start, recording->end) >= pause_ms / HL_MILLISECONDS_A_SAMPLE;
+    const bool is_long =
+        hl_elapsed(*start, recording->end) >= pause_ms / HL_MILLISECONDS_PER_SAMPLE;
     return recording->unbroken && is_long ? HL_ONSET_SUSPECTED : HL_ONSET_NONE;
 }
 

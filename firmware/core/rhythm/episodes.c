@@ -21,12 +21,12 @@ static void extend(hl_stretch *stretch, uint32_t start, uint32_t end, bool is_su
     stretch->end = end;
     stretch->is_open = true;
     if (is_sure) {
-        stretch->sure = hl_count_up(stretch->sure, UINT8_MAX);
+        stretch->sure = hl_saturating_increment(stretch->sure, UINT8_MAX);
     }
 }
 
 static void finish(hl_stretch *stretch, hl_episode_kind kind, uint8_t length_min,
-                   const hl_listener *to) {
+                   const hl_event_sink *to) {
     if (stretch->sure >= length_min) {
         hl_emit_episode(to, kind, stretch->start, stretch->end);
     }
@@ -39,7 +39,7 @@ static bool is_past(int32_t beats, int32_t duration, int32_t bpm, int32_t direct
 }
 
 static void follow_rate(hl_episodes *episodes, uint32_t now, hl_episode_kind kind, int32_t bpm,
-                        const hl_listener *to) {
+                        const hl_event_sink *to) {
     const int32_t direction = kind == HL_EPISODE_TACHYCARDIA ? 1 : -1;
     hl_stretch *stretch = direction > 0 ? &episodes->fast : &episodes->slow;
     int32_t duration = 0;
@@ -63,7 +63,7 @@ static void follow_rate(hl_episodes *episodes, uint32_t now, hl_episode_kind kin
 }
 
 static void follow_labels(hl_episodes *episodes, const hl_beat *beat, const hl_settings *settings,
-                          const hl_listener *to) {
+                          const hl_event_sink *to) {
     const bool ventricular = beat->label == HL_CLASS_VENTRICULAR;
     const bool is_sure = hl_abs(beat->ventricular) >= SURE_MARGIN;
     if (ventricular) {
@@ -82,14 +82,14 @@ static void follow_labels(hl_episodes *episodes, const hl_beat *beat, const hl_s
 }
 
 void hl_episodes_check_pause(uint32_t beat, uint32_t end, const hl_settings *settings,
-                             const hl_listener *to) {
-    if (hl_elapsed(beat, end) * HL_MILLISECONDS_A_SAMPLE >= settings->pause_ms) {
+                             const hl_event_sink *to) {
+    if (hl_elapsed(beat, end) * HL_MILLISECONDS_PER_SAMPLE >= settings->pause_ms) {
         hl_emit_episode(to, HL_EPISODE_PAUSE, beat, end);
     }
 }
 
 void hl_episodes_add(hl_episodes *episodes, const hl_beat *beat, const hl_settings *settings,
-                     const hl_listener *to) {
+                     const hl_event_sink *to) {
     if (!beat->trusted) {
         hl_episodes_close(episodes, settings, to);
         return;
@@ -100,14 +100,15 @@ void hl_episodes_add(hl_episodes *episodes, const hl_beat *beat, const hl_settin
     follow_labels(episodes, beat, settings, to);
 
     hl_push_front(episodes->intervals, HL_RATE_BEATS, hl_saturate16(beat->interval));
-    episodes->count = hl_count_up(episodes->count, HL_RATE_BEATS);
+    episodes->count = hl_saturating_increment(episodes->count, HL_RATE_BEATS);
     if (episodes->count == HL_RATE_BEATS) {
         follow_rate(episodes, beat->time, HL_EPISODE_BRADYCARDIA, settings->bradycardia_bpm, to);
         follow_rate(episodes, beat->time, HL_EPISODE_TACHYCARDIA, settings->tachycardia_bpm, to);
     }
 }
 
-void hl_episodes_close(hl_episodes *episodes, const hl_settings *settings, const hl_listener *to) {
+void hl_episodes_close(hl_episodes *episodes, const hl_settings *settings,
+                       const hl_event_sink *to) {
     finish(&episodes->slow, HL_EPISODE_BRADYCARDIA, 1, to);
     finish(&episodes->fast, HL_EPISODE_TACHYCARDIA, 1, to);
     finish(&episodes->run, HL_EPISODE_VENTRICULAR_RUN, settings->run_beats, to);

@@ -7,13 +7,13 @@
 typedef struct {
     hl_event_handler handler;
     void *context;
-} hl_listener;
+} hl_event_sink;
 
-static inline void hl_emit(const hl_listener *to, const hl_event *event) {
+static inline void hl_emit(const hl_event_sink *to, const hl_event *event) {
     to->handler(to->context, event);
 }
 
-static inline void hl_emit_episode(const hl_listener *to, hl_episode_kind kind, uint32_t start,
+static inline void hl_emit_episode(const hl_event_sink *to, hl_episode_kind kind, uint32_t start,
                                    uint32_t end) {
     const hl_event event = {
         .kind = HL_EVENT_EPISODE, .time = start, .episode = {.end = end, .kind = (uint8_t)kind}};

@@ -9,7 +9,7 @@
 // A longer interval is a pause or a missed beat, not the sinus node's variability.
 #define NORMAL_INTERVAL_MAX (5 * HL_SAMPLE_RATE / 2)
 
-void hl_totals_add(hl_totals *totals, const hl_beat *beat) {
+void hl_hrv_add(hl_hrv *totals, const hl_beat *beat) {
     const uint16_t interval = beat->interval;
     if (interval > 0) {
         totals->interval_sum += interval;
@@ -37,7 +37,7 @@ static uint16_t root_mean(uint64_t scaled_squares, uint32_t count) {
 }
 
 hl_summary hl_monitor_summary(const hl_monitor *monitor) {
-    const hl_totals *totals = &monitor->totals;
+    const hl_hrv *totals = &monitor->totals;
     hl_summary summary = {0};
     if (totals->intervals > 0) {
         const uint64_t scaled = (uint64_t)HL_RATE_TIMES_INTERVAL * totals->intervals;

@@ -4,6 +4,6 @@
 
 #include "heartlock.h"
 
-void hl_totals_add(hl_totals *totals, const hl_beat *beat);
+void hl_hrv_add(hl_hrv *totals, const hl_beat *beat);
 
 #endif

@@ -13,7 +13,7 @@ uint16_t hl_rhythm_add(hl_rhythm *rhythm, uint16_t interval, uint8_t threshold) 
     }
     const int32_t rate = (HL_RATE_TIMES_INTERVAL + interval / 2) / interval;
     rhythm->rates[0] = (uint16_t)hl_min(rate, UINT16_MAX);
-    rhythm->count = hl_count_up(rhythm->count, HL_RHYTHM_RATES);
+    rhythm->count = hl_saturating_increment(rhythm->count, HL_RHYTHM_RATES);
     if (rhythm->count < HL_RHYTHM_RATES) {
         return 0;
     }

@@ -3,9 +3,9 @@
 #define HL_COMPILER_H
 
 // Keeps a function out of its callers, so that its loop has the registers, or its stack is freed.
-#define HL_APART __attribute__((noinline))
+#define HL_NOINLINE __attribute__((noinline))
 
-#define HL_RARELY(condition) __builtin_expect(condition, 0)
+#define HL_UNLIKELY(condition) __builtin_expect(condition, 0)
 
 // Unrolls the loop that follows this many times, unless the build is for size.
 #ifdef __OPTIMIZE_SIZE__

@@ -34,7 +34,7 @@ static inline bool hl_is_within(int32_t value, int32_t limit) {
 }
 
 static inline int16_t hl_limited(int32_t value, int32_t limit) {
-    if (HL_RARELY(!hl_is_within(value, limit))) {
+    if (HL_UNLIKELY(!hl_is_within(value, limit))) {
         return (int16_t)(value < 0 ? -limit : limit);
     }
     return (int16_t)value;
@@ -80,12 +80,12 @@ int32_t hl_log2(int32_t value);
 int16_t hl_log_ratio(int32_t a, int32_t b);
 
 // Moves `average` 1/`memory` of the way to `value`.
-static inline int16_t hl_follow(int16_t average, int32_t value, int32_t memory) {
+static inline int16_t hl_moving_average(int16_t average, int32_t value, int32_t memory) {
     return (int16_t)(average + (value - average) / memory);
 }
 
 // Adds one, up to `limit`.
-static inline uint8_t hl_count_up(uint8_t count, uint8_t limit) {
+static inline uint8_t hl_saturating_increment(uint8_t count, uint8_t limit) {
     return count < limit ? (uint8_t)(count + 1) : limit;
 }
 

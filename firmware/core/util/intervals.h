@@ -4,7 +4,7 @@
 
 #include "heartlock.h"
 
-#define HL_MILLISECONDS_A_SAMPLE (1000 / HL_SAMPLE_RATE)
+#define HL_MILLISECONDS_PER_SAMPLE (1000 / HL_SAMPLE_RATE)
 
 // 75 bpm: what the networks' features are relative to, and the guess before any is known.
 #define HL_RESTING_INTERVAL 200

@@ -4,7 +4,7 @@
 static inline void sink(int16_t *first, int16_t *place, int32_t value) {
     // A new lowest value trades places with the old one, so that the walk stops by itself.
     const int16_t lowest = *first;
-    if (HL_RARELY(value < lowest)) {
+    if (HL_UNLIKELY(value < lowest)) {
         *first = (int16_t)value;
         value = lowest;
     }
@@ -15,7 +15,7 @@ static inline void sink(int16_t *first, int16_t *place, int32_t value) {
     *place = (int16_t)value;
 }
 
-HL_APART void hl_sort(const int16_t *values, size_t count, int16_t *sorted) {
+HL_NOINLINE void hl_sort(const int16_t *values, size_t count, int16_t *sorted) {
     if (count > 0) {
         sorted[0] = values[0];
     }

@@ -120,7 +120,7 @@ HL_KERNEL static int64_t moments_of_pairs(HL_ARGUMENT const int16_t *values,
 
 #endif
 
-HL_APART static int64_t stock_dot(const int16_t *a, const int16_t *b, size_t length) {
+HL_NOINLINE static int64_t stock_dot(const int16_t *a, const int16_t *b, size_t length) {
     q63_t sum;
     arm_dot_prod_q15(a, b, (uint32_t)length, &sum);
     return sum;

@@ -12,11 +12,11 @@ void hl_copy(const int16_t *from, int16_t *to, size_t length);
 void hl_mean_of(const int16_t *const *rows, size_t count, size_t length, int16_t *mean);
 
 // Moves each of `averages` 1/`memory` of the way to its value.
-static inline void hl_follow_all(int16_t *averages, const int16_t *values, size_t length,
-                                 int32_t memory) {
+static inline void hl_moving_averages(int16_t *averages, const int16_t *values, size_t length,
+                                      int32_t memory) {
     HL_UNROLL(38)
     for (size_t i = 0; i < length; i++) {
-        averages[i] = hl_follow(averages[i], values[i], memory);
+        averages[i] = hl_moving_average(averages[i], values[i], memory);
     }
 }
 

@@ -80,8 +80,8 @@ static void play(experiment *state, const hl_lab *lab, const int32_t *samples, s
         return;
     }
     state->monitor.observer = (hl_observer){.see = keep_inputs, .context = state};
-    for (size_t done = 0; done < count && has_room(state); done += HL_HISTORY) {
-        const size_t part = count - done < HL_HISTORY ? count - done : HL_HISTORY;
+    for (size_t done = 0; done < count && has_room(state); done += HL_RING_LENGTH) {
+        const size_t part = count - done < HL_RING_LENGTH ? count - done : HL_RING_LENGTH;
         hl_monitor_feed(&state->monitor, &samples[done], part, handler, state);
     }
     const int32_t end = HL_SAMPLE_END;

@@ -23,7 +23,7 @@ STORAGE = "storage"
 
 # The function that each stage begins with.
 STAGES = {
-    "hl_history_push": Stage(MONITOR, "offset removal"),
+    "hl_sample_ring_push": Stage(MONITOR, "offset removal"),
     "hl_bank_read": Stage(None, "filter bank"),
     "hl_peaks_find": Stage(MONITOR, "envelope and peaks"),
     "hl_likeness_measure": Stage(MONITOR, "likeness"),

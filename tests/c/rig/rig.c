@@ -89,7 +89,7 @@ void rig_settle(rig *it) {
 void rig_play(rig *it, const int32_t *samples, size_t count) {
     for (size_t done = 0; done < count; done += HL_BLOCK) {
         it->due = (recording){&samples[done], count - done < HL_BLOCK ? count - done : HL_BLOCK};
-        it->milliseconds += (uint32_t)it->due.count * HL_MILLISECONDS_A_SAMPLE;
+        it->milliseconds += (uint32_t)it->due.count * HL_MILLISECONDS_PER_SAMPLE;
         rig_settle(it);
         assert(it->due.count == 0);
     }
