@@ -2,8 +2,8 @@
 
 #include <string.h>
 
-#include "commands.h"
-#include "source.h"
+#include "commands/commands.h"
+#include "commands/source.h"
 
 // Longer than a host retries. The reply may hold a key or an ECG, and must not wait for whoever
 // plugs in next and guesses its number.

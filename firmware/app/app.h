@@ -4,7 +4,7 @@
 #define HL_APP_H
 
 #include "device.h"
-#include "frame.h"
+#include "link/frame.h"
 
 typedef struct {
     hl_device device; // first: see hl_device

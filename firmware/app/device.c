@@ -1,7 +1,7 @@
 #include "device.h"
 
-#include "access.h"
-#include "enrol.h"
+#include "security/access.h"
+#include "security/enrol.h"
 #include "util/compiler.h"
 
 void hl_device_init(hl_device *device, const hl_port *port) {

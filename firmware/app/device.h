@@ -2,9 +2,9 @@
 #ifndef HL_DEVICE_H
 #define HL_DEVICE_H
 
-#include "lock.h"
 #include "models.h"
 #include "pipeline.h"
+#include "security/lock.h"
 
 typedef enum {
     HL_JOB_NONE,

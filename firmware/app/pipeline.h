@@ -3,9 +3,9 @@
 #define HL_PIPELINE_H
 
 #include "heartlock.h"
+#include "link/reply.h"
 #include "marks.h"
-#include "recorder.h"
-#include "reply.h"
+#include "recording/recorder.h"
 
 // What is done with each beat, besides reporting it.
 typedef enum {

@@ -6,7 +6,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#include "messages.h"
+#include "link/messages.h"
 
 // A region of memory-mapped flash. Erased bytes read 0xFF, and programming only clears bits.
 typedef struct {

@@ -2,7 +2,7 @@
 
 #include <stdatomic.h>
 
-#include "commands.h"
+#include "commands/commands.h"
 #include "util/fixed_point.h"
 #include "util/intervals.h"
 

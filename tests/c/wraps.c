@@ -4,8 +4,8 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "access.h"
 #include "rig/life.h"
+#include "security/access.h"
 #include "util/crc32.h"
 #include "util/intervals.h"
 

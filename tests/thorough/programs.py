@@ -26,7 +26,7 @@ class Builder:
     def __init__(self, compiler, folder, flags=(), includes=None):
         self.folder = folder
         self._cmsis = sources.Cmsis.fetch(CHECKOUT / ".pio" / "downloads")
-        folders = [*sources.OWN_INCLUDES, sources.FIRMWARE / "app" / "wearable"]
+        folders = list(sources.OWN_INCLUDES)
         folders += includes or [MODELS / name for name in BUILT_IN]
         self._command = [compiler, "-std=c11", "-O2", "-g", "-fsanitize=address", *flags]
         self._command += [*sources.HOST_FLAGS, *self._cmsis.include_flags()]

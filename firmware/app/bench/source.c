@@ -1,11 +1,11 @@
 // A bench build: the host streams samples in, for one job at a time, each from time 0.
-#include "source.h"
+#include "commands/source.h"
 
 #include <string.h>
 
-#include "job.h"
-#include "settings.h"
-#include "verify.h"
+#include "security/job.h"
+#include "security/verify.h"
+#include "storage/settings.h"
 
 // A reply with this much room can take whatever one block and an end mark may cause.
 #define ROOM_FOR_A_BLOCK 600

@@ -1,10 +1,10 @@
-#include "commands.h"
+#include "commands/commands.h"
 
 #include <string.h>
 
-#include "access.h"
-#include "enrol.h"
-#include "source.h"
+#include "commands/source.h"
+#include "security/access.h"
+#include "security/enrol.h"
 
 #define AT_ANY_TIME (HL_WHILE_LOCKED | HL_ON_ANY_STORE | HL_DURING_UPKEEP)
 

@@ -1,6 +1,6 @@
 // INFO, which is answered while locked too, and so says nothing about any ECG.
-#include "access.h"
-#include "commands.h"
+#include "commands/commands.h"
+#include "security/access.h"
 
 static void describe_models(const hl_models *models, hl_reply *reply) {
     for (size_t i = 0; i < models->count; i++) {

@@ -1,8 +1,8 @@
 // The commands that read stored episodes.
 #include <string.h>
 
-#include "commands.h"
-#include "signal_reply.h"
+#include "commands/commands.h"
+#include "commands/signal_reply.h"
 
 uint8_t hl_send_tally(hl_device *device, const hl_request *request) {
     hl_archive *archive = &device->store.archive;

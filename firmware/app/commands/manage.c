@@ -1,9 +1,9 @@
 // The commands that change the lock, the users, the settings and the clock.
 #include <string.h>
 
-#include "access.h"
-#include "commands.h"
-#include "settings.h"
+#include "commands/commands.h"
+#include "security/access.h"
+#include "storage/settings.h"
 
 uint8_t hl_unlock(hl_device *device, const hl_request *request) {
     return hl_access_try_key(device, request->payload);

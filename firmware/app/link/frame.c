@@ -1,4 +1,4 @@
-#include "frame.h"
+#include "link/frame.h"
 
 #include <string.h>
 

@@ -6,7 +6,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#include "messages.h"
+#include "link/messages.h"
 
 #define HL_FRAME_CRC_SIZE 4
 #define HL_FRAME_BODY_MAX (sizeof(hl_msg_header) + HL_PAYLOAD_MAX)

@@ -2,7 +2,7 @@
 #ifndef HL_REPLY_H
 #define HL_REPLY_H
 
-#include "frame.h"
+#include "link/frame.h"
 
 #define HL_RECORD_PREFIX_SIZE 2U
 #define HL_RECORD_SIZE(fields) (HL_RECORD_PREFIX_SIZE + sizeof(fields))

@@ -1,9 +1,9 @@
 // A wearable's jobs run by themselves. The host starts one, and polls for what has come of it.
-#include "access.h"
-#include "job.h"
-#include "signal_reply.h"
-#include "verify.h"
-#include "wearing.h"
+#include "commands/signal_reply.h"
+#include "security/access.h"
+#include "security/job.h"
+#include "security/verify.h"
+#include "wearable/wearing.h"
 
 static uint8_t verify(hl_device *device, const hl_request *request) {
     char name[HL_NAME_SIZE];

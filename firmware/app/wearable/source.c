@@ -1,10 +1,10 @@
 // A wearable build: the monitor runs on the sensor's samples from reset on, whatever the lock and
 // the host are doing.
-#include "access.h"
-#include "enrol.h"
-#include "settings.h"
-#include "verify.h"
-#include "wearing.h"
+#include "security/access.h"
+#include "security/enrol.h"
+#include "security/verify.h"
+#include "storage/settings.h"
+#include "wearable/wearing.h"
 
 // An attempt that has not got its beats by then decides on those it has.
 #define ATTEMPT_LENGTH_MAX (60 * HL_SAMPLE_RATE)

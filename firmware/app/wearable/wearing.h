@@ -2,7 +2,7 @@
 #ifndef HL_WEARING_H
 #define HL_WEARING_H
 
-#include "source.h"
+#include "commands/source.h"
 
 // A host that has not polled for this long has gone, and its job goes too.
 #define HL_POLL_TIMEOUT_MS 10000U

@@ -60,8 +60,9 @@ NATIVE = "native"
 FRONT_ENDS = ("ads1292r", "ad8232")
 
 DRIVERS = FIRMWARE / "drivers"
-_APP = [FIRMWARE / "app" / name for name in ("", "commands", "link", "store")]
-OWN_INCLUDES = [CORE / "include", CORE, *_APP, DRIVERS]
+APP = FIRMWARE / "app"
+_APP_FOLDERS = ("", "link", "storage", "recording", "security", "commands")
+OWN_INCLUDES = [CORE / "include", CORE, APP, DRIVERS]
 
 
 @dataclass(frozen=True)
@@ -106,7 +107,8 @@ def _c_files(folders: list[Path]) -> list[Path]:
 
 def portable_sources(*, is_wearable: bool) -> list[Path]:
     """The core and the app. A wearable gets none of the code that takes samples from a host."""
-    return core_sources() + _c_files([*_APP, _APP[0] / ("wearable" if is_wearable else "bench")])
+    folders = [*_APP_FOLDERS, "wearable" if is_wearable else "bench"]
+    return core_sources() + _c_files([APP / name for name in folders])
 
 
 def core_sources() -> list[Path]:

@@ -2,7 +2,7 @@
 #ifndef HL_FAULT_H
 #define HL_FAULT_H
 
-#include "messages.h"
+#include "link/messages.h"
 
 // Replaces `reset` if a fault caused it.
 void fault_recall(hl_msg_reset *reset);

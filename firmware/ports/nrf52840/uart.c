@@ -2,7 +2,7 @@
 
 #include "board.h"
 #include "clock.h"
-#include "messages.h"
+#include "link/messages.h"
 #include "nrf52840.h"
 
 // The DMA reports only full buffers. Every request ends with enough zeros to fill the last one.

@@ -10,5 +10,5 @@ def generated_sources() -> dict[str, str]:
         "core/dsp/filter_taps.c": filters.source(),
         "core/util/tables.h": tables.header(),
         "core/util/tables.c": tables.source(),
-        "app/messages.h": protocol.header(),
+        "app/link/messages.h": protocol.header(),
     }

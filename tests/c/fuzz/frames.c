@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "../rig/rig.h"
-#include "access.h"
+#include "security/access.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 

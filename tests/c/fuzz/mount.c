@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "../rig/rig.h"
-#include "access.h"
+#include "security/access.h"
 
 #define K 1024U
 #define EPISODES_MAX 4

@@ -2,9 +2,9 @@
 #include <assert.h>
 #include <string.h>
 
-#include "access.h"
 #include "life.h"
-#include "wearing.h"
+#include "security/access.h"
+#include "wearable/wearing.h"
 
 #define EITHER(story, field, value)                                                                \
     ((value) == (story)->told.field || (value) == (story)->next.field)

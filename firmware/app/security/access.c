@@ -1,0 +1,105 @@
+#include "security/access.h"
+
+#include <string.h>
+
+#include "util/fixed_point.h"
+
+uint8_t hl_access_state(const hl_device *device) {
+    const hl_store *store = &device->store;
+    if (hl_store_is_erasing(store)) {
+        return HL_LOCK_STATE_ERASING;
+    }
+    if (!hl_store_is_sealed(store)) {
+        return HL_LOCK_STATE_NOBODY_ENROLLED;
+    }
+    // If only the users have decayed, the key still opens it.
+    const bool has_a_way_in =
+        store->vault.user_count > 0 || device->lock.state == HL_LOCK_STATE_KEYED;
+    if (hl_store_status(store) != HL_STATUS_OK || !has_a_way_in) {
+        return HL_LOCK_STATE_UNREADABLE;
+    }
+    return device->lock.state;
+}
+
+bool hl_access_is_open(const hl_device *device) {
+    return hl_lock_state_is_open(hl_access_state(device));
+}
+
+static uint16_t open_seconds(const hl_device *device) {
+    return device->store.vault.state.settings.lock_after_s;
+}
+
+void hl_access_renew(hl_device *device) {
+    hl_lock_renew(&device->lock, open_seconds(device));
+}
+
+uint8_t hl_access_count_attempt(hl_device *device) {
+    hl_vault *vault = &device->store.vault;
+    hl_vault_state state = vault->state;
+    state.failed_attempts = hl_saturating_increment(state.failed_attempts, UINT8_MAX);
+    uint8_t status = hl_vault_reserve(vault); // so that a success can be written at once
+    if (status == HL_STATUS_OK) {
+        status = hl_vault_save(vault, &state);
+    }
+    if (status == HL_STATUS_OK) {
+        hl_lock_impose_wait(&device->lock, state.failed_attempts);
+    }
+    if (status == HL_STATUS_OK && device->lock.state != HL_LOCK_STATE_KEYED) {
+        hl_lock_close(&device->lock, HL_LOCK_STATE_ATTEMPTED);
+        device->lock.state = HL_LOCK_STATE_ATTEMPTED;
+    }
+    return status;
+}
+
+static uint8_t forgive_attempts(hl_vault *vault) {
+    hl_vault_state state = vault->state;
+    state.failed_attempts = 0;
+    return vault->state.failed_attempts == 0 ? HL_STATUS_OK : hl_vault_save(vault, &state);
+}
+
+void hl_access_accept(hl_device *device, const char name[HL_NAME_SIZE]) {
+    hl_lock *lock = &device->lock;
+    const bool is_keyed = lock->state == HL_LOCK_STATE_KEYED;
+    hl_lock_open(lock, is_keyed ? lock->state : HL_LOCK_STATE_MATCHED, open_seconds(device));
+    if (!is_keyed) {
+        memcpy(lock->name, name, HL_NAME_SIZE);
+    }
+    forgive_attempts(&device->store.vault); // if it fails, the count stays until the next success
+}
+
+// A wrong key is not counted: nobody can try 2^128 of them. Nor does the comparison's time matter,
+// since it is of hashes.
+uint8_t hl_access_try_key(hl_device *device, const uint8_t key[HL_KEY_SIZE]) {
+    hl_vault *vault = &device->store.vault;
+    if (!hl_store_is_sealed(&device->store)) {
+        return HL_STATUS_NO_USERS;
+    }
+    uint8_t hash[HL_SHA256_SIZE];
+    hl_sha256(key, HL_KEY_SIZE, hash);
+    if (!(vault->state.flags & HL_STORE_HAS_KEY) ||
+        memcmp(hash, vault->state.key_hash, sizeof hash) != 0) {
+        return HL_STATUS_WRONG_KEY;
+    }
+    if (forgive_attempts(vault) == HL_STATUS_BUSY) {
+        return HL_STATUS_BUSY;
+    }
+    // Even on flash that takes no more writes, for the episodes are still there to be read.
+    hl_lock_open(&device->lock, HL_LOCK_STATE_KEYED, open_seconds(device));
+    return HL_STATUS_OK;
+}
+
+uint8_t hl_access_make_key(hl_device *device, hl_msg_key *key) {
+    const hl_port *port = device->port;
+    hl_vault *vault = &device->store.vault;
+    const uint8_t status = hl_vault_reserve(vault);
+    if (status != HL_STATUS_OK) {
+        return status;
+    }
+    if (!port->random(port->context, key->key, sizeof key->key)) {
+        return HL_STATUS_NO_RANDOMNESS;
+    }
+    hl_vault_state state = vault->state;
+    state.flags |= HL_STORE_HAS_KEY | hl_store_flags(&device->store);
+    hl_sha256(key->key, sizeof key->key, state.key_hash);
+    return hl_vault_save(vault, &state);
+}

@@ -1,0 +1,153 @@
+#include "security/enrol.h"
+
+#include <string.h>
+
+#include "commands/source.h"
+#include "security/access.h"
+
+static uint8_t check_request(const hl_device *device, const char name[HL_NAME_SIZE]) {
+    const hl_vault *vault = &device->store.vault;
+    const bool is_new = hl_vault_find(vault, name) == NULL;
+    // A grant lets someone in beside the others, never in the place of one.
+    if (!hl_access_is_open(device) && !(device->lock.grant_ms > 0 && is_new)) {
+        return HL_STATUS_LOCKED;
+    }
+    if (device->models.authentication == NULL) {
+        return HL_STATUS_NO_MODEL;
+    }
+    if (name[0] == '\0') {
+        return HL_STATUS_MALFORMED;
+    }
+    return is_new && vault->user_count == HL_USERS_MAX ? HL_STATUS_USERS_FULL : HL_STATUS_OK;
+}
+
+uint8_t hl_enrol_begin(hl_device *device, const char name[HL_NAME_SIZE]) {
+    uint8_t status = check_request(device, name);
+    if (status == HL_STATUS_OK) {
+        status = hl_source_prepare(device);
+    }
+    if (status != HL_STATUS_OK) {
+        return status;
+    }
+    hl_vault *vault = &device->store.vault;
+    hl_tape_cut(&device->tape);
+    device->job = (hl_job){
+        .kind = HL_JOB_ENROL,
+        .is_granted = device->lock.grant_ms > 0 && hl_vault_find(vault, name) == NULL,
+        .enrolment = hl_vault_new_enrolment(vault),
+        .first_chunk = device->tape.newest,
+    };
+    memcpy(device->job.name, name, HL_NAME_SIZE);
+    hl_pipeline_enrol(&device->pipeline, device->models.authentication);
+    return HL_STATUS_OK;
+}
+
+void hl_enrol_end(hl_device *device) {
+    hl_job *job = &device->job;
+    if (!job->has_ended) {
+        hl_tape_cut(&device->tape);
+        job->end_chunk = device->tape.newest;
+        job->has_ended = device->pipeline.is_done = true;
+    }
+}
+
+static void fail(hl_device *device, uint8_t status) {
+    device->job.failure = status;
+    hl_enrol_end(device);
+}
+
+static void check_access(hl_device *device) {
+    if (!device->job.is_granted && !hl_access_is_open(device)) {
+        fail(device, HL_STATUS_LOCKED);
+    }
+}
+
+void hl_enrol_review(hl_device *device) {
+    const uint32_t chunks = device->tape.newest - device->job.first_chunk + 1;
+    check_access(device);
+    hl_access_renew(device);
+    if (device->pipeline.is_done || chunks >= HL_ENROLMENT_CHUNKS_MAX) {
+        hl_enrol_end(device);
+    }
+}
+
+static uint32_t next_chunk(const hl_job *job) {
+    return job->first_chunk + job->chunks_stored;
+}
+
+bool hl_enrol_has_work(const hl_device *device) {
+    const hl_job *job = &device->job;
+    return job->kind == HL_JOB_ENROL && job->failure == HL_STATUS_OK &&
+           next_chunk(job) != (job->has_ended ? job->end_chunk : device->tape.newest);
+}
+
+bool hl_enrol_is_behind(const hl_device *device) {
+    return hl_enrol_has_work(device) &&
+           hl_tape_is_about_to_drop(&device->tape, next_chunk(&device->job));
+}
+
+void hl_enrol_work(hl_device *device) {
+    hl_job *job = &device->job;
+    const hl_chunk *chunk = hl_tape_chunk(&device->tape, next_chunk(job));
+    const uint8_t status =
+        hl_vault_add_chunk(&device->store.vault, job->enrolment, job->chunks_stored, chunk);
+    if (status == HL_STATUS_OK) {
+        job->chunks_stored++;
+    } else if (status != HL_STATUS_BUSY) {
+        fail(device, status);
+    }
+}
+
+// The key goes first: it counts for nothing until there is a user.
+static uint8_t commit(hl_device *device, const hl_user *user, const int16_t *features,
+                      hl_reply *reply) {
+    hl_vault *vault = &device->store.vault;
+    const bool is_first = !hl_store_is_sealed(&device->store);
+    const bool needs_key = is_first || !(vault->state.flags & HL_STORE_HAS_KEY);
+    hl_msg_key key;
+    uint8_t status = needs_key ? hl_access_make_key(device, &key) : HL_STATUS_OK;
+    if (status == HL_STATUS_OK) {
+        status = hl_vault_add_user(vault, user, features);
+    }
+    if (status != HL_STATUS_OK) {
+        return status;
+    }
+    if (needs_key) {
+        hl_reply_add(reply, HL_TAG_KEY, &key, sizeof key);
+    }
+    if (is_first) {
+        device->lock = (hl_lock){.state = HL_LOCK_STATE_ENROLLED};
+    }
+    device->lock.grant_ms = 0;
+    return HL_STATUS_OK;
+}
+
+uint8_t hl_enrol_collect(hl_device *device, hl_reply *reply) {
+    const hl_job *job = &device->job;
+    if (hl_enrol_has_work(device)) {
+        return HL_STATUS_BUSY;
+    }
+    int16_t features[HL_FEATURES_MAX];
+    hl_user user = {.enrolment = job->enrolment, .chunks = job->chunks_stored};
+    memcpy(user.name, job->name, HL_NAME_SIZE);
+    hl_template_make(device, &user, features);
+    const bool has_enough = user.beats >= HL_ENROL_BEATS_MIN;
+
+    check_access(device);
+    uint8_t status = job->failure;
+    if (status == HL_STATUS_OK && has_enough) {
+        status = commit(device, &user, features, reply);
+    }
+    if (status == HL_STATUS_OK) {
+        const hl_msg_enrolment result = {
+            .time = device->store.is_wearable ? 0 : device->pipeline.last_beat,
+            .outcome = has_enough ? HL_OUTCOME_ACCEPTED : HL_OUTCOME_UNDECIDED,
+            .beats = user.beats,
+        };
+        hl_reply_add(reply, HL_TAG_ENROLMENT, &result, sizeof result);
+    }
+    if (status != HL_STATUS_BUSY) {
+        hl_device_drop_job(device);
+    }
+    return status;
+}

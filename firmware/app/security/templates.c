@@ -1,0 +1,58 @@
+// Makes templates: from a new signal, or from a stored one when the model has changed.
+#include "security/enrol.h"
+
+void hl_template_make(hl_device *device, hl_user *user, int16_t features[HL_FEATURES_MAX]) {
+    const hl_model *model = device->models.authentication;
+    user->beats = hl_auth_finish(&device->pipeline.auth, features);
+    user->model_hash = model->hash;
+    user->feature_count = model->output_length;
+}
+
+static bool is_current(const hl_user *user, const hl_model *model) {
+    return user->model_hash == model->hash && user->feature_count == model->output_length;
+}
+
+const int16_t *hl_template_of(const hl_device *device, const hl_user *user) {
+    const hl_model *model = device->models.authentication;
+    const bool exists = model != NULL && user != NULL && user->beats > 0 && is_current(user, model);
+    return exists ? user->features : NULL;
+}
+
+static uint8_t rebuild(hl_device *device, const hl_user *stored) {
+    hl_pipeline *pipeline = &device->pipeline;
+    const hl_settings settings = hl_settings_default();
+    const int32_t end = HL_SAMPLE_END;
+    hl_pipeline_monitor(pipeline, &settings);
+    hl_pipeline_enrol(pipeline, device->models.authentication);
+    for (uint8_t index = 0; index < stored->chunks; index++) {
+        hl_chunk_reader reader;
+        if (!hl_vault_open_chunk(&device->store.vault, stored, index, &reader)) {
+            hl_pipeline_feed(pipeline, &end, 1, NULL); // never join across a chunk that has decayed
+            continue;
+        }
+        for (int32_t sample; hl_chunk_next(&reader, &sample);) {
+            hl_pipeline_feed(pipeline, &sample, 1, NULL);
+        }
+    }
+    hl_pipeline_feed(pipeline, &end, 1, NULL);
+
+    int16_t features[HL_FEATURES_MAX];
+    hl_user user = *stored;
+    hl_template_make(device, &user, features);
+    return hl_vault_add_user(&device->store.vault, &user, features);
+}
+
+uint8_t hl_templates_refresh(hl_device *device) {
+    hl_vault *vault = &device->store.vault;
+    for (size_t i = 0; i < vault->user_count && device->models.authentication != NULL; i++) {
+        if (is_current(vault->users[i], device->models.authentication)) {
+            continue;
+        }
+        uint8_t status = hl_vault_reserve(vault);
+        if (status == HL_STATUS_OK) {
+            status = rebuild(device, vault->users[i]);
+        }
+        return status == HL_STATUS_OK ? HL_STATUS_BUSY : status;
+    }
+    return HL_STATUS_OK;
+}

@@ -1,0 +1,82 @@
+#include "security/verify.h"
+
+#include <string.h>
+
+#include "security/access.h"
+#include "security/enrol.h"
+
+uint8_t hl_verify_check(const hl_device *device, const char name[HL_NAME_SIZE]) {
+    const hl_vault *vault = &device->store.vault;
+    const uint8_t status = hl_store_status(&device->store);
+    if (status != HL_STATUS_OK) {
+        return status;
+    }
+    if (device->models.authentication == NULL) {
+        return HL_STATUS_NO_MODEL;
+    }
+    if (vault->user_count == 0) {
+        return hl_access_is_open(device) ? HL_STATUS_NO_USERS : HL_STATUS_LOCKED;
+    }
+    if (name[0] != '\0' && hl_vault_find(vault, name) == NULL) {
+        return HL_STATUS_NO_SUCH_USER;
+    }
+    return device->lock.wait_ms > 0 ? HL_STATUS_MUST_WAIT : HL_STATUS_OK;
+}
+
+uint8_t hl_verify_begin(hl_device *device, const char name[HL_NAME_SIZE], bool watches) {
+    const uint8_t status = hl_access_count_attempt(device);
+    if (status != HL_STATUS_OK) {
+        return status;
+    }
+    const hl_vault *vault = &device->store.vault;
+    hl_candidates candidates = {0};
+    for (size_t i = 0; i < vault->user_count; i++) {
+        const hl_user *user = vault->users[i];
+        const int16_t *template = hl_template_of(device, user);
+        if (template != NULL && (name[0] == '\0' || memcmp(user->name, name, HL_NAME_SIZE) == 0)) {
+            candidates.templates[candidates.count] = template;
+            candidates.names[candidates.count++] = user->name;
+        }
+    }
+    hl_pipeline_verify(&device->pipeline, device->models.authentication, &candidates, watches);
+    return HL_STATUS_OK;
+}
+
+void hl_verify_end(hl_device *device, hl_reply *reply) {
+    hl_pipeline_conclude(&device->pipeline, reply);
+    hl_device_follow_wearer(device);
+    device->job.has_ended = true;
+}
+
+void hl_verify_collect(hl_device *device, hl_reply *reply) {
+    const hl_pipeline *pipeline = &device->pipeline;
+    const hl_verdict *verdict = &pipeline->verdict;
+    hl_msg_verdict record = {.outcome = (uint8_t)verdict->outcome};
+    memcpy(record.name, pipeline->wearer, HL_NAME_SIZE);
+    // These would let a stranger work their way towards a match.
+    if (!device->store.is_wearable) {
+        record.time = pipeline->last_beat;
+        record.beats = verdict->beats;
+        record.score = verdict->score;
+        record.threshold = verdict->threshold;
+    }
+    hl_reply_add(reply, HL_TAG_VERDICT, &record, sizeof record);
+    hl_device_drop_job(device);
+}
+
+void hl_verify_keep_watch(hl_device *device) {
+    hl_lock *lock = &device->lock;
+    if (lock->state != HL_LOCK_STATE_MATCHED && device->pipeline.use == HL_BEATS_WATCH) {
+        device->pipeline.use = HL_BEATS_PASS;
+    }
+    if (lock->state != HL_LOCK_STATE_MATCHED || device->pipeline.use != HL_BEATS_PASS) {
+        return;
+    }
+    const int16_t *template =
+        hl_template_of(device, hl_vault_find(&device->store.vault, lock->name));
+    if (template == NULL) {
+        hl_lock_close(lock, HL_LOCK_STATE_MISMATCH);
+        return;
+    }
+    hl_pipeline_watch(&device->pipeline, device->models.authentication, template, lock->name);
+}
