@@ -7,8 +7,6 @@ export PLATFORMIO_SETTING_ENABLE_TELEMETRY := No
 export PLATFORMIO_DISABLE_UPGRADE_CHECK := true
 
 C_FILES = $(shell find examples firmware tests -name '*.[ch]')
-ACCURACY_TESTS := tests/system/test_accuracy.py
-THOROUGH_TESTS := tests/thorough
 
 MPY_DIR ?= ../micropython
 MPY_ARCH ?= armv7emsp x64
@@ -21,13 +19,13 @@ demo: setup ## Build the firmware and run real ECG through it on the emulator
 	$(BIN)/python tools/demo.py
 
 test: $(VENV)/has-test $(VENV)/has-train firmware ## Run the tests
-	$(BIN)/pytest -n 2 --ignore $(ACCURACY_TESTS) --ignore $(THOROUGH_TESTS) $(PYTEST_FLAGS)
+	$(BIN)/pytest -n 2 -m "not accuracy and not thorough" $(PYTEST_FLAGS)
 
-accuracy: $(VENV)/has-test firmware ## Score whole databases against the regression floors
-	$(BIN)/pytest -n 2 $(ACCURACY_TESTS) $(PYTEST_FLAGS)
+accuracy: $(VENV)/has-test $(VENV)/has-train firmware ## Score whole databases against the regression floors
+	$(BIN)/pytest -n 2 -m accuracy $(PYTEST_FLAGS)
 
 thorough: $(VENV)/has-test $(VENV)/has-train firmware ## Power cuts, fuzzing, Renode, training and every image
-	$(BIN)/pytest -n 2 --dist loadgroup $(THOROUGH_TESTS) $(PYTEST_FLAGS)
+	$(BIN)/pytest -n 2 --dist loadgroup -m thorough $(PYTEST_FLAGS)
 
 setup: $(VENV)/has-base ## Make .venv, with `host`, `pio` and the compiler
 

@@ -5,12 +5,12 @@ from types import SimpleNamespace
 import pytest
 from hypothesis import settings
 
-import rigs
 import sample_recordings
-from heartlock.devices.lab import Lab
 from heartlock.model import blob
 from heartlock.model.auth_recipes import PAPER_BEAT
+from heartlock.native.lab import Lab
 from heartlock.records import recording
+from support import rigs
 
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=60)
 settings.load_profile("seeded")
@@ -29,9 +29,17 @@ def pytest_runtest_makereport(item):
     return report
 
 
+def pytest_terminal_summary(terminalreporter):
+    """Shows the figures that tests have recorded as "measured"."""
+    for report in terminalreporter.getreports("passed"):
+        for name, value in report.user_properties:
+            if name == "measured":
+                terminalreporter.write_line(value)
+
+
 @pytest.fixture(autouse=True)
 def away_from_the_users_things(tmp_path, monkeypatch):
-    monkeypatch.setattr("heartlock.devices.state.default_folder", lambda: tmp_path / "user-state")
+    monkeypatch.setattr("heartlock.native.state.default_folder", lambda: tmp_path / "user-state")
     monkeypatch.setattr("serial.tools.list_ports.comports", list)
 
 
@@ -72,7 +80,7 @@ def paper_beats(arrhythmia):
 @pytest.fixture(scope="session")
 def int8_models(paper_beats, tmp_path_factory):
     """LiteRT files, by name."""
-    import own_models  # it brings in TensorFlow
+    from support import own_models  # it brings in TensorFlow
 
     folder, examples = tmp_path_factory.mktemp("own"), paper_beats / blob.NORMALISED_ONE
     return {

@@ -11,7 +11,8 @@ import sys
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from heartlock.model import card, folder
+from heartlock.native import folder
+from heartlock.quantization import card
 from host_json import decision_instructions, summary
 
 WORK = Path("build", "variants")

@@ -6,8 +6,8 @@ python tools/compare_auth.py DATA [MODEL...]
 import sys
 from pathlib import Path
 
-from heartlock import builds
-from heartlock.model import card, folder
+from heartlock.native import builds, folder
+from heartlock.quantization import card
 from host_json import decision_instructions, summary
 
 # Each model, and the protocol of its paper. Ours takes that of the first paper.

@@ -4,7 +4,7 @@ import statistics
 from collections import Counter
 
 from heartlock import events
-from heartlock.evaluation.ec57 import CLASSES
+from heartlock.datasets.aami import CLASSES
 from heartlock.evaluation.observation import seconds_by_quality
 from heartlock.link import messages
 from heartlock.link.messages import (

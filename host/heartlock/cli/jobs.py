@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from heartlock.cli.output import TIME_DECIMALS, Output
+from heartlock.cli.views.output import TIME_DECIMALS, Output
 from heartlock.errors import Exit
 
 if TYPE_CHECKING:

@@ -6,7 +6,7 @@ import sys
 import click
 
 from heartlock import __version__
-from heartlock.cli import (
+from heartlock.cli.commands import (
     bench,
     config,
     data,
@@ -26,7 +26,7 @@ from heartlock.cli import (
     verify,
 )
 from heartlock.errors import Exit, HeartlockError
-from heartlock.text import printable
+from heartlock.util.text import printable
 
 
 @click.group(

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from heartlock.cli.output import Output
+from heartlock.cli.views.output import Output
 from heartlock.errors import InputError
 
 if TYPE_CHECKING:
@@ -152,7 +152,7 @@ def sources(callback: Callback) -> Callback:
 
     @functools.wraps(callback)
     def gather(data: tuple[Path, ...], selection: "Selection", **rest: Any) -> Any:
-        from heartlock.evaluation.people import Sources
+        from heartlock.datasets.people import Sources
 
         return callback(sources=Sources(data, selection), **rest)
 

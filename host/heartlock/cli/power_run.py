@@ -6,16 +6,16 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from heartlock.cli import jobs, options
-from heartlock.cli.output import Output
+from heartlock.cli.views.output import Output
 from heartlock.devices import board, connect
 from heartlock.errors import InputError
-from heartlock.interrupt import ctrl_c_as_flag
 from heartlock.power import log, ppk2
 from heartlock.power.estimate import Estimator
 from heartlock.power.totals import Totals
 from heartlock.power.workloads import Workload
 from heartlock.records import recording
 from heartlock.records.recording import Recording, Selection
+from heartlock.util.interrupt import ctrl_c_as_flag
 
 _DEFAULT_SECONDS = 30
 _BOOT_SECONDS = 1.0

@@ -5,12 +5,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
-from heartlock import files
 from heartlock.errors import InputError
 from heartlock.events import Beat, Episode
-from heartlock.findings import Findings
-from heartlock.records import export, wfdb_annotations
-from heartlock.report import page
+from heartlock.export import export, wfdb_annotations
+from heartlock.export.findings import Findings
+from heartlock.export.report import page
+from heartlock.util import files
 
 
 def _check_free(path: Path, option: str, is_ours: Callable[[Path], bool]) -> None:

@@ -11,21 +11,21 @@ from typing import TYPE_CHECKING
 import click
 
 from heartlock.api.stream import Stream
-from heartlock.cli.monitor_report import MonitorReport, as_text
-from heartlock.cli.output import Output
 from heartlock.cli.stream_files import StreamFiles
+from heartlock.cli.views.monitor_report import MonitorReport, as_text
+from heartlock.cli.views.output import Output
 from heartlock.devices.connect import Connection
 from heartlock.errors import Exit
 from heartlock.events import Event, Note
-from heartlock.findings import Findings
-from heartlock.interrupt import ctrl_c_as_flag
+from heartlock.export.findings import Findings
 from heartlock.link.messages import Settings
 from heartlock.records.recording import Recording
 from heartlock.samples import RATE
-from heartlock.text import as_clock
+from heartlock.util.interrupt import ctrl_c_as_flag
+from heartlock.util.text import as_clock
 
 if TYPE_CHECKING:
-    from heartlock.cli.live import LivePanel
+    from heartlock.cli.views.live import LivePanel
 
 _REFRESH_SECONDS = 0.08
 
@@ -34,7 +34,7 @@ def _choose_view(stream: Stream, output: Output) -> "LivePanel | MonitorReport":
     if not output.is_json and sys.stdout.isatty():
         from rich.console import Console
 
-        from heartlock.cli.live import LivePanel
+        from heartlock.cli.views.live import LivePanel
 
         if (console := Console()).is_interactive:
             return LivePanel(console, stream)

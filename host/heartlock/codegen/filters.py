@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import signal
 
-from heartlock.codegen import c_text
 from heartlock.model.blob import Filter
 from heartlock.samples import RATE
+from heartlock.util import c_text
 
 ORIGIN = "`make generate` from heartlock.codegen.filters"
 Q15_ONE = 1 << 15

@@ -1,8 +1,8 @@
 """Renders the protocol's messages as C."""
 
 from heartlock import __version__
-from heartlock.codegen import c_text
 from heartlock.link import messages
+from heartlock.util import c_text
 
 ORIGIN = "`make generate` from heartlock.link.messages"
 C_TYPES = {

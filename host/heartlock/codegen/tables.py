@@ -5,7 +5,7 @@ import zlib
 import numpy as np
 from numpy.typing import NDArray
 
-from heartlock.codegen import c_text
+from heartlock.util import c_text
 
 ORIGIN = "`make generate` from heartlock.codegen.tables"
 

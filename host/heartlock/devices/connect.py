@@ -6,14 +6,14 @@ from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from heartlock import builds
-from heartlock.devices import board, standby, state
+from heartlock.devices import board, standby
 from heartlock.devices.device import Device
-from heartlock.devices.emulator.board import EmulatedBoard
-from heartlock.devices.native import NativeTransport
 from heartlock.devices.wearable import Wearable
+from heartlock.emulator.board import EmulatedBoard
 from heartlock.errors import DeviceError, HeartlockError, InputError
-from heartlock.model import blob, folder
+from heartlock.model import blob
+from heartlock.native import builds, folder, state
+from heartlock.native.transport import NativeTransport
 
 EMU = "emu"
 EMU_WEARABLE = "emu-wearable"

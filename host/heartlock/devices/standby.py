@@ -12,9 +12,9 @@ from pathlib import Path
 
 import msgspec
 
-from heartlock.devices import state
 from heartlock.devices.device import Info
 from heartlock.link.messages import Clock, Lock, LockState
+from heartlock.native import state
 
 FILE = "standby.json"
 

@@ -6,11 +6,12 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from heartlock.devices import standby, state
+from heartlock.devices import standby
 from heartlock.devices.chips import CHIPS, Chip
 from heartlock.devices.device import Device
-from heartlock.devices.emulator.board import EmulatedBoard
+from heartlock.emulator.board import EmulatedBoard
 from heartlock.errors import DeviceError, HeartlockError, InputError
+from heartlock.native import state
 
 PROTECT = "protect"
 RECOVER = "recover"

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from heartlock.devices.device import Device, Enrolled, check_name, is_result, verify_request
-from heartlock.devices.emulator.front_ends.electrodes import Electrodes
+from heartlock.emulator.front_ends.electrodes import Electrodes
 from heartlock.link import messages
 from heartlock.link.messages import Command, Record, Request, SensorState, Verdict
 from heartlock.samples import RATE, Samples

@@ -1,1 +1,1 @@
-"""Measures the firmware: its accuracy on databases, and its cost on the emulator."""
+"""Scores the firmware's accuracy against reference annotations and known people."""

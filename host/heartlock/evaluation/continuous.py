@@ -5,16 +5,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from heartlock.devices import state
+from heartlock.datasets.people import Person
 from heartlock.devices.device import Device
-from heartlock.devices.native import NativeTransport
 from heartlock.errors import InputError
 from heartlock.evaluation.auth_result import Result
-from heartlock.evaluation.people import Person
 from heartlock.evaluation.shares import percent
 from heartlock.link.messages import Outcome, Watch, Wearer, WearerState
-from heartlock.progress import tracked
+from heartlock.native import state
+from heartlock.native.transport import NativeTransport
 from heartlock.samples import END, RATE, Samples
+from heartlock.util.progress import tracked
 
 _DEADLINE = 30 * RATE
 _BEFORE_SPLICE = 60 * RATE

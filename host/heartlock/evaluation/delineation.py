@@ -8,13 +8,13 @@ from pathlib import Path
 import numpy as np
 import wfdb
 
-from heartlock.devices.lab import WAVE_POINTS, Lab
+from heartlock.datasets.aami import WINDOW_SECONDS
 from heartlock.errors import InputError
-from heartlock.evaluation.ec57 import WINDOW_SECONDS
 from heartlock.model import blob, inputs
-from heartlock.progress import tracked
+from heartlock.native.lab import WAVE_POINTS, Lab
 from heartlock.records import recording
 from heartlock.samples import RATE
+from heartlock.util.progress import tracked
 
 _WAVE_OF_SYMBOL = {"p": "p", "N": "qrs", "t": "t"}
 _POINTS = [point for point in WAVE_POINTS if "_" in point]

@@ -7,27 +7,16 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-WINDOW_SECONDS = 0.15
+from heartlock.datasets.aami import CLASSES, WINDOW_SECONDS, Beats, Span
+
 LEARNING_SECONDS = 300.0
 
-CLASSES = "NSVFQ"
 MISSING = "-"  # the other side of a beat that only one side has
-
-# `e` and `j` are S here, as in bxb; many papers count them as N.
-_SYMBOLS = {"N": "NLRB", "S": "AaJSejn", "V": "VrE", "F": "F", "Q": "Q/f?"}
-CLASS_OF_SYMBOL = {symbol: name for name, symbols in _SYMBOLS.items() for symbol in symbols}
 
 # Calling a beat of these reference classes V, or S, is not a false positive.
 _FORGIVEN = {"V": "FQ", "S": "Q"}
 
-Span = tuple[float, float]
 Pair = tuple[int | None, int | None]  # indices of a reference beat and of a detection
-
-
-@dataclass(frozen=True)
-class Beats:
-    times: Sequence[float]  # seconds, rising
-    classes: Sequence[str]
 
 
 @dataclass(frozen=True)

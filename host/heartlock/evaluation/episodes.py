@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from heartlock.evaluation.annotations import Annotations
-from heartlock.evaluation.ec57 import Span
+from heartlock.datasets.aami import Span
+from heartlock.datasets.annotations import Annotations
 from heartlock.evaluation.runs import Run
 from heartlock.link.messages import EpisodeKind, Monitor
 

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
+from heartlock.datasets.aami import Beats, Span
 from heartlock.devices.device import Device, of_type
-from heartlock.evaluation.ec57 import Beats, Span
 from heartlock.link import messages
 from heartlock.link.messages import BPM_ONE, EpisodeKind, QualityState
 from heartlock.samples import RATE, Samples

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from heartlock.evaluation.ec57 import Beats
+from heartlock.datasets.aami import Beats
 from heartlock.records.signal import MICROVOLTS_IN, Signal, Values
 
 

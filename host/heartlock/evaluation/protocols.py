@@ -4,17 +4,17 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from heartlock.devices.lab import Lab, Rows
+from heartlock.datasets import subjects
+from heartlock.datasets.people import Person
+from heartlock.datasets.subjects import Subject
 from heartlock.errors import InputError
-from heartlock.evaluation import subjects
 from heartlock.evaluation.auth_result import Result, TrialTable
 from heartlock.evaluation.error_rates import Scores
-from heartlock.evaluation.people import Person
 from heartlock.evaluation.shares import percent
-from heartlock.evaluation.subjects import Subject
 from heartlock.evaluation.verification import run_trials
 from heartlock.link.messages import COSINE_ONE
-from heartlock.progress import tracked
+from heartlock.native.lab import Lab, Rows
+from heartlock.util.progress import tracked
 
 _SEGMENTS_PER_PERSON = 100
 _ATTEMPTS = (1, 2, 3)

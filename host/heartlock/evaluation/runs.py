@@ -4,13 +4,14 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from heartlock.datasets import aami, annotations, splits
+from heartlock.datasets.annotations import Annotations
 from heartlock.devices.device import Device
 from heartlock.errors import InputError
-from heartlock.evaluation import annotations, ec57, peers, splits
-from heartlock.evaluation.annotations import Annotations
+from heartlock.evaluation import ec57, peers
 from heartlock.evaluation.observation import Observation, observe
-from heartlock.progress import tracked
 from heartlock.records import recording, wfdb_files
+from heartlock.util.progress import tracked
 
 OURS = "heartlock"
 
@@ -20,7 +21,7 @@ class Run:
     name: str
     truth: Annotations
     observed: Observation
-    peers: dict[str, ec57.Beats]
+    peers: dict[str, aami.Beats]
 
     @property
     def start(self) -> float:

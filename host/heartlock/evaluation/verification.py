@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from heartlock.devices.lab import Lab, Rows
+from heartlock.datasets.subjects import PROBES_PER_RECORD, Subject
 from heartlock.evaluation.error_rates import Scores
-from heartlock.evaluation.subjects import PROBES_PER_RECORD, Subject
 from heartlock.link.messages import COSINE_ONE, Outcome
 from heartlock.model.blob import USERS_MAX
+from heartlock.native.lab import Lab, Rows
 
 _HOUSEHOLDS_PER_PROBE = 25
 

@@ -1,1 +1,1 @@
-"""Models as data: the blob format, model folders and quantisation."""
+"""Models as data: the blob format, recipes and the arithmetic of quantising."""

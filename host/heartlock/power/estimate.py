@@ -6,9 +6,9 @@ from functools import partial
 
 import numpy as np
 
-from heartlock.devices.emulator.board import HERTZ, EmulatedBoard
-from heartlock.devices.emulator.cycles import CycleCounter
-from heartlock.devices.emulator.nrf52840 import header
+from heartlock.emulator.board import HERTZ, EmulatedBoard
+from heartlock.emulator.cycles import CycleCounter
+from heartlock.emulator.nrf52840 import header
 from heartlock.power.trace import RATE, Block, Origin, Sink, Source
 
 VOLTS = 3.0

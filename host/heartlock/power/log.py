@@ -5,11 +5,11 @@ from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, ExitStack, contextmanager
 from pathlib import Path
 
-from heartlock import pictures
 from heartlock.errors import InputError
 from heartlock.power import csv_files, plot, ppk2_files
 from heartlock.power.totals import Totals
 from heartlock.power.trace import Block, Origin, Sink
+from heartlock.util import pictures
 
 _READERS = {".csv": csv_files.reader, ".ppk2": ppk2_files.reader}
 _WRITERS = {".csv": csv_files.writer, ".ppk2": ppk2_files.writer}

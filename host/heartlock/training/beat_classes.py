@@ -5,17 +5,17 @@ from pathlib import Path
 import keras
 import numpy as np
 
-from heartlock.devices.lab import Lab
-from heartlock.evaluation import splits
-from heartlock.evaluation.ec57 import CLASSES, WINDOW_SECONDS
-from heartlock.model import monitor_models
+from heartlock.datasets import splits
+from heartlock.datasets.aami import CLASSES, WINDOW_SECONDS
 from heartlock.model.recipe import Beats, Coprocessor
-from heartlock.progress import tracked
+from heartlock.native import monitor_models
+from heartlock.native.lab import Lab
 from heartlock.samples import RATE
 from heartlock.training import hearts, interference, perceptron, strips
 from heartlock.training.interference import RecordedNoise, log_uniform
 from heartlock.training.perceptron import Examples
 from heartlock.training.strips import Strip
+from heartlock.util.progress import tracked
 
 Random = np.random.Generator
 

@@ -6,14 +6,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from heartlock.devices.lab import Lab, Rows
+from heartlock.datasets.people import Person
 from heartlock.errors import InputError
-from heartlock.evaluation.people import Person
 from heartlock.model import blob
 from heartlock.model.auth_recipes import AuthRecipe
-from heartlock.progress import tracked
+from heartlock.native.lab import Lab, Rows
 from heartlock.samples import Samples
 from heartlock.training.distortion import distorted
+from heartlock.util.progress import tracked
 
 Batch = NDArray[np.float32]
 

@@ -6,8 +6,8 @@ import keras
 import numpy as np
 import tensorflow as tf
 
+from heartlock.datasets.people import Person
 from heartlock.errors import InputError
-from heartlock.evaluation.people import Person
 from heartlock.model.auth_recipes import Contrastive
 from heartlock.training import beat_set
 from heartlock.training.beat_set import Batch

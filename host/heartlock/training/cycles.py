@@ -6,7 +6,7 @@ import keras
 import numpy as np
 import tensorflow as tf
 
-from heartlock.evaluation.people import Person
+from heartlock.datasets.people import Person
 from heartlock.model import blob
 from heartlock.model.auth_recipes import Cycles
 from heartlock.model.layers import BLOCK_SIDE

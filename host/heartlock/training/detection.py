@@ -9,16 +9,17 @@ from pathlib import Path
 import keras
 import numpy as np
 
-from heartlock.devices.lab import Lab
-from heartlock.evaluation import splits
-from heartlock.model import blob, monitor_models
+from heartlock.datasets import splits
+from heartlock.model import blob
 from heartlock.model.recipe import Detection
-from heartlock.progress import tracked
+from heartlock.native import monitor_models
+from heartlock.native.lab import Lab
 from heartlock.samples import RATE
 from heartlock.training import hearts, interference, keras_files, perceptron, strips
 from heartlock.training.interference import RecordedNoise, log_uniform
 from heartlock.training.perceptron import Examples
 from heartlock.training.strips import Strip, Times
+from heartlock.util.progress import tracked
 
 Random = np.random.Generator
 

@@ -5,18 +5,18 @@ from pathlib import Path
 import keras
 import numpy as np
 
-from heartlock.devices.lab import Lab
-from heartlock.evaluation import splits
-from heartlock.evaluation.splits import Labelled
-from heartlock.model import monitor_models
+from heartlock.datasets import splits
+from heartlock.datasets.splits import Labelled
 from heartlock.model.recipe import Fibrillation
-from heartlock.progress import tracked
+from heartlock.native import monitor_models
+from heartlock.native.lab import Lab
 from heartlock.records.conversion import to_samples
 from heartlock.samples import RATE
 from heartlock.training import perceptron, strips
 from heartlock.training.distortion import distorted
 from heartlock.training.interference import log_uniform
 from heartlock.training.perceptron import Examples
+from heartlock.util.progress import tracked
 
 _STRETCH = (0.85, 1.2)
 _SKIP_SECONDS_MAX = 8

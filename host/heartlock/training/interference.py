@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 from scipy import ndimage, signal
 
-from heartlock.evaluation import splits
+from heartlock.datasets import splits
 from heartlock.records.signal import Values
 from heartlock.samples import RATE
 from heartlock.training import strips

@@ -6,13 +6,13 @@ import keras
 import numpy as np
 import tensorflow as tf
 
-from heartlock.evaluation.people import Person
+from heartlock.datasets.people import Person
 from heartlock.model.auth_recipes import Lasso
-from heartlock.progress import tracked
 from heartlock.training import beat_set
 from heartlock.training.beat_set import Batch, BeatSet
 from heartlock.training.pretraining import pretrain
 from heartlock.training.sparsify import keep_largest, sparsify
+from heartlock.util.progress import tracked
 
 _STATISTICS_BEATS = 50_000
 _WEIGHT_DECAY = 0.05

@@ -7,7 +7,7 @@ from typing import Any
 import keras
 import tensorflow as tf
 
-from heartlock.progress import tracked
+from heartlock.util.progress import tracked
 
 _WARM_UP_SHARE = 0.02
 

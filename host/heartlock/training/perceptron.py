@@ -8,10 +8,10 @@ import numpy as np
 import tensorflow as tf
 from numpy.typing import NDArray
 
-from heartlock.devices.lab import Rows
 from heartlock.model import blob
 from heartlock.model.recipe import MonitorRecipe
-from heartlock.progress import tracked
+from heartlock.native.lab import Rows
+from heartlock.util.progress import tracked
 
 _BATCH_SIZE = 512
 _STEPS_A_CALL = 100

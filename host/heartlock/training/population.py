@@ -11,13 +11,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from heartlock.codegen import filters
-from heartlock.devices.lab import Lab
-from heartlock.evaluation.people import Person
-from heartlock.evaluation.subjects import joined
+from heartlock.datasets.people import Person
+from heartlock.datasets.subjects import joined
 from heartlock.model import blob
 from heartlock.model.auth_recipes import Cycles
-from heartlock.progress import tracked
+from heartlock.native.lab import Lab
 from heartlock.training.beat_set import Batch, check_enough
+from heartlock.util.progress import tracked
 
 Indices = NDArray[np.int64]
 Changes = NDArray[np.floating[Any]]

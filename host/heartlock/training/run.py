@@ -8,10 +8,11 @@ import keras
 import numpy as np
 import tensorflow as tf
 
+from heartlock.datasets.people import Sources
 from heartlock.errors import InputError
-from heartlock.evaluation.people import Sources
-from heartlock.model import auth_recipes, folder
+from heartlock.model import auth_recipes
 from heartlock.model import recipe as recipes
+from heartlock.native import folder
 from heartlock.training import (
     beat_classes,
     block_sparse,

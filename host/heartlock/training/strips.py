@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from heartlock.evaluation import annotations
+from heartlock.datasets import annotations
 from heartlock.records import recording
 from heartlock.records.conversion import typical_span
 from heartlock.records.signal import Values

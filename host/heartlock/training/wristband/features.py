@@ -7,10 +7,10 @@ import pywt
 from numpy.typing import NDArray
 from scipy.interpolate import CubicSpline
 
-from heartlock.devices.lab import WAVE_POINTS, Lab
 from heartlock.model import blob, inputs
 from heartlock.model.blob import Anchor, Filter, Form, Segment
 from heartlock.model.network import Floats
+from heartlock.native.lab import WAVE_POINTS, Lab
 from heartlock.samples import RATE, Samples
 
 # Wide enough for any P or T peak that the core reports.

@@ -1,0 +1,1 @@
+"""Counts the firmware's instructions and memory on the emulator."""

@@ -1,0 +1,24 @@
+import click
+
+from heartlock.cli import monitor_options, options
+from heartlock.cli.views.output import Output
+
+
+@click.command("config")
+@monitor_options.as_options(monitor_options.STORED)
+@options.target
+@options.output
+def command(changes: dict[str, int], target: options.Target, output: Output) -> None:
+    """Show the stored settings or, when unlocked, change them."""
+    with target.open(output) as connection:
+        device = connection.device
+        if changes:
+            device.configure(monitor_options.changed(device.info().settings, changes))
+        settings = device.info().settings
+
+    values = {each: getattr(settings, each.field) / each.one for each in monitor_options.STORED}
+    output.emit(
+        "summary",
+        "\n".join(f"{each.flag} {value:g}" for each, value in values.items()),
+        **{each.key: value if each.one > 1 else round(value) for each, value in values.items()},
+    )

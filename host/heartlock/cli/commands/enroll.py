@@ -1,0 +1,56 @@
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from heartlock.cli import jobs, options
+from heartlock.cli.views.output import Output
+from heartlock.errors import Exit
+
+if TYPE_CHECKING:
+    from heartlock.records.recording import Selection
+
+
+@click.command("enroll")
+@click.argument("records", type=options.PATH, nargs=-1, metavar="[RECORD]...")
+@click.option("--user", required=True, metavar="NAME", help="A name in use is enrolled afresh.")
+@options.target
+@options.selection
+@options.output
+def command(
+    records: tuple[Path, ...],
+    user: str,
+    target: options.Target,
+    selection: "Selection",
+    output: Output,
+) -> Exit:
+    """Enrol a wearer from recordings of their ECG.
+
+    It takes 30 valid beats, or at least 8 if the recordings end first. A wearable needs no RECORD.
+    The first enrolment locks the device and shows its recovery key; for a later one, unlock it.
+    """
+    from heartlock.api import authentication
+    from heartlock.devices.device import check_name
+    from heartlock.native.lab import ENROL_BEATS_MIN
+    from heartlock.records import recording
+
+    check_name(user)
+    ecgs = [recording.read(record, selection) for record in records]
+    with target.open(output) as connection:
+        jobs.announce(connection, ecgs, output)
+        result = authentication.enrol(connection, user, ecgs)
+        if result.recovery_key:
+            output.recovery_key(result.recovery_key)
+
+    if result.enrolled:
+        text = (
+            f"Enrolled {user}{' afresh' if result.replaced else ''} on {result.beats} valid beats"
+        )
+    else:
+        text = (
+            f"Not enrolled: {result.beats} valid beats, and {ENROL_BEATS_MIN} are needed. "
+            "Try a longer or cleaner ECG."
+        )
+    output.emit("summary", text, **asdict(result))
+    return Exit.DONE if result.enrolled else Exit.NO_VERDICT

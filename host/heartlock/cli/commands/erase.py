@@ -1,0 +1,20 @@
+import click
+
+from heartlock.cli import options
+from heartlock.cli.views.output import Output
+
+
+@click.command("erase")
+@options.yes
+@options.target
+@options.output
+def command(yes: bool, target: options.Target, output: Output) -> None:
+    """Destroy all users, episodes and settings.
+
+    It works on a locked device too, and leaves it open.
+    """
+    with target.open(output) as connection:
+        options.confirm(f"This destroys all that {connection.device.name} has stored.", yes=yes)
+        connection.device.erase()
+        connection.set_clock_if_open()
+    output.emit("summary", "Erased. The device is open until someone enrols.", erased=True)

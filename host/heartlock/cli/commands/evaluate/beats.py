@@ -1,0 +1,100 @@
+from typing import TYPE_CHECKING
+
+import click
+
+from heartlock.cli.commands.evaluate import common
+from heartlock.cli.commands.evaluate.common import cell, row
+from heartlock.cli.views.output import Output
+from heartlock.evaluation.shares import percent
+
+if TYPE_CHECKING:
+    from heartlock.evaluation.ec57 import Confusion
+
+_SHOWN = "VS"
+_CLASS_ORIENTED = "class-oriented"
+
+
+def _line(title: str, confusion: "Confusion") -> str:
+    cells: list[object] = []
+    for score in map(confusion.of_class, _SHOWN):
+        cells += [score.reference, cell(score.sensitivity), cell(score.predictivity)]
+    return row(title, *cells)
+
+
+def _fields(confusion: "Confusion") -> dict[str, object]:
+    from heartlock.datasets.aami import CLASSES
+    from heartlock.evaluation.ec57 import MISSING
+
+    labels = CLASSES + MISSING
+    return {
+        "classes": {
+            name: common.score_fields(confusion.of_class(name))
+            | {"specificity": percent(confusion.specificity(name))}
+            for name in CLASSES
+        },
+        "accuracy": percent(confusion.accuracy()),
+        "confusion": {a: {b: confusion.counts[a, b] for b in labels} for a in labels},
+    }
+
+
+def _matrix(confusion: "Confusion") -> str:
+    from heartlock.datasets.aami import CLASSES
+    from heartlock.evaluation.ec57 import MISSING
+
+    labels = CLASSES + MISSING
+    lines = ["", row("Reference \\ reported", *CLASSES, "missed")]
+    for truth in labels:
+        title = "no beat" if truth == MISSING else truth
+        lines.append(row(title, *(confusion.counts[truth, label] for label in labels)))
+    specificities = ", ".join(f"{name} {cell(confusion.specificity(name))} %" for name in _SHOWN)
+    lines.append(f"Accuracy {cell(confusion.accuracy())} %. Specificity: {specificities}.")
+    return "\n".join(lines)
+
+
+@click.command("beats")
+@common.evaluation_options
+@click.option(
+    "--protocol",
+    type=click.Choice(["ec57", _CLASS_ORIENTED]),
+    default="ec57",
+    help="class-oriented scores every fourth beat of DS1 and DS2, for the coprocessor-mix model.",
+)
+def command(*, evaluation: common.Evaluation, output: Output, protocol: str) -> None:
+    """Score beat classes to EC57.
+
+    DIR holds WFDB records with reference annotations. Of MIT-BIH, only DS2 is scored.
+    """
+    from heartlock.datasets import splits
+    from heartlock.evaluation.ec57 import Confusion
+
+    available = splits.annotated_records(evaluation.folder)
+    class_oriented = protocol == _CLASS_ORIENTED
+    is_mit_bih = set(splits.DS2) <= {record.name for record in available}
+    records = evaluation.records or (
+        "all" if not is_mit_bih else "ds1,ds2" if class_oriented else "ds2"
+    )
+    played = evaluation.play(output, records)
+
+    confusions = {
+        run.name: run.held_out_confusion() if class_oriented else run.confusion() for run in played
+    }
+    headings = (f"{name} {part}" for name in _SHOWN for part in ("beats", "Se %", "+P %"))
+    output.text(row("Record", *headings))
+    for name, confusion in confusions.items():
+        output.emit("score", _line(name, confusion), record=name, **_fields(confusion))
+
+    # One patient can hold most of a database's S beats, and so decide the figure.
+    richest = max(confusions, key=lambda name: confusions[name].of_class("S").reference)
+    if len(confusions) > 1:
+        rest = sum((each for name, each in confusions.items() if name != richest), Confusion())
+        output.emit("subtotal", _line(f"Without {richest}", rest), without=richest, **_fields(rest))
+    total = sum(confusions.values(), Confusion())
+    output.emit(
+        "summary",
+        f"{_line(f'Total, {records}', total)}\n{_matrix(total)}",
+        set=records,
+        records=len(played),
+        protocol=protocol,
+        **_fields(total),
+        **common.quality_fields([run.observed for run in played]),
+    )

@@ -1,0 +1,17 @@
+import click
+
+from heartlock.cli import options
+from heartlock.cli.views.output import Output
+
+
+@click.command("lock")
+@options.target
+@options.output
+def command(target: options.Target, output: Output) -> None:
+    """Lock the device now, and withdraw any grant."""
+    from heartlock.devices import advice
+
+    with target.open(output) as connection:
+        connection.device.lock()
+        lock = connection.device.info().lock
+    output.emit("summary", f"It is {advice.about_lock(lock)}", locked=lock.is_locked)

@@ -1,0 +1,133 @@
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from heartlock.cli import options, own_input
+from heartlock.cli.views.output import Output
+from heartlock.errors import InputError
+from heartlock.evaluation.shares import percent
+
+if TYPE_CHECKING:
+    from heartlock.datasets.people import Sources
+    from heartlock.quantization.card import Origin
+    from heartlock.quantization.findings import Findings
+
+
+def _from_recipe(keras_file: Path, sources: "Sources") -> tuple["Origin", "Findings"]:
+    from heartlock.model import recipe as recipes
+    from heartlock.model.auth_recipes import Wristband
+    from heartlock.native import folder
+    from heartlock.quantization import card, finish
+
+    if (
+        keras_file.name != folder.KERAS_FILE
+        or not keras_file.with_name(folder.RECIPE_FILE).exists()
+    ):
+        raise InputError(
+            f"{keras_file} did not come from `host train`, so say what it is for: "
+            "--task authentication or --task beats."
+        )
+    recipe = recipes.read(keras_file.with_name(folder.RECIPE_FILE))
+    if isinstance(recipe, Wristband):
+        raise InputError(f"{recipe.name} runs on the host, and has nothing to quantise.")
+    trained_on = folder.read_training(keras_file.with_name(folder.TRAINING_FILE))
+
+    from heartlock.training import keras_files
+
+    findings = finish.finish(recipe, keras_files.read(keras_file), sources)
+    return card.Origin(recipe.name, recipe.about, trained_on, recipe.departures), findings
+
+
+def _classes(_context: click.Context, _option: click.Parameter, text: str) -> str:
+    names = text.upper().replace(",", "").replace(" ", "")
+    if len(set(names) & set("NSVFQ")) != len(names) or len(names) <= 1:
+        raise click.BadParameter("Give two or more of N, S, V, F and Q, each once.")
+    return names
+
+
+def _report(output: Output, findings: "Findings", files: list[Path]) -> None:
+    from heartlock.model import blob
+
+    model, classes = findings.model, findings.classes
+    lines = [f"{name}: {value}".replace("`", "") for name, value in findings.facts().items()]
+    lines += [f"Warning: {findings.warning}"] if findings.warning else []
+    output.emit(
+        "summary",
+        "\n".join([*lines, f"Quantised {model.name}. Wrote {', '.join(map(str, files))}"]),
+        name=model.name,
+        hash=f"{blob.hash_of(findings.data):08x}",
+        bytes=len(findings.data),
+        ram_bytes=model.arena_bytes,
+        instructions=findings.instructions,
+        correlation=findings.agreement,
+        equal_error={
+            database: {
+                "float": percent(result.equal_error_float),
+                "integer": percent(result.equal_error_integer),
+            }
+            for database, result in findings.held_aside.items()
+        },
+        classes={key: percent(share) for key, share in vars(classes).items()} if classes else None,
+        warning=findings.warning,
+        files=list(map(str, files)),
+    )
+
+
+@click.command("quantize")
+@click.argument("model")
+@options.sources
+@click.option("--out", type=options.PATH, metavar="DIR", help="Where the model folder goes.")
+@own_input.task
+@own_input.inputs
+@click.option(
+    "--classes",
+    default="N,S,V,F,Q",
+    show_default=True,
+    callback=_classes,
+    metavar="N,V,...",
+    help="What a beat model's outputs stand for.",
+)
+@click.option(
+    "--beats",
+    type=click.IntRange(1, 30),
+    default=4,
+    show_default=True,
+    help="Valid beats in an authentication model's decision.",
+)
+@options.output
+def command(  # noqa: PLR0913
+    *,
+    model: str,
+    sources: "Sources",
+    out: Path | None,
+    task: str | None,
+    descriptions: tuple[str, ...],
+    classes: str,
+    beats: int,
+    output: Output,
+) -> None:
+    """Turn a trained model into integer weights, a C header and a card.
+
+    MODEL is a folder that `host train` wrote, which is also where the result goes. With --task it
+    is a .keras or .tflite file of your own, and the result goes to build/models/NAME.
+    """
+    from heartlock.model import blob, inputs
+    from heartlock.native import folder
+    from heartlock.quantization import card
+
+    file = folder.find(model, folder.KERAS_FILE)
+    if task is None:
+        origin, findings = _from_recipe(file, sources)
+        out = out or file.parent
+    else:
+        job = blob.Task[task.upper()]
+        parts = inputs.parse(descriptions, job)
+
+        from heartlock.quantization import own_model
+
+        origin, findings = own_model.convert(
+            own_model.Request(file, job, parts, classes, beats), sources
+        )
+        out = out or folder.default_for(origin.name)
+    _report(output, findings, [*folder.save(out, findings.data), card.write(out, origin, findings)])

@@ -1,0 +1,90 @@
+"""The monitor's events as lines of text or of JSON."""
+
+from dataclasses import asdict
+
+from heartlock import events
+from heartlock.cli.views.output import TIME_DECIMALS, Output, json_line
+from heartlock.util.text import about_wearer, listed, with_unit
+
+_DISTANCE_DECIMALS = 4
+
+
+def as_text(event: events.Event) -> str:
+    match event:
+        case events.Beat():
+            rate = f"  {event.heart_rate:3.0f} bpm" if event.heart_rate else ""
+            time, words = event.time, f"beat {event.label}{rate}"
+        case events.RhythmAlarm():
+            time = event.time
+            words = f"ALARM rhythm: the heart rate varies by {event.spread_bpm:.1f} bpm"
+        case events.ShapeAlarm():
+            time = event.time
+            words = f"ALARM shape: {event.beats} of the last 30 beats had an odd shape"
+            words += ", this one most"
+        case events.Quality():
+            time, words = event.time, f"signal {event.state}"
+        case events.Episode():
+            time, words = event.start, f"EPISODE {event.kind}, until {event.end:.3f} s"
+        case events.Wearer():
+            time, words = event.time, f"WEARER {about_wearer(event)}"
+        case events.Note():
+            return f"Note: {event.text}"
+        case events.Summary():
+            return _summary_text(event)
+    return f"{time:10.3f} s  {words}"
+
+
+def as_json(event: events.Event) -> str:
+    fields: dict[str, object]
+    match event:
+        case events.Beat():
+            rate = event.heart_rate and round(event.heart_rate, 1)
+            name = "beat"
+            fields = {"time": event.time, "class": event.label, "rr": event.rr, "heart_rate": rate}
+        case events.RhythmAlarm():
+            name = "alarm"
+            fields = {"kind": "rhythm", "time": event.time, "spread_bpm": event.spread_bpm}
+        case events.ShapeAlarm():
+            name = "alarm"
+            fields = {"kind": "shape", **asdict(event)}
+            fields["distance"] = round(event.distance, _DISTANCE_DECIMALS)
+        case _:
+            name, fields = type(event).__name__.lower(), asdict(event)
+    for key in ("time", "start", "end"):
+        if isinstance(seconds := fields.get(key), float):
+            fields[key] = round(seconds, TIME_DECIMALS)
+    return json_line(name, fields)
+
+
+def _summary_text(summary: events.Summary) -> str:
+    return (
+        f"Beats: {summary.beats} ({listed(summary.classes)})\n"
+        f"Signal, seconds: {listed(summary.quality_seconds)}\n"
+        f"Alarms: {listed(summary.alarms)}. Episodes: {listed(summary.episodes)}\n"
+        f"Heart rate {with_unit(summary.heart_rate, 'bpm')}, "
+        f"median {with_unit(summary.median_heart_rate, 'bpm')}, "
+        f"SDNN {with_unit(summary.sdnn_ms, 'ms')}, RMSSD {with_unit(summary.rmssd_ms, 'ms')}"
+    )
+
+
+class MonitorReport:
+    """Prints a line for each event, a batch at a time: a day has over 100,000."""
+
+    def __init__(self, output: Output) -> None:
+        self._output = output
+        self._as_line = as_json if output.is_json else as_text
+        self._lines: list[str] = []
+        self.is_unread = False  # the pipe has lost its reader
+
+    def add(self, event: events.Event) -> None:
+        self._lines.append(self._as_line(event))
+
+    def refresh(self) -> None:
+        lines, self._lines = self._lines, []
+        try:
+            self._output.lines(lines)
+        except BrokenPipeError:
+            self.is_unread = True  # not raised here, where it would cost the files their ending
+
+    def close(self) -> None:
+        self.refresh()

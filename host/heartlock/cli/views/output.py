@@ -1,0 +1,66 @@
+"""Prints each result as a line of text or of JSON."""
+
+import json
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+import click
+
+from heartlock.util.text import printable
+
+if TYPE_CHECKING:
+    from heartlock.devices.connect import Connection
+    from heartlock.records.recording import Recording
+
+TIME_DECIMALS = 3
+
+_ENCODER = json.JSONEncoder(allow_nan=False)
+
+
+def json_line(event: str, fields: Mapping[str, object]) -> str:
+    return _ENCODER.encode({"event": event, **fields})
+
+
+class Output:
+    def __init__(self, *, as_json: bool) -> None:
+        self.is_json = as_json
+
+    def emit(self, event: str, text: str | None, /, **fields: object) -> None:
+        if self.is_json:
+            self.lines([json_line(event, fields)])
+        elif text is not None:
+            self.text(text)
+
+    def text(self, text: str) -> None:
+        if not self.is_json:
+            self.lines([text])
+
+    def lines(self, lines: list[str]) -> None:
+        """They must be of the kind that `is_json` asks for."""
+        if lines:
+            click.echo(printable("\n".join(lines)))
+
+    def device(self, connection: "Connection") -> None:
+        name = connection.device.name
+        self.emit("device", f"Device: {name} ({connection.description})", device=name)
+
+    def recovery_key(self, key: str) -> None:
+        """Show it at once, for the device will never give it again."""
+        advice = "Write it down. It unlocks the device without an ECG, and is not shown again."
+        self.emit("key", f"Recovery key: {key}\n{advice}", recovery_key=key)
+
+    def recording(self, recording: "Recording") -> None:
+        heading = (
+            f"Record: {recording.name}, channel {recording.channel}, "
+            f"{recording.source_rate:g} Hz, {recording.duration:.1f} s"
+        )
+        self.emit(
+            "record",
+            "\n".join([heading, *(f"Note: {note}" for note in recording.notes)]),
+            name=recording.name,
+            channel=recording.channel,
+            rate=recording.source_rate,
+            start=round(recording.start, TIME_DECIMALS),
+            duration=round(recording.duration, TIME_DECIMALS),
+            notes=recording.notes,
+        )

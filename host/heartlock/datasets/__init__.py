@@ -1,0 +1,1 @@
+"""The public databases and folders of people: downloads, splits, annotations and credits."""

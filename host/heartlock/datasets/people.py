@@ -1,0 +1,127 @@
+"""People and their recordings: those in any folder, and those that models may learn from."""
+
+import re
+import zlib
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from heartlock.datasets import splits
+from heartlock.errors import InputError
+from heartlock.records import folders, recording
+from heartlock.records.recording import Selection
+from heartlock.samples import Samples
+
+HEARTPRINT = "heartprint"
+
+# The public databases, and the share of each that is kept out of training to set the threshold.
+HELD_ASIDE_PERCENT = {"cinc2017": 10, HEARTPRINT: 50, "ptbdb": 0, "ludb": 0, "svdb": 100}
+
+# Of a user's own people, one in this many is held aside. Each side needs at least two.
+_OWN_HELD_ASIDE_STEP = 3
+_PEOPLE_MIN = 4
+
+_TRAINING_SECONDS = 60
+_PERCENT = 100
+_VISIT = re.compile(r"s\d+[a-z]?(?=_)")
+
+
+@dataclass(frozen=True)
+class Person:
+    database: str
+    name: str
+    records: tuple[Path, ...]
+    selection: Selection
+    is_held_aside: bool = False
+
+    @property
+    def visits(self) -> list[list[Path]]:
+        """Records named like s1_1 and s1_2 are one visit. Any other record is one by itself."""
+        visits: dict[object, list[Path]] = defaultdict(list)
+        for record in self.records:
+            match = _VISIT.match(record.name)
+            visits[match[0] if match else record].append(record)
+        return list(visits.values())
+
+    def read(self, records: Sequence[Path] | None = None) -> list[Samples]:
+        chosen = self.records if records is None else records
+        return [recording.read(path, self.selection).samples for path in chosen]
+
+
+def people_in(folder: Path, selection: Selection) -> list[Person]:
+    """A subfolder is one person, and so is a record that is in none."""
+    records: dict[str, list[Path]] = defaultdict(list)
+    for record in folders.records_in(folder):
+        first, *rest = record.relative_to(folder).parts
+        records[first if rest else record.stem].append(record)
+    if not records:
+        raise InputError(
+            f"{folder} holds no WFDB, EDF, NumPy or text records. "
+            "Give it a subfolder for each person."
+        )
+    database = folder.resolve().name
+    return [Person(database, name, tuple(paths), selection) for name, paths in records.items()]
+
+
+def is_for_testing(person: Person) -> bool:
+    """False for Heartprint's training subjects, and for someone's second name in MIT-BIH."""
+    if person.database == HEARTPRINT:
+        return not person.name.endswith(splits.HEARTPRINT_TRAINING_DIGITS)
+    return not (person.database == "mitdb" and person.name in splits.MITDB_REPEATS)
+
+
+def _draw(person: Person) -> int:
+    return zlib.crc32(person.name.encode())
+
+
+def _public(data: Path, database: str) -> list[Person]:
+    selection = Selection(channel="0", duration=_TRAINING_SECONDS)
+    people = [replace(each, database=database) for each in people_in(data / database, selection)]
+    return [
+        replace(person, is_held_aside=_draw(person) % _PERCENT < HELD_ASIDE_PERCENT[database])
+        for person in people
+        if database != HEARTPRINT or not is_for_testing(person)
+    ]
+
+
+def _own(folder: Path, selection: Selection) -> list[Person]:
+    people = people_in(folder, selection)
+    held_aside = sorted(people, key=_draw)[::_OWN_HELD_ASIDE_STEP]
+    return [replace(person, is_held_aside=person in held_aside) for person in people]
+
+
+def training_side(data: Path, selection: Selection | None = None) -> list[Person]:
+    """`data` holds the public databases, whose test people are left out, or a user's own people."""
+    public = [name for name in HELD_ASIDE_PERCENT if (data / name).is_dir()]
+    if public:
+        return [person for name in public for person in _public(data, name)]
+    return _own(data, selection or Selection())
+
+
+@dataclass(frozen=True)
+class Sources:
+    """The folders that --data names, and what the user says about their own records."""
+
+    folders: tuple[Path, ...]
+    selection: Selection
+    learnt_whole: tuple[str, ...] = ()  # public databases of which nobody is to be held aside
+
+    def everyone(self) -> list[Person]:
+        selection = replace(self.selection, duration=self.selection.duration or _TRAINING_SECONDS)
+        people = [each for data in self.folders for each in training_side(data, selection)]
+        others = [each for each in people if each.database not in self.learnt_whole]
+        if any(each.is_held_aside for each in others):  # someone must be left to set the threshold
+            people = [
+                replace(each, is_held_aside=False) if each.database in self.learnt_whole else each
+                for each in people
+            ]
+        if len(people) < _PEOPLE_MIN:
+            raise InputError(
+                f"--data has {len(people)} people, and at least {_PEOPLE_MIN} are needed: two to "
+                "learn from and two to set the threshold. Give each person a subfolder."
+            )
+        return people
+
+    def learners(self) -> list[Person]:
+        return [person for person in self.everyone() if not person.is_held_aside]

@@ -1,0 +1,86 @@
+"""The beats that the firmware cuts from people's records, with what is known about each."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from heartlock.datasets import annotations, people, splits
+from heartlock.datasets.aami import WINDOW_SECONDS
+from heartlock.datasets.people import Person, Sources
+from heartlock.errors import InputError
+from heartlock.model import blob
+from heartlock.native.lab import Lab, Rows
+from heartlock.records import recording
+from heartlock.samples import RATE
+from heartlock.util.progress import tracked
+
+Texts = NDArray[np.str_]
+
+
+@dataclass(frozen=True)
+class Segments:
+    """Each array has an entry for every beat."""
+
+    inputs: Rows
+    person: Texts
+    record: Texts
+    time: NDArray[np.float64]  # seconds from the start of the file
+    label: Texts  # the reference class, or empty
+    held_aside: NDArray[np.bool_]
+
+
+def people_for(task: blob.Task, sources: Sources) -> list[Person]:
+    """Of the public databases, only those that the task may learn from."""
+    found = []
+    for data in sources.folders:
+        if task is blob.Task.BEATS and (data / "mitdb").is_dir():
+            found += [
+                Person(record.parent.name, record.name, (record,), sources.selection)
+                for record in splits.beat_training_records(data)
+            ]
+        elif task is blob.Task.BEATS:
+            found += people.people_in(data, sources.selection)
+        else:
+            found += people.training_side(data, sources.selection)
+    return found
+
+
+def _reference_labels(record: Path, times: NDArray[np.float64]) -> Texts:
+    name = record.with_suffix("") if record.suffix == ".hea" else record
+    truth = annotations.read(name).beats if Path(f"{name}.atr").is_file() else None
+    if truth is None or len(truth.times) == 0:
+        return np.full(len(times), "")
+    middles = (np.array(truth.times[:-1]) + truth.times[1:]) / 2
+    nearest = np.searchsorted(middles, times)
+    is_match = np.abs(np.array(truth.times)[nearest] - times) <= WINDOW_SECONDS
+    return np.where(is_match, np.array(truth.classes)[nearest], "")
+
+
+def cut(everyone: list[Person], cutter: blob.Model) -> Segments:
+    lab = Lab(blob.pack(cutter))
+    is_qualified = len({person.database for person in everyone}) > 1
+    parts = []
+    for person in tracked(everyone, "Cutting beats"):
+        name = f"{person.database}/{person.name}" if is_qualified else person.name
+        for record in person.records:
+            ecg = recording.read(record, person.selection)
+            beats = lab.inputs(ecg.samples)
+            times = ecg.start + beats.times / RATE
+            facts = [
+                np.full(len(times), fact) for fact in (name, record.stem, person.is_held_aside)
+            ]
+            labels = _reference_labels(record, times)
+            parts.append((beats.rows, facts[0], facts[1], times, labels, facts[2]))
+    segments = Segments(*map(np.concatenate, zip(*parts, strict=True)))
+    if len(segments.inputs) == 0:
+        raise InputError(
+            "The firmware found no beats in those records. Check --rate and --channel."
+        )
+    return segments
+
+
+def thinned(segments: Segments, most: int) -> Segments:
+    step = -(-len(segments.inputs) // most)
+    return replace(segments, **{name: column[::step] for name, column in vars(segments).items()})

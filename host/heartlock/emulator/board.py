@@ -1,0 +1,105 @@
+"""The `emu` device: an nRF52840 DK and, for a wearable image, the front end that it drives."""
+
+import mmap
+import secrets
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from heartlock.emulator import front_ends
+from heartlock.emulator.flash import Cells
+from heartlock.emulator.front_ends.ads1292r import Ads1292r
+from heartlock.emulator.front_ends.electrodes import Electrodes
+from heartlock.emulator.machine import Machine, Reset
+from heartlock.emulator.nrf52840 import header
+from heartlock.emulator.nrf52840.clocks import Clock, Rtc1, Rtc2, Wdt
+from heartlock.emulator.nrf52840.gpio import Gpio, Gpiote
+from heartlock.emulator.nrf52840.nvmc import PAGE_SIZE, WRITES_A_WORD_MAX, Nvmc
+from heartlock.emulator.nrf52840.peripheral import RAM, Peripheral
+from heartlock.emulator.nrf52840.ppi import Ppi, Timer
+from heartlock.emulator.nrf52840.rng import Rng
+from heartlock.emulator.nrf52840.saadc import Saadc
+from heartlock.emulator.nrf52840.spim import Spim
+from heartlock.emulator.nrf52840.uarte import RX_PIN, Uarte
+from heartlock.emulator.timeline import Switch
+from heartlock.errors import InputError
+from heartlock.native.image import Image
+from heartlock.native.state import ERASED
+
+# The flash map of the port's memory.ld.
+LOADED_MODELS = range(0x40000, 0x60000)
+STORE_START = 0x60000
+UICR_START = 0x10001000
+
+HERTZ = 64e6
+
+
+class EmulatedBoard(Machine):
+    RAM = RAM
+
+    def __init__(
+        self,
+        image: Path,
+        flash: mmap.mmap,
+        models: bytes = b"",
+        entropy: Callable[[int], bytes] = secrets.token_bytes,
+    ) -> None:
+        if len(models) > len(LOADED_MODELS):
+            raise InputError(f"The chip has room for {len(LOADED_MODELS)} bytes of models.")
+        loaded = Image.read(image)
+        if loaded.origin != 0:
+            raise InputError("The emulated board is an nRF52840, and this image is for another.")
+        self.electrodes = Electrodes()
+        self.front_end = front_ends.for_image(loaded, self.electrodes)
+        self.has_cable = True
+        self._entropy = entropy
+        code = (loaded.flash.ljust(LOADED_MODELS.start, ERASED) + models).ljust(STORE_START, ERASED)
+        super().__init__(loaded, code, Cells(flash, STORE_START, WRITES_A_WORD_MAX))
+
+    def write(self, data: bytes) -> None:
+        if self.has_cable:
+            self.uarte.receive(data)
+
+    def switches(self) -> dict[str, Switch]:
+        """Each thing that draws current while it is on."""
+        return {
+            "crystal": self.clock.crystal,
+            "slow clock": self.clock.slow_clock,
+            "real-time counter": self.rtc.running,
+            "pin watch": self._gpiote.watching,
+            "UART receiver": self.uarte.receiver,
+            "UART transmitter": self.uarte.transmitter,
+            "SPI": self._spim.busy,
+            "analogue converter": self._saadc.converting,
+            "flash controller": self.nvmc.busy,
+        }
+
+    def seconds_on(self) -> dict[str, float]:
+        """Since the reset, in virtual time."""
+        return {name: switch.seconds_on for name, switch in self.switches().items()}
+
+    def _make_peripherals(self, cause: Reset) -> Sequence[Peripheral]:
+        timeline, processor = self.timeline, self.processor
+        processor.map_read_only(UICR_START, ERASED * PAGE_SIZE)
+        self.clock = Clock(timeline, cause)
+        self._gpiote = Gpiote(timeline)
+        self.gpio = gpio = Gpio(timeline, self._gpiote)
+        self.rtc = Rtc1(timeline, self.clock)
+        self.uarte = Uarte(timeline, processor, self.clock, gpio, self.to_host)
+        gpio.inputs[RX_PIN] = lambda: True if self.has_cable else None
+        self.nvmc = Nvmc(timeline, self.cells)
+        self._spim = Spim(timeline, processor, gpio)
+        self._saadc = saadc = Saadc(timeline, processor)
+        if isinstance(self.front_end, Ads1292r) and cause is Reset.POWER:
+            self.front_end.power_up(timeline)
+        header.plug_in(self.front_end, gpio, self._spim, saadc)
+
+        peripherals = [self.clock, self._gpiote, gpio, self.rtc, self.uarte, self.nvmc]
+        peripherals += [self._spim, saadc, Timer(timeline), Rtc2(timeline, self.clock)]
+        peripherals += [Rng(timeline, self._entropy), Wdt(timeline, self.request_reset)]
+        return [*peripherals, Ppi(timeline, peripherals)]
+
+    def _hertz(self) -> float:
+        return HERTZ
+
+    def _check_store(self, address: int, size: int, value: int) -> None:
+        self.nvmc.check_store(address, size, value)

@@ -1,0 +1,77 @@
+"""The flash cells that hold stored data, and what can go wrong with them."""
+
+import mmap
+import random
+from collections import Counter
+
+from heartlock.emulator.registers import WORD, ChipRuleError
+from heartlock.native.state import ERASED
+
+_WORD_BITS = 32
+_WORD_MASK = (1 << _WORD_BITS) - 1
+
+
+class PowerCut(Exception):  # noqa: N818
+    """The power failed part way through an operation. These bytes are what it left."""
+
+    def __init__(self, offset: int, remains: bytes) -> None:
+        self.offset = offset
+        self.remains = remains
+
+
+class Cells:
+    """They outlive a reset. Firmware that wrote anywhere else would be destroying itself."""
+
+    def __init__(self, memory: mmap.mmap, start: int, writes_a_word_max: int) -> None:
+        self.memory = memory
+        self.start = start
+        self.operations = 0
+        self.erases: Counter[int] = Counter()  # by address
+        self.cut_power_at: int | None = None  # at this count of operations
+        self.worn_pages: set[int] = set()  # in each, one byte no longer erases
+        self._writes: Counter[int] = Counter()
+        self._writes_max = writes_a_word_max
+        self._random = random.Random(0)
+
+    def check_write(self, address: int, size: int, value: int) -> None:
+        """Called before the processor's store lands."""
+        offset = address - self.start
+        _require(size == WORD and offset % WORD == 0, "flash takes only aligned 32-bit writes")
+        present = int.from_bytes(self.memory[offset : offset + WORD], "little")
+        _require(not value & ~present & _WORD_MASK, f"a write to {address:#x} would set bits")
+        self._writes[offset] += 1
+        too_often = f"{address:#x} was written {self._writes[offset]} times without an erase"
+        _require(self._writes[offset] <= self._writes_max, too_often)
+        if self._power_fails():
+            torn = (value | self._random.getrandbits(_WORD_BITS)) & present
+            raise PowerCut(offset, torn.to_bytes(WORD, "little"))
+
+    def erase(self, address: int, size: int, *, completes: bool = True) -> None:
+        """An erase that has begun and not completed leaves the page's bits anyone's guess."""
+        offset = address - self.start
+        _require(0 <= offset < len(self.memory), f"page {address:#x} is outside the stored data")
+        page = slice(offset, offset + size)
+        if self._power_fails():
+            raise PowerCut(offset, self._half_erased(self.memory[page]))
+        if not completes:
+            self.memory[page] = self._half_erased(self.memory[page])
+            return
+        self.memory[page] = ERASED * size
+        if address in self.worn_pages:
+            self.memory[offset + size // 2] = 0
+        self.erases[address] += 1
+        for word in [word for word in self._writes if offset <= word < offset + size]:
+            del self._writes[word]
+
+    def _half_erased(self, page: bytes) -> bytes:
+        bits = int.from_bytes(page) | self._random.getrandbits(len(page) * 8)
+        return bits.to_bytes(len(page))
+
+    def _power_fails(self) -> bool:
+        self.operations += 1
+        return self.operations == self.cut_power_at
+
+
+def _require(condition: bool, rule: str) -> None:
+    if not condition:
+        raise ChipRuleError(rule)

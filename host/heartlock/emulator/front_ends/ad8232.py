@@ -1,0 +1,29 @@
+"""An AD8232 breakout with a gain of 1100. Its filters are not modelled: a recording has its own."""
+
+import random
+
+from heartlock.emulator.front_ends.electrodes import Electrodes
+
+GAIN = 1100
+_NOISE_MICROVOLTS = 0.5
+
+
+class Ad8232:
+    def __init__(self, electrodes: Electrodes) -> None:
+        self._electrodes = electrodes
+        self._random = random.Random(0)
+        self.is_plugged_in = True
+        self.is_stuck = False
+
+    def lead_off_level(self) -> bool | None:
+        """Of LO+ and LO-. None if nothing drives them."""
+        return not self._electrodes.are_on if self.is_plugged_in else None
+
+    def output_volts(self, supply: float) -> float:
+        microvolts = self._electrodes.take()
+        if self.is_stuck or not self.is_plugged_in:
+            return 0.0
+        if microvolts is None:
+            return supply
+        noisy = microvolts + self._random.uniform(-_NOISE_MICROVOLTS, _NOISE_MICROVOLTS)
+        return min(max(supply / 2 + noisy * 1e-6 * GAIN, 0.0), supply)

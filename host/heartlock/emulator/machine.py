@@ -1,0 +1,165 @@
+"""A Cortex-M4 board in virtual time, seen from the host's end of the cable."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from enum import Enum, auto
+from typing import Any, ClassVar
+
+import numpy as np
+import unicorn
+
+from heartlock.emulator.flash import Cells, PowerCut
+from heartlock.emulator.guards import watchdog
+from heartlock.emulator.processor import RAM_FILL, FaultError, HangError, Processor
+from heartlock.emulator.registers import Registers
+from heartlock.emulator.system import System
+from heartlock.emulator.timeline import Timeline
+from heartlock.native.image import Image
+from heartlock.util.interrupt import ctrl_c_deferred
+
+# Real seconds in which the firmware must get through a slice of virtual time.
+HANG_SECONDS = 5.0
+_SLICE_SECONDS = 5.0
+
+# How much longer it may take with a call into Python at each block.
+_WATCHED_SLOWDOWN = 20
+
+# No chip's watchdog waits longer.
+_WATCHDOG_SECONDS_MAX = 60.0
+
+
+class Reset(Enum):
+    POWER = auto()
+    PIN = auto()
+    REQUEST = auto()
+    WATCHDOG = auto()
+
+
+class Machine(ABC):
+    RAM: ClassVar[range]
+
+    def __init__(self, image: Image, code: bytes, cells: Cells) -> None:
+        """`code` is the flash from the image's start on."""
+        self.image = image
+        self.cells = cells
+        self.timeline = Timeline()
+        self.hang_seconds = HANG_SECONDS
+        # Off, a fault or a hang stops the run and says where. On, the chip deals with it.
+        self.recovers = False
+        self.to_host = bytearray()
+        self.resets: list[Reset] = []
+        self._code = code
+        self._reset_due: Reset | None = None
+        self.reset(Reset.POWER)
+
+    @abstractmethod
+    def write(self, data: bytes) -> None: ...
+
+    @abstractmethod
+    def _make_peripherals(self, cause: Reset) -> Sequence[Registers]: ...
+
+    @abstractmethod
+    def _hertz(self) -> float: ...
+
+    @abstractmethod
+    def _check_store(self, address: int, size: int, value: int) -> None:
+        """Called before each store to the cells."""
+
+    def read(self, timeout: float) -> bytes:
+        self._run(timeout, until_output=True)
+        output = bytes(self.to_host)
+        self.to_host.clear()
+        return output
+
+    def pause(self, seconds: float) -> None:
+        self._run(seconds, until_output=False)
+
+    def reset(self, cause: Reset = Reset.PIN) -> None:
+        self._start_afresh(cause)
+        self.pause(0)
+
+    def request_reset(self, cause: Reset) -> None:
+        """For a peripheral. It happens once the processor stops."""
+        self._reset_due = cause
+
+    def restore(self, state: bytes) -> None:
+        """Writes the start of the app's state, as a debug probe could."""
+        self.processor.write(self.image.symbols["app"], state)
+
+    def watch_blocks(self, on_block: Callable[[Any, int, int, object], None]) -> None:
+        """Adds Unicorn's hook for each basic block, which lasts until the next reset."""
+        self.hang_seconds *= _WATCHED_SLOWDOWN
+        self.processor.cpu.hook_add(unicorn.UC_HOOK_BLOCK, on_block)
+        self.processor.cpu.ctl_flush_tb()  # code translated so far has no hook in it
+
+    def stack_bytes(self) -> int:
+        """The deepest that the stack has been."""
+        bottom, top = self.image.symbols["stack_bottom"], self.image.symbols["stack_top"]
+        return len(self.processor.read(bottom, top - bottom).lstrip(RAM_FILL))
+
+    def _start_afresh(self, cause: Reset) -> None:
+        ram = None if cause is Reset.POWER else self.processor.read(self.RAM.start, len(self.RAM))
+        self.resets.append(cause)
+        self._reset_due = None
+        self.timeline.forget_chip()
+        self.processor: Processor = Processor(self._code, self.image.origin, self.RAM)
+        if ram is not None:
+            self.processor.write(self.RAM.start, ram)
+        self.peripherals = self._make_peripherals(cause)
+        self._system = System(
+            self.timeline, self.peripherals, self._hertz, lambda: self.request_reset(Reset.REQUEST)
+        )
+        for block in [*self.peripherals, self._system]:
+            self.processor.attach(block)
+        self.processor.pending_interrupt = self._system.pending
+        self._map_cells()
+
+    def _map_cells(self) -> None:
+        start, size = self.cells.start, len(self.cells.memory)
+        self._mapped = np.frombuffer(self.cells.memory, np.uint8)  # keeps it open under Unicorn
+        cpu = self.processor.cpu
+        access = unicorn.UC_PROT_READ | unicorn.UC_PROT_WRITE
+        cpu.mem_map_ptr(start, size, access, self._mapped.ctypes.data)
+        cpu.hook_add(
+            unicorn.UC_HOOK_MEM_WRITE,
+            lambda _cpu, _kind, address, size, value, _: self._check_store(address, size, value),
+            begin=start,
+            end=start + size - 1,
+        )
+
+    def _run(self, seconds: float, *, until_output: bool) -> None:
+        deadline = self.timeline.now + seconds
+        while True:
+            slice_end = min(deadline, self.timeline.now + _SLICE_SECONDS)
+            # Raised inside one of Unicorn's callbacks, Ctrl-C can be lost, and the access with it.
+            with ctrl_c_deferred(), watchdog(self.hang_seconds, lambda: self.processor.abandon()):  # noqa: PLW0108
+                self._run_slice(slice_end, until_output=until_output)
+            if self.timeline.now >= deadline or (until_output and self.to_host):
+                return
+
+    def _run_slice(self, deadline: float, *, until_output: bool) -> None:
+        while not (until_output and self.to_host):
+            if self._reset_due:
+                self._start_afresh(self._reset_due)
+            elif not self.processor.asleep or self._system.pending() is not None:
+                self._run_processor()
+            elif not self.timeline.step(deadline):
+                break
+
+    def _run_processor(self) -> None:
+        try:
+            self.processor.run()
+        except PowerCut as cut:
+            self.cells.memory[cut.offset : cut.offset + len(cut.remains)] = cut.remains
+            self.request_reset(Reset.POWER)
+        except FaultError as fault:
+            if not self.recovers:
+                raise
+            self._system.values["CFSR"] = fault.status
+            self.processor.enter_fault_handler()
+        except HangError:
+            limit = self.timeline.now + _WATCHDOG_SECONDS_MAX
+            while self.recovers and not self._reset_due and self.timeline.step(limit):
+                pass
+            if not self._reset_due:
+                raise

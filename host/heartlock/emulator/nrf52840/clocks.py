@@ -1,0 +1,185 @@
+"""The oscillators and what counts on the slow one."""
+
+from collections.abc import Callable
+
+from heartlock.emulator.machine import Reset
+from heartlock.emulator.nrf52840.peripheral import Peripheral
+from heartlock.emulator.timeline import Switch, Timeline
+
+LFCLK_HZ = 32768
+_HFXO_START_SECONDS = 0.4e-3
+_LFXO_START_SECONDS = 0.25
+_LFCLK_SOURCES = 3
+_PRESCALER_MAX = 4095
+_COUNTS = 1 << 24
+_ROUNDING = 1e-3  # of a tick, so that floating point never shows the count before an event's
+_TICK = 0x1
+_RELOAD = 0x6E524635
+_RESET_REASONS = {Reset.POWER: 0, Reset.PIN: 0x1, Reset.WATCHDOG: 0x2, Reset.REQUEST: 0x4}
+
+
+class Clock(Peripheral):
+    """CLOCK, with the POWER and APPROTECT registers that share its page."""
+
+    NAME = "CLOCK"
+    BASE = 0x40000000
+    REGISTERS = {
+        "TASKS_HFCLKSTART": 0x000,
+        "TASKS_HFCLKSTOP": 0x004,
+        "TASKS_LFCLKSTART": 0x008,
+        "EVENTS_HFCLKSTARTED": 0x100,
+        "EVENTS_LFCLKSTARTED": 0x104,
+        "RESETREAS": 0x400,
+        "LFCLKSRC": 0x518,
+        "APPROTECT_DISABLE": 0x558,
+        "DCDCEN": 0x578,
+    }
+
+    def __init__(self, timeline: Timeline, cause: Reset) -> None:
+        super().__init__(timeline)
+        self._reset_reasons = _RESET_REASONS[cause]
+        self.crystal = Switch(timeline)
+        self.crystal_is_stable = False
+        self.slow_clock = Switch(timeline)
+        self.slow_clock_is_stable = False
+
+    def read_resetreas(self) -> int:
+        return self._reset_reasons
+
+    def write_resetreas(self, value: int) -> None:
+        self._reset_reasons &= ~value
+
+    def write_tasks_hfclkstart(self, _: int) -> None:
+        self.crystal.turn(on=True)
+        self.timeline.after(_HFXO_START_SECONDS, self._crystal_started)
+
+    def write_tasks_hfclkstop(self, _: int) -> None:
+        self.crystal.turn(on=False)
+        self.crystal_is_stable = False
+
+    def write_tasks_lfclkstart(self, _: int) -> None:
+        self.slow_clock.turn(on=True)
+        self.timeline.after(_LFXO_START_SECONDS, self._slow_clock_started)
+
+    def write_lfclksrc(self, value: int) -> None:
+        self.require(not self.slow_clock.is_on, "LFCLKSRC cannot change while the clock runs")
+        self.require(value < _LFCLK_SOURCES, f"LFCLKSRC {value:#x} is not a source on the DK")
+
+    def _slow_clock_started(self) -> None:
+        self.slow_clock_is_stable = True
+        self.signal("EVENTS_LFCLKSTARTED")
+
+    def _crystal_started(self) -> None:
+        if self.crystal.is_on:
+            self.crystal_is_stable = True
+            self.signal("EVENTS_HFCLKSTARTED")
+
+
+class Rtc(Peripheral):
+    REGISTERS = {
+        "TASKS_START": 0x000,
+        "TASKS_STOP": 0x004,
+        "EVENTS_TICK": 0x100,
+        "EVENTS_COMPARE[0]": 0x140,
+        "INTENSET": 0x304,
+        "EVTENSET": 0x344,
+        "COUNTER": 0x504,
+        "PRESCALER": 0x508,
+        "CC[0]": 0x540,
+    }
+    READ_ONLY = frozenset({"COUNTER"})
+
+    def __init__(self, timeline: Timeline, clock: Clock) -> None:
+        super().__init__(timeline)
+        self._clock = clock
+        self.running = Switch(timeline)
+        self._zero_at = 0.0
+        self._run = 0  # counts the changes that outdate the events that are queued
+
+    @property
+    def _period(self) -> float:
+        return (self.values["PRESCALER"] + 1) / LFCLK_HZ
+
+    def write_prescaler(self, value: int) -> None:
+        self.require(not self.running.is_on, "PRESCALER cannot change while it runs")
+        self.require(value <= _PRESCALER_MAX, "PRESCALER has 12 bits")
+
+    def write_tasks_start(self, _: int) -> None:
+        self.require(self._clock.slow_clock_is_stable, "it was started without the slow clock")
+        self._zero_at = self.timeline.now - self.values["COUNTER"] * self._period
+        self.running.turn(on=True)
+        self._queue_events(self.values["CC[0]"])
+
+    def write_tasks_stop(self, _: int) -> None:
+        self.values["COUNTER"] = self.read_counter()
+        self.running.turn(on=False)
+        self._run += 1
+
+    def write_cc(self, _: int, value: int) -> None:
+        self.require(value < _COUNTS, "CC has 24 bits")
+        if self.running.is_on:
+            self._queue_events(value)
+
+    def read_counter(self) -> int:
+        return self._ticks() % _COUNTS if self.running.is_on else self.values["COUNTER"]
+
+    def _ticks(self) -> int:
+        return int((self.timeline.now - self._zero_at) / self._period + _ROUNDING)
+
+    def _queue_events(self, compare: int) -> None:
+        self._run += 1
+        ticks = self._ticks()
+        self._queue(ticks + (compare - ticks - 1) % _COUNTS + 1, "EVENTS_COMPARE[0]", _COUNTS)
+        if self.values["EVTENSET"] & _TICK:
+            self._queue(ticks + 1, "EVENTS_TICK", 1)
+
+    def _queue(self, tick: int, event: str, interval: int) -> None:
+        run = self._run
+
+        def happen() -> None:
+            if run == self._run:
+                self._queue(tick + interval, event, interval)
+                self.signal(event)
+
+        self.timeline.after(self._zero_at + tick * self._period - self.timeline.now, happen)
+
+
+class Rtc1(Rtc):
+    NAME = "RTC1"
+    BASE = 0x40011000
+    IRQ = 17
+
+
+class Rtc2(Rtc):
+    NAME = "RTC2"
+    BASE = 0x40024000
+
+
+class Wdt(Peripheral):
+    NAME = "WDT"
+    BASE = 0x40010000
+    REGISTERS = {"TASKS_START": 0x000, "CRV": 0x504, "CONFIG": 0x50C, "RR[0]": 0x600}
+    RESET_VALUES = {"CRV": 0xFFFFFFFF, "CONFIG": 1}
+
+    def __init__(self, timeline: Timeline, reset: Callable[[Reset], None]) -> None:
+        super().__init__(timeline)
+        self._reset = reset
+        self._fed_at = 0.0
+
+    def write_config(self, value: int) -> None:
+        self.require(value == 1, "it is modelled only as running through sleep")
+
+    def write_tasks_start(self, _: int) -> None:
+        self._fed_at = self.timeline.now
+        self._check()
+
+    def write_rr(self, _: int, value: int) -> None:
+        if value == _RELOAD:
+            self._fed_at = self.timeline.now
+
+    def _check(self) -> None:
+        left = self._fed_at + self.values["CRV"] / LFCLK_HZ - self.timeline.now
+        if left > 0:
+            self.timeline.after(left + 1 / LFCLK_HZ, self._check)
+        else:
+            self._reset(Reset.WATCHDOG)

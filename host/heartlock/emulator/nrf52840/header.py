@@ -1,0 +1,29 @@
+"""The wires from the DK's Arduino header to a front end, and to a power profiler."""
+
+from heartlock.emulator.front_ends import FrontEnd
+from heartlock.emulator.front_ends.ad8232 import Ad8232
+from heartlock.emulator.front_ends.ads1292r import Ads1292r
+from heartlock.emulator.nrf52840.gpio import P1, Gpio
+from heartlock.emulator.nrf52840.saadc import Saadc
+from heartlock.emulator.nrf52840.spim import Spim
+
+D4, D5, D6, D7 = range(P1 + 5, P1 + 9)
+
+# D0 to D3, D8 and D9, as wired to a power profiler's D0 to D5.
+_MARK_PINS = [P1 + pin for pin in (1, 2, 3, 4, 10, 11)]
+
+
+def marks(gpio: Gpio) -> int:
+    return sum(bool(gpio.output(pin)) << bit for bit, pin in enumerate(_MARK_PINS))
+
+
+def plug_in(front_end: FrontEnd | None, gpio: Gpio, spim: Spim, saadc: Saadc) -> None:
+    if isinstance(front_end, Ads1292r):
+        chip = front_end
+        gpio.watchers.append(lambda: chip.set_pins(*map(gpio.output, (D4, D5, D7))))
+        chip.set_pins(None, None, None)
+        chip.on_data_ready = lambda: gpio.pulse_low(D6)
+        spim.slave = chip.transfer
+    elif isinstance(front_end, Ad8232):
+        gpio.inputs[D4] = gpio.inputs[D5] = front_end.lead_off_level
+        saadc.volts_at_a0 = front_end.output_volts

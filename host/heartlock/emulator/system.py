@@ -1,0 +1,66 @@
+"""The Cortex-M4's own registers. No interrupt preempts another, whatever its priority."""
+
+from collections.abc import Callable, Sequence
+
+from heartlock.emulator.registers import Registers, indexed
+from heartlock.emulator.timeline import Timeline
+
+_IRQS_A_WORD = 32
+_SYSTICK_RUNS_ON_PROCESSOR_CLOCK = 0x5
+_COUNTFLAG = 1 << 16
+_RELOAD_MAX = 0xFFFFFF
+_RESET_REQUEST = 0x05FA0004
+
+
+class System(Registers):
+    NAME = "System control space"
+    BASE = 0xE000E000
+    REGISTERS = {
+        "SYST_CSR": 0x010,
+        "SYST_RVR": 0x014,
+        "SYST_CVR": 0x018,
+        **indexed("ISER", 0x100, 3),
+        **indexed("IPR", 0x400, 24),
+        "AIRCR": 0xD0C,
+        "CFSR": 0xD28,
+        "BFAR": 0xD38,
+    }
+
+    def __init__(
+        self,
+        timeline: Timeline,
+        peripherals: Sequence[Registers],
+        hertz: Callable[[], float],
+        reset: Callable[[], None],
+    ) -> None:
+        super().__init__(timeline)
+        self._sources = {source.IRQ: source for source in peripherals if source.IRQ is not None}
+        self._unmasked: dict[int, Registers] = {}
+        self._hertz = hertz
+        self._reset = reset
+
+    def write_iser(self, index: int, value: int) -> None:
+        irqs = (index * _IRQS_A_WORD + bit for bit in range(_IRQS_A_WORD) if value >> bit & 1)
+        for irq in irqs:
+            self.require(irq in self._sources, f"interrupt {irq} is not modelled")
+            self._unmasked = dict(sorted((self._unmasked | {irq: self._sources[irq]}).items()))
+
+    def write_syst_rvr(self, value: int) -> None:
+        self.require(0 < value <= _RELOAD_MAX, f"SysTick cannot count {value}")
+
+    def read_syst_csr(self) -> int:
+        """The firmware reads it only to wait, so the whole period passes."""
+        is_running = self.values["SYST_CSR"] == _SYSTICK_RUNS_ON_PROCESSOR_CLOCK
+        self.require(is_running, "SysTick is modelled only as a delay on the processor's clock")
+        self.timeline.stall(self.values["SYST_RVR"] / self._hertz())
+        return self.values["SYST_CSR"] | _COUNTFLAG
+
+    def write_aircr(self, value: int) -> None:
+        self.require(value == _RESET_REQUEST, f"AIRCR {value:#x} is not a request for a reset")
+        self._reset()
+
+    def pending(self) -> int | None:
+        for irq, source in self._unmasked.items():
+            if source.wants_interrupt:
+                return irq
+        return None

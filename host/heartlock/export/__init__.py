@@ -1,0 +1,1 @@
+"""Writes signals and results as WFDB, EDF and an HTML report."""

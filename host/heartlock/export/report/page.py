@@ -1,0 +1,110 @@
+"""Writes the report: one page that holds its data and its viewer, and asks for nothing else."""
+
+import base64
+import hashlib
+import html
+import json
+from importlib import resources
+from pathlib import Path
+from string import Template
+
+from heartlock import __version__
+from heartlock.errors import InputError
+from heartlock.events import Note
+from heartlock.export.findings import Findings
+from heartlock.export.report import packing
+from heartlock.util import files
+from heartlock.util.text import as_clock, listed, printable, with_unit
+
+_SUFFIXES = (".html", ".htm")
+_SIGNATURE = '<meta name="generator" content="Heartlock '
+_SIGNATURE_WITHIN = 256
+
+# They become one script, in which each may use what those before it declare.
+_SCRIPTS = (
+    "findings.js",
+    "signal.js",
+    "paper.js",
+    "plots.js",
+    "view.js",
+    "list.js",
+    "print.js",
+    "main.js",
+)
+
+
+def check_name(path: Path) -> None:
+    if path.suffix.lower() not in _SUFFIXES:
+        raise InputError(f"Cannot write a report as {path}. --report takes an .html file.")
+
+
+def is_ours(path: Path) -> bool:
+    return files.is_marked(path, _SIGNATURE, _SIGNATURE_WITHIN)
+
+
+def write(path: Path, findings: Findings) -> list[Path]:
+    before, after = map(Template, _source("page.html").split("$chunks"))
+    fields = _fields(findings)
+    with (
+        files.drafts_for(path) as drafts,
+        # With its line ends translated, the script would no longer match its hash.
+        (drafts / path.name).open("w", encoding="utf-8", newline="") as page,
+    ):
+        page.write(before.substitute(fields))
+        for chunk in packing.chunks(findings.ecg.samples):
+            page.write(f'<script type="text/plain" class="chunk">{chunk}</script>\n')
+        page.write(after.substitute(fields))
+    return [path]
+
+
+def _source(name: str) -> str:
+    return (resources.files(__package__) / "viewer" / name).read_text(encoding="utf-8")
+
+
+def _hash(source: str) -> str:
+    """By which the page's policy allows its own script and style, and no other."""
+    return "sha256-" + base64.b64encode(hashlib.sha256(source.encode()).digest()).decode()
+
+
+def _escaped(text: str) -> str:
+    return html.escape(printable(text))
+
+
+def _figures(findings: Findings) -> dict[str, str]:
+    summary = findings.summary
+    return {
+        "Heart rate": with_unit(summary.heart_rate, "bpm"),
+        "SDNN": with_unit(summary.sdnn_ms, "ms"),
+        "RMSSD": with_unit(summary.rmssd_ms, "ms"),
+        "Beats": f"{summary.beats} ({listed(summary.classes)})",
+        "Alarms": listed(summary.alarms),
+        "Episodes": listed(summary.episodes).replace("_", " ").replace(" af", " AF"),
+        "Signal, seconds": listed(summary.quality_seconds),
+    }
+
+
+def _fields(findings: Findings) -> dict[str, str]:
+    ecg = findings.ecg
+    origin = (
+        f"Channel {ecg.channel}, {ecg.source_rate:g} Hz, from {as_clock(ecg.start)} to "
+        f"{as_clock(ecg.start + ecg.duration)}. Streamed on {findings.device}, "
+        f"{findings.began.astimezone():%Y-%m-%d %H:%M:%S %Z}."
+    )
+    notes = [*ecg.notes, *(note.text for note in findings.all(Note))]
+    data = json.dumps(packing.described(findings), separators=(",", ":"))
+    script, style = "\n".join(map(_source, _SCRIPTS)), _source("page.css")
+    return {
+        "version": __version__,
+        "name": _escaped(ecg.name),
+        "origin": _escaped(origin),
+        "notes": "".join(f"<li>{_escaped(note)}</li>" for note in notes),
+        "figures": "".join(
+            f"<div><dt>{name}</dt><dd>{_escaped(value)}</dd></div>"
+            for name, value in _figures(findings).items()
+        ),
+        "data": data.replace("<", r"\u003c"),  # or a name could end the element
+        "script": script,
+        "script_hash": _hash(script),
+        "style": style,
+        "style_hash": _hash(style),
+    }

@@ -1,0 +1,39 @@
+"""Builds the blobs of the monitor's three tasks."""
+
+import numpy as np
+
+from heartlock.model import blob, quantize
+from heartlock.model.network import Branch, Dense
+from heartlock.model.recipe import MonitorRecipe
+from heartlock.native.lab import Lab, Rows
+
+STARTER_NAME = "starter"
+
+# The first detection feature: log2 of a peak's height over that of recent beats.
+RELATIVE_HEIGHT = 0
+_STARTER_THRESHOLD = 0.4
+_CALIBRATION_ROWS = 20_000
+
+
+def pack(recipe: MonitorRecipe, branches: list[Branch], inputs: Rows, name: str = "") -> bytes:
+    one = blob.INPUT_ONE[recipe.segment.form]
+    calibration = inputs[:: len(inputs) // _CALIBRATION_ROWS + 1] / one
+    result = quantize.quantize(branches, calibration, one, recipe.weight_bits, blob.LOGIT_ONE)
+    threshold = round(recipe.threshold * blob.LOGIT_ONE)
+    layout = ((recipe.segment,), result.layers, result.output)
+    return blob.pack(blob.Model(name or recipe.name, *layout, recipe.task, threshold))
+
+
+def quantized(recipe: MonitorRecipe, branches: list[Branch], inputs: Rows) -> Lab:
+    return Lab(pack(recipe, branches, inputs))
+
+
+def starter(recipe: MonitorRecipe) -> Lab:
+    """An untrained model, to collect inputs with. As a detector it is a plain threshold."""
+    length = recipe.segment.length
+    weights = np.zeros((blob.OUTPUT_COUNTS[recipe.task], length))
+    weights[0, RELATIVE_HEIGHT] = 1
+    bias = np.full(len(weights), -1.0)
+    bias[0] = recipe.threshold - np.log2(_STARTER_THRESHOLD)
+    branches = [Branch(length, (Dense(weights, bias, "linear"),))]
+    return Lab(pack(recipe, branches, np.ones((1, length), np.int16), STARTER_NAME))

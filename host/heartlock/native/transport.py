@@ -1,0 +1,59 @@
+"""The `native` device: the core and the app, compiled for this computer."""
+
+import ctypes
+import mmap
+import secrets
+from collections.abc import Callable
+
+import numpy as np
+
+from heartlock.link import messages
+from heartlock.native.library import RandomSource, aligned, library
+
+_REPLY_CAPACITY = 2 * messages.PAYLOAD_MAX
+
+
+class NativeTransport:
+    def __init__(
+        self,
+        flash: mmap.mmap,
+        models: bytes = b"",
+        entropy: Callable[[int], bytes] = secrets.token_bytes,
+    ) -> None:
+        def fill(_: int, address: int, count: int) -> bool:
+            ctypes.memmove(address, entropy(count), count)
+            return True
+
+        self._library = library()
+        # The device points into these four, so they live as long as it does.
+        self._memory = aligned(bytes(self._library.hl_native_size()))
+        self._flash = np.frombuffer(flash, np.uint8)
+        self._models = aligned(models)
+        self._random = RandomSource(fill)
+        self._output = b""
+        # Made once, for `write` is called for every second of ECG.
+        self._device = self._memory.ctypes.data
+        self._reply = ctypes.create_string_buffer(_REPLY_CAPACITY)
+        self._reply_size = ctypes.c_size_t()
+        self._library.hl_native_boot(
+            self._device, self._flash.ctypes, self._models.ctypes, len(models), self._random
+        )
+
+    def write(self, data: bytes) -> None:
+        while data:
+            used = self._library.hl_native_run(
+                self._device, data, len(data), self._reply, ctypes.byref(self._reply_size)
+            )
+            self._output += self._reply.raw[: self._reply_size.value]
+            data = data[used:]
+
+    def read(self, timeout: float) -> bytes:
+        output, self._output = self._output, b""
+        return output
+
+    def pause(self, seconds: float) -> None:
+        self._library.hl_native_wait(self._device, round(seconds * 1000))
+
+    def restore(self, state: bytes) -> None:
+        """Writes the start of the app's state."""
+        self._memory[: len(state)] = np.frombuffer(state, np.uint8)

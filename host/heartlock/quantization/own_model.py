@@ -1,0 +1,202 @@
+"""From a user's own Keras or LiteRT file to a model that the device runs."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from heartlock.benchmark import bench
+from heartlock.datasets import segments
+from heartlock.datasets.aami import CLASSES
+from heartlock.datasets.people import Sources
+from heartlock.errors import InputError
+from heartlock.model import blob, inputs, network
+from heartlock.model.arena import Arena, in_values
+from heartlock.model.auth_recipes import Decision
+from heartlock.model.blob import Segment, Task
+from heartlock.model.layers import BYTE_BITS, Kind, Layer
+from heartlock.model.litert.graph import Graph
+from heartlock.model.litert.translate import Translation, translate
+from heartlock.native import builds
+from heartlock.native.lab import Lab, Rows
+from heartlock.quantization import card, finish_authentication
+from heartlock.quantization.findings import Classes, Findings
+from heartlock.records import recording
+
+LITERT_SUFFIX = ".tflite"
+
+_FILE_BYTES_MAX = 64 << 20
+_BEATS_TRIED = 4000
+_COSTING_SECONDS = 20
+
+# A byte's step in the output. Features then use most of 16 bits, and a probability of 1 counts as
+# a logit of 8, which the monitor takes for certainty.
+_FEATURE_GAIN = 64
+_PROBABILITY_GAIN = 8
+
+# The layer that sorts classes multiplies by this and scales back, as its scale must be under 1/8.
+_SORTING_BITS = 4
+_ABSENT_CLASS = -(1 << 20)
+_HALF = 1 << 30
+
+
+@dataclass(frozen=True)
+class Request:
+    file: Path
+    task: Task
+    inputs: tuple[Segment, ...]
+    classes: str = CLASSES  # in the order of the outputs
+    beats: int = 4
+
+    @property
+    def name(self) -> str:
+        return re.sub(r"[^A-Za-z0-9_-]", "_", self.file.stem)[: blob.NAME_BYTES_MAX]
+
+    @property
+    def one(self) -> int:
+        return blob.INPUT_ONE[self.inputs[0].form]
+
+
+class _Conversion:
+    """Refuses a model that cannot run before any recording is read, and then calibrates it."""
+
+    def __init__(self, request: Request) -> None:
+        self._request = request
+        path = request.file
+        if path.stat().st_size > _FILE_BYTES_MAX:
+            raise InputError(
+                f"{path} is far too big for the chip, which takes {blob.BYTES_MAX:,} bytes."
+            )
+        if path.suffix.lower() == LITERT_SUFFIX:
+            self._data = path.read_bytes()
+        else:
+            from heartlock.training import own_models
+
+            self._data = own_models.from_keras(path)
+        self._given = Graph(self._data, str(path))
+        self.has_floats = not self._given.is_quantised
+        noise = np.random.default_rng(0).normal(0, request.one, (2, self._given.input.values.size))
+        self.calibrate(noise.astype(np.int16))
+
+    def in_floats(self, rows: Rows) -> network.Floats:
+        return self._given.run(rows / self._request.one, self._given.output).astype(float)
+
+    def calibrate(self, rows: Rows) -> None:
+        request, self._int8 = self._request, self._given
+        if self.has_floats:
+            from heartlock.training import own_models
+
+            shape = self._given.input.values.shape
+            data = own_models.to_int8(self._data, request.file, rows / request.one, shape)
+            self._int8 = Graph(data, str(request.file))
+        arena = Arena()
+        length = sum(segment.length for segment in request.inputs)
+        self._translation = translate(self._int8, length, request.one, arena)
+        self.model = _model(request, self._translation, arena)
+        try:
+            Lab(blob.pack(self.model))
+        except InputError as error:
+            if "damaged" not in str(error):
+                raise
+            raise InputError(
+                f"{request.file} has a scale or a padding that the device cannot run."
+            ) from None
+
+    def check_exact(self, rows: Rows) -> None:
+        translation = self._translation
+        plain = blob.Model("bytes", self._request.inputs, translation.layers, translation.output)
+        if plain.inputs[0].form is blob.Form.FEATURES:  # only its length matters here
+            plain = replace(plain, inputs=(replace(plain.inputs[0], form=blob.Form.MILLIVOLTS),))
+        ours = Lab(blob.pack(plain)).run(rows) + translation.last.zero
+        if not np.array_equal(ours, self._int8.run(rows / self._request.one, translation.last)):
+            raise InputError(
+                f"The device would not give LiteRT's outputs for {self._request.file}."
+            )
+
+
+def _sorting_layer(classes: str, source: range, arena: Arena) -> Layer:
+    """Puts the outputs in the order that the core expects. A class that is absent never wins."""
+    places = np.array([[classes.find(name)] for name in CLASSES])
+    target = in_values(arena.take(2 * len(CLASSES)))
+    weights = np.where(places < 0, 0, 1 << _SORTING_BITS)
+    bias = np.where(places < 0, _ABSENT_CLASS, 0).ravel()
+    scale = (_HALF, 1 - _SORTING_BITS)
+    columns = np.maximum(places, 0)
+    return Layer(Kind.ROW_SPARSE, source, target, weights, columns, bias, *scale, BYTE_BITS)
+
+
+def _model(request: Request, translation: Translation, arena: Arena) -> blob.Model:
+    *layers, widening = translation.layers
+    if request.task is Task.AUTHENTICATION:
+        model = Decision(request.beats).model(request.name, request.inputs)
+        layers.append(replace(widening, multiplier=_FEATURE_GAIN))
+        return replace(model, layers=tuple(layers), output=translation.output)
+
+    if len(translation.output) != len(request.classes):
+        raise InputError(
+            f"{request.file} has {len(translation.output)} outputs. Name the class of each with "
+            "--classes, as in --classes N,S,V."
+        )
+    logit_gain = max(round(translation.last.scale * blob.LOGIT_ONE), 1)
+    gain = _PROBABILITY_GAIN if translation.is_probabilities else logit_gain
+    sorting = _sorting_layer(request.classes, translation.output, arena)
+    layers += [replace(widening, multiplier=gain), sorting]
+    return blob.Model(request.name, request.inputs, tuple(layers), sorting.target, Task.BEATS)
+
+
+def _for_authentication(request: Request, sources: Sources) -> tuple[Findings, Counter[str]]:
+    conversion = _Conversion(request)
+    people = sources.everyone()
+    panel = finish_authentication.Panel(
+        people, replace(conversion.model, layers=(), output=range(1))
+    )
+    rows = panel.calibration()
+    conversion.calibrate(rows)
+    conversion.check_exact(rows)
+    in_floats = conversion.in_floats if conversion.has_floats else None
+    data, held_aside = finish_authentication.finish(
+        conversion.model, Decision(request.beats), panel, in_floats
+    )
+    agreement = network.agreement(in_floats(rows), Lab(data).run(rows)) if in_floats else None
+    findings = Findings(data, agreement, panel.instructions(data), held_aside, None, len(rows))
+    return findings, Counter(person.database for person in people if person.is_held_aside)
+
+
+def _for_beats(request: Request, sources: Sources) -> tuple[Findings, Counter[str]]:
+    conversion = _Conversion(request)
+    people = segments.people_for(Task.BEATS, sources)
+    beats = segments.thinned(
+        segments.cut(people, inputs.cutter(request.inputs, Task.BEATS)), _BEATS_TRIED
+    )
+    conversion.calibrate(beats.inputs)
+    conversion.check_exact(beats.inputs)
+    data = blob.pack(conversion.model)
+
+    def accuracy(found: segments.Texts) -> float | None:
+        known = beats.label != ""
+        return float(np.mean(found[known] == beats.label[known])) if known.any() else None
+
+    outputs = Lab(data).run(beats.inputs)
+    ours = np.array(list(CLASSES))[outputs.argmax(axis=1)]
+    classes, agreement = Classes(None, None, accuracy(ours)), None
+    if conversion.has_floats:
+        floats = conversion.in_floats(beats.inputs)
+        theirs = np.array(list(request.classes))[floats.argmax(axis=1)]
+        classes = Classes(float(np.mean(ours == theirs)), accuracy(theirs), accuracy(ours))
+        agreement = network.agreement(
+            floats, outputs[:, [CLASSES.index(c) for c in request.classes]]
+        )
+    sample = recording.read(None, recording.Selection(duration=_COSTING_SECONDS)).samples
+    instructions = bench.measure(builds.image(), [data], sample).total(bench.MONITOR).instructions
+    findings = Findings(data, agreement, instructions, {}, classes, len(beats.inputs))
+    return findings, Counter(person.database for person in people for _ in person.records)
+
+
+def convert(request: Request, sources: Sources) -> tuple[card.Origin, Findings]:
+    method = _for_authentication if request.task is Task.AUTHENTICATION else _for_beats
+    findings, used = method(request, sources)
+    described = " ".join(f"--input {inputs.describe(segment)}" for segment in request.inputs)
+    about = f"A model that was trained elsewhere, in int8. It takes `{described}`."
+    return card.Origin(request.name, about, used, data_heading="Calibration data"), findings

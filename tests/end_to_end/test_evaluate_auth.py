@@ -1,0 +1,151 @@
+"""`host evaluate auth`, on people who are drawn."""
+
+import csv
+import shutil
+
+import numpy as np
+import pytest
+
+from heartlock.link.messages import COSINE_ONE, Outcome
+from heartlock.native import builds
+from heartlock.records import recording
+from support import rigs
+from support.commands import host
+
+
+def evaluate(folder, *arguments):
+    return host("evaluate", "auth", folder, *arguments, "--json").summary
+
+
+def trials(folder, tmp_path, *arguments):
+    summary = evaluate(folder, "--scores", tmp_path / "scores.csv", *arguments)
+    with (tmp_path / "scores.csv").open(encoding="utf-8", newline="") as file:
+        return summary, list(csv.DictReader(file))
+
+
+@pytest.fixture
+def copied(drawn_people, tmp_path):
+    return shutil.copytree(drawn_people, tmp_path / "people")
+
+
+def test_every_other_record_probes_everyone_three_times(drawn_people, tmp_path):
+    summary, rows = trials(drawn_people, tmp_path, "--plot", tmp_path / "det.png")
+    assert list(rows[0]) == ["enrolled", "person", "record", "score", "accepted"]
+    assert len(rows) == 12 * 2 * 3 * 12
+    assert {row["record"] for row in rows} == {"day2", "day3"}
+    assert (tmp_path / "det.png").read_bytes().startswith(b"\x89PNG")
+
+    is_own = np.array([row["enrolled"] == row["person"] for row in rows])
+    scores, accepted = (
+        np.array([float(row[key]) for row in rows]) for key in ("score", "accepted")
+    )
+    errors = [max(np.mean(scores[is_own] < t), np.mean(scores[~is_own] >= t)) for t in scores]
+    assert summary["equal_error"] == pytest.approx(100 * min(errors), abs=0.01)
+    assert summary["equal_error"] < 10
+    assert summary["false_accepts"] == pytest.approx(100 * accepted[~is_own].mean(), abs=0.01)
+    assert summary["false_rejects"] == pytest.approx(100 - 100 * accepted[is_own].mean(), abs=0.01)
+
+
+@pytest.mark.parametrize("model", ["default", "lasso"])
+def test_the_table_says_what_the_device_says(drawn_people, tmp_path, model):
+    _, rows = trials(drawn_people, tmp_path, "--model", model, "--probe", "day3")
+    table = {(row["enrolled"], row["person"]): row for row in reversed(rows)}  # first groups
+    device = rigs.device(models=(builds.models_folder() / model / "model.bin").read_bytes())
+    outcomes = set()
+    for enrolled in ("p0", "p1", "p2"):
+        device.enrol(enrolled, recording.read(drawn_people / enrolled / "day1.csv").samples)
+        for person in drawn_people.iterdir():
+            verdict = device.verify(recording.read(person / "day3.csv").samples, enrolled)
+            device.unlock(rigs.KEY)
+            row = table[enrolled, person.name]
+            outcomes.add(verdict.outcome)
+            assert int(row["accepted"]) == (verdict.outcome == Outcome.ACCEPTED)
+            if verdict.beats == 4:
+                assert float(row["score"]) == pytest.approx(verdict.score / COSINE_ONE, abs=1e-5)
+    assert outcomes == {Outcome.ACCEPTED, Outcome.REJECTED}
+
+
+def test_no_verdict_is_an_empty_score_and_a_reject(copied, tmp_path):
+    for record in ("p0/day1.csv", "p1/day2.csv"):
+        rigs.write_csv(copied / record, np.zeros(5000))
+    summary, rows = trials(copied, tmp_path)
+    for row in rows:
+        has_none = row["enrolled"] == "p0" or (row["person"], row["record"]) == ("p1", "day2")
+        assert (row["score"] == "") == has_none
+        assert not has_none or row["accepted"] == "0"
+    assert summary["no_verdict_enrolments"] == pytest.approx(100 / 12, abs=0.01)
+    assert summary["no_verdict_probes"] == pytest.approx(100 / 24, abs=0.01)
+    assert summary["false_rejects"] >= 100 * 3 / 24
+
+
+def test_globs_choose_the_records_and_none_is_on_both_sides(drawn_people, tmp_path):
+    _, rows = trials(drawn_people, tmp_path, "--enroll", "day[23]", "--probe", "day*")
+    assert {row["record"] for row in rows} == {"day1"}
+
+
+def test_a_persons_records_may_lie_at_any_depth_and_an_index_is_no_record(copied, tmp_path):
+    (copied / "index.csv").write_text("person,age\n", encoding="utf-8")
+    (copied / "p0" / "later").mkdir()
+    (copied / "p0" / "day3.csv").rename(copied / "p0" / "later" / "day3.csv")
+    summary, rows = trials(copied, tmp_path)
+    assert summary["people"] == 12
+    assert {row["record"] for row in rows if row["person"] == "p0"} == {"day2", "later/day3"}
+
+
+def test_names_stay_text(copied, tmp_path):
+    (copied / "p0").rename(copied / '=HYPERLINK("x"), $a$')
+    _, rows = trials(copied, tmp_path, "--plot", tmp_path / "det.svg")
+    assert '\'=HYPERLINK("x"), $a$' in {row["person"] for row in rows}
+
+
+@pytest.mark.parametrize("name", ["lasso", "block-sparse", "contrastive"])
+def test_a_papers_protocol_is_printed_beside_ours(drawn_people, name):
+    summary = evaluate(drawn_people, "--model", name, "--protocol", name)
+    assert summary["other_records"]["equal_error"] < 25
+    assert summary["equal_error"] < 25
+    assert (
+        summary["other_records"]["equal_error"]
+        == evaluate(drawn_people, "--model", name)["equal_error"]
+    )
+
+
+@pytest.mark.parametrize("name", ["wristband-time", "wristband-dwt", "wristband-cnn"])
+def test_a_wristband_classifier_meets_intruders_it_has_not_seen(drawn_people, tmp_path, name):
+    for number in range(100, 112):
+        samples = rigs.synthetic(rigs.steady(16), waves=rigs.drawn_person(number), hiss=10)
+        rigs.write_csv(tmp_path / "others" / f"{number}.csv", samples)
+    recipe = (builds.models_folder() / name / "recipe.toml").read_text(encoding="utf-8")
+    shorter = recipe.replace("steps = 200", "steps = 25").replace("trees = 100", "trees = 20")
+    (tmp_path / "recipe.toml").write_text(shorter, encoding="utf-8")
+
+    ours = evaluate(drawn_people, "--model", tmp_path, "--data", tmp_path / "others")
+    theirs = evaluate(drawn_people, "--model", tmp_path, "--protocol", "wristband")
+    assert ours["equal_error"] < 35
+    assert theirs["false_accepts"] + theirs["false_rejects"] < 90
+
+
+def test_a_card_keeps_one_result_for_each_test(drawn_people, tmp_path):
+    model = shutil.copytree(builds.models_folder() / "lasso", tmp_path / "mine")
+    for _ in range(2):
+        summary = evaluate(drawn_people, "--model", model, "--card")
+    card = (model / "card.md").read_text(encoding="utf-8")
+    (row,) = [line for line in card.splitlines() if drawn_people.name in line]
+    assert f"| 12 | {summary['equal_error']:g} (" in row
+
+
+@pytest.mark.parametrize(
+    ("arguments", "complaint"),
+    [
+        (["--probe", "night*"], "Nobody has both"),
+        (["--enroll", "night*"], "Nobody has both"),
+        (["--people", "p3"], "at least two"),
+        (["--model", "beats"], "not a model for authentication"),
+        (["--protocol", "wristband"], "goes with the models"),
+        (["--protocol", "continuous"], "two minutes"),
+        (["--plot", "det.txt"], "must end in"),
+        (["--card"], "--card needs --model"),
+    ],
+)
+def test_bad_input_is_named(drawn_people, arguments, complaint):
+    result = host("evaluate", "auth", drawn_people, *arguments)
+    assert (result.status, complaint in result.err) == (2, True)

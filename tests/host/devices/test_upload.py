@@ -1,0 +1,106 @@
+"""The upload's decisions, against stand-ins for pyOCD's probe and chip."""
+
+from unittest.mock import Mock
+
+import pytest
+
+from heartlock.devices import upload
+from heartlock.native import builds
+
+OPTCR, OPTKEYR = 0x40023C14, 0x40023C08
+
+
+@pytest.fixture
+def pyocd(monkeypatch):
+    fake = Mock()
+    fake.probes.return_value = [Mock(unique_id="683")]
+    fake.target = fake.Session.return_value.target
+    fake.target.is_locked.return_value = False
+    fake.target.read32.return_value = 0xFFFFFFFF
+    monkeypatch.setattr("pyocd.core.helpers.ConnectHelper.get_all_connected_probes", fake.probes)
+    monkeypatch.setattr("pyocd.core.session.Session", fake.Session)
+    monkeypatch.setattr("pyocd.flash.file_programmer.FileProgrammer", fake.FileProgrammer)
+    return fake
+
+
+def run(action, port="nrf52840"):
+    return upload.main(action, port, builds.image())
+
+
+@pytest.mark.parametrize(
+    ("port", "library", "advice"),
+    [
+        ("nrf52840", True, "Connect the DK"),
+        ("nrf52840", False, "J-Link"),
+        ("stm32f4", False, "Connect the Nucleo"),
+    ],
+)
+def test_no_probe(pyocd, monkeypatch, capsys, port, library, advice):
+    pyocd.probes.return_value = []
+    monkeypatch.setattr(upload, "_has_jlink_library", lambda: library)
+    assert run("upload", port) == 3
+    assert advice in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("failure", [None, KeyError(0)])
+def test_a_protected_nrf_is_left_alone(pyocd, capsys, failure):
+    pyocd.target.is_locked.return_value = True
+    pyocd.Session.return_value.open.side_effect = failure
+    assert run("upload") == 3
+    assert "pio run -t recover" in capsys.readouterr().err
+    assert pyocd.Session.call_args.kwargs["options"]["auto_unlock"] is False
+    pyocd.FileProgrammer.assert_not_called()
+
+
+@pytest.mark.parametrize(
+    ("action", "erase", "approtect"),
+    [("upload", "sector", 0x5A), ("recover", "chip", 0x5A), ("protect", "sector", 0)],
+)
+def test_only_recover_erases_an_nrf_and_only_protect_shuts_it(pyocd, action, erase, approtect):
+    assert run(action) == 0
+    assert pyocd.FileProgrammer.call_args.kwargs["chip_erase"] == erase
+    assert pyocd.Session.call_args.kwargs["options"]["auto_unlock"] is (action == "recover")
+    pyocd.target.write_uicr.assert_called_once_with(0x10001208, approtect)
+
+
+def test_the_nrfs_watchdog_is_fed_during_an_upload(pyocd):
+    run("upload")
+    pyocd.FileProgrammer.call_args.kwargs["progress"](0.5)
+    pyocd.target.write32.assert_called_once_with(0x40010600, 0x6E524635)
+
+
+class OptionBytes:
+    def __init__(self, target, level):
+        self.control = 0x0FFF00ED | level << 8
+        self.programmed = []
+        self._keys = []
+        target.read32 = lambda address: self.control if address == OPTCR else 0
+        target.write32 = self._write
+
+    def _write(self, address, value):
+        if address == OPTKEYR:
+            self._keys.append(value)
+            self.control &= ~(self._keys == [0x08192A3B, 0x4C5D6E7F])
+        elif not self.control & 1:
+            self.control = value & ~2
+            self.programmed += [value & ~3] if value & 2 else []
+
+
+@pytest.mark.parametrize(
+    ("action", "level", "status", "programmed"),
+    [
+        ("upload", 0xAA, 0, []),
+        ("upload", 0x55, 3, []),
+        ("protect", 0xAA, 0, [0x0FFF55EC]),
+        ("recover", 0x55, 0, [0x0FFFAAEC]),
+    ],
+)
+def test_an_stm32s_read_protection_changes_only_when_asked(
+    pyocd, action, level, status, programmed
+):
+    options = OptionBytes(pyocd.target, level)
+    assert run(action, "stm32f4") == status
+    assert options.programmed == programmed
+    assert options.control & 1
+    assert pyocd.FileProgrammer.called == (status == 0)
+    assert pyocd.Session.call_args.kwargs["options"]["target_override"] == "stm32f429xi"

@@ -1,0 +1,214 @@
+"""Delimited text and serial logs, as people save them."""
+
+import os
+import threading
+from pathlib import Path
+
+import pytest
+
+from heartlock.errors import InputError
+from heartlock.samples import GAP
+from host.records.files import ECG, read, read_text, says, table, with_gap
+
+RAW = {"rate": 250, "units": "uV"}
+CLEAN = table("time (s),ECG (mV)\n", "{s},{mv}")
+
+
+def commas(row):
+    return lambda n, uv: row.format(s=n / 250, mv=uv / 1000).replace(".", ",")
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "selection"),
+    [
+        ("", "{mv}", {"rate": 250, "units": "mV"}),
+        ("", "{mv:.18e}", {"rate": 250, "units": "mV"}),
+        ("", commas("{mv:.3f}"), {"rate": 250, "units": "mV"}),
+        ("", "{s},{uv}", {"units": "uV"}),
+        ("", "{n},{uv}", RAW),
+        ("", "{uv},{ms}", {"units": "uV"}),
+        ("", "9,{uv}", {**RAW, "channel": "1"}),
+        ("a,B\n", "9,{uv}", {**RAW, "channel": "b"}),
+        ("time (s),I (mV),II (mV)\n", "{s},{mv},7", {"channel": "i"}),
+        ("time (s),I (mV),II (mV)\n", "{s},7,{mv}", {}),
+        ("Time (M S),Ecg (M V)\n", "{ms},{mv}", {}),
+        ("time;ecg (uV)\n", lambda n, uv: f"{10**12 + 4 * n:,};{uv}", {}),
+        ("Units,mV\n", commas("{mv:.3f}"), {"rate": 250}),
+        ("Age,41\nside,ecg (uV)\n", "left,{uv}", {"rate": 250}),
+        ('"time","ecg (uV)"\n', lambda n, uv: f'"{n + 1}",{n / 250},{uv}', {}),
+        ("S_Timestamp,S_Status,S_ECG_LL\nms,no_units,mV\n", "{ms},128,{mv}", {}),
+        ("ecg (uV) filtered,fs\n", "{uv},250", {}),
+        ("", "({s}, {uv})", {"units": "uV"}),
+        ("", lambda n, uv: f"{uv}" if n % 10 != 5 else f"{uv}\nBPM: 79\n# lying down", RAW),
+        ("ECG_uV\n", "{uv}", {"rate": 250}),
+        ("ecgMicrovolts\n", "{uv}", {"rate": 250}),
+        ("EKG [mV]\n", commas("{mv}"), {"rate": 250}),
+        (",0\n", "{n},{uv}", RAW),
+        ("samples\n", "{uv}", RAW),
+        ("# note\nTime (ms);Lead [mV]\n", "{ms};{mv}", {}),
+        ("# time,ecg_uv\n", "{s},{uv}", {}),
+        ("sep=;\nZeit (s);EKG (mV)\n", commas("{s};{mv}"), {}),
+        ("Aika;Jännite (mV)\n", commas("{s};{mv}"), {}),
+        ('"TIME (S)","ECG (MV)"\n', commas('"{s}"|"{mv}"'), None),
+        ('"time", "ecg (uV)"\n', '"{s}", "{uv}"', {}),
+        ("t\tx\tecg (V)\n", "{s}\t9\t{uv}e-6\t", {}),
+        ("time|ecg uV\n", "{s}|{uv}", {}),
+        ("  Time (s)   ECG (uV)\n", "{s:10.3f} {uv:8}", {}),
+        ("'sample #','V5','MLII'\n", "{n},9,{uv}", RAW),
+        ("ecg_time_ms,ecg_status,ecg_uv\n", "{ms},128,{uv}", {}),
+        ("'Elapsed time','MLII'\n'hh:mm:ss.mmm','mV'\n", "'0:{s:06.3f}',{mv}", {}),
+        ("Ward 3\nExported,2024\n\nTime,Lead\n(ms),(µV)\n", "{ms},{uv}", {}),
+        ("Sampling Rate (Hz):= 250.00\nLow-pass: 150 Hz\nUnits: mV\n", "{mv}", {}),
+        ("# fs=250; ecg_units=uV\n", "{uv}", {}),
+        ("Sample interval,4 ms\nn,ecg (uV)\n", "{n},{uv}", {}),
+        ("time,ecg\n", "{ms} ms,{mv} mV", {}),
+        ("time,lead off,value,note\n", '{s},0,{uv},"at rest, seated"', {"units": "uV"}),
+        ("time,ecg (uV)\n", lambda n, uv: f"{n / 250},{uv}".replace("-", "\u2212"), {}),
+        ("time;ecg (uV)\n", lambda n, uv: f"{4 * n:,};{uv:,}", {}),
+        ("time;ecg (uV)\n", lambda n, uv: f"{4 * n:,};{uv:,}".replace(",", "."), {}),
+        ("time;ecg (uV)\n", lambda n, uv: f"{4 * n};{uv:,.1f}".replace(",", "\xa0"), {}),
+        ("", "12:00:{s:06.3f} -> {uv}", {"units": "uV"}),
+        ("--- Terminal on COM3 | 9600 8-N-1\n", "12:00:{s:06.3f} > {uv},0", {"units": "uV"}),
+        ("Starting...\n", "[2024-03-01 12:00:{s:06.3f}] {uv}", {"units": "uV"}),
+        ("", "12:00:{s:06.3f} -> ECG:{uv},BPM:79", {"units": "uV"}),
+        ("", "ECG Value: {uv}", RAW),
+        ("", "t={ms} raw={uv}", {"units": "uV"}),
+        ("", ">ecg:{uv}\n>temperature:36", RAW),
+        ("", "b'{uv}\\r\\n'", RAW),
+        ("", "\x1b[0;32m{uv}\x1b[0m", RAW),
+        ("time,lead,uV\n", "{s},I,7\n{s},II,{uv}", {}),
+        ("time,channel,value\n", "{s},a,7\n{s},b,{uv}", {"channel": "B", "units": "uV"}),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_every_layout_gives_the_same_samples(tmp_path, header, row, selection):
+    text = table(header, row)
+    if selection is None:  # decimal commas in quotes, between separating commas
+        text, selection = text.replace("|", ","), {}
+    assert read_text(tmp_path, text, **selection).samples.tolist() == ECG
+
+
+@pytest.mark.parametrize(
+    "encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
+)
+@pytest.mark.parametrize("line_end", ["\r\n", "\r", "\r\r\n"])
+def test_encodings_and_line_ends(tmp_path, encoding, line_end):
+    text = table("time,ECG (µV)\n", "{s},{uv}").replace("\n", line_end)
+    assert read_text(tmp_path, text.encode(encoding)).samples.tolist() == ECG
+
+
+@pytest.mark.parametrize("footer", ["\n \n", ",\n,\n", "Total,12.5\n", "```", "\x1a", "\0" * 99])
+def test_a_footer_is_neither_a_sample_nor_a_gap(tmp_path, footer):
+    assert read_text(tmp_path, CLEAN + footer).samples.tolist() == ECG
+
+
+def test_totals_are_left_out_though_their_word_is_in_a_column_not_read(tmp_path):
+    text = table("n,time,ecg (uV)\n", "{n},{s},{uv}") + "Total,1998,9000\n"
+    assert read_text(tmp_path, text).samples.tolist() == ECG
+
+
+@pytest.mark.parametrize("cell", ["", '""', "NaN", "inf", "NA", "#N/A", "-", "!", "1e308", "5l2"])
+@pytest.mark.parametrize("first", [0, 500])
+def test_a_cell_with_no_value_is_a_gap(tmp_path, cell, first):
+    text = table("time,ecg (uV)\n", "{s},{uv}", [*ECG[:first], cell, cell, *ECG[first + 2 :]])
+    ecg = read_text(tmp_path, text)
+    assert ecg.samples.tolist() == with_gap(first, first + 2)
+    assert says(ecg, "2 missing samples")
+
+
+@pytest.mark.parametrize(
+    ("row", "hole"),
+    [("{uv}", '""'), ("{uv}", "!"), ("{uv},{uv}", ","), ("ECG: {uv}", "Leads off!")],
+)
+def test_gaps_in_a_file_without_times(tmp_path, row, hole):
+    lines = table("", row).splitlines()
+    lines[300:900] = [hole] * 600
+    ecg = read_text(tmp_path, "\n".join(lines), channel="0" if "," in row else None, **RAW)
+    assert ecg.samples.tolist() == with_gap(300, 900)
+
+
+def test_an_electrode_that_is_off_for_long_at_the_start(tmp_path):
+    ecg = read_text(tmp_path, "!\n" * 2000 + table("", "{uv}"), **RAW)
+    assert ecg.samples.tolist() == [GAP] * 2000 + ECG
+
+
+@pytest.mark.parametrize("garbled", ["2.0,0.12.004,0.1", '2.0,"', "\ufffd\ufffd", "Battery low"])
+def test_a_garbled_line_is_a_gap_and_is_named(tmp_path, garbled):
+    lines = CLEAN.splitlines()
+    lines[501] = garbled
+    ecg = read_text(tmp_path, "\n".join(lines))
+    assert ecg.samples.tolist() == with_gap(500, 501)
+    assert says(ecg, "line 502") or says(ecg, "1 missing sample")
+
+
+def test_blank_lines_are_skipped_and_said_to_be(tmp_path):
+    ecg = read_text(tmp_path, table("", "{uv}", [*ECG[:9], "", *ECG[9:], ""]), **RAW)
+    assert ecg.samples.tolist() == ECG
+    assert says(ecg, "1 blank line ")
+
+
+def test_the_choice_of_a_column_is_said(tmp_path):
+    ecg = read_text(tmp_path, table("t,resp,ECG\n", "{s},{mv},{uv}"))
+    assert ecg.channel == "ECG"
+    assert says(ecg, "--channel takes 0 ('t'), 1 ('resp'), 2 ('ECG')")
+
+
+def test_names_cannot_drive_a_terminal(tmp_path):
+    ecg = read_text(tmp_path, table("a,ecg\x1b]0;x\x07\n", "{mv},{uv}"), rate=250)
+    assert "".join([ecg.channel, *ecg.notes]).isprintable()
+
+
+@pytest.mark.skipif(not Path("/dev/fd").is_dir(), reason="a pipe has no name here")
+def test_a_pipe_is_read_once():
+    ours, theirs = os.pipe()
+
+    def write():
+        with os.fdopen(theirs, "w") as pipe:
+            pipe.write(CLEAN)
+
+    threading.Thread(target=write).start()
+    assert read(Path(f"/dev/fd/{ours}")).samples.tolist() == ECG
+    os.close(ours)
+
+
+@pytest.mark.parametrize(
+    ("text", "selection", "complaint"),
+    [
+        ("", {}, "is empty"),
+        ("\ufeff \n\n", {}, "is empty"),
+        ("ecg\n", {"rate": 250}, "no samples"),
+        ("nan\nnan\n", {"rate": 250}, "no samples"),
+        ("Dear reader,\nthis is a letter.\n", {}, "no numbers"),
+        ("1\n2\n", {}, "--rate"),
+        ("1\n2\n", {"rate": 50}, "50 Hz"),
+        ("1\n2\n", {"rate": 0}, "0 Hz"),
+        ("1\n2\n", {"rate": float("nan")}, "nan Hz"),
+        ("1\n2\n", {"rate": 250, "start": 5}, "past the end"),
+        ("1\n2\n", {"rate": 250, "duration": -1}, "--duration"),
+        ("1\n2\n", {"rate": 250, "channel": "3"}, "no channel '3'"),
+        ("1\nabc\n", {"rate": 250}, "line 2, 'abc'"),
+        ("time\n0\n.004\n", {}, "no column that looks like an ECG"),
+        (table("time;RR-interval [ms]\n", "{n};800"), {}, "no column that looks like an ECG"),
+        ("66,502\n12,250\n", {"rate": 250}, "which column"),
+        (table("a,b\n", "{uv},{mv}"), {"rate": 250}, r"which column.*1 \('b'\)"),
+        (table("t,source,value\n", "{s},a,7\n{s},b,{uv}"), {}, "which rows.*'a', 'b'"),
+        (table("time,ecg\n", commas("{s},{mv:.3f}")), {}, "decimal marks"),
+        (table("time,ecg\n", lambda n, uv: f"{n},{uv if uv > 0 else f'({-uv})'}"), RAW, "ecg"),
+        (bytes(range(256)) * 9, {}, "binary"),
+        (b"\x1f\x8b\x08", {}, "gzip"),
+        (b"%PDF-1.4", {}, "PDF"),
+        ("1," * 400, {}, "one sample a line"),
+        ("1," * 500_000, {}, "too long"),
+        (CLEAN + "1" * 1_000_000, {}, "too long"),
+    ],
+    ids=lambda value: str(value)[:30],
+)
+def test_refusals_name_the_cause(tmp_path, text, selection, complaint):
+    with pytest.raises(InputError, match=complaint):
+        read_text(tmp_path, text, **selection)
+
+
+def test_a_missing_file_and_a_folder(tmp_path):
+    for path in (tmp_path / "absent.csv", tmp_path):
+        with pytest.raises(InputError, match="Cannot read"):
+            read(path)

@@ -1,0 +1,62 @@
+import mmap
+
+from heartlock.emulator import front_ends
+from heartlock.emulator.flash import Cells
+from heartlock.emulator.front_ends.ad8232 import Ad8232
+from heartlock.emulator.front_ends.ads1292r import Ads1292r
+from heartlock.emulator.front_ends.electrodes import Electrodes
+from heartlock.emulator.machine import Machine, Reset
+from heartlock.native.image import Image
+from heartlock.native.state import ERASED
+from support import rigs
+from support.stm32f4.streams import Adc, Dma, Spi, Tim1, Tim2, Tim3, Usart
+from support.stm32f4.system import BANK_2, KIB, Debug, Flash, Gpio, Iwdg, Rcc, Rng
+
+BANK_SIZE = 1024 * KIB
+
+
+class Nucleo(Machine):
+    RAM = range(0x20000000, 0x20030000)
+
+    def __init__(self, path, *, has_st_link=True):
+        image = Image.read(path)
+        self.has_st_link = has_st_link
+        self.entropy = rigs.entropy()
+        self.electrodes = Electrodes()
+        self.front_end = front_ends.for_image(image, self.electrodes)
+        self.sending = bytearray()
+        bank = mmap.mmap(-1, BANK_SIZE)
+        bank[:] = ERASED * BANK_SIZE
+        super().__init__(image, image.flash.ljust(BANK_SIZE, ERASED), Cells(bank, BANK_2, 1))
+
+    def write(self, data):
+        self.usart.received.extend(data)
+
+    def on_pins_changed(self):
+        if isinstance(self.front_end, Ads1292r):
+            e, f = self.ports["E"], self.ports["F"]
+            self.front_end.set_pins(f.output(14), e.output(11), f.output(13))
+
+    def _make_peripherals(self, cause):
+        self.rcc, self.flash, self.usart = Rcc(self, cause), Flash(self), Usart(self)
+        self.spi, self.adc, self.dma, timer = Spi(self), Adc(self), Dma(self), Tim1(self)
+        self.ports = {letter: Gpio(self, letter) for letter in "ADEF"}
+        chip = self.front_end
+        if isinstance(chip, Ads1292r):
+            if cause is Reset.POWER:
+                chip.power_up(self.timeline)
+            chip.on_data_ready, self.spi.slave = timer.notice_fall, chip.transfer
+            self.on_pins_changed()
+        elif isinstance(chip, Ad8232):
+            self.ports["F"].inputs[14] = self.ports["E"].inputs[11] = chip.lead_off_level
+
+        blocks = [self.rcc, self.flash, self.usart, self.spi, self.adc, self.dma, timer]
+        blocks += [*self.ports.values(), Tim2(self), Tim3(self), Iwdg(self), Rng(self), Debug(self)]
+        self.blocks = {block.BASE: block for block in blocks}
+        return blocks
+
+    def _hertz(self):
+        return self.rcc.hertz()
+
+    def _check_store(self, address, size, value):
+        self.flash.check_store(address, size, value)

@@ -1,0 +1,70 @@
+"""Flash as format 1 left it. It is never to be written again: every later release must open it.
+
+Its two users are drawn, so it holds nobody's ECG. `python -m system.upgrade` made it.
+"""
+
+import lzma
+
+import numpy as np
+
+from heartlock.devices import episodes
+from heartlock.link import messages
+from heartlock.link.messages import SHAPE_ANOMALY_KIND, EpisodeKind, LockState
+from heartlock.native import state
+from support import rigs
+
+FIXTURE = rigs.CHECKOUT / "tests" / "fixtures" / "flash-format-1.bin.xz"
+SETTINGS = messages.Settings(pause_ms=2500, lock_after_s=120)
+CLOCK = 1_800_000_000
+SUM_OF_SAMPLES = 4_124_447
+USERS = {"first": 1, "zweite Person ü": 5}
+
+
+def ecg_of(name, interval=200):
+    return rigs.synthetic(rigs.steady(50, interval), waves=rigs.drawn_person(USERS[name]), hiss=5)
+
+
+def released_flash():
+    flash = state.erased_flash()
+    flash[:] = lzma.decompress(FIXTURE.read_bytes())
+    return flash
+
+
+def check_opens_whole(device, verify):
+    info = device.settle()
+    assert [user.name for user in info.users] == list(USERS)
+    assert (info.settings, info.lock.failed_attempts) == (SETTINGS, 2)
+    assert info.lock.state == LockState.RESET
+    for name in USERS:
+        assert verify(ecg_of(name, interval=190)).name == name
+
+    device.unlock(bytes.fromhex("d862c2e36b0a42f7827c67ebc8d44df7"))
+    listing = episodes.list_episodes(device)
+    stored = listing.episodes[:8]
+    assert [each.kind for each in stored] == [EpisodeKind.PAUSE] * 2 + [SHAPE_ANOMALY_KIND] * 6
+    assert listing.dropped["shape_anomaly"] >= 2
+    assert stored[0].length == 1000
+    assert round(stored[0].clock_ms / 1000) == CLOCK + 16
+    strips = [episodes.read_strip(device, each) for each in stored]
+    assert sum(np.abs(strip.samples).sum() for strip in strips) == SUM_OF_SAMPLES
+    assert "".join(chr(beat.label) for beat in strips[2].beats).count("V") == 1
+
+
+def make():
+    flash = state.erased_flash()
+    device = rigs.device(flash=flash)
+    for name in USERS:
+        device.enrol(name, ecg_of(name))
+        device.unlock(rigs.KEY)
+    device.configure(SETTINGS)
+    device.set_clock(CLOCK)
+    for samples in (rigs.with_pauses(2), rigs.with_odd_beats(8)):
+        list(device.run(messages.Monitor(), samples))
+    for _ in range(2):
+        device.request(messages.Verify(""))
+    with FIXTURE.open("xb") as file:
+        file.write(lzma.compress(flash[:]))
+
+
+if __name__ == "__main__":
+    make()
