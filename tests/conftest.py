@@ -8,9 +8,9 @@ from hypothesis import settings
 import sample_recordings
 from heartlock.model import blob
 from heartlock.model.auth_recipes import PAPER_BEAT
-from heartlock.native.lab import Lab
+from heartlock.native.core_binding import CoreModel
 from heartlock.records import recording
-from support import rigs
+from support import waveforms
 
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=60)
 settings.load_profile("seeded")
@@ -39,7 +39,9 @@ def pytest_terminal_summary(terminalreporter):
 
 @pytest.fixture(autouse=True)
 def away_from_the_users_things(tmp_path, monkeypatch):
-    monkeypatch.setattr("heartlock.native.state.default_folder", lambda: tmp_path / "user-state")
+    monkeypatch.setattr(
+        "heartlock.native.flash_file.default_folder", lambda: tmp_path / "user-state"
+    )
     monkeypatch.setattr("serial.tools.list_ports.comports", list)
 
 
@@ -66,15 +68,17 @@ def drawn_people(tmp_path_factory):
     root = tmp_path_factory.mktemp("people")
     for number in range(12):
         for day, interval in enumerate([200, 180 + number, 220 - number], 1):
-            times = rigs.steady(26, interval)
-            samples = rigs.synthetic(times, waves=rigs.drawn_person(number), hiss=10 * day)
-            rigs.write_csv(root / f"p{number}" / f"day{day}.csv", samples)
+            times = waveforms.steady(26, interval)
+            samples = waveforms.synthetic(
+                times, waves=waveforms.drawn_person(number), hiss=10 * day
+            )
+            waveforms.write_csv(root / f"p{number}" / f"day{day}.csv", samples)
     return root
 
 
 @pytest.fixture(scope="session")
 def paper_beats(arrhythmia):
-    return Lab(blob.pack(blob.Model("cutter", (PAPER_BEAT,)))).inputs(arrhythmia).rows[:300]
+    return CoreModel(blob.pack(blob.Model("cutter", (PAPER_BEAT,)))).inputs(arrhythmia).rows[:300]
 
 
 @pytest.fixture(scope="session")

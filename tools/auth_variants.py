@@ -11,7 +11,7 @@ import sys
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from heartlock.native import folder
+from heartlock.native import model_folders
 from heartlock.quantization import card
 from host_json import decision_instructions, summary
 
@@ -72,21 +72,21 @@ def _changed(recipe: str, changes: dict[str, object]) -> str:
 
 def _trained(name: str, variant: Variant, data: Path) -> Path:
     """Variants that differ only after training share their weights."""
-    shipped = folder.find(name, folder.RECIPE_FILE)
+    shipped = model_folders.find(name, model_folders.RECIPE_FILE)
     if not variant.training:
         return shipped.parent
     out = WORK / "-".join([name, *map(str, variant.training.values())])
-    if not (out / folder.TRAINING_FILE).exists():
+    if not (out / model_folders.TRAINING_FILE).exists():
         out.mkdir(parents=True, exist_ok=True)
         recipe = _changed(shipped.read_text(encoding="utf-8"), variant.training)
-        (out / folder.RECIPE_FILE).write_text(recipe, encoding="utf-8")
+        (out / model_folders.RECIPE_FILE).write_text(recipe, encoding="utf-8")
         summary("train", out, "--data", data, "--out", out)
     return out
 
 
 def _row(name: str, variant: Variant, data: Path) -> list[object]:
     model = shutil.copytree(_trained(name, variant, data), WORK / name, dirs_exist_ok=True)
-    recipe = model / folder.RECIPE_FILE
+    recipe = model / model_folders.RECIPE_FILE
     recipe.write_text(_changed(recipe.read_text(encoding="utf-8"), variant.changes), "utf-8")
     made = summary("quantize", model, "--data", data)
 

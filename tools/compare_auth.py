@@ -6,7 +6,7 @@ python tools/compare_auth.py DATA [MODEL...]
 import sys
 from pathlib import Path
 
-from heartlock.native import builds, folder
+from heartlock.native import builds, model_folders
 from heartlock.quantization import card
 from host_json import decision_instructions, summary
 
@@ -39,10 +39,10 @@ def _row(name: str, data: Path) -> list[str]:
 
     rates = [test(*arguments) for arguments in OUR_TESTS.values()]
     rates.append(test("ecgiddb", "--protocol", METHODS[name]))
-    if not (model / folder.BLOB_FILE).exists():
+    if not (model / model_folders.BLOB_FILE).exists():
         return [f"`{name}`", *rates, "", "", ""]
     rates.append(test("mitdb", "--protocol", METHODS[name]))
-    costs = [(model / folder.BLOB_FILE).stat().st_size, decision_instructions(data, model)]
+    costs = [(model / model_folders.BLOB_FILE).stat().st_size, decision_instructions(data, model)]
     return [f"`{name}`", *rates, *(f"{cost:,}" for cost in costs)]
 
 

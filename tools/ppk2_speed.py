@@ -12,18 +12,20 @@ from heartlock.power.calibration import RANGES, Calibration
 from heartlock.power.decoder import COUNTS, WORD, Decoder
 from heartlock.power.trace import RATE, Origin, Source
 
-READS_A_SECOND = 25
-SAMPLES_A_RANGE = 50
+READS_PER_SECOND = 25
+SAMPLES_PER_RANGE = 50
 
 
 def one_second() -> list[bytes]:
     """Noise that changes range often, which is the most work. Its counter runs on at the end."""
     random, samples = np.random.default_rng(0), np.arange(RATE - RATE % COUNTS)
-    ranges = random.integers(0, RANGES, len(samples) // SAMPLES_A_RANGE + 1).repeat(SAMPLES_A_RANGE)
+    ranges = random.integers(0, RANGES, len(samples) // SAMPLES_PER_RANGE + 1).repeat(
+        SAMPLES_PER_RANGE
+    )
     words = (
         random.integers(0, 16_000, len(samples)) | ranges[samples] << 14 | samples % COUNTS << 18
     )
-    data, size = words.astype("<u4").tobytes(), WORD * RATE // READS_A_SECOND
+    data, size = words.astype("<u4").tobytes(), WORD * RATE // READS_PER_SECOND
     return [data[start : start + size] for start in range(0, len(data), size)]
 
 

@@ -15,7 +15,7 @@ from pathlib import Path
 import numpy as np
 import wfdb
 
-SECONDS_AN_HOUR = 3600
+SECONDS_PER_HOUR = 3600
 MEGABYTE = 1e6
 MAXRSS_BYTES = 1 if sys.platform == "darwin" else 1024
 CHECKSUM_RANGE = 1 << 16
@@ -25,7 +25,7 @@ def tile(source: Path, hours: float, folder: Path) -> Path:
     """All its channels, in 16 bits. A copy at a time, for a child inherits our peak memory."""
     record = wfdb.rdrecord(str(source), physical=False)
     frames = record.d_signal.astype("<i2")
-    length = round(hours * SECONDS_AN_HOUR * record.fs)
+    length = round(hours * SECONDS_PER_HOUR * record.fs)
     sums = np.zeros(record.n_sig, int)
     with (folder / "long.dat").open("wb") as file:
         for done in range(0, length, len(frames)):

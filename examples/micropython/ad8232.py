@@ -20,7 +20,7 @@ AD8232_GAIN = 1100
 ADC_STEPS = 1 << 16
 FULL_SCALE_MICROVOLTS = ADC_MICROVOLTS // AD8232_GAIN
 PERIOD_US = 1_000_000 // heartlock.SAMPLE_RATE
-SAMPLES_A_MINUTE = 60 * heartlock.SAMPLE_RATE
+SAMPLES_PER_MINUTE = 60 * heartlock.SAMPLE_RATE
 
 # A reading may wait this long for a print or the garbage collector. A later one counts as lost.
 PATIENCE_US = 4 * PERIOD_US
@@ -52,7 +52,7 @@ def say(when: int, text: str) -> None:
 def report(event: dict) -> None:
     kind, when = event["event"], event["time"]
     if kind == "beat" and event["interval"]:
-        say(when, f"{SAMPLES_A_MINUTE // event['interval']} bpm, {event['label']}")
+        say(when, f"{SAMPLES_PER_MINUTE // event['interval']} bpm, {event['label']}")
     elif kind == "quality":
         say(when, f"signal {event['state']}")
     elif kind == "rhythm_alarm":

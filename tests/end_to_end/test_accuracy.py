@@ -8,7 +8,7 @@ from heartlock.evaluation import ec57
 from heartlock.link.messages import Beat, Episode, ShapeAnomaly
 from heartlock.records import recording
 from heartlock.samples import RATE
-from support import rigs
+from support import harness
 from support.commands import host
 
 pytestmark = pytest.mark.accuracy
@@ -97,7 +97,7 @@ def test_false_episodes_and_the_rhythm_alarm(data):
 @pytest.mark.parametrize("channel", ["0", "1"])
 def test_noise_alone_gives_no_episode(data, name, channel):
     noise = recording.read(data / "nstdb" / name, recording.Selection(channel=channel))
-    assert rigs.only(Episode, rigs.monitor(noise.samples)) == []
+    assert harness.only(Episode, harness.monitor(noise.samples)) == []
 
 
 def test_under_one_percent_of_normal_windows_are_shape_anomalies(data):
@@ -106,10 +106,10 @@ def test_under_one_percent_of_normal_windows_are_shape_anomalies(data):
     for header in sorted((data / "mitdb").glob("*.hea")):
         truth = annotations.read(header.with_suffix(""))
         times, classes = np.array(truth.beats.times) * RATE, np.array(truth.beats.classes)
-        events = rigs.monitor(recording.read(header).samples)
-        beats = [beat.time for beat in rigs.only(Beat, events)]
+        events = harness.monitor(recording.read(header).samples)
+        beats = [beat.time for beat in harness.only(Beat, events)]
         spans = [(windows, *span) for span in zip(beats[::30], beats[29::30], strict=False)]
-        spans += [(flagged, each.start, each.end) for each in rigs.only(ShapeAnomaly, events)]
+        spans += [(flagged, each.start, each.end) for each in harness.only(ShapeAnomaly, events)]
         for tally, start, end in spans:
             inside = set(classes[(times > start - 40) & (times < end + 40)])
             if not any(start / RATE < last and first < end / RATE for first, last in truth.flutter):

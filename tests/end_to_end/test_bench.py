@@ -3,7 +3,7 @@ import re
 import pytest
 
 from support.commands import host
-from support.rigs import CHECKOUT
+from support.paths import CHECKOUT
 
 TOLERANCE = 0.03
 

@@ -4,8 +4,8 @@ import sys
 import numpy as np
 import pytest
 
-from heartlock.native import state
-from support import rigs
+from heartlock.native import flash_file
+from support import waveforms
 from support.commands import host
 
 
@@ -13,7 +13,7 @@ from support.commands import host
 def drawn(tmp_path):
     """A minute at 75 bpm, with R peaks at 0.4 s, 1.2 s and so on."""
     path = tmp_path / "drawn.csv"
-    samples = rigs.synthetic(rigs.steady(75), 15_000)
+    samples = waveforms.synthetic(waveforms.steady(75), 15_000)
     rows = np.column_stack([np.arange(len(samples)) * 4, samples])
     np.savetxt(path, rows, "%d", ",", header="time (ms),ecg (uV)", comments="")
     return path
@@ -25,7 +25,7 @@ def test_stream_ecg_with_no_arguments_runs_the_sample_on_a_fresh_emulator():
     assert result.out.startswith("Device: emu")
     assert "ALARM rhythm" in result.out
     assert "bpm" in result.out.splitlines()[-1]
-    assert not state.default_folder().exists()
+    assert not flash_file.default_folder().exists()
 
 
 def test_json_times_count_from_the_start_of_the_file(drawn):
@@ -59,12 +59,12 @@ def test_the_rhythm_threshold_reaches_the_device(arrhythmia_file):
 
 
 def test_streaming_to_a_device_with_users_follows_the_wearer(regular, arrhythmia, tmp_path):
-    wearer = rigs.write_csv(tmp_path / "wearer.csv", regular[:10_000])
+    wearer = waveforms.write_csv(tmp_path / "wearer.csv", regular[:10_000])
     swapped = np.concatenate([regular[10_000:15_000], arrhythmia[:10_000]])
     device = ["--device", "native", "--state", tmp_path / "state", "--json"]
     assert host("stream-ecg", wearer, *device).events("wearer") == []
     host("enroll", wearer, "--user", "me", *device)
-    result = host("stream-ecg", rigs.write_csv(tmp_path / "swapped.csv", swapped), *device)
+    result = host("stream-ecg", waveforms.write_csv(tmp_path / "swapped.csv", swapped), *device)
     recognised, lost = result.events("wearer")
     assert (recognised["state"], recognised["user"], lost["state"]) == ("recognised", "me", "lost")
     assert recognised["time"] < 20 < lost["time"] <= 50
@@ -123,7 +123,7 @@ def test_errors_are_short_and_name_the_cause(drawn, monkeypatch, arguments, stat
 
 
 def test_state_is_for_one_process_at_a_time(tmp_path):
-    with state.open_flash(tmp_path):
+    with flash_file.open_flash(tmp_path):
         result = host("info", "--state", tmp_path)
     assert (result.status, "Another process" in result.err) == (2, True)
 

@@ -9,7 +9,7 @@ import pytest
 from heartlock.link.messages import COSINE_ONE, Outcome
 from heartlock.native import builds
 from heartlock.records import recording
-from support import rigs
+from support import harness, waveforms
 from support.commands import host
 
 
@@ -50,13 +50,13 @@ def test_every_other_record_probes_everyone_three_times(drawn_people, tmp_path):
 def test_the_table_says_what_the_device_says(drawn_people, tmp_path, model):
     _, rows = trials(drawn_people, tmp_path, "--model", model, "--probe", "day3")
     table = {(row["enrolled"], row["person"]): row for row in reversed(rows)}  # first groups
-    device = rigs.device(models=(builds.models_folder() / model / "model.bin").read_bytes())
+    device = harness.device(models=(builds.models_folder() / model / "model.bin").read_bytes())
     outcomes = set()
     for enrolled in ("p0", "p1", "p2"):
         device.enrol(enrolled, recording.read(drawn_people / enrolled / "day1.csv").samples)
         for person in drawn_people.iterdir():
             verdict = device.verify(recording.read(person / "day3.csv").samples, enrolled)
-            device.unlock(rigs.KEY)
+            device.unlock(harness.KEY)
             row = table[enrolled, person.name]
             outcomes.add(verdict.outcome)
             assert int(row["accepted"]) == (verdict.outcome == Outcome.ACCEPTED)
@@ -67,7 +67,7 @@ def test_the_table_says_what_the_device_says(drawn_people, tmp_path, model):
 
 def test_no_verdict_is_an_empty_score_and_a_reject(copied, tmp_path):
     for record in ("p0/day1.csv", "p1/day2.csv"):
-        rigs.write_csv(copied / record, np.zeros(5000))
+        waveforms.write_csv(copied / record, np.zeros(5000))
     summary, rows = trials(copied, tmp_path)
     for row in rows:
         has_none = row["enrolled"] == "p0" or (row["person"], row["record"]) == ("p1", "day2")
@@ -112,8 +112,10 @@ def test_a_papers_protocol_is_printed_beside_ours(drawn_people, name):
 @pytest.mark.parametrize("name", ["wristband-time", "wristband-dwt", "wristband-cnn"])
 def test_a_wristband_classifier_meets_intruders_it_has_not_seen(drawn_people, tmp_path, name):
     for number in range(100, 112):
-        samples = rigs.synthetic(rigs.steady(16), waves=rigs.drawn_person(number), hiss=10)
-        rigs.write_csv(tmp_path / "others" / f"{number}.csv", samples)
+        samples = waveforms.synthetic(
+            waveforms.steady(16), waves=waveforms.drawn_person(number), hiss=10
+        )
+        waveforms.write_csv(tmp_path / "others" / f"{number}.csv", samples)
     recipe = (builds.models_folder() / name / "recipe.toml").read_text(encoding="utf-8")
     shorter = recipe.replace("steps = 200", "steps = 25").replace("trees = 100", "trees = 20")
     (tmp_path / "recipe.toml").write_text(shorter, encoding="utf-8")

@@ -8,10 +8,11 @@ import numpy as np
 import pytest
 
 import heartlock
-from heartlock.native import state
+from heartlock.native import flash_file
 from heartlock.samples import GAP
-from support import rigs
+from support import harness, waveforms
 from support.commands import host
+from support.paths import CHECKOUT
 
 
 def as_recording(samples):
@@ -19,7 +20,7 @@ def as_recording(samples):
 
 
 def beat_times(events):
-    return [round(beat.time, 3) for beat in rigs.only(heartlock.Beat, events)]
+    return [round(beat.time, 3) for beat in harness.only(heartlock.Beat, events)]
 
 
 @pytest.fixture
@@ -30,15 +31,15 @@ def device():
 
 def test_the_example(capsys, monkeypatch):
     monkeypatch.setattr(sys, "argv", ["example"])
-    runpy.run_path(rigs.CHECKOUT / "examples" / "monitor_and_verify.py", run_name="__main__")
+    runpy.run_path(CHECKOUT / "examples" / "monitor_and_verify.py", run_name="__main__")
     printed = capsys.readouterr().out
     assert printed.count("a ventricular beat") > 50
     assert printed.endswith("is accepted.\n")
-    assert not state.default_folder().exists()
+    assert not flash_file.default_folder().exists()
 
 
 def test_every_exported_name_is_there_and_documented():
-    manual = (rigs.CHECKOUT / "docs" / "library.md").read_text(encoding="utf-8")
+    manual = (CHECKOUT / "docs" / "library.md").read_text(encoding="utf-8")
     for name in heartlock.__all__:
         assert getattr(heartlock, name)
         assert f"`{name}" in manual
@@ -67,7 +68,7 @@ def test_users_and_the_lock_last_in_a_state_folder(regular, arrhythmia, tmp_path
 
 
 def test_a_stream_that_was_left_sends_nothing_more(device):
-    recording = as_recording(rigs.synthetic(rigs.steady(20)))
+    recording = as_recording(waveforms.synthetic(waveforms.steady(20)))
     left = device.stream(recording)
     next(left)
     whole = device.stream(recording)
@@ -89,7 +90,7 @@ def test_an_emulated_wearables_times_are_the_recordings(device):
 
 
 def test_an_array_keeps_its_gaps_and_is_not_changed():
-    values = rigs.synthetic(rigs.steady(5)) / 1000
+    values = waveforms.synthetic(waveforms.steady(5)) / 1000
     values[300:310] = np.nan
     before = values.copy()
     samples = heartlock.read_record(values, rate=250, units="mV").samples

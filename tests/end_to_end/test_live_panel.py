@@ -11,7 +11,7 @@ import pytest
 
 from heartlock.cli.views import braille
 from heartlock.samples import GAP
-from support import rigs
+from support import waveforms
 from support.commands import host
 
 ESCAPE_SEQUENCE = re.compile(r"\x1b\[[0-9;?]*[A-Za-z]")
@@ -31,7 +31,13 @@ def read_until(terminal, words):
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
 def test_the_panel_follows_the_stream_until_ctrl_c(terminal, regular, tmp_path):
     name, device = "[bold]Zoë :smile:", ["--device", "native", "--state", tmp_path / "state"]
-    host("enroll", rigs.write_csv(tmp_path / "me.csv", regular[:10_000]), "--user", name, *device)
+    host(
+        "enroll",
+        waveforms.write_csv(tmp_path / "me.csv", regular[:10_000]),
+        "--user",
+        name,
+        *device,
+    )
     np.save(tmp_path / "long.npy", np.tile(regular, 100))
     command = [sys.executable, "-m", "heartlock", "stream-ecg", tmp_path / "long.npy", *device]
     settings = {"TERM": "xterm", "COLUMNS": "50", "LINES": "20", "PYTHONIOENCODING": "utf-8"}

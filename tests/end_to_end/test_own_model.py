@@ -7,10 +7,10 @@ import pytest
 
 from heartlock.model import blob
 from heartlock.model.auth_recipes import PAPER_BEAT
-from heartlock.native import folder
-from heartlock.native.lab import Lab
+from heartlock.native import model_folders
+from heartlock.native.core_binding import CoreModel
 from heartlock.records import recording
-from support import own_models, rigs
+from support import own_models, waveforms
 from support.commands import host
 from support.own_models import keras, layers
 
@@ -27,9 +27,9 @@ def test_segments_are_the_firmwares_beats(drawn_people, tmp_path):
         inputs, times = file["inputs"][chosen], file["time"][chosen]
 
     samples = recording.read(drawn_people / "p5" / "day2.csv").samples
-    expected = Lab(blob.pack(blob.Model("cutter", (PAPER_BEAT,)))).inputs(samples)
+    expected = CoreModel(blob.pack(blob.Model("cutter", (PAPER_BEAT,)))).inputs(samples)
     assert np.array_equal(inputs * blob.NORMALISED_ONE, expected.rows)
-    assert np.allclose(times, np.array(rigs.steady(26, 185))[-len(times) :] / 250, atol=0.01)
+    assert np.allclose(times, np.array(waveforms.steady(26, 185))[-len(times) :] / 250, atol=0.01)
 
 
 def test_an_authentication_model_goes_from_keras_to_the_emulator(drawn_people, tmp_path):
@@ -50,9 +50,9 @@ def test_an_authentication_model_goes_from_keras_to_the_emulator(drawn_people, t
 
 def test_a_beat_model_labels_beats_in_its_own_order_of_classes(tmp_path):
     is_wide = np.arange(60) % 4 == 3
-    waves = [rigs.VENTRICULAR if wide else rigs.NORMAL for wide in is_wide]
-    record = rigs.write_csv(
-        tmp_path / "data" / "a.csv", rigs.synthetic(rigs.steady(60), waves=waves)
+    waves = [waveforms.VENTRICULAR if wide else waveforms.NORMAL for wide in is_wide]
+    record = waveforms.write_csv(
+        tmp_path / "data" / "a.csv", waveforms.synthetic(waveforms.steady(60), waves=waves)
     )
     described = ["--task", "beats", "--input", "start=-20,length=45,form=millivolts"]
     host("segments", record.parent, *described, "--out", tmp_path / "beats.npz")
@@ -92,7 +92,7 @@ def test_a_wrong_description_is_named(drawn_people, tmp_path, arguments, complai
 
 
 def train(name, people, out, seed):
-    recipe = folder.find(name, "recipe.toml").read_text(encoding="utf-8")
+    recipe = model_folders.find(name, "recipe.toml").read_text(encoding="utf-8")
     out.mkdir()
     (out / "recipe.toml").write_text(re.sub(r"steps = \d+", "steps = 40", recipe), "utf-8")
     result = host("train", out, "--data", people, "--out", out, "--seed", seed, "--json")
@@ -105,7 +105,7 @@ def test_a_recipe_trains_on_a_users_own_people(drawn_people, tmp_path, name):
     train(name, drawn_people, tmp_path / name, 1)
     summary = host("quantize", tmp_path / name, "--data", drawn_people, "--json").summary
     assert summary["correlation"] > 0.99
-    assert summary["bytes"] == len(folder.load(name))
+    assert summary["bytes"] == len(model_folders.load(name))
     assert summary["equal_error"][drawn_people.name]["integer"] < 25
 
 

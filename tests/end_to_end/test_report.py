@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from heartlock.samples import RATE
-from support import rigs
+from support import waveforms
 from support.commands import host
 
 CHROMIUM = shutil.which("chromium")
@@ -16,7 +16,7 @@ pytestmark = [
     pytest.mark.skipif(CHROMIUM is None, reason="chromium is not on the PATH"),
 ]
 
-PIXELS_A_MILLIMETRE = 96 / 25.4
+PIXELS_PER_MILLIMETRE = 96 / 25.4
 CHANNEL = "<img src=x onerror=alert(1)> ECG"
 USER = "</script><b>$name"
 START = 2
@@ -36,7 +36,7 @@ PRINTED_WIDTHS = '[...document.querySelectorAll("figure svg")].map((svg) => svg.
 
 @pytest.fixture
 def samples():
-    return rigs.with_pauses(16)
+    return waveforms.with_pauses(16)
 
 
 @pytest.fixture
@@ -80,7 +80,7 @@ def check_names_are_text(page):
 def check_scale_and_gap(page, samples):
     page.fill("#go-to", "4:36")
     redraw(page, lambda: page.press("#go-to", "Enter"))
-    before, after = (np.array(line) / PIXELS_A_MILLIMETRE for line in page.evaluate(TRACE))
+    before, after = (np.array(line) / PIXELS_PER_MILLIMETRE for line in page.evaluate(TRACE))
     shown = samples[276 * RATE : GAP.start]
     across, down = (before - before[0]).T
     assert across == pytest.approx(np.arange(len(shown)) / RATE * 25, abs=0.03)
@@ -90,7 +90,7 @@ def check_scale_and_gap(page, samples):
 
     redraw(page, lambda: page.click("#zoom-in"))
     assert np.diff(page.evaluate(TRACE)[0], axis=0)[:, 0].mean() == pytest.approx(
-        50 / RATE * PIXELS_A_MILLIMETRE, rel=0.01
+        50 / RATE * PIXELS_PER_MILLIMETRE, rel=0.01
     )
 
 
@@ -109,7 +109,7 @@ def check_jumps(page, episodes):
 def check_print(page):
     page.emulate_media(media="print")
     widths = page.evaluate(PRINTED_WIDTHS)
-    assert widths == pytest.approx([185 * PIXELS_A_MILLIMETRE] * 5, abs=1)
+    assert widths == pytest.approx([185 * PIXELS_PER_MILLIMETRE] * 5, abs=1)
     assert len(re.findall(rb"/Type /Page\b", page.pdf(format="A4"))) in (2, 3)
 
 

@@ -10,7 +10,7 @@ from heartlock.cli.views.monitor_report import MonitorReport
 from heartlock.devices import board
 from heartlock.errors import InputError
 from heartlock.records import recording
-from support import rigs
+from support import harness, waveforms
 from support.commands import host
 from support.serial_line import serving
 
@@ -19,14 +19,14 @@ pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-
 
 @pytest.fixture
 def port(terminal):
-    with serving(terminal, rigs.transport("emu")) as name:
+    with serving(terminal, harness.transport("emu")) as name:
         yield name
 
 
 def test_a_wearable_takes_no_record_and_streams_until_ctrl_c(
     terminal, regular, regular_file, tmp_path, monkeypatch
 ):
-    wearable = rigs.wearable_board()
+    wearable = harness.wearable_board()
     wearable.electrodes.play(regular)
     with serving(terminal, wearable, idle_seconds=0.25) as port:
         refused = host("verify", regular_file, "--device", port)
@@ -38,7 +38,7 @@ def test_a_wearable_takes_no_record_and_streams_until_ctrl_c(
     assert 4 <= timed.summary["duration"] < 6
     saved = recording.read(tmp_path / "live").samples
     assert len(saved) / 250 == stopped.summary["duration"] > 0
-    assert rigs.place_of(saved, regular) is not None
+    assert waveforms.place_of(saved, regular) is not None
 
 
 def test_a_board_gives_the_same_events_as_native(port):

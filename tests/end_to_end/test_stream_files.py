@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 import wfdb
 
-from heartlock.api.tape import Tape
+from heartlock.api.ecg_buffer import EcgBuffer
 from heartlock.api.totals import Totals
 from heartlock.cli.views.output import Output
 from heartlock.errors import DeviceError
@@ -16,11 +16,11 @@ from heartlock.link import messages
 from heartlock.native.transport import NativeTransport
 from heartlock.records import recording
 from heartlock.samples import GAP, RATE
-from support import rigs
+from support import waveforms
 from support.commands import host
 
 SOURCE_RATE = 500
-R_PEAKS = rigs.steady(50)
+R_PEAKS = waveforms.steady(50)
 BOTH = ("--report", "out/page.html", "--annotations", "out/rec.hl")
 
 
@@ -28,7 +28,7 @@ BOTH = ("--report", "out/page.html", "--annotations", "out/rec.hl")
 def record(tmp_path, monkeypatch):
     """40 s at 75 bpm, as the WFDB record `rec` at twice the device's rate, with references."""
     monkeypatch.chdir(tmp_path)
-    samples = rigs.synthetic(R_PEAKS, hiss=5)
+    samples = waveforms.synthetic(R_PEAKS, hiss=5)
     doubled = np.interp(np.arange(2 * len(samples)) / 2, np.arange(len(samples)), samples)
     wfdb.wrsamp("rec", SOURCE_RATE, ["mV"], ["ECG"], doubled[:, None] / 1000, fmt=["16"])
     wfdb.wrann("rec", "atr", 2 * np.array(R_PEAKS), ["N"] * len(R_PEAKS))
@@ -78,7 +78,7 @@ def test_annotations_are_in_the_records_own_samples():
 
 
 def test_a_signal_with_no_beats_still_gets_its_files(tmp_path):
-    flat = rigs.write_csv(tmp_path / "flat.csv", np.zeros(5 * RATE))
+    flat = waveforms.write_csv(tmp_path / "flat.csv", np.zeros(5 * RATE))
     assert host("stream-ecg", flat, "--device", "native", *BOTH).status == 0
     annotations = wfdb.rdann("out/rec", "hl")
     assert (annotations.symbol, annotations.subtype.tolist()) == (["+", "~"], [0, -1])
@@ -134,7 +134,7 @@ def test_ctrl_c_is_how_a_wearables_stream_ends(tmp_path, monkeypatch):
     assert result.status == 0
     check_cut_short(tmp_path, result.summary["beats"])
     saved, played = (recording.read(tmp_path / name).samples for name in ("out/live", "rec"))
-    assert (rigs.place_of(saved, played), len(saved) / RATE) == (0, result.summary["duration"])
+    assert (waveforms.place_of(saved, played), len(saved) / RATE) == (0, result.summary["duration"])
 
 
 def test_a_lost_device_leaves_the_files(tmp_path, monkeypatch):
@@ -169,10 +169,10 @@ def test_realtime_is_no_faster_than_the_heart_and_finds_the_same(monkeypatch):
 
 
 def test_what_a_slow_host_misses_of_a_wearable_is_a_gap():
-    tape = Tape(keeps_all=True)
+    buffer = EcgBuffer(keeps_all=True)
     for time_of_piece, piece in ((-1, [1, 2, 3]), (4, [4, 5])):
-        tape.add(time_of_piece, np.int32(piece))
-    assert tape.last(10).tolist() == [2, 3, GAP, GAP, 4, 5]
+        buffer.add(time_of_piece, np.int32(piece))
+    assert buffer.last(10).tolist() == [2, 3, GAP, GAP, 4, 5]
 
 
 def test_a_name_cannot_drive_the_terminal():

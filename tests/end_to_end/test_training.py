@@ -6,7 +6,7 @@ import pytest
 from heartlock.datasets import people, splits
 from heartlock.model import blob
 from heartlock.model.layers import Kind
-from heartlock.native import folder
+from heartlock.native import model_folders
 from heartlock.records.recording import Selection
 from support.commands import host
 
@@ -53,7 +53,7 @@ def test_a_database_that_is_learnt_whole_sets_no_threshold(data):
 
 
 def test_train_quantize_and_run_a_model(few_people, tmp_path, regular_file, arrhythmia_file):
-    recipe = folder.find("lasso", "recipe.toml").read_text(encoding="utf-8")
+    recipe = model_folders.find("lasso", "recipe.toml").read_text(encoding="utf-8")
     recipe = re.sub(r"_steps = \d+", "_steps = 60", recipe).replace("neurons = 100", "neurons = 20")
     (tmp_path / "recipe.toml").write_text(
         recipe.replace('name = "lasso"', 'name = "mine"'), "utf-8"
@@ -66,7 +66,7 @@ def test_train_quantize_and_run_a_model(few_people, tmp_path, regular_file, arrh
     )
     assert host("quantize", out / "model.keras", "--data", few_people).status == 0
 
-    model = blob.unpack(folder.load(str(out)))
+    model = blob.unpack(model_folders.load(str(out)))
     sparse = [layer.weights.shape for layer in model.layers if layer.kind is Kind.ROW_SPARSE]
     assert sparse == [(20, 16), (20, 5), (20, 5), (20, 3)]
     assert (out / "authentication_model.h").exists()
@@ -84,7 +84,7 @@ def test_train_quantize_and_run_a_monitor_model(data, monkeypatch, tmp_path, nam
     monkeypatch.setattr(splits, "beat_training_records", lambda _: records)
     monkeypatch.setattr(splits, "annotated_records", lambda _: records)
     monkeypatch.setattr(splits, "rhythm_training_records", lambda _: labelled)
-    recipe = folder.find(name, "recipe.toml").read_text(encoding="utf-8")
+    recipe = model_folders.find(name, "recipe.toml").read_text(encoding="utf-8")
     for key, value in {"steps": 400, "passes": 1, "rounds": 2}.items():
         recipe = re.sub(rf"{key} = \d+", f"{key} = {value}", recipe)
     (tmp_path / "recipe.toml").write_text(recipe, "utf-8")

@@ -11,21 +11,25 @@ import wfdb
 
 from firmware.wearable.test_faults import UNDEFINED, reset_after
 from heartlock.devices import standby
-from heartlock.export import export
+from heartlock.export import signal_files
 from heartlock.records import recording
 from heartlock.samples import GAP, LEAD_OFF, RATE
-from support import rigs
+from support import harness, waveforms
 from support.commands import host
 
 
 @pytest.fixture(scope="module")
 def pauses(tmp_path_factory):
-    return rigs.write_csv(tmp_path_factory.mktemp("ecg") / "pauses.csv", rigs.with_pauses(2))
+    return waveforms.write_csv(
+        tmp_path_factory.mktemp("ecg") / "pauses.csv", waveforms.with_pauses(2)
+    )
 
 
 @pytest.fixture(scope="module")
 def wearer(regular, tmp_path_factory):
-    return rigs.write_csv(tmp_path_factory.mktemp("ecg") / "me.csv", regular[: rigs.seconds(50)])
+    return waveforms.write_csv(
+        tmp_path_factory.mktemp("ecg") / "me.csv", regular[: waveforms.seconds(50)]
+    )
 
 
 def on(device, folder):
@@ -46,7 +50,7 @@ def check_export(episode, samples):
     hea, _, _, edf = episode["files"]
     record, marks = wfdb.rdrecord(hea[:-4]), wfdb.rdann(hea[:-4], "atr")
     microvolts = np.rint(record.p_signal[:, 0] * 1000)
-    start = rigs.place_of(microvolts, samples)
+    start = waveforms.place_of(microvolts, samples)
     onset = round(episode["lead_in"] * RATE)
     assert (record.fs, record.units, len(microvolts) / RATE) == (RATE, ["mV"], episode["strip"])
     assert marks.sample[marks.aux_note.index("pause")] == onset >= 8 * RATE
@@ -94,7 +98,7 @@ def test_an_export_keeps_gaps_and_large_offsets(tmp_path, suffix):
     samples = np.arange(1001, dtype=np.int32) * 60 - 400_000
     samples[10:20], samples[500] = GAP, LEAD_OFF
     is_real = samples > LEAD_OFF
-    export.write(tmp_path / f"strip{suffix}", export.Annotated(samples, []))
+    signal_files.write(tmp_path / f"strip{suffix}", signal_files.Annotated(samples, []))
     if suffix:
         file = edfio.read_edf(tmp_path / "strip.edf")
         values = file.signals[0].data[:1001]
@@ -176,7 +180,7 @@ def test_a_wearables_stream_is_saved_and_never_over_another(wearer, tmp_path):
     arguments = ("stream-ecg", wearer, "--duration", 15, "--json", "--device", "emu-wearable")
     result = host(*arguments, "--save", tmp_path / "live")
     saved = recording.read(tmp_path / "live").samples
-    assert rigs.place_of(recording.read(wearer).samples[: 15 * RATE], saved) is not None
+    assert waveforms.place_of(recording.read(wearer).samples[: 15 * RATE], saved) is not None
     assert len(wfdb.rdann(str(tmp_path / "live"), "atr").sample) == result.summary["beats"] > 12
     assert host(*arguments, "--save", tmp_path / "live.hea").status == 2
 
@@ -203,7 +207,7 @@ def test_bad_usage(arguments, words):
 
 
 def test_info_shows_a_fault(monkeypatch):
-    board = rigs.wearable_board()
+    board = harness.wearable_board()
     reset_after(board, UNDEFINED)
     monkeypatch.setattr("heartlock.devices.connect.EmulatedBoard", lambda *_: board)
     where = f"{board.image.function('hl_device_pass_time'):#010x}"

@@ -10,8 +10,8 @@ import sources
 import toolchain
 from heartlock.link import messages
 from heartlock.native import builds
-from support import rigs
-from support.rigs import CHECKOUT
+from support import harness, waveforms
+from support.paths import CHECKOUT
 
 MODELS = [CHECKOUT / "models" / name for name in ("detector", "beats", "af", "default")]
 
@@ -51,14 +51,17 @@ def line_of(event):
 
 
 def test_it_reports_what_native_does(example, arrhythmia):
-    expected = list(filter(None, map(line_of, rigs.monitor(arrhythmia))))
+    expected = list(filter(None, map(line_of, harness.monitor(arrhythmia))))
     assert {line.split()[1] for line in expected} == {"beat", "rhythm", "episode"}
-    assert example(arrhythmia, arrhythmia[: rigs.seconds(30)]).stdout.splitlines()[:-1] == expected
+    assert (
+        example(arrhythmia, arrhythmia[: waveforms.seconds(30)]).stdout.splitlines()[:-1]
+        == expected
+    )
 
 
 def test_it_decides_as_native_does(example, regular, arrhythmia):
-    enrolment, later = np.split(regular[: rigs.seconds(120)], 2)
-    device = rigs.device()
+    enrolment, later = np.split(regular[: waveforms.seconds(120)], 2)
+    device = harness.device()
     device.enrol("wearer", enrolment)
     for probe, status, word in [(later, 0, "accepted"), (arrhythmia, 1, "rejected")]:
         result = example(enrolment, probe)

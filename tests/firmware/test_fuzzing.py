@@ -10,9 +10,9 @@ import sources
 from heartlock.link import cobs, messages
 from heartlock.link.messages import Command, Header
 from heartlock.model import blob
-from heartlock.native import folder
-from support import own_models, rigs
-from support.programs import BUILT_IN, Builder, C, find_compiler
+from heartlock.native import model_folders
+from support import own_models, waveforms
+from support.c_programs import BUILT_IN, Builder, C, find_compiler
 
 pytestmark = [pytest.mark.thorough, pytest.mark.xdist_group("fuzzing")]
 
@@ -27,9 +27,9 @@ def unhashed(model):
 @pytest.fixture(scope="module")
 def fuzz(tmp_path_factory):
     work = tmp_path_factory.mktemp("fuzzing")
-    for model in map(folder.load, BUILT_IN):
-        name = folder.header_name(blob.unpack(model).task)
-        (work / name).write_text(folder.c_header(unhashed(model)))
+    for model in map(model_folders.load, BUILT_IN):
+        name = model_folders.header_name(blob.unpack(model).task)
+        (work / name).write_text(model_folders.c_header(unhashed(model)))
     compiler = find_compiler("clang", "clang-14")
     builder = Builder(compiler, work, ["-fsanitize=fuzzer-no-link"], [work])
 
@@ -62,7 +62,7 @@ def session(*requests):
 
 @pytest.mark.parametrize("is_bench", [True, False])
 def test_the_frame_parser_and_the_commands_behind_it(fuzz, is_bench):
-    name, samples = b"wearer".ljust(32, b"\0"), rigs.synthetic([100], 250).tobytes()
+    name, samples = b"wearer".ljust(32, b"\0"), waveforms.synthetic([100], 250).tobytes()
     ending = [(Command.SAMPLES, samples), (Command.POLL, b""), (Command.FINISH, b"")]
     jobs = [session((command, name), *ending) for command in Command]
     jobs.append(session((Command.MONITOR, messages.Monitor().pack()), *ending))
@@ -72,7 +72,7 @@ def test_the_frame_parser_and_the_commands_behind_it(fuzz, is_bench):
 
 
 def test_the_model_loader(fuzz, int8_models):
-    seeds = [folder.load(name) for name in [*BUILT_IN, "lasso", "coprocessor"]]
+    seeds = [model_folders.load(name) for name in [*BUILT_IN, "lasso", "coprocessor"]]
     seeds += map(own_models.as_blob, int8_models.values())
     before, after = fuzz("model", map(unhashed, seeds), 30_000)
     assert 300 < before < after

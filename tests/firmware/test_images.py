@@ -8,18 +8,18 @@ import pytest
 from firmware.wearable import day
 from firmware.wearable.test_faults import check_fault_records
 from heartlock.devices import episodes
-from heartlock.devices.device import Device
+from heartlock.devices.client import ProtocolClient
 from heartlock.devices.wearable import signal_samples
 from heartlock.emulator.board import EmulatedBoard
 from heartlock.errors import DeviceError
 from heartlock.link import messages
 from heartlock.link.messages import SensorState
-from heartlock.native import builds, state
+from heartlock.native import builds, flash_file
 from heartlock.samples import LEAD_OFF
-from support import rigs, svd
+from support import harness, svd, waveforms
+from support.image_variants import BOARDS, WEARABLES, built
 from support.stm32f4.board import Nucleo
 from support.upgrade import check_opens_whole, released_flash
-from support.variants import BOARDS, WEARABLES, built
 
 pytestmark = pytest.mark.thorough
 
@@ -40,23 +40,25 @@ def board_for(environment, *options):
     image = image_of(environment, *options)
     if environment.startswith("nucleo"):
         return Nucleo(image)
-    return EmulatedBoard(image, state.erased_flash(), entropy=rigs.entropy())
+    return EmulatedBoard(image, flash_file.erased_flash(), entropy=harness.entropy())
 
 
 @pytest.mark.parametrize("compiler", ["clang", "gcc"])
 @pytest.mark.parametrize("environment", BOARDS)
 def test_a_bench_image_gives_natives_events_and_verdict(environment, compiler, arrhythmia):
     def results(device):
-        samples = arrhythmia[: rigs.seconds(25)]
+        samples = arrhythmia[: waveforms.seconds(25)]
         events = list(device.run(messages.Monitor(), samples))
         return events, device.enrol("wearer", samples).beats, device.verify(samples)
 
-    assert results(Device(board_for(environment, compiler), "board")) == results(rigs.device())
+    assert results(ProtocolClient(board_for(environment, compiler), "board")) == results(
+        harness.device()
+    )
 
 
 def test_the_nucleos_wearable_from_gcc_enrols(regular):
     board = board_for("nucleo_f429zi_wearable", "gcc")
-    assert rigs.Worn.on(board).wearable.enrol("wearer", regular).beats == 30
+    assert harness.Worn.on(board).wearable.enrol("wearer", regular).beats == 30
     day.check_stack(board)
 
 
@@ -86,7 +88,7 @@ def test_a_day_in_the_life(environment, compiler, front_end, regular, arrhythmia
 def test_the_ad8232s_lead_off_pins_and_its_faults(environment, regular):
     board = board_for(environment, "clang", "ad8232")
     board.front_end.is_plugged_in = False
-    worn = rigs.Worn.on(board)
+    worn = harness.Worn.on(board)
     with pytest.raises(DeviceError, match="AD8232 is missing"):
         worn.wearable.enrol("wearer", regular)
     board.front_end.is_plugged_in = True
@@ -94,7 +96,9 @@ def test_the_ad8232s_lead_off_pins_and_its_faults(environment, regular):
 
     samples = np.concatenate([regular[:1000] // 2, [LEAD_OFF] * 500, regular[:1000] // 2])
     records = list(worn.wearable.live(samples.astype(np.int32), lambda: False))
-    signal = np.concatenate([signal_samples(each) for each in rigs.only(messages.Signal, records)])
+    signal = np.concatenate(
+        [signal_samples(each) for each in harness.only(messages.Signal, records)]
+    )
     assert 500 <= np.count_nonzero(signal == LEAD_OFF) <= 500 + 2 * 40
     assert signal.max() < 1200  # no sample at the rail got through
 
@@ -113,12 +117,12 @@ def test_the_nucleo_records_faults():
 def test_the_nucleo_runs_without_the_st_links_clock_and_names_a_missing_front_end():
     board = Nucleo(image_of("nucleo_f429zi_wearable"), has_st_link=False)
     board.front_end.is_plugged_in = False
-    assert rigs.Worn.on(board).wearable.wait_for_sensor().state == SensorState.MISSING
+    assert harness.Worn.on(board).wearable.wait_for_sensor().state == SensorState.MISSING
 
 
 def test_the_nucleo_loses_no_sample_to_its_slowest_erases(regular):
     board = board_for("nucleo_f429zi_wearable")
-    worn, samples = rigs.Worn.on(board), rigs.with_pauses(3)
+    worn, samples = harness.Worn.on(board), waveforms.with_pauses(3)
     key = worn.wearable.enrol("wearer", regular).key
     worn.device.unlock(key)
     worn.wearable.enrol("other", regular)
@@ -132,13 +136,16 @@ def test_the_nucleo_loses_no_sample_to_its_slowest_erases(regular):
     pauses = [each for each in episodes.list_episodes(worn.device).episodes if each.length == 1000]
     assert len(pauses) == 3
     for episode in pauses:
-        assert rigs.place_of(episodes.read_strip(worn.device, episode).samples, samples) is not None
+        assert (
+            waveforms.place_of(episodes.read_strip(worn.device, episode).samples, samples)
+            is not None
+        )
     worn.device.erase()
-    assert len(board.cells.memory[:].replace(state.ERASED, b"")) < 600
+    assert len(board.cells.memory[:].replace(flash_file.ERASED, b"")) < 600
 
 
 def test_an_erase_within_a_request_is_not_taken_for_a_silent_front_end():
-    worn = rigs.Worn.on(board_for("nucleo_f429zi_wearable"))
+    worn = harness.Worn.on(board_for("nucleo_f429zi_wearable"))
     worn.wearable.wait_for_sensor()
     worn.device.ask(messages.Command.ERASE)
     assert worn.board.flash.seconds_erasing >= 2
@@ -155,7 +162,7 @@ def test_every_register_of_the_emulated_nucleo():
 
 def test_a_wearable_with_another_model_opens_a_released_flash():
     options = {"custom_authentication_model": "models/lasso"}
-    worn = rigs.worn(released_flash(), built("lasso", "nrf52840_dk_wearable", **options))
+    worn = harness.worn(released_flash(), built("lasso", "nrf52840_dk_wearable", **options))
     assert worn.device.info().models[0].name == "lasso"
     check_opens_whole(worn.device, worn.wearable.verify)
     day.check_stack(worn.board)

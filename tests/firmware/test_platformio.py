@@ -7,10 +7,10 @@ import sys
 
 import pytest
 
-from heartlock.native import builds, folder
+from heartlock.native import builds, model_folders
 from heartlock.native.image import Image
 from support.commands import host
-from support.rigs import CHECKOUT
+from support.paths import CHECKOUT
 
 pytestmark = [pytest.mark.thorough, pytest.mark.xdist_group("platformio")]
 
@@ -49,8 +49,8 @@ def test_the_model_that_platformio_ini_names_is_built_in(project):
     (project / "mine.ini").write_text(settings.replace("models/default", "my model"), "utf-8")
     assert pio(project, "--project-conf", "mine.ini").returncode == 0
     image = Image.read(project / ".pio" / "build" / "nrf52840_dk" / "firmware.elf")
-    assert folder.load("block-sparse") in image.built_in_models()
-    assert folder.load("default") not in image.flash
+    assert model_folders.load("block-sparse") in image.built_in_models()
+    assert model_folders.load("default") not in image.flash
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,7 @@ import pytest
 
 from heartlock.native import builds
 from support.commands import host
-from support.variants import built
+from support.image_variants import built
 
 pytestmark = pytest.mark.thorough
 

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import sources
-from support import own_models, rigs
-from support.programs import BUILT_IN, MODELS, Builder, C, find_compiler
+from support import own_models, waveforms
+from support.c_programs import BUILT_IN, MODELS, Builder, C, find_compiler
 
 pytestmark = [pytest.mark.thorough, pytest.mark.xdist_group("sanitizers")]
 
@@ -29,8 +29,13 @@ def run_program(tmp_path_factory):
 @pytest.fixture(scope="module")
 def recordings(regular, tmp_path_factory):
     folder = tmp_path_factory.mktemp("recordings")
-    guest = rigs.synthetic(rigs.steady(50), hiss=5)
-    signals = [regular[: rigs.seconds(40)], guest, rigs.with_pauses(3), rigs.with_odd_beats(2)]
+    guest = waveforms.synthetic(waveforms.steady(50), hiss=5)
+    signals = [
+        regular[: waveforms.seconds(40)],
+        guest,
+        waveforms.with_pauses(3),
+        waveforms.with_odd_beats(2),
+    ]
     for index, samples in enumerate(signals):
         np.asarray(samples, "<i4").tofile(folder / str(index))
     return sorted(folder.iterdir())

@@ -10,10 +10,11 @@ import numpy as np
 from heartlock.devices import episodes
 from heartlock.link import messages
 from heartlock.link.messages import SHAPE_ANOMALY_KIND, EpisodeKind, LockState
-from heartlock.native import state
-from support import rigs
+from heartlock.native import flash_file
+from support import harness, waveforms
+from support.paths import CHECKOUT
 
-FIXTURE = rigs.CHECKOUT / "tests" / "fixtures" / "flash-format-1.bin.xz"
+FIXTURE = CHECKOUT / "tests" / "fixtures" / "flash-format-1.bin.xz"
 SETTINGS = messages.Settings(pause_ms=2500, lock_after_s=120)
 CLOCK = 1_800_000_000
 SUM_OF_SAMPLES = 4_124_447
@@ -21,11 +22,13 @@ USERS = {"first": 1, "zweite Person ü": 5}
 
 
 def ecg_of(name, interval=200):
-    return rigs.synthetic(rigs.steady(50, interval), waves=rigs.drawn_person(USERS[name]), hiss=5)
+    return waveforms.synthetic(
+        waveforms.steady(50, interval), waves=waveforms.drawn_person(USERS[name]), hiss=5
+    )
 
 
 def released_flash():
-    flash = state.erased_flash()
+    flash = flash_file.erased_flash()
     flash[:] = lzma.decompress(FIXTURE.read_bytes())
     return flash
 
@@ -51,14 +54,14 @@ def check_opens_whole(device, verify):
 
 
 def make():
-    flash = state.erased_flash()
-    device = rigs.device(flash=flash)
+    flash = flash_file.erased_flash()
+    device = harness.device(flash=flash)
     for name in USERS:
         device.enrol(name, ecg_of(name))
-        device.unlock(rigs.KEY)
+        device.unlock(harness.KEY)
     device.configure(SETTINGS)
     device.set_clock(CLOCK)
-    for samples in (rigs.with_pauses(2), rigs.with_odd_beats(8)):
+    for samples in (waveforms.with_pauses(2), waveforms.with_odd_beats(8)):
         list(device.run(messages.Monitor(), samples))
     for _ in range(2):
         device.request(messages.Verify(""))

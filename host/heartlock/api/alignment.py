@@ -8,7 +8,7 @@ from itertools import chain
 
 import numpy as np
 
-from heartlock.api.tape import Tape
+from heartlock.api.ecg_buffer import EcgBuffer
 from heartlock.devices.wearable import from_origin, signal_samples
 from heartlock.link.messages import Record, Signal
 from heartlock.samples import LIMIT_MICROVOLTS, RATE, Samples
@@ -29,7 +29,7 @@ def _lead(heard: Samples, played: Samples) -> int:
 
 def aligned(records: Iterator[Record], played: Samples) -> Iterator[Record]:
     """The same records, with times from the first sample that was played."""
-    opening, heard = [], Tape(keeps_all=True)
+    opening, heard = [], EcgBuffer(keeps_all=True)
     for record in records:
         opening.append(record)
         if isinstance(record, Signal):

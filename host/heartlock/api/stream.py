@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import asdict
 
 from heartlock.api.alignment import aligned
-from heartlock.api.tape import Tape
+from heartlock.api.ecg_buffer import EcgBuffer
 from heartlock.api.totals import Totals
 from heartlock.devices import advice
 from heartlock.devices.connect import Connection
@@ -42,7 +42,7 @@ class Stream:
         self._connection = connection
         self.ecg = ecg
         self._is_paced = is_paced and ecg is not None
-        self._tape = Tape(keeps_all=keeps_signal)
+        self._buffer = EcgBuffer(keeps_all=keeps_signal)
         self._totals = Totals(self.start)
         self._info = connection.device.info()
         self._began = 0.0
@@ -89,7 +89,7 @@ class Stream:
     def last(self, count: int) -> Samples:
         """The latest samples, or as many as there are."""
         if self.ecg is None or self._connection.wearable:
-            return self._tape.last(count)
+            return self._buffer.last(count)
         return self.ecg.samples[max(self.position - count, 0) : self.position]
 
     def _send(
@@ -114,8 +114,8 @@ class Stream:
         try:
             for record in aligned(records, self.ecg.samples) if self.ecg else records:
                 if isinstance(record, messages.Signal):
-                    self._tape.add(record.time, signal_samples(record))
-                    advance(self._tape.length)
+                    self._buffer.add(record.time, signal_samples(record))
+                    advance(self._buffer.length)
                 else:
                     yield record
         except LockedError:

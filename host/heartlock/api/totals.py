@@ -17,7 +17,7 @@ from heartlock.link.messages import (
 )
 from heartlock.samples import RATE
 
-_SAMPLES_A_MINUTE = 60 * RATE
+_SAMPLES_PER_MINUTE = 60 * RATE
 
 
 class Totals:
@@ -85,7 +85,7 @@ class Totals:
     def _median_heart_rate(self) -> float | None:
         if not self._intervals:
             return None
-        return round(_SAMPLES_A_MINUTE / statistics.median(self._intervals.elements()), 1)
+        return round(_SAMPLES_PER_MINUTE / statistics.median(self._intervals.elements()), 1)
 
     def _seconds(self, sample: int) -> float:
         return self._start + sample / RATE
@@ -96,4 +96,4 @@ class Totals:
         if not beat.interval:
             return events.Beat(time, label, None, None)
         self._intervals[beat.interval] += 1
-        return events.Beat(time, label, beat.interval / RATE, _SAMPLES_A_MINUTE / beat.interval)
+        return events.Beat(time, label, beat.interval / RATE, _SAMPLES_PER_MINUTE / beat.interval)

@@ -26,7 +26,7 @@ from heartlock.cli.commands import (
     verify,
 )
 from heartlock.errors import Exit, HeartlockError
-from heartlock.util.text import printable
+from heartlock.util.formatting import printable
 
 
 @click.group(

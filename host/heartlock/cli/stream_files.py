@@ -7,29 +7,29 @@ from pathlib import Path
 
 from heartlock.errors import InputError
 from heartlock.events import Beat, Episode
-from heartlock.export import export, wfdb_annotations
-from heartlock.export.findings import Findings
+from heartlock.export import signal_files, wfdb_annotations
 from heartlock.export.report import page
-from heartlock.util import files
+from heartlock.export.stream_result import StreamResult
+from heartlock.util import atomic_write
 
 
 def _check_free(path: Path, option: str, is_ours: Callable[[Path], bool]) -> None:
     """Only what the same option wrote is replaced, so never a record or its reference labels."""
-    files.check_writable(path)
+    atomic_write.check_writable(path)
     if os.path.lexists(path) and (path.is_symlink() or not path.is_file() or not is_ours(path)):
         raise InputError(f"{path} exists already. Choose another name for {option}.")
 
 
-def _save_signal(path: Path, findings: Findings) -> list[Path]:
-    samples = findings.ecg.samples
-    beats = [(findings.sample(beat.time), beat.label) for beat in findings.all(Beat)]
+def _save_signal(path: Path, result: StreamResult) -> list[Path]:
+    samples = result.ecg.samples
+    beats = [(result.sample(beat.time), beat.label) for beat in result.all(Beat)]
     notes = []
-    for episode in findings.all(Episode):
-        if episode.end >= findings.ecg.start:
-            start, end = findings.sample(episode.start), findings.sample(episode.end)
-            notes.append(export.Note(start, episode.kind, end - start))
+    for episode in result.all(Episode):
+        if episode.end >= result.ecg.start:
+            start, end = result.sample(episode.start), result.sample(episode.end)
+            notes.append(signal_files.Note(start, episode.kind, end - start))
     within = [beat for beat in beats if beat[0] < len(samples)]
-    return export.write(path, export.Annotated(samples, within, notes, findings.began))
+    return signal_files.write(path, signal_files.Annotated(samples, within, notes, result.began))
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,7 @@ class StreamFiles:
 
     def check(self) -> None:
         """Before the stream, which may take a day."""
-        paths = export.files_of(self.save) if self.save else []
+        paths = signal_files.files_of(self.save) if self.save else []
         for path in paths:
             _check_free(path, "--save", lambda _: False)
         if self.annotations:
@@ -59,7 +59,7 @@ class StreamFiles:
         if shared := [path for path in paths if places.count(path.resolve()) > 1]:
             raise InputError(f"Two options would both write {shared[0]}. Give each its own name.")
 
-    def write(self, findings: Findings, written: list[Path]) -> None:
+    def write(self, result: StreamResult, written: list[Path]) -> None:
         """Adds each file to `written`. One that fails does not cost the others."""
         failures = []
         for path, write in (
@@ -68,7 +68,7 @@ class StreamFiles:
             (self.report, page.write),
         ):
             try:
-                written += write(path, findings) if path else []
+                written += write(path, result) if path else []
             except InputError as failure:
                 failures.append(failure)
         if failures:

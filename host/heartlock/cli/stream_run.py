@@ -17,12 +17,12 @@ from heartlock.cli.views.output import Output
 from heartlock.devices.connect import Connection
 from heartlock.errors import Exit
 from heartlock.events import Event, Note
-from heartlock.export.findings import Findings
+from heartlock.export.stream_result import StreamResult
 from heartlock.link.messages import Settings
 from heartlock.records.recording import Recording
 from heartlock.samples import RATE
+from heartlock.util.formatting import as_clock
 from heartlock.util.interrupt import ctrl_c_as_flag
-from heartlock.util.text import as_clock
 
 if TYPE_CHECKING:
     from heartlock.cli.views.live import LivePanel
@@ -99,11 +99,11 @@ class StreamRun:
         samples = self._stream.last(self._stream.position)
         name = self._connection.device.name
         ecg = self._stream.ecg or Recording(f"the sensor of {name}", "ECG", RATE, 0.0, samples)
-        findings = Findings(
+        result = StreamResult(
             replace(ecg, samples=samples), name, self._began, self._events, self._stream.summary()
         )
         try:
-            self._files.write(findings, self._written)
+            self._files.write(result, self._written)
         finally:
             for file in self._written:
                 self._output.text(f"Saved {file}")

@@ -11,7 +11,7 @@ from heartlock.datasets.aami import WINDOW_SECONDS
 from heartlock.datasets.people import Person, Sources
 from heartlock.errors import InputError
 from heartlock.model import blob
-from heartlock.native.lab import Lab, Rows
+from heartlock.native.core_binding import CoreModel, Rows
 from heartlock.records import recording
 from heartlock.samples import RATE
 from heartlock.util.progress import tracked
@@ -59,14 +59,14 @@ def _reference_labels(record: Path, times: NDArray[np.float64]) -> Texts:
 
 
 def cut(everyone: list[Person], cutter: blob.Model) -> Segments:
-    lab = Lab(blob.pack(cutter))
+    core_model = CoreModel(blob.pack(cutter))
     is_qualified = len({person.database for person in everyone}) > 1
     parts = []
     for person in tracked(everyone, "Cutting beats"):
         name = f"{person.database}/{person.name}" if is_qualified else person.name
         for record in person.records:
             ecg = recording.read(record, person.selection)
-            beats = lab.inputs(ecg.samples)
+            beats = core_model.inputs(ecg.samples)
             times = ecg.start + beats.times / RATE
             facts = [
                 np.full(len(times), fact) for fact in (name, record.stem, person.is_held_aside)

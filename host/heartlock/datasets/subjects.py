@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from heartlock.datasets.people import Person
-from heartlock.native.lab import ENROL_BEATS, ENROL_BEATS_MIN, Lab
+from heartlock.native.core_binding import ENROL_BEATS, ENROL_BEATS_MIN, CoreModel
 from heartlock.samples import Samples, ended
 
 PROBES_PER_RECORD = 3
@@ -59,15 +59,15 @@ def any_way(person: Person) -> Subject:
     return Subject(person.name, first, {"second half": second})
 
 
-def within_record(person: Person, lab: Lab, beats: int) -> Subject:
+def within_record(person: Person, core_model: CoreModel, beats: int) -> Subject:
     """The first record's first beats enrol: 30, or as many as leave room for the probes."""
     record = person.records[0]
     (samples,) = person.read([record])
     probe_beats = PROBES_PER_RECORD * beats
-    (valid,) = lab.features(samples, ENROL_BEATS + probe_beats, 0, rows=1).beats
-    group = lab.model.decision.group
+    (valid,) = core_model.features(samples, ENROL_BEATS + probe_beats, 0, rows=1).beats
+    group = core_model.model.decision.group
     spare = (int(valid) - probe_beats) // group * group
     wanted = ENROL_BEATS if valid >= ENROL_BEATS + probe_beats else max(spare, ENROL_BEATS_MIN)
-    (last,) = lab.features(samples, wanted, 0, rows=1).times
+    (last,) = core_model.features(samples, wanted, 0, rows=1).times
     probes = {_label(person, record): samples[last + _QRS_OVER :]}
     return Subject(person.name, samples[: last + _BEAT_OVER], probes)

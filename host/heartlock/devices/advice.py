@@ -4,7 +4,7 @@ import math
 
 from heartlock.link.messages import Lock, LockState, Sensor, SensorState
 
-_MILLISECONDS_A_SECOND = 1000
+_MILLISECONDS_PER_SECOND = 1000
 _UNITS = (("h", 3600), ("min", 60))
 
 _WHY_LOCKED = {
@@ -32,7 +32,7 @@ _SENSOR_STATES = {
 
 def duration(milliseconds: int) -> str:
     """Rounded up, so that whoever waits that long has waited enough."""
-    seconds = milliseconds / _MILLISECONDS_A_SECOND
+    seconds = milliseconds / _MILLISECONDS_PER_SECOND
     unit, size = next(((unit, size) for unit, size in _UNITS if seconds >= 2 * size), ("s", 1))
     return f"{math.ceil(seconds / size)} {unit}"
 

@@ -18,7 +18,7 @@ _ST_LINK_PRODUCT_IDS = (0x374B, 0x3752)
 
 # The DK's J-Link can damage a write that is longer than one USB packet.
 _WRITE_SIZE_MAX = 64
-_BITS_A_BYTE = 10
+_BITS_PER_BYTE = 10
 _WRITE_TIMEOUT = 2.0
 
 
@@ -53,7 +53,7 @@ class SerialTransport:
             for start in range(0, len(data), _WRITE_SIZE_MAX):
                 piece = data[start : start + _WRITE_SIZE_MAX]
                 self._serial.write(piece)
-                time.sleep(len(piece) * _BITS_A_BYTE / BAUD_RATE)
+                time.sleep(len(piece) * _BITS_PER_BYTE / BAUD_RATE)
 
     def read(self, timeout: float) -> bytes:
         with self._reporting_loss():

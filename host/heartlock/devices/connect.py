@@ -7,12 +7,12 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from heartlock.devices import board, standby
-from heartlock.devices.device import Device
+from heartlock.devices.client import ProtocolClient
 from heartlock.devices.wearable import Wearable
 from heartlock.emulator.board import EmulatedBoard
 from heartlock.errors import DeviceError, HeartlockError, InputError
 from heartlock.model import blob
-from heartlock.native import builds, folder, state
+from heartlock.native import builds, flash_file, model_folders
 from heartlock.native.transport import NativeTransport
 
 EMU = "emu"
@@ -22,7 +22,7 @@ NATIVE = "native"
 
 @dataclass(frozen=True)
 class Connection:
-    device: Device
+    device: ProtocolClient
     description: str
     wearable: Wearable | None  # None for a bench build
     state_folder: Path | None = None
@@ -58,16 +58,18 @@ def connect(
         if state_folder or models:
             raise InputError(f"--state and --model are for emu and native, not a board ({name}).")
         with closing(board.SerialTransport(name)) as transport:
-            device = Device(transport, name)
+            device = ProtocolClient(transport, name)
             wearable = Wearable(device) if device.info().sensor else None
             yield Connection(device, "a wearable" if wearable else "a board", wearable)
         return
 
-    blobs = folder.load_all(models)
+    blobs = model_folders.load_all(models)
     if state_folder is None and not fresh:
         is_apart = name == EMU_WEARABLE
-        state_folder = state.default_wearable_folder() if is_apart else state.default_folder()
-    with state.open_flash(state_folder) as flash:
+        state_folder = (
+            flash_file.default_wearable_folder() if is_apart else flash_file.default_folder()
+        )
+    with flash_file.open_flash(state_folder) as flash:
         connection = _start(name, flash, blobs, state_folder)
         with _staying_powered(connection, flash):
             _check_models(connection, blobs)
@@ -87,7 +89,7 @@ def _start(name: str, flash: mmap.mmap, blobs: list[bytes], where: Path | None) 
         description = f"an emulated nRF52840 {'wearable' if electrodes else 'DK'}{origin}"
     if where:
         transport.restore(standby.leave(where, flash, is_wearable=electrodes is not None))
-    device = Device(transport, name)
+    device = ProtocolClient(transport, name)
     wearable = Wearable(device, electrodes) if electrodes else None
     return Connection(device, description, wearable, where, emulator)
 
@@ -95,7 +97,7 @@ def _start(name: str, flash: mmap.mmap, blobs: list[bytes], where: Path | None) 
 def _emulator_image(name: str, state_folder: Path | None) -> tuple[Path, str]:
     if name == EMU_WEARABLE:
         return builds.image(builds.WEARABLE), ""
-    if state_folder and (uploaded := state_folder / state.UPLOADED_IMAGE_FILE).exists():
+    if state_folder and (uploaded := state_folder / flash_file.UPLOADED_IMAGE_FILE).exists():
         return uploaded, ", with the image last uploaded to it"
     return builds.image(), ""
 

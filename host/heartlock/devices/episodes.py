@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from heartlock.devices.device import Device, of_type
+from heartlock.devices.client import ProtocolClient, of_type
 from heartlock.devices.wearable import signal_samples
 from heartlock.errors import DeviceError
 from heartlock.link import messages
@@ -37,7 +37,7 @@ def kind_name(kind: int) -> str:
     return _KIND_NAMES.get(kind, f"kind_{kind}")
 
 
-def list_episodes(device: Device) -> Listing:
+def list_episodes(device: ProtocolClient) -> Listing:
     records = device.ask(Command.TALLY)
     stored = device.only(messages.Tally, records).stored
     episodes: list[StoredEpisode] = []
@@ -52,7 +52,7 @@ def list_episodes(device: Device) -> Listing:
     return Listing(episodes, (stored - len(episodes)) % _NUMBER_RANGE, dropped)
 
 
-def read_strip(device: Device, episode: StoredEpisode) -> Strip:
+def read_strip(device: ProtocolClient, episode: StoredEpisode) -> Strip:
     samples = np.zeros(0, np.int32)
     beats = []
     while len(samples) < episode.strip_length:

@@ -12,9 +12,9 @@ from pathlib import Path
 
 import msgspec
 
-from heartlock.devices.device import Info
+from heartlock.devices.client import Info
 from heartlock.link.messages import Clock, Lock, LockState
-from heartlock.native import state
+from heartlock.native import flash_file
 
 FILE = "standby.json"
 
@@ -36,7 +36,7 @@ def enter(folder: Path, flash: mmap.mmap, info: Info) -> None:
         lock = replace(lock, state=LockState.RESET)
     is_wearable = info.sensor is not None
     standby = _Standby(lock.pack(), info.clock.pack(), time.time(), zlib.crc32(flash), is_wearable)
-    state.replace_file(folder / FILE, msgspec.json.encode(standby))
+    flash_file.replace_file(folder / FILE, msgspec.json.encode(standby))
 
 
 def cancel(folder: Path) -> None:

@@ -8,10 +8,10 @@ from typing import Any
 
 from heartlock.devices import standby
 from heartlock.devices.chips import CHIPS, Chip
-from heartlock.devices.device import Device
+from heartlock.devices.client import ProtocolClient
 from heartlock.emulator.board import EmulatedBoard
 from heartlock.errors import DeviceError, HeartlockError, InputError
-from heartlock.native import state
+from heartlock.native import flash_file
 
 PROTECT = "protect"
 RECOVER = "recover"
@@ -31,13 +31,13 @@ _PROTECTED = (
 def upload_to_emulator(image: Path, folder: Path, action: str) -> None:
     if action == PROTECT:
         raise InputError("The emulator has no debug port to protect. Use `-t upload`.")
-    with state.open_flash(folder) as flash:
-        EmulatedBoard(image, state.erased_flash())  # before anything is erased for a bad image
+    with flash_file.open_flash(folder) as flash:
+        EmulatedBoard(image, flash_file.erased_flash())  # before anything is erased for a bad image
         if action == RECOVER:
-            flash[:] = state.ERASED * len(flash)
+            flash[:] = flash_file.ERASED * len(flash)
         standby.cancel(folder)
-        info = Device(EmulatedBoard(image, flash), "emu").settle()
-        state.replace_file(folder / state.UPLOADED_IMAGE_FILE, image.read_bytes())
+        info = ProtocolClient(EmulatedBoard(image, flash), "emu").settle()
+        flash_file.replace_file(folder / flash_file.UPLOADED_IMAGE_FILE, image.read_bytes())
     print(f"The emulated board in {folder} booted the image. Users kept: {len(info.users)}.")
 
 
@@ -116,7 +116,7 @@ def main(action: str, port: str, image: Path) -> int:
     probe = os.environ.get("HEARTLOCK_UPLOAD_PORT") or None
     try:
         if probe == "emu":
-            upload_to_emulator(image, state.default_folder(), action)
+            upload_to_emulator(image, flash_file.default_folder(), action)
         else:
             upload_to_board(CHIPS[port], image, probe, action)
     except HeartlockError as error:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from heartlock.devices.device import Device, Enrolled, check_name, is_result, verify_request
+from heartlock.devices.client import Enrolled, ProtocolClient, check_name, is_result, verify_request
 from heartlock.emulator.front_ends.electrodes import Electrodes
 from heartlock.link import messages
 from heartlock.link.messages import Command, Record, Request, SensorState, Verdict
@@ -48,7 +48,7 @@ def from_origin(records: Iterable[Record], origin: int) -> Iterator[Record]:
 class Wearable:
     """An emulated one has `electrodes`, and a job's `samples` are played to them."""
 
-    def __init__(self, device: Device, electrodes: Electrodes | None = None) -> None:
+    def __init__(self, device: ProtocolClient, electrodes: Electrodes | None = None) -> None:
         self._device = device
         self._electrodes = electrodes
 

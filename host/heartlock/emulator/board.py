@@ -13,7 +13,7 @@ from heartlock.emulator.machine import Machine, Reset
 from heartlock.emulator.nrf52840 import header
 from heartlock.emulator.nrf52840.clocks import Clock, Rtc1, Rtc2, Wdt
 from heartlock.emulator.nrf52840.gpio import Gpio, Gpiote
-from heartlock.emulator.nrf52840.nvmc import PAGE_SIZE, WRITES_A_WORD_MAX, Nvmc
+from heartlock.emulator.nrf52840.nvmc import PAGE_SIZE, WRITES_PER_WORD_MAX, Nvmc
 from heartlock.emulator.nrf52840.peripheral import RAM, Peripheral
 from heartlock.emulator.nrf52840.ppi import Ppi, Timer
 from heartlock.emulator.nrf52840.rng import Rng
@@ -22,8 +22,8 @@ from heartlock.emulator.nrf52840.spim import Spim
 from heartlock.emulator.nrf52840.uarte import RX_PIN, Uarte
 from heartlock.emulator.timeline import Switch
 from heartlock.errors import InputError
+from heartlock.native.flash_file import ERASED
 from heartlock.native.image import Image
-from heartlock.native.state import ERASED
 
 # The flash map of the port's memory.ld.
 LOADED_MODELS = range(0x40000, 0x60000)
@@ -53,7 +53,7 @@ class EmulatedBoard(Machine):
         self.has_cable = True
         self._entropy = entropy
         code = (loaded.flash.ljust(LOADED_MODELS.start, ERASED) + models).ljust(STORE_START, ERASED)
-        super().__init__(loaded, code, Cells(flash, STORE_START, WRITES_A_WORD_MAX))
+        super().__init__(loaded, code, Cells(flash, STORE_START, WRITES_PER_WORD_MAX))
 
     def write(self, data: bytes) -> None:
         if self.has_cable:

@@ -5,7 +5,7 @@ import random
 from collections import Counter
 
 from heartlock.emulator.registers import WORD, ChipRuleError
-from heartlock.native.state import ERASED
+from heartlock.native.flash_file import ERASED
 
 _WORD_BITS = 32
 _WORD_MASK = (1 << _WORD_BITS) - 1

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from heartlock.emulator.registers import Registers, indexed
 from heartlock.emulator.timeline import Timeline
 
-_IRQS_A_WORD = 32
+_IRQS_PER_WORD = 32
 _SYSTICK_RUNS_ON_PROCESSOR_CLOCK = 0x5
 _COUNTFLAG = 1 << 16
 _RELOAD_MAX = 0xFFFFFF
@@ -40,7 +40,7 @@ class System(Registers):
         self._reset = reset
 
     def write_iser(self, index: int, value: int) -> None:
-        irqs = (index * _IRQS_A_WORD + bit for bit in range(_IRQS_A_WORD) if value >> bit & 1)
+        irqs = (index * _IRQS_PER_WORD + bit for bit in range(_IRQS_PER_WORD) if value >> bit & 1)
         for irq in irqs:
             self.require(irq in self._sources, f"interrupt {irq} is not modelled")
             self._unmasked = dict(sorted((self._unmasked | {irq: self._sources[irq]}).items()))

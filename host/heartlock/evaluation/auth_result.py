@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from heartlock.errors import InputError
 from heartlock.evaluation.error_rates import Scores
-from heartlock.evaluation.shares import percent
+from heartlock.evaluation.percentages import percent
 
 _USUAL_FALSE_ACCEPTS = 0.01
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")

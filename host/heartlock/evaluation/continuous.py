@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from heartlock.datasets.people import Person
-from heartlock.devices.device import Device
+from heartlock.devices.client import ProtocolClient
 from heartlock.errors import InputError
 from heartlock.evaluation.auth_result import Result
-from heartlock.evaluation.shares import percent
+from heartlock.evaluation.percentages import percent
 from heartlock.link.messages import Outcome, Watch, Wearer, WearerState
-from heartlock.native import state
+from heartlock.native import flash_file
 from heartlock.native.transport import NativeTransport
 from heartlock.samples import END, RATE, Samples
 from heartlock.util.progress import tracked
@@ -21,7 +21,7 @@ _BEFORE_SPLICE = 60 * RATE
 _AFTER_SPLICE = 90 * RATE
 _STRANGERS_EACH = 5
 _RETRY_AFTER = 30 * RATE
-_SAMPLES_AN_HOUR = 3600 * RATE
+_SAMPLES_PER_HOUR = 3600 * RATE
 
 
 @dataclass
@@ -31,12 +31,12 @@ class _Tally:
     lockouts: int = 0
 
 
-def _changes(device: Device, key: bytes, samples: Samples) -> Iterator[Wearer]:
+def _changes(device: ProtocolClient, key: bytes, samples: Samples) -> Iterator[Wearer]:
     device.unlock(key)  # so that the delay after failed attempts plays no part
     return (each for each in device.run(Watch(), samples) if isinstance(each, Wearer))
 
 
-def _follow(device: Device, key: bytes, samples: Samples, tally: _Tally) -> None:
+def _follow(device: ProtocolClient, key: bytes, samples: Samples, tally: _Tally) -> None:
     """A wearer who is locked out tries again at once, and one who is refused a little later."""
     tally.offered += len(samples)
     while len(samples) > 0:
@@ -59,7 +59,7 @@ def _excerpt(samples: Samples, length: int, random: np.random.Generator) -> Samp
     return samples[start : start + length]
 
 
-def _delay(device: Device, key: bytes, wearer: Samples, stranger: Samples) -> float | None:
+def _delay(device: ProtocolClient, key: bytes, wearer: Samples, stranger: Samples) -> float | None:
     """None if the wearer was not being followed at the splice. No gap or step gives it away."""
     if wearer[-1] > END and stranger[0] > END:
         stranger = np.where(stranger > END, stranger + (wearer[-1] - stranger[0]), stranger)
@@ -78,7 +78,9 @@ def evaluate(people: list[Person], models: Sequence[bytes]) -> Result:
     random = np.random.default_rng(0)
     tally, delays, enrolled = _Tally(), [], 0
     for index in tracked(range(len(people)), "Following each wearer"):
-        device = Device(NativeTransport(state.erased_flash(), b"".join(models)), "native")
+        device = ProtocolClient(
+            NativeTransport(flash_file.erased_flash(), b"".join(models)), "native"
+        )
         enrolment, used = device.enrol_from_start("wearer", signals[index])
         rest, key = signals[index][used:], enrolment.key
         enrolled += enrolment.outcome == Outcome.ACCEPTED
@@ -94,7 +96,7 @@ def evaluate(people: list[Person], models: Sequence[bytes]) -> Result:
     if not delays or not tally.watched:
         raise InputError("This test needs at least two people with records of two minutes or more.")
 
-    hours = tally.watched / _SAMPLES_AN_HOUR
+    hours = tally.watched / _SAMPLES_PER_HOUR
     figures = {
         "hours_followed": round(hours, 1),
         "lockouts": tally.lockouts,

@@ -11,7 +11,7 @@ import wfdb
 from heartlock.datasets.aami import WINDOW_SECONDS
 from heartlock.errors import InputError
 from heartlock.model import blob, inputs
-from heartlock.native.lab import WAVE_POINTS, Lab
+from heartlock.native.core_binding import WAVE_POINTS, CoreModel
 from heartlock.records import recording
 from heartlock.samples import RATE
 from heartlock.util.progress import tracked
@@ -54,11 +54,11 @@ def marked_records(folder: Path, lead: str) -> list[Path]:
 
 
 def score(records: list[Path], lead: str) -> dict[str, PointScore]:
-    lab = Lab(blob.pack(inputs.cutter((blob.CYCLE,), blob.Task.AUTHENTICATION)))
+    core_model = CoreModel(blob.pack(inputs.cutter((blob.CYCLE,), blob.Task.AUTHENTICATION)))
     marked: Counter[str] = Counter()
     errors: dict[str, list[float]] = defaultdict(list)
     for record in tracked(records, "Finding waves"):
-        waves = lab.waves(recording.read(record, recording.Selection(channel=lead)).samples)
+        waves = core_model.waves(recording.read(record, recording.Selection(channel=lead)).samples)
         seconds = (waves.times[:, None] + waves.rows) / RATE
         for point, time in _marks(record, lead):
             marked[point] += 1

@@ -13,7 +13,7 @@ from heartlock.evaluation.runs import Run
 from heartlock.link.messages import EpisodeKind, Monitor
 
 _RATE_INTERVALS = 8
-_SECONDS_A_MINUTE = 60
+_SECONDS_PER_MINUTE = 60
 _MILLISECONDS = 1000
 
 # The annotators' own rhythm labels that count as each kind.
@@ -68,7 +68,7 @@ def _from_beats(truth: Annotations, kind: EpisodeKind) -> Iterator[Span]:
         yield from (pair for pair in pairs if np.ptp(pair) * _MILLISECONDS >= limits.pause_ms)
     elif kind is not EpisodeKind.AF:
         for start, end in zip(times, times[_RATE_INTERVALS:], strict=False):
-            rate = _RATE_INTERVALS * _SECONDS_A_MINUTE / (end - start)
+            rate = _RATE_INTERVALS * _SECONDS_PER_MINUTE / (end - start)
             slow, fast = rate < limits.bradycardia_bpm, rate > limits.tachycardia_bpm
             if slow if kind is EpisodeKind.BRADYCARDIA else fast:
                 yield start, end

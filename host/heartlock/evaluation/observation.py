@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from heartlock.datasets.aami import Beats, Span
-from heartlock.devices.device import Device, of_type
+from heartlock.devices.client import ProtocolClient, of_type
 from heartlock.link import messages
 from heartlock.link.messages import BPM_ONE, EpisodeKind, QualityState
 from heartlock.samples import RATE, Samples
@@ -26,7 +26,7 @@ def seconds_by_quality(changes: list[messages.Quality], length: int) -> dict[Qua
     return {state: count / RATE for state, count in samples.items()}
 
 
-def observe(device: Device, samples: Samples) -> Observation:
+def observe(device: ProtocolClient, samples: Samples) -> Observation:
     """With the rhythm threshold at 0, so that the alarm can be scored at any threshold after."""
     events = list(device.run(messages.Monitor(rhythm_threshold=0), samples))
     beats = of_type(messages.Beat, events)

@@ -10,27 +10,27 @@ from heartlock.datasets.subjects import Subject
 from heartlock.errors import InputError
 from heartlock.evaluation.auth_result import Result, TrialTable
 from heartlock.evaluation.error_rates import Scores
-from heartlock.evaluation.shares import percent
+from heartlock.evaluation.percentages import percent
 from heartlock.evaluation.verification import run_trials
 from heartlock.link.messages import COSINE_ONE
-from heartlock.native.lab import Lab, Rows
+from heartlock.native.core_binding import CoreModel, Rows
 from heartlock.util.progress import tracked
 
 _SEGMENTS_PER_PERSON = 100
 _ATTEMPTS = (1, 2, 3)
 
 
-def _scored(lab: Lab, everyone: Iterable[Subject], beats: int | None) -> Result:
-    trials = run_trials(lab, everyone, beats)
+def _scored(core_model: CoreModel, everyone: Iterable[Subject], beats: int | None) -> Result:
+    trials = run_trials(core_model, everyone, beats)
     counts = [max(len(probe.groups), 1) for probe in trials.probes]
     table = TrialTable(
         trials.names,
         np.repeat([probe.record for probe in trials.probes], counts).tolist(),
         trials.scores(),
-        np.repeat([trials.accepted(lab, probe) for probe in trials.probes], counts, axis=0),
-        lab.model.threshold / COSINE_ONE,
+        np.repeat([trials.accepted(core_model, probe) for probe in trials.probes], counts, axis=0),
+        core_model.model.threshold / COSINE_ONE,
     )
-    alone, shared = trials.verdicts(lab), trials.full_device(lab)
+    alone, shared = trials.verdicts(core_model), trials.full_device(core_model)
     figures = table.figures() | {
         "false_accepts": percent(alone.false_accepts),
         "false_rejects": percent(alone.false_rejects),
@@ -40,31 +40,33 @@ def _scored(lab: Lab, everyone: Iterable[Subject], beats: int | None) -> Result:
         "no_verdict_probes": percent(
             np.mean([len(each.groups) == 0 for each in trials.probes]).item()
         ),
-        "beats_in_a_probe": beats or lab.model.verify_beats,
+        "beats_in_a_probe": beats or core_model.model.verify_beats,
         "beats_to_a_verdict": None if alone.mean_beats is None else round(alone.mean_beats, 1),
     }
     return Result(len(trials.names), figures, table)
 
 
-def other_records(lab: Lab, everyone: list[Subject], beats: int | None) -> Result:
-    return _scored(lab, tracked(everyone, "Enrolling and probing"), beats)
+def other_records(core_model: CoreModel, everyone: list[Subject], beats: int | None) -> Result:
+    return _scored(core_model, tracked(everyone, "Enrolling and probing"), beats)
 
 
-def within_record(lab: Lab, people: list[Person], beats: int) -> Result:
+def within_record(core_model: CoreModel, people: list[Person], beats: int) -> Result:
     """One recording enrols and gives three probes, as in Yin et al. and Cherupally et al."""
-    group = lab.model.decision.group
+    group = core_model.model.decision.group
     beats = -(-beats // group) * group
     each = tracked(people, "Enrolling and probing within each recording")
-    return _scored(lab, (subjects.within_record(person, lab, beats) for person in each), beats)
+    return _scored(
+        core_model, (subjects.within_record(person, core_model, beats) for person in each), beats
+    )
 
 
-def _segments(lab: Lab, person: Person) -> tuple[list[str], Rows]:
-    found = [lab.probes(samples, _SEGMENTS_PER_PERSON + 1) for samples in person.read()]
+def _segments(core_model: CoreModel, person: Person) -> tuple[list[str], Rows]:
+    found = [core_model.probes(samples, _SEGMENTS_PER_PERSON + 1) for samples in person.read()]
     names = np.repeat([record.stem for record in person.records], [len(rows) for rows in found])
     return names.tolist(), np.concatenate(found)
 
 
-def random_segments(lab: Lab, people: list[Person]) -> Result:
+def random_segments(core_model: CoreModel, people: list[Person]) -> Result:
     """As Wang et al. test: one segment registers, and up to 100 others of any record probe.
 
     Accuracy weighs wearers and strangers alike, and both get every attempt.
@@ -73,7 +75,7 @@ def random_segments(lab: Lab, people: list[Person]) -> Result:
     names: list[str] = []
     records, owners, templates, probes = [], [], [], []
     for person in tracked(people, "Cutting segments"):
-        labels, rows = _segments(lab, person)
+        labels, rows = _segments(core_model, person)
         if len(rows) > 1:
             first, *others = random.permutation(len(rows))[: _SEGMENTS_PER_PERSON + 1]
             templates.append(rows[first])
@@ -84,10 +86,10 @@ def random_segments(lab: Lab, people: list[Person]) -> Result:
     if len(names) <= 1:
         raise InputError("Fewer than two people have two readable segments.")
 
-    integers = lab.scores(np.array(probes), np.array(templates))
-    accepted = integers >= lab.model.threshold
+    integers = core_model.scores(np.array(probes), np.array(templates))
+    accepted = integers >= core_model.model.threshold
     scores = Scores(np.array(owners), integers / COSINE_ONE)
-    table = TrialTable(names, records, scores, accepted, lab.model.threshold / COSINE_ONE)
+    table = TrialTable(names, records, scores, accepted, core_model.model.threshold / COSINE_ONE)
     chances = np.array(
         [accepted[scores.owners == owner].mean(axis=0) for owner in range(len(names))]
     )

@@ -6,9 +6,9 @@ from pathlib import Path
 
 from heartlock.datasets import aami, annotations, splits
 from heartlock.datasets.annotations import Annotations
-from heartlock.devices.device import Device
+from heartlock.devices.client import ProtocolClient
 from heartlock.errors import InputError
-from heartlock.evaluation import ec57, peers
+from heartlock.evaluation import ec57, reference_detectors
 from heartlock.evaluation.observation import Observation, observe
 from heartlock.records import recording, wfdb_files
 from heartlock.util.progress import tracked
@@ -67,14 +67,20 @@ def subsets(runs: Sequence[Run]) -> Iterator[tuple[str, list[Run]]]:
 
 
 def play(
-    device: Device, records: Sequence[Path], channel: str | None, *, with_peers: bool = False
+    device: ProtocolClient,
+    records: Sequence[Path],
+    channel: str | None,
+    *,
+    with_peers: bool = False,
 ) -> list[Run]:
     runs = []
     for record in tracked(records, f"Playing {len(records)} records"):
         signal = wfdb_files.read(record, channel)
         ecg = recording.prepare(str(record), signal, recording.Selection())
         others = {
-            peer: peers.detect(peer, signal, ecg.source_rate) for peer in peers.PEERS if with_peers
+            peer: reference_detectors.detect(peer, signal, ecg.source_rate)
+            for peer in reference_detectors.PEERS
+            if with_peers
         }
         runs.append(
             Run(record.name, annotations.read(record), observe(device, ecg.samples), others)

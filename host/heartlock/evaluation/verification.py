@@ -10,7 +10,7 @@ from heartlock.datasets.subjects import PROBES_PER_RECORD, Subject
 from heartlock.evaluation.error_rates import Scores
 from heartlock.link.messages import COSINE_ONE, Outcome
 from heartlock.model.blob import USERS_MAX
-from heartlock.native.lab import Lab, Rows
+from heartlock.native.core_binding import CoreModel, Rows
 
 _HOUSEHOLDS_PER_PROBE = 25
 
@@ -59,17 +59,19 @@ class Trials:
         owners = np.repeat([probe.owner for probe in self.probes], [len(each) for each in rows])
         return Scores(owners, np.concatenate(rows))
 
-    def accepted(self, lab: Lab, probe: Probe) -> NDArray[np.bool_]:
+    def accepted(self, core_model: CoreModel, probe: Probe) -> NDArray[np.bool_]:
         """The verdict on the whole record, with each person in turn as the only user."""
-        outcomes = lab.decide(probe.step_beats, probe.steps.T, 1)[:, 0]
+        outcomes = core_model.decide(probe.step_beats, probe.steps.T, 1)[:, 0]
         return np.asarray(self.is_enrolled & (outcomes == Outcome.ACCEPTED))
 
-    def verdicts(self, lab: Lab, users: int = 1) -> Verdicts:
+    def verdicts(self, core_model: CoreModel, users: int = 1) -> Verdicts:
         """Strangers face random sets of `users` people. A wearer must match their own template."""
         random = np.random.default_rng(0)
         wearers, strangers, beats = [], [], []
         for probe in self.probes:
-            ((outcome, taken),) = lab.decide(probe.step_beats, probe.steps.T[[probe.owner]], users)
+            ((outcome, taken),) = core_model.decide(
+                probe.step_beats, probe.steps.T[[probe.owner]], users
+            )
             is_enrolled = self.is_enrolled[probe.owner]
             wearers.append(is_enrolled and outcome == Outcome.ACCEPTED)
             beats += [taken] if is_enrolled and outcome != Outcome.UNDECIDED else []
@@ -83,31 +85,42 @@ class Trials:
             if households.size:
                 best = probe.steps.T[households].max(axis=1)
                 strangers += list(
-                    lab.decide(probe.step_beats, best, users)[:, 0] == Outcome.ACCEPTED
+                    core_model.decide(probe.step_beats, best, users)[:, 0] == Outcome.ACCEPTED
                 )
         mean_beats = float(np.mean(beats)) if beats else None
         return Verdicts(float(np.mean(strangers)), 1 - float(np.mean(wearers)), mean_beats)
 
-    def full_device(self, lab: Lab) -> Verdicts | None:
-        return self.verdicts(lab, USERS_MAX) if self.is_enrolled.sum() > USERS_MAX else None
+    def full_device(self, core_model: CoreModel) -> Verdicts | None:
+        return self.verdicts(core_model, USERS_MAX) if self.is_enrolled.sum() > USERS_MAX else None
 
 
-def run_trials(lab: Lab, subjects: Iterable[Subject], beats: int | None = None) -> Trials:
+def run_trials(
+    core_model: CoreModel, subjects: Iterable[Subject], beats: int | None = None
+) -> Trials:
     """`beats` are those in a group, if not as many as in the model's decision."""
     names, templates, features = [], [], []
     for owner, subject in enumerate(subjects):
         names.append(subject.name)
-        templates.append(lab.template(subject.enrolment))
+        templates.append(core_model.template(subject.enrolment))
         features += [
-            (owner, record, lab.probes(samples, PROBES_PER_RECORD, beats), lab.steps(samples))
+            (
+                owner,
+                record,
+                core_model.probes(samples, PROBES_PER_RECORD, beats),
+                core_model.steps(samples),
+            )
             for record, samples in subject.probes.items()
         ]
     is_enrolled = np.array([len(template) > 0 for template in templates])
-    gallery = np.zeros((len(names), len(lab.model.output)), np.int16)
+    gallery = np.zeros((len(names), len(core_model.model.output)), np.int16)
     gallery[is_enrolled] = np.concatenate(templates)
     probes = [
         Probe(
-            owner, record, lab.scores(groups, gallery), steps.beats, lab.scores(steps.rows, gallery)
+            owner,
+            record,
+            core_model.scores(groups, gallery),
+            steps.beats,
+            core_model.scores(steps.rows, gallery),
         )
         for owner, record, groups, steps in features
     ]

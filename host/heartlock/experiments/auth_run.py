@@ -13,8 +13,8 @@ from heartlock.evaluation import continuous, protocols
 from heartlock.evaluation.auth_result import Result
 from heartlock.model import blob, recipe
 from heartlock.model.auth_recipes import Wristband
-from heartlock.native import folder
-from heartlock.native.lab import Lab
+from heartlock.native import model_folders
+from heartlock.native.core_binding import CoreModel
 from heartlock.records.recording import Selection
 from heartlock.util.progress import tracked
 
@@ -53,7 +53,7 @@ class AuthRun:
 
     @property
     def model_name(self) -> str:
-        return self._wristband.name if self._wristband else self._lab.model.name
+        return self._wristband.name if self._wristband else self._core_model.model.name
 
     @property
     def notes(self) -> list[str]:
@@ -65,8 +65,8 @@ class AuthRun:
     def card_folder(self) -> Path:
         if self.model is None:
             raise InputError("--card needs --model, to say whose card it is.")
-        card = folder.find(self.model, folder.CARD_FILE)
-        if card.name != folder.CARD_FILE:
+        card = model_folders.find(self.model, model_folders.CARD_FILE)
+        if card.name != model_folders.CARD_FILE:
             raise InputError("--card needs --model to name the model's folder.")
         return card.parent
 
@@ -103,22 +103,30 @@ class AuthRun:
 
     @cached_property
     def _wristband(self) -> Wristband | None:
-        path = folder.look_for(self.model, folder.RECIPE_FILE) if self.model else None
-        if path is None or path.suffix != ".toml" or path.with_name(folder.BLOB_FILE).exists():
+        path = model_folders.look_for(self.model, model_folders.RECIPE_FILE) if self.model else None
+        if (
+            path is None
+            or path.suffix != ".toml"
+            or path.with_name(model_folders.BLOB_FILE).exists()
+        ):
             return None
         plan = recipe.read(path)
         return plan if isinstance(plan, Wristband) else None
 
     @cached_property
     def _blob(self) -> bytes:
-        data = folder.load(self.model) if self.model else folder.built_in(blob.Task.AUTHENTICATION)
+        data = (
+            model_folders.load(self.model)
+            if self.model
+            else model_folders.built_in(blob.Task.AUTHENTICATION)
+        )
         if blob.unpack(data).task is not blob.Task.AUTHENTICATION:
             raise InputError(f"{self.model} is not a model for authentication.")
         return data
 
     @cached_property
-    def _lab(self) -> Lab:
-        return Lab(self._blob)
+    def _core_model(self) -> CoreModel:
+        return CoreModel(self._blob)
 
     def _subjects(self) -> list[Subject]:
         people = tracked(self._chosen, "Reading")
@@ -133,7 +141,7 @@ class AuthRun:
 
     def _other_records(self) -> Result:
         if self._wristband is None:
-            return protocols.other_records(self._lab, self._subjects(), self.beats)
+            return protocols.other_records(self._core_model, self._subjects(), self.beats)
         if not self.data:
             raise InputError(f"{self.model} needs intruders to learn from. Name them with --data.")
 
@@ -156,7 +164,7 @@ class AuthRun:
         if self.protocol == "continuous":
             return continuous.evaluate(self._chosen, [self._blob])
         if self.protocol == "contrastive":
-            return protocols.random_segments(self._lab, self._chosen)
-        model = self._lab.model
+            return protocols.random_segments(self._core_model, self._chosen)
+        model = self._core_model.model
         usual = model.verify_beats if model.name == self.protocol else _PAPER_BEATS[self.protocol]
-        return protocols.within_record(self._lab, self._chosen, self.beats or usual)
+        return protocols.within_record(self._core_model, self._chosen, self.beats or usual)

@@ -10,14 +10,14 @@ from heartlock.datasets.subjects import PROBES_PER_RECORD, Subject
 from heartlock.errors import InputError
 from heartlock.evaluation.auth_result import Result, TrialTable
 from heartlock.evaluation.error_rates import Scores
-from heartlock.evaluation.shares import percent
+from heartlock.evaluation.percentages import percent
 from heartlock.model.auth_recipes import Wristband
-from heartlock.native.lab import ENROL_BEATS, ENROL_BEATS_MIN
+from heartlock.native.core_binding import ENROL_BEATS, ENROL_BEATS_MIN
 from heartlock.quantization import card
 from heartlock.training.run import seeded
 from heartlock.training.wristband import classifiers
 from heartlock.training.wristband.classifiers import THRESHOLD, Example
-from heartlock.training.wristband.features import Beats, Cutter
+from heartlock.training.wristband.features import Beats, BeatSegmenter
 from heartlock.util.progress import tracked
 
 _PROBE_BEATS = 4
@@ -47,7 +47,7 @@ def _intruders(sources: Sources, count: int, random: np.random.Generator) -> lis
 
 def other_records(recipe: Wristband, everyone: list[Subject], sources: Sources) -> Result:
     """Our protocol. Each classifier learns from one enrolment and from training-side people."""
-    random, cut = seeded(recipe.seed), Cutter()
+    random, cut = seeded(recipe.seed), BeatSegmenter()
     classifier = classifiers.build(recipe, random)
     intruders = [
         classifier.describe(group)
@@ -89,7 +89,7 @@ def other_records(recipe: Wristband, everyone: list[Subject], sources: Sources) 
 
 def paper_test(recipe: Wristband, people: list[Person]) -> Result:
     """Whole records. The three people with most are the users, and learn from 75 % of them."""
-    random, cut = seeded(recipe.seed), Cutter()
+    random, cut = seeded(recipe.seed), BeatSegmenter()
     classifier = classifiers.build(recipe, random)
     examples: list[list[Example]] = []
     for person in tracked(people, "Cutting beats"):

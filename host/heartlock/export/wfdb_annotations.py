@@ -9,10 +9,10 @@ from pathlib import Path
 
 from heartlock.errors import InputError
 from heartlock.events import Beat, Episode, Quality
-from heartlock.export import export
-from heartlock.export.export import FIRST_NOTE_SAMPLE, NOTE_SYMBOL, Mark
-from heartlock.export.findings import Findings
-from heartlock.util import files
+from heartlock.export import signal_files
+from heartlock.export.signal_files import FIRST_NOTE_SAMPLE, NOTE_SYMBOL, Mark
+from heartlock.export.stream_result import StreamResult
+from heartlock.util import atomic_write
 
 # A note at sample 0, and so part of the file's heading.
 _SIGNATURE = "Made by Heartlock, not by a person"
@@ -43,31 +43,31 @@ def check_name(path: Path) -> None:
 
 
 def is_ours(path: Path) -> bool:
-    return files.is_marked(path, _SIGNATURE, _SIGNATURE_WITHIN)
+    return atomic_write.is_marked(path, _SIGNATURE, _SIGNATURE_WITHIN)
 
 
-def write(path: Path, findings: Findings) -> list[Path]:
-    ecg = findings.ecg
+def write(path: Path, result: StreamResult) -> list[Path]:
+    ecg = result.ecg
     first = round(ecg.start * ecg.source_rate)
     last = first + max(math.floor(ecg.duration * ecg.source_rate) - 1, 0)
 
     def in_source(time: float) -> int:
         return min(max(round(time * ecg.source_rate), first), last)
 
-    episodes = findings.all(Episode)
+    episodes = result.all(Episode)
     marks = [Mark(0, NOTE_SYMBOL, _SIGNATURE)]
     for time, rhythm in _rhythm_changes(episodes, ecg.start):
         marks.append(Mark(in_source(time), _RHYTHM_SYMBOL, rhythm))
-    for change in findings.all(Quality):
+    for change in result.all(Quality):
         subtype = _QUALITY_SUBTYPES[change.state]
         marks.append(Mark(in_source(change.time), _QUALITY_SYMBOL, change.state, subtype))
     for episode in episodes:
         start = max(in_source(episode.start), FIRST_NOTE_SAMPLE)
         marks.append(Mark(start, NOTE_SYMBOL, episode.kind))
         marks.append(Mark(in_source(episode.end), NOTE_SYMBOL, f"end of {episode.kind}"))
-    marks += [Mark(in_source(beat.time), beat.label) for beat in findings.all(Beat)]
-    with files.drafts_for(path) as drafts:
-        export.write_marks(drafts / path.name, marks, ecg.source_rate)
+    marks += [Mark(in_source(beat.time), beat.label) for beat in result.all(Beat)]
+    with atomic_write.drafts_for(path) as drafts:
+        signal_files.write_marks(drafts / path.name, marks, ecg.source_rate)
     return [path]
 
 

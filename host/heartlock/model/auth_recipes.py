@@ -17,13 +17,13 @@ from heartlock.model.recipe_parts import (
     Share,
     Table,
 )
-from heartlock.model.sparse import BLOCKS_A_ROW_MAX
+from heartlock.model.sparse import BLOCKS_PER_ROW_MAX
 
 Beats = Annotated[int, Meta(gt=0, le=30)]
 Rate = Annotated[float, Meta(gt=0, lt=1)]
 People = Annotated[int, Meta(gt=1)]
 FilterName = Literal["noise", "peak", "qrs", "band_5_40", "band_1_40", "band_5_50", "low_pass"]
-Blocks = Annotated[int, Meta(gt=0, le=BLOCKS_A_ROW_MAX)]
+Blocks = Annotated[int, Meta(gt=0, le=BLOCKS_PER_ROW_MAX)]
 Width = Annotated[int, Meta(gt=0, multiple_of=BLOCK_SIDE)]
 
 PAPER_BEAT = Segment(Filter.NOISE, Anchor.R, -60, 160)

@@ -11,7 +11,7 @@ from heartlock.model.network import Floats
 
 # The runtime's limits.
 _ROW_SPARSE_INPUTS_MAX = 256
-BLOCKS_A_ROW_MAX = 32
+BLOCKS_PER_ROW_MAX = 32
 
 
 def _blocks_in_use(weights: Floats) -> NDArray[np.bool_]:
@@ -32,7 +32,7 @@ def has_blocks(weights: Floats) -> bool:
     in_use = _blocks_in_use(weights)
     most = in_use.sum(axis=1).max()
     is_solid = np.count_nonzero(weights) > in_use.sum() * BLOCK_SIDE**2 / 2
-    return bool(most < in_use.shape[1] and most <= BLOCKS_A_ROW_MAX and is_solid)
+    return bool(most < in_use.shape[1] and most <= BLOCKS_PER_ROW_MAX and is_solid)
 
 
 def _input_columns(layer: Layer) -> Integers:

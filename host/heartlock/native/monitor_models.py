@@ -5,7 +5,7 @@ import numpy as np
 from heartlock.model import blob, quantize
 from heartlock.model.network import Branch, Dense
 from heartlock.model.recipe import MonitorRecipe
-from heartlock.native.lab import Lab, Rows
+from heartlock.native.core_binding import CoreModel, Rows
 
 STARTER_NAME = "starter"
 
@@ -24,11 +24,11 @@ def pack(recipe: MonitorRecipe, branches: list[Branch], inputs: Rows, name: str 
     return blob.pack(blob.Model(name or recipe.name, *layout, recipe.task, threshold))
 
 
-def quantized(recipe: MonitorRecipe, branches: list[Branch], inputs: Rows) -> Lab:
-    return Lab(pack(recipe, branches, inputs))
+def quantized(recipe: MonitorRecipe, branches: list[Branch], inputs: Rows) -> CoreModel:
+    return CoreModel(pack(recipe, branches, inputs))
 
 
-def starter(recipe: MonitorRecipe) -> Lab:
+def starter(recipe: MonitorRecipe) -> CoreModel:
     """An untrained model, to collect inputs with. As a detector it is a plain threshold."""
     length = recipe.segment.length
     weights = np.zeros((blob.OUTPUT_COUNTS[recipe.task], length))
@@ -36,4 +36,4 @@ def starter(recipe: MonitorRecipe) -> Lab:
     bias = np.full(len(weights), -1.0)
     bias[0] = recipe.threshold - np.log2(_STARTER_THRESHOLD)
     branches = [Branch(length, (Dense(weights, bias, "linear"),))]
-    return Lab(pack(recipe, branches, np.ones((1, length), np.int16), STARTER_NAME))
+    return CoreModel(pack(recipe, branches, np.ones((1, length), np.int16), STARTER_NAME))

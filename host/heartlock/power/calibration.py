@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 RANGES = 5
 
-_VOLTS_A_COUNT = 1.8 / 163_840
-_COUNTS_A_READING = 4
+_VOLTS_PER_COUNT = 1.8 / 163_840
+_COUNTS_PER_READING = 4
 _MICRO = 1e6
 
 # They also stand in for a value that is NaN or zero, as in Nordic's app.
@@ -46,6 +46,6 @@ class Calibration:
         self, readings: NDArray[np.integer], ranges: NDArray[np.integer], volts: float
     ) -> NDArray[np.float64]:
         of = {name: values[ranges] for name, values in self.constants.items()}
-        plain = (_COUNTS_A_READING * readings - of["O"]) * _VOLTS_A_COUNT / of["R"]
+        plain = (_COUNTS_PER_READING * readings - of["O"]) * _VOLTS_PER_COUNT / of["R"]
         amps = of["UG"] * (plain * (of["GS"] * plain + of["GI"]) + of["S"] * volts + of["I"])
         return np.asarray(amps * _MICRO, np.float64)

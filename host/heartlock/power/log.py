@@ -9,7 +9,7 @@ from heartlock.errors import InputError
 from heartlock.power import csv_files, plot, ppk2_files
 from heartlock.power.totals import Totals
 from heartlock.power.trace import Block, Origin, Sink
-from heartlock.util import pictures
+from heartlock.util import plot_formats
 
 _READERS = {".csv": csv_files.reader, ".ppk2": ppk2_files.reader}
 _WRITERS = {".csv": csv_files.writer, ".ppk2": ppk2_files.writer}
@@ -22,7 +22,7 @@ def check_outputs(files: Sequence[Path], picture: Path | None) -> None:
             raise InputError(f"Cannot write {path}. --out takes a .csv or a .ppk2 file.")
         if path.exists() or files.count(path) > 1:
             raise InputError(f"{path} exists already. Choose another name for --out.")
-    pictures.check_name(picture)
+    plot_formats.check_name(picture)
 
 
 def read(path: Path) -> AbstractContextManager[tuple[Origin, Iterator[Block]]]:

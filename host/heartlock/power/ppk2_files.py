@@ -19,7 +19,7 @@ _VERSION = 2
 _SESSION, _METADATA, _MINIMAP = "session.raw", "metadata.json", "minimap.raw"
 _METADATA_BYTES_MAX = 1 << 20
 _SAMPLE = np.dtype([("microamps", "<f4"), ("logic", ">u2")])
-_SAMPLES_A_READ = 100_000
+_SAMPLES_PER_READ = 100_000
 _MINIMAP_FLOOR_NANOAMPS = 200
 
 # Two bits a channel: 01 for low and 10 for high.
@@ -85,7 +85,7 @@ def writer(path: Path, origin: Origin) -> Iterator[Sink]:
 
 
 def _blocks(session: IO[bytes]) -> Iterator[Block]:
-    while data := session.read(_SAMPLES_A_READ * _SAMPLE.itemsize):
+    while data := session.read(_SAMPLES_PER_READ * _SAMPLE.itemsize):
         samples = np.frombuffer(data, _SAMPLE, len(data) // _SAMPLE.itemsize)
         is_high = samples["logic"][:, None] >> 2 * _PINS & 0b11 == _HIGH
         logic = np.packbits(is_high, axis=1, bitorder="little")[:, 0]

@@ -11,8 +11,8 @@ from heartlock.datasets.credits import CREDITS
 from heartlock.errors import InputError
 from heartlock.evaluation.auth_result import Result
 from heartlock.link.messages import COSINE_ONE
-from heartlock.native import folder
-from heartlock.native.lab import Lab
+from heartlock.native import model_folders
+from heartlock.native.core_binding import CoreModel
 from heartlock.quantization.findings import Findings, percent
 
 _TESTS_HEADING = "## Test results"
@@ -78,11 +78,11 @@ def _named(database: str) -> str:
 
 
 def _held_aside(findings: Findings) -> list[str]:
-    lab = Lab(findings.data)
-    model = lab.model
+    core_model = CoreModel(findings.data)
+    model = core_model.model
     rows = []
     for database, result in findings.held_aside.items():
-        trials, verdicts = result.trials, result.trials.verdicts(lab)
+        trials, verdicts = result.trials, result.trials.verdicts(core_model)
         equal_error = trials.scores().curve().equal_error_rate
         rates = (equal_error, verdicts.false_accepts, verdicts.false_rejects)
         rows.append([_named(database), len(trials.names), *map(percent, rates)])
@@ -120,14 +120,14 @@ def render(origin: Origin, findings: Findings | None) -> str:
 
 def write(out: Path, origin: Origin, findings: Findings | None) -> Path:
     """Test results are of the weights that were there before, so they go."""
-    (out / folder.EVALUATION_FILE).unlink(missing_ok=True)
-    path = out / folder.CARD_FILE
+    (out / model_folders.EVALUATION_FILE).unlink(missing_ok=True)
+    path = out / model_folders.CARD_FILE
     path.write_text(render(origin, findings), encoding="utf-8", newline="\n")
     return path
 
 
 def read_tests(model_folder: Path) -> list[Test]:
-    path = model_folder / folder.EVALUATION_FILE
+    path = model_folder / model_folders.EVALUATION_FILE
     try:
         return msgspec.json.decode(path.read_bytes(), type=list[Test]) if path.exists() else []
     except msgspec.DecodeError as error:
@@ -137,14 +137,14 @@ def read_tests(model_folder: Path) -> list[Test]:
 def add_test(model_folder: Path, test: Test) -> None:
     """It replaces an earlier run of the same test."""
     tests = list({each.name: each for each in [*read_tests(model_folder), test]}.values())
-    path = model_folder / folder.CARD_FILE
+    path = model_folder / model_folders.CARD_FILE
     body = path.read_text(encoding="utf-8").partition(_TESTS_HEADING)[0].rstrip()
     note = (
         "From `host evaluate auth --card`. Rates are per cent, with a 95 % interval over people. "
-        f"`{folder.EVALUATION_FILE}` has every figure."
+        f"`{model_folders.EVALUATION_FILE}` has every figure."
     )
     heading = ["Test", "People", "Equal error", "False accepts", "False rejects", "Also"]
     text = "\n\n".join([body, _TESTS_HEADING, note, table(heading, [each.row() for each in tests])])
     stored = msgspec.json.format(msgspec.json.encode(tests), indent=2)
-    (model_folder / folder.EVALUATION_FILE).write_bytes(stored + b"\n")
+    (model_folder / model_folders.EVALUATION_FILE).write_bytes(stored + b"\n")
     path.write_text(text + "\n", encoding="utf-8", newline="\n")

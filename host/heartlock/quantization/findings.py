@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from heartlock.model import blob
-from heartlock.quantization.finish_authentication import HeldAside
+from heartlock.quantization.auth_calibration import HeldAside
 
 # With fewer pairs of people than this, a false-accept rate of 1 % is a guess.
 _PAIRS_MIN = 300

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from heartlock.benchmark import bench
+from heartlock.benchmark import firmware_costs
 from heartlock.datasets import segments
 from heartlock.datasets.aami import CLASSES
 from heartlock.datasets.people import Sources
@@ -20,8 +20,8 @@ from heartlock.model.layers import BYTE_BITS, Kind, Layer
 from heartlock.model.litert.graph import Graph
 from heartlock.model.litert.translate import Translation, translate
 from heartlock.native import builds
-from heartlock.native.lab import Lab, Rows
-from heartlock.quantization import card, finish_authentication
+from heartlock.native.core_binding import CoreModel, Rows
+from heartlock.quantization import auth_calibration, card
 from heartlock.quantization.findings import Classes, Findings
 from heartlock.records import recording
 
@@ -96,7 +96,7 @@ class _Conversion:
         self._translation = translate(self._int8, length, request.one, arena)
         self.model = _model(request, self._translation, arena)
         try:
-            Lab(blob.pack(self.model))
+            CoreModel(blob.pack(self.model))
         except InputError as error:
             if "damaged" not in str(error):
                 raise
@@ -109,7 +109,7 @@ class _Conversion:
         plain = blob.Model("bytes", self._request.inputs, translation.layers, translation.output)
         if plain.inputs[0].form is blob.Form.FEATURES:  # only its length matters here
             plain = replace(plain, inputs=(replace(plain.inputs[0], form=blob.Form.MILLIVOLTS),))
-        ours = Lab(blob.pack(plain)).run(rows) + translation.last.zero
+        ours = CoreModel(blob.pack(plain)).run(rows) + translation.last.zero
         if not np.array_equal(ours, self._int8.run(rows / self._request.one, translation.last)):
             raise InputError(
                 f"The device would not give LiteRT's outputs for {self._request.file}."
@@ -149,18 +149,20 @@ def _model(request: Request, translation: Translation, arena: Arena) -> blob.Mod
 def _for_authentication(request: Request, sources: Sources) -> tuple[Findings, Counter[str]]:
     conversion = _Conversion(request)
     people = sources.everyone()
-    panel = finish_authentication.Panel(
+    calibration_set = auth_calibration.CalibrationSet(
         people, replace(conversion.model, layers=(), output=range(1))
     )
-    rows = panel.calibration()
+    rows = calibration_set.calibration()
     conversion.calibrate(rows)
     conversion.check_exact(rows)
     in_floats = conversion.in_floats if conversion.has_floats else None
-    data, held_aside = finish_authentication.finish(
-        conversion.model, Decision(request.beats), panel, in_floats
+    data, held_aside = auth_calibration.finish(
+        conversion.model, Decision(request.beats), calibration_set, in_floats
     )
-    agreement = network.agreement(in_floats(rows), Lab(data).run(rows)) if in_floats else None
-    findings = Findings(data, agreement, panel.instructions(data), held_aside, None, len(rows))
+    agreement = network.agreement(in_floats(rows), CoreModel(data).run(rows)) if in_floats else None
+    findings = Findings(
+        data, agreement, calibration_set.instructions(data), held_aside, None, len(rows)
+    )
     return findings, Counter(person.database for person in people if person.is_held_aside)
 
 
@@ -178,7 +180,7 @@ def _for_beats(request: Request, sources: Sources) -> tuple[Findings, Counter[st
         known = beats.label != ""
         return float(np.mean(found[known] == beats.label[known])) if known.any() else None
 
-    outputs = Lab(data).run(beats.inputs)
+    outputs = CoreModel(data).run(beats.inputs)
     ours = np.array(list(CLASSES))[outputs.argmax(axis=1)]
     classes, agreement = Classes(None, None, accuracy(ours)), None
     if conversion.has_floats:
@@ -189,7 +191,11 @@ def _for_beats(request: Request, sources: Sources) -> tuple[Findings, Counter[st
             floats, outputs[:, [CLASSES.index(c) for c in request.classes]]
         )
     sample = recording.read(None, recording.Selection(duration=_COSTING_SECONDS)).samples
-    instructions = bench.measure(builds.image(), [data], sample).total(bench.MONITOR).instructions
+    instructions = (
+        firmware_costs.measure(builds.image(), [data], sample)
+        .total(firmware_costs.MONITOR)
+        .instructions
+    )
     findings = Findings(data, agreement, instructions, {}, classes, len(beats.inputs))
     return findings, Counter(person.database for person in people for _ in person.records)
 

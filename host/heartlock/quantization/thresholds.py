@@ -10,16 +10,16 @@ from heartlock.evaluation.verification import Trials
 from heartlock.link.messages import COSINE_ONE, Outcome
 from heartlock.model import blob
 from heartlock.model.auth_recipes import Decision
-from heartlock.native.lab import Lab
+from heartlock.native.core_binding import CoreModel
 
 _CANDIDATES = range(-COSINE_ONE, COSINE_ONE + 2 * COSINE_ONE // 1000)  # a cosine is good to 0.1 %
 
 
-def _false_accept_rate(lab: Lab, trials: Trials) -> float:
+def _false_accept_rate(core_model: CoreModel, trials: Trials) -> float:
     """Over whole decisions. Those with no verdict are left out, or they would flatter it."""
     outcomes = np.concatenate(
         [
-            lab.decide(probe.step_beats, probe.steps.T[trials.strangers(probe)], 1)[:, 0]
+            core_model.decide(probe.step_beats, probe.steps.T[trials.strangers(probe)], 1)[:, 0]
             for probe in trials.probes
         ]
     )
@@ -42,7 +42,7 @@ def calibrated(model: blob.Model, groups: Collection[Trials], decision: Decision
     def lowest_for(trials: Trials, rate: float) -> int:
         def is_enough(threshold: int) -> bool:
             judge = replace(model, layers=(), threshold=threshold)
-            return _false_accept_rate(Lab(blob.pack(judge)), trials) <= rate
+            return _false_accept_rate(CoreModel(blob.pack(judge)), trials) <= rate
 
         return _CANDIDATES.start + bisect_left(_CANDIDATES, True, key=is_enough)
 

@@ -25,7 +25,7 @@ _VALUE_MAX = 1e30
 # Interference that overdrives a converter lies at a rail for much of the time, and leaves it
 # more often than any heart has waves.
 _RAIL_SHARE = 1 / 3
-_RAIL_VISITS_A_SECOND = 15
+_RAIL_VISITS_PER_SECOND = 15
 _RAIL_SECONDS_MIN = 2
 
 
@@ -41,7 +41,7 @@ def _is_clipped_interference(known: Values, rate: float) -> bool:
     seconds = len(known) / rate
     at_rail = (known == known.min()) | (known == known.max())
     visits = np.count_nonzero(at_rail[1:] & ~at_rail[:-1])
-    is_often = visits > _RAIL_VISITS_A_SECOND * seconds
+    is_often = visits > _RAIL_VISITS_PER_SECOND * seconds
     return bool(seconds >= _RAIL_SECONDS_MIN and is_often and at_rail.mean() > _RAIL_SHARE)
 
 

@@ -28,7 +28,7 @@ _RECURRENCE_SECONDS = 2
 _RECURRENCES_MIN = 4
 # Uneven stamps may stray from their average by this share of the whole time.
 _WANDER_SHARE = 0.03
-_STRETCHES_A_PIECE = 64
+_STRETCHES_PER_PIECE = 64
 
 _GAP_SECONDS_MAX = SECONDS_IN["days"]
 _RATE_DECIMALS = 3
@@ -207,7 +207,7 @@ class _Tally:
             steps = elapsed / rows
             self.shortest_step = min(self.shortest_step, steps.min())
             self.longest_step = max(self.longest_step, steps.max())
-            starts = np.arange(0, len(rows), len(rows) // _STRETCHES_A_PIECE + 1)
+            starts = np.arange(0, len(rows), len(rows) // _STRETCHES_PER_PIECE + 1)
             self.rows = np.append(self.rows, np.add.reduceat(rows, starts))
             self.elapsed = np.append(self.elapsed, np.add.reduceat(elapsed, starts))
 

@@ -19,7 +19,7 @@ _MENTION = re.compile(r"(?<![a-z])polar(?![a-z])")
 _HEART_RATE_TOLERANCE = 0.12
 _CHECKED_SECONDS = 60
 _BEATS_MIN = 4
-_SECONDS_A_MINUTE = 60
+_SECONDS_PER_MINUTE = 60
 
 # A beat is never this tall in millivolts, nor less in microvolts.
 _SPAN_BETWEEN_UNITS = 30
@@ -44,7 +44,7 @@ def _heart_rate(signal: Signal, rate: float) -> float | None:
         return None
     if len(beats) < _BEATS_MIN:
         return None
-    return float(_SECONDS_A_MINUTE * rate / np.median(np.diff(beats)))
+    return float(_SECONDS_PER_MINUTE * rate / np.median(np.diff(beats)))
 
 
 def _is_straps_rate(rate: float) -> bool:

@@ -13,7 +13,7 @@ from heartlock.samples import RATE, Samples
 __all__ = ["Recording", "Selection", "prepare", "read"]
 
 _DAYS_MAX = 30
-_SECONDS_A_DAY = 86_400
+_SECONDS_PER_DAY = 86_400
 
 # An excerpt of up to this many values is read once and held. A longer one is read twice.
 _HELD_LENGTH_MAX = 1 << 21
@@ -84,7 +84,7 @@ def _excerpt(name: str, values: Series, rate: float, selection: Selection) -> tu
         raise InputError(f"--start is past the end of {name}, which lasts {length:.1f} s.")
     first = round(min(selection.start, length) * rate)
     excerpt = series.excerpt(values, first, round(min(selection.length, length) * rate))
-    days = len(excerpt) / rate / _SECONDS_A_DAY
+    days = len(excerpt) / rate / _SECONDS_PER_DAY
     if days > _DAYS_MAX:
         raise InputError(
             f"{name} would last {days:.1f} days, and {_DAYS_MAX} is the most. "

@@ -9,10 +9,11 @@ from heartlock.datasets import splits
 from heartlock.datasets.aami import CLASSES, WINDOW_SECONDS
 from heartlock.model.recipe import Beats, Coprocessor
 from heartlock.native import monitor_models
-from heartlock.native.lab import Lab
+from heartlock.native.core_binding import CoreModel
 from heartlock.samples import RATE
-from heartlock.training import hearts, interference, perceptron, strips
-from heartlock.training.interference import RecordedNoise, log_uniform
+from heartlock.training import perceptron, strips
+from heartlock.training.augment import interference, rhythm
+from heartlock.training.augment.interference import RecordedNoise, log_uniform
 from heartlock.training.perceptron import Examples
 from heartlock.training.strips import Strip
 from heartlock.util.progress import tracked
@@ -46,18 +47,18 @@ _OTHER_WEIGHT = 0.4  # against the lead that the beats were labelled on
 def _varied(strip: Strip, noise: RecordedNoise, random: Random) -> Strip:
     happens = {name: random.random() < chance for name, chance in _CHANCES.items()}
     if happens["atrial runs"] and np.sum(strip.classes == "S") >= _RUN_SOURCES_MIN:
-        strip = hearts.with_atrial_runs(strip, random, random.uniform(0.1, 1))
+        strip = rhythm.with_atrial_runs(strip, random, random.uniform(0.1, 1))
     if happens["ventricular runs"]:
-        strip = hearts.with_ventricular_runs(strip, random)
+        strip = rhythm.with_ventricular_runs(strip, random)
     if happens["slower sinus"]:
-        strip = hearts.with_slower_sinus(strip, log_uniform(random, *_SINUS_SLOWING))
+        strip = rhythm.with_slower_sinus(strip, log_uniform(random, *_SINUS_SLOWING))
     elif happens["retime"]:
-        strip = hearts.retimed(strip, log_uniform(random, *_INTERVAL_FACTOR))
+        strip = rhythm.retimed(strip, log_uniform(random, *_INTERVAL_FACTOR))
     if happens["drawn ectopics"]:
-        strip = hearts.with_drawn_ectopics(strip, random)
+        strip = rhythm.with_drawn_ectopics(strip, random)
     if happens["block"]:
-        strip = hearts.with_blocked_beats(strip, random)
-    strip = hearts.stretched(strip, log_uniform(random, *_WIDTH))
+        strip = rhythm.with_blocked_beats(strip, random)
+    strip = rhythm.stretched(strip, log_uniform(random, *_WIDTH))
     values = strip.values + interference.hiss(strip, random)
     if happens["noise"]:
         values += noise.bursts(strip, random.uniform(*_DECIBELS), random)
@@ -66,15 +67,15 @@ def _varied(strip: Strip, noise: RecordedNoise, random: Random) -> Strip:
 
 def _mostly_ectopic(strip: Strip, random: Random) -> Strip:
     """A failing sinus node, where atrial runs are most of the rhythm and so set the average."""
-    strip = hearts.with_atrial_runs(strip, random, random.uniform(*_FAILING_SINUS_SHARE))
-    strip = hearts.with_slower_sinus(strip, log_uniform(random, 1, _SINUS_SLOWING[1]))
-    strip = hearts.retimed(strip, log_uniform(random, 1, _INTERVAL_FACTOR[1]))
+    strip = rhythm.with_atrial_runs(strip, random, random.uniform(*_FAILING_SINUS_SHARE))
+    strip = rhythm.with_slower_sinus(strip, log_uniform(random, 1, _SINUS_SLOWING[1]))
+    strip = rhythm.retimed(strip, log_uniform(random, 1, _INTERVAL_FACTOR[1]))
     return strip.with_values(strip.values + interference.hiss(strip, random))
 
 
-def _examples(lab: Lab, strip: Strip, weight: float, spare_every: int = 0) -> Examples:
+def _examples(core_model: CoreModel, strip: Strip, weight: float, spare_every: int = 0) -> Examples:
     """A detection that is no beat is labelled Q, so that it is not taken for an ectopic one."""
-    seen = lab.inputs(strip.samples())
+    seen = core_model.inputs(strip.samples())
     if len(strip.times) == 0:
         return Examples.of(seen.rows[:0], np.zeros((0, len(CLASSES))))
     owner = strips.nearest(strip.times, seen.times)
@@ -103,17 +104,17 @@ def _evened_out(examples: Examples) -> Examples:
 
 
 def collect(recipe: Beats, record: Path, noise: RecordedNoise, random: Random) -> Examples:
-    lab = monitor_models.starter(recipe)
+    core_model = monitor_models.starter(recipe)
     parts = []
     for first, second in zip(*(strips.read(record, lead) for lead in strips.LEADS), strict=True):
-        parts += [_examples(lab, first, 1), _examples(lab, second, _OTHER_WEIGHT)]
+        parts += [_examples(core_model, first, 1), _examples(core_model, second, _OTHER_WEIGHT)]
         remaining = recipe.passes * len(first.values) / RATE
         while remaining > 0:
             seconds = log_uniform(random, *_STRIP_SECONDS)
-            excerpt = hearts.between_leads(first, second, seconds, random)
-            parts.append(_examples(lab, _varied(excerpt, noise, random), _OTHER_WEIGHT))
+            excerpt = rhythm.between_leads(first, second, seconds, random)
+            parts.append(_examples(core_model, _varied(excerpt, noise, random), _OTHER_WEIGHT))
             if np.sum(excerpt.classes == "S") >= _RUN_SOURCES_MIN:
-                parts.append(_examples(lab, _mostly_ectopic(excerpt, random), _OTHER_WEIGHT))
+                parts.append(_examples(core_model, _mostly_ectopic(excerpt, random), _OTHER_WEIGHT))
             remaining -= seconds
     return _evened_out(Examples.joined(parts))
 
@@ -134,9 +135,9 @@ def train_coprocessor(
     names = splits.DS1 + splits.DS2 if recipe.class_oriented else splits.DS1
     records = [each for each in splits.annotated_records(data / "mitdb") if each.name in names]
     spare_every = splits.CLASS_ORIENTED_STEP if recipe.class_oriented else 0
-    lab = monitor_models.starter(recipe)
+    core_model = monitor_models.starter(recipe)
     parts = [
-        _examples(lab, strips.read_whole(record, None), 1, spare_every)
+        _examples(core_model, strips.read_whole(record, None), 1, spare_every)
         for record in tracked(records, "Cutting beats")
     ]
     model = perceptron.build(recipe)

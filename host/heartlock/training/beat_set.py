@@ -10,9 +10,9 @@ from heartlock.datasets.people import Person
 from heartlock.errors import InputError
 from heartlock.model import blob
 from heartlock.model.auth_recipes import AuthRecipe
-from heartlock.native.lab import Lab, Rows
+from heartlock.native.core_binding import CoreModel, Rows
 from heartlock.samples import Samples
-from heartlock.training.distortion import distorted
+from heartlock.training.augment.visit import distorted
 from heartlock.util.progress import tracked
 
 Batch = NDArray[np.float32]
@@ -52,10 +52,12 @@ def _typical(beats: Rows) -> Rows:
     return typical
 
 
-def _cutter(recipe: AuthRecipe) -> Lab:
+def _cutter(recipe: AuthRecipe) -> CoreModel:
     """Without the gate, which would leave training few of the beats."""
     model = recipe.model()
-    return Lab(blob.pack(replace(model, decision=replace(model.decision, gate=blob.Gate.NONE))))
+    return CoreModel(
+        blob.pack(replace(model, decision=replace(model.decision, gate=blob.Gate.NONE)))
+    )
 
 
 def _with_copies(records: list[Samples], copies: int, random: np.random.Generator) -> list[Samples]:

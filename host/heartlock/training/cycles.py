@@ -10,9 +10,9 @@ from heartlock.datasets.people import Person
 from heartlock.model import blob
 from heartlock.model.auth_recipes import Cycles
 from heartlock.model.layers import BLOCK_SIDE
+from heartlock.training.augment.people import Population
 from heartlock.training.beat_set import Batch
 from heartlock.training.optimise import Masks, Schedule, optimise, similarities
-from heartlock.training.population import Population
 
 _STATISTICS_BATCHES = 20
 

@@ -13,10 +13,11 @@ from heartlock.datasets import splits
 from heartlock.model import blob
 from heartlock.model.recipe import Detection
 from heartlock.native import monitor_models
-from heartlock.native.lab import Lab
+from heartlock.native.core_binding import CoreModel
 from heartlock.samples import RATE
-from heartlock.training import hearts, interference, keras_files, perceptron, strips
-from heartlock.training.interference import RecordedNoise, log_uniform
+from heartlock.training import keras_files, perceptron, strips
+from heartlock.training.augment import interference, rhythm
+from heartlock.training.augment.interference import RecordedNoise, log_uniform
 from heartlock.training.perceptron import Examples
 from heartlock.training.strips import Strip, Times
 from heartlock.util.progress import tracked
@@ -53,17 +54,17 @@ _MISTAKE_REACH = RATE
 def _roughened(strip: Strip, noise: RecordedNoise, random: Random) -> tuple[Strip, np.ndarray]:
     """A harder version of the strip, and which of its samples are noisy."""
     happens = {name: random.random() < chance for name, chance in _CHANCES.items()}
-    strip = hearts.stretched(strip, log_uniform(random, *_WIDTH))
+    strip = rhythm.stretched(strip, log_uniform(random, *_WIDTH))
     if happens["retime"] and len(strip.times) > 1:
         interval = np.median(np.diff(strip.times)) / RATE
-        strip = hearts.retimed(strip, log_uniform(random, *_INTERVAL_SECONDS) / interval)
+        strip = rhythm.retimed(strip, log_uniform(random, *_INTERVAL_SECONDS) / interval)
     for name, change in [
-        ("ventricular runs", hearts.with_ventricular_runs),
-        ("tall P", hearts.with_tall_p_waves),
-        ("drawn ectopics", hearts.with_drawn_ectopics),
-        ("block", hearts.with_blocked_beats),
-        ("tall T", hearts.with_tall_t_waves),
-        ("pace", hearts.with_pacing_spikes),
+        ("ventricular runs", rhythm.with_ventricular_runs),
+        ("tall P", rhythm.with_tall_p_waves),
+        ("drawn ectopics", rhythm.with_drawn_ectopics),
+        ("block", rhythm.with_blocked_beats),
+        ("tall T", rhythm.with_tall_t_waves),
+        ("pace", rhythm.with_pacing_spikes),
         ("gain", interference.with_gain_changes),
     ]:
         strip = change(strip, random) if happens[name] else strip
@@ -97,29 +98,33 @@ def _is_beat(peaks: Times, heights: np.ndarray, beats: Times) -> np.ndarray:
     return is_beat
 
 
-def _examples(lab: Lab, strip: Strip, noisy: np.ndarray, weight: float) -> Examples:
-    seen = lab.inputs(strip.samples())
+def _examples(core_model: CoreModel, strip: Strip, noisy: np.ndarray, weight: float) -> Examples:
+    seen = core_model.inputs(strip.samples())
     heights = seen.rows[:, monitor_models.RELATIVE_HEIGHT] / blob.INPUT_ONE[blob.Form.FEATURES]
     is_beat = _is_beat(seen.times, heights, strip.times)
     is_noisy = noisy[np.clip(seen.times, 0, len(noisy) - 1)]
-    mistakes = seen.times[(lab.run(seen.rows)[:, 0] >= 0) != is_beat]
-    if len(mistakes) and lab.model.name != monitor_models.STARTER_NAME:
+    mistakes = seen.times[(core_model.run(seen.rows)[:, 0] >= 0) != is_beat]
+    if len(mistakes) and core_model.model.name != monitor_models.STARTER_NAME:
         closest = mistakes[strips.nearest(mistakes, seen.times)]
         is_noisy |= np.abs(closest - seen.times) <= _MISTAKE_REACH
     return Examples.of(seen.rows, np.column_stack([is_beat, is_noisy]), weight)
 
 
 def _collect(
-    lab: Lab, sources: list[tuple[Strip, float]], noise: RecordedNoise, passes: int, random: Random
+    core_model: CoreModel,
+    sources: list[tuple[Strip, float]],
+    noise: RecordedNoise,
+    passes: int,
+    random: Random,
 ) -> Examples:
     parts = []
     for strip, weight in tracked(sources, "Running the detector"):
-        parts.append(_examples(lab, strip, np.zeros(len(strip.values), bool), weight))
+        parts.append(_examples(core_model, strip, np.zeros(len(strip.values), bool), weight))
         remaining = passes * weight * len(strip.values) / RATE
         while remaining > 0:
             seconds = log_uniform(random, *_STRIP_SECONDS)
             parts.append(
-                _examples(lab, *_roughened(strip.excerpt(seconds, random), noise, random), 1)
+                _examples(core_model, *_roughened(strip.excerpt(seconds, random), noise, random), 1)
             )
             remaining -= seconds
     return Examples.joined(parts)
@@ -135,11 +140,13 @@ def train(recipe: Detection, data: Path, random: Random) -> tuple[keras.Model, d
     ]
     noise = RecordedNoise(data)
     model = perceptron.build(recipe)
-    lab = monitor_models.starter(recipe)
+    core_model = monitor_models.starter(recipe)
     rounds: list[Examples] = []
     for number in range(recipe.rounds):
-        rounds.append(_collect(lab, sources, noise, recipe.passes, random))
+        rounds.append(_collect(core_model, sources, noise, recipe.passes, random))
         # The starter's situations are unlike any later ones, so they are used only once.
         perceptron.fit(model, recipe, Examples.joined(rounds[min(number, 1) :]), random)
-        lab = monitor_models.quantized(recipe, keras_files.branches_of(model), rounds[-1].rows)
+        core_model = monitor_models.quantized(
+            recipe, keras_files.branches_of(model), rounds[-1].rows
+        )
     return model, splits.count_by_database(records) | {"nstdb": len(splits.NOISE)}

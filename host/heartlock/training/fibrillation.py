@@ -9,12 +9,12 @@ from heartlock.datasets import splits
 from heartlock.datasets.splits import Labelled
 from heartlock.model.recipe import Fibrillation
 from heartlock.native import monitor_models
-from heartlock.native.lab import Lab
+from heartlock.native.core_binding import CoreModel
 from heartlock.records.conversion import to_samples
 from heartlock.samples import RATE
 from heartlock.training import perceptron, strips
-from heartlock.training.distortion import distorted
-from heartlock.training.interference import log_uniform
+from heartlock.training.augment.interference import log_uniform
+from heartlock.training.augment.visit import distorted
 from heartlock.training.perceptron import Examples
 from heartlock.util.progress import tracked
 
@@ -22,7 +22,9 @@ _STRETCH = (0.85, 1.2)
 _SKIP_SECONDS_MAX = 8
 
 
-def collect(lab: Lab, labelled: Labelled, passes: int, random: np.random.Generator) -> Examples:
+def collect(
+    core_model: CoreModel, labelled: Labelled, passes: int, random: np.random.Generator
+) -> Examples:
     values = strips.read_values(labelled.record, None)
     versions = [to_samples(values, RATE)]
     for _ in range(passes):
@@ -30,7 +32,7 @@ def collect(lab: Lab, labelled: Labelled, passes: int, random: np.random.Generat
         versions.append(
             distorted(to_samples(shortened, RATE * log_uniform(random, *_STRETCH)), random)
         )
-    rows = np.concatenate([lab.inputs(version).rows for version in versions])
+    rows = np.concatenate([core_model.inputs(version).rows for version in versions])
     # A fast heart or a long record has more windows, but is still one person.
     weight = len(versions) / max(len(rows), len(versions))
     return Examples.of(rows, np.full((len(rows), 1), labelled.label == "A"), weight)
@@ -40,9 +42,10 @@ def train(
     recipe: Fibrillation, data: Path, random: np.random.Generator
 ) -> tuple[keras.Model, dict[str, int]]:
     records = splits.rhythm_training_records(data)
-    lab = monitor_models.starter(recipe)
+    core_model = monitor_models.starter(recipe)
     parts = [
-        collect(lab, each, recipe.passes, random) for each in tracked(records, "Cutting windows")
+        collect(core_model, each, recipe.passes, random)
+        for each in tracked(records, "Cutting windows")
     ]
     model = perceptron.build(recipe)
     perceptron.fit(model, recipe, Examples.joined(parts), random)

@@ -10,11 +10,11 @@ from numpy.typing import NDArray
 
 from heartlock.model import blob
 from heartlock.model.recipe import MonitorRecipe
-from heartlock.native.lab import Rows
+from heartlock.native.core_binding import Rows
 from heartlock.util.progress import tracked
 
 _BATCH_SIZE = 512
-_STEPS_A_CALL = 100
+_STEPS_PER_CALL = 100
 
 
 @dataclass(frozen=True)
@@ -59,7 +59,7 @@ def fit(
         return tf.reduce_mean(tf.nn.sigmoid_cross_entropy_with_logits(targets, logits))
 
     def steps(inputs: Any, targets: Any) -> None:
-        for batch in tf.range(_STEPS_A_CALL):
+        for batch in tf.range(_STEPS_PER_CALL):
             with tf.GradientTape() as tape:
                 value = loss(inputs[batch], targets[batch])
             optimizer.apply(tape.gradient(value, model.trainable_variables))
@@ -67,8 +67,8 @@ def fit(
     compiled_steps = tf.function(steps, jit_compile=True)
     one = blob.INPUT_ONE[recipe.segment.form]
     cumulative = np.cumsum(examples.weights, dtype=float)
-    for _ in tracked(range(-(-recipe.steps // _STEPS_A_CALL)), f"Training {recipe.name}"):
-        draws = random.random((_STEPS_A_CALL, _BATCH_SIZE)) * cumulative[-1]
+    for _ in tracked(range(-(-recipe.steps // _STEPS_PER_CALL)), f"Training {recipe.name}"):
+        draws = random.random((_STEPS_PER_CALL, _BATCH_SIZE)) * cumulative[-1]
         chosen = np.searchsorted(cumulative, draws)
         inputs = np.divide(examples.rows[chosen], one, dtype=np.float32)
         inputs += recipe.input_noise * random.standard_normal(inputs.shape, np.float32)

@@ -12,7 +12,7 @@ from heartlock.datasets.people import Sources
 from heartlock.errors import InputError
 from heartlock.model import auth_recipes
 from heartlock.model import recipe as recipes
-from heartlock.native import folder
+from heartlock.native import model_folders
 from heartlock.training import (
     beat_classes,
     block_sparse,
@@ -71,6 +71,6 @@ def train(
         model, trained_on = _train_authentication(recipe, sources)
     else:
         model, trained_on = _train_monitor(recipe, sources)
-    model.save(out / folder.KERAS_FILE)
-    (out / folder.TRAINING_FILE).write_text(json.dumps(trained_on, indent=2) + "\n")
+    model.save(out / model_folders.KERAS_FILE)
+    (out / model_folders.TRAINING_FILE).write_text(json.dumps(trained_on, indent=2) + "\n")
     return trained_on

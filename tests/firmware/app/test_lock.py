@@ -10,27 +10,27 @@ from heartlock.devices import episodes
 from heartlock.errors import InputError, LockedError
 from heartlock.link import messages
 from heartlock.link.messages import LockState, Outcome, Status
-from heartlock.native import state
+from heartlock.native import flash_file
 from heartlock.samples import LEAD_OFF
-from support import rigs
+from support import harness, waveforms
 
-LATER = rigs.seconds(180)
-MINUTE = rigs.seconds(60)
+LATER = waveforms.seconds(180)
+MINUTE = waveforms.seconds(60)
 
 
 @pytest.fixture
 def flash(regular):
     """With a user, and an episode from before they enrolled."""
-    flash = state.erased_flash()
-    device = rigs.device(flash=flash)
-    list(device.run(messages.Monitor(), rigs.with_pauses(1)))
-    assert device.enrol("wearer", regular).key == rigs.KEY
+    flash = flash_file.erased_flash()
+    device = harness.device(flash=flash)
+    list(device.run(messages.Monitor(), waveforms.with_pauses(1)))
+    assert device.enrol("wearer", regular).key == harness.KEY
     return flash
 
 
 @pytest.fixture
 def device(flash):
-    return rigs.device(flash=flash)
+    return harness.device(flash=flash)
 
 
 def lock(device):
@@ -38,7 +38,7 @@ def lock(device):
 
 
 def test_an_erased_device_is_open_and_the_first_enrolment_locks_it(regular):
-    device = rigs.device()
+    device = harness.device()
     assert lock(device).state == LockState.NOBODY_ENROLLED
     device.configure(messages.Settings(pause_ms=2000))
     device.enrol("wearer", regular)
@@ -51,7 +51,7 @@ def test_a_match_unlocks_it_and_a_stranger_or_a_reset_locks_it(device, flash, re
     device.verify(regular[LATER:])
     assert (lock(device).state, lock(device).name) == (LockState.MATCHED, "wearer")
     assert len(episodes.list_episodes(device).episodes) == 1
-    assert lock(rigs.device(flash=flash)).state == LockState.RESET
+    assert lock(harness.device(flash=flash)).state == LockState.RESET
     device.verify(arrhythmia)
     assert lock(device).state == LockState.ATTEMPTED
 
@@ -62,13 +62,13 @@ def test_the_signal_locks_a_match_for_good_but_not_the_key(device, regular, arrh
     samples = np.concatenate([regular[LATER:][:5000], between, regular[:MINUTE]]).astype(np.int32)
     list(device.run(messages.Watch(), samples))
     assert lock(device).state == reason
-    device.unlock(rigs.KEY)
+    device.unlock(harness.KEY)
     list(device.run(messages.Watch(), samples))
     assert lock(device).state == LockState.KEYED
 
 
 def test_it_locks_when_left_unused_and_looking_is_not_using(device):
-    device.unlock(rigs.KEY)
+    device.unlock(harness.KEY)
     device.configure(messages.Settings(lock_after_s=60))
     for _ in range(3):
         device.session.pause(59)
@@ -95,17 +95,17 @@ def test_after_five_attempts_the_delay_doubles_up_to_a_day(device, arrhythmia):
 
 def test_an_attempt_counts_before_any_beat_and_a_reset_restarts_the_delay(flash, regular):
     for count in range(1, 6):
-        rigs.device(flash=flash).request(messages.Verify(""))
-        assert lock(rigs.device(flash=flash)).failed_attempts == count
-    rigs.device(flash=flash).session.pause(29)
-    device = rigs.device(flash=flash)
+        harness.device(flash=flash).request(messages.Verify(""))
+        assert lock(harness.device(flash=flash)).failed_attempts == count
+    harness.device(flash=flash).session.pause(29)
+    device = harness.device(flash=flash)
     assert lock(device).wait_ms > 29_900
     for job in (messages.Verify(""), messages.Watch()):
         with pytest.raises(LockedError, match="must wait"):
             device.request(job)
     device.session.pause(30)
     assert device.verify(regular[LATER:]).outcome == Outcome.ACCEPTED
-    assert (lock(device).wait_ms, lock(rigs.device(flash=flash)).failed_attempts) == (0, 0)
+    assert (lock(device).wait_ms, lock(harness.device(flash=flash)).failed_attempts) == (0, 0)
 
 
 def test_the_count_does_not_wrap(device):
@@ -116,24 +116,24 @@ def test_the_count_does_not_wrap(device):
 
 
 def test_the_key_is_stored_hashed_and_unlocks_even_during_a_delay(device, flash):
-    assert rigs.KEY not in flash[:]
-    assert hashlib.sha256(rigs.KEY).digest() in flash[:]
+    assert harness.KEY not in flash[:]
+    assert hashlib.sha256(harness.KEY).digest() in flash[:]
     for _ in range(5):
         device.request(messages.Verify(""))
     for bit in range(128):
         with pytest.raises(LockedError, match="another recovery key"):
-            device.unlock((int.from_bytes(rigs.KEY) ^ 1 << bit).to_bytes(16))
-    device.unlock(rigs.KEY)
+            device.unlock((int.from_bytes(harness.KEY) ^ 1 << bit).to_bytes(16))
+    device.unlock(harness.KEY)
     assert (lock(device).state, lock(device).failed_attempts) == (LockState.KEYED, 0)
 
 
 def test_only_the_first_enrolment_has_a_key_and_a_new_one_ends_the_old(device, regular):
-    device.unlock(rigs.KEY)
+    device.unlock(harness.KEY)
     assert device.enrol("other", regular).key is None
     device.new_key()  # the rig's entropy began again with this device
     key = device.new_key()
     with pytest.raises(LockedError):
-        device.unlock(rigs.KEY)
+        device.unlock(harness.KEY)
     device.lock()
     device.unlock(key)
     assert lock(device).state == LockState.KEYED
@@ -148,7 +148,7 @@ def granted(device, regular):
 
 
 def test_a_grant_lets_one_new_person_enrol_and_nothing_else(device, regular):
-    drawn = rigs.synthetic(rigs.steady(60))
+    drawn = waveforms.synthetic(waveforms.steady(60))
     granted(device, regular)
     for refused in (lambda: device.enrol("wearer", drawn), device.grant, device.new_key):
         with pytest.raises(LockedError):
@@ -176,7 +176,7 @@ def test_an_enrolment_fails_if_the_lock_shuts_during_it(device, regular):
 
 def test_removing_the_user_who_matched_locks_it(device, regular):
     device.verify(regular[LATER:])
-    device.enrol("other", rigs.synthetic(rigs.steady(60)))
+    device.enrol("other", waveforms.synthetic(waveforms.steady(60)))
     with pytest.raises(InputError, match="no such user"):
         device.remove("nobody")
     device.remove("wearer")
@@ -184,29 +184,32 @@ def test_removing_the_user_who_matched_locks_it(device, regular):
 
 
 def test_no_one_damaged_byte_opens_it(flash):
-    used = np.flatnonzero(np.frombuffer(flash[rigs.VAULT], np.uint8) != 0xFF) + rigs.VAULT.start
+    used = (
+        np.flatnonzero(np.frombuffer(flash[harness.USER_STORE], np.uint8) != 0xFF)
+        + harness.USER_STORE.start
+    )
     for at in [*used[:100], *used[100:-500:97], *used[-500:]]:
         flash[at] ^= 0x04
-        assert lock(rigs.device(flash=rigs.copy_of(flash))).is_locked, at
+        assert lock(harness.device(flash=harness.copy_of(flash))).is_locked, at
         flash[at] ^= 0x04
 
 
 def test_if_only_the_user_has_decayed_the_key_still_opens_it(flash, regular):
     flash[flash.find(b"wearer")] ^= 1
-    device = rigs.device(flash=flash)
+    device = harness.device(flash=flash)
     assert lock(device).state == LockState.UNREADABLE
     with pytest.raises(LockedError):
         device.enrol("stranger", regular)
-    device.unlock(rigs.KEY)
+    device.unlock(harness.KEY)
     assert len(episodes.list_episodes(device).episodes) == 1
     assert device.enrol("wearer", regular).outcome == Outcome.ACCEPTED
 
 
 @pytest.mark.parametrize("filler", [0x00, 0xFF])
 def test_episodes_stay_locked_when_the_whole_vault_is_lost(device, flash, filler):
-    list(device.run(messages.Monitor(), rigs.with_pauses(1)))
-    flash[rigs.VAULT] = bytes([filler]) * len(flash[rigs.VAULT])
-    device = rigs.device(flash=flash)
+    list(device.run(messages.Monitor(), waveforms.with_pauses(1)))
+    flash[harness.USER_STORE] = bytes([filler]) * len(flash[harness.USER_STORE])
+    device = harness.device(flash=flash)
     with pytest.raises(LockedError):
         episodes.list_episodes(device)
     device.erase()
@@ -214,18 +217,18 @@ def test_episodes_stay_locked_when_the_whole_vault_is_lost(device, flash, filler
 
 
 def test_settings_are_checked_kept_and_used(flash):
-    device = rigs.unlocked(flash=flash)
+    device = harness.unlocked(flash=flash)
     for bad in (messages.Settings(pause_ms=999), messages.Settings(lock_after_s=9)):
         assert device.session.exchange(messages.Command.CONFIGURE, bad.pack()).status == (
             Status.MALFORMED
         )
     device.configure(messages.Settings(pause_ms=5000, lock_after_s=20))
     device.ask(messages.Command.CONFIGURE, struct.pack("B", 50))
-    device = rigs.device(flash=flash)
+    device = harness.device(flash=flash)
     assert device.info().settings == messages.Settings(50, pause_ms=5000, lock_after_s=20)
 
     class Bare(messages.Monitor):
         def pack(self):
             return b""
 
-    assert not rigs.only(messages.Episode, device.run(Bare(), rigs.with_pauses(1)))
+    assert not harness.only(messages.Episode, device.run(Bare(), waveforms.with_pauses(1)))

@@ -5,18 +5,18 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from heartlock.devices.device import Device
+from heartlock.devices.client import ProtocolClient
 from heartlock.errors import DeviceError
 from heartlock.link import cobs, frames, messages
 from heartlock.link.messages import Command, Header, Status
 from heartlock.link.session import Session
-from heartlock.native import state
-from support import rigs
-from support.bad_line import BadLine
+from heartlock.native import flash_file
+from support import harness, waveforms
+from support.lossy_line import LossyLine
 
 
 def whole_job(line, flash, samples):
-    device = Device(line, "device")
+    device = ProtocolClient(line, "device")
     events = list(device.run(messages.Monitor(), samples))
     results = device.enrol("wearer", samples), device.verify(samples[5000:])
     return (events, results, flash[:]), device.session.retries
@@ -24,11 +24,11 @@ def whole_job(line, flash, samples):
 
 @pytest.mark.parametrize(("kind", "rate"), [("native", 0.01), ("native", 0.2), ("emu", 0.2)])
 def test_a_bad_line_never_changes_the_result(kind, rate, arrhythmia):
-    flashes = state.erased_flash(), state.erased_flash()
+    flashes = flash_file.erased_flash(), flash_file.erased_flash()
     samples = arrhythmia[:25_000]
-    expected, _ = whole_job(rigs.transport(kind, flashes[0]), flashes[0], samples)
+    expected, _ = whole_job(harness.transport(kind, flashes[0]), flashes[0], samples)
     result, retries = whole_job(
-        BadLine(rigs.transport(kind, flashes[1]), rate), flashes[1], samples
+        LossyLine(harness.transport(kind, flashes[1]), rate), flashes[1], samples
     )
     assert result == expected
     assert retries > 50 * rate
@@ -40,13 +40,13 @@ def send(transport, command, sequence, payload=b"", version=messages.VERSION):
 
 
 def test_the_bytes_of_version_1():
-    transport = rigs.transport("native")
+    transport = harness.transport("native")
     transport.write(bytes.fromhex("00 09 01 01 34 12 04 03 02 01 04 2e 21 42 00"))
     assert transport.read(1).hex(" ") == "00 05 01 81 34 12 05 6c 32 31 f5 00"
 
 
 def test_a_repeated_request_gets_the_same_reply_and_is_carried_out_once():
-    transport = rigs.transport("native")
+    transport = harness.transport("native")
     send(transport, Command.HELLO, 0xFFFE, b"abcd")
     send(transport, Command.MONITOR, 0xFFFF)
     first = send(transport, Command.FINISH, 0)
@@ -57,7 +57,7 @@ def test_a_repeated_request_gets_the_same_reply_and_is_carried_out_once():
 
 
 def test_a_reply_is_not_kept_for_a_later_host():
-    transport = rigs.transport("native")
+    transport = harness.transport("native")
     send(transport, Command.HELLO, 1, b"abcd")
     first = send(transport, Command.INFO, 2)
     transport.pause(9.9)
@@ -68,7 +68,7 @@ def test_a_reply_is_not_kept_for_a_later_host():
 
 
 def test_another_version_is_named_on_both_sides(monkeypatch):
-    transport = rigs.transport("native")
+    transport = harness.transport("native")
     (reply,) = send(transport, Command.HELLO, 7, b"abcd", version=2)
     assert (reply[0], reply[4]) == (1, Status.WRONG_VERSION)
     monkeypatch.setattr(messages, "VERSION", 2)
@@ -77,15 +77,15 @@ def test_another_version_is_named_on_both_sides(monkeypatch):
 
 
 def test_a_reset_is_reported_and_not_papered_over():
-    line = BadLine(rigs.transport("native"), 0)
-    device = Device(line, "device")
-    line._inner = rigs.transport("native")
+    line = LossyLine(harness.transport("native"), 0)
+    device = ProtocolClient(line, "device")
+    line._inner = harness.transport("native")
     with pytest.raises(DeviceError, match="was reset"):
         device.info()
 
 
 def test_the_device_does_not_answer_its_own_echo():
-    transport = rigs.transport("native")
+    transport = harness.transport("native")
     assert send(transport, Command.HELLO | messages.REPLY_FLAG, 1, b"abcd") == []
 
 
@@ -106,7 +106,7 @@ def test_the_device_does_not_answer_its_own_echo():
     ],
 )
 def test_refusals(command, payload, status):
-    assert rigs.device().session.exchange(command, payload).status == status
+    assert harness.device().session.exchange(command, payload).status == status
 
 
 def test_the_hosts_defaults_are_the_devices(arrhythmia):
@@ -114,12 +114,12 @@ def test_the_hosts_defaults_are_the_devices(arrhythmia):
         def pack(self):
             return b""
 
-    assert list(rigs.device().run(Bare(), arrhythmia)) == rigs.monitor(arrhythmia)
+    assert list(harness.device().run(Bare(), arrhythmia)) == harness.monitor(arrhythmia)
 
 
 @given(st.lists(st.binary(max_size=1500), max_size=5), st.binary(max_size=messages.PAYLOAD_MAX))
 def test_any_payload_gets_through_after_any_noise(noise, payload):
-    transport = rigs.transport("native")
+    transport = harness.transport("native")
     for burst in noise:
         transport.write(burst)
     (reply,) = send(transport, Command.HELLO, 5, payload.ljust(4))
@@ -128,7 +128,7 @@ def test_any_payload_gets_through_after_any_noise(noise, payload):
 
 @pytest.mark.parametrize("length", [249, 250, 251, 504, 1000])
 def test_runs_without_a_zero_at_the_limits_of_cobs(length):
-    assert len(send(rigs.transport("native"), Command.HELLO, 0x0101, b"\xff" * length)) == 1
+    assert len(send(harness.transport("native"), Command.HELLO, 0x0101, b"\xff" * length)) == 1
 
 
 @given(st.lists(st.sampled_from([0, 1, 253, 254, 255, 508]), min_size=1, max_size=4))
@@ -141,7 +141,9 @@ def test_cobs_round_trip(run_lengths):
 
 
 def test_an_oversized_frame_is_dropped():
-    assert send(rigs.transport("native"), Command.HELLO, 1, bytes(messages.PAYLOAD_MAX + 1)) == []
+    assert (
+        send(harness.transport("native"), Command.HELLO, 1, bytes(messages.PAYLOAD_MAX + 1)) == []
+    )
 
 
 def test_records_of_a_later_release_are_skipped_or_cut():
@@ -150,6 +152,6 @@ def test_records_of_a_later_release_are_skipped_or_cut():
 
 
 def test_the_fastest_rhythm_loses_no_event():
-    times = rigs.steady(400, interval=63)
+    times = waveforms.steady(400, interval=63)
     narrow = [(0, 0.01, 1000)]
-    assert np.array_equal(rigs.beat_times(rigs.synthetic(times, waves=narrow)), times)
+    assert np.array_equal(harness.beat_times(waveforms.synthetic(times, waves=narrow)), times)

@@ -5,34 +5,34 @@ import pytest
 
 from heartlock.link import messages
 from heartlock.link.messages import Wearer, WearerState
-from heartlock.native import state
+from heartlock.native import flash_file
 from heartlock.samples import LEAD_OFF
-from support import rigs
+from support import harness, waveforms
 
-MINUTE = rigs.seconds(60)
+MINUTE = waveforms.seconds(60)
 
 
 @pytest.fixture
 def flash(regular):
-    flash = state.erased_flash()
-    rigs.device(flash=flash).enrol("wearer", regular)
+    flash = flash_file.erased_flash()
+    harness.device(flash=flash).enrol("wearer", regular)
     return flash
 
 
 def watch(flash, samples, kind="native", chunk=250):
-    device = rigs.device(kind, flash)
+    device = harness.device(kind, flash)
     device.samples_per_request = chunk
     return list(device.run(messages.Watch(), np.asarray(samples, np.int32)))
 
 
 def changes(events):
-    return [(each.state, each.name) for each in rigs.only(Wearer, events)]
+    return [(each.state, each.name) for each in harness.only(Wearer, events)]
 
 
 def test_the_wearer_is_followed_and_monitoring_is_unchanged(flash, regular):
     events = watch(flash, regular[MINUTE:])
     assert changes(events) == [(WearerState.RECOGNISED, "wearer")]
-    assert [e for e in events if not isinstance(e, Wearer)] == rigs.monitor(regular[MINUTE:])
+    assert [e for e in events if not isinstance(e, Wearer)] == harness.monitor(regular[MINUTE:])
 
 
 @pytest.mark.parametrize("what", ["stranger", "lead off", "flat", "noise"])
@@ -46,19 +46,19 @@ def test_anything_but_the_wearer_is_noticed_within_30_seconds(flash, regular, ar
     samples = np.concatenate([regular[MINUTE : 2 * MINUTE], after, regular[:MINUTE]])
     events = watch(flash, samples)
     assert changes(events) == [(WearerState.RECOGNISED, "wearer"), (WearerState.LOST, "wearer")]
-    assert MINUTE < rigs.only(Wearer, events)[1].time <= MINUTE + rigs.seconds(30)
+    assert MINUTE < harness.only(Wearer, events)[1].time <= MINUTE + waveforms.seconds(30)
     # The device says so by then, and does not merely date it back.
-    assert len(changes(watch(flash, samples[: MINUTE + rigs.seconds(30)]))) == 2
+    assert len(changes(watch(flash, samples[: MINUTE + waveforms.seconds(30)]))) == 2
 
 
 def test_a_short_loss_of_signal_is_forgiven(flash, regular):
     samples = regular[MINUTE : 3 * MINUTE].copy()
-    samples[MINUTE : MINUTE + rigs.seconds(12)] = LEAD_OFF
+    samples[MINUTE : MINUTE + waveforms.seconds(12)] = LEAD_OFF
     assert changes(watch(flash, samples)) == [(WearerState.RECOGNISED, "wearer")]
 
 
 def test_a_shape_that_comes_and_goes_is_learnt_as_the_wearers(flash, regular):
-    other = rigs.synthetic(rigs.steady(80), waves=rigs.drawn_person(1), hiss=5) // 4
+    other = waveforms.synthetic(waveforms.steady(80), waves=waveforms.drawn_person(1), hiss=5) // 4
     own, brief = regular[MINUTE:][:5000], other[:2500]
     assert len(changes(watch(flash, np.concatenate([own, other])))) == 2
     assert len(changes(watch(flash, np.concatenate([own, brief, own, other])))) == 1

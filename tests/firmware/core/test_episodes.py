@@ -5,19 +5,21 @@ import pytest
 
 from heartlock.link.messages import Beat, Episode, EpisodeKind, Summary
 from heartlock.samples import GAP
-from support import rigs
+from support import harness, waveforms
 
 REST = 200
 
 
-def heart(intervals, labels=None, waves=rigs.NORMAL):
+def heart(intervals, labels=None, waves=waveforms.NORMAL):
     times = np.cumsum([100, *intervals]).tolist()
-    shapes = [rigs.VENTRICULAR if label == "V" else waves for label in labels or "N" * len(times)]
-    return times, rigs.synthetic(times, times[-1] + 150, shapes, hiss=8)
+    shapes = [
+        waveforms.VENTRICULAR if label == "V" else waves for label in labels or "N" * len(times)
+    ]
+    return times, waveforms.synthetic(times, times[-1] + 150, shapes, hiss=8)
 
 
 def episodes(samples, **settings):
-    found = rigs.only(Episode, rigs.monitor(samples, **settings))
+    found = harness.only(Episode, harness.monitor(samples, **settings))
     return [(EpisodeKind(each.kind).name, each.start, each.end) for each in found]
 
 
@@ -38,8 +40,8 @@ def test_pause():
 
 
 def test_a_recording_that_ends_in_a_pause():
-    times = rigs.steady(20)
-    samples = rigs.synthetic(times, times[-1] + 1500, hiss=8)
+    times = waveforms.steady(20)
+    samples = waveforms.synthetic(times, times[-1] + 1500, hiss=8)
     assert episodes(samples) == [near("PAUSE", times[-1], len(samples))]
 
 
@@ -68,7 +70,9 @@ def test_a_ventricular_run_but_not_a_couplet():
     pairs = itertools.pairwise(labels)
     intervals = [125 if now == "V" else 275 if before == "V" else REST for before, now in pairs]
     times, samples = heart(intervals, labels)
-    assert "".join(chr(beat.label) for beat in rigs.only(Beat, rigs.monitor(samples))) == labels
+    assert (
+        "".join(chr(beat.label) for beat in harness.only(Beat, harness.monitor(samples))) == labels
+    )
     assert episodes(samples) == [near("VENTRICULAR_RUN", times[43], times[46])]
     assert len(episodes(samples, run_beats=2)) == 2
 
@@ -85,22 +89,24 @@ def test_af_has_a_start_and_an_end():
     times = np.cumsum(
         [100] + [REST] * 80 + random.integers(115, 240, 150).tolist() + [REST] * 100
     ).tolist()
-    waves = [rigs.NORMAL[1:] if 80 < beat <= 230 else rigs.NORMAL for beat in range(len(times))]
-    samples = rigs.synthetic(times, waves=waves, hiss=8)
+    waves = [
+        waveforms.NORMAL[1:] if 80 < beat <= 230 else waveforms.NORMAL for beat in range(len(times))
+    ]
+    samples = waveforms.synthetic(times, waves=waves, hiss=8)
     phase = np.cumsum(random.normal(6.5, 8, times[230] - times[80])) * 2 * np.pi / 250
     samples[times[80] : times[230]] += (40 * np.sin(phase)).astype(np.int32)
 
     ((kind, start, end),) = episodes(samples)
     assert kind == "AF"
-    assert abs(start - times[80]) < rigs.seconds(15)
-    assert abs(end - times[230]) < rigs.seconds(15)
+    assert abs(start - times[80]) < waveforms.seconds(15)
+    assert abs(end - times[230]) < waveforms.seconds(15)
 
 
 def test_heart_rate_and_variability_leave_out_ectopic_beats():
     normal = np.rint(REST + 12 * np.sin(np.arange(80) * 0.9)).astype(int).tolist()
     intervals = [*normal[:40], 130, 270, *normal[40:]]
     _, samples = heart(intervals, "N" * 41 + "V" + "N" * 41)
-    (summary,) = rigs.only(Summary, rigs.monitor(samples))
+    (summary,) = harness.only(Summary, harness.monitor(samples))
     changes = np.concatenate([np.diff(normal[:40]), np.diff(normal[40:])])
     assert summary.normal_intervals == 80
     assert summary.heart_rate / 16 == pytest.approx(15_000 / np.mean(intervals), abs=0.05)

@@ -13,15 +13,15 @@ from unicorn import arm_const as arm
 
 from firmware.core import reference
 from heartlock.codegen import filters
-from heartlock.devices.device import Device
+from heartlock.devices.client import ProtocolClient
 from heartlock.link import messages
 from heartlock.model import blob
 from heartlock.model.blob import Filter
 from heartlock.model.layers import Kind, Layer
-from heartlock.native import builds, folder
+from heartlock.native import builds, model_folders
 from heartlock.native.image import THUMB_BIT, Image
 from heartlock.samples import END
-from support import rigs
+from support import harness
 
 FIRST, SECOND, OUT, MODEL, BLOB = range(0x20030000, 0x20035000, 0x1000)
 
@@ -73,7 +73,7 @@ class Chip:
 
 @pytest.fixture
 def chip():
-    chip = Chip(rigs.transport("emu"))
+    chip = Chip(harness.transport("emu"))
     yield chip
     assert not chip.misaligned
 
@@ -132,7 +132,7 @@ def test_products_sums_and_copies_of_any_length_at_any_address(chip, first_at, s
 
 def check_layer(chip, layer, *, rectifies):
     relu = (Layer(Kind.RELU, layer.target, layer.target),) * rectifies
-    base = blob.unpack(folder.load("default"))
+    base = blob.unpack(model_folders.load("default"))
     model = replace(base, layers=(layer, *relu), output=layer.target)
     data = blob.pack(model)
     chip.processor.write(BLOB, data)
@@ -178,8 +178,8 @@ def test_block_sparse_layers(chip, rectifies, bits, shift):
 
 @pytest.mark.parametrize("name", ["default", "lasso", "block-sparse"])
 def test_nothing_is_misaligned_in_a_recording_that_starts_at_an_odd_time(name, regular):
-    chip = Chip(rigs.transport("emu", models=folder.load(name)))
+    chip = Chip(harness.transport("emu", models=model_folders.load(name)))
     samples = np.insert(regular[:4000], 101, END)
-    device = Device(chip.board, "emu")
+    device = ProtocolClient(chip.board, "emu")
     assert device.enrol("wearer", samples).outcome == messages.Outcome.ACCEPTED
     assert not chip.misaligned

@@ -10,20 +10,21 @@ from firmware.core import reference
 from heartlock.errors import InputError
 from heartlock.model import blob, sparse
 from heartlock.model.layers import Kind, Layer
-from heartlock.native import folder
-from heartlock.native.lab import Lab
+from heartlock.native import model_folders
+from heartlock.native.core_binding import CoreModel
 from heartlock.samples import END, GAP
-from support import rigs
+from support import harness, waveforms
+from support.paths import CHECKOUT
 
 
 @pytest.fixture(scope="module")
 def lasso():
-    return Lab(folder.load("lasso"))
+    return CoreModel(model_folders.load("lasso"))
 
 
-def ungated(lab):
-    decision = replace(lab.model.decision, gate=blob.Gate.NONE)
-    return Lab(blob.pack(replace(lab.model, decision=decision)))
+def ungated(core_model):
+    decision = replace(core_model.model.decision, gate=blob.Gate.NONE)
+    return CoreModel(blob.pack(replace(core_model.model, decision=decision)))
 
 
 def test_the_shipped_model_has_the_papers_shape(lasso):
@@ -44,7 +45,7 @@ def test_segments_at_r_and_at_q_equal_their_reference(lasso, regular, polarity):
 
 
 def test_q_is_found_in_its_trough():
-    signal = reference.remove_offset(rigs.synthetic([300]))
+    signal = reference.remove_offset(waveforms.synthetic([300]))
     assert reference.q_point(signal, 300, 1) in (292, 293)
 
 
@@ -52,7 +53,7 @@ def test_the_network_equals_its_reference_sparse_or_dense(lasso, arrhythmia):
     extreme = np.random.default_rng(0).choice([-32768, 32767], (5, 290)).astype(np.int16)
     inputs = np.concatenate([lasso.inputs(arrhythmia).rows[:40], extreme])
     expected = [reference.network(lasso.model, row) for row in inputs]
-    dense = Lab(blob.pack(sparse.with_dense_layers(lasso.model)))
+    dense = CoreModel(blob.pack(sparse.with_dense_layers(lasso.model)))
     assert np.array_equal(lasso.run(inputs), expected)
     assert np.array_equal(dense.run(inputs), expected)
 
@@ -70,7 +71,7 @@ def test_a_decision_is_the_cosine_of_mean_features_over_valid_beats(lasso, regul
     features = reference.divide(reference.wide(lasso.run(beats.rows[valid[:4]])).sum(axis=0), 4)
     assert np.array_equal(lasso.probes(samples, 1), [features])
 
-    device = rigs.device(models=folder.load("lasso"))
+    device = harness.device(models=model_folders.load("lasso"))
     device.enrol("wearer", regular[30_000:])
     (template,) = lasso.template(regular[30_000:])
     assert device.verify(samples).score == reference.cosine(features, template)
@@ -80,11 +81,13 @@ def test_a_decision_is_the_cosine_of_mean_features_over_valid_beats(lasso, regul
     "name", ["detector", "beats", "af", "coprocessor", "default", "block-sparse", "contrastive"]
 )
 def test_the_other_networks_equal_their_reference(name, arrhythmia):
-    lab = Lab(folder.load(name))
-    real = lab.inputs(arrhythmia).rows[:30]
+    core_model = CoreModel(model_folders.load(name))
+    real = core_model.inputs(arrhythmia).rows[:30]
     extreme = np.random.default_rng(0).choice([-32768, 32767], (5, real.shape[1]))
     inputs = np.concatenate([real, extreme.astype(np.int16)])
-    assert np.array_equal(lab.run(inputs), [reference.network(lab.model, row) for row in inputs])
+    assert np.array_equal(
+        core_model.run(inputs), [reference.network(core_model.model, row) for row in inputs]
+    )
 
 
 @pytest.mark.parametrize("name", ["detector", "beats", "af"])
@@ -92,13 +95,13 @@ def test_the_core_fills_in_every_feature(name, arrhythmia):
     samples = np.concatenate([arrhythmia[:4000], [END], arrhythmia, -arrhythmia[:4000]])
     samples[-9000:-6000] += np.random.default_rng(0).integers(-600, 600, 3000)
     samples[20_000:20_003] = GAP
-    varies = np.ptp(Lab(folder.load(name)).inputs(samples).rows, axis=0) > 0
+    varies = np.ptp(CoreModel(model_folders.load(name)).inputs(samples).rows, axis=0) > 0
     assert varies[-1]
     assert np.sum(~varies) <= 1  # one of the detector's moves only above 150 bpm
 
 
 def test_the_block_sparse_model_has_the_papers_shape():
-    model = Lab(folder.load("block-sparse")).model
+    model = CoreModel(model_folders.load("block-sparse")).model
     layers = [layer for layer in model.layers if layer.kind is Kind.BLOCK_SPARSE]
     assert [(len(each.source), len(each.target)) for each in layers] == [(160, 256), (256, 256)]
     assert layers[1].weights.size == 256 * 256 // 8
@@ -106,35 +109,39 @@ def test_the_block_sparse_model_has_the_papers_shape():
 
 
 def test_the_contrastive_score_is_pearsons_correlation(arrhythmia):
-    lab = Lab(folder.load("contrastive"))
-    assert sum(layer.kind is Kind.CONVOLUTION for layer in lab.model.layers) == 6
-    uncentred = Lab(blob.pack(replace(lab.model, layers=lab.model.layers[:-1])))
-    inputs = lab.inputs(arrhythmia).rows[:20]
-    scores = lab.scores(lab.run(inputs), lab.run(inputs)) / reference.ONE
+    core_model = CoreModel(model_folders.load("contrastive"))
+    assert sum(layer.kind is Kind.CONVOLUTION for layer in core_model.model.layers) == 6
+    uncentred = CoreModel(blob.pack(replace(core_model.model, layers=core_model.model.layers[:-1])))
+    inputs = core_model.inputs(arrhythmia).rows[:20]
+    scores = core_model.scores(core_model.run(inputs), core_model.run(inputs)) / reference.ONE
     assert scores == pytest.approx(np.corrcoef(uncentred.run(inputs)), abs=0.002)
 
 
 def test_the_default_models_fit_the_default_arena_and_48_kb():
-    header = (rigs.CHECKOUT / "firmware/core/include/heartlock.h").read_text(encoding="utf-8")
+    header = (CHECKOUT / "firmware/core/include/heartlock.h").read_text(encoding="utf-8")
     length = int(re.search(r"HL_ARENA_DEFAULT (\d+)", header)[1])
-    assert all(blob.unpack(folder.built_in(task)).arena_bytes <= 2 * length for task in blob.Task)
-    assert len(folder.built_in(blob.Task.AUTHENTICATION)) <= 48_000
+    assert all(
+        blob.unpack(model_folders.built_in(task)).arena_bytes <= 2 * length for task in blob.Task
+    )
+    assert len(model_folders.built_in(blob.Task.AUTHENTICATION)) <= 48_000
 
 
 def test_the_coprocessor_has_the_papers_shape_and_midpoint_segments():
-    lab = Lab(folder.load("coprocessor"))
-    dense = [layer.weights.shape for layer in lab.model.layers if layer.kind is Kind.DENSE_16]
+    core_model = CoreModel(model_folders.load("coprocessor"))
+    dense = [
+        layer.weights.shape for layer in core_model.model.layers if layer.kind is Kind.DENSE_16
+    ]
     assert dense == [(35, 210), (25, 35), (5, 25)]
 
-    samples = rigs.synthetic([200, 400, 600, 720, 900, 1100])
+    samples = waveforms.synthetic([200, 400, 600, 720, 900, 1100])
     expected = reference.filtered(reference.remove_offset(samples), blob.Filter.NOISE)[615:825]
     expected[: 105 - 60] = expected[105 + 91 :] = 0
-    assert np.array_equal(lab.inputs(samples).rows[3], expected)
+    assert np.array_equal(core_model.inputs(samples).rows[3], expected)
 
 
 @pytest.mark.parametrize("name", ["lasso", "beats", "default", "block-sparse", "contrastive"])
 def test_a_blob_survives_unpacking_and_packing(name):
-    data = folder.load(name)
+    data = model_folders.load(name)
     assert blob.pack(blob.unpack(data)) == data
 
 
@@ -175,4 +182,4 @@ DAMAGE = {
 def test_the_loader_refuses(lasso, name):
     damage, reason = DAMAGE[name]
     with pytest.raises(InputError, match=reason):
-        Lab(damage(folder.load("lasso"), lasso.model))
+        CoreModel(damage(model_folders.load("lasso"), lasso.model))

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 from firmware.core import reference, stages
-from support import rigs
+from support import harness
 
 GAMMAS = [1, 2, 4, 8]
 
@@ -13,7 +13,9 @@ GAMMAS = [1, 2, 4, 8]
 @pytest.fixture(scope="module")
 def shapes(arrhythmia):
     signal = reference.remove_offset(arrhythmia[:6000])
-    return np.array([reference.shape(signal, time) for time in rigs.beat_times(arrhythmia)[1:31]])
+    return np.array(
+        [reference.shape(signal, time) for time in harness.beat_times(arrhythmia)[1:31]]
+    )
 
 
 @given(arrays(np.int16, st.tuples(st.integers(1, 30), st.just(80))), st.sampled_from(GAMMAS))

@@ -9,10 +9,10 @@ from heartlock.codegen import filters
 from heartlock.link.messages import Beat
 from heartlock.model import blob
 from heartlock.model.blob import Filter
-from heartlock.native import folder
-from heartlock.native.lab import Lab
+from heartlock.native import model_folders
+from heartlock.native.core_binding import CoreModel
 from heartlock.samples import GAP, LEAD_OFF, RATE
-from support import rigs
+from support import harness, waveforms
 
 LENGTH = 1200
 
@@ -72,7 +72,7 @@ def test_both_shapes(samples, r_peak):
 def test_the_quick_shape_is_within_a_few_per_cent_of_the_noise_filters(request, recording):
     samples = request.getfixturevalue(recording)[:5000]
     signal = reference.remove_offset(samples)
-    for beat in rigs.only(Beat, rigs.monitor(samples))[1:-1]:
+    for beat in harness.only(Beat, harness.monitor(samples))[1:-1]:
         exact, quick = reference.shape(signal, beat.time), reference.quick_shape(signal, beat.time)
         assert np.abs(quick - exact).max() < 0.04 * np.ptp(exact)
 
@@ -80,10 +80,10 @@ def test_the_quick_shape_is_within_a_few_per_cent_of_the_noise_filters(request, 
 @pytest.mark.parametrize("interval", [100, 147, 200, 400])
 @pytest.mark.parametrize("delay", [0, 15])
 def test_the_cycle_is_its_definition_at_any_rate_and_with_its_centre_far_from_r(interval, delay):
-    single = rigs.synthetic(range(300, 300 + 12 * interval, interval))
+    single = waveforms.synthetic(range(300, 300 + 12 * interval, interval))
     samples = single + np.roll(single, delay) * 9 // 10 + np.arange(len(single)) // 4
-    lab = Lab(blob.pack(ungrouped(blob.unpack(folder.load("default")))))
-    cycles = lab.inputs(samples.astype(np.int32))
+    core_model = CoreModel(blob.pack(ungrouped(blob.unpack(model_folders.load("default")))))
+    cycles = core_model.inputs(samples.astype(np.int32))
     signal = reference.remove_offset(samples)
     assert len(cycles.rows) >= 10
     for time, cycle in zip(cycles.times[2:-2].tolist(), cycles.rows[2:-2], strict=True):

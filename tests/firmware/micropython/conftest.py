@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from firmware.micropython.interpreters import CortexM4, Unix
-from support.rigs import CHECKOUT
+from support.paths import CHECKOUT
 
 
 def needed(variable, what):

@@ -11,11 +11,12 @@ import pytest
 from firmware.micropython.wrong_calls import WRONG_CALLS
 from heartlock.link import messages
 from heartlock.model import blob
-from heartlock.native import folder
-from heartlock.native.lab import Lab
+from heartlock.native import model_folders
+from heartlock.native.core_binding import CoreModel
 from heartlock.samples import GAP, LEAD_OFF, RATE
-from support import rigs
-from support.rigs import CHECKOUT, seconds
+from support import harness, waveforms
+from support.harness import seconds
+from support.paths import CHECKOUT
 
 pytestmark = [pytest.mark.thorough, pytest.mark.xdist_group("micropython")]
 
@@ -23,8 +24,8 @@ NRF52840_STACK_BYTES = 8192
 
 
 def files(authentication="default", **more):
-    models = {f"{name}.bin": folder.load(name) for name in ("detector", "beats", "af")}
-    models["authentication.bin"] = folder.load(authentication)
+    models = {f"{name}.bin": model_folders.load(name) for name in ("detector", "beats", "af")}
+    models["authentication.bin"] = model_folders.load(authentication)
     return models | {name: bytes(content) for name, content in more.items()}
 
 
@@ -48,7 +49,7 @@ def as_the_module_gives(record):
 
 def native_events(samples, **settings):
     """The last is the summary."""
-    return list(map(as_the_module_gives, rigs.monitor(samples, **settings)))
+    return list(map(as_the_module_gives, harness.monitor(samples, **settings)))
 
 
 def sealed(version, count, model_hash, features):
@@ -85,17 +86,20 @@ def test_it_gives_the_events_of_native(micropython, arrhythmia, length, settings
 
 @pytest.mark.parametrize("model", ["default", "contrastive"])
 def test_a_saved_enrolment_gives_the_verdicts_of_native(micropython, regular, arrhythmia, model):
-    people = {"first": rigs.synthetic(rigs.steady(40), hiss=5), "second": regular[: seconds(50)]}
+    people = {
+        "first": waveforms.synthetic(waveforms.steady(40), hiss=5),
+        "second": regular[: seconds(50)],
+    }
     probes = {
         "wearer": regular[seconds(200) : seconds(240)],
         "stranger": arrhythmia[: seconds(60)],
         "brief": regular[seconds(100) : seconds(102)],
     }
-    device = rigs.device(models=folder.load(model))
+    device = harness.device(models=model_folders.load(model))
     expected = []
     for name, samples in people.items():
         device.enrol(name, samples)
-        device.unlock(rigs.KEY)
+        device.unlock(harness.KEY)
     for samples in probes.values():
         verdict = device.verify(samples)
         expected.append(
@@ -113,17 +117,17 @@ def test_a_saved_enrolment_gives_the_verdicts_of_native(micropython, regular, ar
 
 
 def test_an_enrolment_has_its_documented_bytes(micropython, regular):
-    samples, model = regular[: seconds(50)], folder.load("default")
-    (features,) = Lab(model).features(samples, 30, 0, rows=1).rows.astype("<i2")
+    samples, model = regular[: seconds(50)], model_folders.load("default")
+    (features,) = CoreModel(model).features(samples, 30, 0, rows=1).rows.astype("<i2")
     (saved,), _ = micropython.run("enrolling", files(ecg=samples), people=["ecg"])
     assert bytes.fromhex(saved) == sealed(1, len(features), blob.hash_of(model), features)
 
 
 def test_a_wrong_call_names_its_cause_and_harms_nothing(micropython, short):
-    model = folder.load("block-sparse")
-    features = Lab(model).features(short, 30, 0, rows=1).rows[0].astype("<i2")
+    model = model_folders.load("block-sparse")
+    features = CoreModel(model).features(short, 30, 0, rows=1).rows[0].astype("<i2")
     count, model_hash = len(features), blob.hash_of(model)
-    newer = bytearray(folder.load("af"))
+    newer = bytearray(model_folders.load("af"))
     struct.pack_into("<H", newer, 12, 2)
     struct.pack_into("<I", newer, 4, zlib.crc32(newer[8:]))
     given = files(
@@ -138,7 +142,7 @@ def test_a_wrong_call_names_its_cause_and_harms_nothing(micropython, short):
     (*errors, beats), _ = micropython.run("misuse", given | {"newer.bin": bytes(newer)})
     for (call, start), error in zip(WRONG_CALLS.items(), errors, strict=True):
         assert error.startswith(start), call
-    assert beats == (rigs.beat_times(short) + len(short)).tolist()
+    assert beats == (harness.beat_times(short) + len(short)).tolist()
 
 
 def test_feeding_allocates_only_for_an_event(micropython, short):
@@ -182,7 +186,7 @@ def test_it_fits_a_board(cortex_m4, regular, record_property):
 
 
 def test_the_example_prints_heart_rate_and_alarms(micropython, regular):
-    fast = rigs.synthetic(np.cumsum([200] * 10 + [100] * 60).tolist(), hiss=5)
+    fast = waveforms.synthetic(np.cumsum([200] * 10 + [100] * 60).tolist(), hiss=5)
     microvolts = np.concatenate([regular[: seconds(60)] - regular.mean(), fast])
     counts = np.clip((microvolts / 3000 + 0.5) * 65536, 0, 65535).astype(np.int32)
     lead_off, stall = (seconds(20), seconds(25)), (seconds(40), 1_000_000)
@@ -193,7 +197,9 @@ def test_the_example_prints_heart_rate_and_alarms(micropython, regular):
     samples = counts * 3000 // 65536
     samples[slice(*lead_off)] = LEAD_OFF
     samples[seconds(40) : seconds(41) - 5] = GAP
-    beats = [beat for beat in rigs.only(messages.Beat, rigs.monitor(samples)) if beat.interval]
+    beats = [
+        beat for beat in harness.only(messages.Beat, harness.monitor(samples)) if beat.interval
+    ]
     rates = [f"{b.time // RATE} s: {60 * RATE // b.interval} bpm, {chr(b.label)}" for b in beats]
     printed = [line for line in lines if " bpm, " in line]
     assert printed == rates[: len(printed)]

@@ -7,7 +7,7 @@ from heartlock.devices import episodes
 from heartlock.errors import LockedError
 from heartlock.link.messages import LENGTH_UNKNOWN, EpisodeKind, LockState, Outcome
 from heartlock.samples import RATE
-from support import rigs
+from support import harness, waveforms
 
 NOW = 1_800_000_000
 
@@ -18,30 +18,30 @@ INTERRUPT_ALLOWANCE = 400
 
 def with_pause(regular):
     """The wearer's own signal, in which the heart stops for four seconds."""
-    samples = regular[rigs.seconds(60) : rigs.seconds(85)]
-    beat = rigs.beat_times(samples)[14] + rigs.seconds(0.5)
-    still = samples[beat] + np.random.default_rng(0).integers(-8, 8, rigs.seconds(4))
+    samples = regular[waveforms.seconds(60) : waveforms.seconds(85)]
+    beat = harness.beat_times(samples)[14] + waveforms.seconds(0.5)
+    still = samples[beat] + np.random.default_rng(0).integers(-8, 8, waveforms.seconds(4))
     return np.concatenate([samples[:beat], still, samples[beat:]]).astype(np.int32)
 
 
 def live_through(board, regular, arrhythmia):
     """Returns what was played, and each stored episode with its strip."""
-    worn = rigs.Worn.on(board)
+    worn = harness.Worn.on(board)
     worn.device.set_clock(NOW)
     enrolled = worn.wearable.enrol("wearer", regular)
     assert (enrolled.outcome, enrolled.beats, len(enrolled.key)) == (Outcome.ACCEPTED, 30, 16)
 
-    played = np.concatenate([with_pause(regular), arrhythmia[: rigs.seconds(70)]])
+    played = np.concatenate([with_pause(regular), arrhythmia[: waveforms.seconds(70)]])
     worn.wear(played)
     assert worn.device.info().sensor.lost_samples == 0
     board.reset()
 
-    worn = rigs.Worn.on(board)
+    worn = harness.Worn.on(board)
     assert worn.device.info().lock.state == LockState.RESET
-    assert worn.wearable.verify(arrhythmia[rigs.seconds(100) :]).outcome == Outcome.REJECTED
+    assert worn.wearable.verify(arrhythmia[waveforms.seconds(100) :]).outcome == Outcome.REJECTED
     with pytest.raises(LockedError):
         episodes.list_episodes(worn.device)
-    assert worn.wearable.verify(regular[rigs.seconds(180) :]).name == "wearer"
+    assert worn.wearable.verify(regular[waveforms.seconds(180) :]).name == "wearer"
 
     stored = [each for each in episodes.list_episodes(worn.device).episodes if each.clock_ms]
     assert {EpisodeKind.PAUSE, EpisodeKind.TACHYCARDIA} < {each.kind for each in stored}

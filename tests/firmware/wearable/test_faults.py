@@ -7,7 +7,7 @@ import pytest
 from heartlock.emulator.machine import Reset
 from heartlock.errors import DeviceError
 from heartlock.link.messages import LockState, ResetCause, SensorState
-from support import rigs
+from support import harness, waveforms
 
 UNDEFINED = struct.pack("<H", 0xDE00)  # udf
 SPIN = struct.pack("<H", 0xE7FE)  # b .
@@ -24,10 +24,10 @@ RECURSE = struct.pack("<2H", 0xB5F0, 0xE7FD)  # push {r4-r7, lr}; b to the push
     ],
 )
 def test_a_bad_front_end_is_named_and_a_mended_one_starts(regular, fault, value, state, words):
-    board = rigs.wearable_board()
+    board = harness.wearable_board()
     sound = getattr(board.front_end, fault)
     setattr(board.front_end, fault, value)
-    worn = rigs.Worn.on(board)
+    worn = harness.Worn.on(board)
     with pytest.raises(DeviceError, match=words):
         worn.wearable.enrol("wearer", regular)
     for _ in range(12):
@@ -39,9 +39,9 @@ def test_a_bad_front_end_is_named_and_a_mended_one_starts(regular, fault, value,
 
 
 def test_a_front_end_that_stops_locks_the_device(regular):
-    worn = rigs.worn()
+    worn = harness.worn()
     worn.wearable.enrol("wearer", regular)
-    worn.wearable.verify(regular[rigs.seconds(180) :])
+    worn.wearable.verify(regular[waveforms.seconds(180) :])
     worn.board.front_end.is_stuck = True
     worn.board.pause(3)
     assert worn.device.info().sensor.state == SensorState.STUCK
@@ -50,7 +50,7 @@ def test_a_front_end_that_stops_locks_the_device(regular):
 
 
 def test_frames_that_are_out_of_step_are_noticed_and_mended():
-    worn = rigs.worn()
+    worn = harness.worn()
     worn.wearable.wait_for_sensor()
     chip = worn.board.front_end
     ready = chip.on_data_ready
@@ -69,7 +69,7 @@ def reset_after(board, code):
     board.processor.write(board.image.function("hl_device_pass_time"), code)
     board.processor.cpu.ctl_flush_tb()
     board.pause(2)
-    return rigs.Worn.on(board).device.info().reset
+    return harness.Worn.on(board).device.info().reset
 
 
 def check_fault_records(board):
@@ -84,10 +84,10 @@ def check_fault_records(board):
 
     for cause, reported in [(Reset.PIN, ResetCause.REQUEST), (Reset.POWER, ResetCause.POWER)]:
         board.reset(cause)
-        worn = rigs.Worn.on(board)
+        worn = harness.Worn.on(board)
         assert worn.device.info().reset.cause == reported
         assert worn.wearable.wait_for_sensor().state == SensorState.RUNNING
 
 
 def test_a_fault_a_hang_and_an_overflow_each_reset_it_and_leave_a_record():
-    check_fault_records(rigs.wearable_board())
+    check_fault_records(harness.wearable_board())

@@ -7,12 +7,12 @@ from heartlock.devices import episodes
 from heartlock.errors import DeviceError, LockedError, SignalError
 from heartlock.link import messages
 from heartlock.link.messages import Command, LockState, Outcome, Status
-from heartlock.native import builds, state
+from heartlock.native import builds, flash_file
 from heartlock.native.image import Image
 from heartlock.samples import LEAD_OFF
-from support import rigs
+from support import harness, waveforms
 
-LATER = rigs.seconds(180)
+LATER = waveforms.seconds(180)
 
 # What each command answers while locked. Any other number is unknown.
 ON_BOTH = dict.fromkeys(Command, Status.LOCKED) | {
@@ -38,16 +38,16 @@ HARMLESS += (messages.Clock, messages.Reset, messages.Sensor)
 
 @pytest.fixture(scope="module")
 def stored(regular):
-    flash = state.erased_flash()
-    device = rigs.device(flash=flash)
+    flash = flash_file.erased_flash()
+    device = harness.device(flash=flash)
     device.enrol("wearer", regular)
-    list(device.run(messages.Monitor(), rigs.with_pauses(1)))
+    list(device.run(messages.Monitor(), waveforms.with_pauses(1)))
     return flash
 
 
 @pytest.fixture
 def worn(stored):
-    worn = rigs.worn(rigs.copy_of(stored))
+    worn = harness.worn(harness.copy_of(stored))
     worn.wearable.wait_for_sensor()
     return worn
 
@@ -60,7 +60,7 @@ def payload_for(command):
 
 @pytest.mark.parametrize("build", ANSWERS)
 def test_every_command_while_locked(build, stored, worn, regular):
-    device = worn.device if build == "wearable" else rigs.device("emu", rigs.copy_of(stored))
+    device = worn.device if build == "wearable" else harness.device("emu", harness.copy_of(stored))
     worn.board.electrodes.play(regular)
     before = device.info()
     for command in set(range(messages.REPLY_FLAG)) - {Command.ERASE}:
@@ -109,8 +109,8 @@ def test_the_live_stream_ends_with_the_wearer(worn, regular, arrhythmia, reason)
     limit = 1 if reason == LockState.LEAD_OFF else 30
     assert (
         2000
-        < max(each.time for each in rigs.only(messages.Signal, records))
-        < 2500 + rigs.seconds(limit)
+        < max(each.time for each in harness.only(messages.Signal, records))
+        < 2500 + waveforms.seconds(limit)
     )
     worn.wearable.play_out()
     assert worn.device.info().lock.state == reason  # the wearer's return does not unlock it
@@ -119,9 +119,9 @@ def test_the_live_stream_ends_with_the_wearer(worn, regular, arrhythmia, reason)
 def test_the_wearer_is_followed_again_after_an_enrolment(worn, regular, arrhythmia):
     worn.wearable.verify(regular[LATER:])
     worn.wearable.enrol("wearer", regular)
-    worn.wear(regular[LATER:][: rigs.seconds(35)])
+    worn.wear(regular[LATER:][: waveforms.seconds(35)])
     assert worn.device.info().lock.state == LockState.MATCHED
-    worn.wear(arrhythmia[: rigs.seconds(30)])
+    worn.wear(arrhythmia[: waveforms.seconds(30)])
     assert worn.device.info().lock.state == LockState.MISMATCH
 
 
@@ -129,7 +129,9 @@ def test_a_grant_lasts_through_the_handing_over(worn, regular):
     worn.wearable.verify(regular[LATER:])
     worn.device.grant()
     worn.wear(np.full(1000, LEAD_OFF), then=1)
-    assert worn.wearable.enrol("guest", rigs.synthetic(rigs.steady(60), hiss=5)).beats == 30
+    assert (
+        worn.wearable.enrol("guest", waveforms.synthetic(waveforms.steady(60), hiss=5)).beats == 30
+    )
     assert worn.device.info().lock.is_locked
 
 
@@ -145,12 +147,12 @@ def test_with_a_lead_off_no_attempt_is_spent_and_without_beats_one_is(worn):
 
 def test_a_bench_build_refuses_a_wearables_store_but_can_erase_it(worn, regular):
     flash = worn.board.cells.memory
-    before, bench = flash[:], rigs.device(flash=flash)
+    before, bench = flash[:], harness.device(flash=flash)
     assert (bench.info().users, bench.info().lock.is_locked) == ([], True)
-    for refused in (lambda: bench.verify(regular), lambda: bench.unlock(rigs.KEY)):
+    for refused in (lambda: bench.verify(regular), lambda: bench.unlock(harness.KEY)):
         with pytest.raises(DeviceError, match="wearable's data"):
             refused()
-    list(bench.run(messages.Monitor(), rigs.with_pauses(1)))
+    list(bench.run(messages.Monitor(), waveforms.with_pauses(1)))
     assert flash[:] == before
     bench.erase()
     assert bench.enrol("wearer", regular).outcome == Outcome.ACCEPTED

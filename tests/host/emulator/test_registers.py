@@ -6,7 +6,7 @@ import pytest
 
 import sources
 from heartlock.devices import chips
-from support import rigs, svd
+from support import harness, svd
 
 NRF, STM = "nrf52840.svd", "STM32F429x.svd"
 NOT_IN_THE_SVD = {"APPROTECT_DISABLE"}
@@ -55,7 +55,7 @@ def test_the_registers_that_an_upload_writes():
 
 def test_every_register_of_the_emulator():
     facts = svd.facts(NRF)
-    for peripheral in rigs.transport("emu").peripherals:
+    for peripheral in harness.transport("emu").peripherals:
         assert peripheral.IRQ in (None, facts.get(f"{peripheral.NAME}_IRQ"))
         for name, offset in peripheral.REGISTERS.items():
             stem, _, index = name.rstrip("]").partition("[")

@@ -5,12 +5,12 @@ import struct
 
 import pytest
 
-from heartlock.devices.device import Device
+from heartlock.devices.client import ProtocolClient
 from heartlock.emulator.board import STORE_START
 from heartlock.emulator.counter import Stage, StageCounter
 from heartlock.emulator.registers import ChipRuleError
 from heartlock.link import frames, messages
-from support import rigs
+from support import harness
 
 CODE = 0x30000
 RAM = 0x20030000
@@ -25,7 +25,7 @@ SEND_FROM_RAM = [(0x40002544, RAM), (0x40002548, 4), (0x40002008, 1)]
 
 
 def run(code, *calls):
-    board = rigs.transport("emu")
+    board = harness.transport("emu")
     board.processor.write(CODE, code)
     for arguments in calls:
         board.processor.call(CODE, *arguments)
@@ -75,16 +75,16 @@ def test_an_erase_takes_its_time_and_allows_writing_again():
 
 
 def test_firmware_that_hangs_is_stopped():
-    board = rigs.transport("emu")
+    board = harness.transport("emu")
     board.hang_seconds = 0.05
     board.processor.write(board.image.function("hl_command_run"), SPIN)
     with pytest.raises(ChipRuleError, match="hangs"):
-        Device(board, "emu")
+        ProtocolClient(board, "emu")
 
 
 def test_ctrl_c_inside_the_emulator_waits_for_the_exchange_and_is_not_lost(monkeypatch):
-    board = rigs.transport("emu")
-    device = Device(board, "emu")
+    board = harness.transport("emu")
+    device = ProtocolClient(board, "emu")
     put = board.uarte.put
 
     def interrupted(name, value):
@@ -101,8 +101,8 @@ def test_ctrl_c_inside_the_emulator_waits_for_the_exchange_and_is_not_lost(monke
 
 
 def test_the_link_sleeps_when_quiet_and_a_preamble_wakes_it():
-    board = rigs.transport("emu")
-    device = Device(board, "emu")
+    board = harness.transport("emu")
+    device = ProtocolClient(board, "emu")
     board.pause(600)
     assert 2 < board.seconds_on()["UART receiver"] <= board.seconds_on()["crystal"] < 3.5
 
@@ -113,12 +113,12 @@ def test_the_link_sleeps_when_quiet_and_a_preamble_wakes_it():
 
 
 def test_without_a_cable_the_line_is_not_watched_and_a_new_one_is_noticed():
-    board = rigs.transport("emu")
+    board = harness.transport("emu")
     board.has_cable = False
     board.pause(60)
     assert board.seconds_on()["pin watch"] == 0
     board.has_cable = True
-    assert Device(board, "emu").info().device.board == "nrf52840_dk"
+    assert ProtocolClient(board, "emu").info().device.board == "nrf52840_dk"
 
 
 def test_counts_are_exact_through_loops_wide_instructions_and_it_blocks():

@@ -7,8 +7,8 @@ from ai_edge_litert.interpreter import Interpreter, OpResolverType
 from heartlock.errors import InputError
 from heartlock.model import blob
 from heartlock.model.layers import Kind
-from heartlock.native.lab import Lab
-from support import own_models, rigs
+from heartlock.native.core_binding import CoreModel
+from support import harness, own_models
 from support.commands import host
 from support.own_models import LENGTH, keras, layers
 
@@ -38,7 +38,7 @@ def litert_outputs(path, inputs):
 def test_every_output_equals_literts(int8_models, beats, name):
     expected = litert_outputs(int8_models[name], beats / ONE)
     assert len(np.unique(expected, axis=0)) > 100
-    assert np.array_equal(Lab(own_models.as_blob(int8_models[name])).run(beats), expected)
+    assert np.array_equal(CoreModel(own_models.as_blob(int8_models[name])).run(beats), expected)
 
 
 def test_those_models_use_every_8_bit_layer(int8_models):
@@ -50,7 +50,9 @@ def test_those_models_use_every_8_bit_layer(int8_models):
 @pytest.mark.parametrize("name", [build.__name__ for build in own_models.EVERY_KIND])
 def test_the_chips_kernels_give_the_same_template(int8_models, regular, name):
     data = own_models.as_blob(int8_models[name])
-    assert rigs.enrolled_flash("emu", data, regular) == rigs.enrolled_flash("native", data, regular)
+    assert harness.enrolled_flash("emu", data, regular) == harness.enrolled_flash(
+        "native", data, regular
+    )
 
 
 class Doubling(layers.Layer):

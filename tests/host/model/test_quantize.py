@@ -8,8 +8,8 @@ from heartlock.errors import InputError
 from heartlock.model import blob, network, quantize
 from heartlock.model.network import Branch, Dense, Standardise
 from heartlock.model.recipe import read as read_recipe
-from heartlock.native import folder
-from heartlock.native.lab import Lab
+from heartlock.native import model_folders
+from heartlock.native.core_binding import CoreModel
 
 
 @pytest.mark.parametrize("bits", [8, 16])
@@ -24,17 +24,17 @@ def test_a_deep_network_in_integers_follows_the_floating_point_one(bits):
     branches = [Branch(30, layers)]
     result = quantize.quantize(branches, inputs, 2048, bits)
     segment = blob.Segment(blob.Filter.NOISE, blob.Anchor.R, 0, 30)
-    lab = Lab(blob.pack(blob.Model("deep", (segment,), result.layers, result.output)))
+    core_model = CoreModel(blob.pack(blob.Model("deep", (segment,), result.layers, result.output)))
 
     integers = np.rint(inputs * 2048).astype(np.int16)
-    outputs = lab.run(integers)
-    assert np.array_equal(outputs, [reference.network(lab.model, row) for row in integers])
+    outputs = core_model.run(integers)
+    assert np.array_equal(outputs, [reference.network(core_model.model, row) for row in integers])
     assert np.abs(outputs / result.output_one - network.run(branches, inputs)).max() < 0.1
 
 
 def test_a_models_name_cannot_reach_its_c_header():
-    data = blob.pack(replace(blob.unpack(folder.load("lasso")), name="*/\n#error x"))
-    assert "error" not in folder.c_header(data)
+    data = blob.pack(replace(blob.unpack(model_folders.load("lasso")), name="*/\n#error x"))
+    assert "error" not in model_folders.c_header(data)
 
 
 @pytest.mark.parametrize(
@@ -50,7 +50,7 @@ def test_a_models_name_cannot_reach_its_c_header():
 def test_a_bad_recipe_is_refused_by_name(tmp_path, old, new, complaint):
     path = tmp_path / "recipe.toml"
     path.write_bytes(
-        folder.find("lasso", "recipe.toml").read_bytes().replace(old.encode(), new.encode())
+        model_folders.find("lasso", "recipe.toml").read_bytes().replace(old.encode(), new.encode())
     )
     with pytest.raises(InputError, match=complaint):
         read_recipe(path)

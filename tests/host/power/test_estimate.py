@@ -6,7 +6,7 @@ import pytest
 
 from heartlock.emulator.cycles import CycleCounter
 from heartlock.power import estimate, log
-from support import rigs
+from support import harness
 from support.commands import host
 
 CODE, RAM = 0x30000, 0x20030000
@@ -29,7 +29,7 @@ def test_cycles_follow_the_table():
         0xD1F8,  # bne to the first ldr 1, and 2 if taken
         0xBD10,  # pop {r4, pc}         3
     )
-    board = rigs.transport("emu")
+    board = harness.transport("emu")
     board.processor.write(CODE, code)
     counter = CycleCounter(board)
     board.processor.call(CODE, 100, RAM)
@@ -37,7 +37,7 @@ def test_cycles_follow_the_table():
 
 
 def test_the_estimate_is_the_sum_of_its_assumptions(regular):
-    worn = rigs.worn()
+    worn = harness.worn()
     worn.board.has_cable = False
     worn.board.electrodes.play(regular)
     worn.board.pause(8)

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from serial.tools.list_ports_common import ListPortInfo
 
-from support import rigs
+from support import harness
 from support.commands import host
 from support.serial_line import serving
 
@@ -131,7 +131,7 @@ def test_discovery_passes_over_the_shells_port(monkeypatch):
 
 
 def test_a_workload_runs_on_the_board_while_it_logs(terminal):
-    board = rigs.transport("emu")
+    board = harness.transport("emu")
     with serving(terminal, board) as port, FakePpk2(firmware) as ppk2:
         result = host("power-profile", "--ppk2", ppk2.port, "--device", port, "--duration", 1.5)
         missing = host("power-profile", "--ppk2", ppk2.port)

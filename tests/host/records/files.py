@@ -5,10 +5,10 @@ import numpy as np
 from heartlock.records import recording
 from heartlock.records.recording import Selection
 from heartlock.samples import GAP
-from support import rigs
+from support import waveforms
 
 # Four seconds at 250 Hz in microvolts, which every reader must give back exactly.
-ECG = rigs.synthetic(rigs.steady(5, 190), hiss=15)[:1000].tolist()
+ECG = waveforms.synthetic(waveforms.steady(5, 190), hiss=15)[:1000].tolist()
 
 
 def read(path, **selection):

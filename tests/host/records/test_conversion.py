@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from heartlock.records import conversion
 from heartlock.samples import GAP
 from host.records.files import read_text, says
-from support import rigs
+from support import waveforms
 
 
 def test_unknown_units_are_scaled_and_said_to_be(tmp_path):
@@ -42,4 +42,6 @@ def test_a_gap_stays_where_it_was_and_spoils_nothing(rate):
     samples = conversion.to_samples(values, rate)
     gaps = np.flatnonzero(samples == GAP)
     assert set(samples.tolist()) == {700, GAP}
-    assert {*range(250, 499), rigs.seconds(3)} <= set(gaps) <= {*range(249, 501), 749, 750, 751}
+    assert (
+        {*range(250, 499), waveforms.seconds(3)} <= set(gaps) <= {*range(249, 501), 749, 750, 751}
+    )

@@ -7,7 +7,7 @@ import pytest
 
 from heartlock.errors import InputError
 from host.records.files import ECG, read_text, says, table, with_gap
-from support import rigs
+from support import waveforms
 from support.commands import host
 
 WATCH = """\
@@ -105,7 +105,7 @@ def test_opensignals_refusals(tmp_path, header, complaint):
         read_text(tmp_path, table(header, "{n}\t0\t{uv}\t{uv}"))
 
 
-STRAP = rigs.synthetic(rigs.steady(20, 190), hiss=15).tolist()  # 41 bpm at 130 Hz
+STRAP = waveforms.synthetic(waveforms.steady(20, 190), hiss=15).tolist()  # 41 bpm at 130 Hz
 
 
 @pytest.mark.parametrize(

@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 from heartlock.errors import InputError
-from heartlock.export import export
+from heartlock.export import signal_files
 from heartlock.samples import GAP
 from host.records.files import ECG, read, read_text, says, with_gap
 
@@ -52,7 +52,7 @@ def test_microvolts_outside_ascii(tmp_path, micro):
 
 def test_our_own_files_keep_their_gaps(tmp_path):
     samples = np.array(with_gap(300, 420), np.int32)
-    export.write(tmp_path / "saved.edf", export.Annotated(samples, [(10, "N")]))
+    signal_files.write(tmp_path / "saved.edf", signal_files.Annotated(samples, [(10, "N")]))
     assert read(tmp_path / "saved.edf").samples.tolist() == samples.tolist()
 
 

@@ -6,9 +6,9 @@ from heartlock.emulator.front_ends.ad8232 import Ad8232
 from heartlock.emulator.front_ends.ads1292r import Ads1292r
 from heartlock.emulator.front_ends.electrodes import Electrodes
 from heartlock.emulator.machine import Machine, Reset
+from heartlock.native.flash_file import ERASED
 from heartlock.native.image import Image
-from heartlock.native.state import ERASED
-from support import rigs
+from support import harness
 from support.stm32f4.streams import Adc, Dma, Spi, Tim1, Tim2, Tim3, Usart
 from support.stm32f4.system import BANK_2, KIB, Debug, Flash, Gpio, Iwdg, Rcc, Rng
 
@@ -21,7 +21,7 @@ class Nucleo(Machine):
     def __init__(self, path, *, has_st_link=True):
         image = Image.read(path)
         self.has_st_link = has_st_link
-        self.entropy = rigs.entropy()
+        self.entropy = harness.entropy()
         self.electrodes = Electrodes()
         self.front_end = front_ends.for_image(image, self.electrodes)
         self.sending = bytearray()

@@ -10,7 +10,7 @@ from heartlock.cli.views.output import Output
 from heartlock.errors import InputError
 
 if TYPE_CHECKING:
-    from heartlock.benchmark.bench import Measurement
+    from heartlock.benchmark.firmware_costs import Measurement
     from heartlock.emulator.cycles import Cost
     from heartlock.records.recording import Selection
 
@@ -104,8 +104,8 @@ def command(
 
     It uses the first minute of RECORD, or of the sample recording.
     """
-    from heartlock.benchmark import bench, fir_bench
-    from heartlock.native import folder
+    from heartlock.benchmark import fir_costs, firmware_costs
+    from heartlock.native import model_folders
     from heartlock.records import recording
 
     if device != "emu":
@@ -113,19 +113,19 @@ def command(
     if selection.duration is None:
         selection = replace(selection, duration=_DEFAULT_SECONDS)
     ecg = recording.read(record, selection)
-    blobs = folder.load_all(models)
+    blobs = model_folders.load_all(models)
     output.emit(
         "device",
         "Device: emu (instructions are counted; cycles are estimated from them)",
         device=device,
     )
     output.recording(ecg)
-    ours, baseline = bench.compare(blobs, ecg.samples)
-    fir = fir_bench.compare()
+    ours, baseline = firmware_costs.compare(blobs, ecg.samples)
+    fir = fir_costs.compare()
 
     _print_heading(output)
     _print_stages(output, ours, baseline)
-    output.text(_row(f"A {fir_bench.TAPS}-tap FIR, per sample", *fir))
+    output.text(_row(f"A {fir_costs.TAPS}-tap FIR, per sample", *fir))
     output.text(
         "The limit is the multiplies that ran, at two an instruction and with nothing else."
     )
@@ -134,7 +134,7 @@ def command(
         f"\nThis bench build: flash {totals['flash_bytes']:,} bytes; RAM {totals['ram_bytes']:,}, "
         f"of which {totals['stack_bytes']:,} are the deepest stack seen."
     )
-    wearable = None if blobs else bench.measure_wearable(ecg.samples)
+    wearable = None if blobs else firmware_costs.measure_wearable(ecg.samples)
     if wearable:
         text += (
             f"\nThe wearable: flash {wearable.flash_bytes:,} bytes; RAM {wearable.ram_bytes:,}, "

@@ -31,8 +31,8 @@ def command(
     The first enrolment locks the device and shows its recovery key; for a later one, unlock it.
     """
     from heartlock.api import authentication
-    from heartlock.devices.device import check_name
-    from heartlock.native.lab import ENROL_BEATS_MIN
+    from heartlock.devices.client import check_name
+    from heartlock.native.core_binding import ENROL_BEATS_MIN
     from heartlock.records import recording
 
     check_name(user)

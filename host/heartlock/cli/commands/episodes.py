@@ -12,26 +12,26 @@ from heartlock.errors import InputError
 from heartlock.link.messages import LENGTH_UNKNOWN, StoredEpisode
 
 if TYPE_CHECKING:
-    from heartlock.devices.device import Device
+    from heartlock.devices.client import ProtocolClient
 
 _SUFFIXES = {"wfdb": "", "edf": ".edf"}
 
 
 def _export(
-    device: "Device", episode: StoredEpisode, folder: Path, formats: tuple[str, ...]
+    device: "ProtocolClient", episode: StoredEpisode, folder: Path, formats: tuple[str, ...]
 ) -> list[Path]:
     from heartlock.devices import episodes
-    from heartlock.export import export
+    from heartlock.export import signal_files
     from heartlock.samples import RATE
 
     strip, kind = episodes.read_strip(device, episode), episodes.kind_name(episode.kind)
     onset = to_date(episode.clock_ms)
     length = None if episode.length == LENGTH_UNKNOWN else episode.length
     if episode.lead_in >= 0:
-        note = export.Note(episode.lead_in, kind, length)
+        note = signal_files.Note(episode.lead_in, kind, length)
     else:
-        note = export.Note(0, f"{kind}, since {-episode.lead_in / RATE:.0f} s before")
-    ecg = export.Annotated(
+        note = signal_files.Note(0, f"{kind}, since {-episode.lead_in / RATE:.0f} s before")
+    ecg = signal_files.Annotated(
         strip.samples,
         [(beat.time, chr(beat.label)) for beat in strip.beats],
         [note],
@@ -43,7 +43,9 @@ def _export(
     )
     name = f"{stamp}_{episode.number}_{kind}"
     return [
-        file for each in formats for file in export.write(folder / (name + _SUFFIXES[each]), ecg)
+        file
+        for each in formats
+        for file in signal_files.write(folder / (name + _SUFFIXES[each]), ecg)
     ]
 
 

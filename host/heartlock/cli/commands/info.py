@@ -10,7 +10,7 @@ from heartlock.link import messages
 from heartlock.link.messages import LockState, ResetCause, SensorState, Status
 
 if TYPE_CHECKING:
-    from heartlock.devices.device import Info
+    from heartlock.devices.client import Info
 
 # What each status of the store is called, and what to do about it.
 _STORE: dict[int, tuple[str, str]] = {

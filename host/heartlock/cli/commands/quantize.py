@@ -6,7 +6,7 @@ import click
 from heartlock.cli import options, own_input
 from heartlock.cli.views.output import Output
 from heartlock.errors import InputError
-from heartlock.evaluation.shares import percent
+from heartlock.evaluation.percentages import percent
 
 if TYPE_CHECKING:
     from heartlock.datasets.people import Sources
@@ -17,25 +17,25 @@ if TYPE_CHECKING:
 def _from_recipe(keras_file: Path, sources: "Sources") -> tuple["Origin", "Findings"]:
     from heartlock.model import recipe as recipes
     from heartlock.model.auth_recipes import Wristband
-    from heartlock.native import folder
-    from heartlock.quantization import card, finish
+    from heartlock.native import model_folders
+    from heartlock.quantization import card, from_recipe
 
     if (
-        keras_file.name != folder.KERAS_FILE
-        or not keras_file.with_name(folder.RECIPE_FILE).exists()
+        keras_file.name != model_folders.KERAS_FILE
+        or not keras_file.with_name(model_folders.RECIPE_FILE).exists()
     ):
         raise InputError(
             f"{keras_file} did not come from `host train`, so say what it is for: "
             "--task authentication or --task beats."
         )
-    recipe = recipes.read(keras_file.with_name(folder.RECIPE_FILE))
+    recipe = recipes.read(keras_file.with_name(model_folders.RECIPE_FILE))
     if isinstance(recipe, Wristband):
         raise InputError(f"{recipe.name} runs on the host, and has nothing to quantise.")
-    trained_on = folder.read_training(keras_file.with_name(folder.TRAINING_FILE))
+    trained_on = model_folders.read_training(keras_file.with_name(model_folders.TRAINING_FILE))
 
     from heartlock.training import keras_files
 
-    findings = finish.finish(recipe, keras_files.read(keras_file), sources)
+    findings = from_recipe.finish(recipe, keras_files.read(keras_file), sources)
     return card.Origin(recipe.name, recipe.about, trained_on, recipe.departures), findings
 
 
@@ -113,10 +113,10 @@ def command(  # noqa: PLR0913
     is a .keras or .tflite file of your own, and the result goes to build/models/NAME.
     """
     from heartlock.model import blob, inputs
-    from heartlock.native import folder
+    from heartlock.native import model_folders
     from heartlock.quantization import card
 
-    file = folder.find(model, folder.KERAS_FILE)
+    file = model_folders.find(model, model_folders.KERAS_FILE)
     if task is None:
         origin, findings = _from_recipe(file, sources)
         out = out or file.parent
@@ -129,5 +129,9 @@ def command(  # noqa: PLR0913
         origin, findings = own_model.convert(
             own_model.Request(file, job, parts, classes, beats), sources
         )
-        out = out or folder.default_for(origin.name)
-    _report(output, findings, [*folder.save(out, findings.data), card.write(out, origin, findings)])
+        out = out or model_folders.default_for(origin.name)
+    _report(
+        output,
+        findings,
+        [*model_folders.save(out, findings.data), card.write(out, origin, findings)],
+    )

@@ -25,11 +25,11 @@ def command(
     """
     from heartlock.model import recipe as recipes
     from heartlock.model.auth_recipes import Wristband
-    from heartlock.native import folder
+    from heartlock.native import model_folders
 
-    recipe_file = folder.find(recipe, folder.RECIPE_FILE)
+    recipe_file = model_folders.find(recipe, model_folders.RECIPE_FILE)
     plan, text = recipes.read_with_seed(recipe_file, seed)
-    out = out or folder.default_for(plan.name)
+    out = out or model_folders.default_for(plan.name)
     out.mkdir(parents=True, exist_ok=True)
 
     if isinstance(plan, Wristband):
@@ -41,8 +41,8 @@ def command(
         from heartlock.training.run import train
 
         trained_on = train(plan, sources, out)
-        trained = out / folder.KERAS_FILE
+        trained = out / model_folders.KERAS_FILE
         next_step = f"host quantize {trained}"
-    (out / folder.RECIPE_FILE).write_text(text, encoding="utf-8", newline="\n")
+    (out / model_folders.RECIPE_FILE).write_text(text, encoding="utf-8", newline="\n")
     message = f"Trained {plan.name} on {', '.join(trained_on)}. Next: {next_step}"
     output.emit("summary", message, name=plan.name, model=str(trained), trained_on=trained_on)

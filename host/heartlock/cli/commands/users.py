@@ -7,10 +7,10 @@ from heartlock.cli.views.output import Output
 from heartlock.errors import InputError
 
 if TYPE_CHECKING:
-    from heartlock.devices.device import Device
+    from heartlock.devices.client import ProtocolClient
 
 
-def _remove(device: "Device", name: str, output: Output, *, yes: bool) -> None:
+def _remove(device: "ProtocolClient", name: str, output: Output, *, yes: bool) -> None:
     info = device.info()
     is_last = [user.name for user in info.users] == [name]
     if is_last and not info.lock.is_locked:

@@ -18,9 +18,9 @@ from heartlock.cli.views.monitor_report import as_text
 from heartlock.devices import advice
 from heartlock.link.messages import Lock, LockState
 from heartlock.samples import GAP, RATE
-from heartlock.util.text import as_clock, listed, printable
+from heartlock.util.formatting import as_clock, listed, printable
 
-_COLUMNS_A_SECOND = 14
+_COLUMNS_PER_SECOND = 14
 _TRACE_SECONDS_MIN = 6  # a beat's label comes up to 3 s after it
 _TRACE_SECONDS_MAX = 20
 _TRACE_LINES_MIN = 2
@@ -30,7 +30,7 @@ _OTHER_LINES = 7 + _ALARM_LINES
 _BEATS_KEPT = 100
 _RATE_BEATS = 8
 _RATE_STALE_SECONDS = 8
-_SECONDS_A_MINUTE = 60
+_SECONDS_PER_MINUTE = 60
 
 _LABEL_STYLES = {"N": "dim", "S": "bold blue", "V": "bold red", "F": "bold magenta"}
 _QUALITY_STYLES = {"good": "green", "noisy": "yellow", "unreadable": "red"}
@@ -122,7 +122,7 @@ class LivePanel:
         recent = list(self._beats)[-_RATE_BEATS:]
         intervals = [beat.rr for beat in recent if beat.rr]
         is_known = intervals and self._now - recent[-1].time < _RATE_STALE_SECONDS
-        rate = f"{_SECONDS_A_MINUTE / fmean(intervals):3.0f}" if is_known else " --"
+        rate = f"{_SECONDS_PER_MINUTE / fmean(intervals):3.0f}" if is_known else " --"
         return _line(
             (f"{rate} bpm", "bold"),
             (f"  signal {self._quality}", _QUALITY_STYLES[self._quality]),
@@ -131,7 +131,7 @@ class LivePanel:
 
     def _trace(self) -> list[Text]:
         columns, height = self._console.size
-        seconds = min(max(columns // _COLUMNS_A_SECOND, _TRACE_SECONDS_MIN), _TRACE_SECONDS_MAX)
+        seconds = min(max(columns // _COLUMNS_PER_SECOND, _TRACE_SECONDS_MIN), _TRACE_SECONDS_MAX)
         lines = min(max(height - _OTHER_LINES, _TRACE_LINES_MIN), _TRACE_LINES_MAX)
         latest = self._stream.last(seconds * RATE)
         samples = np.pad(latest, (seconds * RATE - len(latest), 0), constant_values=GAP)

@@ -4,7 +4,7 @@ from dataclasses import asdict
 
 from heartlock import events
 from heartlock.cli.views.output import TIME_DECIMALS, Output, json_line
-from heartlock.util.text import about_wearer, listed, with_unit
+from heartlock.util.formatting import about_wearer, listed, with_unit
 
 _DISTANCE_DECIMALS = 4
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from heartlock.util.text import printable
+from heartlock.util.formatting import printable
 
 if TYPE_CHECKING:
     from heartlock.devices.connect import Connection

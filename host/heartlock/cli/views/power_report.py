@@ -9,8 +9,8 @@ from heartlock.power.totals import Totals
 from heartlock.power.trace import Phase
 
 _DECIMALS = 3
-_HOURS_A_DAY = 24
-_MICROAMPS_A_MILLIAMP = 1000
+_HOURS_PER_DAY = 24
+_MICROAMPS_PER_MILLIAMP = 1000
 
 
 @dataclass(frozen=True)
@@ -21,8 +21,8 @@ class Battery:
 
     def days(self, microamps: float) -> float | None:
         drawn = microamps + self.extra_microamps
-        hours = _MICROAMPS_A_MILLIAMP * self.milliamp_hours / drawn if drawn > 0 else None
-        return hours and hours / _HOURS_A_DAY
+        hours = _MICROAMPS_PER_MILLIAMP * self.milliamp_hours / drawn if drawn > 0 else None
+        return hours and hours / _HOURS_PER_DAY
 
 
 def _rounded(value: float | None) -> float | None:

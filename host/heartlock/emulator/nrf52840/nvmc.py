@@ -5,7 +5,7 @@ from heartlock.emulator.nrf52840.peripheral import Peripheral
 from heartlock.emulator.timeline import Switch, Timeline
 
 PAGE_SIZE = 4096
-WRITES_A_WORD_MAX = 2
+WRITES_PER_WORD_MAX = 2
 
 _READ, _WRITE, _ERASE = range(3)
 _WRITE_SECONDS = 41e-6

@@ -7,9 +7,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from heartlock import events
-from heartlock.export.findings import Findings
+from heartlock.export.stream_result import StreamResult
 from heartlock.samples import END, LEAD_OFF, RATE, Samples
-from heartlock.util.text import about_wearer, printable
+from heartlock.util.formatting import about_wearer, printable
 
 # About four minutes. The viewer unpacks only the chunks that it shows.
 CHUNK_SAMPLES = 1 << 16
@@ -32,28 +32,26 @@ def chunks(samples: Samples) -> Iterator[str]:
         yield base64.b64encode(packed).decode()
 
 
-def described(findings: Findings) -> dict[str, object]:
+def described(result: StreamResult) -> dict[str, object]:
     """Times are samples from the first one."""
-    sample, beats = findings.sample, findings.all(events.Beat)
+    sample, beats = result.sample, result.all(events.Beat)
     return {
         "rate": RATE,
-        "start": findings.ecg.start,
-        "length": len(findings.ecg.samples),
+        "start": result.ecg.start,
+        "length": len(result.ecg.samples),
         "chunkSamples": CHUNK_SAMPLES,
         "highestMark": END,
         "leadOff": LEAD_OFF,
         "beatTimes": [sample(beat.time) for beat in beats],
         "beatIntervals": [round((beat.rr or 0) * RATE) for beat in beats],
         "beatLabels": "".join(beat.label for beat in beats),
-        "rhythmAlarms": [sample(alarm.time) for alarm in findings.all(events.RhythmAlarm)],
-        "shapeAlarms": [sample(alarm.time) for alarm in findings.all(events.ShapeAlarm)],
-        "qualities": [(sample(each.time), each.state) for each in findings.all(events.Quality)],
+        "rhythmAlarms": [sample(alarm.time) for alarm in result.all(events.RhythmAlarm)],
+        "shapeAlarms": [sample(alarm.time) for alarm in result.all(events.ShapeAlarm)],
+        "qualities": [(sample(each.time), each.state) for each in result.all(events.Quality)],
         "episodes": [
-            (sample(each.start), sample(each.end), each.kind)
-            for each in findings.all(events.Episode)
+            (sample(each.start), sample(each.end), each.kind) for each in result.all(events.Episode)
         ],
         "wearers": [
-            (sample(each.time), printable(about_wearer(each)))
-            for each in findings.all(events.Wearer)
+            (sample(each.time), printable(about_wearer(each))) for each in result.all(events.Wearer)
         ],
     }

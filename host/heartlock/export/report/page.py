@@ -11,10 +11,10 @@ from string import Template
 from heartlock import __version__
 from heartlock.errors import InputError
 from heartlock.events import Note
-from heartlock.export.findings import Findings
 from heartlock.export.report import packing
-from heartlock.util import files
-from heartlock.util.text import as_clock, listed, printable, with_unit
+from heartlock.export.stream_result import StreamResult
+from heartlock.util import atomic_write
+from heartlock.util.formatting import as_clock, listed, printable, with_unit
 
 _SUFFIXES = (".html", ".htm")
 _SIGNATURE = '<meta name="generator" content="Heartlock '
@@ -39,19 +39,19 @@ def check_name(path: Path) -> None:
 
 
 def is_ours(path: Path) -> bool:
-    return files.is_marked(path, _SIGNATURE, _SIGNATURE_WITHIN)
+    return atomic_write.is_marked(path, _SIGNATURE, _SIGNATURE_WITHIN)
 
 
-def write(path: Path, findings: Findings) -> list[Path]:
+def write(path: Path, result: StreamResult) -> list[Path]:
     before, after = map(Template, _source("page.html").split("$chunks"))
-    fields = _fields(findings)
+    fields = _fields(result)
     with (
-        files.drafts_for(path) as drafts,
+        atomic_write.drafts_for(path) as drafts,
         # With its line ends translated, the script would no longer match its hash.
         (drafts / path.name).open("w", encoding="utf-8", newline="") as page,
     ):
         page.write(before.substitute(fields))
-        for chunk in packing.chunks(findings.ecg.samples):
+        for chunk in packing.chunks(result.ecg.samples):
             page.write(f'<script type="text/plain" class="chunk">{chunk}</script>\n')
         page.write(after.substitute(fields))
     return [path]
@@ -70,8 +70,8 @@ def _escaped(text: str) -> str:
     return html.escape(printable(text))
 
 
-def _figures(findings: Findings) -> dict[str, str]:
-    summary = findings.summary
+def _figures(result: StreamResult) -> dict[str, str]:
+    summary = result.summary
     return {
         "Heart rate": with_unit(summary.heart_rate, "bpm"),
         "SDNN": with_unit(summary.sdnn_ms, "ms"),
@@ -83,15 +83,15 @@ def _figures(findings: Findings) -> dict[str, str]:
     }
 
 
-def _fields(findings: Findings) -> dict[str, str]:
-    ecg = findings.ecg
+def _fields(result: StreamResult) -> dict[str, str]:
+    ecg = result.ecg
     origin = (
         f"Channel {ecg.channel}, {ecg.source_rate:g} Hz, from {as_clock(ecg.start)} to "
-        f"{as_clock(ecg.start + ecg.duration)}. Streamed on {findings.device}, "
-        f"{findings.began.astimezone():%Y-%m-%d %H:%M:%S %Z}."
+        f"{as_clock(ecg.start + ecg.duration)}. Streamed on {result.device}, "
+        f"{result.began.astimezone():%Y-%m-%d %H:%M:%S %Z}."
     )
-    notes = [*ecg.notes, *(note.text for note in findings.all(Note))]
-    data = json.dumps(packing.described(findings), separators=(",", ":"))
+    notes = [*ecg.notes, *(note.text for note in result.all(Note))]
+    data = json.dumps(packing.described(result), separators=(",", ":"))
     script, style = "\n".join(map(_source, _SCRIPTS)), _source("page.css")
     return {
         "version": __version__,
@@ -100,7 +100,7 @@ def _fields(findings: Findings) -> dict[str, str]:
         "notes": "".join(f"<li>{_escaped(note)}</li>" for note in notes),
         "figures": "".join(
             f"<div><dt>{name}</dt><dd>{_escaped(value)}</dd></div>"
-            for name, value in _figures(findings).items()
+            for name, value in _figures(result).items()
         ),
         "data": data.replace("<", r"\u003c"),  # or a name could end the element
         "script": script,

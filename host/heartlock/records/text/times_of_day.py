@@ -12,7 +12,7 @@ from heartlock.records.text import cells as cell_text
 from heartlock.records.text.cells import Mask
 
 _BASE = 60
-_HOURS_A_DAY = 24
+_HOURS_PER_DAY = 24
 _PARTS = 3
 
 # Only a date that starts with its year is beyond doubt. Without one, the clock's reader sees
@@ -42,7 +42,7 @@ class TimesOfDay:
                 day = date(*map(int, written.groups()))
                 self._first_day = self._first_day or day
                 days = (day - self._first_day).days
-        return days * _HOURS_A_DAY + int(number[0])
+        return days * _HOURS_PER_DAY + int(number[0])
 
     def read(self, cells: pl.Series) -> tuple[Values, Mask]:
         leading, middle, last = cells.str.splitn(":", _PARTS).struct.unnest()

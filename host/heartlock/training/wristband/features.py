@@ -10,7 +10,7 @@ from scipy.interpolate import CubicSpline
 from heartlock.model import blob, inputs
 from heartlock.model.blob import Anchor, Filter, Form, Segment
 from heartlock.model.network import Floats
-from heartlock.native.lab import WAVE_POINTS, Lab
+from heartlock.native.core_binding import WAVE_POINTS, CoreModel
 from heartlock.samples import RATE, Samples
 
 # Wide enough for any P or T peak that the core reports.
@@ -49,13 +49,15 @@ class Beats:
         return self.signals[np.arange(len(self)), self.time_of(point) - _SEGMENT.start]
 
 
-class Cutter:
+class BeatSegmenter:
     def __init__(self) -> None:
-        self._lab = Lab(blob.pack(inputs.cutter((_SEGMENT,), blob.Task.AUTHENTICATION)))
+        self._core_model = CoreModel(
+            blob.pack(inputs.cutter((_SEGMENT,), blob.Task.AUTHENTICATION))
+        )
 
     def __call__(self, samples: Samples) -> Beats:
-        millivolts = self._lab.inputs(samples).rows / blob.INPUT_ONE[_SEGMENT.form]
-        return Beats(millivolts, self._lab.waves(samples).rows.astype(np.int64))
+        millivolts = self._core_model.inputs(samples).rows / blob.INPUT_ONE[_SEGMENT.form]
+        return Beats(millivolts, self._core_model.waves(samples).rows.astype(np.int64))
 
 
 def paper_beats(signals: Floats) -> Floats:

@@ -11,7 +11,7 @@ from heartlock.errors import InputError
 from heartlock.evaluation import runs
 from heartlock.evaluation.ec57 import Score
 from heartlock.evaluation.observation import Observation, observe
-from heartlock.evaluation.shares import percent
+from heartlock.evaluation.percentages import percent
 from heartlock.link.messages import EpisodeKind
 from heartlock.records import recording
 from heartlock.util.progress import tracked

@@ -5,7 +5,7 @@ import click
 from heartlock.cli.commands.evaluate import common
 from heartlock.cli.commands.evaluate.common import cell, row
 from heartlock.cli.views.output import Output
-from heartlock.evaluation.shares import percent
+from heartlock.evaluation.percentages import percent
 
 if TYPE_CHECKING:
     from heartlock.evaluation.ec57 import Confusion

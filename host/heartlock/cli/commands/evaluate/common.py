@@ -11,10 +11,10 @@ import click
 
 from heartlock.cli import options
 from heartlock.cli.views.output import Output
-from heartlock.evaluation.shares import PERCENT_DECIMALS, percent
+from heartlock.evaluation.percentages import PERCENT_DECIMALS, percent
 
 if TYPE_CHECKING:
-    from heartlock.devices.device import Device
+    from heartlock.devices.client import ProtocolClient
     from heartlock.evaluation.ec57 import Score
     from heartlock.evaluation.observation import Observation
     from heartlock.evaluation.runs import Run
@@ -31,7 +31,7 @@ class Evaluation:
     models: tuple[str, ...]
 
     @contextmanager
-    def fresh_device(self, output: Output) -> Iterator["Device"]:
+    def fresh_device(self, output: Output) -> Iterator["ProtocolClient"]:
         with options.Target(self.device, None, self.models).connect(fresh=True) as connection:
             output.device(connection)
             yield connection.device

@@ -8,11 +8,11 @@ from heartlock.cli.views.output import Output
 from heartlock.datasets import splits
 from heartlock.evaluation import episodes, rhythm_alarm, runs
 from heartlock.evaluation.episodes import EpisodeScore
+from heartlock.evaluation.percentages import percent
 from heartlock.evaluation.runs import Run
-from heartlock.evaluation.shares import percent
 from heartlock.link.messages import EpisodeKind
 
-_SECONDS_AN_HOUR = 3600
+_SECONDS_PER_HOUR = 3600
 _HEADINGS = ("Reference", "Found", "Reported", "False")
 
 Scores = dict[str, EpisodeScore]
@@ -56,7 +56,7 @@ def report(output: Output, played: list[Run]) -> None:
             kind: sum((by_record[run.name][kind] for run in members), EpisodeScore())
             for kind in kinds
         }
-        hours = sum(run.observed.duration for run in members) / _SECONDS_AN_HOUR
+        hours = sum(run.observed.duration for run in members) / _SECONDS_PER_HOUR
         false = sum(score.false for score in scores.values())
         lines = ["", row(f"Episodes, {name}", *_HEADINGS)]
         lines += [row(kind, *astuple(score)) for kind, score in scores.items()]

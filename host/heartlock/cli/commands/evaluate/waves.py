@@ -6,7 +6,7 @@ from heartlock.cli import options
 from heartlock.cli.commands.evaluate.common import cell, row
 from heartlock.cli.views.output import Output
 from heartlock.errors import InputError
-from heartlock.evaluation.shares import percent
+from heartlock.evaluation.percentages import percent
 
 _LAST_DIGITS = {"odd": tuple("13579"), "even": tuple("02468"), "all": ("",)}
 

@@ -32,7 +32,7 @@ _WIDE_QRS_HEIGHT = (0.6, 2.2)
 _ECTOPIC_CHANCE = (0.03, 0.7)
 _COUPLING = (0.5, 0.85)
 _SINGLE_SHARE = 0.85
-_RUNS_A_MINUTE = 2
+_RUNS_PER_MINUTE = 2
 _RUN_INTERVAL = (80, 150)
 _RUN_LENGTH_MAX = 40
 
@@ -110,7 +110,7 @@ def with_ventricular_runs(strip: Strip, random: Random) -> Strip:
     beats = np.flatnonzero((strip.classes == "V") & (strip.times > _WIDE_QRS_REACH))
     beats = beats[
         random.random(len(beats))
-        < _RUNS_A_MINUTE * len(strip.values) / (60 * RATE) / max(len(beats), 1)
+        < _RUNS_PER_MINUTE * len(strip.values) / (60 * RATE) / max(len(beats), 1)
     ]
     values, times, classes = strip.values, strip.times, strip.classes
     for beat in beats[::-1]:

@@ -17,7 +17,7 @@ Rows = NDArray[np.int16]
 ENROL_BEATS = 30
 ENROL_BEATS_MIN = 8
 
-# The columns of `Lab.waves`: the core's hl_waves, in samples from R.
+# The columns of `CoreModel.waves`: the core's hl_waves, in samples from R.
 WAVE_POINTS = (
     *("p_onset", "p_peak", "p_end"),
     *("qrs_onset", "qrs_peak", "qrs_end"),
@@ -25,7 +25,7 @@ WAVE_POINTS = (
     *("q", "s"),
 )
 
-_RUNS_A_SECOND_MAX = 10
+_RUNS_PER_SECOND_MAX = 10
 _LOAD_ERRORS = {
     -2: "is damaged, or is not a Heartlock model",
     -3: "was made by a newer release; update Heartlock",
@@ -52,7 +52,7 @@ class Table:
     rows: Rows
 
 
-class Lab:
+class CoreModel:
     """One model, loaded by the core. The built-in ones do the other tasks."""
 
     def __init__(self, data: bytes, name: str = "The model") -> None:
@@ -121,7 +121,7 @@ class Lab:
         self, function: str, samples: Samples, length: int, capacity: int = 0, *arguments: int
     ) -> Table:
         samples = np.ascontiguousarray(samples, np.int32)
-        capacity = capacity or len(samples) * _RUNS_A_SECOND_MAX // RATE + 1
+        capacity = capacity or len(samples) * _RUNS_PER_SECOND_MAX // RATE + 1
         times, beats = np.zeros(capacity, np.uint32), np.zeros(capacity, np.uint8)
         rows = np.zeros((capacity, length), np.int16)
         table = _Table(capacity, length, times.ctypes.data, beats.ctypes.data, rows.ctypes.data)

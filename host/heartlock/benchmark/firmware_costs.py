@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from heartlock.devices.device import Device
+from heartlock.devices.client import ProtocolClient
 from heartlock.devices.wearable import Wearable
 from heartlock.emulator.board import EmulatedBoard
 from heartlock.emulator.counter import Stage, StageCounter, total
@@ -11,7 +11,7 @@ from heartlock.emulator.cycles import Cost
 from heartlock.errors import DeviceError
 from heartlock.link.messages import Monitor, Outcome, Record, Verdict
 from heartlock.model import blob, sparse
-from heartlock.native import builds, state
+from heartlock.native import builds, flash_file
 from heartlock.native.image import Image
 from heartlock.samples import END, RATE, Samples
 
@@ -100,8 +100,10 @@ def _deciding_at_once(image: Path, models: list[bytes]) -> list[bytes]:
 
 
 def measure(image: Path, models: list[bytes], samples: Samples) -> Measurement:
-    board = EmulatedBoard(image, state.erased_flash(), b"".join(_deciding_at_once(image, models)))
-    device = Device(board, "emu")
+    board = EmulatedBoard(
+        image, flash_file.erased_flash(), b"".join(_deciding_at_once(image, models))
+    )
+    device = ProtocolClient(board, "emu")
     enrolled = device.enrol("bench", samples).outcome == Outcome.ACCEPTED
 
     counter = StageCounter(board, STAGES, _EVERYTHING_ELSE)
@@ -123,8 +125,8 @@ def measure(image: Path, models: list[bytes], samples: Samples) -> Measurement:
 
 def measure_wearable(samples: Samples) -> Footprint:
     """The nRF52840 wearable, as it enrols on the samples and then verifies them."""
-    board = EmulatedBoard(builds.image(builds.WEARABLE), state.erased_flash())
-    wearable = Wearable(Device(board, "emu-wearable"), board.electrodes)
+    board = EmulatedBoard(builds.image(builds.WEARABLE), flash_file.erased_flash())
+    wearable = Wearable(ProtocolClient(board, "emu-wearable"), board.electrodes)
     without_gaps = samples[samples > END]  # which would be a lead off
     if wearable.enrol("bench", without_gaps).outcome == Outcome.ACCEPTED:
         wearable.verify(without_gaps)

@@ -1,7 +1,7 @@
 import random
 
 
-class BadLine:
+class LossyLine:
     """Loses, damages, cuts, repeats and delays frames, both ways."""
 
     def __init__(self, inner, fault_rate):

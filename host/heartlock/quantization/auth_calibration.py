@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from heartlock.benchmark import bench
+from heartlock.benchmark import firmware_costs
 from heartlock.datasets import subjects
 from heartlock.datasets.people import Person
 from heartlock.datasets.subjects import PROBES_PER_RECORD, Subject
@@ -17,7 +17,7 @@ from heartlock.model import blob
 from heartlock.model.auth_recipes import Decision
 from heartlock.model.network import Floats
 from heartlock.native import builds
-from heartlock.native.lab import ENROL_BEATS, Lab, Rows
+from heartlock.native.core_binding import ENROL_BEATS, CoreModel, Rows
 from heartlock.quantization import thresholds
 from heartlock.samples import RATE
 from heartlock.util.progress import tracked
@@ -38,7 +38,7 @@ class HeldAside:
     equal_error_integer: float  # on the same beats as that
 
 
-class Panel:
+class CalibrationSet:
     """The people held aside, by database, with the inputs that a model would take from them."""
 
     def __init__(self, people: list[Person], cutter: blob.Model) -> None:
@@ -46,7 +46,7 @@ class Panel:
         held_aside = [person for person in people if person.is_held_aside]
         for person in tracked(held_aside, "Reading people held aside"):
             self.groups[person.database].append(subjects.any_way(person))
-        self._cutter = Lab(blob.pack(cutter))
+        self._cutter = CoreModel(blob.pack(cutter))
 
     def calibration(self) -> Rows:
         everyone = [subject for group in self.groups.values() for subject in group]
@@ -81,7 +81,9 @@ class Panel:
         """Of a decision that is made at its first step, counted on the emulator."""
         for subject in next(iter(self.groups.values()))[:_COSTING_TRIES]:
             samples = subject.enrolment[: _COSTING_SECONDS * RATE]
-            cost = bench.measure(builds.image(), [data], samples).total(bench.VERIFY)
+            cost = firmware_costs.measure(builds.image(), [data], samples).total(
+                firmware_costs.VERIFY
+            )
             if cost.instructions:
                 return cost.instructions
         return None
@@ -100,15 +102,20 @@ def _too_few() -> InputError:
 
 
 def finish(
-    model: blob.Model, decision: Decision, panel: Panel, in_floats: Network | None
+    model: blob.Model,
+    decision: Decision,
+    calibration_set: CalibrationSet,
+    in_floats: Network | None,
 ) -> tuple[bytes, dict[str, HeldAside]]:
-    lab = Lab(blob.pack(model))
+    core_model = CoreModel(blob.pack(model))
     results = {}
-    for database in tracked(list(panel.groups), "Scoring people held aside"):
-        trials = run_trials(lab, panel.groups[database])
+    for database in tracked(list(calibration_set.groups), "Scoring people held aside"):
+        trials = run_trials(core_model, calibration_set.groups[database])
         if trials.has_strangers:
-            before = panel.equal_error_rate(database, in_floats) if in_floats else None
-            after = panel.equal_error_rate(database, lambda rows: lab.run(rows).astype(float))
+            before = calibration_set.equal_error_rate(database, in_floats) if in_floats else None
+            after = calibration_set.equal_error_rate(
+                database, lambda rows: core_model.run(rows).astype(float)
+            )
             results[database] = HeldAside(trials, before, after)
     if not results:
         raise _too_few()

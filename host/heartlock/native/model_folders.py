@@ -8,8 +8,8 @@ import msgspec
 from heartlock.errors import InputError
 from heartlock.model import blob, layers
 from heartlock.native import builds
+from heartlock.native.core_binding import CoreModel
 from heartlock.native.image import Image
-from heartlock.native.lab import Lab
 from heartlock.util import c_text
 
 BLOB_FILE = "model.bin"
@@ -56,7 +56,7 @@ def load(name_or_path: str) -> bytes:
     if path.stat().st_size > blob.BYTES_MAX:
         raise InputError(f"{path} is too big to be a model.")
     data = path.read_bytes()
-    Lab(data, str(path))
+    CoreModel(data, str(path))
     return data
 
 

@@ -15,7 +15,7 @@ from heartlock.datasets.people import Person
 from heartlock.datasets.subjects import joined
 from heartlock.model import blob
 from heartlock.model.auth_recipes import Cycles
-from heartlock.native.lab import Lab
+from heartlock.native.core_binding import CoreModel
 from heartlock.training.beat_set import Batch, check_enough
 from heartlock.util.progress import tracked
 
@@ -115,7 +115,7 @@ def _hiss(random: np.random.Generator) -> Batch:
 class Population:
     def __init__(self, people: list[Person], recipe: Cycles, random: np.random.Generator) -> None:
         self._random = random
-        cutter = Lab(blob.pack(recipe.model()))
+        cutter = CoreModel(blob.pack(recipe.model()))
         views, parts, noise, has_returned = [], [], [], []
         databases: Counter[str] = Counter()
         for person in tracked(people, "Cutting beats"):

@@ -82,7 +82,7 @@ def verify_request(name: str | None) -> messages.Verify:
     return messages.Verify("" if name is None else check_name(name))
 
 
-class Device:
+class ProtocolClient:
     """The jobs here stream samples in, which a bench build takes. See also `Wearable`."""
 
     def __init__(self, transport: Transport, name: str) -> None:

@@ -8,7 +8,7 @@ import unicorn
 
 from firmware.wearable import day
 from heartlock.devices import episodes
-from heartlock.devices.device import Device
+from heartlock.devices.client import ProtocolClient
 from heartlock.devices.wearable import Wearable, signal_samples
 from heartlock.emulator.board import STORE_START, EmulatedBoard
 from heartlock.emulator.machine import Reset
@@ -16,14 +16,14 @@ from heartlock.errors import DeviceError
 from heartlock.link import messages
 from heartlock.link.messages import LENGTH_UNKNOWN, EpisodeKind, Outcome
 from heartlock.model import blob
-from heartlock.native import builds, state
+from heartlock.native import builds, flash_file
 from heartlock.samples import RATE
-from support import rigs
-from support.bad_line import BadLine
+from support import harness, waveforms
+from support.lossy_line import LossyLine
 
 
 def test_a_day_in_the_life_and_the_memory_that_it_takes(regular, arrhythmia):
-    board = rigs.wearable_board()
+    board = harness.wearable_board()
     day.check_strips(*day.live_through(board, regular, arrhythmia))
     assert board.front_end.frames_missed == 0
 
@@ -36,31 +36,33 @@ def test_a_day_in_the_life_and_the_memory_that_it_takes(regular, arrhythmia):
 
 def live(worn, samples):
     records = list(worn.wearable.live(samples, lambda: False))
-    signal = np.concatenate([signal_samples(each) for each in rigs.only(messages.Signal, records)])
+    signal = np.concatenate(
+        [signal_samples(each) for each in harness.only(messages.Signal, records)]
+    )
     return signal, records
 
 
 def test_the_live_stream_is_the_signal_and_its_beats(regular):
-    samples = regular[: rigs.seconds(20)] - 250_000
-    signal, records = live(rigs.worn(), samples)
-    offset = rigs.place_of(samples, signal)
-    beats = np.array([beat.time - offset for beat in rigs.only(messages.Beat, records)])
+    samples = regular[: waveforms.seconds(20)] - 250_000
+    signal, records = live(harness.worn(), samples)
+    offset = waveforms.place_of(samples, signal)
+    beats = np.array([beat.time - offset for beat in harness.only(messages.Beat, records)])
     assert 0 <= offset < RATE / 2
-    assert set(rigs.beat_times(samples)[3:-1]) <= set(beats)
+    assert set(harness.beat_times(samples)[3:-1]) <= set(beats)
     assert isinstance(records[-1], messages.Summary)
 
 
 def test_one_damaged_frame_in_a_hundred_changes_no_event_and_no_sample(arrhythmia):
     def streamed(fault_rate):
-        board = rigs.wearable_board()
+        board = harness.wearable_board()
         board.pause(5)
-        board.electrodes.play(arrhythmia[: rigs.seconds(100)])
-        device = Device(BadLine(board, fault_rate), "wearable")
+        board.electrodes.play(arrhythmia[: waveforms.seconds(100)])
+        device = ProtocolClient(LossyLine(board, fault_rate), "wearable")
         wearable = Wearable(device, board.electrodes)
         records = list(wearable.live(None, lambda: not board.electrodes.samples_left))
-        signal = [signal_samples(each) for each in rigs.only(messages.Signal, records)]
+        signal = [signal_samples(each) for each in harness.only(messages.Signal, records)]
         events = [each for each in records if not isinstance(each, messages.Signal)]
-        return np.concatenate(signal)[: rigs.seconds(95)].tolist(), events[:200], device
+        return np.concatenate(signal)[: waveforms.seconds(95)].tolist(), events[:200], device
 
     *expected, _ = streamed(0)
     *result, device = streamed(0.01)
@@ -69,7 +71,7 @@ def test_one_damaged_frame_in_a_hundred_changes_no_event_and_no_sample(arrhythmi
 
 
 def test_the_processor_sleeps_between_blocks(regular, monkeypatch):
-    worn = rigs.worn()
+    worn = harness.worn()
     worn.wear(regular[:1000])
     wakes, run = [], worn.board.processor.run
     monkeypatch.setattr(
@@ -81,17 +83,17 @@ def test_the_processor_sleeps_between_blocks(regular, monkeypatch):
 
 def test_no_sample_is_lost_to_erases(regular):
     """The flash is full, so every new segment must be erased, and so must a removed user's."""
-    flash = state.erased_flash()
-    bench = rigs.device(flash=flash)
+    flash = flash_file.erased_flash()
+    bench = harness.device(flash=flash)
     for _ in range(12):
-        list(bench.run(messages.Monitor(), rigs.with_pauses(4)))
+        list(bench.run(messages.Monitor(), waveforms.with_pauses(4)))
     bench.enrol("wearer", regular)
-    bench.unlock(rigs.KEY)
+    bench.unlock(harness.KEY)
     bench.enrol("other", regular)
-    worn, samples = rigs.worn(flash), rigs.with_pauses(3)
+    worn, samples = harness.worn(flash), waveforms.with_pauses(3)
     worn.wearable.wait_for_sensor()
     worn.board.electrodes.play(samples)
-    worn.device.unlock(rigs.KEY)
+    worn.device.unlock(harness.KEY)
     worn.board.pause(12)
     worn.device.remove("other")
     worn.board.pause(len(samples) / RATE)
@@ -100,11 +102,14 @@ def test_no_sample_is_lost_to_erases(regular):
     assert worn.board.front_end.frames_missed == worn.device.info().sensor.lost_samples == 0
     newest = episodes.list_episodes(worn.device).episodes[-3:]
     for episode in newest:
-        assert rigs.place_of(episodes.read_strip(worn.device, episode).samples, samples) is not None
+        assert (
+            waveforms.place_of(episodes.read_strip(worn.device, episode).samples, samples)
+            is not None
+        )
 
 
 def test_an_erase_in_one_piece_would_lose_samples():
-    board = rigs.wearable_board()
+    board = harness.wearable_board()
     board.pause(4)
     board.nvmc.put("CONFIG", 2)
     for page in range(3):
@@ -114,10 +119,10 @@ def test_an_erase_in_one_piece_would_lose_samples():
 
 
 def test_an_episode_is_there_while_it_lasts_and_is_dated_once_the_clock_is_set():
-    worn = rigs.worn()
+    worn = harness.worn()
     times = np.cumsum([200] * 20 + [110] * 160 + [200] * 20).tolist()
     worn.wearable.wait_for_sensor()
-    worn.board.electrodes.play(rigs.synthetic(times, hiss=5))
+    worn.board.electrodes.play(waveforms.synthetic(times, hiss=5))
     worn.board.pause(60)
     (early,) = episodes.list_episodes(worn.device).episodes
     assert (early.kind, early.length, early.clock_ms) == (
@@ -130,14 +135,14 @@ def test_an_episode_is_there_while_it_lasts_and_is_dated_once_the_clock_is_set()
     worn.device.set_clock(day.NOW)
     uptime = worn.device.info().clock.uptime_ms
     worn.board.reset()
-    (late,) = episodes.list_episodes(rigs.Worn.on(worn.board).device).episodes
+    (late,) = episodes.list_episodes(harness.Worn.on(worn.board).device).episodes
     assert late.length == pytest.approx(160 * 110, abs=RATE)
     assert late.clock_ms == pytest.approx(1000 * day.NOW - uptime + late.uptime_ms, abs=50)
     assert replace(late, length=LENGTH_UNKNOWN, clock_ms=0) == early
 
 
 def test_episodes_take_their_time_from_the_crystal_and_not_the_front_end():
-    worn, samples = rigs.worn(), rigs.with_pauses(4)
+    worn, samples = harness.worn(), waveforms.with_pauses(4)
     worn.board.front_end.rate_error = 1.015
     worn.wear(samples)
     first, *_, last = episodes.list_episodes(worn.device).episodes
@@ -163,58 +168,58 @@ class LongRunningBoard(EmulatedBoard):
 
 def test_the_ports_counters_wrap_unnoticed():
     def outcome(board):
-        worn = rigs.Worn.on(board)
-        worn.wear(rigs.with_pauses(1), then=5)
+        worn = harness.Worn.on(board)
+        worn.wear(waveforms.with_pauses(1), then=5)
         (episode,) = episodes.list_episodes(worn.device).episodes
         assert board.resets == [Reset.POWER]
         return episode.length, episode.uptime_ms, worn.device.info().clock.uptime_ms
 
-    late = LongRunningBoard(builds.image(builds.WEARABLE), state.erased_flash())
-    assert outcome(late) == pytest.approx(outcome(rigs.wearable_board()), abs=2)
+    late = LongRunningBoard(builds.image(builds.WEARABLE), flash_file.erased_flash())
+    assert outcome(late) == pytest.approx(outcome(harness.wearable_board()), abs=2)
     assert late.rtc.read_counter() < 60 * 1024
     assert late.processor.call(late.image.function("clock_milliseconds")) < 60_000
 
 
 def test_a_host_that_dies_while_enrolling_leaves_nobody_and_the_device_open(regular):
-    worn = rigs.worn()
+    worn = harness.worn()
     worn.wear(regular[:500])
     worn.device.request(messages.Enrol("wearer"))
-    worn.wear(regular[: rigs.seconds(45)])
-    info = rigs.Worn.on(worn.board).device.info()
+    worn.wear(regular[: waveforms.seconds(45)])
+    info = harness.Worn.on(worn.board).device.info()
     assert (info.users, info.lock.is_locked) == ([], False)
 
 
 @pytest.mark.parametrize("operation", [1, 3, 400, 1500])
 def test_a_power_cut_on_the_image_itself(regular, operation):
     """power_cuts.c cuts at every operation. This shows the same through the port's flash driver."""
-    flash = state.erased_flash()
-    rigs.device(flash=flash).enrol("wearer", regular)
-    worn = rigs.worn(flash)
-    worn.device.unlock(rigs.KEY)
+    flash = flash_file.erased_flash()
+    harness.device(flash=flash).enrol("wearer", regular)
+    worn = harness.worn(flash)
+    worn.device.unlock(harness.KEY)
     worn.board.cells.cut_power_at = worn.board.cells.operations + operation
     with pytest.raises(DeviceError, match="was reset"):
-        worn.wearable.enrol("wearer", rigs.synthetic(rigs.steady(60), hiss=5))
-    worn = rigs.Worn.on(worn.board)
+        worn.wearable.enrol("wearer", waveforms.synthetic(waveforms.steady(60), hiss=5))
+    worn = harness.Worn.on(worn.board)
     assert worn.device.info().lock.is_locked
-    assert worn.wearable.verify(regular[rigs.seconds(180) :]).outcome == Outcome.ACCEPTED
+    assert worn.wearable.verify(regular[waveforms.seconds(180) :]).outcome == Outcome.ACCEPTED
 
 
 def test_an_erase_that_was_cut_short_goes_on_after_the_reset(regular):
-    flash = state.erased_flash()
-    bench = rigs.device(flash=flash)
-    list(bench.run(messages.Monitor(), rigs.with_pauses(4)))
+    flash = flash_file.erased_flash()
+    bench = harness.device(flash=flash)
+    list(bench.run(messages.Monitor(), waveforms.with_pauses(4)))
     bench.enrol("wearer", regular)
-    worn = rigs.worn(flash)
+    worn = harness.worn(flash)
     worn.device.settle()
     worn.board.cells.cut_power_at = worn.board.cells.operations + 52
     with pytest.raises(DeviceError, match="was reset"):
         worn.device.erase()
-    assert not rigs.Worn.on(worn.board).device.settle().lock.is_locked
-    assert len(flash[:].replace(state.ERASED, b"")) < 400
+    assert not harness.Worn.on(worn.board).device.settle().lock.is_locked
+    assert len(flash[:].replace(flash_file.ERASED, b"")) < 400
 
 
 def test_a_worn_page_is_passed_over():
-    worn, samples = rigs.worn(), rigs.with_pauses(4)
+    worn, samples = harness.worn(), waveforms.with_pauses(4)
     worn.board.cells.worn_pages = {STORE_START + 0x5000}
     worn.wear(samples)
     assert worn.board.cells.erases[STORE_START + 0x5000] == 1

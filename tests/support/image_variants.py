@@ -7,7 +7,7 @@ import sys
 from filelock import FileLock
 
 from heartlock.native import builds
-from support.rigs import CHECKOUT
+from support.paths import CHECKOUT
 
 BOARDS = ["nrf52840_dk", "nucleo_f429zi"]
 WEARABLES = [f"{board}_wearable" for board in BOARDS]

@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 import sources
-from support.rigs import CHECKOUT
+from support.paths import CHECKOUT
 
 C = CHECKOUT / "tests" / "firmware" / "c"
 MODELS = CHECKOUT / "models"

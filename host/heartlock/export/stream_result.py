@@ -12,7 +12,7 @@ E = TypeVar("E", bound=Event)
 
 
 @dataclass(frozen=True)
-class Findings:
+class StreamResult:
     ecg: Recording  # as much of it as was streamed
     device: str
     began: datetime

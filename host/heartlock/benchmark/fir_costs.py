@@ -8,7 +8,7 @@ from heartlock.emulator.counter import Stage, StageCounter
 from heartlock.emulator.cycles import Cost
 from heartlock.errors import DeviceError
 from heartlock.model.blob import Filter
-from heartlock.native import builds, state
+from heartlock.native import builds, flash_file
 
 TAPS = 148
 BLOCK = 40
@@ -23,7 +23,7 @@ _SAMPLES, _TAPS, _LATE_TAPS, _OUT, _INSTANCE, _STATE = range(0x20030000, 0x20031
 
 
 def _prepared(environment: str) -> EmulatedBoard:
-    board = EmulatedBoard(builds.image(environment), state.erased_flash())
+    board = EmulatedBoard(builds.image(environment), flash_file.erased_flash())
     samples = np.random.default_rng(0).integers(-_MICROVOLTS, _MICROVOLTS, _BLOCKS * BLOCK)
     taps = np.pad(filters.design(filters.BANK[Filter.NOISE]), (1, filters.TAP_GROUP))
     for address, values in ((_SAMPLES, samples), (_LATE_TAPS, taps), (_TAPS, taps[1:])):

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 from heartlock.events import Wearer
 
-_SECONDS_A_MINUTE = 60
-_MINUTES_AN_HOUR = 60
+_SECONDS_PER_MINUTE = 60
+_MINUTES_PER_HOUR = 60
 _WEARER_TEXTS = {
     "recognised": "recognised as {}",
     "stranger": "not recognised",
@@ -30,8 +30,8 @@ def with_unit(value: float | None, unit: str) -> str:
 
 
 def as_clock(seconds: float) -> str:
-    minutes, second = divmod(round(seconds), _SECONDS_A_MINUTE)
-    hours, minute = divmod(minutes, _MINUTES_AN_HOUR)
+    minutes, second = divmod(round(seconds), _SECONDS_PER_MINUTE)
+    hours, minute = divmod(minutes, _MINUTES_PER_HOUR)
     return f"{hours}:{minute:02}:{second:02}"
 
 

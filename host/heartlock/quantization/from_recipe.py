@@ -13,8 +13,8 @@ from heartlock.model.auth_recipes import AuthRecipe, Contrastive
 from heartlock.model.layers import Kind, Layer
 from heartlock.model.recipe import MonitorRecipe
 from heartlock.native import monitor_models
-from heartlock.native.lab import Lab, Rows
-from heartlock.quantization import finish_authentication
+from heartlock.native.core_binding import CoreModel, Rows
+from heartlock.quantization import auth_calibration
 from heartlock.quantization.findings import Findings
 from heartlock.records import recording
 from heartlock.util.progress import tracked
@@ -28,7 +28,7 @@ def _finish_monitor(recipe: MonitorRecipe, branches: list[network.Branch], data:
     )
     packed = monitor_models.pack(recipe, branches, inputs)
     outputs = network.run(branches, inputs / blob.INPUT_ONE[recipe.segment.form])
-    return Findings(packed, network.agreement(outputs, Lab(packed).run(inputs)))
+    return Findings(packed, network.agreement(outputs, CoreModel(packed).run(inputs)))
 
 
 def _finish_authentication(
@@ -41,16 +41,16 @@ def _finish_authentication(
         return outputs - outputs.mean(axis=1, keepdims=True) if is_centred else outputs
 
     people = replace(sources, learnt_whole=recipe.learnt_whole).everyone()
-    panel = finish_authentication.Panel(people, recipe.model())
-    inputs = panel.calibration()
+    calibration_set = auth_calibration.CalibrationSet(people, recipe.model())
+    inputs = calibration_set.calibration()
     result = quantize.quantize(
         branches, inputs / blob.NORMALISED_ONE, blob.NORMALISED_ONE, recipe.weight_bits
     )
     centring = (Layer(Kind.CENTRE, result.output, result.output),) if is_centred else ()
     model = replace(recipe.model(), layers=result.layers + centring, output=result.output)
-    packed, held_aside = finish_authentication.finish(model, recipe.decision, panel, in_floats)
-    agreement = network.agreement(in_floats(inputs), Lab(packed).run(inputs))
-    return Findings(packed, agreement, panel.instructions(packed), held_aside)
+    packed, held_aside = auth_calibration.finish(model, recipe.decision, calibration_set, in_floats)
+    agreement = network.agreement(in_floats(inputs), CoreModel(packed).run(inputs))
+    return Findings(packed, agreement, calibration_set.instructions(packed), held_aside)
 
 
 def finish(

@@ -9,7 +9,7 @@ from heartlock.samples import GAP, RATE, Samples
 _RECENT_SAMPLES = 60 * RATE
 
 
-class Tape:
+class EcgBuffer:
     """Unless it `keeps_all`, only the last minute stays, so that a stream can run for weeks."""
 
     def __init__(self, *, keeps_all: bool) -> None:

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from heartlock.errors import InputError
 from heartlock.samples import END, RATE, Samples
-from heartlock.util import files
+from heartlock.util import atomic_write
 
 EDF_SUFFIX = ".edf"
 WFDB_SUFFIXES = (".hea", ".dat", ".atr")
@@ -20,7 +20,7 @@ NOTE_SYMBOL = '"'
 FIRST_NOTE_SAMPLE = 1  # wfdb.rdann takes a note at 0 for part of the heading, and leaves it out
 
 _CHANNEL = "ECG"
-_MICROVOLTS_A_MILLIVOLT = 1000
+_MICROVOLTS_PER_MILLIVOLT = 1000
 _SHORT = np.iinfo(np.int16)
 _LONG = np.iinfo(np.int32)
 
@@ -64,7 +64,7 @@ def files_of(path: Path) -> list[Path]:
 
 def write(path: Path, ecg: Annotated) -> list[Path]:
     main, *others = files_of(path)
-    with files.drafts_for(main) as drafts:
+    with atomic_write.drafts_for(main) as drafts:
         if others:
             _write_wfdb(drafts / main.stem, ecg)
         else:
@@ -106,7 +106,7 @@ def _write_wfdb(record: Path, ecg: Annotated) -> None:
         [_CHANNEL],
         d_signal=np.where(is_real, ecg.samples, kind.min).astype(np.int64)[:, None],
         fmt=[str(kind.bits)],
-        adc_gain=[_MICROVOLTS_A_MILLIVOLT],
+        adc_gain=[_MICROVOLTS_PER_MILLIVOLT],
         baseline=[0],
         comments=["The annotations are Heartlock's own, not a person's. Times are in UTC."],
         base_datetime=ecg.start and ecg.start.replace(tzinfo=None),

@@ -1,0 +1,1 @@
+"""Data augmentation: other rhythms, people, visits and noise, made from real recordings."""

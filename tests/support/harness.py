@@ -1,0 +1,96 @@
+"""Native and emulated devices for tests."""
+
+import random
+from dataclasses import dataclass
+
+import numpy as np
+
+from heartlock.devices.client import ProtocolClient
+from heartlock.devices.wearable import Wearable
+from heartlock.emulator.board import EmulatedBoard
+from heartlock.link import messages
+from heartlock.native import builds, flash_file
+from heartlock.native.transport import NativeTransport
+from heartlock.samples import RATE
+
+# Where each log lies in the stored bytes.
+RHYTHMS, ANOMALIES, USER_STORE = slice(0, 0x40000), slice(0x40000, 0x50000), slice(0x50000, 0xA0000)
+
+
+def entropy():
+    """Seeded, so that every device hands out the same first recovery key."""
+    source = random.Random(0)
+    return lambda count: bytes(source.getrandbits(8) for _ in range(count))
+
+
+KEY = entropy()(messages.KEY_SIZE)
+
+
+def transport(kind, flash=None, models=b""):
+    flash = flash_file.erased_flash() if flash is None else flash
+    if kind == "native":
+        return NativeTransport(flash, models, entropy())
+    return EmulatedBoard(builds.image(), flash, models, entropy())
+
+
+@dataclass
+class Worn:
+    """A wearable image on an emulated board, and the host's ends of it."""
+
+    board: EmulatedBoard
+    device: ProtocolClient
+    wearable: Wearable
+
+    @classmethod
+    def on(cls, board):
+        device = ProtocolClient(board, "wearable")
+        return cls(board, device, Wearable(device, board.electrodes))
+
+    def wear(self, samples, then=0):
+        self.wearable.wait_for_sensor()
+        self.board.electrodes.play(np.asarray(samples, np.int32))
+        self.device.session.pause(len(samples) / RATE + then)
+
+
+def wearable_board(flash=None, image=None):
+    flash = flash_file.erased_flash() if flash is None else flash
+    return EmulatedBoard(image or builds.image(builds.WEARABLE), flash, entropy=entropy())
+
+
+def worn(flash=None, image=None):
+    return Worn.on(wearable_board(flash, image))
+
+
+def unlocked(kind="native", flash=None, models=b""):
+    opened = device(kind, flash, models)
+    opened.unlock(KEY)
+    return opened
+
+
+def copy_of(flash):
+    copy = flash_file.erased_flash()
+    copy[:] = flash[:]
+    return copy
+
+
+def device(kind="native", flash=None, models=b""):
+    return ProtocolClient(transport(kind, flash, models), kind)
+
+
+def enrolled_flash(kind, models, samples):
+    """It holds the template, and so shows any difference in a model's outputs."""
+    flash = flash_file.erased_flash()
+    assert device(kind, flash, models).enrol("wearer", samples).beats == 30
+    return flash[:]
+
+
+def monitor(samples, kind="native", **settings):
+    return list(device(kind).run(messages.Monitor(**settings), np.asarray(samples, np.int32)))
+
+
+def only(kind, events):
+    return [event for event in events if isinstance(event, kind)]
+
+
+def beat_times(samples, **settings):
+    return np.array([beat.time for beat in only(messages.Beat, monitor(samples, **settings))])
