@@ -33,9 +33,10 @@ firmware: setup ## Build every environment in platformio.ini
 	$(BIN)/pio run --silent -e nrf52840_dk -e nrf52840_dk_wearable -e nucleo_f429zi \
 		-e nucleo_f429zi_wearable -e baseline -e native
 
-lint: $(VENV)/has-lint $(VENV)/has-train ## Check the style and the types
+lint: $(VENV)/has-lint $(VENV)/has-train ## Check the style, the layers and the types
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/lint-imports --no-cache --no-logo
 	$(BIN)/mypy host tools examples/*.py firmware/platform/builder
 	$(BIN)/mypy -c "$$(cat firmware/platform/platform.py)"
 	$(BIN)/clang-format --dry-run --Werror $(C_FILES)
