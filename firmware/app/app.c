@@ -92,13 +92,14 @@ static bool serve_host(hl_app *app) {
     return true;
 }
 
-// Samples go before flash work, because the tape holds far more of them than the sensor's queue.
+// Samples go before flash work, because the ecg_buffer holds far more of them than the sensor's
+// queue.
 bool hl_app_step(hl_app *app) {
     hl_device *device = &app->device;
-    hl_device_pass_time(device);
+    hl_device_advance_time(device);
     const bool has_served = serve_host(app);
     if (has_served) {
-        hl_device_pass_time(device); // a request may have erased flash, which can take seconds
+        hl_device_advance_time(device); // a request may have erased flash, which can take seconds
     }
     if (hl_source_step(device)) {
         return true;

@@ -9,14 +9,14 @@ void hl_device_init(hl_device *device, const hl_port *port) {
     device->port_ms = port->milliseconds(port->context);
     hl_models_choose(&device->models, port);
     device->pipeline.models = device->models.monitor;
-    device->pipeline.marks.show = port->mark;
+    device->pipeline.profiler_pins.write = port->write_profiler_pins;
     hl_store_mount(&device->store, port);
-    device->undated_after = device->store.archive.tally.stored;
+    device->undated_after = device->store.episode_store.counts.stored;
     device->lock.state = HL_LOCK_STATE_RESET;
-    hl_lock_impose_wait(&device->lock, device->store.vault.state.failed_attempts);
+    hl_lock_impose_wait(&device->lock, device->store.user_store.state.failed_attempts);
 }
 
-void hl_device_pass_time(hl_device *device) {
+void hl_device_advance_time(hl_device *device) {
     const uint32_t now = device->port->milliseconds(device->port->context);
     const uint32_t passed = now - device->port_ms;
     device->port_ms = now;
@@ -24,12 +24,12 @@ void hl_device_pass_time(hl_device *device) {
     if (device->clock.clock_ms != 0) {
         device->clock.clock_ms += passed;
     }
-    hl_lock_pass_time(&device->lock, passed);
+    hl_lock_advance_time(&device->lock, passed);
 }
 
 uint8_t hl_device_start_monitor(hl_device *device, const hl_settings *settings) {
     const hl_status status = hl_pipeline_monitor(&device->pipeline, settings);
-    hl_tape_begin(&device->tape, 0);
+    hl_ecg_buffer_begin(&device->ecg_buffer, 0);
     device->block_filled = 0;
     if (status == HL_ERROR_SETTING) {
         return HL_STATUS_MALFORMED;
@@ -39,13 +39,13 @@ uint8_t hl_device_start_monitor(hl_device *device, const hl_settings *settings) 
 
 void hl_device_start_recording(hl_device *device, uint64_t uptime_ms) {
     if (hl_store_takes_episodes(&device->store)) {
-        hl_recorder_begin(&device->recorder, &device->store, &device->tape);
+        hl_recorder_begin(&device->recorder, &device->store, &device->ecg_buffer);
         hl_recorder_set_time(&device->recorder, uptime_ms, device->clock.clock_ms);
         device->pipeline.recorder = &device->recorder;
     }
 }
 
-void hl_device_follow_wearer(hl_device *device) {
+void hl_verify_update_lock(hl_device *device) {
     hl_pipeline *pipeline = &device->pipeline;
     if (pipeline->has_new_verdict) {
         pipeline->has_new_verdict = false;
@@ -81,9 +81,9 @@ size_t hl_device_feed(hl_device *device, const int32_t *samples, size_t count, h
         has_lead_off |= samples[length] == HL_SAMPLE_LEAD_OFF;
         has_ended = samples[length] == HL_SAMPLE_END;
     }
-    hl_tape_add(&device->tape, samples, length);
+    hl_ecg_buffer_add(&device->ecg_buffer, samples, length);
     hl_pipeline_feed(&device->pipeline, samples, length, reply);
-    hl_device_follow_wearer(device);
+    hl_verify_update_lock(device);
     if (has_lead_off) {
         hl_lock_close_if_matched(&device->lock, HL_LOCK_STATE_LEAD_OFF);
     }
@@ -110,7 +110,7 @@ static bool recorder_has_work(const hl_device *device) {
 
 bool hl_device_has_work(const hl_device *device) {
     return hl_enrol_has_work(device) || recorder_has_work(device) ||
-           hl_store_needs_upkeep(&device->store);
+           hl_store_needs_maintenance(&device->store);
 }
 
 static bool recorder_is_behind(const hl_device *device) {
@@ -122,13 +122,13 @@ bool hl_device_is_behind(const hl_device *device) {
 }
 
 void hl_device_work(hl_device *device) {
-    hl_mark_phase(&device->pipeline.marks, HL_PHASE_STORAGE);
+    hl_profiler_set_phase(&device->pipeline.profiler_pins, HL_PHASE_STORAGE);
     if (hl_enrol_has_work(device) && !recorder_is_behind(device)) {
         hl_enrol_work(device);
     } else if (recorder_has_work(device)) {
         hl_recorder_work(&device->recorder);
-    } else if (hl_store_needs_upkeep(&device->store)) {
-        hl_store_do_upkeep(&device->store);
+    } else if (hl_store_needs_maintenance(&device->store)) {
+        hl_store_do_maintenance(&device->store);
     }
-    hl_mark_phase(&device->pipeline.marks, HL_PHASE_AWAKE);
+    hl_profiler_set_phase(&device->pipeline.profiler_pins, HL_PHASE_AWAKE);
 }

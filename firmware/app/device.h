@@ -22,7 +22,7 @@ typedef struct {
     char name[HL_NAME_SIZE];
     bool is_granted;
     uint32_t enrolment;
-    uint32_t first_chunk, end_chunk; // on the tape
+    uint32_t first_chunk, end_chunk; // on the ecg_buffer
     uint8_t chunks_stored;
 } hl_job;
 
@@ -38,7 +38,7 @@ typedef struct {
     hl_store store;
     uint32_t undated_after; // the newest episode from before this reset
 
-    hl_tape tape;
+    hl_ecg_buffer ecg_buffer;
     uint8_t block_filled;
     hl_pipeline pipeline;
     hl_recorder recorder;
@@ -48,7 +48,7 @@ typedef struct {
 // `device` must be all zeros, and `port` must outlive it.
 void hl_device_init(hl_device *device, const hl_port *port);
 
-void hl_device_pass_time(hl_device *device);
+void hl_device_advance_time(hl_device *device);
 
 // Starts the monitor afresh, at time 0. Returns a protocol status.
 uint8_t hl_device_start_monitor(hl_device *device, const hl_settings *settings);
@@ -61,7 +61,7 @@ void hl_device_start_recording(hl_device *device, uint64_t uptime_ms);
 size_t hl_device_feed(hl_device *device, const int32_t *samples, size_t count, hl_reply *reply);
 
 // Acts on a verdict, or on the loss of the wearer.
-void hl_device_follow_wearer(hl_device *device);
+void hl_verify_update_lock(hl_device *device);
 
 void hl_device_drop_job(hl_device *device);
 

@@ -51,7 +51,7 @@ static void check_watch(hl_pipeline *pipeline) {
     uint32_t since;
     if (pipeline->use == HL_BEATS_WATCH &&
         hl_watch_is_lost(&pipeline->watch, &pipeline->monitor, &since)) {
-        pipeline->use = HL_BEATS_PASS;
+        pipeline->use = HL_BEATS_UNUSED;
         pipeline->has_lost_wearer = true;
         report_wearer(pipeline, HL_WEARER_STATE_LOST, since);
     }
@@ -65,9 +65,9 @@ static void decide(hl_pipeline *pipeline) {
     if (verdict->outcome == HL_VERDICT_UNDECIDED) {
         return;
     }
-    pipeline->use = HL_BEATS_PASS;
+    pipeline->use = HL_BEATS_UNUSED;
     pipeline->has_new_verdict = true;
-    hl_mark_change(&pipeline->marks, HL_MARK_DECISION);
+    hl_profiler_toggle(&pipeline->profiler_pins, HL_PROFILER_DECISION_PIN);
     if (verdict->outcome == HL_VERDICT_ACCEPTED) {
         memcpy(pipeline->wearer, candidates->names[verdict->user], HL_NAME_SIZE);
     }
@@ -84,7 +84,7 @@ static void decide(hl_pipeline *pipeline) {
 
 static void use_beat(hl_pipeline *pipeline) {
     switch (pipeline->use) {
-    case HL_BEATS_PASS:
+    case HL_BEATS_UNUSED:
         break;
     case HL_BEATS_ENROL:
         pipeline->is_done = hl_auth_add_beat(&pipeline->auth, &pipeline->monitor);
@@ -114,17 +114,17 @@ static void handle_event(void *context, const hl_event *event) {
     }
     if (event->kind == HL_EVENT_BEAT) {
         pipeline->last_beat = event->time;
-        hl_mark_change(&pipeline->marks, HL_MARK_BEAT);
+        hl_profiler_toggle(&pipeline->profiler_pins, HL_PROFILER_BEAT_PIN);
     }
-    if (event->kind == HL_EVENT_BEAT && pipeline->use != HL_BEATS_PASS) {
-        hl_mark_phase(&pipeline->marks, HL_PHASE_AUTHENTICATION);
+    if (event->kind == HL_EVENT_BEAT && pipeline->use != HL_BEATS_UNUSED) {
+        hl_profiler_set_phase(&pipeline->profiler_pins, HL_PHASE_AUTHENTICATION);
         use_beat(pipeline);
-        hl_mark_phase(&pipeline->marks, HL_PHASE_MONITOR);
+        hl_profiler_set_phase(&pipeline->profiler_pins, HL_PHASE_MONITOR);
     }
 }
 
 hl_status hl_pipeline_monitor(hl_pipeline *pipeline, const hl_settings *settings) {
-    pipeline->use = HL_BEATS_PASS;
+    pipeline->use = HL_BEATS_UNUSED;
     pipeline->is_done = false;
     pipeline->last_beat = 0;
     pipeline->recorder = NULL;
@@ -156,16 +156,16 @@ void hl_pipeline_watch(hl_pipeline *pipeline, const hl_model *model, const int16
 void hl_pipeline_drop_attempt(hl_pipeline *pipeline) {
     pipeline->is_done = false;
     if (pipeline->use != HL_BEATS_WATCH) {
-        pipeline->use = HL_BEATS_PASS;
+        pipeline->use = HL_BEATS_UNUSED;
     }
 }
 
 void hl_pipeline_feed(hl_pipeline *pipeline, const int32_t *samples, size_t count,
                       hl_reply *reply) {
     pipeline->reply = reply;
-    hl_mark_phase(&pipeline->marks, HL_PHASE_MONITOR);
+    hl_profiler_set_phase(&pipeline->profiler_pins, HL_PHASE_MONITOR);
     hl_monitor_feed(&pipeline->monitor, samples, count, handle_event, pipeline);
-    hl_mark_phase(&pipeline->marks, HL_PHASE_AWAKE);
+    hl_profiler_set_phase(&pipeline->profiler_pins, HL_PHASE_AWAKE);
     check_watch(pipeline);
 }
 

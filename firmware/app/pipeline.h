@@ -4,12 +4,12 @@
 
 #include "heartlock.h"
 #include "link/reply.h"
-#include "marks.h"
+#include "profiler_pins.h"
 #include "recording/recorder.h"
 
 // What is done with each beat, besides reporting it.
 typedef enum {
-    HL_BEATS_PASS,
+    HL_BEATS_UNUSED,
     HL_BEATS_ENROL,
     HL_BEATS_VERIFY,
     HL_BEATS_WATCH,
@@ -31,7 +31,7 @@ typedef struct {
     hl_verdict verdict;
     char wearer[HL_NAME_SIZE]; // who was accepted, or zeros
 
-    hl_marks marks;
+    hl_profiler_pins profiler_pins;
     hl_reply *reply;
     hl_recorder *recorder; // null while episodes are not stored
     hl_beat_use use;

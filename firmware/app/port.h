@@ -48,18 +48,18 @@ typedef struct {
 } hl_sensor;
 
 // Sets the pins of the marks in `mask` to their bits of `levels`. See marks.h.
-typedef void hl_mark_pins(uint32_t mask, uint32_t levels);
+typedef void hl_profiler_write(uint32_t mask, uint32_t levels);
 
 typedef struct {
     const char *board;
     hl_serial serial;
     hl_sensor sensor; // only for a wearable
     hl_msg_reset reset;
-    hl_mark_pins *mark; // may be null
+    hl_profiler_write *write_profiler_pins; // may be null
 
-    hl_flash vault;     // users, settings and the lock: 256 KiB, and two segments to spare
-    hl_flash rhythms;   // rhythm episodes: 256 KiB or more lasts five years
-    hl_flash anomalies; // shape anomalies: 64 KiB or more
+    hl_flash user_store; // users, settings and the lock: 256 KiB, and two segments to spare
+    hl_flash rhythms;    // rhythm episodes: 256 KiB or more lasts five years
+    hl_flash anomalies;  // shape anomalies: 64 KiB or more
 
     void *context;
     // From any origin, and it wraps. The port must step the app at least once a second.

@@ -4,7 +4,7 @@
 
 #define CODES 4096
 #define CODE_SHIFT 16
-#define MICROVOLTS_A_MILLIVOLT 1000
+#define MICROVOLTS_PER_MILLIVOLT 1000
 #define BOTH_PINS 0x3U
 
 _Static_assert(HL_AD8232_GAIN >= 10, "HL_AD8232_GAIN is the whole circuit's, such as 100 or 1100");
@@ -44,7 +44,7 @@ void hl_ad8232_take_block(hl_ad8232 *ad, const int16_t codes[HL_FRONT_END_BLOCK]
     int32_t samples[HL_FRONT_END_BLOCK];
     int32_t changes = 0;
     for (size_t i = 0; i < HL_FRONT_END_BLOCK; i++) {
-        const int64_t scaled = (int64_t)(codes[i] - CODES / 2) * ad->microvolts_a_code;
+        const int64_t scaled = (int64_t)(codes[i] - CODES / 2) * ad->microvolts_per_code;
         samples[i] = is_signal ? (int32_t)hl_round_shift(scaled, CODE_SHIFT) : HL_SAMPLE_LEAD_OFF;
         changes |= codes[i] ^ codes[0];
     }
@@ -55,8 +55,8 @@ static const hl_chip_driver driver = {"AD8232", start, check, stop};
 
 hl_sensor hl_ad8232_init(hl_ad8232 *ad, const hl_ad8232_bus *bus, int32_t *queue,
                          uint16_t capacity) {
-    const uint32_t span = bus->full_scale_mv * MICROVOLTS_A_MILLIVOLT;
+    const uint32_t span = bus->full_scale_mv * MICROVOLTS_PER_MILLIVOLT;
     ad->bus = bus;
-    ad->microvolts_a_code = (int32_t)(span * ((1 << CODE_SHIFT) / CODES) / HL_AD8232_GAIN);
+    ad->microvolts_per_code = (int32_t)(span * ((1 << CODE_SHIFT) / CODES) / HL_AD8232_GAIN);
     return hl_front_end_init(&ad->front_end, &driver, ad, queue, capacity);
 }

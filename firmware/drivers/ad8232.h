@@ -27,7 +27,7 @@ typedef struct {
 typedef struct {
     hl_front_end front_end;
     const hl_ad8232_bus *bus;
-    int32_t microvolts_a_code; // Q16
+    int32_t microvolts_per_code; // Q16
     bool leads_were_off;
 } hl_ad8232;
 

@@ -63,7 +63,7 @@ static const uint8_t for_ecg[REGISTER_COUNT] = {
 
 // Microvolts a code, Q32: 2.42 V over gain 6 over 2^23 - 1.
 #define CODE_SHIFT 32
-#define MICROVOLTS_A_CODE ((int32_t)((2420000ULL << CODE_SHIFT) / (6ULL * 0x7FFFFF)))
+#define MICROVOLTS_PER_CODE ((int32_t)((2420000ULL << CODE_SHIFT) / (6ULL * 0x7FFFFF)))
 
 // The reference needs 200 ms to settle, and the rest covers more than one period of the wave.
 #define SETTLING_BLOCKS 2
@@ -181,7 +181,7 @@ static int32_t code_in(const uint8_t *frame) {
 }
 
 static int32_t microvolts_of(int32_t code) {
-    return (int32_t)hl_round_shift((int64_t)code * MICROVOLTS_A_CODE, CODE_SHIFT);
+    return (int32_t)hl_round_shift((int64_t)code * MICROVOLTS_PER_CODE, CODE_SHIFT);
 }
 
 static void take_test_block(hl_ads1292r *ads, const int32_t *samples) {

@@ -9,7 +9,7 @@
 #define POWER_UP_MS 1000
 #define RETRY_MS 5000
 #define SILENCE_MAX_MS 1000
-#define LIFELESS_BLOCKS_MAX (5 * HL_SAMPLE_RATE / HL_FRONT_END_BLOCK)
+#define CONSTANT_BLOCKS_MAX (5 * HL_SAMPLE_RATE / HL_FRONT_END_BLOCK)
 
 static uint16_t room_in(const hl_front_end *front_end) {
     return (uint16_t)(front_end->capacity - (uint16_t)(front_end->written - front_end->read));
@@ -32,23 +32,23 @@ void hl_front_end_skip_block(hl_front_end *front_end) {
 
 // What a full queue loses is made up with gap marks, so that later samples keep their times.
 void hl_front_end_put_block(hl_front_end *front_end, const int32_t samples[HL_FRONT_END_BLOCK],
-                            bool is_lifeless) {
+                            bool is_constant) {
     front_end->blocks++;
     front_end->leads_are_off = samples[HL_FRONT_END_BLOCK - 1] == HL_SAMPLE_LEAD_OFF;
-    const int32_t lifeless = is_lifeless ? front_end->lifeless_blocks + 1 : 0;
-    front_end->lifeless_blocks = (uint16_t)hl_min(lifeless, LIFELESS_BLOCKS_MAX);
+    const int32_t in_a_row = is_constant ? front_end->constant_blocks + 1 : 0;
+    front_end->constant_blocks = (uint16_t)hl_min(in_a_row, CONSTANT_BLOCKS_MAX);
     atomic_signal_fence(memory_order_acquire);
     if (!front_end->is_delivering) {
         return;
     }
     const uint32_t room = room_in(front_end);
-    const uint32_t gaps = front_end->gaps_owed < room ? front_end->gaps_owed : room;
+    const uint32_t gaps = front_end->gaps_pending < room ? front_end->gaps_pending : room;
     enqueue(front_end, NULL, gaps);
-    front_end->gaps_owed -= gaps;
+    front_end->gaps_pending -= gaps;
     if (room - gaps >= HL_FRONT_END_BLOCK) {
         enqueue(front_end, samples, HL_FRONT_END_BLOCK);
     } else {
-        front_end->gaps_owed += HL_FRONT_END_BLOCK;
+        front_end->gaps_pending += HL_FRONT_END_BLOCK;
         front_end->lost += HL_FRONT_END_BLOCK;
     }
 }
@@ -62,7 +62,7 @@ static void fill_with_gaps(hl_front_end *front_end, uint32_t now) {
 }
 
 // A fault stays on show through the attempts to start again.
-static void take_state(hl_front_end *front_end, uint8_t state, uint32_t now) {
+static void enter_state(hl_front_end *front_end, uint8_t state, uint32_t now) {
     front_end->is_sampling = state == HL_SENSOR_STATE_STARTING || state == HL_SENSOR_STATE_RUNNING;
     if (!front_end->is_sampling) {
         front_end->driver->stop(front_end->chip);
@@ -76,7 +76,7 @@ static void take_state(hl_front_end *front_end, uint8_t state, uint32_t now) {
     atomic_signal_fence(memory_order_release);
 }
 
-static void attend(hl_front_end *front_end, uint32_t now) {
+static void supervise_chip(hl_front_end *front_end, uint32_t now) {
     if (!front_end->has_begun) {
         front_end->has_begun = true;
         front_end->due_ms = now + POWER_UP_MS;
@@ -87,17 +87,17 @@ static void attend(hl_front_end *front_end, uint32_t now) {
     }
     if (front_end->is_sampling && front_end->blocks != front_end->blocks_seen) {
         front_end->filled_ms = front_end->is_delivering ? now : front_end->filled_ms;
-        take_state(front_end, front_end->driver->check(front_end->chip), now);
+        enter_state(front_end, front_end->driver->check(front_end->chip), now);
     } else if (hl_elapsed(front_end->due_ms, now) >= 0) {
         const uint8_t state = front_end->is_sampling ? (uint8_t)HL_SENSOR_STATE_STUCK
                                                      : front_end->driver->start(front_end->chip);
-        take_state(front_end, state, now);
+        enter_state(front_end, state, now);
     }
 }
 
 static size_t peek(void *context, uint32_t now_ms, const int32_t **samples) {
     hl_front_end *front_end = context;
-    attend(front_end, now_ms);
+    supervise_chip(front_end, now_ms);
     const size_t unread = (uint16_t)(front_end->written - front_end->read);
     const size_t at = front_end->read % front_end->capacity;
     atomic_signal_fence(memory_order_acquire);
@@ -119,7 +119,7 @@ static void describe(void *context, hl_msg_sensor *sensor) {
     if (sensor->state == HL_SENSOR_STATE_RUNNING && front_end->leads_are_off) {
         sensor->state = HL_SENSOR_STATE_LEAD_OFF;
     } else if (sensor->state == HL_SENSOR_STATE_RUNNING &&
-               front_end->lifeless_blocks == LIFELESS_BLOCKS_MAX) {
+               front_end->constant_blocks == CONSTANT_BLOCKS_MAX) {
         sensor->state = HL_SENSOR_STATE_STUCK;
     }
 }

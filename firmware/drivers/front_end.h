@@ -28,10 +28,10 @@ typedef struct {
     uint16_t capacity;
     volatile uint16_t written, read;
     volatile uint16_t blocks;
-    volatile uint16_t lifeless_blocks; // in a row, saturating
+    volatile uint16_t constant_blocks; // in a row, saturating
     volatile bool leads_are_off;
     volatile uint32_t lost; // to a full queue
-    uint32_t gaps_owed;
+    uint32_t gaps_pending;
 
     uint8_t state;
     bool has_begun, is_sampling, is_delivering;
@@ -49,8 +49,8 @@ hl_sensor hl_front_end_init(hl_front_end *front_end, const hl_chip_driver *drive
 // A block has come, but it is not the wearer's signal.
 void hl_front_end_skip_block(hl_front_end *front_end);
 
-// It is lifeless if the converter gave one code throughout, which a working one never does.
+// It is constant if the converter gave one code throughout, which a working one never does.
 void hl_front_end_put_block(hl_front_end *front_end, const int32_t samples[HL_FRONT_END_BLOCK],
-                            bool is_lifeless);
+                            bool is_constant);
 
 #endif

@@ -210,7 +210,7 @@ def test_info_shows_a_fault(monkeypatch):
     board = harness.wearable_board()
     reset_after(board, UNDEFINED)
     monkeypatch.setattr("heartlock.devices.connect.EmulatedBoard", lambda *_: board)
-    where = f"{board.image.function('hl_device_pass_time'):#010x}"
+    where = f"{board.image.function('hl_device_advance_time'):#010x}"
     assert f"by a fault at pc {where}" in host("info", "--device", "emu-wearable").out
     summary = host("info", "--device", "emu-wearable", "--json").summary
     assert (summary["fault"]["pc"], summary["sensor"]["state"]) == (where, "running")

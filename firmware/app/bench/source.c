@@ -19,7 +19,7 @@ bool hl_source_step(hl_device *device) {
     return false;
 }
 
-// The last job's episodes must be in flash before its tape goes.
+// The last job's episodes must be in flash before its ecg_buffer goes.
 static uint8_t start_monitor(hl_device *device, const hl_settings *settings) {
     return hl_device_has_work(device) ? HL_STATUS_BUSY : hl_device_start_monitor(device, settings);
 }
@@ -39,7 +39,7 @@ static uint8_t prepare_attempt(hl_device *device, const char name[HL_NAME_SIZE])
 
 // Settings that the request does not reach are the stored ones.
 static uint8_t monitor(hl_device *device, const hl_request *request) {
-    hl_settings settings = hl_core_settings(&device->store.vault.state.settings);
+    hl_settings settings = hl_core_settings(&device->store.user_store.state.settings);
     memcpy(&settings, request->payload,
            request->size < sizeof settings ? request->size : sizeof settings);
     const uint8_t status = start_monitor(device, &settings);
@@ -133,12 +133,12 @@ static uint8_t finish(hl_device *device, const hl_request *request) {
 }
 
 // The samples are the host's own, so their events are no secret from it.
-#define REGARDLESS (HL_WHILE_LOCKED | HL_ON_ANY_STORE)
+#define UNRESTRICTED (HL_WHILE_LOCKED | HL_ON_ANY_STORE)
 
 const hl_command hl_source_commands[] = {
-    {HL_COMMAND_SAMPLES, REGARDLESS, 0, take_samples},
-    {HL_COMMAND_FINISH, REGARDLESS, 0, finish},
-    {HL_COMMAND_MONITOR, REGARDLESS | HL_ENDS_JOB, 0, monitor},
+    {HL_COMMAND_SAMPLES, UNRESTRICTED, 0, take_samples},
+    {HL_COMMAND_FINISH, UNRESTRICTED, 0, finish},
+    {HL_COMMAND_MONITOR, UNRESTRICTED | HL_ENDS_JOB, 0, monitor},
     {HL_COMMAND_WATCH, HL_WHILE_LOCKED | HL_ENDS_JOB, 0, watch},
     {HL_COMMAND_VERIFY, HL_WHILE_LOCKED | HL_ENDS_JOB, 0, verify},
     {0},

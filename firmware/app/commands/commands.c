@@ -6,7 +6,7 @@
 #include "security/access.h"
 #include "security/enrol.h"
 
-#define AT_ANY_TIME (HL_WHILE_LOCKED | HL_ON_ANY_STORE | HL_DURING_UPKEEP)
+#define AT_ANY_TIME (HL_WHILE_LOCKED | HL_ON_ANY_STORE | HL_DURING_MAINTENANCE)
 
 void hl_copy_text(char *field, size_t size, const char *text) {
     for (size_t i = 0; i + 1 < size && text[i] != '\0'; i++) {
@@ -46,7 +46,7 @@ static const hl_command commands[] = {
     {HL_COMMAND_NEW_KEY, HL_ENDS_JOB, 0, hl_new_key},
     {HL_COMMAND_CONFIGURE, HL_ENDS_JOB, 0, hl_configure},
     {HL_COMMAND_SET_CLOCK, 0, sizeof(hl_msg_set_clock), hl_set_clock},
-    {HL_COMMAND_TALLY, 0, 0, hl_send_tally},
+    {HL_COMMAND_COUNTS, 0, 0, hl_send_counts},
     {HL_COMMAND_EPISODE, 0, sizeof(hl_msg_find_episode), hl_send_episode},
     {HL_COMMAND_STRIP, 0, sizeof(hl_msg_read_strip), hl_send_strip},
     {0},
@@ -60,7 +60,7 @@ static const hl_command *find(const hl_command *list, uint8_t number) {
 }
 
 static uint8_t admit(hl_device *device, uint8_t rules) {
-    if (!(rules & HL_DURING_UPKEEP) && hl_store_needs_upkeep(&device->store)) {
+    if (!(rules & HL_DURING_MAINTENANCE) && hl_store_needs_maintenance(&device->store)) {
         return HL_STATUS_BUSY;
     }
     if (!(rules & HL_ON_ANY_STORE) && hl_store_status(&device->store) != HL_STATUS_OK) {

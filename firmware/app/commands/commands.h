@@ -16,9 +16,9 @@ typedef uint8_t hl_handler(hl_device *device, const hl_request *request);
 // A command needs the device unlocked unless it says otherwise.
 enum {
     HL_WHILE_LOCKED = 1,
-    HL_ON_ANY_STORE = 2,  // even one that is unreadable, newer or a wearable's
-    HL_DURING_UPKEEP = 4, // an erase or a removal
-    HL_ENDS_JOB = 8,      // as all must that write to the vault, for a job points into it
+    HL_ON_ANY_STORE = 2,       // even one that is unreadable, newer or a wearable's
+    HL_DURING_MAINTENANCE = 4, // an erase or a removal
+    HL_ENDS_JOB = 8,           // as all must that write to the user_store, for a job points into it
 };
 
 typedef struct {
@@ -44,6 +44,6 @@ hl_handler hl_unlock, hl_lock_now, hl_grant, hl_remove_user, hl_new_key, hl_conf
     hl_erase;
 
 // episode_commands.c
-hl_handler hl_send_tally, hl_send_episode, hl_send_strip;
+hl_handler hl_send_counts, hl_send_episode, hl_send_strip;
 
 #endif

@@ -11,10 +11,10 @@ static void describe_models(const hl_models *models, hl_reply *reply) {
     }
 }
 
-static void describe_users(const hl_vault *vault, hl_reply *reply) {
-    for (size_t i = 0; i < vault->user_count; i++) {
-        hl_msg_user user = {.beats = vault->users[i]->beats};
-        hl_copy_text(user.name, sizeof user.name, vault->users[i]->name);
+static void describe_users(const hl_user_store *user_store, hl_reply *reply) {
+    for (size_t i = 0; i < user_store->user_count; i++) {
+        hl_msg_user user = {.beats = user_store->users[i]->beats};
+        hl_copy_text(user.name, sizeof user.name, user_store->users[i]->name);
         hl_reply_add(reply, HL_TAG_USER, &user, sizeof user);
     }
 }
@@ -22,7 +22,7 @@ static void describe_users(const hl_vault *vault, hl_reply *reply) {
 uint8_t hl_describe_device(hl_device *device, const hl_request *request) {
     const hl_port *port = device->port;
     const hl_store *store = &device->store;
-    const hl_vault_state *state = &store->vault.state;
+    const hl_user_store_state *state = &store->user_store.state;
     hl_reply *reply = request->reply;
 
     hl_msg_device record = {
@@ -31,13 +31,14 @@ uint8_t hl_describe_device(hl_device *device, const hl_request *request) {
         .users_max = HL_USERS_MAX,
         .store_status = hl_store_status(store),
         // On a wearable, the recorder's work would give away when there is an episode.
-        .is_busy = store->is_wearable ? hl_store_needs_upkeep(store) : hl_device_has_work(device),
+        .is_busy =
+            store->is_wearable ? hl_store_needs_maintenance(store) : hl_device_has_work(device),
     };
     hl_copy_text(record.board, sizeof record.board, port->board);
     hl_reply_add(reply, HL_TAG_DEVICE, &record, sizeof record);
     describe_models(&device->models, reply);
     if (record.store_status == HL_STATUS_OK) {
-        describe_users(&store->vault, reply);
+        describe_users(&store->user_store, reply);
     }
 
     hl_lock lock = device->lock;

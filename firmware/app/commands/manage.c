@@ -18,10 +18,10 @@ uint8_t hl_lock_now(hl_device *device, const hl_request *request) {
 
 uint8_t hl_grant(hl_device *device, const hl_request *request) {
     (void)request;
-    if (!hl_store_is_sealed(&device->store)) {
+    if (!hl_store_is_protected(&device->store)) {
         return HL_STATUS_NO_USERS;
     }
-    if (device->store.vault.user_count == HL_USERS_MAX) {
+    if (device->store.user_store.user_count == HL_USERS_MAX) {
         return HL_STATUS_USERS_FULL;
     }
     hl_lock_grant(&device->lock);
@@ -42,19 +42,19 @@ uint8_t hl_erase(hl_device *device, const hl_request *request) {
 }
 
 uint8_t hl_remove_user(hl_device *device, const hl_request *request) {
-    hl_vault *vault = &device->store.vault;
+    hl_user_store *user_store = &device->store.user_store;
     char name[HL_NAME_SIZE];
     if (!hl_request_name(request, name)) {
         return HL_STATUS_MALFORMED;
     }
-    const hl_user *user = hl_vault_find(vault, name);
+    const hl_user *user = hl_user_store_find(user_store, name);
     if (user == NULL) {
         return HL_STATUS_NO_SUCH_USER;
     }
-    if (vault->user_count == 1) {
+    if (user_store->user_count == 1) {
         return hl_erase(device, request);
     }
-    const uint8_t status = hl_vault_remove(vault, user);
+    const uint8_t status = hl_user_store_remove(user_store, user);
     if (status == HL_STATUS_OK && memcmp(name, device->lock.name, HL_NAME_SIZE) == 0) {
         hl_lock_close(&device->lock, HL_LOCK_STATE_ASKED);
     }
@@ -62,7 +62,7 @@ uint8_t hl_remove_user(hl_device *device, const hl_request *request) {
 }
 
 uint8_t hl_new_key(hl_device *device, const hl_request *request) {
-    if (!hl_store_is_sealed(&device->store)) {
+    if (!hl_store_is_protected(&device->store)) {
         return HL_STATUS_NO_USERS;
     }
     hl_msg_key key;
@@ -75,13 +75,13 @@ uint8_t hl_new_key(hl_device *device, const hl_request *request) {
 
 // Settings that the request does not reach stay as they are.
 uint8_t hl_configure(hl_device *device, const hl_request *request) {
-    hl_vault_state state = device->store.vault.state;
+    hl_user_store_state state = device->store.user_store.state;
     const size_t size = sizeof state.settings;
     memcpy(&state.settings, request->payload, request->size < size ? request->size : size);
     if (!hl_stored_settings_are_valid(&state.settings)) {
         return HL_STATUS_MALFORMED;
     }
-    const uint8_t status = hl_vault_save(&device->store.vault, &state);
+    const uint8_t status = hl_user_store_save(&device->store.user_store, &state);
     if (status == HL_STATUS_OK) {
         const hl_settings settings = hl_core_settings(&state.settings);
         hl_monitor_configure(&device->pipeline.monitor, &settings);
@@ -97,12 +97,12 @@ uint8_t hl_set_clock(hl_device *device, const hl_request *request) {
         return HL_STATUS_MALFORMED;
     }
     // A bench build's episodes count from the start of their stream, which is not known any more.
-    hl_archive *archive = &device->store.archive;
+    hl_episode_store *episode_store = &device->store.episode_store;
     const bool has_undated = device->store.is_wearable && device->clock.clock_ms == 0 &&
-                             archive->tally.stored != device->undated_after;
+                             episode_store->counts.stored != device->undated_after;
     const uint64_t at_reset = wanted.clock_ms - device->clock.uptime_ms;
-    if (has_undated &&
-        hl_archive_add_dating(archive, device->undated_after, at_reset) == HL_STATUS_BUSY) {
+    if (has_undated && hl_episode_store_add_backdate(episode_store, device->undated_after,
+                                                     at_reset) == HL_STATUS_BUSY) {
         return HL_STATUS_BUSY;
     }
     device->clock.clock_ms = wanted.clock_ms;

@@ -37,7 +37,7 @@ enum {
     HL_COMMAND_NEW_KEY = 15,
     HL_COMMAND_CONFIGURE = 16,
     HL_COMMAND_SET_CLOCK = 17,
-    HL_COMMAND_TALLY = 18,
+    HL_COMMAND_COUNTS = 18,
     HL_COMMAND_EPISODE = 19,
     HL_COMMAND_STRIP = 20,
     HL_COMMAND_ERASE = 21,
@@ -89,7 +89,7 @@ enum {
     HL_TAG_KEY = 19,
     HL_TAG_SIGNAL = 20,
     HL_TAG_STORED_EPISODE = 21,
-    HL_TAG_TALLY = 22,
+    HL_TAG_COUNTS = 22,
     HL_TAG_DROPPED = 23,
 };
 
@@ -363,7 +363,7 @@ typedef struct __attribute__((packed)) {
 // How many episodes were stored since the last erase, which is the newest one's number.
 typedef struct __attribute__((packed)) {
     uint32_t stored;
-} hl_msg_tally;
+} hl_msg_counts;
 
 // How many episodes of a kind were seen but not stored.
 typedef struct __attribute__((packed)) {

@@ -8,19 +8,19 @@
 // Enough for the P wave of an anomaly's first beat, and the T wave of its last.
 #define BEAT_MARGIN (HL_SAMPLE_RATE / 2)
 
-void hl_recorder_begin(hl_recorder *recorder, hl_store *store, hl_tape *tape) {
+void hl_recorder_begin(hl_recorder *recorder, hl_store *store, hl_ecg_buffer *ecg_buffer) {
     *recorder = (hl_recorder){.store = store,
-                              .tape = tape,
-                              .time = tape->now,
-                              .reviewed_time = tape->now,
-                              .reviewed_chunk = tape->newest};
+                              .ecg_buffer = ecg_buffer,
+                              .time = ecg_buffer->now,
+                              .reviewed_time = ecg_buffer->now,
+                              .reviewed_chunk = ecg_buffer->newest};
     for (size_t kind = 0; kind < HL_KINDS; kind++) {
-        recorder->credit[kind] = HL_CREDIT_MAX;
+        recorder->budget[kind] = HL_BUDGET_MAX;
     }
 }
 
 void hl_recorder_set_time(hl_recorder *recorder, uint64_t uptime_ms, uint64_t clock_ms) {
-    recorder->time = recorder->tape->now;
+    recorder->time = recorder->ecg_buffer->now;
     recorder->uptime_ms = uptime_ms;
     recorder->reset_clock_ms = clock_ms == 0 ? 0 : clock_ms - uptime_ms;
 }
@@ -33,15 +33,16 @@ static uint64_t uptime_at(const hl_recorder *recorder, uint32_t time) {
 
 // Null if all are in use.
 static hl_capture *open_capture(hl_recorder *recorder, uint8_t kind, uint32_t onset) {
-    for (hl_capture *it = recorder->captures; it < &recorder->captures[HL_CAPTURES]; it++) {
-        if (it->state == HL_CAPTURE_FREE) {
-            *it = (hl_capture){.state = HL_CAPTURE_SUSPECTED,
-                               .kind = kind,
-                               .uptime_ms = uptime_at(recorder, onset),
-                               .onset = onset,
-                               .from = onset - HL_LEAD_IN,
-                               .until = onset - HL_LEAD_IN + HL_STRIP_LENGTH_MAX};
-            return it;
+    for (hl_capture *capture = recorder->captures; capture < &recorder->captures[HL_CAPTURES];
+         capture++) {
+        if (capture->state == HL_CAPTURE_FREE) {
+            *capture = (hl_capture){.state = HL_CAPTURE_SUSPECTED,
+                                    .kind = kind,
+                                    .uptime_ms = uptime_at(recorder, onset),
+                                    .onset = onset,
+                                    .from = onset - HL_LEAD_IN,
+                                    .until = onset - HL_LEAD_IN + HL_STRIP_LENGTH_MAX};
+            return capture;
         }
     }
     return NULL;
@@ -49,14 +50,15 @@ static hl_capture *open_capture(hl_recorder *recorder, uint8_t kind, uint32_t on
 
 // The capture of the episode of this kind that is under way. Any with another onset is given up.
 static hl_capture *find_ongoing(hl_recorder *recorder, uint8_t kind, const uint32_t *onset) {
-    for (hl_capture *it = recorder->captures; it < &recorder->captures[HL_CAPTURES]; it++) {
-        if (it->state == HL_CAPTURE_FREE || it->kind != kind || it->has_ended) {
+    for (hl_capture *capture = recorder->captures; capture < &recorder->captures[HL_CAPTURES];
+         capture++) {
+        if (capture->state == HL_CAPTURE_FREE || capture->kind != kind || capture->has_ended) {
             continue;
         }
-        if (onset != NULL && it->onset == *onset) {
-            return it;
+        if (onset != NULL && capture->onset == *onset) {
+            return capture;
         }
-        it->state = HL_CAPTURE_FREE;
+        capture->state = HL_CAPTURE_FREE;
     }
     return onset == NULL ? NULL : open_capture(recorder, kind, *onset);
 }
@@ -68,10 +70,10 @@ static void confirm(hl_capture *capture) {
 }
 
 static hl_capture *end_capture(hl_recorder *recorder, uint8_t kind, uint32_t onset, uint32_t end) {
-    recorder->has_news = true;
+    recorder->has_new_episode = true;
     hl_capture *capture = find_ongoing(recorder, kind, &onset);
     if (capture == NULL) {
-        hl_archive_count_dropped(&recorder->store->archive, kind);
+        hl_episode_store_count_dropped(&recorder->store->episode_store, kind);
         return NULL;
     }
     confirm(capture);
@@ -96,16 +98,17 @@ static void note_anomaly(hl_recorder *recorder, const hl_event *event) {
     capture->from = hl_elapsed(first, capture->from) > 0 ? first : capture->from;
     capture->until = event->shape_anomaly.end + BEAT_MARGIN;
 
-    const hl_tape *tape = recorder->tape;
-    if (hl_elapsed(hl_tape_chunk(tape, tape->oldest)->time, event->shape_anomaly.start) < 0) {
-        hl_archive_count_dropped(&recorder->store->archive, HL_KIND_ANOMALY);
+    const hl_ecg_buffer *ecg_buffer = recorder->ecg_buffer;
+    if (hl_elapsed(hl_ecg_buffer_chunk(ecg_buffer, ecg_buffer->oldest)->time,
+                   event->shape_anomaly.start) < 0) {
+        hl_episode_store_count_dropped(&recorder->store->episode_store, HL_KIND_ANOMALY);
         capture->state = HL_CAPTURE_FREE;
     }
 }
 
 void hl_recorder_note(hl_recorder *recorder, const hl_event *event) {
     if (event->kind == HL_EVENT_BEAT) {
-        hl_tape_add_beat(recorder->tape, event->time, event->beat.label);
+        hl_ecg_buffer_add_beat(recorder->ecg_buffer, event->time, event->beat.label);
     } else if (event->kind == HL_EVENT_EPISODE) {
         end_capture(recorder, event->episode.kind, event->time, event->episode.end);
     } else if (event->kind == HL_EVENT_SHAPE_ANOMALY) {
@@ -113,25 +116,25 @@ void hl_recorder_note(hl_recorder *recorder, const hl_event *event) {
     }
 }
 
-static void let_time_pass(hl_recorder *recorder) {
-    const uint32_t now = recorder->tape->now;
+static void advance_time(hl_recorder *recorder) {
+    const uint32_t now = recorder->ecg_buffer->now;
     const int32_t passed = hl_elapsed(recorder->reviewed_time, now);
     for (size_t kind = 0; kind < HL_KINDS; kind++) {
-        recorder->credit[kind] = hl_min(recorder->credit[kind] + passed, HL_CREDIT_MAX);
+        recorder->budget[kind] = hl_min(recorder->budget[kind] + passed, HL_BUDGET_MAX);
     }
-    recorder->tally_wait = (uint32_t)hl_max((int32_t)recorder->tally_wait - passed, 0);
+    recorder->counts_wait = (uint32_t)hl_max((int32_t)recorder->counts_wait - passed, 0);
     recorder->uptime_ms = uptime_at(recorder, now);
     recorder->time = recorder->reviewed_time = now;
 }
 
-// Nothing can be lost before the tape begins another chunk, so once a chunk is often enough.
+// Nothing can be lost before the ecg_buffer begins another chunk, so once a chunk is often enough.
 void hl_recorder_review(hl_recorder *recorder, const hl_monitor *monitor) {
-    if (recorder->reviewed_chunk == recorder->tape->newest && !recorder->has_news) {
+    if (recorder->reviewed_chunk == recorder->ecg_buffer->newest && !recorder->has_new_episode) {
         return;
     }
-    recorder->reviewed_chunk = recorder->tape->newest;
-    recorder->has_news = false;
-    let_time_pass(recorder);
+    recorder->reviewed_chunk = recorder->ecg_buffer->newest;
+    recorder->has_new_episode = false;
+    advance_time(recorder);
     for (uint8_t kind = 0; kind < HL_KIND_ANOMALY; kind++) {
         uint32_t start;
         const hl_onset onset = hl_monitor_onset(monitor, (hl_episode_kind)kind, &start);
@@ -144,8 +147,8 @@ void hl_recorder_review(hl_recorder *recorder, const hl_monitor *monitor) {
 }
 
 void hl_recorder_finish(hl_recorder *recorder) {
-    hl_tape_cut(recorder->tape);
+    hl_ecg_buffer_close_chunk(recorder->ecg_buffer);
     recorder->input_has_ended = true;
-    recorder->tally_wait = 0;
+    recorder->counts_wait = 0;
     hl_recorder_plan(recorder);
 }

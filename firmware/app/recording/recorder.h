@@ -1,18 +1,18 @@
-// Decides which parts of the tape become stored episodes, and copies them to flash.
+// Decides which parts of the ecg_buffer become stored episodes, and copies them to flash.
 //
 // Each kind of episode earns its bytes of flash at a steady rate, which bounds the wear however
 // ill the wearer is. docs/wearable.md has the sums.
 #ifndef HL_RECORDER_H
 #define HL_RECORDER_H
 
-#include "recording/tape.h"
+#include "recording/ecg_buffer.h"
 #include "storage/store.h"
 
 #define HL_CAPTURES 12
 
 typedef enum {
     HL_CAPTURE_FREE,
-    HL_CAPTURE_SUSPECTED, // written only as far as the tape would otherwise lose it
+    HL_CAPTURE_SUSPECTED, // written only as far as the ecg_buffer would otherwise lose it
     HL_CAPTURE_CERTAIN,
     HL_CAPTURE_STORED,  // and waits for the episode's end
     HL_CAPTURE_DROPPED, // likewise, so that it is counted once
@@ -24,8 +24,8 @@ typedef struct {
     uint32_t onset, end;
     uint32_t from, until; // what the strip should cover
     uint32_t strip_start, strip_end;
-    uint32_t strip;      // what the archive files it under; 0 before its first chunk
-    uint32_t next_chunk; // on the tape
+    uint32_t strip;      // what the episode_store files it under; 0 before its first chunk
+    uint32_t next_chunk; // on the ecg_buffer
     uint32_t number;
     uint8_t state, kind, chunks;
     bool has_ended;
@@ -33,23 +33,23 @@ typedef struct {
 
 typedef struct {
     hl_store *store;
-    hl_tape *tape;
+    hl_ecg_buffer *ecg_buffer;
     hl_capture captures[HL_CAPTURES];
-    int32_t credit[HL_KINDS]; // in sample periods
+    int32_t budget[HL_KINDS]; // in sample periods
 
-    uint32_t time; // on the tape, at which the next two held
+    uint32_t time; // on the ecg_buffer, at which the next two held
     uint64_t uptime_ms;
     uint64_t reset_clock_ms; // the clock at an uptime of 0; 0 if it is not set
 
     uint32_t reviewed_time, reviewed_chunk;
-    uint32_t tally_wait; // sample periods
-    bool has_news, has_work, input_has_ended;
+    uint32_t counts_wait; // sample periods
+    bool has_new_episode, has_work, input_has_ended;
 } hl_recorder;
 
 // Both must outlive `recorder`.
-void hl_recorder_begin(hl_recorder *recorder, hl_store *store, hl_tape *tape);
+void hl_recorder_begin(hl_recorder *recorder, hl_store *store, hl_ecg_buffer *ecg_buffer);
 
-// Says what the time is at the end of the tape. Until the next call, samples keep the time.
+// Says what the time is at the end of the ecg_buffer. Until the next call, samples keep the time.
 void hl_recorder_set_time(hl_recorder *recorder, uint64_t uptime_ms, uint64_t clock_ms);
 
 // Call it for each of the monitor's events.
@@ -58,7 +58,7 @@ void hl_recorder_note(hl_recorder *recorder, const hl_event *event);
 // Call it after each block of samples.
 void hl_recorder_review(hl_recorder *recorder, const hl_monitor *monitor);
 
-// No more samples will come, so strips end where the tape does.
+// No more samples will come, so strips end where the ecg_buffer does.
 void hl_recorder_finish(hl_recorder *recorder);
 
 // recorder_write.c
@@ -66,7 +66,7 @@ void hl_recorder_finish(hl_recorder *recorder);
 // Brings `has_work` up to date.
 void hl_recorder_plan(hl_recorder *recorder);
 
-// True if it must work before the tape takes another block.
+// True if it must work before the ecg_buffer takes another block.
 bool hl_recorder_is_behind(const hl_recorder *recorder);
 
 // Writes one record, or erases one page.

@@ -13,10 +13,10 @@
 #define HL_STRIP_CHUNKS_MAX 48
 
 // Each kind earns a byte in this many sample periods, 7 kB an hour, and saves up to a limit.
-#define HL_BYTE_PRICE 128
-#define HL_CREDIT_MAX (40000 * HL_BYTE_PRICE)
+#define HL_SAMPLES_PER_BUDGET_BYTE 128
+#define HL_BUDGET_MAX (40000 * HL_SAMPLES_PER_BUDGET_BYTE)
 
 // Counts of dropped episodes are saved no more often than this.
-#define HL_TALLY_INTERVAL (60 * HL_SAMPLE_RATE)
+#define HL_COUNTS_SAVE_INTERVAL (60 * HL_SAMPLE_RATE)
 
 #endif

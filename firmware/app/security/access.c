@@ -9,13 +9,13 @@ uint8_t hl_access_state(const hl_device *device) {
     if (hl_store_is_erasing(store)) {
         return HL_LOCK_STATE_ERASING;
     }
-    if (!hl_store_is_sealed(store)) {
+    if (!hl_store_is_protected(store)) {
         return HL_LOCK_STATE_NOBODY_ENROLLED;
     }
     // If only the users have decayed, the key still opens it.
-    const bool has_a_way_in =
-        store->vault.user_count > 0 || device->lock.state == HL_LOCK_STATE_KEYED;
-    if (hl_store_status(store) != HL_STATUS_OK || !has_a_way_in) {
+    const bool can_be_unlocked =
+        store->user_store.user_count > 0 || device->lock.state == HL_LOCK_STATE_KEYED;
+    if (hl_store_status(store) != HL_STATUS_OK || !can_be_unlocked) {
         return HL_LOCK_STATE_UNREADABLE;
     }
     return device->lock.state;
@@ -26,7 +26,7 @@ bool hl_access_is_open(const hl_device *device) {
 }
 
 static uint16_t open_seconds(const hl_device *device) {
-    return device->store.vault.state.settings.lock_after_s;
+    return device->store.user_store.state.settings.lock_after_s;
 }
 
 void hl_access_renew(hl_device *device) {
@@ -34,12 +34,12 @@ void hl_access_renew(hl_device *device) {
 }
 
 uint8_t hl_access_count_attempt(hl_device *device) {
-    hl_vault *vault = &device->store.vault;
-    hl_vault_state state = vault->state;
+    hl_user_store *user_store = &device->store.user_store;
+    hl_user_store_state state = user_store->state;
     state.failed_attempts = hl_saturating_increment(state.failed_attempts, UINT8_MAX);
-    uint8_t status = hl_vault_reserve(vault); // so that a success can be written at once
+    uint8_t status = hl_user_store_reserve(user_store); // so that a success can be written at once
     if (status == HL_STATUS_OK) {
-        status = hl_vault_save(vault, &state);
+        status = hl_user_store_save(user_store, &state);
     }
     if (status == HL_STATUS_OK) {
         hl_lock_impose_wait(&device->lock, state.failed_attempts);
@@ -51,10 +51,11 @@ uint8_t hl_access_count_attempt(hl_device *device) {
     return status;
 }
 
-static uint8_t forgive_attempts(hl_vault *vault) {
-    hl_vault_state state = vault->state;
+static uint8_t clear_failed_attempts(hl_user_store *user_store) {
+    hl_user_store_state state = user_store->state;
     state.failed_attempts = 0;
-    return vault->state.failed_attempts == 0 ? HL_STATUS_OK : hl_vault_save(vault, &state);
+    return user_store->state.failed_attempts == 0 ? HL_STATUS_OK
+                                                  : hl_user_store_save(user_store, &state);
 }
 
 void hl_access_accept(hl_device *device, const char name[HL_NAME_SIZE]) {
@@ -64,23 +65,24 @@ void hl_access_accept(hl_device *device, const char name[HL_NAME_SIZE]) {
     if (!is_keyed) {
         memcpy(lock->name, name, HL_NAME_SIZE);
     }
-    forgive_attempts(&device->store.vault); // if it fails, the count stays until the next success
+    clear_failed_attempts(
+        &device->store.user_store); // if it fails, the count stays until the next success
 }
 
 // A wrong key is not counted: nobody can try 2^128 of them. Nor does the comparison's time matter,
 // since it is of hashes.
 uint8_t hl_access_try_key(hl_device *device, const uint8_t key[HL_KEY_SIZE]) {
-    hl_vault *vault = &device->store.vault;
-    if (!hl_store_is_sealed(&device->store)) {
+    hl_user_store *user_store = &device->store.user_store;
+    if (!hl_store_is_protected(&device->store)) {
         return HL_STATUS_NO_USERS;
     }
     uint8_t hash[HL_SHA256_SIZE];
     hl_sha256(key, HL_KEY_SIZE, hash);
-    if (!(vault->state.flags & HL_STORE_HAS_KEY) ||
-        memcmp(hash, vault->state.key_hash, sizeof hash) != 0) {
+    if (!(user_store->state.flags & HL_STORE_HAS_KEY) ||
+        memcmp(hash, user_store->state.key_hash, sizeof hash) != 0) {
         return HL_STATUS_WRONG_KEY;
     }
-    if (forgive_attempts(vault) == HL_STATUS_BUSY) {
+    if (clear_failed_attempts(user_store) == HL_STATUS_BUSY) {
         return HL_STATUS_BUSY;
     }
     // Even on flash that takes no more writes, for the episodes are still there to be read.
@@ -90,16 +92,16 @@ uint8_t hl_access_try_key(hl_device *device, const uint8_t key[HL_KEY_SIZE]) {
 
 uint8_t hl_access_make_key(hl_device *device, hl_msg_key *key) {
     const hl_port *port = device->port;
-    hl_vault *vault = &device->store.vault;
-    const uint8_t status = hl_vault_reserve(vault);
+    hl_user_store *user_store = &device->store.user_store;
+    const uint8_t status = hl_user_store_reserve(user_store);
     if (status != HL_STATUS_OK) {
         return status;
     }
     if (!port->random(port->context, key->key, sizeof key->key)) {
         return HL_STATUS_NO_RANDOMNESS;
     }
-    hl_vault_state state = vault->state;
+    hl_user_store_state state = user_store->state;
     state.flags |= HL_STORE_HAS_KEY | hl_store_flags(&device->store);
     hl_sha256(key->key, sizeof key->key, state.key_hash);
-    return hl_vault_save(vault, &state);
+    return hl_user_store_save(user_store, &state);
 }

@@ -6,8 +6,8 @@
 #include "security/access.h"
 
 static uint8_t check_request(const hl_device *device, const char name[HL_NAME_SIZE]) {
-    const hl_vault *vault = &device->store.vault;
-    const bool is_new = hl_vault_find(vault, name) == NULL;
+    const hl_user_store *user_store = &device->store.user_store;
+    const bool is_new = hl_user_store_find(user_store, name) == NULL;
     // A grant lets someone in beside the others, never in the place of one.
     if (!hl_access_is_open(device) && !(device->lock.grant_ms > 0 && is_new)) {
         return HL_STATUS_LOCKED;
@@ -18,7 +18,7 @@ static uint8_t check_request(const hl_device *device, const char name[HL_NAME_SI
     if (name[0] == '\0') {
         return HL_STATUS_MALFORMED;
     }
-    return is_new && vault->user_count == HL_USERS_MAX ? HL_STATUS_USERS_FULL : HL_STATUS_OK;
+    return is_new && user_store->user_count == HL_USERS_MAX ? HL_STATUS_USERS_FULL : HL_STATUS_OK;
 }
 
 uint8_t hl_enrol_begin(hl_device *device, const char name[HL_NAME_SIZE]) {
@@ -29,13 +29,13 @@ uint8_t hl_enrol_begin(hl_device *device, const char name[HL_NAME_SIZE]) {
     if (status != HL_STATUS_OK) {
         return status;
     }
-    hl_vault *vault = &device->store.vault;
-    hl_tape_cut(&device->tape);
+    hl_user_store *user_store = &device->store.user_store;
+    hl_ecg_buffer_close_chunk(&device->ecg_buffer);
     device->job = (hl_job){
         .kind = HL_JOB_ENROL,
-        .is_granted = device->lock.grant_ms > 0 && hl_vault_find(vault, name) == NULL,
-        .enrolment = hl_vault_new_enrolment(vault),
-        .first_chunk = device->tape.newest,
+        .is_granted = device->lock.grant_ms > 0 && hl_user_store_find(user_store, name) == NULL,
+        .enrolment = hl_user_store_new_enrolment(user_store),
+        .first_chunk = device->ecg_buffer.newest,
     };
     memcpy(device->job.name, name, HL_NAME_SIZE);
     hl_pipeline_enrol(&device->pipeline, device->models.authentication);
@@ -45,8 +45,8 @@ uint8_t hl_enrol_begin(hl_device *device, const char name[HL_NAME_SIZE]) {
 void hl_enrol_end(hl_device *device) {
     hl_job *job = &device->job;
     if (!job->has_ended) {
-        hl_tape_cut(&device->tape);
-        job->end_chunk = device->tape.newest;
+        hl_ecg_buffer_close_chunk(&device->ecg_buffer);
+        job->end_chunk = device->ecg_buffer.newest;
         job->has_ended = device->pipeline.is_done = true;
     }
 }
@@ -63,7 +63,7 @@ static void check_access(hl_device *device) {
 }
 
 void hl_enrol_review(hl_device *device) {
-    const uint32_t chunks = device->tape.newest - device->job.first_chunk + 1;
+    const uint32_t chunks = device->ecg_buffer.newest - device->job.first_chunk + 1;
     check_access(device);
     hl_access_renew(device);
     if (device->pipeline.is_done || chunks >= HL_ENROLMENT_CHUNKS_MAX) {
@@ -78,19 +78,19 @@ static uint32_t next_chunk(const hl_job *job) {
 bool hl_enrol_has_work(const hl_device *device) {
     const hl_job *job = &device->job;
     return job->kind == HL_JOB_ENROL && job->failure == HL_STATUS_OK &&
-           next_chunk(job) != (job->has_ended ? job->end_chunk : device->tape.newest);
+           next_chunk(job) != (job->has_ended ? job->end_chunk : device->ecg_buffer.newest);
 }
 
 bool hl_enrol_is_behind(const hl_device *device) {
     return hl_enrol_has_work(device) &&
-           hl_tape_is_about_to_drop(&device->tape, next_chunk(&device->job));
+           hl_ecg_buffer_is_about_to_drop(&device->ecg_buffer, next_chunk(&device->job));
 }
 
 void hl_enrol_work(hl_device *device) {
     hl_job *job = &device->job;
-    const hl_chunk *chunk = hl_tape_chunk(&device->tape, next_chunk(job));
-    const uint8_t status =
-        hl_vault_add_chunk(&device->store.vault, job->enrolment, job->chunks_stored, chunk);
+    const hl_chunk *chunk = hl_ecg_buffer_chunk(&device->ecg_buffer, next_chunk(job));
+    const uint8_t status = hl_user_store_add_chunk(&device->store.user_store, job->enrolment,
+                                                   job->chunks_stored, chunk);
     if (status == HL_STATUS_OK) {
         job->chunks_stored++;
     } else if (status != HL_STATUS_BUSY) {
@@ -101,13 +101,13 @@ void hl_enrol_work(hl_device *device) {
 // The key goes first: it counts for nothing until there is a user.
 static uint8_t commit(hl_device *device, const hl_user *user, const int16_t *features,
                       hl_reply *reply) {
-    hl_vault *vault = &device->store.vault;
-    const bool is_first = !hl_store_is_sealed(&device->store);
-    const bool needs_key = is_first || !(vault->state.flags & HL_STORE_HAS_KEY);
+    hl_user_store *user_store = &device->store.user_store;
+    const bool is_first = !hl_store_is_protected(&device->store);
+    const bool needs_key = is_first || !(user_store->state.flags & HL_STORE_HAS_KEY);
     hl_msg_key key;
     uint8_t status = needs_key ? hl_access_make_key(device, &key) : HL_STATUS_OK;
     if (status == HL_STATUS_OK) {
-        status = hl_vault_add_user(vault, user, features);
+        status = hl_user_store_add_user(user_store, user, features);
     }
     if (status != HL_STATUS_OK) {
         return status;

@@ -12,7 +12,7 @@ void hl_enrol_review(hl_device *device);
 // Makes do with the beats so far.
 void hl_enrol_end(hl_device *device);
 
-// Its work is to copy the signal from the tape to the vault.
+// Its work is to copy the signal from the ecg_buffer to the user_store.
 bool hl_enrol_has_work(const hl_device *device);
 bool hl_enrol_is_behind(const hl_device *device);
 void hl_enrol_work(hl_device *device);

@@ -1,5 +1,5 @@
 // The lock's state in RAM, and its timers. They count down, so that no clock can wrap under them.
-// What the lock must remember through a reset is in the vault; access.h joins the two.
+// What the lock must remember through a reset is in the user_store; access.h joins the two.
 #ifndef HL_LOCK_H
 #define HL_LOCK_H
 
@@ -29,6 +29,6 @@ void hl_lock_close_if_matched(hl_lock *lock, uint8_t reason);
 
 void hl_lock_grant(hl_lock *lock);
 
-void hl_lock_pass_time(hl_lock *lock, uint32_t milliseconds);
+void hl_lock_advance_time(hl_lock *lock, uint32_t milliseconds);
 
 #endif

@@ -26,7 +26,7 @@ static uint8_t rebuild(hl_device *device, const hl_user *stored) {
     hl_pipeline_enrol(pipeline, device->models.authentication);
     for (uint8_t index = 0; index < stored->chunks; index++) {
         hl_chunk_reader reader;
-        if (!hl_vault_open_chunk(&device->store.vault, stored, index, &reader)) {
+        if (!hl_user_store_open_chunk(&device->store.user_store, stored, index, &reader)) {
             hl_pipeline_feed(pipeline, &end, 1, NULL); // never join across a chunk that has decayed
             continue;
         }
@@ -39,18 +39,18 @@ static uint8_t rebuild(hl_device *device, const hl_user *stored) {
     int16_t features[HL_FEATURES_MAX];
     hl_user user = *stored;
     hl_template_make(device, &user, features);
-    return hl_vault_add_user(&device->store.vault, &user, features);
+    return hl_user_store_add_user(&device->store.user_store, &user, features);
 }
 
 uint8_t hl_templates_refresh(hl_device *device) {
-    hl_vault *vault = &device->store.vault;
-    for (size_t i = 0; i < vault->user_count && device->models.authentication != NULL; i++) {
-        if (is_current(vault->users[i], device->models.authentication)) {
+    hl_user_store *user_store = &device->store.user_store;
+    for (size_t i = 0; i < user_store->user_count && device->models.authentication != NULL; i++) {
+        if (is_current(user_store->users[i], device->models.authentication)) {
             continue;
         }
-        uint8_t status = hl_vault_reserve(vault);
+        uint8_t status = hl_user_store_reserve(user_store);
         if (status == HL_STATUS_OK) {
-            status = rebuild(device, vault->users[i]);
+            status = rebuild(device, user_store->users[i]);
         }
         return status == HL_STATUS_OK ? HL_STATUS_BUSY : status;
     }

@@ -6,7 +6,7 @@
 #include "security/enrol.h"
 
 uint8_t hl_verify_check(const hl_device *device, const char name[HL_NAME_SIZE]) {
-    const hl_vault *vault = &device->store.vault;
+    const hl_user_store *user_store = &device->store.user_store;
     const uint8_t status = hl_store_status(&device->store);
     if (status != HL_STATUS_OK) {
         return status;
@@ -14,10 +14,10 @@ uint8_t hl_verify_check(const hl_device *device, const char name[HL_NAME_SIZE]) 
     if (device->models.authentication == NULL) {
         return HL_STATUS_NO_MODEL;
     }
-    if (vault->user_count == 0) {
+    if (user_store->user_count == 0) {
         return hl_access_is_open(device) ? HL_STATUS_NO_USERS : HL_STATUS_LOCKED;
     }
-    if (name[0] != '\0' && hl_vault_find(vault, name) == NULL) {
+    if (name[0] != '\0' && hl_user_store_find(user_store, name) == NULL) {
         return HL_STATUS_NO_SUCH_USER;
     }
     return device->lock.wait_ms > 0 ? HL_STATUS_MUST_WAIT : HL_STATUS_OK;
@@ -28,10 +28,10 @@ uint8_t hl_verify_begin(hl_device *device, const char name[HL_NAME_SIZE], bool w
     if (status != HL_STATUS_OK) {
         return status;
     }
-    const hl_vault *vault = &device->store.vault;
+    const hl_user_store *user_store = &device->store.user_store;
     hl_candidates candidates = {0};
-    for (size_t i = 0; i < vault->user_count; i++) {
-        const hl_user *user = vault->users[i];
+    for (size_t i = 0; i < user_store->user_count; i++) {
+        const hl_user *user = user_store->users[i];
         const int16_t *template = hl_template_of(device, user);
         if (template != NULL && (name[0] == '\0' || memcmp(user->name, name, HL_NAME_SIZE) == 0)) {
             candidates.templates[candidates.count] = template;
@@ -44,7 +44,7 @@ uint8_t hl_verify_begin(hl_device *device, const char name[HL_NAME_SIZE], bool w
 
 void hl_verify_end(hl_device *device, hl_reply *reply) {
     hl_pipeline_conclude(&device->pipeline, reply);
-    hl_device_follow_wearer(device);
+    hl_verify_update_lock(device);
     device->job.has_ended = true;
 }
 
@@ -64,16 +64,16 @@ void hl_verify_collect(hl_device *device, hl_reply *reply) {
     hl_device_drop_job(device);
 }
 
-void hl_verify_keep_watch(hl_device *device) {
+void hl_verify_update_watch(hl_device *device) {
     hl_lock *lock = &device->lock;
     if (lock->state != HL_LOCK_STATE_MATCHED && device->pipeline.use == HL_BEATS_WATCH) {
-        device->pipeline.use = HL_BEATS_PASS;
+        device->pipeline.use = HL_BEATS_UNUSED;
     }
-    if (lock->state != HL_LOCK_STATE_MATCHED || device->pipeline.use != HL_BEATS_PASS) {
+    if (lock->state != HL_LOCK_STATE_MATCHED || device->pipeline.use != HL_BEATS_UNUSED) {
         return;
     }
     const int16_t *template =
-        hl_template_of(device, hl_vault_find(&device->store.vault, lock->name));
+        hl_template_of(device, hl_user_store_find(&device->store.user_store, lock->name));
     if (template == NULL) {
         hl_lock_close(lock, HL_LOCK_STATE_MISMATCH);
         return;

@@ -18,6 +18,6 @@ void hl_verify_collect(hl_device *device, hl_reply *reply);
 
 // Follows the wearer for just as long as their match keeps the device unlocked. An enrolment
 // interrupts that.
-void hl_verify_keep_watch(hl_device *device);
+void hl_verify_update_watch(hl_device *device);
 
 #endif

@@ -79,7 +79,7 @@ bool hl_log_next(const hl_log *log, hl_record *record) {
     return false;
 }
 
-bool hl_record_is_whole(const hl_record *record) {
+bool hl_record_is_intact(const hl_record *record) {
     hl_record_header header;
     memcpy(&header, record->data - sizeof header, sizeof header);
     return header.data_crc == hl_crc32(record->data, record->size);

@@ -26,26 +26,26 @@ typedef struct {
 
 // All zeros is a log that keeps no spare and copies nothing: its oldest segment is simply reused.
 typedef struct {
-    bool (*is_wanted)(const void *context, const hl_record *record);
+    bool (*is_live)(const void *context, const hl_record *record);
     const void *context;
     uint8_t spares; // segments to keep free; a second one outlives a worn page
 } hl_log_policy;
 
 typedef enum {
-    HL_MOVE_NONE,
-    HL_MOVE_ON,
-    HL_MOVE_RESTART,
-} hl_move_kind;
+    HL_ROTATION_NONE,
+    HL_ROTATION_ADVANCE,
+    HL_ROTATION_RESTART,
+} hl_rotation_kind;
 
 // The opening of a new segment.
 typedef struct {
-    hl_move_kind kind;
+    hl_rotation_kind kind;
     uint8_t target;
     uint8_t retiring; // how many of the oldest segments
     uint32_t erased;  // bytes of the target
     uint32_t end;
     hl_record copied;
-} hl_log_move;
+} hl_log_rotation;
 
 typedef struct {
     const hl_flash *flash;
@@ -60,18 +60,18 @@ typedef struct {
     uint32_t sequence; // of the newest; it wraps
     uint32_t end;      // where its next record goes
 
-    hl_log_move move;
-    uint8_t fruitless_moves;
+    hl_log_rotation rotation;
+    uint8_t rotations_without_room;
     uint32_t wiped; // how far hl_log_wipe_spares() has come
 } hl_log;
 
 // Only reads. Flash that holds no log mounts with no segment in use.
 void hl_log_mount(hl_log *log, const hl_flash *flash, const hl_log_policy *policy);
 
-// Moves to the next record, oldest first. A torn one is visited too: see hl_record_is_whole().
+// Moves to the next record, oldest first. A torn one is visited too: see hl_record_is_intact().
 bool hl_log_next(const hl_log *log, hl_record *record);
 
-bool hl_record_is_whole(const hl_record *record);
+bool hl_record_is_intact(const hl_record *record);
 
 // The flash that a record with this much data takes.
 uint32_t hl_record_footprint(size_t size);

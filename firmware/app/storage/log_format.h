@@ -1,4 +1,4 @@
-// What log.c and log_move.c share.
+// What log.c and log_rotation.c share.
 #ifndef HL_LOG_FORMAT_H
 #define HL_LOG_FORMAT_H
 

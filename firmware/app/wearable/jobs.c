@@ -3,7 +3,7 @@
 #include "security/access.h"
 #include "security/job.h"
 #include "security/verify.h"
-#include "wearable/wearing.h"
+#include "wearable/state.h"
 
 static uint8_t verify(hl_device *device, const hl_request *request) {
     char name[HL_NAME_SIZE];
@@ -21,19 +21,19 @@ static uint8_t verify(hl_device *device, const hl_request *request) {
 
 // Its first record gives the time at which it begins.
 static uint8_t live(hl_device *device, const hl_request *request) {
-    if (!hl_wearer.is_monitoring) {
+    if (!hl_wearable.is_monitoring) {
         return HL_STATUS_NO_SIGNAL;
     }
     hl_monitor *monitor = &device->pipeline.monitor;
     const hl_recording *recording = &monitor->recording;
-    const hl_msg_quality quality = {.time = device->tape.now,
+    const hl_msg_quality quality = {.time = device->ecg_buffer.now,
                                     .state = recording->quality_reported ? recording->quality
                                                                          : HL_QUALITY_UNREADABLE};
     hl_reply_add(request->reply, HL_TAG_QUALITY, &quality, sizeof quality);
     monitor->totals = (hl_hrv){0};
-    hl_reply_clear(&hl_wearer.events);
-    hl_wearer.live_time = device->tape.now;
-    hl_wearer.polled_ms = device->clock.uptime_ms;
+    hl_reply_clear(&hl_wearable.events);
+    hl_wearable.live_time = device->ecg_buffer.now;
+    hl_wearable.polled_ms = device->clock.uptime_ms;
     device->job.kind = HL_JOB_MONITOR;
     return HL_STATUS_OK;
 }
@@ -44,12 +44,13 @@ static uint8_t send_live(hl_device *device, hl_reply *reply) {
         return HL_STATUS_LOCKED;
     }
     hl_access_renew(device);
-    hl_reply_move(reply, &hl_wearer.events);
+    hl_reply_move(reply, &hl_wearable.events);
 
-    const hl_tape *tape = &device->tape;
-    uint32_t *time = &hl_wearer.live_time;
-    for (uint32_t sent = 1; sent > 0 && *time != tape->now; *time += sent) {
-        const hl_chunk *chunk = hl_tape_chunk(tape, hl_tape_find(tape, *time));
+    const hl_ecg_buffer *ecg_buffer = &device->ecg_buffer;
+    uint32_t *time = &hl_wearable.live_time;
+    for (uint32_t sent = 1; sent > 0 && *time != ecg_buffer->now; *time += sent) {
+        const hl_chunk *chunk =
+            hl_ecg_buffer_chunk(ecg_buffer, hl_ecg_buffer_find(ecg_buffer, *time));
         if (*time - chunk->time >= chunk->length) {
             *time = chunk->time; // a slow host has missed some
         }
@@ -60,7 +61,7 @@ static uint8_t send_live(hl_device *device, hl_reply *reply) {
 
 static uint8_t poll(hl_device *device, const hl_request *request) {
     const hl_job *job = &device->job;
-    hl_wearer.polled_ms = device->clock.uptime_ms;
+    hl_wearable.polled_ms = device->clock.uptime_ms;
     if (job->kind == HL_JOB_NONE) {
         return HL_STATUS_NO_JOB;
     }

@@ -4,52 +4,52 @@
 #include "security/enrol.h"
 #include "security/verify.h"
 #include "storage/settings.h"
-#include "wearable/wearing.h"
+#include "wearable/state.h"
 
 // An attempt that has not got its beats by then decides on those it has.
 #define ATTEMPT_LENGTH_MAX (60 * HL_SAMPLE_RATE)
 
-hl_wearing hl_wearer;
+hl_wearable_state hl_wearable;
 
 void hl_source_init(hl_device *device) {
     (void)device;
-    hl_wearer.is_monitoring = false;
+    hl_wearable.is_monitoring = false;
 }
 
 // Only an upload brings a new model, so templates need the monitor only before it starts.
 static bool start_monitoring(hl_device *device) {
     hl_store *store = &device->store;
-    if (hl_store_needs_upkeep(store) || device->models.monitor.detection == NULL) {
+    if (hl_store_needs_maintenance(store) || device->models.monitor.detection == NULL) {
         return false;
     }
     if (hl_store_status(store) != HL_STATUS_OK || hl_templates_refresh(device) != HL_STATUS_BUSY) {
-        const hl_settings settings = hl_core_settings(&store->vault.state.settings);
-        hl_wearer.is_monitoring = hl_device_start_monitor(device, &settings) == HL_STATUS_OK;
+        const hl_settings settings = hl_core_settings(&store->user_store.state.settings);
+        hl_wearable.is_monitoring = hl_device_start_monitor(device, &settings) == HL_STATUS_OK;
     }
     return true;
 }
 
-static void look_after_job(hl_device *device) {
+static void supervise_job(hl_device *device) {
     const hl_job *job = &device->job;
     if (job->kind == HL_JOB_NONE) {
         return;
     }
-    if (device->clock.uptime_ms - hl_wearer.polled_ms > HL_POLL_TIMEOUT_MS) {
+    if (device->clock.uptime_ms - hl_wearable.polled_ms > HL_POLL_TIMEOUT_MS) {
         hl_device_drop_job(device);
     } else if (job->kind == HL_JOB_MONITOR && !hl_access_is_open(device)) {
         device->job.failure = HL_STATUS_LOCKED;
     } else if (job->kind == HL_JOB_VERIFY && !job->has_ended &&
-               device->tape.now - hl_wearer.job_start > ATTEMPT_LENGTH_MAX) {
+               device->ecg_buffer.now - hl_wearable.job_start > ATTEMPT_LENGTH_MAX) {
         hl_verify_end(device, NULL);
     }
 }
 
 bool hl_source_step(hl_device *device) {
     const hl_sensor *sensor = &device->port->sensor;
-    if (!hl_wearer.is_monitoring) {
+    if (!hl_wearable.is_monitoring) {
         return start_monitoring(device);
     }
-    look_after_job(device);
+    supervise_job(device);
     const int32_t *samples;
     const size_t count = sensor->peek(sensor->context, device->port_ms, &samples);
     if (count == 0 || hl_device_is_behind(device)) {
@@ -58,10 +58,11 @@ bool hl_source_step(hl_device *device) {
     if (device->pipeline.recorder == NULL) {
         hl_device_start_recording(device, device->clock.uptime_ms); // after a reset or an erase
     }
-    hl_verify_keep_watch(device);
+    hl_verify_update_watch(device);
 
     const bool is_live = device->job.kind == HL_JOB_MONITOR && device->job.failure == HL_STATUS_OK;
-    const size_t taken = hl_device_feed(device, samples, count, is_live ? &hl_wearer.events : NULL);
+    const size_t taken =
+        hl_device_feed(device, samples, count, is_live ? &hl_wearable.events : NULL);
     sensor->consume(sensor->context, taken);
     if (taken == count && device->pipeline.recorder != NULL) {
         // The front end's own oscillator may be 1.5 % out.
@@ -77,10 +78,10 @@ uint8_t hl_source_prepare(hl_device *device) {
     if (device->models.monitor.detection == NULL) {
         return HL_STATUS_NO_MODEL;
     }
-    if (!hl_wearer.is_monitoring || status.state != HL_SENSOR_STATE_RUNNING) {
+    if (!hl_wearable.is_monitoring || status.state != HL_SENSOR_STATE_RUNNING) {
         return HL_STATUS_NO_SIGNAL;
     }
-    hl_wearer.polled_ms = device->clock.uptime_ms;
-    hl_wearer.job_start = device->tape.now;
+    hl_wearable.polled_ms = device->clock.uptime_ms;
+    hl_wearable.job_start = device->ecg_buffer.now;
     return HL_STATUS_OK;
 }

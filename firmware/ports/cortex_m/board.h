@@ -2,9 +2,9 @@
 #ifndef HL_BOARD_H
 #define HL_BOARD_H
 
-#include "marks.h"
+#include "profiler_pins.h"
 
-extern const uint32_t board_cycles_a_microsecond;
+extern const uint32_t board_cycles_per_microsecond;
 
 // Starts the clocks and the watchdog, and fills in all of `port` but the sensor and the models.
 // The cause of the reset is never HL_RESET_CAUSE_FAULT.
@@ -14,8 +14,8 @@ void board_init(hl_port *port);
 hl_sensor board_sensor(void);
 
 // They all start low.
-void board_init_marks(void);
-hl_mark_pins board_mark;
+void board_init_profiler_pins(void);
+hl_profiler_write board_write_profiler_pins;
 
 void board_feed_watchdog(void);
 

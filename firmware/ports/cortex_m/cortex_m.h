@@ -44,7 +44,7 @@ void fault_handler(void);
     }
 
 // Each handler sets it if the main loop has something to do.
-extern volatile bool main_is_wanted;
+extern volatile bool main_loop_has_work;
 
 // A handler of lower urgency lets the others interrupt it.
 void enable_interrupt(uint32_t irq, bool is_urgent);

@@ -11,28 +11,28 @@ extern uint8_t data_image[], data_start[], data_end[], bss_start[], bss_end[];
 extern const uint8_t loaded_models_start[], loaded_models_end[];
 extern int16_t arena_start[], arena_end[];
 
-volatile bool main_is_wanted;
+volatile bool main_loop_has_work;
 
 static hl_port port;
 static hl_app app;
 
-static void sleep_until_wanted(void) {
-    while (!main_is_wanted) {
+static void sleep_until_work(void) {
+    while (!main_loop_has_work) {
         mask_interrupts();
-        if (!main_is_wanted) {
-            board_mark(HL_MARK_PHASE, HL_PHASE_ASLEEP);
+        if (!main_loop_has_work) {
+            board_write_profiler_pins(HL_PROFILER_PHASE_PINS, HL_PHASE_ASLEEP);
             sleep_until_interrupt();
-            board_mark(HL_MARK_PHASE, HL_PHASE_AWAKE);
+            board_write_profiler_pins(HL_PROFILER_PHASE_PINS, HL_PHASE_AWAKE);
         }
         unmask_interrupts();
     }
-    main_is_wanted = false;
+    main_loop_has_work = false;
 }
 
 int main(void) {
-    board_init_marks();
-    board_mark(HL_MARK_PHASE, HL_PHASE_AWAKE);
-    port.mark = board_mark;
+    board_init_profiler_pins();
+    board_write_profiler_pins(HL_PROFILER_PHASE_PINS, HL_PHASE_AWAKE);
+    port.write_profiler_pins = board_write_profiler_pins;
     board_init(&port);
     fault_recall(&port.reset);
 #ifdef HL_WEARABLE
@@ -49,7 +49,7 @@ int main(void) {
             board_feed_watchdog();
             board_manage_power();
         } while (hl_app_step(&app));
-        sleep_until_wanted();
+        sleep_until_work();
     }
 }
 

@@ -6,8 +6,8 @@ FAULT_STACK_SIZE = 128;
 
 loaded_models_start = ORIGIN(MODELS);
 loaded_models_end = ORIGIN(MODELS) + LENGTH(MODELS);
-vault_start = ORIGIN(VAULT);
-vault_end = ORIGIN(VAULT) + LENGTH(VAULT);
+user_store_start = ORIGIN(USER_STORE);
+user_store_end = ORIGIN(USER_STORE) + LENGTH(USER_STORE);
 rhythms_start = ORIGIN(RHYTHMS);
 rhythms_end = ORIGIN(RHYTHMS) + LENGTH(RHYTHMS);
 anomalies_start = ORIGIN(ANOMALIES);

@@ -20,18 +20,18 @@ void hl_mp_define_method(mp_obj_full_type_t *type, qstr name,
     hl_mp_put(MP_OBJ_TYPE_GET_SLOT(type, locals_dict), name, MP_OBJ_FROM_PTR(method));
 }
 
-void *hl_mp_cast(mp_obj_t object, const mp_obj_full_type_t *type, const char *complaint) {
+void *hl_mp_cast(mp_obj_t object, const mp_obj_full_type_t *type, const char *message) {
     if (mp_obj_get_type(object) != (const mp_obj_type_t *)type) {
-        mp_raise_msg(hl_mp.type_error, complaint);
+        mp_raise_msg(hl_mp.type_error, message);
     }
     return MP_OBJ_TO_PTR(object);
 }
 
-mp_buffer_info_t hl_mp_buffer(mp_obj_t object, const char *complaint) {
+mp_buffer_info_t hl_mp_buffer(mp_obj_t object, const char *message) {
     mp_buffer_info_t buffer;
     if (mp_obj_get_type(object) == &mp_type_str ||
         !mp_get_buffer(object, &buffer, MP_BUFFER_READ)) {
-        mp_raise_msg(hl_mp.type_error, complaint);
+        mp_raise_msg(hl_mp.type_error, message);
     }
     return buffer;
 }

@@ -24,11 +24,11 @@ void hl_mp_define_type(mp_obj_full_type_t *type, qstr name, mp_make_new_fun_t ma
 void hl_mp_define_method(mp_obj_full_type_t *type, qstr name,
                          const mp_obj_fun_builtin_fixed_t *method);
 
-// Raises TypeError with `complaint` unless the object is of that type.
-void *hl_mp_cast(mp_obj_t object, const mp_obj_full_type_t *type, const char *complaint);
+// Raises TypeError with `message` unless the object is of that type.
+void *hl_mp_cast(mp_obj_t object, const mp_obj_full_type_t *type, const char *message);
 
-// Raises TypeError with `complaint` unless the object has a buffer, and is not text.
-mp_buffer_info_t hl_mp_buffer(mp_obj_t object, const char *complaint);
+// Raises TypeError with `message` unless the object has a buffer, and is not text.
+mp_buffer_info_t hl_mp_buffer(mp_obj_t object, const char *message);
 
 void hl_mp_put(mp_obj_t dict, qstr key, mp_obj_t value);
 

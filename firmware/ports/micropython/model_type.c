@@ -56,7 +56,7 @@ static hl_status load(hl_model *model, mp_buffer_info_t blob) {
     return status;
 }
 
-static const char *complaint_about(hl_status status) {
+static const char *message_for(hl_status status) {
     switch (status) {
     case HL_ERROR_MODEL_NEWER:
         return "the model needs a newer heartlock";
@@ -75,15 +75,15 @@ static mp_obj_t make_new(const mp_obj_type_t *type, size_t count, size_t keyword
     self->blob = fixed_and_aligned(is_path ? read_file(arguments[0]) : arguments[0]);
     const hl_status status = load(&self->model, buffer_of(self->blob));
     if (status != HL_OK) {
-        mp_raise_msg(hl_mp.value_error, complaint_about(status));
+        mp_raise_msg(hl_mp.value_error, message_for(status));
     }
     return MP_OBJ_FROM_PTR(self);
 }
 
-const hl_model *hl_mp_model_for(mp_obj_t object, hl_task task, const char *complaint) {
-    const model_object *self = hl_mp_cast(object, &hl_mp.model_type, complaint);
+const hl_model *hl_mp_model_for(mp_obj_t object, hl_task task, const char *message) {
+    const model_object *self = hl_mp_cast(object, &hl_mp.model_type, message);
     if (self->model.task != task) {
-        mp_raise_msg(hl_mp.value_error, complaint);
+        mp_raise_msg(hl_mp.value_error, message);
     }
     return &self->model;
 }

@@ -7,7 +7,7 @@
 
 void hl_mp_define_model(void);
 
-// Raises with `complaint` unless it is a Model for that task. The result points into `object`.
-const hl_model *hl_mp_model_for(mp_obj_t object, hl_task task, const char *complaint);
+// Raises with `message` unless it is a Model for that task. The result points into `object`.
+const hl_model *hl_mp_model_for(mp_obj_t object, hl_task task, const char *message);
 
 #endif

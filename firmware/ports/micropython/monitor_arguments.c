@@ -66,8 +66,8 @@ static hl_settings settings_from(const mp_arg_val_t values[ARGUMENTS]) {
     return settings;
 }
 
-static const hl_model *optional_model(mp_obj_t object, hl_task task, const char *complaint) {
-    return object == mp_const_none ? NULL : hl_mp_model_for(object, task, complaint);
+static const hl_model *optional_model(mp_obj_t object, hl_task task, const char *message) {
+    return object == mp_const_none ? NULL : hl_mp_model_for(object, task, message);
 }
 
 hl_mp_monitor_arguments hl_mp_read_monitor_arguments(size_t count, size_t keywords,

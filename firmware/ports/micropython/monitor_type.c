@@ -23,12 +23,12 @@ static mp_obj_t make_new(const mp_obj_type_t *type, size_t count, size_t keyword
 }
 
 static mp_buffer_info_t samples_in(mp_obj_t object) {
-    const char *complaint = "samples must be an array('i') of microvolts";
-    const mp_buffer_info_t buffer = hl_mp_buffer(object, complaint);
+    const char *message = "samples must be an array('i') of microvolts";
+    const mp_buffer_info_t buffer = hl_mp_buffer(object, message);
     const bool is_32_bit =
         buffer.typecode == 'i' || (buffer.typecode == 'l' && sizeof(long) == sizeof(int32_t));
     if (!is_32_bit) {
-        mp_raise_msg(hl_mp.type_error, complaint);
+        mp_raise_msg(hl_mp.type_error, message);
     }
     return buffer;
 }

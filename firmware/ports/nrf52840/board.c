@@ -8,7 +8,7 @@
 
 #define WATCHDOG_SECONDS 8
 
-const uint32_t board_cycles_a_microsecond = 64;
+const uint32_t board_cycles_per_microsecond = 64;
 
 static uint8_t take_reset_cause(void) {
     const uint32_t reasons = POWER_RESETREAS;

@@ -2,8 +2,8 @@
 
 #include "nrf52840.h"
 
-#define TICKS_A_SECOND 1024U
-#define MILLISECONDS_A_SECOND 1000U
+#define TICKS_PER_SECOND 1024U
+#define MILLISECONDS_PER_SECOND 1000U
 #define COUNTER_MASK 0xFFFFFFU
 
 // The counter wraps after four hours, and is read far more often than that.
@@ -11,13 +11,13 @@ static uint32_t last_count;
 static uint64_t ticks;
 
 static void wake_in_a_second(void) {
-    RTC1_CC(0) = (RTC1_COUNTER + TICKS_A_SECOND) & COUNTER_MASK;
+    RTC1_CC(0) = (RTC1_COUNTER + TICKS_PER_SECOND) & COUNTER_MASK;
 }
 
 void clock_interrupt(void) {
     clear_event(&RTC1_EVENTS_COMPARE(0));
     wake_in_a_second();
-    main_is_wanted = true;
+    main_loop_has_work = true;
 }
 
 uint32_t clock_milliseconds(void *context) {
@@ -25,7 +25,7 @@ uint32_t clock_milliseconds(void *context) {
     const uint32_t count = RTC1_COUNTER;
     ticks += (count - last_count) & COUNTER_MASK;
     last_count = count;
-    return (uint32_t)(ticks * MILLISECONDS_A_SECOND / TICKS_A_SECOND);
+    return (uint32_t)(ticks * MILLISECONDS_PER_SECOND / TICKS_PER_SECOND);
 }
 
 void clock_init(void) {
@@ -33,7 +33,7 @@ void clock_init(void) {
     clear_event(&CLOCK_EVENTS_LFCLKSTARTED);
     CLOCK_TASKS_LFCLKSTART = 1;
     wait_for(&CLOCK_EVENTS_LFCLKSTARTED); // until then, the counter's registers cannot be trusted
-    RTC1_PRESCALER = SLOW_CLOCK_HZ / TICKS_A_SECOND - 1;
+    RTC1_PRESCALER = SLOW_CLOCK_HZ / TICKS_PER_SECOND - 1;
     wake_in_a_second();
     RTC1_INTENSET = RTC1_INTENSET_COMPARE0_SET;
     RTC1_TASKS_START = 1;

@@ -7,14 +7,14 @@
 #include "nrf52840.h"
 
 #define PAGE_SIZE 4096U
-#define VAULT_SEGMENT_SIZE (8 * PAGE_SIZE)
+#define USER_STORE_SEGMENT_SIZE (8 * PAGE_SIZE)
 #define EPISODE_SEGMENT_SIZE (4 * PAGE_SIZE)
 
 #define SLICE_MS 2U
 #define ERASE_MS 90U // the datasheet's 85, with its 5 % of tolerance
 
 // From the linker script.
-extern uint8_t vault_start[], vault_end[], rhythms_start[], rhythms_end[];
+extern uint8_t user_store_start[], user_store_end[], rhythms_start[], rhythms_end[];
 extern uint8_t anomalies_start[], anomalies_end[];
 
 static void set_mode(uint32_t mode) {
@@ -60,7 +60,7 @@ static hl_flash region(uint8_t *start, const uint8_t *end, uint32_t segment_size
 
 void flash_init(hl_port *port) {
     NVMC_ERASEPAGEPARTIALCFG = SLICE_MS;
-    port->vault = region(vault_start, vault_end, VAULT_SEGMENT_SIZE);
+    port->user_store = region(user_store_start, user_store_end, USER_STORE_SEGMENT_SIZE);
     port->rhythms = region(rhythms_start, rhythms_end, EPISODE_SEGMENT_SIZE);
     port->anomalies = region(anomalies_start, anomalies_end, EPISODE_SEGMENT_SIZE);
 }

@@ -40,8 +40,8 @@ static uint16_t consumed;
 static uint16_t next_buffer;
 
 static volatile bool sending;
-static volatile bool was_addressed; // since the main loop last looked
-static uint32_t addressed_ms, probed_ms;
+static volatile bool saw_host_activity; // since the main loop last looked
+static uint32_t host_activity_ms, probed_ms;
 static bool powered;
 static bool has_sent;
 
@@ -50,7 +50,7 @@ static void queue_next_buffer(void) {
     received = next_buffer;
     next_buffer = (uint16_t)(next_buffer + HL_UART_DMA_LENGTH);
     UARTE0_RXD_PTR = (uint32_t)&ring[next_buffer % RING_SIZE];
-    was_addressed = true;
+    saw_host_activity = true;
 }
 
 void uart_dma_interrupt(void) {
@@ -62,7 +62,7 @@ void uart_dma_interrupt(void) {
         clear_event(&UARTE0_EVENTS_ENDTX);
         sending = false;
     }
-    main_is_wanted = true;
+    main_loop_has_work = true;
 }
 
 static void stop_watching(void) {
@@ -72,7 +72,7 @@ static void stop_watching(void) {
 
 void uart_wake_interrupt(void) {
     stop_watching();
-    was_addressed = main_is_wanted = true;
+    saw_host_activity = main_loop_has_work = true;
 }
 
 // An idle host holds the line high against the pull. With none, the pull stays down for free.
@@ -107,7 +107,7 @@ static void power_up(void) {
     UARTE0_INTEN = UARTE0_INTEN_RXSTARTED_ENABLED | UARTE0_INTEN_ENDTX_ENABLED;
     UARTE0_TASKS_STARTRX = 1;
     powered = true;
-    board_mark(HL_MARK_LINK, HL_MARK_LINK);
+    board_write_profiler_pins(HL_PROFILER_LINK_PIN, HL_PROFILER_LINK_PIN);
 }
 
 static void power_down(void) {
@@ -126,20 +126,20 @@ static void power_down(void) {
     CLOCK_TASKS_HFCLKSTOP = 1;
 
     consumed = received;
-    was_addressed = false;
+    saw_host_activity = false;
     powered = false;
-    board_mark(HL_MARK_LINK, 0);
+    board_write_profiler_pins(HL_PROFILER_LINK_PIN, 0);
 }
 
 void uart_manage_power(void) {
     const uint32_t now = clock_milliseconds(NULL);
-    if (was_addressed || sending || received != consumed) {
-        was_addressed = false;
-        addressed_ms = now;
+    if (saw_host_activity || sending || received != consumed) {
+        saw_host_activity = false;
+        host_activity_ms = now;
         if (!powered) {
             power_up();
         }
-    } else if (powered && HL_UART_QUIET_MS > 0 && now - addressed_ms > HL_UART_QUIET_MS) {
+    } else if (powered && HL_UART_QUIET_MS > 0 && now - host_activity_ms > HL_UART_QUIET_MS) {
         power_down();
         watch_if_host_is_there(now);
     } else if (!powered && now - probed_ms >= PROBE_INTERVAL_MS) {

@@ -18,7 +18,7 @@
 
 #define RANDOM_TRIES 1000
 
-const uint32_t board_cycles_a_microsecond = SYSTEM_HZ / 1000000U;
+const uint32_t board_cycles_per_microsecond = SYSTEM_HZ / 1000000U;
 
 // A power-up sets the brown-out flag too.
 static uint8_t take_reset_cause(void) {
@@ -61,14 +61,14 @@ static bool make_random(void *context, uint8_t *bytes, size_t count) {
     enable_clocks(&RCC_AHB2ENR, RCC_AHB2ENR_RNGEN);
     RNG_CR = RNG_CR_RNGEN;
     uint32_t word = 0;
-    bool is_sound = next_random_word(&word);
-    for (size_t done = 0; done < count && is_sound; done += sizeof word) {
+    bool is_healthy = next_random_word(&word);
+    for (size_t done = 0; done < count && is_healthy; done += sizeof word) {
         const uint32_t previous = word;
-        is_sound = next_random_word(&word) && word != previous;
+        is_healthy = next_random_word(&word) && word != previous;
         memcpy(&bytes[done], &word, count - done < sizeof word ? count - done : sizeof word);
     }
     RNG_CR = 0;
-    return is_sound;
+    return is_healthy;
 }
 
 void board_manage_power(void) {

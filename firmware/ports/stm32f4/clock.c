@@ -17,7 +17,7 @@
 #define EXTERNAL_CLOCK_TRIES 100
 #define TRY_US 1000
 
-#define MILLISECONDS_A_SECOND 1000U
+#define MILLISECONDS_PER_SECOND 1000U
 
 static bool start_external_clock(void) {
     RCC_CR |= RCC_CR_HSEBYP;
@@ -54,8 +54,8 @@ static void start_pll(void) {
 
 void clock_interrupt(void) {
     TIM2_SR = 0;
-    TIM2_CCR1 = TIM2_CNT + MILLISECONDS_A_SECOND;
-    main_is_wanted = true;
+    TIM2_CCR1 = TIM2_CNT + MILLISECONDS_PER_SECOND;
+    main_loop_has_work = true;
 }
 
 uint32_t clock_milliseconds(void *context) {
@@ -66,10 +66,10 @@ uint32_t clock_milliseconds(void *context) {
 void clock_init(void) {
     start_pll();
     enable_clocks(&RCC_APB1ENR, RCC_APB1ENR_TIM2EN);
-    TIM2_PSC = TIMER_HZ / MILLISECONDS_A_SECOND - 1;
+    TIM2_PSC = TIMER_HZ / MILLISECONDS_PER_SECOND - 1;
     TIM2_ARR = UINT32_MAX;
     TIM2_EGR = TIM2_EGR_UG; // loads the prescaler
-    TIM2_CCR1 = MILLISECONDS_A_SECOND;
+    TIM2_CCR1 = MILLISECONDS_PER_SECOND;
     TIM2_DIER = TIM2_DIER_CC1IE;
     TIM2_CR1 = TIM2_CR1_CEN;
     enable_interrupt(TIM2_IRQ, false);

@@ -22,7 +22,7 @@
     (FLASH_SR_OPERR | FLASH_SR_WRPERR | FLASH_SR_PGAERR | FLASH_SR_PGPERR | FLASH_SR_PGSERR)
 
 // From the linker script.
-extern uint8_t vault_start[], vault_end[], rhythms_start[], rhythms_end[];
+extern uint8_t user_store_start[], user_store_end[], rhythms_start[], rhythms_end[];
 extern uint8_t anomalies_start[], anomalies_end[];
 
 // An old error would block what comes next. New ones need no check: the app reads back.
@@ -90,7 +90,7 @@ static hl_flash region(uint8_t *start, const uint8_t *end, uint32_t sector_size)
 
 void flash_init(hl_port *port) {
     enable_interrupt(FLASH_IRQ, false);
-    port->vault = region(vault_start, vault_end, LARGE_SECTOR_SIZE);
+    port->user_store = region(user_store_start, user_store_end, LARGE_SECTOR_SIZE);
     port->rhythms = region(rhythms_start, rhythms_end, LARGE_SECTOR_SIZE);
     port->anomalies = region(anomalies_start, anomalies_end, SMALL_SECTOR_SIZE);
 }

@@ -11,7 +11,7 @@ enum {
 
 #define SETTING_BITS 2U
 #define FUNCTION_BITS 4U
-#define FUNCTIONS_A_WORD 8U
+#define FUNCTIONS_PER_WORD 8U
 #define SPEED_MEDIUM 1U // the lowest is good for only 2 MHz
 
 static void set_field(volatile uint32_t *word, uint32_t index, uint32_t bits, uint32_t value) {
@@ -47,8 +47,8 @@ void pin_as_analog(pin which) {
 void pin_as_alternate(pin which, uint32_t function, pin_pull pull) {
     power(which);
     volatile uint32_t *functions =
-        which.number < FUNCTIONS_A_WORD ? &GPIOA_AFRL(which.port) : &GPIOA_AFRH(which.port);
-    set_field(functions, which.number % FUNCTIONS_A_WORD, FUNCTION_BITS, function);
+        which.number < FUNCTIONS_PER_WORD ? &GPIOA_AFRL(which.port) : &GPIOA_AFRH(which.port);
+    set_field(functions, which.number % FUNCTIONS_PER_WORD, FUNCTION_BITS, function);
     set_field(&GPIOA_OSPEEDR(which.port), which.number, SETTING_BITS, SPEED_MEDIUM);
     configure(which, MODE_ALTERNATE, pull);
 }

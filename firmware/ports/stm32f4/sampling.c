@@ -34,6 +34,6 @@ int sampling_take_block(void) {
     if (flags == 0) {
         return -1;
     }
-    main_is_wanted = true;
+    main_loop_has_work = true;
     return flags & DMA2_LISR_TCIF0 ? 1 : 0;
 }

@@ -29,7 +29,7 @@ static void receive(uint8_t byte) {
         received = (uint16_t)(count + 1);
     }
     if (byte == 0) {
-        main_is_wanted = true; // only the end of a frame is worth waking for
+        main_loop_has_work = true; // only the end of a frame is worth waking for
     }
 }
 
@@ -43,7 +43,7 @@ void uart_interrupt(void) {
         USART3_DR = *to_send++;
         if (--unsent == 0) {
             USART3_CR1 = LISTENING;
-            main_is_wanted = true;
+            main_loop_has_work = true;
         }
     }
 }

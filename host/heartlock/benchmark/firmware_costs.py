@@ -48,7 +48,7 @@ STAGES = {
     "hl_recorder_note": Stage(STORAGE, "choosing episodes"),
     "hl_recorder_review": Stage(STORAGE, "choosing episodes"),
     "hl_recorder_work": Stage(STORAGE, "writing flash"),
-    "board_mark": Stage(LINK, "phase pins"),
+    "board_write_profiler_pins": Stage(LINK, "phase pins"),
     "hl_reply_add": Stage(LINK, "protocol"),
 }
 _EVERYTHING_ELSE = Stage(LINK, "protocol")

@@ -38,8 +38,8 @@ def kind_name(kind: int) -> str:
 
 
 def list_episodes(device: ProtocolClient) -> Listing:
-    records = device.ask(Command.TALLY)
-    stored = device.only(messages.Tally, records).stored
+    records = device.ask(Command.COUNTS)
+    stored = device.only(messages.Counts, records).stored
     episodes: list[StoredEpisode] = []
     number = stored
     while len(episodes) < _EPISODES_MAX:

@@ -59,7 +59,7 @@ class Command(IntEnum):
     NEW_KEY = 15
     CONFIGURE = 16
     SET_CLOCK = 17
-    TALLY = 18
+    COUNTS = 18
     EPISODE = 19
     STRIP = 20
     ERASE = 21
@@ -113,7 +113,7 @@ class Tag(IntEnum):
     KEY = 19
     SIGNAL = 20
     STORED_EPISODE = 21
-    TALLY = 22
+    COUNTS = 22
     DROPPED = 23
 
 
@@ -561,10 +561,10 @@ class StoredEpisode(Record):
 
 
 @dataclass(frozen=True)
-class Tally(Record):
+class Counts(Record):
     """How many episodes were stored since the last erase, which is the newest one's number."""
 
-    TAG = Tag.TALLY
+    TAG = Tag.COUNTS
     stored: U32
 
 

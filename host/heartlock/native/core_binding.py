@@ -58,7 +58,7 @@ class CoreModel:
     def __init__(self, data: bytes, name: str = "The model") -> None:
         self._library = library()
         self._blob = aligned(data)
-        self._memory = aligned(bytes(self._library.hl_lab_size()))
+        self._memory = aligned(bytes(self._library.hl_binding_size()))
         if status := self._call("open", self._blob.ctypes, len(data)):
             raise InputError(f"{name} {_LOAD_ERRORS[status]}.")
         self.model = blob.unpack(data)
@@ -115,7 +115,7 @@ class CoreModel:
         return results
 
     def _call(self, function: str, *arguments: Any) -> Any:
-        return getattr(self._library, f"hl_lab_{function}")(self._memory.ctypes, *arguments)
+        return getattr(self._library, f"hl_binding_{function}")(self._memory.ctypes, *arguments)
 
     def _table(
         self, function: str, samples: Samples, length: int, capacity: int = 0, *arguments: int

@@ -20,14 +20,14 @@ _SIGNATURES: dict[str, tuple[Any, ...]] = {
     "hl_native_boot": (None, c_void_p, c_void_p, *_SPAN, RandomSource),
     "hl_native_wait": (None, c_void_p, c_uint32),
     "hl_native_run": (c_size_t, c_void_p, *_SPAN, c_void_p, c_void_p),
-    "hl_lab_size": (c_size_t,),
-    "hl_lab_open": (c_int32, c_void_p, *_SPAN),
-    "hl_lab_inputs": (c_size_t, c_void_p, *_SPAN, c_void_p),
-    "hl_lab_features": (c_size_t, c_void_p, *_SPAN, c_void_p, c_uint8, c_uint8),
-    "hl_lab_waves": (c_size_t, c_void_p, *_SPAN, c_void_p),
-    "hl_lab_run": (None, c_void_p, *_SPAN, c_size_t, c_void_p),
-    "hl_lab_scores": (None, c_void_p, *_SPAN, *_SPAN, c_void_p),
-    "hl_lab_decide": (None, c_void_p, *_SPAN, *_SPAN, c_size_t, c_void_p),
+    "hl_binding_size": (c_size_t,),
+    "hl_binding_open": (c_int32, c_void_p, *_SPAN),
+    "hl_binding_inputs": (c_size_t, c_void_p, *_SPAN, c_void_p),
+    "hl_binding_features": (c_size_t, c_void_p, *_SPAN, c_void_p, c_uint8, c_uint8),
+    "hl_binding_waves": (c_size_t, c_void_p, *_SPAN, c_void_p),
+    "hl_binding_run": (None, c_void_p, *_SPAN, c_size_t, c_void_p),
+    "hl_binding_scores": (None, c_void_p, *_SPAN, *_SPAN, c_void_p),
+    "hl_binding_decide": (None, c_void_p, *_SPAN, *_SPAN, c_size_t, c_void_p),
 }
 
 

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 RATE = 100_000
 CHANNELS = 8
 
-# The logic inputs, as in the firmware's marks.h.
+# The logic inputs, as in the firmware's profiler_pins.h.
 PHASE_MARKS = 0x07
 LINK_MARK = 0x08
 BEAT_MARK = 0x10

@@ -206,7 +206,7 @@ def test_if_only_the_user_has_decayed_the_key_still_opens_it(flash, regular):
 
 
 @pytest.mark.parametrize("filler", [0x00, 0xFF])
-def test_episodes_stay_locked_when_the_whole_vault_is_lost(device, flash, filler):
+def test_episodes_stay_locked_when_the_whole_user_store_is_lost(device, flash, filler):
     list(device.run(messages.Monitor(), waveforms.with_pauses(1)))
     flash[harness.USER_STORE] = bytes([filler]) * len(flash[harness.USER_STORE])
     device = harness.device(flash=flash)

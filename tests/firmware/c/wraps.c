@@ -13,8 +13,8 @@
 #define LIVES 12
 
 // Each life's distance from the wrap grows by these.
-#define SAMPLES_A_LIFE 2521U
-#define CHUNKS_A_LIFE 5U
+#define SAMPLES_PER_LIFE 2521U
+#define CHUNKS_PER_LIFE 5U
 
 static life story;
 static uint32_t distance; // 0 for the life that begins at zero
@@ -23,24 +23,24 @@ static uint32_t expected[STEPS_MAX];
 static size_t step;
 
 static void wind_store_on(hl_store *store) {
-    store->vault.log.sequence = -distance;
-    store->vault.latest_enrolment = 0xFFFFFFU - distance % 3;
-    store->archive.tally.stored = -(1 + distance % 6);
-    for (size_t i = 0; i < HL_SHELVES; i++) {
-        hl_shelf *shelf = &store->archive.shelves[i];
-        shelf->log.sequence = -distance;
-        shelf->tallied_segment = shelf->log.sequence - 1;
-        shelf->latest_strip = -256U * (1 + distance % 4);
+    store->user_store.log.sequence = -distance;
+    store->user_store.latest_enrolment = 0xFFFFFFU - distance % 3;
+    store->episode_store.counts.stored = -(1 + distance % 6);
+    for (size_t i = 0; i < HL_EPISODE_LOGS; i++) {
+        hl_episode_log *episode_log = &store->episode_store.logs[i];
+        episode_log->log.sequence = -distance;
+        episode_log->counts_segment = episode_log->log.sequence - 1;
+        episode_log->latest_strip = -256U * (1 + distance % 4);
     }
 }
 
 static void wind_on(rig *it) {
     hl_device *device = &it->app.device;
-    const uint32_t time = -distance * SAMPLES_A_LIFE;
+    const uint32_t time = -distance * SAMPLES_PER_LIFE;
     hl_recording *now = &device->pipeline.monitor.recording;
     now->start = now->end = now->last_sign_of_life = now->history.now = time;
-    device->tape.newest = -distance * CHUNKS_A_LIFE;
-    hl_tape_begin(&device->tape, time);
+    device->ecg_buffer.newest = -distance * CHUNKS_PER_LIFE;
+    hl_ecg_buffer_begin(&device->ecg_buffer, time);
     device->port_ms = it->milliseconds = time * HL_MILLISECONDS_PER_SAMPLE + 1000 * distance;
     if (is_first_boot && distance > 0) {
         wind_store_on(&device->store);
@@ -53,21 +53,22 @@ static void add(uint32_t *digest, const void *data, size_t size) {
     *digest = hl_crc32(both, sizeof both);
 }
 
-static void add_episodes(uint32_t *digest, const hl_archive *archive) {
-    hl_stored stored;
-    for (uint32_t number = archive->tally.stored; hl_archive_find(archive, number, &stored);
-         number = stored.head.episode.number - 1) {
-        hl_msg_stored_episode episode = stored.head.episode;
+static void add_episodes(uint32_t *digest, const hl_episode_store *episode_store) {
+    hl_stored_episode stored;
+    for (uint32_t number = episode_store->counts.stored;
+         hl_episode_store_find(episode_store, number, &stored);
+         number = stored.metadata.episode.number - 1) {
+        hl_msg_stored_episode episode = stored.metadata.episode;
         episode.number = 0;
         add(digest, &episode, sizeof episode);
         for (uint32_t place = 0; place < episode.strip_length;) {
-            const hl_chunk *chunk = hl_archive_chunk_at(&stored, place);
+            const hl_chunk *chunk = hl_episode_store_chunk_at(&stored, place);
             const size_t skipped = offsetof(hl_chunk, length);
             add(digest, &chunk->length, HL_CHUNK_PREFIX_SIZE - skipped + chunk->size);
             place += chunk->length;
         }
     }
-    add(digest, archive->tally.dropped, sizeof archive->tally.dropped);
+    add(digest, episode_store->counts.dropped, sizeof episode_store->counts.dropped);
 }
 
 static void compare_step(void) {
@@ -79,7 +80,7 @@ static void compare_step(void) {
     add(&digest, &device->lock, sizeof device->lock);
     add(&digest, &device->clock, sizeof device->clock);
     add(&digest, &device->pipeline.verdict.score, sizeof device->pipeline.verdict.score);
-    add_episodes(&digest, &device->store.archive);
+    add_episodes(&digest, &device->store.episode_store);
     assert(step < STEPS_MAX && (distance == 0 || digest == expected[step]));
     expected[step++] = digest;
 

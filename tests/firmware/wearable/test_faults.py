@@ -66,14 +66,14 @@ def reset_after(board, code):
     """A reset puts the image's own code back."""
     board.recovers, board.hang_seconds = True, 1
     board.pause(3)
-    board.processor.write(board.image.function("hl_device_pass_time"), code)
+    board.processor.write(board.image.function("hl_device_advance_time"), code)
     board.processor.cpu.ctl_flush_tb()
     board.pause(2)
     return harness.Worn.on(board).device.info().reset
 
 
 def check_fault_records(board):
-    where = board.image.function("hl_device_pass_time")
+    where = board.image.function("hl_device_advance_time")
     step = board.image.function("hl_app_step")
     reset = reset_after(board, UNDEFINED)
     assert (reset.cause, reset.pc, reset.fault_status) == (ResetCause.FAULT, where, 1 << 16)

@@ -17,7 +17,7 @@
 #define RESTART_CHANNEL 1
 #define ALL_CHANNELS (1U << SAMPLE_CHANNEL | 1U << RESTART_CHANNEL)
 
-// Two seconds. At worst, samples wait while a segment of each shelf is erased.
+// Two seconds. At worst, samples wait while a segment of each episode_log is erased.
 #define QUEUE_CAPACITY 512
 
 static hl_ad8232 ad;
@@ -49,7 +49,7 @@ void ad8232_interrupt(void) {
     share_memory();
     hl_ad8232_take_block(&ad, full);
     SAADC_RESULT_PTR = (uint32_t)full;
-    main_is_wanted = true;
+    main_loop_has_work = true;
 }
 
 static void start_sampling(void) {

@@ -25,7 +25,7 @@
 
 #define FRAME_US 50 // a frame that is being read has ended by then
 
-// Two seconds. At worst, samples wait while a segment of each shelf is erased.
+// Two seconds. At worst, samples wait while a segment of each episode_log is erased.
 #define QUEUE_CAPACITY 512
 
 static hl_ads1292r ads;
@@ -68,7 +68,7 @@ void ads1292r_interrupt(void) {
     share_memory();
     hl_ads1292r_take_block(&ads, frames);
     begin_block();
-    main_is_wanted = true;
+    main_loop_has_work = true;
 }
 
 // With nothing to send, SPIM0 clocks out ORC, which is 0.

@@ -21,7 +21,7 @@ static const pin lo_minus_pin = {PORT_E, 11}; // D5
 #define ON_RISING_EDGE 1U
 #define ADC1_DMA_CHANNEL 0U
 
-#define TICKS_A_SECOND 1000000U
+#define TICKS_PER_SECOND 1000000U
 #define UPDATE_IS_TRIGGER 2U
 
 static hl_ad8232 ad;
@@ -71,8 +71,8 @@ hl_sensor board_sensor(void) {
     ADC1_SQR1 = 0; // a sequence of one
     ADC1_SQR3 = INPUT_CHANNEL;
 
-    TIM3_PSC = TIMER_HZ / TICKS_A_SECOND - 1;
-    TIM3_ARR = TICKS_A_SECOND / HL_SAMPLE_RATE - 1;
+    TIM3_PSC = TIMER_HZ / TICKS_PER_SECOND - 1;
+    TIM3_ARR = TICKS_PER_SECOND / HL_SAMPLE_RATE - 1;
     TIM3_EGR = TIM3_EGR_UG;
     TIM3_CR2 = UPDATE_IS_TRIGGER << TIM3_CR2_MMS_POS;
     return hl_ad8232_init(&ad, &bus, queue, SAMPLE_QUEUE_CAPACITY);

@@ -31,7 +31,7 @@ static const pin sck_pin = {PORT_A, 5};
 #define FROM_OWN_PIN 1U
 #define FILTER_8_CLOCKS 3U
 #define TRIGGER_IS_CHANNEL_1 5U
-#define TRIGGER_STARTS_IT 6U
+#define TRIGGER_STARTS_COUNTER 6U
 #define BYTE_PERIOD (TIMER_HZ / 200000U) // 5 us, of which a byte takes 2.7
 #define FRAME_US 60
 
@@ -81,7 +81,8 @@ static void start_reading(void) {
                 DMA2_S2CR_CIRC;
     DMA2_S2CR |= DMA2_S2CR_EN;
     TIM1_DIER = TIM1_DIER_CC2DE;
-    TIM1_SMCR = TRIGGER_IS_CHANNEL_1 << TIM1_SMCR_TS_POS | TRIGGER_STARTS_IT << TIM1_SMCR_SMS_POS;
+    TIM1_SMCR = TRIGGER_IS_CHANNEL_1 << TIM1_SMCR_TS_POS | TRIGGER_STARTS_COUNTER
+                                                               << TIM1_SMCR_SMS_POS;
 }
 
 // A frame that has begun is let finish.

@@ -12,7 +12,8 @@ static rig it;
 static void add_user(void) {
     const int16_t features[HL_FEATURES_MAX] = {1};
     const hl_user user = {.name = "wearer", .feature_count = 1};
-    while (hl_vault_add_user(&it.app.device.store.vault, &user, features) == HL_STATUS_BUSY) {
+    while (hl_user_store_add_user(&it.app.device.store.user_store, &user, features) ==
+           HL_STATUS_BUSY) {
     }
 }
 
@@ -40,6 +41,6 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     assert(it.input_left == 0);
     // With no key and no template to match, only an erase can open it.
     assert(is_unlocked || !hl_access_is_open(device) ||
-           hl_vault_find(&device->store.vault, (char[HL_NAME_SIZE]){"wearer"}) == NULL);
+           hl_user_store_find(&device->store.user_store, (char[HL_NAME_SIZE]){"wearer"}) == NULL);
     return 0;
 }

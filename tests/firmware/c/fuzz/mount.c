@@ -14,10 +14,10 @@ static const geometry tiny = {{{K, 2 * K, 4}, {K, K, 3}, {K, K, 2}}};
 static rig it;
 
 static void read_episodes(void) {
-    hl_msg_tally tally = {0};
-    rig_ask(&it, HL_COMMAND_TALLY, NULL, 0);
-    rig_found(&it, HL_TAG_TALLY, &tally, sizeof tally);
-    hl_msg_stored_episode episode = {.number = tally.stored + 1};
+    hl_msg_counts counts = {0};
+    rig_ask(&it, HL_COMMAND_COUNTS, NULL, 0);
+    rig_found(&it, HL_TAG_COUNTS, &counts, sizeof counts);
+    hl_msg_stored_episode episode = {.number = counts.stored + 1};
     for (int i = 0; i < EPISODES_MAX; i++) {
         const hl_msg_find_episode older = {episode.number - 1};
         rig_ask(&it, HL_COMMAND_EPISODE, &older, sizeof older);
@@ -28,30 +28,31 @@ static void read_episodes(void) {
     }
 }
 
-// Sound records to start from: a user, an episode and a tally.
+// Sound records to start from: a user, an episode and a counts.
 static void write_base(void) {
     hl_store *store = &it.app.device.store;
     const int16_t features[HL_FEATURES_MAX] = {1};
     const hl_chunk chunk = {.length = 40, .size = 40, .beat_count = 1, .bytes = {200, 3}};
     hl_user user = {.name = "a", .enrolment = 1, .feature_count = 2, .chunks = 1, .beats = 8};
-    hl_head head = {.chunks = 1, .episode = {.strip_length = 40}};
-    hl_vault_new_enrolment(&store->vault);
-    while (hl_vault_add_chunk(&store->vault, 1, 0, &chunk) == HL_STATUS_BUSY) {
+    hl_episode_metadata metadata = {.chunks = 1, .episode = {.strip_length = 40}};
+    hl_user_store_new_enrolment(&store->user_store);
+    while (hl_user_store_add_chunk(&store->user_store, 1, 0, &chunk) == HL_STATUS_BUSY) {
     }
-    hl_vault_add_user(&store->vault, &user, features);
+    hl_user_store_add_user(&store->user_store, &user, features);
     user.name[0] = 'b';
     user.enrolment++;
-    hl_vault_add_user(&store->vault, &user, features);
+    hl_user_store_add_user(&store->user_store, &user, features);
     for (uint8_t kind = HL_KIND_ANOMALY - 1; kind <= HL_KIND_ANOMALY; kind++) {
-        const uint32_t strip = hl_archive_new_strip(&store->archive, kind);
-        while (hl_archive_add_chunk(&store->archive, kind, strip, 0, &chunk) == HL_STATUS_BUSY) {
+        const uint32_t strip = hl_episode_store_new_strip(&store->episode_store, kind);
+        while (hl_episode_store_add_chunk(&store->episode_store, kind, strip, 0, &chunk) ==
+               HL_STATUS_BUSY) {
         }
-        hl_archive_add_head(&store->archive, kind, strip, &head);
-        hl_archive_add_length(&store->archive, kind, head.episode.number, 9);
-        hl_archive_count_dropped(&store->archive, kind);
+        hl_episode_store_add_metadata(&store->episode_store, kind, strip, &metadata);
+        hl_episode_store_add_length(&store->episode_store, kind, metadata.episode.number, 9);
+        hl_episode_store_count_dropped(&store->episode_store, kind);
     }
-    hl_archive_add_dating(&store->archive, 0, 1);
-    hl_archive_save_tally(&store->archive);
+    hl_episode_store_add_backdate(&store->episode_store, 0, 1);
+    hl_episode_store_save_counts(&store->episode_store);
     rig_settle(&it);
 }
 
@@ -82,7 +83,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     rig_boot(&it);
     rig_settle(&it);
     hl_device *device = &it.app.device;
-    assert(device->store.vault.user_count == 0 || !hl_access_is_open(device));
+    assert(device->store.user_store.user_count == 0 || !hl_access_is_open(device));
 
     const hl_msg_remove user = {"a"};
     hl_lock_open(&device->lock, HL_LOCK_STATE_KEYED, 300);

@@ -78,7 +78,7 @@ static void erase_page(void *context, uint32_t offset) {
 }
 
 void flash_attach(flash *memory, const geometry *shape, hl_port *port) {
-    hl_flash *const logs[REGIONS] = {&port->vault, &port->rhythms, &port->anomalies};
+    hl_flash *const logs[REGIONS] = {&port->user_store, &port->rhythms, &port->anomalies};
     memory->size = 0;
     for (size_t i = 0; i < REGIONS; i++) {
         memory->regions[i] = (flash_region){memory, memory->size, shape->regions[i].page_size};

@@ -11,7 +11,7 @@
 typedef struct {
     struct {
         uint32_t page_size, segment_size, segment_count;
-    } regions[REGIONS]; // the vault, rhythm episodes and anomalies
+    } regions[REGIONS]; // the user_store, rhythm episodes and anomalies
 } geometry;
 
 extern const geometry like_nrf52840, like_stm32f4;

@@ -83,7 +83,7 @@ static void unlock(life *story) {
 }
 
 static void configure(life *story, uint16_t pause_ms) {
-    hl_msg_settings settings = story->rig.app.device.store.vault.state.settings;
+    hl_msg_settings settings = story->rig.app.device.store.user_store.state.settings;
     settings.pause_ms = story->next.pause_ms = pause_ms;
     ask(story, HL_COMMAND_CONFIGURE, &settings, sizeof settings);
     acknowledge(story);
@@ -91,7 +91,7 @@ static void configure(life *story, uint16_t pause_ms) {
 
 // An episode counts as told as soon as a host could have listed it.
 static void monitor(life *story, recording ecg) {
-    const uint32_t *stored = &story->rig.app.device.store.archive.tally.stored;
+    const uint32_t *stored = &story->rig.app.device.store.episode_store.counts.stored;
     const uint32_t before = story->told.episodes;
     for (size_t done = 0; done + HL_BLOCK <= ecg.count; done += HL_BLOCK) {
         const uint32_t number = *stored;

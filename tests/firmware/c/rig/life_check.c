@@ -4,7 +4,7 @@
 
 #include "life.h"
 #include "security/access.h"
-#include "wearable/wearing.h"
+#include "wearable/state.h"
 
 #define EITHER(story, field, value)                                                                \
     ((value) == (story)->told.field || (value) == (story)->next.field)
@@ -19,17 +19,17 @@ static size_t unpack(hl_chunk_reader reader, int32_t *samples) {
 }
 
 // A user's signal is the start of their recording.
-static uint8_t check_users(const life *story, const hl_vault *vault) {
+static uint8_t check_users(const life *story, const hl_user_store *user_store) {
     uint8_t users = 0;
-    for (size_t i = 0; i < vault->user_count; i++) {
-        const hl_user *user = vault->users[i];
+    for (size_t i = 0; i < user_store->user_count; i++) {
+        const hl_user *user = user_store->users[i];
         const uint8_t who = (uint8_t)(user->name[0] - '0');
         const int32_t *expected = who == WEARER ? story->wearer.samples : story->guest.samples;
         assert(user->beats == HL_ENROL_BEATS && user->chunks > 0);
         for (uint8_t index = 0; index < user->chunks; index++) {
             hl_chunk_reader reader;
             int32_t samples[HL_CHUNK_SIZE + 1];
-            assert(hl_vault_open_chunk(vault, user, index, &reader));
+            assert(hl_user_store_open_chunk(user_store, user, index, &reader));
             const size_t count = unpack(reader, samples);
             assert(memcmp(samples, expected, count * sizeof *samples) == 0);
             expected += count;
@@ -50,12 +50,12 @@ static bool holds(recording ecg, const int32_t *samples, size_t count) {
 }
 
 // The strip is whole and, from 8 s before the onset, is what was played.
-static void check_episode(const life *story, const hl_stored *stored) {
+static void check_episode(const life *story, const hl_stored_episode *stored) {
     static int32_t strip[STRIP_LENGTH_MAX];
-    const hl_msg_stored_episode *episode = &stored->head.episode;
+    const hl_msg_stored_episode *episode = &stored->metadata.episode;
     uint32_t length = 0;
     while (length < episode->strip_length) {
-        const hl_chunk *chunk = hl_archive_chunk_at(stored, length);
+        const hl_chunk *chunk = hl_episode_store_chunk_at(stored, length);
         assert(chunk != NULL);
         length += (uint32_t)unpack((hl_chunk_reader){chunk->bytes, chunk->size, 0}, &strip[length]);
     }
@@ -66,12 +66,14 @@ static void check_episode(const life *story, const hl_stored *stored) {
     }
 }
 
-static uint32_t check_episodes(const life *story, const hl_archive *archive, bool may_be_erased) {
+static uint32_t check_episodes(const life *story, const hl_episode_store *episode_store,
+                               bool may_be_erased) {
     uint32_t count = 0;
-    hl_stored stored;
-    for (uint32_t number = archive->tally.stored; hl_archive_find(archive, number, &stored);
-         number = stored.head.episode.number - 1) {
-        assert(count > 0 || stored.head.episode.number == archive->tally.stored);
+    hl_stored_episode stored;
+    for (uint32_t number = episode_store->counts.stored;
+         hl_episode_store_find(episode_store, number, &stored);
+         number = stored.metadata.episode.number - 1) {
+        assert(count > 0 || stored.metadata.episode.number == episode_store->counts.stored);
         check_episode(story, &stored);
         count++;
     }
@@ -96,21 +98,21 @@ static void check_wiped(const rig *copy) {
 
 static void check_facts(const life *story, rig *copy) {
     hl_device *device = &copy->app.device;
-    const hl_vault *vault = &device->store.vault;
+    const hl_user_store *user_store = &device->store.user_store;
     const bool was_erasing = hl_store_is_erasing(&device->store);
     assert(!hl_access_is_open(device) || story->told.users == 0 || story->next.users == 0);
     assert(!was_erasing || !hl_access_is_open(device));
-    while (hl_store_needs_upkeep(&device->store)) {
+    while (hl_store_needs_maintenance(&device->store)) {
         hl_device_work(device);
     }
     assert(hl_store_status(&device->store) == HL_STATUS_OK);
 
-    const uint8_t users = check_users(story, vault);
+    const uint8_t users = check_users(story, user_store);
     const bool is_erased = story->next.was_erased && users == 0;
-    const uint32_t episodes = check_episodes(story, &device->store.archive, is_erased);
+    const uint32_t episodes = check_episodes(story, &device->store.episode_store, is_erased);
     assert(EITHER(story, users, users));
-    assert(EITHER(story, pause_ms, vault->state.settings.pause_ms));
-    assert(EITHER(story, failed_attempts, vault->state.failed_attempts));
+    assert(EITHER(story, pause_ms, user_store->state.settings.pause_ms));
+    assert(EITHER(story, failed_attempts, user_store->state.failed_attempts));
     assert(hl_access_is_open(device) == (users == 0));
     if (is_erased) {
         assert(episodes == 0);
@@ -118,23 +120,23 @@ static void check_facts(const life *story, rig *copy) {
             check_wiped(copy);
         }
     } else if (story->after_boot == NULL) {
-        assert(device->store.archive.tally.stored >= story->told.episodes);
+        assert(device->store.episode_store.counts.stored >= story->told.episodes);
     }
     if (users != 0) {
-        assert(rig_ask(copy, HL_COMMAND_TALLY, NULL, 0) == HL_STATUS_LOCKED);
+        assert(rig_ask(copy, HL_COMMAND_COUNTS, NULL, 0) == HL_STATUS_LOCKED);
         assert(opens_with(copy, story->told.key) || opens_with(copy, story->next.key));
     }
 
     // And it can still write.
-    hl_msg_settings settings = vault->state.settings;
+    hl_msg_settings settings = user_store->state.settings;
     settings.run_beats++;
     assert(rig_ask(copy, HL_COMMAND_CONFIGURE, &settings, sizeof settings) == HL_STATUS_OK);
 }
 
 void life_check(const life *story, rig *copy) {
-    const hl_wearing living = hl_wearer;
+    const hl_wearable_state living = hl_wearable;
     copy->shape = story->rig.shape;
     rig_boot(copy);
     check_facts(story, copy);
-    hl_wearer = living;
+    hl_wearable = living;
 }

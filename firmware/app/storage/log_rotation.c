@@ -27,7 +27,7 @@ static bool choose_spare(hl_log *log, bool must_be_blank) {
     for (uint32_t step = 1; step <= count; step++) {
         const uint32_t index = (log->newest + step) % count;
         if (is_spare(log, index) && (!must_be_blank || is_blank(log, index))) {
-            log->move.target = (uint8_t)index;
+            log->rotation.target = (uint8_t)index;
             return true;
         }
     }
@@ -50,7 +50,7 @@ static bool choose_target(hl_log *log, bool may_give_up_records) {
 }
 
 static bool is_kept(const hl_log *log, const hl_record *record) {
-    return log->policy.is_wanted(log->policy.context, record) && hl_record_is_whole(record);
+    return log->policy.is_live(log->policy.context, record) && hl_record_is_intact(record);
 }
 
 static uint32_t bytes_kept(const hl_log *log, uint32_t segment) {
@@ -65,7 +65,7 @@ static uint32_t bytes_kept(const hl_log *log, uint32_t segment) {
 static uint8_t count_retiring(const hl_log *log, uint8_t at_least) {
     uint32_t spares = 0;
     for (uint32_t index = 0; index < log->flash->segment_count; index++) {
-        spares += index != log->move.target && is_spare(log, index);
+        spares += index != log->rotation.target && is_spare(log, index);
     }
     uint32_t end = HL_FIRST_RECORD_AT;
     uint8_t count = 0;
@@ -79,34 +79,35 @@ static uint8_t count_retiring(const hl_log *log, uint8_t at_least) {
     return count;
 }
 
-static bool begin_move(hl_log *log, hl_move_kind kind, uint8_t retiring_min) {
-    log->move = (hl_log_move){.end = HL_FIRST_RECORD_AT};
-    if (!choose_target(log, kind == HL_MOVE_RESTART || log->policy.spares == 0)) {
+static bool begin_rotation(hl_log *log, hl_rotation_kind kind, uint8_t retiring_min) {
+    log->rotation = (hl_log_rotation){.end = HL_FIRST_RECORD_AT};
+    if (!choose_target(log, kind == HL_ROTATION_RESTART || log->policy.spares == 0)) {
         return false;
     }
     // Nothing is appended meanwhile, or the move could copy a record past its successor.
     log->end = log->flash->segment_size;
-    log->move.kind = kind;
-    log->move.retiring = kind == HL_MOVE_RESTART ? log->in_use : count_retiring(log, retiring_min);
+    log->rotation.kind = kind;
+    log->rotation.retiring =
+        kind == HL_ROTATION_RESTART ? log->in_use : count_retiring(log, retiring_min);
     // Elsewhere, a page that reads as erased may be the weak result of an erase that was cut short.
-    if (log->is_unused && is_blank(log, log->move.target)) {
-        log->move.erased = log->flash->segment_size;
+    if (log->is_unused && is_blank(log, log->rotation.target)) {
+        log->rotation.erased = log->flash->segment_size;
     }
     return true;
 }
 
 static bool erase_target_page(hl_log *log) {
     const hl_flash *flash = log->flash;
-    const uint32_t page = hl_segment_start(log, log->move.target) + log->move.erased;
+    const uint32_t page = hl_segment_start(log, log->rotation.target) + log->rotation.erased;
     flash->erase_page(flash->context, page);
-    log->move.erased += flash->page_size;
+    log->rotation.erased += flash->page_size;
     return hl_flash_is_erased(flash, page, flash->page_size);
 }
 
 static bool write_to_target(hl_log *log, const hl_record *record) {
-    const uint32_t at = hl_segment_start(log, log->move.target) + log->move.end;
-    log->move.end += hl_record_footprint(record->size);
-    return log->move.end <= log->flash->segment_size && hl_record_write(log->flash, at, record);
+    const uint32_t at = hl_segment_start(log, log->rotation.target) + log->rotation.end;
+    log->rotation.end += hl_record_footprint(record->size);
+    return log->rotation.end <= log->flash->segment_size && hl_record_write(log->flash, at, record);
 }
 
 static bool open_target(hl_log *log) {
@@ -116,37 +117,37 @@ static bool open_target(hl_log *log) {
                                 .sequence = log->sequence + 1,
                                 .oldest = log->sequence + 1};
     hl_segment_header read;
-    if (log->move.retiring < log->in_use &&
-        hl_segment_read_header(log, log->order[log->move.retiring], &read)) {
+    if (log->rotation.retiring < log->in_use &&
+        hl_segment_read_header(log, log->order[log->rotation.retiring], &read)) {
         header.oldest = read.sequence;
     }
     header.crc = hl_crc32(&header, offsetof(hl_segment_header, crc));
     for (uint32_t copy = 0; copy < HL_HEADER_COPIES; copy++) {
         const uint32_t at =
-            hl_segment_start(log, log->move.target) + copy * (uint32_t)sizeof header;
+            hl_segment_start(log, log->rotation.target) + copy * (uint32_t)sizeof header;
         hl_flash_program(log->flash, at, &header, sizeof header);
     }
-    if (!hl_segment_read_header(log, log->move.target, &read)) {
+    if (!hl_segment_read_header(log, log->rotation.target, &read)) {
         return false;
     }
     const hl_log before = *log;
     hl_log_mount(log, before.flash, &before.policy);
-    log->fruitless_moves = hl_saturating_increment(before.fruitless_moves, UINT8_MAX);
-    if (log->newest != before.move.target) {
+    log->rotations_without_room = hl_saturating_increment(before.rotations_without_room, UINT8_MAX);
+    if (log->newest != before.rotation.target) {
         log->worn = before.worn;
-        log->move.target = before.move.target;
+        log->rotation.target = before.rotation.target;
         return false; // a stray header outranks it
     }
     return true;
 }
 
 // False if the target is worn.
-static bool continue_move(hl_log *log) {
-    if (log->move.erased < log->flash->segment_size) {
+static bool continue_rotation(hl_log *log) {
+    if (log->rotation.erased < log->flash->segment_size) {
         return erase_target_page(log);
     }
-    hl_record *record = &log->move.copied;
-    while (hl_log_next(log, record) && record->segment < log->move.retiring) {
+    hl_record *record = &log->rotation.copied;
+    while (hl_log_next(log, record) && record->segment < log->rotation.retiring) {
         if (is_kept(log, record)) {
             return write_to_target(log, record);
         }
@@ -154,13 +155,14 @@ static bool continue_move(hl_log *log) {
     return open_target(log);
 }
 
-static uint8_t move_on(hl_log *log, uint8_t retiring_min) {
-    if (log->move.kind != HL_MOVE_ON && !begin_move(log, HL_MOVE_ON, retiring_min)) {
+static uint8_t rotate(hl_log *log, uint8_t retiring_min) {
+    if (log->rotation.kind != HL_ROTATION_ADVANCE &&
+        !begin_rotation(log, HL_ROTATION_ADVANCE, retiring_min)) {
         return HL_STATUS_FLASH_FAULT;
     }
-    if (!continue_move(log)) {
-        log->worn |= hl_segment_bit(log->move.target);
-        log->move.kind = HL_MOVE_NONE;
+    if (!continue_rotation(log)) {
+        log->worn |= hl_segment_bit(log->rotation.target);
+        log->rotation.kind = HL_ROTATION_NONE;
     }
     return HL_STATUS_BUSY;
 }
@@ -170,14 +172,14 @@ uint8_t hl_log_reserve(hl_log *log, uint32_t footprint) {
         return HL_STATUS_STORE_NEWER;
     }
     if (log->end + footprint <= log->flash->segment_size) {
-        log->fruitless_moves = 0;
+        log->rotations_without_room = 0;
         return HL_STATUS_OK;
     }
-    if (log->fruitless_moves > log->flash->segment_count) {
-        log->fruitless_moves = 0;
+    if (log->rotations_without_room > log->flash->segment_count) {
+        log->rotations_without_room = 0;
         return HL_STATUS_FLASH_FAULT;
     }
-    return move_on(log, 0);
+    return rotate(log, 0);
 }
 
 uint8_t hl_log_retire_through(hl_log *log, uint32_t sequence) {
@@ -185,28 +187,28 @@ uint8_t hl_log_retire_through(hl_log *log, uint32_t sequence) {
     const bool is_in_use = log->in_use > 0 && hl_elapsed(sequence, log->sequence) >= 0 &&
                            hl_segment_read_header(log, log->order[0], &oldest) &&
                            hl_elapsed(oldest.sequence, sequence) >= 0;
-    log->fruitless_moves = 0;
-    return is_in_use ? move_on(log, 1) : HL_STATUS_OK;
+    log->rotations_without_room = 0;
+    return is_in_use ? rotate(log, 1) : HL_STATUS_OK;
 }
 
 uint8_t hl_log_restart(hl_log *log, uint16_t type, const void *data, size_t size) {
     if (log->is_unused) {
-        return move_on(log, 0); // or a power cut could leave a record with no header
+        return rotate(log, 0); // or a power cut could leave a record with no header
     }
-    if (log->move.kind != HL_MOVE_RESTART) {
+    if (log->rotation.kind != HL_ROTATION_RESTART) {
         log->worn = 0;
-        begin_move(log, HL_MOVE_RESTART, 0);
+        begin_rotation(log, HL_ROTATION_RESTART, 0);
     }
     const hl_record record = {.type = type, .size = (uint16_t)size, .data = data};
-    if (log->move.erased < log->flash->segment_size) {
+    if (log->rotation.erased < log->flash->segment_size) {
         if (erase_target_page(log)) {
             return HL_STATUS_BUSY;
         }
     } else if (write_to_target(log, &record) && open_target(log)) {
         return HL_STATUS_OK;
     }
-    log->worn |= hl_segment_bit(log->move.target);
-    return begin_move(log, HL_MOVE_RESTART, 0) ? HL_STATUS_BUSY : HL_STATUS_FLASH_FAULT;
+    log->worn |= hl_segment_bit(log->rotation.target);
+    return begin_rotation(log, HL_ROTATION_RESTART, 0) ? HL_STATUS_BUSY : HL_STATUS_FLASH_FAULT;
 }
 
 uint8_t hl_log_wipe_spares(hl_log *log) {
@@ -216,7 +218,7 @@ uint8_t hl_log_wipe_spares(hl_log *log) {
         log->wiped += flash->page_size;
         if (!(segments_in_use(log) & hl_segment_bit(page / flash->segment_size)) &&
             !hl_flash_is_erased(flash, page, flash->page_size)) {
-            log->move.kind = HL_MOVE_NONE; // this may be its target
+            log->rotation.kind = HL_ROTATION_NONE; // this may be its target
             flash->erase_page(flash->context, page);
             return HL_STATUS_BUSY;
         }

@@ -1,4 +1,4 @@
-#include "device.h"
+#include "native_port.h"
 
 #include <string.h>
 
@@ -7,10 +7,10 @@
 // The nRF52840's geometry, so that both keep the same bytes.
 #define PAGE_SIZE 4096U
 #define EPISODE_SEGMENT_SIZE (4 * PAGE_SIZE)
-#define VAULT_SEGMENT_SIZE (8 * PAGE_SIZE)
+#define USER_STORE_SEGMENT_SIZE (8 * PAGE_SIZE)
 #define RHYTHM_SEGMENTS 16U
 #define ANOMALY_SEGMENTS 4U
-#define VAULT_SEGMENTS 10U
+#define USER_STORE_SEGMENTS 10U
 
 static size_t peek(void *context, const uint8_t **bytes) {
     const hl_native_device *device = context;
@@ -88,7 +88,7 @@ void hl_native_boot(hl_native_device *device, uint8_t *flash, const uint8_t *mod
     };
     device->port.rhythms = take_region(&flash, EPISODE_SEGMENT_SIZE, RHYTHM_SEGMENTS);
     device->port.anomalies = take_region(&flash, EPISODE_SEGMENT_SIZE, ANOMALY_SEGMENTS);
-    device->port.vault = take_region(&flash, VAULT_SEGMENT_SIZE, VAULT_SEGMENTS);
+    device->port.user_store = take_region(&flash, USER_STORE_SEGMENT_SIZE, USER_STORE_SEGMENTS);
     hl_app_init(&device->app, &device->port);
 }
 

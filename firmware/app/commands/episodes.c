@@ -4,16 +4,16 @@
 #include "commands/commands.h"
 #include "commands/signal_reply.h"
 
-uint8_t hl_send_tally(hl_device *device, const hl_request *request) {
-    hl_archive *archive = &device->store.archive;
+uint8_t hl_send_counts(hl_device *device, const hl_request *request) {
+    hl_episode_store *episode_store = &device->store.episode_store;
     // What the host has been told must survive a power cut.
-    if (hl_archive_save_tally(archive) == HL_STATUS_BUSY) {
+    if (hl_episode_store_save_counts(episode_store) == HL_STATUS_BUSY) {
         return HL_STATUS_BUSY;
     }
-    const hl_msg_tally tally = {.stored = archive->tally.stored};
-    hl_reply_add(request->reply, HL_TAG_TALLY, &tally, sizeof tally);
+    const hl_msg_counts counts = {.stored = episode_store->counts.stored};
+    hl_reply_add(request->reply, HL_TAG_COUNTS, &counts, sizeof counts);
     for (uint8_t kind = 0; kind < HL_KINDS; kind++) {
-        const hl_msg_dropped dropped = {hl_kind_on_wire(kind), archive->tally.dropped[kind]};
+        const hl_msg_dropped dropped = {hl_kind_on_wire(kind), episode_store->counts.dropped[kind]};
         hl_reply_add(request->reply, HL_TAG_DROPPED, &dropped, sizeof dropped);
     }
     return HL_STATUS_OK;
@@ -22,10 +22,10 @@ uint8_t hl_send_tally(hl_device *device, const hl_request *request) {
 uint8_t hl_send_episode(hl_device *device, const hl_request *request) {
     hl_msg_find_episode wanted;
     memcpy(&wanted, request->payload, sizeof wanted);
-    hl_stored stored;
-    if (hl_archive_find(&device->store.archive, wanted.number, &stored)) {
-        hl_reply_add(request->reply, HL_TAG_STORED_EPISODE, &stored.head.episode,
-                     sizeof stored.head.episode);
+    hl_stored_episode stored;
+    if (hl_episode_store_find(&device->store.episode_store, wanted.number, &stored)) {
+        hl_reply_add(request->reply, HL_TAG_STORED_EPISODE, &stored.metadata.episode,
+                     sizeof stored.metadata.episode);
     }
     return HL_STATUS_OK;
 }
@@ -33,16 +33,16 @@ uint8_t hl_send_episode(hl_device *device, const hl_request *request) {
 uint8_t hl_send_strip(hl_device *device, const hl_request *request) {
     hl_msg_read_strip wanted;
     memcpy(&wanted, request->payload, sizeof wanted);
-    hl_stored stored;
-    if (!hl_archive_find(&device->store.archive, wanted.number, &stored) ||
-        stored.head.episode.number != wanted.number) {
+    hl_stored_episode stored;
+    if (!hl_episode_store_find(&device->store.episode_store, wanted.number, &stored) ||
+        stored.metadata.episode.number != wanted.number) {
         return HL_STATUS_NO_SUCH_EPISODE;
     }
-    const hl_chunk *chunk = hl_archive_chunk_at(&stored, wanted.time);
+    const hl_chunk *chunk = hl_episode_store_chunk_at(&stored, wanted.time);
     if (chunk == NULL) {
         return HL_STATUS_MALFORMED;
     }
-    const uint32_t origin = stored.head.strip_start;
+    const uint32_t origin = stored.metadata.strip_start;
     const uint32_t from = origin + wanted.time;
     const uint32_t sent = hl_reply_add_signal(request->reply, chunk, from, origin);
     for (size_t i = 0; i < chunk->beat_count; i++) {

@@ -1,5 +1,5 @@
 // What training and evaluation need from inside the core. No device build contains it, and
-// heartlock.devices.lab is its only caller.
+// heartlock.devices.binding is its only caller.
 #include <string.h>
 
 #include "auth/decision.h"
@@ -12,9 +12,9 @@
 // The model under study, and the built-in ones that do the other tasks.
 typedef struct {
     hl_model model;
-    hl_models companions;
+    hl_models other_models;
     _Alignas(HL_MODEL_ALIGNMENT) int16_t arena[HL_ARENA_MAX];
-} hl_lab;
+} hl_binding;
 
 // The caller's table of results. Each row has a time, a number of beats, and `length` values.
 typedef struct {
@@ -22,38 +22,38 @@ typedef struct {
     uint32_t *times;
     uint8_t *beats;
     int16_t *values;
-} hl_lab_table;
+} hl_binding_table;
 
 typedef struct {
     const hl_model *model;
-    const hl_lab_table *table;
+    const hl_binding_table *table;
     size_t rows;
     hl_monitor monitor;
     hl_auth auth;
     uint8_t later_beats; // in each group after the first; 0 for the steps of one decision
     uint32_t last_beat;
-} experiment;
+} collector;
 
-size_t hl_lab_size(void) {
-    return sizeof(hl_lab);
+size_t hl_binding_size(void) {
+    return sizeof(hl_binding);
 }
 
-// `blob` must outlive `lab`.
-int32_t hl_lab_open(hl_lab *lab, const uint8_t *blob, size_t size) {
+// `blob` must outlive `binding`.
+int32_t hl_binding_open(hl_binding *binding, const uint8_t *blob, size_t size) {
     const hl_port port = {.loaded_models = blob,
                           .loaded_models_size = size,
-                          .arena = lab->arena,
+                          .arena = binding->arena,
                           .arena_length = HL_ARENA_MAX};
-    hl_models_choose(&lab->companions, &port);
-    return hl_model_load(&lab->model, blob, size, lab->arena, HL_ARENA_MAX);
+    hl_models_choose(&binding->other_models, &port);
+    return hl_model_load(&binding->model, blob, size, binding->arena, HL_ARENA_MAX);
 }
 
-static bool has_room(const experiment *state) {
+static bool has_room(const collector *state) {
     return state->rows < state->table->capacity;
 }
 
-static void add_row(experiment *state, uint32_t time, uint8_t beats, const void *values) {
-    const hl_lab_table *table = state->table;
+static void add_row(collector *state, uint32_t time, uint8_t beats, const void *values) {
+    const hl_binding_table *table = state->table;
     if (has_room(state)) {
         memcpy(&table->values[state->rows * table->length], values,
                table->length * sizeof *table->values);
@@ -62,24 +62,24 @@ static void add_row(experiment *state, uint32_t time, uint8_t beats, const void 
     }
 }
 
-static void keep_inputs(void *context, uint8_t task, uint32_t time, const int16_t *inputs) {
-    experiment *state = context;
+static void collect_inputs(void *context, uint8_t task, uint32_t time, const int16_t *inputs) {
+    collector *state = context;
     if (task == state->model->task) {
         add_row(state, time, 1, inputs);
     }
 }
 
-static void play(experiment *state, const hl_lab *lab, const int32_t *samples, size_t count,
-                 hl_event_handler handler) {
+static void run_monitor(collector *state, const hl_binding *binding, const int32_t *samples,
+                        size_t count, hl_event_handler handler) {
     const hl_settings settings = hl_settings_default();
-    hl_monitor_models models = lab->companions.monitor;
-    if (lab->model.task == HL_TASK_DETECTION || lab->model.task == HL_TASK_AUTHENTICATION) {
+    hl_monitor_models models = binding->other_models.monitor;
+    if (binding->model.task == HL_TASK_DETECTION || binding->model.task == HL_TASK_AUTHENTICATION) {
         models.beats = models.af = NULL; // they would only cost time
     }
     if (hl_monitor_init(&state->monitor, &settings, &models) != HL_OK) {
         return;
     }
-    state->monitor.observer = (hl_observer){.see = keep_inputs, .context = state};
+    state->monitor.observer = (hl_observer){.see = collect_inputs, .context = state};
     for (size_t done = 0; done < count && has_room(state); done += HL_RING_LENGTH) {
         const size_t part = count - done < HL_RING_LENGTH ? count - done : HL_RING_LENGTH;
         hl_monitor_feed(&state->monitor, &samples[done], part, handler, state);
@@ -89,7 +89,7 @@ static void play(experiment *state, const hl_lab *lab, const int32_t *samples, s
 }
 
 static void observe_authentication(void *context, const hl_event *event) {
-    experiment *state = context;
+    collector *state = context;
     if (state->model->task != HL_TASK_AUTHENTICATION || event->kind != HL_EVENT_BEAT) {
         return;
     }
@@ -103,29 +103,29 @@ static void observe_authentication(void *context, const hl_event *event) {
 // Each function that takes a table returns the number of rows that it has filled.
 
 // The inputs of each run of the network.
-size_t hl_lab_inputs(const hl_lab *lab, const int32_t *samples, size_t count,
-                     const hl_lab_table *table) {
-    experiment state = {.model = &lab->model, .table = table};
-    hl_auth_begin(&state.auth, &lab->model, HL_ENROL_BEATS);
-    play(&state, lab, samples, count, observe_authentication);
+size_t hl_binding_inputs(const hl_binding *binding, const int32_t *samples, size_t count,
+                         const hl_binding_table *table) {
+    collector state = {.model = &binding->model, .table = table};
+    hl_auth_begin(&state.auth, &binding->model, HL_ENROL_BEATS);
+    run_monitor(&state, binding, samples, count, observe_authentication);
     return state.rows;
 }
 
-static uint8_t keep_mean(experiment *state) {
+static uint8_t collect_mean(collector *state) {
     int16_t features[HL_FEATURES_MAX];
     const uint8_t beats = hl_auth_finish(&state->auth, features);
     add_row(state, state->last_beat, beats, features);
     return beats;
 }
 
-static void keep_features(void *context, const hl_event *event) {
-    experiment *state = context;
+static void collect_features(void *context, const hl_event *event) {
+    collector *state = context;
     if (event->kind != HL_EVENT_BEAT || !has_room(state)) {
         return;
     }
     state->last_beat = event->time;
     if (hl_auth_add_beat(&state->auth, &state->monitor)) {
-        const uint8_t beats = keep_mean(state);
+        const uint8_t beats = collect_mean(state);
         if (state->later_beats > 0) {
             hl_auth_begin(&state->auth, state->model, state->later_beats);
         } else {
@@ -136,17 +136,18 @@ static void keep_features(void *context, const hl_event *event) {
 
 // The mean features of a first group of valid beats, and of later groups. If those are of 0 beats,
 // the first group grows as an unsure decision's does. The last row has what the end of input left.
-size_t hl_lab_features(const hl_lab *lab, const int32_t *samples, size_t count,
-                       const hl_lab_table *table, uint8_t first_beats, uint8_t later_beats) {
-    experiment state = {.model = &lab->model, .table = table, .later_beats = later_beats};
-    hl_auth_begin(&state.auth, &lab->model, first_beats);
-    play(&state, lab, samples, count, keep_features);
-    keep_mean(&state);
+size_t hl_binding_features(const hl_binding *binding, const int32_t *samples, size_t count,
+                           const hl_binding_table *table, uint8_t first_beats,
+                           uint8_t later_beats) {
+    collector state = {.model = &binding->model, .table = table, .later_beats = later_beats};
+    hl_auth_begin(&state.auth, &binding->model, first_beats);
+    run_monitor(&state, binding, samples, count, collect_features);
+    collect_mean(&state);
     return state.rows;
 }
 
-static void keep_waves(void *context, const hl_event *event) {
-    experiment *state = context;
+static void collect_waves(void *context, const hl_event *event) {
+    collector *state = context;
     const hl_recording *recording = &state->monitor.recording;
     if (event->kind == HL_EVENT_BEAT && recording->beat.whole && !recording->beat.noisy) {
         const hl_waves waves = hl_waves_find(&recording->history, &recording->beat);
@@ -155,42 +156,43 @@ static void keep_waves(void *context, const hl_event *event) {
 }
 
 // An hl_waves for each beat that is whole and not noisy.
-size_t hl_lab_waves(const hl_lab *lab, const int32_t *samples, size_t count,
-                    const hl_lab_table *table) {
-    experiment state = {.model = &lab->model, .table = table};
-    play(&state, lab, samples, count, keep_waves);
+size_t hl_binding_waves(const hl_binding *binding, const int32_t *samples, size_t count,
+                        const hl_binding_table *table) {
+    collector state = {.model = &binding->model, .table = table};
+    run_monitor(&state, binding, samples, count, collect_waves);
     return state.rows;
 }
 
-void hl_lab_run(hl_lab *lab, const int16_t *inputs, size_t rows, size_t length, int16_t *outputs) {
-    const size_t output_length = lab->model.output_length;
+void hl_binding_run(hl_binding *binding, const int16_t *inputs, size_t rows, size_t length,
+                    int16_t *outputs) {
+    const size_t output_length = binding->model.output_length;
     for (size_t i = 0; i < rows; i++) {
-        memcpy(lab->arena, &inputs[i * length], length * sizeof *inputs);
-        memcpy(&outputs[i * output_length], hl_network_run(&lab->model),
+        memcpy(binding->arena, &inputs[i * length], length * sizeof *inputs);
+        memcpy(&outputs[i * output_length], hl_network_run(&binding->model),
                output_length * sizeof *outputs);
     }
 }
 
 // Scores every probe against every template.
-void hl_lab_scores(const hl_lab *lab, const int16_t *probes, size_t probe_count,
-                   const int16_t *templates, size_t template_count, int16_t *scores) {
-    const size_t length = lab->model.output_length;
+void hl_binding_scores(const hl_binding *binding, const int16_t *probes, size_t probe_count,
+                       const int16_t *templates, size_t template_count, int16_t *scores) {
+    const size_t length = binding->model.output_length;
     for (size_t p = 0; p < probe_count; p++) {
         for (size_t t = 0; t < template_count; t++) {
-            *scores++ = hl_auth_score(&lab->model, &probes[p * length], &templates[t * length]);
+            *scores++ = hl_auth_score(&binding->model, &probes[p * length], &templates[t * length]);
         }
     }
 }
 
 // Follows one probe's decision through its steps, once for each of `count` rows of best scores.
 // Writes the outcome and the beats that it took.
-void hl_lab_decide(const hl_lab *lab, const uint8_t *beats, size_t steps, const int16_t *scores,
-                   size_t count, size_t users, uint8_t *results) {
+void hl_binding_decide(const hl_binding *binding, const uint8_t *beats, size_t steps,
+                       const int16_t *scores, size_t count, size_t users, uint8_t *results) {
     for (size_t i = 0; i < count; i++) {
         hl_outcome outcome = HL_VERDICT_UNDECIDED;
         for (size_t step = 0; step < steps && outcome == HL_VERDICT_UNDECIDED; step++) {
-            outcome = hl_decision_judge(&lab->model, scores[i * steps + step], beats[step], users,
-                                        step + 1 == steps);
+            outcome = hl_decision_judge(&binding->model, scores[i * steps + step], beats[step],
+                                        users, step + 1 == steps);
             results[2 * i] = (uint8_t)outcome;
             results[2 * i + 1] = beats[step];
         }

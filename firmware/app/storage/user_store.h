@@ -2,8 +2,8 @@
 //
 // An enrolment writes its signal in chunks as it arrives, then one user record that commits it.
 // The signal lets a later model rebuild the template without the wearer.
-#ifndef HL_VAULT_H
-#define HL_VAULT_H
+#ifndef HL_USER_STORE_H
+#define HL_USER_STORE_H
 
 #include "heartlock.h"
 #include "storage/log.h"
@@ -26,8 +26,8 @@ typedef struct __attribute__((may_alias)) {
 
 // Stored episodes carry the first two as well.
 enum {
-    HL_STORE_SEALED = 1,   // someone has enrolled, so it stays locked even if their record decays
-    HL_STORE_WEARABLE = 2, // a wearable has written it
+    HL_STORE_PROTECTED = 1, // someone has enrolled, so it stays locked even if their record decays
+    HL_STORE_WEARABLE = 2,  // a wearable has written it
     HL_STORE_HAS_KEY = 4,
     HL_STORE_ERASING = 8,
     HL_STORE_REMOVING = 16,
@@ -41,47 +41,47 @@ typedef struct __attribute__((packed)) {
     uint32_t removed_through;   // the last segment that may hold them
     uint8_t key_hash[HL_SHA256_SIZE];
     hl_msg_settings settings; // last, because it may grow
-} hl_vault_state;
+} hl_user_store_state;
 
 typedef struct {
     hl_log log;
-    hl_vault_state state;
+    hl_user_store_state state;
     const uint8_t *state_in_flash;
     const hl_user *users[HL_USERS_MAX]; // into flash, by name; valid until the next write
     size_t user_count;
     uint32_t latest_enrolment;
     bool is_enrolling; // that one's chunks are kept without a user record
-} hl_vault;
+} hl_user_store;
 
 // Calls that can fail return a protocol status. After HL_STATUS_BUSY, make them again.
 
-void hl_vault_mount(hl_vault *vault, const hl_flash *flash);
+void hl_user_store_mount(hl_user_store *store, const hl_flash *flash);
 
-const hl_user *hl_vault_find(const hl_vault *vault, const char name[HL_NAME_SIZE]);
+const hl_user *hl_user_store_find(const hl_user_store *store, const char name[HL_NAME_SIZE]);
 
 // After this, a user or a chunk, and two changes of state, can be written without a wait.
-uint8_t hl_vault_reserve(hl_vault *vault);
+uint8_t hl_user_store_reserve(hl_user_store *store);
 
-// Only once it is in flash does it become `vault->state`.
-uint8_t hl_vault_save(hl_vault *vault, const hl_vault_state *state);
+// Only once it is in flash does it become `store->state`.
+uint8_t hl_user_store_save(hl_user_store *store, const hl_user_store_state *state);
 
 // Returns a number for a new enrolment, and gives up any that was not committed.
-uint32_t hl_vault_new_enrolment(hl_vault *vault);
+uint32_t hl_user_store_new_enrolment(hl_user_store *store);
 
-uint8_t hl_vault_add_chunk(hl_vault *vault, uint32_t enrolment, uint8_t index,
-                           const hl_chunk *chunk);
+uint8_t hl_user_store_add_chunk(hl_user_store *store, uint32_t enrolment, uint8_t index,
+                                const hl_chunk *chunk);
 
 // Replaces any user of the same name. `user->features` is not read; `features` stands for it.
-uint8_t hl_vault_add_user(hl_vault *vault, const hl_user *user, const int16_t *features);
+uint8_t hl_user_store_add_user(hl_user_store *store, const hl_user *user, const int16_t *features);
 
-bool hl_vault_open_chunk(const hl_vault *vault, const hl_user *user, uint8_t index,
-                         hl_chunk_reader *reader);
+bool hl_user_store_open_chunk(const hl_user_store *store, const hl_user *user, uint8_t index,
+                              hl_chunk_reader *reader);
 
-// The user is gone at once. Their bytes are gone once hl_vault_finish_removal() has succeeded.
-uint8_t hl_vault_remove(hl_vault *vault, const hl_user *user);
-uint8_t hl_vault_finish_removal(hl_vault *vault);
+// The user is gone at once. Their bytes are gone once hl_user_store_finish_removal() has succeeded.
+uint8_t hl_user_store_remove(hl_user_store *store, const hl_user *user);
+uint8_t hl_user_store_finish_removal(hl_user_store *store);
 
 // Replaces everything by the default state, marked HL_STORE_ERASING. It works on any flash.
-uint8_t hl_vault_begin_erase(hl_vault *vault);
+uint8_t hl_user_store_begin_erase(hl_user_store *store);
 
 #endif

@@ -1,6 +1,6 @@
 // The native port: the app as a library for the host, with flash and serial line in memory.
-#ifndef HL_NATIVE_DEVICE_H
-#define HL_NATIVE_DEVICE_H
+#ifndef HL_NATIVE_PORT_H
+#define HL_NATIVE_PORT_H
 
 #include "app.h"
 
