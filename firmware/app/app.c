@@ -2,8 +2,9 @@
 
 #include <string.h>
 
-#include "commands/commands.h"
+#include "commands/dispatch.h"
 #include "commands/source.h"
+#include "scheduler.h"
 
 // Longer than a host retries. The reply may hold a key or an ECG, and must not wait for whoever
 // plugs in next and guesses its number.
@@ -16,14 +17,14 @@ void hl_app_init(hl_app *app, const hl_port *port) {
 }
 
 // The reader lends its buffer: it has just finished a frame, and gets no more until this is sent.
-static void send(hl_app *app, hl_reply *reply, uint8_t status) {
+static void send(hl_app *app, hl_reply *reply, hl_app_status status) {
     const hl_serial *serial = &app->device.port->serial;
     uint8_t *wire = app->reader.body;
     serial->send(serial->context, wire, hl_reply_end(reply, status, wire));
 }
 
 // A refusal leaves the session, and the reply that is being kept, as they were.
-static void refuse(hl_app *app, const hl_msg_header *request, uint8_t status) {
+static void refuse(hl_app *app, const hl_msg_header *request, hl_app_status status) {
     hl_reply refusal;
     hl_reply_begin(&refusal, request);
     send(app, &refusal, status);

@@ -7,16 +7,18 @@
 #include "link/frame.h"
 
 typedef struct {
-    hl_device device; // first: see hl_device
+    hl_device device;
 
     hl_frame_reader reader;
     bool in_session;
     uint32_t nonce;
     uint16_t sequence; // of the last request carried out
     hl_reply reply;    // its reply, kept in case the host asks again
-    uint8_t status;
+    hl_app_status status;
     uint64_t replied_ms; // of uptime
 } hl_app;
+
+_Static_assert(offsetof(hl_app, device) == 0, "standby restores the start of hl_device here");
 
 // `port` must outlive `app`.
 void hl_app_init(hl_app *app, const hl_port *port);

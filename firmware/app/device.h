@@ -1,75 +1,67 @@
-// Everything that the device knows, apart from its link, and the way that samples take through it.
+// The device's state, apart from its serial link. security/ and scheduler.h operate on it.
 #ifndef HL_DEVICE_H
 #define HL_DEVICE_H
 
+#include <stddef.h>
+
 #include "models.h"
 #include "pipeline.h"
-#include "security/lock.h"
 
+// What the host has asked the device to do with the samples.
 typedef enum {
     HL_JOB_NONE,
-    HL_JOB_MONITOR,
-    HL_JOB_ENROL,
-    HL_JOB_VERIFY,
+    HL_JOB_MONITOR, // report beats, alarms and episodes
+    HL_JOB_ENROL,   // enrol a user
+    HL_JOB_VERIFY,  // match the wearer against the users
 } hl_job_kind;
 
-// What the host has asked to be done with the samples.
+// The host's current job. There is at most one.
 typedef struct {
     hl_job_kind kind;
-    bool has_ended;  // it needs no more samples, and its result waits for the host
-    uint8_t failure; // a protocol status
+    bool has_ended;        // the job needs no more samples, and its result waits for the host
+    hl_app_status failure; // why the job failed, or HL_STATUS_OK
 
-    char name[HL_NAME_SIZE];
-    bool is_granted;
-    uint32_t enrolment;
-    uint32_t first_chunk, end_chunk; // on the ecg_buffer
-    uint8_t chunks_stored;
+    // The rest is for an enrolment.
+    char name[HL_NAME_SIZE]; // the user's name, padded with zeros
+    bool is_granted;         // allowed by GRANT, so it may go on while the device is locked
+    uint32_t enrolment;      // the number that the user store files the signal under
+    uint32_t first_chunk;    // serial number, in the ECG buffer, of the signal's first chunk
+    uint32_t end_chunk;      // one past its last chunk; valid once `has_ended`
+    uint8_t chunks_stored;   // how many chunks are in flash
 } hl_job;
 
+// All of the device's state.
 typedef struct {
-    // These two come first, in the protocol's layout. That is how `emu` and `native` find them, to
-    // stay powered from one command to the next.
-    hl_lock lock;
-    hl_msg_clock clock;
+    hl_msg_lock lock;   // the lock's state and timers; see security/lock.h
+    hl_msg_clock clock; // the wall clock and the uptime
 
-    const hl_port *port;
-    uint32_t port_ms; // when time was last let pass
-    hl_models models;
-    hl_store store;
-    uint32_t undated_after; // the newest episode from before this reset
+    const hl_port *port;    // the hardware
+    uint32_t port_ms;       // the port's clock at the last hl_device_advance_time()
+    hl_models models;       // the networks in use
+    hl_store store;         // everything in flash
+    uint32_t undated_after; // number of the newest episode stored before this reset
 
-    hl_ecg_buffer ecg_buffer;
-    uint8_t block_filled;
-    hl_pipeline pipeline;
-    hl_recorder recorder;
-    hl_job job;
+    hl_ecg_buffer ecg_buffer; // the recent signal
+    uint8_t block_filled;     // samples fed so far in the current block of HL_BLOCK
+    hl_pipeline pipeline;     // the core's monitor and authenticator
+    hl_recorder recorder;     // in use only while `pipeline.recorder` points to it
+    hl_job job;               // what the host has asked for
 } hl_device;
 
-// `device` must be all zeros, and `port` must outlive it.
-void hl_device_init(hl_device *device, const hl_port *port);
+// The host keeps `emu` and `native` powered between commands by writing a LOCK and a CLOCK message,
+// back to back, over the start of this struct (standby.py).
+_Static_assert(offsetof(hl_device, lock) == 0, "standby restores the lock at offset 0");
+_Static_assert(offsetof(hl_device, clock) == sizeof(hl_msg_lock),
+               "standby restores the clock directly after the lock");
 
-void hl_device_advance_time(hl_device *device);
+// Restarts the monitor and empties the ECG buffer, at time 0.
+hl_app_status hl_device_start_monitor(hl_device *device, const hl_settings *settings);
 
-// Starts the monitor afresh, at time 0. Returns a protocol status.
-uint8_t hl_device_start_monitor(hl_device *device, const hl_settings *settings);
-
-// From now on, episodes are stored if the store can take them. Their uptime counts on from this.
+// Stores episodes from now on, if the store can take them. `uptime_ms` is the uptime of the next
+// sample.
 void hl_device_start_recording(hl_device *device, uint64_t uptime_ms);
 
-// Takes samples up to the end of a block or an end mark, and returns how many. Whatever is stored
-// is decided at those places, so it is the same in any chunking. `reply` may be null.
-size_t hl_device_feed(hl_device *device, const int32_t *samples, size_t count, hl_reply *reply);
-
-// Acts on a verdict, or on the loss of the wearer.
-void hl_verify_update_lock(hl_device *device);
-
+// Abandons the current job, and any enrolment or verification that belongs to it.
 void hl_device_drop_job(hl_device *device);
-
-// Work is what is to be written or erased. A call does one record or one page of it.
-bool hl_device_has_work(const hl_device *device);
-void hl_device_work(hl_device *device);
-
-// True if work must come before the next block of samples.
-bool hl_device_is_behind(const hl_device *device);
 
 #endif

@@ -39,7 +39,7 @@ static void report_event(hl_reply *reply, const hl_event *event) {
     }
 }
 
-static void report_wearer(const hl_pipeline *pipeline, uint8_t state, uint32_t time) {
+static void report_wearer(const hl_pipeline *pipeline, hl_wearer_state state, uint32_t time) {
     hl_msg_wearer wearer = {.time = time, .state = state};
     memcpy(wearer.name, pipeline->wearer, HL_NAME_SIZE);
     if (pipeline->reply != NULL) {

@@ -11,7 +11,7 @@ _Static_assert(HL_AD8232_GAIN >= 10, "HL_AD8232_GAIN is the whole circuit's, suc
 
 // The chip has no ID, but it drives its lead-off pins, and a loose wire follows the pull. The pull
 // is left down, where it draws no current while the leads are on.
-static uint8_t start(void *chip) {
+static hl_sensor_state start(void *chip) {
     hl_ad8232 *ad = chip;
     const hl_ad8232_bus *bus = ad->bus;
     bus->pull_lead_off_pins(true);
@@ -26,7 +26,7 @@ static uint8_t start(void *chip) {
     return HL_SENSOR_STATE_STARTING;
 }
 
-static uint8_t check(void *chip) {
+static hl_sensor_state check(void *chip) {
     (void)chip;
     return HL_SENSOR_STATE_RUNNING;
 }

@@ -129,7 +129,7 @@ static void stop(void *chip) {
     command(bus, COMMAND_SDATAC); // the first is ignored if it meets a fall of DRDY
 }
 
-static uint8_t start(void *chip) {
+static hl_sensor_state start(void *chip) {
     hl_ads1292r *ads = chip;
     const hl_ads1292r_bus *bus = ads->bus;
     command(bus, COMMAND_SDATAC);
@@ -156,7 +156,7 @@ static uint8_t start(void *chip) {
     return convert(ads, values) ? HL_SENSOR_STATE_STARTING : HL_SENSOR_STATE_FAILED_SELF_TEST;
 }
 
-static uint8_t check(void *chip) {
+static hl_sensor_state check(void *chip) {
     hl_ads1292r *ads = chip;
     if (ads->is_out_of_step) {
         return HL_SENSOR_STATE_STUCK;

@@ -2,7 +2,7 @@
 
 #include <stdatomic.h>
 
-#include "commands/commands.h"
+#include "link/text.h"
 #include "util/fixed_point.h"
 #include "util/intervals.h"
 
@@ -62,7 +62,7 @@ static void fill_with_gaps(hl_front_end *front_end, uint32_t now) {
 }
 
 // A fault stays on show through the attempts to start again.
-static void enter_state(hl_front_end *front_end, uint8_t state, uint32_t now) {
+static void enter_state(hl_front_end *front_end, hl_sensor_state state, uint32_t now) {
     front_end->is_sampling = state == HL_SENSOR_STATE_STARTING || state == HL_SENSOR_STATE_RUNNING;
     if (!front_end->is_sampling) {
         front_end->driver->stop(front_end->chip);
@@ -89,8 +89,9 @@ static void supervise_chip(hl_front_end *front_end, uint32_t now) {
         front_end->filled_ms = front_end->is_delivering ? now : front_end->filled_ms;
         enter_state(front_end, front_end->driver->check(front_end->chip), now);
     } else if (hl_elapsed(front_end->due_ms, now) >= 0) {
-        const uint8_t state = front_end->is_sampling ? (uint8_t)HL_SENSOR_STATE_STUCK
-                                                     : front_end->driver->start(front_end->chip);
+        const hl_sensor_state state = front_end->is_sampling
+                                          ? HL_SENSOR_STATE_STUCK
+                                          : front_end->driver->start(front_end->chip);
         enter_state(front_end, state, now);
     }
 }

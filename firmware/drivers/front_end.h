@@ -13,9 +13,9 @@
 typedef struct {
     const char *name;
     // STARTING or RUNNING if blocks will now come, and otherwise what is wrong.
-    uint8_t (*start)(void *chip);
+    hl_sensor_state (*start)(void *chip);
     // Called after blocks have come. A fault stops the chip, and it is started again later.
-    uint8_t (*check)(void *chip);
+    hl_sensor_state (*check)(void *chip);
     void (*stop)(void *chip);
 } hl_chip_driver;
 
@@ -33,7 +33,7 @@ typedef struct {
     volatile uint32_t lost; // to a full queue
     uint32_t gaps_pending;
 
-    uint8_t state;
+    hl_sensor_state state;
     bool has_begun, is_sampling, is_delivering;
     uint16_t blocks_seen;
     uint32_t due_ms;    // of the next start, or of the next block

@@ -3,7 +3,9 @@
 
 #include <string.h>
 
+#include "scheduler.h"
 #include "security/job.h"
+#include "security/templates.h"
 #include "security/verify.h"
 #include "storage/settings.h"
 
@@ -20,17 +22,17 @@ bool hl_source_step(hl_device *device) {
 }
 
 // The last job's episodes must be in flash before its ecg_buffer goes.
-static uint8_t start_monitor(hl_device *device, const hl_settings *settings) {
+static hl_app_status start_monitor(hl_device *device, const hl_settings *settings) {
     return hl_device_has_work(device) ? HL_STATUS_BUSY : hl_device_start_monitor(device, settings);
 }
 
-uint8_t hl_source_prepare(hl_device *device) {
+hl_app_status hl_source_prepare(hl_device *device) {
     const hl_settings settings = hl_settings_default();
     return start_monitor(device, &settings);
 }
 
-static uint8_t prepare_attempt(hl_device *device, const char name[HL_NAME_SIZE]) {
-    const uint8_t status = hl_verify_check(device, name);
+static hl_app_status prepare_attempt(hl_device *device, const char name[HL_NAME_SIZE]) {
+    const hl_app_status status = hl_verify_check(device, name);
     if (status != HL_STATUS_OK) {
         return status;
     }
@@ -38,11 +40,11 @@ static uint8_t prepare_attempt(hl_device *device, const char name[HL_NAME_SIZE])
 }
 
 // Settings that the request does not reach are the stored ones.
-static uint8_t monitor(hl_device *device, const hl_request *request) {
+static hl_app_status monitor(hl_device *device, const hl_request *request) {
     hl_settings settings = hl_core_settings(&device->store.user_store.state.settings);
     memcpy(&settings, request->payload,
            request->size < sizeof settings ? request->size : sizeof settings);
-    const uint8_t status = start_monitor(device, &settings);
+    const hl_app_status status = start_monitor(device, &settings);
     if (status != HL_STATUS_OK) {
         return status;
     }
@@ -51,9 +53,9 @@ static uint8_t monitor(hl_device *device, const hl_request *request) {
     return HL_STATUS_OK;
 }
 
-static uint8_t watch(hl_device *device, const hl_request *request) {
+static hl_app_status watch(hl_device *device, const hl_request *request) {
     const char anyone[HL_NAME_SIZE] = {0};
-    uint8_t status = prepare_attempt(device, anyone);
+    hl_app_status status = prepare_attempt(device, anyone);
     if (status == HL_STATUS_OK) {
         status = monitor(device, request);
     }
@@ -66,9 +68,9 @@ static uint8_t watch(hl_device *device, const hl_request *request) {
     return status;
 }
 
-static uint8_t verify(hl_device *device, const hl_request *request) {
+static hl_app_status verify(hl_device *device, const hl_request *request) {
     char name[HL_NAME_SIZE];
-    uint8_t status =
+    hl_app_status status =
         hl_request_name(request, name) ? prepare_attempt(device, name) : HL_STATUS_MALFORMED;
     if (status == HL_STATUS_OK) {
         status = hl_source_prepare(device);
@@ -81,7 +83,7 @@ static uint8_t verify(hl_device *device, const hl_request *request) {
 }
 
 // Flash work comes between blocks, so that every device stores the same bytes.
-static uint8_t take_samples(hl_device *device, const hl_request *request) {
+static hl_app_status take_samples(hl_device *device, const hl_request *request) {
     const hl_job *job = &device->job;
     if (request->size % sizeof(int32_t) != 0) {
         return HL_STATUS_MALFORMED;
@@ -96,7 +98,7 @@ static uint8_t take_samples(hl_device *device, const hl_request *request) {
            hl_reply_room(request->reply) >= ROOM_FOR_A_BLOCK) {
         taken += hl_device_feed(device, &samples[taken], count - taken, request->reply);
     }
-    uint8_t status = taken == 0 && count > 0 ? HL_STATUS_BUSY : HL_STATUS_OK;
+    hl_app_status status = taken == 0 && count > 0 ? HL_STATUS_BUSY : HL_STATUS_OK;
     if (job->has_ended) {
         status = hl_job_collect(device, request->reply);
     }
@@ -111,7 +113,7 @@ static void end_input(hl_device *device, hl_reply *reply) {
     hl_job_end(device, reply);
 }
 
-static uint8_t finish(hl_device *device, const hl_request *request) {
+static hl_app_status finish(hl_device *device, const hl_request *request) {
     if (device->job.kind == HL_JOB_NONE) {
         return HL_STATUS_NO_JOB;
     }
@@ -135,7 +137,7 @@ static uint8_t finish(hl_device *device, const hl_request *request) {
 // The samples are the host's own, so their events are no secret from it.
 #define UNRESTRICTED (HL_WHILE_LOCKED | HL_ON_ANY_STORE)
 
-const hl_command hl_source_commands[] = {
+const hl_command_entry hl_source_commands[] = {
     {HL_COMMAND_SAMPLES, UNRESTRICTED, 0, take_samples},
     {HL_COMMAND_FINISH, UNRESTRICTED, 0, finish},
     {HL_COMMAND_MONITOR, UNRESTRICTED | HL_ENDS_JOB, 0, monitor},

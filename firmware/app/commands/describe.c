@@ -1,5 +1,7 @@
-// INFO, which is answered while locked too, and so says nothing about any ECG.
-#include "commands/commands.h"
+#include "commands/describe.h"
+
+#include "link/text.h"
+#include "scheduler.h"
 #include "security/access.h"
 
 static void describe_models(const hl_models *models, hl_reply *reply) {
@@ -19,7 +21,7 @@ static void describe_users(const hl_user_store *user_store, hl_reply *reply) {
     }
 }
 
-uint8_t hl_describe_device(hl_device *device, const hl_request *request) {
+hl_app_status hl_describe_device(hl_device *device, const hl_request *request) {
     const hl_port *port = device->port;
     const hl_store *store = &device->store;
     const hl_user_store_state *state = &store->user_store.state;

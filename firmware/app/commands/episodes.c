@@ -1,10 +1,10 @@
-// The commands that read stored episodes.
+#include "commands/episodes.h"
+
 #include <string.h>
 
-#include "commands/commands.h"
 #include "commands/signal_reply.h"
 
-uint8_t hl_send_counts(hl_device *device, const hl_request *request) {
+hl_app_status hl_send_counts(hl_device *device, const hl_request *request) {
     hl_episode_store *episode_store = &device->store.episode_store;
     // What the host has been told must survive a power cut.
     if (hl_episode_store_save_counts(episode_store) == HL_STATUS_BUSY) {
@@ -12,14 +12,14 @@ uint8_t hl_send_counts(hl_device *device, const hl_request *request) {
     }
     const hl_msg_counts counts = {.stored = episode_store->counts.stored};
     hl_reply_add(request->reply, HL_TAG_COUNTS, &counts, sizeof counts);
-    for (uint8_t kind = 0; kind < HL_KINDS; kind++) {
+    for (hl_stored_kind kind = 0; kind < HL_KINDS; kind++) {
         const hl_msg_dropped dropped = {hl_kind_on_wire(kind), episode_store->counts.dropped[kind]};
         hl_reply_add(request->reply, HL_TAG_DROPPED, &dropped, sizeof dropped);
     }
     return HL_STATUS_OK;
 }
 
-uint8_t hl_send_episode(hl_device *device, const hl_request *request) {
+hl_app_status hl_send_episode(hl_device *device, const hl_request *request) {
     hl_msg_find_episode wanted;
     memcpy(&wanted, request->payload, sizeof wanted);
     hl_stored_episode stored;
@@ -30,7 +30,7 @@ uint8_t hl_send_episode(hl_device *device, const hl_request *request) {
     return HL_STATUS_OK;
 }
 
-uint8_t hl_send_strip(hl_device *device, const hl_request *request) {
+hl_app_status hl_send_strip(hl_device *device, const hl_request *request) {
     hl_msg_read_strip wanted;
     memcpy(&wanted, request->payload, sizeof wanted);
     hl_stored_episode stored;

@@ -1,22 +1,22 @@
-// The commands that change the lock, the users, the settings and the clock.
+#include "commands/manage.h"
+
 #include <string.h>
 
-#include "commands/commands.h"
 #include "security/access.h"
 #include "storage/settings.h"
 
-uint8_t hl_unlock(hl_device *device, const hl_request *request) {
+hl_app_status hl_unlock(hl_device *device, const hl_request *request) {
     return hl_access_try_key(device, request->payload);
 }
 
-uint8_t hl_lock_now(hl_device *device, const hl_request *request) {
+hl_app_status hl_lock_now(hl_device *device, const hl_request *request) {
     (void)request;
     hl_lock_close(&device->lock, HL_LOCK_STATE_ASKED);
     device->lock.grant_ms = 0;
     return HL_STATUS_OK;
 }
 
-uint8_t hl_grant(hl_device *device, const hl_request *request) {
+hl_app_status hl_grant(hl_device *device, const hl_request *request) {
     (void)request;
     if (!hl_store_is_protected(&device->store)) {
         return HL_STATUS_NO_USERS;
@@ -28,9 +28,9 @@ uint8_t hl_grant(hl_device *device, const hl_request *request) {
     return HL_STATUS_OK;
 }
 
-uint8_t hl_erase(hl_device *device, const hl_request *request) {
+hl_app_status hl_erase(hl_device *device, const hl_request *request) {
     (void)request;
-    const uint8_t status = hl_store_begin_erase(&device->store);
+    const hl_app_status status = hl_store_begin_erase(&device->store);
     if (status == HL_STATUS_OK) {
         device->lock = (hl_lock){.state = HL_LOCK_STATE_RESET};
         device->undated_after = 0;
@@ -41,7 +41,7 @@ uint8_t hl_erase(hl_device *device, const hl_request *request) {
     return status;
 }
 
-uint8_t hl_remove_user(hl_device *device, const hl_request *request) {
+hl_app_status hl_remove_user(hl_device *device, const hl_request *request) {
     hl_user_store *user_store = &device->store.user_store;
     char name[HL_NAME_SIZE];
     if (!hl_request_name(request, name)) {
@@ -54,19 +54,19 @@ uint8_t hl_remove_user(hl_device *device, const hl_request *request) {
     if (user_store->user_count == 1) {
         return hl_erase(device, request);
     }
-    const uint8_t status = hl_user_store_remove(user_store, user);
+    const hl_app_status status = hl_user_store_remove(user_store, user);
     if (status == HL_STATUS_OK && memcmp(name, device->lock.name, HL_NAME_SIZE) == 0) {
         hl_lock_close(&device->lock, HL_LOCK_STATE_ASKED);
     }
     return status;
 }
 
-uint8_t hl_new_key(hl_device *device, const hl_request *request) {
+hl_app_status hl_new_key(hl_device *device, const hl_request *request) {
     if (!hl_store_is_protected(&device->store)) {
         return HL_STATUS_NO_USERS;
     }
     hl_msg_key key;
-    const uint8_t status = hl_access_make_key(device, &key);
+    const hl_app_status status = hl_access_make_key(device, &key);
     if (status == HL_STATUS_OK) {
         hl_reply_add(request->reply, HL_TAG_KEY, &key, sizeof key);
     }
@@ -74,14 +74,14 @@ uint8_t hl_new_key(hl_device *device, const hl_request *request) {
 }
 
 // Settings that the request does not reach stay as they are.
-uint8_t hl_configure(hl_device *device, const hl_request *request) {
+hl_app_status hl_configure(hl_device *device, const hl_request *request) {
     hl_user_store_state state = device->store.user_store.state;
     const size_t size = sizeof state.settings;
     memcpy(&state.settings, request->payload, request->size < size ? request->size : size);
     if (!hl_stored_settings_are_valid(&state.settings)) {
         return HL_STATUS_MALFORMED;
     }
-    const uint8_t status = hl_user_store_save(&device->store.user_store, &state);
+    const hl_app_status status = hl_user_store_save(&device->store.user_store, &state);
     if (status == HL_STATUS_OK) {
         const hl_settings settings = hl_core_settings(&state.settings);
         hl_monitor_configure(&device->pipeline.monitor, &settings);
@@ -90,7 +90,7 @@ uint8_t hl_configure(hl_device *device, const hl_request *request) {
     return status;
 }
 
-uint8_t hl_set_clock(hl_device *device, const hl_request *request) {
+hl_app_status hl_set_clock(hl_device *device, const hl_request *request) {
     hl_msg_set_clock wanted;
     memcpy(&wanted, request->payload, sizeof wanted);
     if (wanted.clock_ms <= device->clock.uptime_ms) {

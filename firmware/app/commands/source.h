@@ -3,10 +3,10 @@
 #ifndef HL_SOURCE_H
 #define HL_SOURCE_H
 
-#include "commands/commands.h"
+#include "commands/request.h"
 
 // The commands that only this kind of build has. One without a handler ends the list.
-extern const hl_command hl_source_commands[];
+extern const hl_command_entry hl_source_commands[];
 
 void hl_source_init(hl_device *device);
 
@@ -14,6 +14,6 @@ void hl_source_init(hl_device *device);
 bool hl_source_step(hl_device *device);
 
 // Makes the monitor ready for a new job. Returns a protocol status.
-uint8_t hl_source_prepare(hl_device *device);
+hl_app_status hl_source_prepare(hl_device *device);
 
 #endif

@@ -6,369 +6,400 @@
 
 #include <stdint.h>
 
+// The release, as INFO reports it.
 #define HL_FIRMWARE_VERSION "0.1.0"
+
+// The protocol's version, in every frame's header.
 #define HL_PROTOCOL_VERSION 1
+
+// Set in the command byte of a reply.
 #define HL_REPLY_FLAG 128
+
+// The most bytes that may follow a frame's header.
 #define HL_PAYLOAD_MAX 1000
+
+// Bytes in a user's name, including at least one final zero.
 #define HL_NAME_SIZE 32
+
+// Bytes in a recovery key.
 #define HL_KEY_SIZE 16
+
+// The most samples in one SIGNAL record.
 #define HL_SIGNAL_SAMPLES_MAX 50
+
+// Zero bytes after each request, which flush a receive DMA buffer of up to this size.
 #define HL_TRAILER_SIZE 64
+
+// The kind of a stored shape anomaly. Other stored episodes have the core's kinds.
 #define HL_SHAPE_ANOMALY_KIND 128
+
+// The length of a stored episode whose end the device has not seen.
 #define HL_LENGTH_UNKNOWN 0xffffffffU
+
+// The default idle time before the device locks, in seconds.
 #define HL_LOCK_AFTER_S_DEFAULT 300
+
+// The shortest idle time that may be set, in seconds.
 #define HL_LOCK_AFTER_S_MIN 10
 
-enum {
-    HL_COMMAND_HELLO = 1,
-    HL_COMMAND_INFO = 2,
-    HL_COMMAND_MONITOR = 3,
-    HL_COMMAND_ENROL = 4,
-    HL_COMMAND_VERIFY = 5,
-    HL_COMMAND_SAMPLES = 6,
-    HL_COMMAND_FINISH = 7,
-    HL_COMMAND_WATCH = 8,
-    HL_COMMAND_LIVE = 9,
-    HL_COMMAND_POLL = 10,
-    HL_COMMAND_UNLOCK = 11,
-    HL_COMMAND_LOCK = 12,
-    HL_COMMAND_GRANT = 13,
-    HL_COMMAND_REMOVE = 14,
-    HL_COMMAND_NEW_KEY = 15,
-    HL_COMMAND_CONFIGURE = 16,
-    HL_COMMAND_SET_CLOCK = 17,
-    HL_COMMAND_COUNTS = 18,
-    HL_COMMAND_EPISODE = 19,
-    HL_COMMAND_STRIP = 20,
-    HL_COMMAND_ERASE = 21,
-};
+// What a request asks for. docs/protocol.md gives the payloads and the replies.
+typedef enum __attribute__((packed)) {
+    HL_COMMAND_HELLO = 1,      // Opens a session.
+    HL_COMMAND_INFO = 2,       // Describes the device.
+    HL_COMMAND_MONITOR = 3,    // Bench build: starts a monitoring job.
+    HL_COMMAND_ENROL = 4,      // Starts an enrolment job.
+    HL_COMMAND_VERIFY = 5,     // Starts a verification job.
+    HL_COMMAND_SAMPLES = 6,    // Bench build: gives the job samples, as i32 microvolts.
+    HL_COMMAND_FINISH = 7,     // Ends the job.
+    HL_COMMAND_WATCH = 8,      // Bench build: monitors, with continuous authentication.
+    HL_COMMAND_LIVE = 9,       // Wearable: starts a job that sends the live signal and its events.
+    HL_COMMAND_POLL = 10,      // Wearable: fetches the job's output, and keeps the job alive.
+    HL_COMMAND_UNLOCK = 11,    // Unlocks with the recovery key.
+    HL_COMMAND_LOCK = 12,      // Locks, and cancels any grant.
+    HL_COMMAND_GRANT = 13,     // Lets one new user enrol within five minutes.
+    HL_COMMAND_REMOVE = 14,    // Removes a user.
+    HL_COMMAND_NEW_KEY = 15,   // Replaces the recovery key.
+    HL_COMMAND_CONFIGURE = 16, // Stores new settings.
+    HL_COMMAND_SET_CLOCK = 17, // Sets the wall clock.
+    HL_COMMAND_COUNTS = 18,    // Asks how many episodes were stored and dropped.
+    HL_COMMAND_EPISODE = 19,   // Asks for a stored episode.
+    HL_COMMAND_STRIP = 20,     // Asks for a stored episode's samples and beats.
+    HL_COMMAND_ERASE = 21,     // Destroys all users, episodes and settings.
+} hl_command;
 
-enum {
-    HL_STATUS_OK = 0,
-    HL_STATUS_BUSY = 1,
-    HL_STATUS_WRONG_VERSION = 2,
-    HL_STATUS_OUT_OF_SEQUENCE = 3,
-    HL_STATUS_UNKNOWN_COMMAND = 4,
-    HL_STATUS_MALFORMED = 5,
-    HL_STATUS_NO_JOB = 6,
-    HL_STATUS_NO_MODEL = 7,
-    HL_STATUS_NO_SUCH_USER = 8,
-    HL_STATUS_USERS_FULL = 9,
-    HL_STATUS_STORE_NEWER = 10,
-    HL_STATUS_FLASH_FAULT = 11,
-    HL_STATUS_NO_USERS = 12,
-    HL_STATUS_LOCKED = 13,
-    HL_STATUS_MUST_WAIT = 14,
-    HL_STATUS_WRONG_KEY = 15,
-    HL_STATUS_STORE_UNREADABLE = 16,
-    HL_STATUS_STORE_OF_WEARABLE = 17,
-    HL_STATUS_NO_SUCH_EPISODE = 18,
-    HL_STATUS_NO_SIGNAL = 19,
-    HL_STATUS_NO_RANDOMNESS = 20,
-};
+// The result of a request, and of every call in the app that can fail.
+typedef enum __attribute__((packed)) {
+    HL_STATUS_OK = 0,                 // Done.
+    HL_STATUS_BUSY = 1,               // Flash work or a template's rebuild comes first. Ask again.
+    HL_STATUS_WRONG_VERSION = 2,      // The request is of another protocol version.
+    HL_STATUS_OUT_OF_SEQUENCE = 3,    // There is no session, or the sequence number is wrong.
+    HL_STATUS_UNKNOWN_COMMAND = 4,    // This build has no such command.
+    HL_STATUS_MALFORMED = 5,          // The payload is too short, or holds an invalid value.
+    HL_STATUS_NO_JOB = 6,             // No job is running.
+    HL_STATUS_NO_MODEL = 7,           // A model that the command needs did not load.
+    HL_STATUS_NO_SUCH_USER = 8,       // No user has that name.
+    HL_STATUS_USERS_FULL = 9,         // There is no room for another user.
+    HL_STATUS_STORE_NEWER = 10,       // The flash holds a later format, which is left alone.
+    HL_STATUS_FLASH_FAULT = 11,       // No working flash is left to write to.
+    HL_STATUS_NO_USERS = 12,          // Nobody has enrolled.
+    HL_STATUS_LOCKED = 13,            // The device must be unlocked first.
+    HL_STATUS_MUST_WAIT = 14,         // The delay after failed attempts has not passed.
+    HL_STATUS_WRONG_KEY = 15,         // That is not the recovery key.
+    HL_STATUS_STORE_UNREADABLE = 16,  // The user store is corrupted.
+    HL_STATUS_STORE_OF_WEARABLE = 17, // A bench build refuses a wearable's flash.
+    HL_STATUS_NO_SUCH_EPISODE = 18,   // No stored episode has that number.
+    HL_STATUS_NO_SIGNAL = 19,         // The front end is not delivering an ECG.
+    HL_STATUS_NO_RANDOMNESS = 20,     // The random number generator failed.
+} hl_app_status;
 
-enum {
-    HL_TAG_DEVICE = 1,
-    HL_TAG_MODEL = 2,
-    HL_TAG_USER = 3,
-    HL_TAG_PROGRESS = 4,
-    HL_TAG_BEAT = 5,
-    HL_TAG_RHYTHM_ALARM = 6,
-    HL_TAG_SHAPE_ANOMALY = 7,
-    HL_TAG_ENROLMENT = 8,
-    HL_TAG_VERDICT = 9,
-    HL_TAG_QUALITY = 10,
-    HL_TAG_EPISODE = 11,
-    HL_TAG_SUMMARY = 12,
-    HL_TAG_WEARER = 13,
-    HL_TAG_LOCK = 14,
-    HL_TAG_SETTINGS = 15,
-    HL_TAG_CLOCK = 16,
-    HL_TAG_SENSOR = 17,
-    HL_TAG_RESET = 18,
-    HL_TAG_KEY = 19,
-    HL_TAG_SIGNAL = 20,
-    HL_TAG_STORED_EPISODE = 21,
-    HL_TAG_COUNTS = 22,
-    HL_TAG_DROPPED = 23,
-};
+// What a record in a reply holds. Each tag names the message that describes its fields.
+typedef enum __attribute__((packed)) {
+    HL_TAG_DEVICE = 1,          // hl_msg_device
+    HL_TAG_MODEL = 2,           // hl_msg_model
+    HL_TAG_USER = 3,            // hl_msg_user
+    HL_TAG_PROGRESS = 4,        // hl_msg_progress
+    HL_TAG_BEAT = 5,            // hl_msg_beat
+    HL_TAG_RHYTHM_ALARM = 6,    // hl_msg_rhythm_alarm
+    HL_TAG_SHAPE_ANOMALY = 7,   // hl_msg_shape_anomaly
+    HL_TAG_ENROLMENT = 8,       // hl_msg_enrolment
+    HL_TAG_VERDICT = 9,         // hl_msg_verdict
+    HL_TAG_QUALITY = 10,        // hl_msg_quality
+    HL_TAG_EPISODE = 11,        // hl_msg_episode
+    HL_TAG_SUMMARY = 12,        // hl_msg_summary
+    HL_TAG_WEARER = 13,         // hl_msg_wearer
+    HL_TAG_LOCK = 14,           // hl_msg_lock
+    HL_TAG_SETTINGS = 15,       // hl_msg_settings
+    HL_TAG_CLOCK = 16,          // hl_msg_clock
+    HL_TAG_SENSOR = 17,         // hl_msg_sensor
+    HL_TAG_RESET = 18,          // hl_msg_reset
+    HL_TAG_KEY = 19,            // hl_msg_key
+    HL_TAG_SIGNAL = 20,         // hl_msg_signal
+    HL_TAG_STORED_EPISODE = 21, // hl_msg_stored_episode
+    HL_TAG_COUNTS = 22,         // hl_msg_counts
+    HL_TAG_DROPPED = 23,        // hl_msg_dropped
+} hl_tag;
 
-enum {
-    HL_OUTCOME_ACCEPTED = 0,
-    HL_OUTCOME_REJECTED = 1,
-    HL_OUTCOME_UNDECIDED = 2,
-};
+// How an enrolment or a verification ended. The values are those of the core's hl_outcome.
+typedef enum __attribute__((packed)) {
+    HL_OUTCOME_ACCEPTED = 0,  // The user was enrolled, or the wearer matched.
+    HL_OUTCOME_REJECTED = 1,  // The wearer matched no user.
+    HL_OUTCOME_UNDECIDED = 2, // There were too few valid beats.
+} hl_job_outcome;
 
-enum {
-    HL_WEARER_STATE_RECOGNISED = 0,
-    HL_WEARER_STATE_STRANGER = 1,
-    HL_WEARER_STATE_LOST = 2,
-};
+// What continuous authentication has found.
+typedef enum __attribute__((packed)) {
+    HL_WEARER_STATE_RECOGNISED = 0, // The wearer matched a user.
+    HL_WEARER_STATE_STRANGER = 1,   // The wearer matched no user.
+    HL_WEARER_STATE_LOST = 2,       // The recognised user no longer matches.
+} hl_wearer_state;
 
-enum {
-    HL_LOCK_STATE_RESET = 0,
-    HL_LOCK_STATE_ENROLLED = 1,
-    HL_LOCK_STATE_ATTEMPTED = 2,
-    HL_LOCK_STATE_LEAD_OFF = 3,
-    HL_LOCK_STATE_MISMATCH = 4,
-    HL_LOCK_STATE_TIMED_OUT = 5,
-    HL_LOCK_STATE_ASKED = 6,
-    HL_LOCK_STATE_ERASING = 7,
-    HL_LOCK_STATE_UNREADABLE = 8,
-    HL_LOCK_STATE_NOBODY_ENROLLED = 128,
-    HL_LOCK_STATE_MATCHED = 129,
-    HL_LOCK_STATE_KEYED = 130,
-};
+// Why the device is locked (below 128) or unlocked (from 128).
+typedef enum __attribute__((packed)) {
+    HL_LOCK_STATE_RESET = 0,             // Locked since the last reset.
+    HL_LOCK_STATE_ENROLLED = 1,          // Locked by the first enrolment.
+    HL_LOCK_STATE_ATTEMPTED = 2,         // Locked by a verification that has not succeeded.
+    HL_LOCK_STATE_LEAD_OFF = 3,          // Locked because an electrode came off.
+    HL_LOCK_STATE_MISMATCH = 4,          // Locked because the wearer stopped matching.
+    HL_LOCK_STATE_TIMED_OUT = 5,         // Locked after being idle.
+    HL_LOCK_STATE_ASKED = 6,             // Locked by the host.
+    HL_LOCK_STATE_ERASING = 7,           // Locked until an erase has finished.
+    HL_LOCK_STATE_UNREADABLE = 8,        // Locked because the store cannot be used.
+    HL_LOCK_STATE_NOBODY_ENROLLED = 128, // Unlocked, because there are no users.
+    HL_LOCK_STATE_MATCHED = 129,         // Unlocked by the wearer's ECG.
+    HL_LOCK_STATE_KEYED = 130,           // Unlocked by the recovery key.
+} hl_lock_state;
 
-enum {
-    HL_SENSOR_STATE_STARTING = 0,
-    HL_SENSOR_STATE_RUNNING = 1,
-    HL_SENSOR_STATE_LEAD_OFF = 2,
-    HL_SENSOR_STATE_MISSING = 3,
-    HL_SENSOR_STATE_WRONG_CHIP = 4,
-    HL_SENSOR_STATE_FAILED_SELF_TEST = 5,
-    HL_SENSOR_STATE_STUCK = 6,
-};
+// The state of a wearable's front end.
+typedef enum __attribute__((packed)) {
+    HL_SENSOR_STATE_STARTING = 0,         // Powering up, or running its self-test.
+    HL_SENSOR_STATE_RUNNING = 1,          // Delivering an ECG.
+    HL_SENSOR_STATE_LEAD_OFF = 2,         // Running, but an electrode is off.
+    HL_SENSOR_STATE_MISSING = 3,          // No chip answers.
+    HL_SENSOR_STATE_WRONG_CHIP = 4,       // A chip answers with another ID.
+    HL_SENSOR_STATE_FAILED_SELF_TEST = 5, // Its registers or its test signal were wrong.
+    HL_SENSOR_STATE_STUCK = 6,            // Samples stopped, lost their framing or never change.
+} hl_sensor_state;
 
-enum {
-    HL_RESET_CAUSE_POWER = 0,
-    HL_RESET_CAUSE_REQUEST = 1,
-    HL_RESET_CAUSE_WATCHDOG = 2,
-    HL_RESET_CAUSE_FAULT = 3,
-    HL_RESET_CAUSE_LOCKUP = 4,
-};
+// Why the processor last reset.
+typedef enum __attribute__((packed)) {
+    HL_RESET_CAUSE_POWER = 0,    // Power came on.
+    HL_RESET_CAUSE_REQUEST = 1,  // The reset pin, a debugger or software asked for it.
+    HL_RESET_CAUSE_WATCHDOG = 2, // The watchdog expired.
+    HL_RESET_CAUSE_FAULT = 3,    // The fault handler ran.
+    HL_RESET_CAUSE_LOCKUP = 4,   // The processor locked up.
+} hl_reset_cause;
 
 // Starts every frame, in every version.
 typedef struct __attribute__((packed)) {
-    uint8_t version;
-    uint8_t command;
-    uint16_t sequence;
+    uint8_t version;   // The sender's protocol version.
+    uint8_t command;   // An hl_command, with HL_REPLY_FLAG in a reply.
+    uint16_t sequence; // Rises by 1 with each request, and wraps. A reply repeats it.
 } hl_msg_header;
 
 // Opens a session and drops any job.
 typedef struct __attribute__((packed)) {
-    uint32_t nonce;
+    uint32_t nonce; // Random, to tell a new session from a repeated request.
 } hl_msg_hello;
 
 // Starts a job that reports beats and alarms, and stores episodes.
 typedef struct __attribute__((packed)) {
-    uint8_t rhythm_threshold;
-    uint8_t gamma;
-    uint16_t pause_ms;
-    uint8_t bradycardia_bpm;
-    uint8_t tachycardia_bpm;
-    uint8_t run_beats;
-    uint8_t bigeminy_cycles;
+    uint8_t rhythm_threshold; // The spread of heart rate that raises the alarm, in 1/16 bpm.
+    uint8_t gamma;            // Standard deviations that make a beat an outlier, in quarters.
+    uint16_t pause_ms;        // The shortest RR interval that is a pause.
+    uint8_t bradycardia_bpm;  // Slower than this is bradycardia; 0 for never.
+    uint8_t tachycardia_bpm;  // Faster than this is tachycardia.
+    uint8_t run_beats;        // Ventricular beats in a row that make a run.
+    uint8_t bigeminy_cycles;  // Alternating ventricular beats that make bigeminy.
 } hl_msg_monitor;
 
 // Starts a job that enrols a user.
 typedef struct __attribute__((packed)) {
-    char name[32];
+    char name[32]; // The new user. An existing user of this name is replaced.
 } hl_msg_enrol;
 
-// Starts a job that matches against one user, or against all if the name is empty.
+// Starts a job that matches the wearer against the users.
 typedef struct __attribute__((packed)) {
-    char name[32];
+    char name[32]; // The one user to match, or empty for any.
 } hl_msg_verify;
 
 // Unlocks with the recovery key.
 typedef struct __attribute__((packed)) {
-    uint8_t key[16];
+    uint8_t key[16]; // The key, as the device gave it.
 } hl_msg_unlock;
 
 // Removes a user, and destroys their signal.
 typedef struct __attribute__((packed)) {
-    char name[32];
+    char name[32]; // The user to remove.
 } hl_msg_remove;
 
-// Sets the clock, in milliseconds since 1970.
+// Sets the wall clock.
 typedef struct __attribute__((packed)) {
-    uint64_t clock_ms;
+    uint64_t clock_ms; // Milliseconds since 1970, UTC.
 } hl_msg_set_clock;
 
-// Asks for the newest stored episode that is no newer than this number.
+// Asks for the newest stored episode up to a given number.
 typedef struct __attribute__((packed)) {
-    uint32_t number;
+    uint32_t number; // The highest episode number to consider.
 } hl_msg_find_episode;
 
-// Asks for an episode's samples and beats, from this place in its strip on.
+// Asks for part of a stored episode's strip: its samples and beats.
 typedef struct __attribute__((packed)) {
-    uint32_t number;
-    uint32_t time;
+    uint32_t number; // The episode's number.
+    uint32_t time;   // The first sample wanted, counted from the start of the strip.
 } hl_msg_read_strip;
 
-// What the device is.
+// The device's identity and limits.
 typedef struct __attribute__((packed)) {
-    char board[16];
-    char firmware[16];
-    uint16_t samples_max;
-    uint8_t users_max;
-    uint8_t store_status;
-    uint8_t is_busy;
+    char board[16];       // The board's name.
+    char firmware[16];    // The firmware's version.
+    uint16_t samples_max; // The most samples in one request; 0 on a wearable.
+    uint8_t users_max;    // The most users that can enrol.
+    uint8_t store_status; // An hl_app_status: OK, or why the store cannot be used.
+    uint8_t is_busy;      // 1 while there is flash to write or erase.
 } hl_msg_device;
 
 // A model in use.
 typedef struct __attribute__((packed)) {
-    char name[16];
-    uint32_t hash;
-    uint32_t size;
-    uint8_t task;
+    char name[16]; // The name in the model's blob.
+    uint32_t hash; // The blob's hash.
+    uint32_t size; // The blob's size, in bytes.
+    uint8_t task;  // An hl_task.
 } hl_msg_model;
 
 // An enrolled user.
 typedef struct __attribute__((packed)) {
-    char name[32];
-    uint8_t beats;
+    char name[32]; // The user's name.
+    uint8_t beats; // How many beats their template averages.
 } hl_msg_user;
 
-// How many of a request's samples were taken; the host sends the rest again.
+// How much of a SAMPLES request was taken. The host sends the rest again.
 typedef struct __attribute__((packed)) {
-    uint16_t taken;
+    uint16_t taken; // In samples.
 } hl_msg_progress;
 
 // A heartbeat.
 typedef struct __attribute__((packed)) {
-    uint32_t time;
-    uint16_t interval;
-    uint8_t label;
+    uint32_t time;     // The R peak, in samples.
+    uint16_t interval; // Samples since the last beat; 0 if unknown.
+    uint8_t label;     // An hl_beat_class, which is an ASCII letter.
 } hl_msg_beat;
 
 // A sudden change of heart rate.
 typedef struct __attribute__((packed)) {
-    uint32_t time;
-    uint16_t spread;
+    uint32_t time;   // The R peak that raised the alarm, in samples.
+    uint16_t spread; // Standard deviation of the last three heart rates, in 1/16 bpm.
 } hl_msg_rhythm_alarm;
 
-// A window of 30 beats with an odd one in it.
+// A window of 30 beats in which some have an outlying shape.
 typedef struct __attribute__((packed)) {
-    uint32_t time;
-    uint32_t start;
-    uint32_t end;
-    uint16_t distance;
-    uint8_t beats;
+    uint32_t time;     // The R peak of the most outlying beat, in samples.
+    uint32_t start;    // The window's first R peak, in samples.
+    uint32_t end;      // The window's last R peak, in samples.
+    uint16_t distance; // That beat's cosine distance from the window's mean, Q14.
+    uint8_t beats;     // How many of the 30 are outliers.
 } hl_msg_shape_anomaly;
 
 // Ends an enrolment. If it is accepted, the user is already in flash.
 typedef struct __attribute__((packed)) {
-    uint32_t time;
-    uint8_t outcome;
-    uint8_t beats;
+    uint32_t time;   // The last beat's R peak, in samples; 0 from a wearable.
+    uint8_t outcome; // An hl_job_outcome.
+    uint8_t beats;   // How many valid beats were found.
 } hl_msg_enrolment;
 
-// Ends a verification. The name is that of the user who was accepted.
+// Ends a verification. A wearable leaves all but the outcome and the name 0.
 typedef struct __attribute__((packed)) {
-    uint32_t time;
-    uint8_t outcome;
-    uint8_t beats;
-    int16_t score;
-    int16_t threshold;
-    char name[32];
+    uint32_t time;     // The last beat's R peak, in samples.
+    uint8_t outcome;   // An hl_job_outcome.
+    uint8_t beats;     // How many valid beats the decision used.
+    int16_t score;     // Cosine similarity to the closest template, Q14.
+    int16_t threshold; // The lowest score that is accepted, Q14.
+    char name[32];     // The accepted user, or empty.
 } hl_msg_verdict;
 
-// The state of the signal from this time on.
+// A change of signal quality.
 typedef struct __attribute__((packed)) {
-    uint32_t time;
-    uint8_t state;
+    uint32_t time; // When the change happened, in samples.
+    uint8_t state; // An hl_quality.
 } hl_msg_quality;
 
 // An arrhythmia that has ended.
 typedef struct __attribute__((packed)) {
-    uint32_t start;
-    uint32_t end;
-    uint8_t kind;
+    uint32_t start; // The onset, in samples.
+    uint32_t end;   // The end, in samples.
+    uint8_t kind;   // An hl_episode_kind.
 } hl_msg_episode;
 
-// Ends monitoring. In sixteenths of a bpm and of a millisecond.
+// Heart rate and its variability, at the end of monitoring.
 typedef struct __attribute__((packed)) {
-    uint16_t heart_rate;
-    uint16_t sdnn;
-    uint16_t rmssd;
-    uint32_t normal_intervals;
+    uint16_t heart_rate;       // The mean, in 1/16 bpm.
+    uint16_t sdnn;             // Standard deviation of the normal intervals, in 1/16 ms.
+    uint16_t rmssd;            // Root mean square of their successive differences, in 1/16 ms.
+    uint32_t normal_intervals; // How many intervals those two are computed from.
 } hl_msg_summary;
 
-// Who is wearing the device from this time on. A stranger has no name.
+// A change in who is wearing the device.
 typedef struct __attribute__((packed)) {
-    uint32_t time;
-    uint8_t state;
-    char name[32];
+    uint32_t time; // When the change happened, in samples.
+    uint8_t state; // An hl_wearer_state.
+    char name[32]; // The user; empty for a stranger.
 } hl_msg_wearer;
 
-// The lock. The name is that of the user who matched; the rest is time that is left.
+// The lock's state and timers.
 typedef struct __attribute__((packed)) {
-    uint8_t state;
-    uint8_t failed_attempts;
-    uint32_t wait_ms;
-    uint32_t open_ms;
-    uint32_t grant_ms;
-    char name[32];
+    uint8_t state;           // An hl_lock_state.
+    uint8_t failed_attempts; // Verifications in a row that have not succeeded.
+    uint32_t wait_ms;        // Time left before another attempt is allowed.
+    uint32_t open_ms;        // Time left before the device locks.
+    uint32_t grant_ms;       // Time left in which a new user may enrol.
+    char name[32];           // The user whose ECG unlocked the device, or empty.
 } hl_msg_lock;
 
 // The stored settings. They are also what CONFIGURE takes.
 typedef struct __attribute__((packed)) {
-    uint8_t rhythm_threshold;
-    uint8_t gamma;
-    uint16_t pause_ms;
-    uint8_t bradycardia_bpm;
-    uint8_t tachycardia_bpm;
-    uint8_t run_beats;
-    uint8_t bigeminy_cycles;
-    uint16_t lock_after_s;
+    uint8_t rhythm_threshold; // The spread of heart rate that raises the alarm, in 1/16 bpm.
+    uint8_t gamma;            // Standard deviations that make a beat an outlier, in quarters.
+    uint16_t pause_ms;        // The shortest RR interval that is a pause.
+    uint8_t bradycardia_bpm;  // Slower than this is bradycardia; 0 for never.
+    uint8_t tachycardia_bpm;  // Faster than this is tachycardia.
+    uint8_t run_beats;        // Ventricular beats in a row that make a run.
+    uint8_t bigeminy_cycles;  // Alternating ventricular beats that make bigeminy.
+    uint16_t lock_after_s;    // The idle time before the device locks.
 } hl_msg_settings;
 
-// Milliseconds since 1970, or 0 if the clock is not set; and since the last reset.
+// The device's two clocks.
 typedef struct __attribute__((packed)) {
-    uint64_t clock_ms;
-    uint64_t uptime_ms;
+    uint64_t clock_ms;  // Milliseconds since 1970, or 0 if the clock is not set.
+    uint64_t uptime_ms; // Milliseconds since the last reset.
 } hl_msg_clock;
 
 // A wearable's front end. A bench build has none.
 typedef struct __attribute__((packed)) {
-    char name[16];
-    uint8_t state;
-    uint32_t lost_samples;
+    char name[16];         // The chip's name.
+    uint8_t state;         // An hl_sensor_state.
+    uint32_t lost_samples; // Samples dropped by a full queue since the reset.
 } hl_msg_sensor;
 
-// The last reset and, after a fault, the processor's registers.
+// The last reset. The registers are 0 unless a fault caused it.
 typedef struct __attribute__((packed)) {
-    uint8_t cause;
-    uint32_t pc;
-    uint32_t lr;
-    uint32_t fault_status;
-    uint32_t fault_address;
+    uint8_t cause;          // An hl_reset_cause.
+    uint32_t pc;            // The program counter at the fault.
+    uint32_t lr;            // The link register at the fault.
+    uint32_t fault_status;  // The CFSR register.
+    uint32_t fault_address; // The BFAR register.
 } hl_msg_reset;
 
 // A new recovery key. The device keeps only its hash.
 typedef struct __attribute__((packed)) {
-    uint8_t key[16];
+    uint8_t key[16]; // Random bytes.
 } hl_msg_key;
 
-// Samples and marks as i32, of which the first `count` are in use.
+// A run of consecutive samples.
 typedef struct __attribute__((packed)) {
-    uint32_t time;
-    uint8_t count;
-    uint8_t samples[200];
+    uint32_t time;        // The time of the first, in samples.
+    uint8_t count;        // How many are in use.
+    uint8_t samples[200]; // Little-endian i32: microvolts, or a gap or lead-off mark.
 } hl_msg_signal;
 
-// An episode in flash. The two times in milliseconds are those of its onset.
+// An episode in flash. Its strip is the stretch of ECG that is stored with it.
 typedef struct __attribute__((packed)) {
-    uint32_t number;
-    uint8_t kind;
-    uint64_t clock_ms;
-    uint64_t uptime_ms;
-    uint32_t length;
-    int32_t lead_in;
-    uint32_t strip_length;
+    uint32_t number;       // Counts from 1 after an erase.
+    uint8_t kind;          // An hl_episode_kind, or HL_SHAPE_ANOMALY_KIND.
+    uint64_t clock_ms;     // The onset, in milliseconds since 1970; 0 if unknown.
+    uint64_t uptime_ms;    // The onset, in milliseconds since the reset before it.
+    uint32_t length;       // In samples, or HL_LENGTH_UNKNOWN.
+    int32_t lead_in;       // Samples from the strip's start to the onset; may be negative.
+    uint32_t strip_length; // In samples.
 } hl_msg_stored_episode;
 
-// How many episodes were stored since the last erase, which is the newest one's number.
+// How many episodes were stored since the last erase.
 typedef struct __attribute__((packed)) {
-    uint32_t stored;
+    uint32_t stored; // The count, which is also the newest episode's number.
 } hl_msg_counts;
 
 // How many episodes of a kind were seen but not stored.
 typedef struct __attribute__((packed)) {
-    uint8_t kind;
-    uint32_t count;
+    uint8_t kind;   // An hl_episode_kind, or HL_SHAPE_ANOMALY_KIND.
+    uint32_t count; // Since the last erase.
 } hl_msg_dropped;
 
 #endif

@@ -21,7 +21,7 @@ size_t hl_reply_room(const hl_reply *reply) {
     return HL_FRAME_BODY_MAX - reply->size;
 }
 
-void hl_reply_add(hl_reply *reply, uint8_t tag, const void *fields, uint8_t size) {
+void hl_reply_add(hl_reply *reply, hl_tag tag, const void *fields, uint8_t size) {
     if (hl_reply_room(reply) < HL_RECORD_PREFIX_SIZE + size) {
         return;
     }
@@ -37,7 +37,7 @@ void hl_reply_move(hl_reply *to, hl_reply *from) {
     hl_reply_clear(from);
 }
 
-size_t hl_reply_end(hl_reply *reply, uint8_t status, uint8_t wire[HL_FRAME_WIRE_MAX]) {
+size_t hl_reply_end(hl_reply *reply, hl_app_status status, uint8_t wire[HL_FRAME_WIRE_MAX]) {
     reply->body[STATUS_AT] = status;
     return hl_frame_write(reply->body, reply->size, wire);
 }

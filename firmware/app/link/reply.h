@@ -20,12 +20,12 @@ void hl_reply_clear(hl_reply *reply);
 size_t hl_reply_room(const hl_reply *reply);
 
 // Whoever causes records checks for room first.
-void hl_reply_add(hl_reply *reply, uint8_t tag, const void *fields, uint8_t size);
+void hl_reply_add(hl_reply *reply, hl_tag tag, const void *fields, uint8_t size);
 
 // Gives a reply that has no records yet those of another.
 void hl_reply_move(hl_reply *to, hl_reply *from);
 
 // Returns the size on the wire.
-size_t hl_reply_end(hl_reply *reply, uint8_t status, uint8_t wire[HL_FRAME_WIRE_MAX]);
+size_t hl_reply_end(hl_reply *reply, hl_app_status status, uint8_t wire[HL_FRAME_WIRE_MAX]);
 
 #endif

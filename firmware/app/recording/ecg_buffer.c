@@ -2,7 +2,6 @@
 
 #include <string.h>
 
-#include "heartlock.h"
 #include "util/fixed_point.h"
 
 _Static_assert((HL_ECG_BUFFER_CHUNKS & (HL_ECG_BUFFER_CHUNKS - 1)) == 0,
@@ -62,12 +61,12 @@ uint32_t hl_ecg_buffer_find(const hl_ecg_buffer *buffer, uint32_t time) {
     return serial;
 }
 
-void hl_ecg_buffer_add_beat(hl_ecg_buffer *buffer, uint32_t time, uint8_t label) {
+void hl_ecg_buffer_add_beat(hl_ecg_buffer *buffer, uint32_t time, hl_beat_class label) {
     hl_chunk *chunk = &buffer->chunks[hl_ecg_buffer_find(buffer, time) % HL_ECG_BUFFER_CHUNKS];
     const uint32_t offset = time - chunk->time;
     if (offset < chunk->length && chunk->beat_count < HL_CHUNK_BEATS_MAX) {
         chunk->beat_offsets[chunk->beat_count] = (uint16_t)offset;
-        chunk->beat_labels[chunk->beat_count++] = label;
+        chunk->beat_labels[chunk->beat_count++] = (uint8_t)label;
     }
 }
 

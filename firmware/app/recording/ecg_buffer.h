@@ -5,6 +5,7 @@
 #ifndef HL_ECG_BUFFER_H
 #define HL_ECG_BUFFER_H
 
+#include "heartlock.h"
 #include "storage/signal_pack.h"
 
 #define HL_ECG_BUFFER_CHUNKS 32
@@ -23,7 +24,7 @@ void hl_ecg_buffer_begin(hl_ecg_buffer *buffer, uint32_t now);
 // Only the last of the samples may be an end mark.
 void hl_ecg_buffer_add(hl_ecg_buffer *buffer, const int32_t *samples, size_t count);
 
-void hl_ecg_buffer_add_beat(hl_ecg_buffer *buffer, uint32_t time, uint8_t label);
+void hl_ecg_buffer_add_beat(hl_ecg_buffer *buffer, uint32_t time, hl_beat_class label);
 
 // Makes the next sample begin a chunk.
 void hl_ecg_buffer_close_chunk(hl_ecg_buffer *buffer);

@@ -32,7 +32,7 @@ static uint64_t uptime_at(const hl_recorder *recorder, uint32_t time) {
 }
 
 // Null if all are in use.
-static hl_capture *open_capture(hl_recorder *recorder, uint8_t kind, uint32_t onset) {
+static hl_capture *open_capture(hl_recorder *recorder, hl_stored_kind kind, uint32_t onset) {
     for (hl_capture *capture = recorder->captures; capture < &recorder->captures[HL_CAPTURES];
          capture++) {
         if (capture->state == HL_CAPTURE_FREE) {
@@ -49,7 +49,7 @@ static hl_capture *open_capture(hl_recorder *recorder, uint8_t kind, uint32_t on
 }
 
 // The capture of the episode of this kind that is under way. Any with another onset is given up.
-static hl_capture *find_ongoing(hl_recorder *recorder, uint8_t kind, const uint32_t *onset) {
+static hl_capture *find_ongoing(hl_recorder *recorder, hl_stored_kind kind, const uint32_t *onset) {
     for (hl_capture *capture = recorder->captures; capture < &recorder->captures[HL_CAPTURES];
          capture++) {
         if (capture->state == HL_CAPTURE_FREE || capture->kind != kind || capture->has_ended) {
@@ -69,7 +69,8 @@ static void confirm(hl_capture *capture) {
     }
 }
 
-static hl_capture *end_capture(hl_recorder *recorder, uint8_t kind, uint32_t onset, uint32_t end) {
+static hl_capture *end_capture(hl_recorder *recorder, hl_stored_kind kind, uint32_t onset,
+                               uint32_t end) {
     recorder->has_new_episode = true;
     hl_capture *capture = find_ongoing(recorder, kind, &onset);
     if (capture == NULL) {
@@ -135,7 +136,7 @@ void hl_recorder_review(hl_recorder *recorder, const hl_monitor *monitor) {
     recorder->reviewed_chunk = recorder->ecg_buffer->newest;
     recorder->has_new_episode = false;
     advance_time(recorder);
-    for (uint8_t kind = 0; kind < HL_KIND_ANOMALY; kind++) {
+    for (hl_stored_kind kind = 0; kind < HL_KIND_ANOMALY; kind++) {
         uint32_t start;
         const hl_onset onset = hl_monitor_onset(monitor, (hl_episode_kind)kind, &start);
         hl_capture *capture = find_ongoing(recorder, kind, onset == HL_ONSET_NONE ? NULL : &start);

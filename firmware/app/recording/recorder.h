@@ -10,7 +10,7 @@
 
 #define HL_CAPTURES 12
 
-typedef enum {
+typedef enum __attribute__((packed)) {
     HL_CAPTURE_FREE,
     HL_CAPTURE_SUSPECTED, // written only as far as the ecg_buffer would otherwise lose it
     HL_CAPTURE_CERTAIN,
@@ -27,7 +27,9 @@ typedef struct {
     uint32_t strip;      // what the episode_store files it under; 0 before its first chunk
     uint32_t next_chunk; // on the ecg_buffer
     uint32_t number;
-    uint8_t state, kind, chunks;
+    hl_capture_state state;
+    hl_stored_kind kind;
+    uint8_t chunks;
     bool has_ended;
 } hl_capture;
 

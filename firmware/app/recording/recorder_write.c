@@ -93,7 +93,7 @@ static void drop(hl_recorder *recorder, hl_capture *capture) {
 }
 
 // True if the record is in flash, and then its kind has paid for it.
-static bool handle_write_status(hl_recorder *recorder, hl_capture *capture, uint8_t status,
+static bool handle_write_status(hl_recorder *recorder, hl_capture *capture, hl_app_status status,
                                 size_t size) {
     if (status == HL_STATUS_OK) {
         recorder->budget[capture->kind] -=
@@ -122,7 +122,7 @@ static void write_chunk(hl_recorder *recorder, hl_capture *capture) {
         begin_strip(recorder, capture);
     }
     const hl_chunk *chunk = hl_ecg_buffer_chunk(recorder->ecg_buffer, capture->next_chunk);
-    const uint8_t status = hl_episode_store_add_chunk(
+    const hl_app_status status = hl_episode_store_add_chunk(
         &recorder->store->episode_store, capture->kind, capture->strip, capture->chunks, chunk);
     if (handle_write_status(recorder, capture, status, HL_CHUNK_PREFIX_SIZE + chunk->size)) {
         capture->chunks++;
@@ -136,7 +136,7 @@ static void write_metadata(hl_recorder *recorder, hl_capture *capture) {
     hl_episode_metadata metadata = {
         .strip_start = capture->strip_start,
         .chunks = capture->chunks,
-        .flags = hl_store_flags(recorder->store),
+        .flags = hl_store_current_flags(recorder->store),
         .episode = {.clock_ms = origin == 0 ? 0 : origin + capture->uptime_ms,
                     .uptime_ms = capture->uptime_ms,
                     .length =
@@ -144,8 +144,8 @@ static void write_metadata(hl_recorder *recorder, hl_capture *capture) {
                     .lead_in = hl_elapsed(capture->strip_start, capture->onset),
                     .strip_length = capture->strip_end - capture->strip_start},
     };
-    const uint8_t status = hl_episode_store_add_metadata(&recorder->store->episode_store,
-                                                         capture->kind, capture->strip, &metadata);
+    const hl_app_status status = hl_episode_store_add_metadata(
+        &recorder->store->episode_store, capture->kind, capture->strip, &metadata);
     if (handle_write_status(recorder, capture, status, sizeof metadata)) {
         capture->number = metadata.episode.number;
         capture->state = capture->has_ended ? HL_CAPTURE_FREE : HL_CAPTURE_STORED;
@@ -154,8 +154,8 @@ static void write_metadata(hl_recorder *recorder, hl_capture *capture) {
 
 static void write_length(hl_recorder *recorder, hl_capture *capture) {
     const uint32_t length = capture->end - capture->onset;
-    const uint8_t status = hl_episode_store_add_length(&recorder->store->episode_store,
-                                                       capture->kind, capture->number, length);
+    const hl_app_status status = hl_episode_store_add_length(
+        &recorder->store->episode_store, capture->kind, capture->number, length);
     if (handle_write_status(recorder, capture, status, sizeof length)) {
         capture->state = HL_CAPTURE_FREE;
     }

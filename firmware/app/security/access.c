@@ -4,7 +4,7 @@
 
 #include "util/fixed_point.h"
 
-uint8_t hl_access_state(const hl_device *device) {
+hl_lock_state hl_access_state(const hl_device *device) {
     const hl_store *store = &device->store;
     if (hl_store_is_erasing(store)) {
         return HL_LOCK_STATE_ERASING;
@@ -33,11 +33,12 @@ void hl_access_renew(hl_device *device) {
     hl_lock_renew(&device->lock, open_seconds(device));
 }
 
-uint8_t hl_access_count_attempt(hl_device *device) {
+hl_app_status hl_access_count_attempt(hl_device *device) {
     hl_user_store *user_store = &device->store.user_store;
     hl_user_store_state state = user_store->state;
     state.failed_attempts = hl_saturating_increment(state.failed_attempts, UINT8_MAX);
-    uint8_t status = hl_user_store_reserve(user_store); // so that a success can be written at once
+    hl_app_status status =
+        hl_user_store_reserve(user_store); // so that a success can be written at once
     if (status == HL_STATUS_OK) {
         status = hl_user_store_save(user_store, &state);
     }
@@ -51,7 +52,7 @@ uint8_t hl_access_count_attempt(hl_device *device) {
     return status;
 }
 
-static uint8_t clear_failed_attempts(hl_user_store *user_store) {
+static hl_app_status clear_failed_attempts(hl_user_store *user_store) {
     hl_user_store_state state = user_store->state;
     state.failed_attempts = 0;
     return user_store->state.failed_attempts == 0 ? HL_STATUS_OK
@@ -71,7 +72,7 @@ void hl_access_accept(hl_device *device, const char name[HL_NAME_SIZE]) {
 
 // A wrong key is not counted: nobody can try 2^128 of them. Nor does the comparison's time matter,
 // since it is of hashes.
-uint8_t hl_access_try_key(hl_device *device, const uint8_t key[HL_KEY_SIZE]) {
+hl_app_status hl_access_try_key(hl_device *device, const uint8_t key[HL_KEY_SIZE]) {
     hl_user_store *user_store = &device->store.user_store;
     if (!hl_store_is_protected(&device->store)) {
         return HL_STATUS_NO_USERS;
@@ -90,10 +91,10 @@ uint8_t hl_access_try_key(hl_device *device, const uint8_t key[HL_KEY_SIZE]) {
     return HL_STATUS_OK;
 }
 
-uint8_t hl_access_make_key(hl_device *device, hl_msg_key *key) {
+hl_app_status hl_access_make_key(hl_device *device, hl_msg_key *key) {
     const hl_port *port = device->port;
     hl_user_store *user_store = &device->store.user_store;
-    const uint8_t status = hl_user_store_reserve(user_store);
+    const hl_app_status status = hl_user_store_reserve(user_store);
     if (status != HL_STATUS_OK) {
         return status;
     }
@@ -101,7 +102,7 @@ uint8_t hl_access_make_key(hl_device *device, hl_msg_key *key) {
         return HL_STATUS_NO_RANDOMNESS;
     }
     hl_user_store_state state = user_store->state;
-    state.flags |= HL_STORE_HAS_KEY | hl_store_flags(&device->store);
+    state.flags |= HL_STORE_HAS_KEY | hl_store_current_flags(&device->store);
     hl_sha256(key->key, sizeof key->key, state.key_hash);
     return hl_user_store_save(user_store, &state);
 }

@@ -2,10 +2,10 @@
 
 #include <string.h>
 
-#include "commands/source.h"
 #include "security/access.h"
+#include "security/templates.h"
 
-static uint8_t check_request(const hl_device *device, const char name[HL_NAME_SIZE]) {
+hl_app_status hl_enrol_check(const hl_device *device, const char name[HL_NAME_SIZE]) {
     const hl_user_store *user_store = &device->store.user_store;
     const bool is_new = hl_user_store_find(user_store, name) == NULL;
     // A grant lets someone in beside the others, never in the place of one.
@@ -21,14 +21,7 @@ static uint8_t check_request(const hl_device *device, const char name[HL_NAME_SI
     return is_new && user_store->user_count == HL_USERS_MAX ? HL_STATUS_USERS_FULL : HL_STATUS_OK;
 }
 
-uint8_t hl_enrol_begin(hl_device *device, const char name[HL_NAME_SIZE]) {
-    uint8_t status = check_request(device, name);
-    if (status == HL_STATUS_OK) {
-        status = hl_source_prepare(device);
-    }
-    if (status != HL_STATUS_OK) {
-        return status;
-    }
+void hl_enrol_begin(hl_device *device, const char name[HL_NAME_SIZE]) {
     hl_user_store *user_store = &device->store.user_store;
     hl_ecg_buffer_close_chunk(&device->ecg_buffer);
     device->job = (hl_job){
@@ -39,7 +32,6 @@ uint8_t hl_enrol_begin(hl_device *device, const char name[HL_NAME_SIZE]) {
     };
     memcpy(device->job.name, name, HL_NAME_SIZE);
     hl_pipeline_enrol(&device->pipeline, device->models.authentication);
-    return HL_STATUS_OK;
 }
 
 void hl_enrol_end(hl_device *device) {
@@ -51,7 +43,7 @@ void hl_enrol_end(hl_device *device) {
     }
 }
 
-static void fail(hl_device *device, uint8_t status) {
+static void fail(hl_device *device, hl_app_status status) {
     device->job.failure = status;
     hl_enrol_end(device);
 }
@@ -89,8 +81,8 @@ bool hl_enrol_is_behind(const hl_device *device) {
 void hl_enrol_work(hl_device *device) {
     hl_job *job = &device->job;
     const hl_chunk *chunk = hl_ecg_buffer_chunk(&device->ecg_buffer, next_chunk(job));
-    const uint8_t status = hl_user_store_add_chunk(&device->store.user_store, job->enrolment,
-                                                   job->chunks_stored, chunk);
+    const hl_app_status status = hl_user_store_add_chunk(&device->store.user_store, job->enrolment,
+                                                         job->chunks_stored, chunk);
     if (status == HL_STATUS_OK) {
         job->chunks_stored++;
     } else if (status != HL_STATUS_BUSY) {
@@ -99,13 +91,13 @@ void hl_enrol_work(hl_device *device) {
 }
 
 // The key goes first: it counts for nothing until there is a user.
-static uint8_t commit(hl_device *device, const hl_user *user, const int16_t *features,
-                      hl_reply *reply) {
+static hl_app_status commit(hl_device *device, const hl_user *user, const int16_t *features,
+                            hl_reply *reply) {
     hl_user_store *user_store = &device->store.user_store;
     const bool is_first = !hl_store_is_protected(&device->store);
     const bool needs_key = is_first || !(user_store->state.flags & HL_STORE_HAS_KEY);
     hl_msg_key key;
-    uint8_t status = needs_key ? hl_access_make_key(device, &key) : HL_STATUS_OK;
+    hl_app_status status = needs_key ? hl_access_make_key(device, &key) : HL_STATUS_OK;
     if (status == HL_STATUS_OK) {
         status = hl_user_store_add_user(user_store, user, features);
     }
@@ -122,7 +114,7 @@ static uint8_t commit(hl_device *device, const hl_user *user, const int16_t *fea
     return HL_STATUS_OK;
 }
 
-uint8_t hl_enrol_collect(hl_device *device, hl_reply *reply) {
+hl_app_status hl_enrol_collect(hl_device *device, hl_reply *reply) {
     const hl_job *job = &device->job;
     if (hl_enrol_has_work(device)) {
         return HL_STATUS_BUSY;
@@ -134,7 +126,7 @@ uint8_t hl_enrol_collect(hl_device *device, hl_reply *reply) {
     const bool has_enough = user.beats >= HL_ENROL_BEATS_MIN;
 
     check_access(device);
-    uint8_t status = job->failure;
+    hl_app_status status = job->failure;
     if (status == HL_STATUS_OK && has_enough) {
         status = commit(device, &user, features, reply);
     }

@@ -4,7 +4,9 @@
 
 #include "device.h"
 
-uint8_t hl_enrol_begin(hl_device *device, const char name[HL_NAME_SIZE]);
+hl_app_status hl_enrol_check(const hl_device *device, const char name[HL_NAME_SIZE]);
+
+void hl_enrol_begin(hl_device *device, const char name[HL_NAME_SIZE]);
 
 // Call it after each block of samples.
 void hl_enrol_review(hl_device *device);
@@ -19,18 +21,6 @@ void hl_enrol_work(hl_device *device);
 
 // Commits an enrolment that has ended. Only a host's request may call this, for the recovery key
 // must not be made with nobody there to take it.
-uint8_t hl_enrol_collect(hl_device *device, hl_reply *reply);
-
-// templates.c
-
-// Rebuilds one template that another model made, and takes the monitor over for that.
-// HL_STATUS_OK once there are none.
-uint8_t hl_templates_refresh(hl_device *device);
-
-// Null unless the running model made it.
-const int16_t *hl_template_of(const hl_device *device, const hl_user *user);
-
-// Fills in the part of `user` that the model decides, from the beats that were enrolled.
-void hl_template_make(hl_device *device, hl_user *user, int16_t features[HL_FEATURES_MAX]);
+hl_app_status hl_enrol_collect(hl_device *device, hl_reply *reply);
 
 #endif

@@ -15,7 +15,7 @@ static inline void hl_job_end(hl_device *device, hl_reply *reply) {
 }
 
 // Hands the host the result of a job that has ended. Returns a protocol status.
-static inline uint8_t hl_job_collect(hl_device *device, hl_reply *reply) {
+static inline hl_app_status hl_job_collect(hl_device *device, hl_reply *reply) {
     if (device->job.kind == HL_JOB_ENROL) {
         return hl_enrol_collect(device, reply);
     }

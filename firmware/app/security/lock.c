@@ -18,7 +18,7 @@ void hl_lock_impose_wait(hl_lock *lock, uint8_t failed_attempts) {
     lock->wait_ms = wait;
 }
 
-void hl_lock_open(hl_lock *lock, uint8_t state, uint16_t seconds) {
+void hl_lock_open(hl_lock *lock, hl_lock_state state, uint16_t seconds) {
     lock->state = state;
     lock->wait_ms = 0;
     memset(lock->name, 0, sizeof lock->name);
@@ -31,7 +31,7 @@ void hl_lock_renew(hl_lock *lock, uint16_t seconds) {
     }
 }
 
-void hl_lock_close(hl_lock *lock, uint8_t reason) {
+void hl_lock_close(hl_lock *lock, hl_lock_state reason) {
     if (hl_lock_state_is_open(lock->state)) {
         lock->state = reason;
         lock->open_ms = 0;
@@ -39,7 +39,7 @@ void hl_lock_close(hl_lock *lock, uint8_t reason) {
     }
 }
 
-void hl_lock_close_if_matched(hl_lock *lock, uint8_t reason) {
+void hl_lock_close_if_matched(hl_lock *lock, hl_lock_state reason) {
     if (lock->state == HL_LOCK_STATE_MATCHED) {
         hl_lock_close(lock, reason);
     }

@@ -1,5 +1,4 @@
-// Makes templates: from a new signal, or from a stored one when the model has changed.
-#include "security/enrol.h"
+#include "security/templates.h"
 
 void hl_template_make(hl_device *device, hl_user *user, int16_t features[HL_FEATURES_MAX]) {
     const hl_model *model = device->models.authentication;
@@ -18,7 +17,7 @@ const int16_t *hl_template_of(const hl_device *device, const hl_user *user) {
     return exists ? user->features : NULL;
 }
 
-static uint8_t rebuild(hl_device *device, const hl_user *stored) {
+static hl_app_status rebuild(hl_device *device, const hl_user *stored) {
     hl_pipeline *pipeline = &device->pipeline;
     const hl_settings settings = hl_settings_default();
     const int32_t end = HL_SAMPLE_END;
@@ -42,13 +41,13 @@ static uint8_t rebuild(hl_device *device, const hl_user *stored) {
     return hl_user_store_add_user(&device->store.user_store, &user, features);
 }
 
-uint8_t hl_templates_refresh(hl_device *device) {
+hl_app_status hl_templates_refresh(hl_device *device) {
     hl_user_store *user_store = &device->store.user_store;
     for (size_t i = 0; i < user_store->user_count && device->models.authentication != NULL; i++) {
         if (is_current(user_store->users[i], device->models.authentication)) {
             continue;
         }
-        uint8_t status = hl_user_store_reserve(user_store);
+        hl_app_status status = hl_user_store_reserve(user_store);
         if (status == HL_STATUS_OK) {
             status = rebuild(device, user_store->users[i]);
         }

@@ -2,12 +2,11 @@
 
 #include <string.h>
 
-#include "security/access.h"
-#include "security/enrol.h"
+#include "security/templates.h"
 
-uint8_t hl_verify_check(const hl_device *device, const char name[HL_NAME_SIZE]) {
+hl_app_status hl_verify_check(const hl_device *device, const char name[HL_NAME_SIZE]) {
     const hl_user_store *user_store = &device->store.user_store;
-    const uint8_t status = hl_store_status(&device->store);
+    const hl_app_status status = hl_store_status(&device->store);
     if (status != HL_STATUS_OK) {
         return status;
     }
@@ -23,8 +22,8 @@ uint8_t hl_verify_check(const hl_device *device, const char name[HL_NAME_SIZE]) 
     return device->lock.wait_ms > 0 ? HL_STATUS_MUST_WAIT : HL_STATUS_OK;
 }
 
-uint8_t hl_verify_begin(hl_device *device, const char name[HL_NAME_SIZE], bool watches) {
-    const uint8_t status = hl_access_count_attempt(device);
+hl_app_status hl_verify_begin(hl_device *device, const char name[HL_NAME_SIZE], bool watches) {
+    const hl_app_status status = hl_access_count_attempt(device);
     if (status != HL_STATUS_OK) {
         return status;
     }

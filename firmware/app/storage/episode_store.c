@@ -4,11 +4,11 @@
 #include "storage/episode_store_format.h"
 #include "util/fixed_point.h"
 
-uint8_t hl_kind_on_wire(uint8_t kind) {
+uint8_t hl_kind_on_wire(hl_stored_kind kind) {
     return kind == HL_KIND_ANOMALY ? HL_SHAPE_ANOMALY_KIND : kind;
 }
 
-static hl_episode_log *log_for(hl_episode_store *store, uint8_t kind) {
+static hl_episode_log *log_for(hl_episode_store *store, hl_stored_kind kind) {
     return &store->logs[kind == HL_KIND_ANOMALY];
 }
 
@@ -67,8 +67,8 @@ bool hl_episode_store_is_newer(const hl_episode_store *store) {
     return store->logs[0].log.is_newer || store->logs[1].log.is_newer;
 }
 
-static uint8_t append_counts(const hl_episode_store *store, hl_episode_log *episode_log) {
-    const uint8_t status =
+static hl_app_status append_counts(const hl_episode_store *store, hl_episode_log *episode_log) {
+    const hl_app_status status =
         hl_log_append(&episode_log->log, HL_RECORD_COUNTS, 0, &store->counts, sizeof store->counts);
     if (status == HL_STATUS_OK) {
         episode_log->counts_segment = episode_log->log.sequence;
@@ -78,18 +78,19 @@ static uint8_t append_counts(const hl_episode_store *store, hl_episode_log *epis
 }
 
 // Every segment gets a counts, so that the counts never go with the oldest.
-static uint8_t reserve(const hl_episode_store *store, hl_episode_log *episode_log, size_t size) {
+static hl_app_status reserve(const hl_episode_store *store, hl_episode_log *episode_log,
+                             size_t size) {
     const uint32_t room =
         hl_record_footprint(size) + hl_record_footprint(sizeof(hl_episode_counts));
-    const uint8_t status = hl_log_reserve(&episode_log->log, room);
+    const hl_app_status status = hl_log_reserve(&episode_log->log, room);
     const bool has_counts = episode_log->counts_segment == episode_log->log.sequence;
     return status == HL_STATUS_OK && !has_counts ? append_counts(store, episode_log) : status;
 }
 
-static uint8_t put(hl_episode_store *store, uint8_t kind, uint16_t type, uint32_t key,
-                   const void *data, size_t size) {
+static hl_app_status put(hl_episode_store *store, hl_stored_kind kind, uint16_t type, uint32_t key,
+                         const void *data, size_t size) {
     hl_episode_log *episode_log = log_for(store, kind);
-    const uint8_t status = reserve(store, episode_log, size);
+    const hl_app_status status = reserve(store, episode_log, size);
     return status == HL_STATUS_OK ? hl_log_append(&episode_log->log, type, key, data, size)
                                   : status;
 }
@@ -98,23 +99,24 @@ static uint32_t next_number(uint32_t number, uint32_t step) {
     return number + step == 0 ? step : number + step;
 }
 
-uint32_t hl_episode_store_new_strip(hl_episode_store *store, uint8_t kind) {
+uint32_t hl_episode_store_new_strip(hl_episode_store *store, hl_stored_kind kind) {
     hl_episode_log *episode_log = log_for(store, kind);
     episode_log->latest_strip = next_number(episode_log->latest_strip, HL_STRIP_STEP);
     return episode_log->latest_strip;
 }
 
-uint8_t hl_episode_store_add_chunk(hl_episode_store *store, uint8_t kind, uint32_t strip,
-                                   uint8_t index, const hl_chunk *chunk) {
+hl_app_status hl_episode_store_add_chunk(hl_episode_store *store, hl_stored_kind kind,
+                                         uint32_t strip, uint8_t index, const hl_chunk *chunk) {
     return put(store, kind, HL_RECORD_CHUNK, strip + index, chunk,
                HL_CHUNK_PREFIX_SIZE + chunk->size);
 }
 
-uint8_t hl_episode_store_add_metadata(hl_episode_store *store, uint8_t kind, uint32_t strip,
-                                      hl_episode_metadata *metadata) {
+hl_app_status hl_episode_store_add_metadata(hl_episode_store *store, hl_stored_kind kind,
+                                            uint32_t strip, hl_episode_metadata *metadata) {
     metadata->episode.number = next_number(store->counts.stored, 1);
     metadata->episode.kind = hl_kind_on_wire(kind);
-    const uint8_t status = put(store, kind, HL_RECORD_METADATA, strip, metadata, sizeof *metadata);
+    const hl_app_status status =
+        put(store, kind, HL_RECORD_METADATA, strip, metadata, sizeof *metadata);
     if (status == HL_STATUS_OK) {
         store->counts.stored = metadata->episode.number;
         store->flags |= metadata->flags;
@@ -122,15 +124,15 @@ uint8_t hl_episode_store_add_metadata(hl_episode_store *store, uint8_t kind, uin
     return status;
 }
 
-uint8_t hl_episode_store_add_length(hl_episode_store *store, uint8_t kind, uint32_t number,
-                                    uint32_t length) {
+hl_app_status hl_episode_store_add_length(hl_episode_store *store, hl_stored_kind kind,
+                                          uint32_t number, uint32_t length) {
     return put(store, kind, HL_RECORD_LENGTH, number, &length, sizeof length);
 }
 
-uint8_t hl_episode_store_add_backdate(hl_episode_store *store, uint32_t after,
-                                      uint64_t reset_clock_ms) {
+hl_app_status hl_episode_store_add_backdate(hl_episode_store *store, uint32_t after,
+                                            uint64_t reset_clock_ms) {
     const hl_backdate backdate = {after, store->counts.stored, reset_clock_ms};
-    uint8_t status = HL_STATUS_OK;
+    hl_app_status status = HL_STATUS_OK;
     for (size_t i = 0; i < HL_EPISODE_LOGS && status == HL_STATUS_OK; i++) {
         status = reserve(store, &store->logs[i], sizeof backdate);
     }
@@ -141,7 +143,7 @@ uint8_t hl_episode_store_add_backdate(hl_episode_store *store, uint32_t after,
     return status;
 }
 
-void hl_episode_store_count_dropped(hl_episode_store *store, uint8_t kind) {
+void hl_episode_store_count_dropped(hl_episode_store *store, hl_stored_kind kind) {
     store->counts.dropped[kind] += store->counts.dropped[kind] < UINT32_MAX;
     log_for(store, kind)->has_unsaved_counts = true;
 }
@@ -150,10 +152,10 @@ bool hl_episode_store_has_unsaved_counts(const hl_episode_store *store) {
     return store->logs[0].has_unsaved_counts || store->logs[1].has_unsaved_counts;
 }
 
-uint8_t hl_episode_store_save_counts(hl_episode_store *store) {
+hl_app_status hl_episode_store_save_counts(hl_episode_store *store) {
     for (size_t i = 0; i < HL_EPISODE_LOGS; i++) {
         hl_episode_log *episode_log = &store->logs[i];
-        uint8_t status =
+        hl_app_status status =
             episode_log->has_unsaved_counts ? reserve(store, episode_log, 0) : HL_STATUS_OK;
         if (status == HL_STATUS_OK && episode_log->has_unsaved_counts) {
             status = append_counts(store, episode_log);
@@ -168,16 +170,17 @@ uint8_t hl_episode_store_save_counts(hl_episode_store *store) {
 
 // Each episode_log is restarted, which hides even what a worn page will not let go of, and then
 // wiped.
-uint8_t hl_episode_store_erase(hl_episode_store *store) {
+hl_app_status hl_episode_store_erase(hl_episode_store *store) {
     const hl_episode_counts nothing = {0};
     for (; store->erase_stage < 2 * HL_EPISODE_LOGS; store->erase_stage++) {
         hl_log *log = &store->logs[store->erase_stage / 2].log;
         if (log->is_unused) {
             continue;
         }
-        const uint8_t status = store->erase_stage % 2 == 0
-                                   ? hl_log_restart(log, HL_RECORD_COUNTS, &nothing, sizeof nothing)
-                                   : hl_log_wipe_spares(log);
+        const hl_app_status status =
+            store->erase_stage % 2 == 0
+                ? hl_log_restart(log, HL_RECORD_COUNTS, &nothing, sizeof nothing)
+                : hl_log_wipe_spares(log);
         if (status != HL_STATUS_OK) {
             return status;
         }

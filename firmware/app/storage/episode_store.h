@@ -7,10 +7,12 @@
 #define HL_EPISODE_STORE_H
 
 #include "heartlock.h"
+#include "storage/flags.h"
 #include "storage/log.h"
 #include "storage/signal_pack.h"
 
 // The core's kinds of episode, and then shape anomalies.
+typedef uint8_t hl_stored_kind;
 #define HL_KIND_ANOMALY (HL_EPISODE_BIGEMINY + 1)
 #define HL_KINDS (HL_KIND_ANOMALY + 1)
 
@@ -19,7 +21,7 @@
 typedef struct __attribute__((packed)) {
     uint32_t strip_start; // the time of the first chunk
     uint8_t chunks;
-    uint8_t flags; // HL_STORE_PROTECTED and HL_STORE_WEARABLE, as they were then
+    hl_store_flags flags; // HL_STORE_PROTECTED and HL_STORE_WEARABLE, as they were then
     hl_msg_stored_episode episode;
 } hl_episode_metadata;
 
@@ -38,7 +40,7 @@ typedef struct {
 typedef struct {
     hl_episode_log logs[HL_EPISODE_LOGS];
     hl_episode_counts counts;
-    uint8_t flags; // of all heads together
+    hl_store_flags flags; // of all heads together
     uint8_t erase_stage;
 } hl_episode_store;
 
@@ -50,7 +52,7 @@ typedef struct {
 } hl_stored_episode;
 
 // What the protocol calls a kind.
-uint8_t hl_kind_on_wire(uint8_t kind);
+uint8_t hl_kind_on_wire(hl_stored_kind kind);
 
 // Calls that can fail return a protocol status. After HL_STATUS_BUSY, make them again.
 
@@ -60,29 +62,29 @@ void hl_episode_store_mount(hl_episode_store *store, const hl_flash *rhythms,
 bool hl_episode_store_is_newer(const hl_episode_store *store);
 
 // Returns what a new strip's chunks and metadata are filed under.
-uint32_t hl_episode_store_new_strip(hl_episode_store *store, uint8_t kind);
+uint32_t hl_episode_store_new_strip(hl_episode_store *store, hl_stored_kind kind);
 
-uint8_t hl_episode_store_add_chunk(hl_episode_store *store, uint8_t kind, uint32_t strip,
-                                   uint8_t index, const hl_chunk *chunk);
+hl_app_status hl_episode_store_add_chunk(hl_episode_store *store, hl_stored_kind kind,
+                                         uint32_t strip, uint8_t index, const hl_chunk *chunk);
 
 // Fills in the episode's number and kind.
-uint8_t hl_episode_store_add_metadata(hl_episode_store *store, uint8_t kind, uint32_t strip,
-                                      hl_episode_metadata *metadata);
+hl_app_status hl_episode_store_add_metadata(hl_episode_store *store, hl_stored_kind kind,
+                                            uint32_t strip, hl_episode_metadata *metadata);
 
 // For an episode that outlasted its strip.
-uint8_t hl_episode_store_add_length(hl_episode_store *store, uint8_t kind, uint32_t number,
-                                    uint32_t length);
+hl_app_status hl_episode_store_add_length(hl_episode_store *store, hl_stored_kind kind,
+                                          uint32_t number, uint32_t length);
 
 // Dates the episodes after this number, which were stored before the clock was set.
-uint8_t hl_episode_store_add_backdate(hl_episode_store *store, uint32_t after,
-                                      uint64_t reset_clock_ms);
+hl_app_status hl_episode_store_add_backdate(hl_episode_store *store, uint32_t after,
+                                            uint64_t reset_clock_ms);
 
 // The count reaches flash with hl_episode_store_save_counts().
-void hl_episode_store_count_dropped(hl_episode_store *store, uint8_t kind);
+void hl_episode_store_count_dropped(hl_episode_store *store, hl_stored_kind kind);
 bool hl_episode_store_has_unsaved_counts(const hl_episode_store *store);
-uint8_t hl_episode_store_save_counts(hl_episode_store *store);
+hl_app_status hl_episode_store_save_counts(hl_episode_store *store);
 
-uint8_t hl_episode_store_erase(hl_episode_store *store);
+hl_app_status hl_episode_store_erase(hl_episode_store *store);
 
 // episode_store_read.c
 

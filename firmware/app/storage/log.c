@@ -177,7 +177,8 @@ bool hl_record_write(const hl_flash *flash, uint32_t offset, const hl_record *re
            (record->size == in_words || hl_flash_program(flash, data_at + in_words, tail, WORD));
 }
 
-uint8_t hl_log_append(hl_log *log, uint16_t type, uint32_t key, const void *data, size_t size) {
+hl_app_status hl_log_append(hl_log *log, uint16_t type, uint32_t key, const void *data,
+                            size_t size) {
     const uint32_t footprint = hl_record_footprint(size);
     if (log->end + footprint > log->flash->segment_size) {
         return HL_STATUS_BUSY;

@@ -77,18 +77,19 @@ bool hl_record_is_intact(const hl_record *record);
 uint32_t hl_record_footprint(size_t size);
 
 // Makes room to append `footprint` bytes.
-uint8_t hl_log_reserve(hl_log *log, uint32_t footprint);
+hl_app_status hl_log_reserve(hl_log *log, uint32_t footprint);
 
 // After HL_STATUS_BUSY, begin again with hl_log_reserve().
-uint8_t hl_log_append(hl_log *log, uint16_t type, uint32_t key, const void *data, size_t size);
+hl_app_status hl_log_append(hl_log *log, uint16_t type, uint32_t key, const void *data,
+                            size_t size);
 
 // Replaces everything, at one instant, by one record. It also gives worn segments another try.
-uint8_t hl_log_restart(hl_log *log, uint16_t type, const void *data, size_t size);
+hl_app_status hl_log_restart(hl_log *log, uint16_t type, const void *data, size_t size);
 
 // Moves on until the segment with this sequence number, and all before it, are spare.
-uint8_t hl_log_retire_through(hl_log *log, uint32_t sequence);
+hl_app_status hl_log_retire_through(hl_log *log, uint32_t sequence);
 
 // Destroys what the spare segments still hold.
-uint8_t hl_log_wipe_spares(hl_log *log);
+hl_app_status hl_log_wipe_spares(hl_log *log);
 
 #endif

@@ -155,7 +155,7 @@ static bool continue_rotation(hl_log *log) {
     return open_target(log);
 }
 
-static uint8_t rotate(hl_log *log, uint8_t retiring_min) {
+static hl_app_status rotate(hl_log *log, uint8_t retiring_min) {
     if (log->rotation.kind != HL_ROTATION_ADVANCE &&
         !begin_rotation(log, HL_ROTATION_ADVANCE, retiring_min)) {
         return HL_STATUS_FLASH_FAULT;
@@ -167,7 +167,7 @@ static uint8_t rotate(hl_log *log, uint8_t retiring_min) {
     return HL_STATUS_BUSY;
 }
 
-uint8_t hl_log_reserve(hl_log *log, uint32_t footprint) {
+hl_app_status hl_log_reserve(hl_log *log, uint32_t footprint) {
     if (log->is_newer) {
         return HL_STATUS_STORE_NEWER;
     }
@@ -182,7 +182,7 @@ uint8_t hl_log_reserve(hl_log *log, uint32_t footprint) {
     return rotate(log, 0);
 }
 
-uint8_t hl_log_retire_through(hl_log *log, uint32_t sequence) {
+hl_app_status hl_log_retire_through(hl_log *log, uint32_t sequence) {
     hl_segment_header oldest;
     const bool is_in_use = log->in_use > 0 && hl_elapsed(sequence, log->sequence) >= 0 &&
                            hl_segment_read_header(log, log->order[0], &oldest) &&
@@ -191,7 +191,7 @@ uint8_t hl_log_retire_through(hl_log *log, uint32_t sequence) {
     return is_in_use ? rotate(log, 1) : HL_STATUS_OK;
 }
 
-uint8_t hl_log_restart(hl_log *log, uint16_t type, const void *data, size_t size) {
+hl_app_status hl_log_restart(hl_log *log, uint16_t type, const void *data, size_t size) {
     if (log->is_unused) {
         return rotate(log, 0); // or a power cut could leave a record with no header
     }
@@ -211,7 +211,7 @@ uint8_t hl_log_restart(hl_log *log, uint16_t type, const void *data, size_t size
     return begin_rotation(log, HL_ROTATION_RESTART, 0) ? HL_STATUS_BUSY : HL_STATUS_FLASH_FAULT;
 }
 
-uint8_t hl_log_wipe_spares(hl_log *log) {
+hl_app_status hl_log_wipe_spares(hl_log *log) {
     const hl_flash *flash = log->flash;
     while (log->wiped < flash->segment_count * flash->segment_size) {
         const uint32_t page = log->wiped;

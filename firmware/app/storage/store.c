@@ -11,11 +11,11 @@ bool hl_store_is_erasing(const hl_store *store) {
     return store->user_store.state.flags & HL_STORE_ERASING;
 }
 
-static uint8_t flags_found(const hl_store *store) {
+static hl_store_flags flags_found(const hl_store *store) {
     return store->user_store.state.flags | store->episode_store.flags;
 }
 
-uint8_t hl_store_status(const hl_store *store) {
+hl_app_status hl_store_status(const hl_store *store) {
     const hl_log *log = &store->user_store.log;
     if (hl_store_is_erasing(store)) {
         return store->maintenance_has_failed ? HL_STATUS_FLASH_FAULT : HL_STATUS_BUSY;
@@ -36,12 +36,12 @@ bool hl_store_is_protected(const hl_store *store) {
 }
 
 bool hl_store_takes_episodes(const hl_store *store) {
-    const uint8_t status = hl_store_status(store);
+    const hl_app_status status = hl_store_status(store);
     return status == HL_STATUS_OK || status == HL_STATUS_STORE_UNREADABLE;
 }
 
-uint8_t hl_store_flags(const hl_store *store) {
-    const uint8_t protection = hl_store_is_protected(store) ? HL_STORE_PROTECTED : 0;
+hl_store_flags hl_store_current_flags(const hl_store *store) {
+    const hl_store_flags protection = hl_store_is_protected(store) ? HL_STORE_PROTECTED : 0;
     return store->is_wearable ? protection | HL_STORE_WEARABLE : protection;
 }
 
@@ -54,19 +54,19 @@ bool hl_store_needs_maintenance(const hl_store *store) {
         return true;
     }
     const bool lacks_flags =
-        user_store->user_count > 0 && hl_store_flags(store) & ~user_store->state.flags;
+        user_store->user_count > 0 && hl_store_current_flags(store) & ~user_store->state.flags;
     return (lacks_flags || user_store->state.flags & HL_STORE_REMOVING) &&
            hl_store_status(store) == HL_STATUS_OK;
 }
 
 // The mark that keeps the device locked goes last.
-static uint8_t continue_erase(hl_store *store) {
+static hl_app_status continue_erase(hl_store *store) {
     if (!store->has_erased_episodes) {
-        const uint8_t status = hl_episode_store_erase(&store->episode_store);
+        const hl_app_status status = hl_episode_store_erase(&store->episode_store);
         store->has_erased_episodes = status == HL_STATUS_OK;
         return status;
     }
-    const uint8_t status = hl_log_wipe_spares(&store->user_store.log);
+    const hl_app_status status = hl_log_wipe_spares(&store->user_store.log);
     hl_user_store_state state = store->user_store.state;
     state.flags = 0;
     return status == HL_STATUS_OK ? hl_user_store_save(&store->user_store, &state) : status;
@@ -74,20 +74,20 @@ static uint8_t continue_erase(hl_store *store) {
 
 void hl_store_do_maintenance(hl_store *store) {
     hl_user_store_state state = store->user_store.state;
-    uint8_t status;
+    hl_app_status status;
     if (state.flags & HL_STORE_ERASING) {
         status = continue_erase(store);
     } else if (state.flags & HL_STORE_REMOVING) {
         status = hl_user_store_finish_removal(&store->user_store);
     } else {
-        state.flags |= hl_store_flags(store);
+        state.flags |= hl_store_current_flags(store);
         status = hl_user_store_save(&store->user_store, &state);
     }
     store->maintenance_has_failed = status != HL_STATUS_OK && status != HL_STATUS_BUSY;
 }
 
-uint8_t hl_store_begin_erase(hl_store *store) {
-    const uint8_t status = hl_user_store_begin_erase(&store->user_store);
+hl_app_status hl_store_begin_erase(hl_store *store) {
+    const hl_app_status status = hl_user_store_begin_erase(&store->user_store);
     if (status == HL_STATUS_OK) {
         store->episode_store.erase_stage = 0;
         store->has_erased_episodes = store->maintenance_has_failed = false;

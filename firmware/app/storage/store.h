@@ -18,7 +18,7 @@ typedef struct {
 void hl_store_mount(hl_store *store, const hl_port *port);
 
 // HL_STATUS_OK, or why this firmware cannot use it.
-uint8_t hl_store_status(const hl_store *store);
+hl_app_status hl_store_status(const hl_store *store);
 
 bool hl_store_is_erasing(const hl_store *store);
 
@@ -28,13 +28,13 @@ bool hl_store_is_protected(const hl_store *store);
 bool hl_store_takes_episodes(const hl_store *store);
 
 // The flags that whatever is written now must carry.
-uint8_t hl_store_flags(const hl_store *store);
+hl_store_flags hl_store_current_flags(const hl_store *store);
 
 // Nothing else may write to the user_store while maintenance is due.
 bool hl_store_needs_maintenance(const hl_store *store);
 void hl_store_do_maintenance(hl_store *store);
 
 // Once this has returned HL_STATUS_OK the users are gone, and maintenance destroys the rest.
-uint8_t hl_store_begin_erase(hl_store *store);
+hl_app_status hl_store_begin_erase(hl_store *store);
 
 #endif

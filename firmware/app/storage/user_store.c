@@ -139,22 +139,22 @@ const hl_user *hl_user_store_find(const hl_user_store *store, const char name[HL
 }
 
 // Records have new places once a segment has opened.
-static uint8_t reindex_after_rotation(hl_user_store *store, uint8_t status) {
+static hl_app_status reindex_after_rotation(hl_user_store *store, hl_app_status status) {
     if (status == HL_STATUS_BUSY && store->log.rotation.kind == HL_ROTATION_NONE) {
         index_records(store);
     }
     return status;
 }
 
-uint8_t hl_user_store_reserve(hl_user_store *store) {
+hl_app_status hl_user_store_reserve(hl_user_store *store) {
     const uint32_t room = hl_record_footprint(USER_SIZE(FEATURES_STORED_MAX)) +
                           2 * hl_record_footprint(sizeof(hl_user_store_state));
     return reindex_after_rotation(store, hl_log_reserve(&store->log, room));
 }
 
-static uint8_t put(hl_user_store *store, uint16_t type, uint32_t key, const void *data,
-                   size_t size) {
-    uint8_t status =
+static hl_app_status put(hl_user_store *store, uint16_t type, uint32_t key, const void *data,
+                         size_t size) {
+    hl_app_status status =
         reindex_after_rotation(store, hl_log_reserve(&store->log, hl_record_footprint(size)));
     if (status == HL_STATUS_OK) {
         status = hl_log_append(&store->log, type, key, data, size);
@@ -165,7 +165,7 @@ static uint8_t put(hl_user_store *store, uint16_t type, uint32_t key, const void
     return status;
 }
 
-uint8_t hl_user_store_save(hl_user_store *store, const hl_user_store_state *state) {
+hl_app_status hl_user_store_save(hl_user_store *store, const hl_user_store_state *state) {
     return put(store, RECORD_STATE, 0, state, sizeof *state);
 }
 
@@ -186,12 +186,13 @@ uint32_t hl_user_store_new_enrolment(hl_user_store *store) {
     return store->latest_enrolment;
 }
 
-uint8_t hl_user_store_add_chunk(hl_user_store *store, uint32_t enrolment, uint8_t index,
-                                const hl_chunk *chunk) {
+hl_app_status hl_user_store_add_chunk(hl_user_store *store, uint32_t enrolment, uint8_t index,
+                                      const hl_chunk *chunk) {
     return put(store, RECORD_CHUNK, key_of(enrolment, index), chunk->bytes, chunk->size);
 }
 
-uint8_t hl_user_store_add_user(hl_user_store *store, const hl_user *user, const int16_t *features) {
+hl_app_status hl_user_store_add_user(hl_user_store *store, const hl_user *user,
+                                     const int16_t *features) {
     uint8_t data[USER_SIZE(HL_FEATURES_MAX)];
     const size_t size = USER_SIZE(user->feature_count);
     memcpy(data, user, sizeof *user);
@@ -211,7 +212,7 @@ bool hl_user_store_open_chunk(const hl_user_store *store, const hl_user *user, u
     return false;
 }
 
-uint8_t hl_user_store_remove(hl_user_store *store, const hl_user *user) {
+hl_app_status hl_user_store_remove(hl_user_store *store, const hl_user *user) {
     if (store->state.flags & HL_STORE_REMOVING) {
         return HL_STATUS_FLASH_FAULT; // the last removal could not be finished
     }
@@ -223,9 +224,9 @@ uint8_t hl_user_store_remove(hl_user_store *store, const hl_user *user) {
     return hl_user_store_save(store, &state);
 }
 
-uint8_t hl_user_store_finish_removal(hl_user_store *store) {
+hl_app_status hl_user_store_finish_removal(hl_user_store *store) {
     hl_user_store_state state = store->state;
-    uint8_t status =
+    hl_app_status status =
         reindex_after_rotation(store, hl_log_retire_through(&store->log, state.removed_through));
     if (status == HL_STATUS_OK) {
         status = hl_log_wipe_spares(&store->log);
@@ -237,10 +238,10 @@ uint8_t hl_user_store_finish_removal(hl_user_store *store) {
     return hl_user_store_save(store, &state);
 }
 
-uint8_t hl_user_store_begin_erase(hl_user_store *store) {
+hl_app_status hl_user_store_begin_erase(hl_user_store *store) {
     hl_user_store_state state = default_state();
     state.flags = HL_STORE_ERASING;
-    const uint8_t status = hl_log_restart(&store->log, RECORD_STATE, &state, sizeof state);
+    const hl_app_status status = hl_log_restart(&store->log, RECORD_STATE, &state, sizeof state);
     if (status == HL_STATUS_OK) {
         hl_user_store_mount(store, store->log.flash);
     }

@@ -6,6 +6,7 @@
 #define HL_USER_STORE_H
 
 #include "heartlock.h"
+#include "storage/flags.h"
 #include "storage/log.h"
 #include "storage/sha256.h"
 #include "storage/signal_pack.h"
@@ -24,18 +25,9 @@ typedef struct __attribute__((may_alias)) {
     int16_t features[];
 } hl_user;
 
-// Stored episodes carry the first two as well.
-enum {
-    HL_STORE_PROTECTED = 1, // someone has enrolled, so it stays locked even if their record decays
-    HL_STORE_WEARABLE = 2,  // a wearable has written it
-    HL_STORE_HAS_KEY = 4,
-    HL_STORE_ERASING = 8,
-    HL_STORE_REMOVING = 16,
-};
-
 // One record, so that any change to it is whole or absent.
 typedef struct __attribute__((packed)) {
-    uint8_t flags;
+    hl_store_flags flags;
     uint8_t failed_attempts;
     uint32_t removed_enrolment; // whose records are being destroyed
     uint32_t removed_through;   // the last segment that may hold them
@@ -60,28 +52,29 @@ void hl_user_store_mount(hl_user_store *store, const hl_flash *flash);
 const hl_user *hl_user_store_find(const hl_user_store *store, const char name[HL_NAME_SIZE]);
 
 // After this, a user or a chunk, and two changes of state, can be written without a wait.
-uint8_t hl_user_store_reserve(hl_user_store *store);
+hl_app_status hl_user_store_reserve(hl_user_store *store);
 
 // Only once it is in flash does it become `store->state`.
-uint8_t hl_user_store_save(hl_user_store *store, const hl_user_store_state *state);
+hl_app_status hl_user_store_save(hl_user_store *store, const hl_user_store_state *state);
 
 // Returns a number for a new enrolment, and gives up any that was not committed.
 uint32_t hl_user_store_new_enrolment(hl_user_store *store);
 
-uint8_t hl_user_store_add_chunk(hl_user_store *store, uint32_t enrolment, uint8_t index,
-                                const hl_chunk *chunk);
+hl_app_status hl_user_store_add_chunk(hl_user_store *store, uint32_t enrolment, uint8_t index,
+                                      const hl_chunk *chunk);
 
 // Replaces any user of the same name. `user->features` is not read; `features` stands for it.
-uint8_t hl_user_store_add_user(hl_user_store *store, const hl_user *user, const int16_t *features);
+hl_app_status hl_user_store_add_user(hl_user_store *store, const hl_user *user,
+                                     const int16_t *features);
 
 bool hl_user_store_open_chunk(const hl_user_store *store, const hl_user *user, uint8_t index,
                               hl_chunk_reader *reader);
 
 // The user is gone at once. Their bytes are gone once hl_user_store_finish_removal() has succeeded.
-uint8_t hl_user_store_remove(hl_user_store *store, const hl_user *user);
-uint8_t hl_user_store_finish_removal(hl_user_store *store);
+hl_app_status hl_user_store_remove(hl_user_store *store, const hl_user *user);
+hl_app_status hl_user_store_finish_removal(hl_user_store *store);
 
 // Replaces everything by the default state, marked HL_STORE_ERASING. It works on any flash.
-uint8_t hl_user_store_begin_erase(hl_user_store *store);
+hl_app_status hl_user_store_begin_erase(hl_user_store *store);
 
 #endif

@@ -5,9 +5,9 @@
 #include "security/verify.h"
 #include "wearable/state.h"
 
-static uint8_t verify(hl_device *device, const hl_request *request) {
+static hl_app_status verify(hl_device *device, const hl_request *request) {
     char name[HL_NAME_SIZE];
-    uint8_t status =
+    hl_app_status status =
         hl_request_name(request, name) ? hl_verify_check(device, name) : HL_STATUS_MALFORMED;
     if (status == HL_STATUS_OK) {
         status = hl_source_prepare(device);
@@ -20,7 +20,7 @@ static uint8_t verify(hl_device *device, const hl_request *request) {
 }
 
 // Its first record gives the time at which it begins.
-static uint8_t live(hl_device *device, const hl_request *request) {
+static hl_app_status live(hl_device *device, const hl_request *request) {
     if (!hl_wearable.is_monitoring) {
         return HL_STATUS_NO_SIGNAL;
     }
@@ -38,7 +38,7 @@ static uint8_t live(hl_device *device, const hl_request *request) {
     return HL_STATUS_OK;
 }
 
-static uint8_t send_live(hl_device *device, hl_reply *reply) {
+static hl_app_status send_live(hl_device *device, hl_reply *reply) {
     if (device->job.failure != HL_STATUS_OK || !hl_access_is_open(device)) {
         hl_device_drop_job(device);
         return HL_STATUS_LOCKED;
@@ -59,7 +59,7 @@ static uint8_t send_live(hl_device *device, hl_reply *reply) {
     return HL_STATUS_OK;
 }
 
-static uint8_t poll(hl_device *device, const hl_request *request) {
+static hl_app_status poll(hl_device *device, const hl_request *request) {
     const hl_job *job = &device->job;
     hl_wearable.polled_ms = device->clock.uptime_ms;
     if (job->kind == HL_JOB_NONE) {
@@ -71,12 +71,12 @@ static uint8_t poll(hl_device *device, const hl_request *request) {
     return job->has_ended ? hl_job_collect(device, request->reply) : HL_STATUS_OK;
 }
 
-static uint8_t finish(hl_device *device, const hl_request *request) {
+static hl_app_status finish(hl_device *device, const hl_request *request) {
     const hl_job *job = &device->job;
     if (job->kind == HL_JOB_ENROL || job->kind == HL_JOB_VERIFY) {
         hl_job_end(device, NULL);
     }
-    const uint8_t status = poll(device, request);
+    const hl_app_status status = poll(device, request);
     if (job->kind == HL_JOB_MONITOR) {
         hl_pipeline_summarise(&device->pipeline, request->reply);
         hl_device_drop_job(device);
@@ -84,7 +84,7 @@ static uint8_t finish(hl_device *device, const hl_request *request) {
     return status;
 }
 
-const hl_command hl_source_commands[] = {
+const hl_command_entry hl_source_commands[] = {
     {HL_COMMAND_POLL, HL_WHILE_LOCKED, 0, poll},
     {HL_COMMAND_FINISH, HL_WHILE_LOCKED, 0, finish},
     {HL_COMMAND_VERIFY, HL_WHILE_LOCKED | HL_ENDS_JOB, 0, verify},

@@ -1,7 +1,8 @@
 // A wearable build: the monitor runs on the sensor's samples from reset on, whatever the lock and
 // the host are doing.
+#include "scheduler.h"
 #include "security/access.h"
-#include "security/enrol.h"
+#include "security/templates.h"
 #include "security/verify.h"
 #include "storage/settings.h"
 #include "wearable/state.h"
@@ -71,7 +72,7 @@ bool hl_source_step(hl_device *device) {
     return true;
 }
 
-uint8_t hl_source_prepare(hl_device *device) {
+hl_app_status hl_source_prepare(hl_device *device) {
     const hl_sensor *sensor = &device->port->sensor;
     hl_msg_sensor status = {0};
     sensor->describe(sensor->context, &status);

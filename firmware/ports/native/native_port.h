@@ -7,7 +7,7 @@
 typedef bool (*hl_native_random)(void *context, uint8_t *bytes, size_t count);
 
 typedef struct {
-    hl_app app; // first: see hl_device
+    hl_app app;
     hl_port port;
     uint32_t milliseconds;
     const uint8_t *input;
@@ -16,6 +16,8 @@ typedef struct {
     size_t output_size;
     _Alignas(HL_MODEL_ALIGNMENT) int16_t arena[HL_ARENA_MAX];
 } hl_native_device;
+
+_Static_assert(offsetof(hl_native_device, app) == 0, "standby restores the start of hl_app here");
 
 size_t hl_native_size(void);
 

@@ -10,7 +10,7 @@
 
 const uint32_t board_cycles_per_microsecond = 64;
 
-static uint8_t take_reset_cause(void) {
+static hl_reset_cause take_reset_cause(void) {
     const uint32_t reasons = POWER_RESETREAS;
     POWER_RESETREAS = reasons; // or they would add up
     if (reasons & POWER_RESETREAS_DOG_DETECTED) {

@@ -21,7 +21,7 @@
 const uint32_t board_cycles_per_microsecond = SYSTEM_HZ / 1000000U;
 
 // A power-up sets the brown-out flag too.
-static uint8_t take_reset_cause(void) {
+static hl_reset_cause take_reset_cause(void) {
     const uint32_t flags = RCC_CSR;
     RCC_CSR |= RCC_CSR_RMVF;
     if (flags & RCC_CSR_WDGRSTF) {

@@ -1,6 +1,7 @@
 """Every message of the wire protocol. The firmware's messages.h is generated from this file.
 
 To stay compatible, add fields only at the end of a message, and never reuse a number.
+The docstrings become the C header's comments, so they use the C names.
 """
 
 import struct
@@ -11,86 +12,148 @@ from functools import cache
 from typing import Annotated, ClassVar, Self, get_type_hints
 
 VERSION = 1
+"""The protocol's version, in every frame's header."""
 REPLY_FLAG = 0x80
+"""Set in the command byte of a reply."""
 PAYLOAD_MAX = 1000
+"""The most bytes that may follow a frame's header."""
 NAME_SIZE = 32
+"""Bytes in a user's name, including at least one final zero."""
 KEY_SIZE = 16
+"""Bytes in a recovery key."""
 SIGNAL_SAMPLES_MAX = 50
+"""The most samples in one SIGNAL record."""
+LOCK_AFTER_S_DEFAULT = 300
+"""The default idle time before the device locks, in seconds."""
 LOCK_AFTER_S_MIN = 10
+"""The shortest idle time that may be set, in seconds."""
 
-# Zero bytes after each request. They push its tail out of a receive DMA buffer of up to this size.
 TRAILER_SIZE = 64
+"""Zero bytes after each request, which flush a receive DMA buffer of up to this size."""
 
 U8 = Annotated[int, "B"]
+"""An unsigned 8-bit field. Each of these types carries its `struct` format."""
 U16 = Annotated[int, "H"]
 I16 = Annotated[int, "h"]
 U32 = Annotated[int, "I"]
 I32 = Annotated[int, "i"]
 U64 = Annotated[int, "Q"]
 Label = Annotated[str, "16s"]
+"""A board's, model's or sensor's name, or a version."""
 Name = Annotated[str, f"{NAME_SIZE}s"]
+"""A user's name."""
 KeyBytes = Annotated[bytes, f"{KEY_SIZE}s"]
+"""A recovery key."""
 SampleBytes = Annotated[bytes, f"{4 * SIGNAL_SAMPLES_MAX}s"]
+"""Samples as little-endian i32."""
 
-# The integers that stand for 1.0 in a heart rate, in milliseconds, and in a distance or a score.
 BPM_ONE = 16
+"""The integer that stands for 1 bpm."""
 MILLISECOND_ONE = 16
+"""The integer that stands for 1 ms of heart rate variability."""
 COSINE_ONE = 1 << 14
+"""The integer that stands for 1.0 in a distance or a score (Q14)."""
 
-# The values of gamma, and the quarters that the firmware counts them in.
 GAMMA_QUARTERS = {0.25: 1, 0.5: 2, 1.0: 4, 2.0: 8}
+"""The allowed values of gamma, and each in the quarters that the firmware counts."""
 
 
 class Command(IntEnum):
+    """What a request asks for. docs/protocol.md gives the payloads and the replies."""
+
     HELLO = 1
+    """Opens a session."""
     INFO = 2
+    """Describes the device."""
     MONITOR = 3
+    """Bench build: starts a monitoring job."""
     ENROL = 4
+    """Starts an enrolment job."""
     VERIFY = 5
+    """Starts a verification job."""
     SAMPLES = 6
+    """Bench build: gives the job samples, as i32 microvolts."""
     FINISH = 7
+    """Ends the job."""
     WATCH = 8
+    """Bench build: monitors, with continuous authentication."""
     LIVE = 9
+    """Wearable: starts a job that sends the live signal and its events."""
     POLL = 10
+    """Wearable: fetches the job's output, and keeps the job alive."""
     UNLOCK = 11
+    """Unlocks with the recovery key."""
     LOCK = 12
+    """Locks, and cancels any grant."""
     GRANT = 13
+    """Lets one new user enrol within five minutes."""
     REMOVE = 14
+    """Removes a user."""
     NEW_KEY = 15
+    """Replaces the recovery key."""
     CONFIGURE = 16
+    """Stores new settings."""
     SET_CLOCK = 17
+    """Sets the wall clock."""
     COUNTS = 18
+    """Asks how many episodes were stored and dropped."""
     EPISODE = 19
+    """Asks for a stored episode."""
     STRIP = 20
+    """Asks for a stored episode's samples and beats."""
     ERASE = 21
+    """Destroys all users, episodes and settings."""
 
 
 class Status(IntEnum):
+    """The result of a request, and of every call in the app that can fail."""
+
     OK = 0
+    """Done."""
     BUSY = 1
+    """Flash work or a template's rebuild comes first. Ask again."""
     WRONG_VERSION = 2
+    """The request is of another protocol version."""
     OUT_OF_SEQUENCE = 3
+    """There is no session, or the sequence number is wrong."""
     UNKNOWN_COMMAND = 4
+    """This build has no such command."""
     MALFORMED = 5
+    """The payload is too short, or holds an invalid value."""
     NO_JOB = 6
+    """No job is running."""
     NO_MODEL = 7
+    """A model that the command needs did not load."""
     NO_SUCH_USER = 8
+    """No user has that name."""
     USERS_FULL = 9
+    """There is no room for another user."""
     STORE_NEWER = 10
+    """The flash holds a later format, which is left alone."""
     FLASH_FAULT = 11
+    """No working flash is left to write to."""
     NO_USERS = 12
+    """Nobody has enrolled."""
     LOCKED = 13
+    """The device must be unlocked first."""
     MUST_WAIT = 14
+    """The delay after failed attempts has not passed."""
     WRONG_KEY = 15
+    """That is not the recovery key."""
     STORE_UNREADABLE = 16
+    """The user store is corrupted."""
     STORE_OF_WEARABLE = 17
+    """A bench build refuses a wearable's flash."""
     NO_SUCH_EPISODE = 18
+    """No stored episode has that number."""
     NO_SIGNAL = 19
+    """The front end is not delivering an ECG."""
     NO_RANDOMNESS = 20
+    """The random number generator failed."""
 
 
 class Tag(IntEnum):
-    """What a record in a reply holds."""
+    """What a record in a reply holds. Each tag names the message that describes its fields."""
 
     DEVICE = 1
     MODEL = 2
@@ -118,17 +181,25 @@ class Tag(IntEnum):
 
 
 class Outcome(IntEnum):
-    """The values of the core's hl_outcome."""
+    """How an enrolment or a verification ended. The values are those of the core's hl_outcome."""
 
     ACCEPTED = 0
+    """The user was enrolled, or the wearer matched."""
     REJECTED = 1
+    """The wearer matched no user."""
     UNDECIDED = 2
+    """There were too few valid beats."""
 
 
 class WearerState(IntEnum):
+    """What continuous authentication has found."""
+
     RECOGNISED = 0
+    """The wearer matched a user."""
     STRANGER = 1
+    """The wearer matched no user."""
     LOST = 2
+    """The recognised user no longer matches."""
 
 
 class QualityState(IntEnum):
@@ -150,46 +221,74 @@ class EpisodeKind(IntEnum):
     BIGEMINY = 5
 
 
-# A stored episode has one of the kinds above, or this one.
 SHAPE_ANOMALY_KIND = 128
+"""The kind of a stored shape anomaly. Other stored episodes have the core's kinds."""
 
-# The length of a stored episode whose end the device has not seen.
 LENGTH_UNKNOWN = 0xFFFFFFFF
+"""The length of a stored episode whose end the device has not seen."""
 
 
 class LockState(IntEnum):
-    """Why the device is locked or, from NOBODY_ENROLLED on, why it is not."""
+    """Why the device is locked (below 128) or unlocked (from 128)."""
 
     RESET = 0
+    """Locked since the last reset."""
     ENROLLED = 1
+    """Locked by the first enrolment."""
     ATTEMPTED = 2
+    """Locked by a verification that has not succeeded."""
     LEAD_OFF = 3
+    """Locked because an electrode came off."""
     MISMATCH = 4
+    """Locked because the wearer stopped matching."""
     TIMED_OUT = 5
+    """Locked after being idle."""
     ASKED = 6
+    """Locked by the host."""
     ERASING = 7
+    """Locked until an erase has finished."""
     UNREADABLE = 8
+    """Locked because the store cannot be used."""
     NOBODY_ENROLLED = 128
+    """Unlocked, because there are no users."""
     MATCHED = 129
+    """Unlocked by the wearer's ECG."""
     KEYED = 130
+    """Unlocked by the recovery key."""
 
 
 class SensorState(IntEnum):
+    """The state of a wearable's front end."""
+
     STARTING = 0
+    """Powering up, or running its self-test."""
     RUNNING = 1
+    """Delivering an ECG."""
     LEAD_OFF = 2
+    """Running, but an electrode is off."""
     MISSING = 3
+    """No chip answers."""
     WRONG_CHIP = 4
+    """A chip answers with another ID."""
     FAILED_SELF_TEST = 5
+    """Its registers or its test signal were wrong."""
     STUCK = 6
+    """Samples stopped, lost their framing or never change."""
 
 
 class ResetCause(IntEnum):
+    """Why the processor last reset."""
+
     POWER = 0
+    """Power came on."""
     REQUEST = 1
+    """The reset pin, a debugger or software asked for it."""
     WATCHDOG = 2
+    """The watchdog expired."""
     FAULT = 3
+    """The fault handler ran."""
     LOCKUP = 4
+    """The processor locked up."""
 
 
 @dataclass(frozen=True)
@@ -198,26 +297,30 @@ class Message:
 
     @classmethod
     def field_formats(cls) -> dict[str, str]:
+        """Each field's `struct` format, in wire order."""
         hints = get_type_hints(cls, include_extras=True)
         return {name: hint.__metadata__[0] for name, hint in hints.items() if name.islower()}
 
     @classmethod
     @cache
     def field_types(cls) -> dict[str, type]:
+        """Each field's Python type, in wire order."""
         return {name: kind for name, kind in get_type_hints(cls).items() if name.islower()}
 
     @classmethod
     @cache
     def layout(cls) -> struct.Struct:
+        """The whole message as a `struct`."""
         return struct.Struct("<" + "".join(cls.field_formats().values()))
 
     def pack(self) -> bytes:
+        """The message's bytes on the wire."""
         values = [value.encode() if isinstance(value, str) else value for value in astuple(self)]
         return self.layout().pack(*values)
 
     @classmethod
     def unpack(cls, data: bytes) -> Self:
-        """Bytes past the known fields come from a later release, and are ignored."""
+        """Reads a message. Extra bytes are a later release's fields, and are ignored."""
         values = zip(cls.field_types().values(), cls.layout().unpack_from(data), strict=True)
         return cls(*(_text(value) if kind is str else value for kind, value in values))
 
@@ -231,12 +334,17 @@ class Header(Message):
     """Starts every frame, in every version."""
 
     version: U8
+    """The sender's protocol version."""
     command: U8
+    """An hl_command, with HL_REPLY_FLAG in a reply."""
     sequence: U16
+    """Rises by 1 with each request, and wraps. A reply repeats it."""
 
 
 @dataclass(frozen=True)
 class Request(Message):
+    """A request's payload. `COMMAND` is the command that carries it."""
+
     COMMAND: ClassVar[Command]
 
 
@@ -246,6 +354,7 @@ class Hello(Request):
 
     COMMAND = Command.HELLO
     nonce: U32
+    """Random, to tell a new session from a repeated request."""
 
 
 @dataclass(frozen=True)
@@ -253,12 +362,19 @@ class MonitorSettings(Message):
     """The core's hl_settings."""
 
     rhythm_threshold: U8 = 96
+    """The spread of heart rate that raises the alarm, in 1/16 bpm."""
     gamma: U8 = 2
+    """Standard deviations that make a beat an outlier, in quarters."""
     pause_ms: U16 = 3000
+    """The shortest RR interval that is a pause."""
     bradycardia_bpm: U8 = 50
+    """Slower than this is bradycardia; 0 for never."""
     tachycardia_bpm: U8 = 120
+    """Faster than this is tachycardia."""
     run_beats: U8 = 3
+    """Ventricular beats in a row that make a run."""
     bigeminy_cycles: U8 = 3
+    """Alternating ventricular beats that make bigeminy."""
 
 
 @dataclass(frozen=True)
@@ -281,14 +397,16 @@ class Enrol(Request):
 
     COMMAND = Command.ENROL
     name: Name
+    """The new user. An existing user of this name is replaced."""
 
 
 @dataclass(frozen=True)
 class Verify(Request):
-    """Starts a job that matches against one user, or against all if the name is empty."""
+    """Starts a job that matches the wearer against the users."""
 
     COMMAND = Command.VERIFY
     name: Name
+    """The one user to match, or empty for any."""
 
 
 @dataclass(frozen=True)
@@ -297,6 +415,7 @@ class Unlock(Request):
 
     COMMAND = Command.UNLOCK
     key: KeyBytes
+    """The key, as the device gave it."""
 
 
 @dataclass(frozen=True)
@@ -305,49 +424,62 @@ class Remove(Request):
 
     COMMAND = Command.REMOVE
     name: Name
+    """The user to remove."""
 
 
 @dataclass(frozen=True)
 class SetClock(Request):
-    """Sets the clock, in milliseconds since 1970."""
+    """Sets the wall clock."""
 
     COMMAND = Command.SET_CLOCK
     clock_ms: U64
+    """Milliseconds since 1970, UTC."""
 
 
 @dataclass(frozen=True)
 class FindEpisode(Request):
-    """Asks for the newest stored episode that is no newer than this number."""
+    """Asks for the newest stored episode up to a given number."""
 
     COMMAND = Command.EPISODE
     number: U32
+    """The highest episode number to consider."""
 
 
 @dataclass(frozen=True)
 class ReadStrip(Request):
-    """Asks for an episode's samples and beats, from this place in its strip on."""
+    """Asks for part of a stored episode's strip: its samples and beats."""
 
     COMMAND = Command.STRIP
     number: U32
+    """The episode's number."""
     time: U32
+    """The first sample wanted, counted from the start of the strip."""
 
 
 @dataclass(frozen=True)
 class Record(Message):
+    """One record of a reply, identified by `TAG`. Times count samples at 250 Hz, and wrap."""
+
     TAG: ClassVar[Tag]
 
 
 @dataclass(frozen=True)
 class Device(Record):
-    """What the device is."""
+    """The device's identity and limits."""
 
     TAG = Tag.DEVICE
     board: Label
+    """The board's name."""
     firmware: Label
+    """The firmware's version."""
     samples_max: U16
+    """The most samples in one request; 0 on a wearable."""
     users_max: U8
+    """The most users that can enrol."""
     store_status: U8
+    """An hl_app_status: OK, or why the store cannot be used."""
     is_busy: U8
+    """1 while there is flash to write or erase."""
 
 
 @dataclass(frozen=True)
@@ -356,9 +488,13 @@ class Model(Record):
 
     TAG = Tag.MODEL
     name: Label
+    """The name in the model's blob."""
     hash: U32
+    """The blob's hash."""
     size: U32
+    """The blob's size, in bytes."""
     task: U8
+    """An hl_task."""
 
 
 @dataclass(frozen=True)
@@ -367,15 +503,18 @@ class User(Record):
 
     TAG = Tag.USER
     name: Name
+    """The user's name."""
     beats: U8
+    """How many beats their template averages."""
 
 
 @dataclass(frozen=True)
 class Progress(Record):
-    """How many of a request's samples were taken; the host sends the rest again."""
+    """How much of a SAMPLES request was taken. The host sends the rest again."""
 
     TAG = Tag.PROGRESS
     taken: U16
+    """In samples."""
 
 
 @dataclass(frozen=True)
@@ -384,8 +523,11 @@ class Beat(Record):
 
     TAG = Tag.BEAT
     time: U32
+    """The R peak, in samples."""
     interval: U16
+    """Samples since the last beat; 0 if unknown."""
     label: U8
+    """An hl_beat_class, which is an ASCII letter."""
 
 
 @dataclass(frozen=True)
@@ -394,19 +536,26 @@ class RhythmAlarm(Record):
 
     TAG = Tag.RHYTHM_ALARM
     time: U32
+    """The R peak that raised the alarm, in samples."""
     spread: U16
+    """Standard deviation of the last three heart rates, in 1/16 bpm."""
 
 
 @dataclass(frozen=True)
 class ShapeAnomaly(Record):
-    """A window of 30 beats with an odd one in it."""
+    """A window of 30 beats in which some have an outlying shape."""
 
     TAG = Tag.SHAPE_ANOMALY
     time: U32
+    """The R peak of the most outlying beat, in samples."""
     start: U32
+    """The window's first R peak, in samples."""
     end: U32
+    """The window's last R peak, in samples."""
     distance: U16
+    """That beat's cosine distance from the window's mean, Q14."""
     beats: U8
+    """How many of the 30 are outliers."""
 
 
 @dataclass(frozen=True)
@@ -415,30 +564,41 @@ class Enrolment(Record):
 
     TAG = Tag.ENROLMENT
     time: U32
+    """The last beat's R peak, in samples; 0 from a wearable."""
     outcome: U8
+    """An hl_job_outcome."""
     beats: U8
+    """How many valid beats were found."""
 
 
 @dataclass(frozen=True)
 class Verdict(Record):
-    """Ends a verification. The name is that of the user who was accepted."""
+    """Ends a verification. A wearable leaves all but the outcome and the name 0."""
 
     TAG = Tag.VERDICT
     time: U32
+    """The last beat's R peak, in samples."""
     outcome: U8
+    """An hl_job_outcome."""
     beats: U8
+    """How many valid beats the decision used."""
     score: I16
+    """Cosine similarity to the closest template, Q14."""
     threshold: I16
+    """The lowest score that is accepted, Q14."""
     name: Name
+    """The accepted user, or empty."""
 
 
 @dataclass(frozen=True)
 class Quality(Record):
-    """The state of the signal from this time on."""
+    """A change of signal quality."""
 
     TAG = Tag.QUALITY
     time: U32
+    """When the change happened, in samples."""
     state: U8
+    """An hl_quality."""
 
 
 @dataclass(frozen=True)
@@ -447,45 +607,62 @@ class Episode(Record):
 
     TAG = Tag.EPISODE
     start: U32
+    """The onset, in samples."""
     end: U32
+    """The end, in samples."""
     kind: U8
+    """An hl_episode_kind."""
 
 
 @dataclass(frozen=True)
 class Summary(Record):
-    """Ends monitoring. In sixteenths of a bpm and of a millisecond."""
+    """Heart rate and its variability, at the end of monitoring."""
 
     TAG = Tag.SUMMARY
     heart_rate: U16
+    """The mean, in 1/16 bpm."""
     sdnn: U16
+    """Standard deviation of the normal intervals, in 1/16 ms."""
     rmssd: U16
+    """Root mean square of their successive differences, in 1/16 ms."""
     normal_intervals: U32
+    """How many intervals those two are computed from."""
 
 
 @dataclass(frozen=True)
 class Wearer(Record):
-    """Who is wearing the device from this time on. A stranger has no name."""
+    """A change in who is wearing the device."""
 
     TAG = Tag.WEARER
     time: U32
+    """When the change happened, in samples."""
     state: U8
+    """An hl_wearer_state."""
     name: Name
+    """The user; empty for a stranger."""
 
 
 @dataclass(frozen=True)
 class Lock(Record):
-    """The lock. The name is that of the user who matched; the rest is time that is left."""
+    """The lock's state and timers."""
 
     TAG = Tag.LOCK
     state: U8
+    """An hl_lock_state."""
     failed_attempts: U8
+    """Verifications in a row that have not succeeded."""
     wait_ms: U32
+    """Time left before another attempt is allowed."""
     open_ms: U32
+    """Time left before the device locks."""
     grant_ms: U32
+    """Time left in which a new user may enrol."""
     name: Name
+    """The user whose ECG unlocked the device, or empty."""
 
     @property
     def is_locked(self) -> bool:
+        """Whether the state is one of the locked ones."""
         return self.state < LockState.NOBODY_ENROLLED
 
 
@@ -494,16 +671,19 @@ class Settings(MonitorSettings, Record):
     """The stored settings. They are also what CONFIGURE takes."""
 
     TAG = Tag.SETTINGS
-    lock_after_s: U16 = 300
+    lock_after_s: U16 = LOCK_AFTER_S_DEFAULT
+    """The idle time before the device locks."""
 
 
 @dataclass(frozen=True)
 class Clock(Record):
-    """Milliseconds since 1970, or 0 if the clock is not set; and since the last reset."""
+    """The device's two clocks."""
 
     TAG = Tag.CLOCK
     clock_ms: U64
+    """Milliseconds since 1970, or 0 if the clock is not set."""
     uptime_ms: U64
+    """Milliseconds since the last reset."""
 
 
 @dataclass(frozen=True)
@@ -512,20 +692,28 @@ class Sensor(Record):
 
     TAG = Tag.SENSOR
     name: Label
+    """The chip's name."""
     state: U8
+    """An hl_sensor_state."""
     lost_samples: U32
+    """Samples dropped by a full queue since the reset."""
 
 
 @dataclass(frozen=True)
 class Reset(Record):
-    """The last reset and, after a fault, the processor's registers."""
+    """The last reset. The registers are 0 unless a fault caused it."""
 
     TAG = Tag.RESET
     cause: U8
+    """An hl_reset_cause."""
     pc: U32
+    """The program counter at the fault."""
     lr: U32
+    """The link register at the fault."""
     fault_status: U32
+    """The CFSR register."""
     fault_address: U32
+    """The BFAR register."""
 
 
 @dataclass(frozen=True)
@@ -534,38 +722,50 @@ class Key(Record):
 
     TAG = Tag.KEY
     key: KeyBytes
+    """Random bytes."""
 
 
 @dataclass(frozen=True)
 class Signal(Record):
-    """Samples and marks as i32, of which the first `count` are in use."""
+    """A run of consecutive samples."""
 
     TAG = Tag.SIGNAL
     time: U32
+    """The time of the first, in samples."""
     count: U8
+    """How many are in use."""
     samples: SampleBytes
+    """Little-endian i32: microvolts, or a gap or lead-off mark."""
 
 
 @dataclass(frozen=True)
 class StoredEpisode(Record):
-    """An episode in flash. The two times in milliseconds are those of its onset."""
+    """An episode in flash. Its strip is the stretch of ECG that is stored with it."""
 
     TAG = Tag.STORED_EPISODE
     number: U32
+    """Counts from 1 after an erase."""
     kind: U8
+    """An hl_episode_kind, or HL_SHAPE_ANOMALY_KIND."""
     clock_ms: U64
+    """The onset, in milliseconds since 1970; 0 if unknown."""
     uptime_ms: U64
+    """The onset, in milliseconds since the reset before it."""
     length: U32
+    """In samples, or HL_LENGTH_UNKNOWN."""
     lead_in: I32
+    """Samples from the strip's start to the onset; may be negative."""
     strip_length: U32
+    """In samples."""
 
 
 @dataclass(frozen=True)
 class Counts(Record):
-    """How many episodes were stored since the last erase, which is the newest one's number."""
+    """How many episodes were stored since the last erase."""
 
     TAG = Tag.COUNTS
     stored: U32
+    """The count, which is also the newest episode's number."""
 
 
 @dataclass(frozen=True)
@@ -574,15 +774,18 @@ class Dropped(Record):
 
     TAG = Tag.DROPPED
     kind: U8
+    """An hl_episode_kind, or HL_SHAPE_ANOMALY_KIND."""
     count: U32
+    """Since the last erase."""
 
 
 RECORD_TYPES = {kind.TAG.value: kind for kind in Record.__subclasses__()}
+"""The class of each record, by its tag."""
 _RECORD_PREFIX = struct.Struct("BB")
 
 
 def unpack_records(data: bytes) -> Iterator[Record]:
-    """Reads tag, size, fields; again and again. Unknown tags are skipped."""
+    """Reads a reply's records, each a tag, a size and its fields. Unknown tags are skipped."""
     position = 0
     while position < len(data):
         tag, size = _RECORD_PREFIX.unpack_from(data, position)

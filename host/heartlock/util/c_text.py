@@ -3,7 +3,6 @@
 import re
 import textwrap
 from collections.abc import Iterable
-from enum import IntEnum
 
 LINE_WIDTH = 100
 INDENT = "    "
@@ -27,9 +26,3 @@ def array(declaration: str, values: Iterable[object]) -> str:
 
 def snake_case(name: str) -> str:
     return re.sub(r"(?<!^)(?=[A-Z])", "_", name).lower()
-
-
-def enum(members: type[IntEnum]) -> str:
-    name = f"hl_{snake_case(members.__name__)}"
-    lines = [f"{INDENT}{name.upper()}_{member.name} = {member.value}," for member in members]
-    return "\n".join(["enum {", *lines, "};"])

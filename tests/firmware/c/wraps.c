@@ -74,7 +74,7 @@ static void add_episodes(uint32_t *digest, const hl_episode_store *episode_store
 static void compare_step(void) {
     static rig copy;
     const hl_device *device = &story.rig.app.device;
-    const uint8_t state = hl_access_state(device);
+    const hl_lock_state state = hl_access_state(device);
     uint32_t digest = 0;
     add(&digest, &state, sizeof state);
     add(&digest, &device->lock, sizeof device->lock);

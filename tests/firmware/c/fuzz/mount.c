@@ -42,7 +42,7 @@ static void write_base(void) {
     user.name[0] = 'b';
     user.enrolment++;
     hl_user_store_add_user(&store->user_store, &user, features);
-    for (uint8_t kind = HL_KIND_ANOMALY - 1; kind <= HL_KIND_ANOMALY; kind++) {
+    for (hl_stored_kind kind = HL_KIND_ANOMALY - 1; kind <= HL_KIND_ANOMALY; kind++) {
         const uint32_t strip = hl_episode_store_new_strip(&store->episode_store, kind);
         while (hl_episode_store_add_chunk(&store->episode_store, kind, strip, 0, &chunk) ==
                HL_STATUS_BUSY) {

@@ -21,8 +21,8 @@ static void acknowledge(life *story) {
     }
 }
 
-static void ask(life *story, uint8_t command, const void *payload, size_t size) {
-    const uint8_t status = rig_ask(&story->rig, command, payload, size);
+static void ask(life *story, hl_command command, const void *payload, size_t size) {
+    const hl_app_status status = rig_ask(&story->rig, command, payload, size);
     assert(status == HL_STATUS_OK);
 }
 
@@ -35,7 +35,7 @@ static void reboot(life *story) {
 }
 
 // Plays a second at a time, and polls, until the job has this result.
-static void follow_job(life *story, recording ecg, uint8_t tag, void *result, size_t size) {
+static void follow_job(life *story, recording ecg, hl_tag tag, void *result, size_t size) {
     for (size_t done = 0; !rig_found(&story->rig, tag, result, size); done += HL_SAMPLE_RATE) {
         assert(done + HL_SAMPLE_RATE <= ecg.count);
         rig_play(&story->rig, &ecg.samples[done], HL_SAMPLE_RATE);

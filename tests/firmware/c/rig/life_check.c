@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "life.h"
+#include "scheduler.h"
 #include "security/access.h"
 #include "wearable/state.h"
 

@@ -4,7 +4,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "commands/commands.h"
+#include "commands/dispatch.h"
 #include "util/intervals.h"
 
 #define STEPS_MAX 100000
@@ -95,12 +95,12 @@ void rig_play(rig *it, const int32_t *samples, size_t count) {
     }
 }
 
-uint8_t rig_ask(rig *it, uint8_t command, const void *payload, size_t size) {
+hl_app_status rig_ask(rig *it, hl_command command, const void *payload, size_t size) {
     const hl_request request = {.payload = payload, .size = size, .reply = &it->reply};
     for (int tries = 0;; tries++) {
         assert(tries < STEPS_MAX);
         hl_reply_clear(&it->reply);
-        const uint8_t status = hl_command_run(&it->app.device, command, &request);
+        const hl_app_status status = hl_command_run(&it->app.device, command, &request);
         if (status != HL_STATUS_BUSY) {
             return status;
         }
@@ -108,7 +108,7 @@ uint8_t rig_ask(rig *it, uint8_t command, const void *payload, size_t size) {
     }
 }
 
-bool rig_found(const rig *it, uint8_t tag, void *fields, size_t size) {
+bool rig_found(const rig *it, hl_tag tag, void *fields, size_t size) {
     const uint8_t *body = it->reply.body;
     for (size_t at = sizeof(hl_msg_header) + 1; at < it->reply.size;
          at += HL_RECORD_PREFIX_SIZE + body[at + 1]) {

@@ -37,10 +37,10 @@ void rig_settle(rig *it);
 void rig_play(rig *it, const int32_t *samples, size_t count);
 
 // Asks again while it is busy, as a host does, and returns the status.
-uint8_t rig_ask(rig *it, uint8_t command, const void *payload, size_t size);
+hl_app_status rig_ask(rig *it, hl_command command, const void *payload, size_t size);
 
 // Copies the fields of the reply's first record with this tag.
-bool rig_found(const rig *it, uint8_t tag, void *fields, size_t size);
+bool rig_found(const rig *it, hl_tag tag, void *fields, size_t size);
 
 // Of 32-bit samples. It is never freed.
 recording rig_read(const char *path);

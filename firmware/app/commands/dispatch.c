@@ -1,40 +1,34 @@
-#include "commands/commands.h"
+#include "commands/dispatch.h"
 
-#include <string.h>
-
+#include "commands/describe.h"
+#include "commands/episodes.h"
+#include "commands/manage.h"
 #include "commands/source.h"
 #include "security/access.h"
 #include "security/enrol.h"
 
 #define AT_ANY_TIME (HL_WHILE_LOCKED | HL_ON_ANY_STORE | HL_DURING_MAINTENANCE)
 
-void hl_copy_text(char *field, size_t size, const char *text) {
-    for (size_t i = 0; i + 1 < size && text[i] != '\0'; i++) {
-        field[i] = text[i];
-    }
-}
-
-bool hl_request_name(const hl_request *request, char name[HL_NAME_SIZE]) {
-    memset(name, 0, HL_NAME_SIZE);
-    if (request->size < HL_NAME_SIZE || request->payload[HL_NAME_SIZE - 1] != '\0') {
-        return false;
-    }
-    hl_copy_text(name, HL_NAME_SIZE, (const char *)request->payload);
-    return true;
-}
-
-static uint8_t hello(hl_device *device, const hl_request *request) {
+static hl_app_status hello(hl_device *device, const hl_request *request) {
     (void)device, (void)request;
     return HL_STATUS_OK;
 }
 
 // A grant lets it in while locked, so it checks the lock itself.
-static uint8_t enrol(hl_device *device, const hl_request *request) {
+static hl_app_status enrol(hl_device *device, const hl_request *request) {
     char name[HL_NAME_SIZE];
-    return hl_request_name(request, name) ? hl_enrol_begin(device, name) : HL_STATUS_MALFORMED;
+    hl_app_status status =
+        hl_request_name(request, name) ? hl_enrol_check(device, name) : HL_STATUS_MALFORMED;
+    if (status == HL_STATUS_OK) {
+        status = hl_source_prepare(device);
+    }
+    if (status == HL_STATUS_OK) {
+        hl_enrol_begin(device, name);
+    }
+    return status;
 }
 
-static const hl_command commands[] = {
+static const hl_command_entry commands[] = {
     {HL_COMMAND_HELLO, AT_ANY_TIME | HL_ENDS_JOB, 0, hello},
     {HL_COMMAND_INFO, AT_ANY_TIME, 0, hl_describe_device},
     {HL_COMMAND_LOCK, AT_ANY_TIME | HL_ENDS_JOB, 0, hl_lock_now},
@@ -52,14 +46,14 @@ static const hl_command commands[] = {
     {0},
 };
 
-static const hl_command *find(const hl_command *list, uint8_t number) {
+static const hl_command_entry *find(const hl_command_entry *list, hl_command number) {
     while (list->run != NULL && list->number != number) {
         list++;
     }
     return list->run != NULL ? list : NULL;
 }
 
-static uint8_t admit(hl_device *device, uint8_t rules) {
+static hl_app_status admit(hl_device *device, hl_command_rules rules) {
     if (!(rules & HL_DURING_MAINTENANCE) && hl_store_needs_maintenance(&device->store)) {
         return HL_STATUS_BUSY;
     }
@@ -76,13 +70,13 @@ static uint8_t admit(hl_device *device, uint8_t rules) {
     return HL_STATUS_OK;
 }
 
-uint8_t hl_command_run(hl_device *device, uint8_t number, const hl_request *request) {
-    const hl_command *command = find(hl_source_commands, number);
+hl_app_status hl_command_run(hl_device *device, hl_command number, const hl_request *request) {
+    const hl_command_entry *command = find(hl_source_commands, number);
     command = command != NULL ? command : find(commands, number);
     if (command == NULL) {
         return HL_STATUS_UNKNOWN_COMMAND;
     }
-    const uint8_t status = admit(device, command->rules);
+    const hl_app_status status = admit(device, command->rules);
     if (status != HL_STATUS_OK) {
         return status;
     }
