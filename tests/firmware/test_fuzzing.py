@@ -37,7 +37,7 @@ def fuzz(tmp_path_factory):
         """Returns the edges that the seeds reach, and those that the whole run does."""
         files = [*sources.portable_sources(is_wearable=not is_bench), C / "fuzz" / "blind_crc32.c"]
         files.remove(sources.CORE / "util" / "crc32.c")
-        files += [C / "rig" / "rig.c", C / "rig" / "flash.c"]
+        files += [C / "harness" / "harness.c", C / "harness" / "flash.c"]
         flags = ["-fsanitize=fuzzer", f"-DIS_BENCH={is_bench:d}"]
         program = builder.link(name, [C / "fuzz" / f"{name}.c", *files], flags)
         corpus = tmp_path_factory.mktemp("corpus")

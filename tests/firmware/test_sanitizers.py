@@ -15,7 +15,7 @@ pytestmark = [pytest.mark.thorough, pytest.mark.xdist_group("sanitizers")]
 @pytest.fixture(scope="module")
 def run_program(tmp_path_factory):
     builder = Builder(find_compiler("cc"), tmp_path_factory.mktemp("sanitized"))
-    files = [*sources.portable_sources(is_wearable=True), *(C / "rig").glob("*.c")]
+    files = [*sources.portable_sources(is_wearable=True), *(C / "harness").glob("*.c")]
 
     def run(name, *arguments):
         program = builder.link(name, [C / f"{name}.c", *files])
@@ -55,9 +55,9 @@ def test_the_core_is_clean_on_hostile_signals_and_models(run_program, int8_model
 
 @pytest.mark.parametrize("chip", ["nrf52840", "stm32f4"])
 def test_a_power_cut_at_any_flash_operation_and_any_worn_page(run_program, recordings, chip):
-    cuts, lives_with_a_worn_page = run_program("power_cuts", chip, *recordings)
+    cuts, runs_with_a_worn_page = run_program("power_cuts", chip, *recordings)
     assert cuts > 15_000
-    assert lives_with_a_worn_page > 25
+    assert runs_with_a_worn_page > 25
 
 
 def test_every_counter_wraps_unnoticed(run_program, recordings):

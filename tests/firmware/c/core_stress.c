@@ -34,7 +34,7 @@ typedef struct {
     int16_t *user_template;
     bool is_watching;
     size_t beats, decisions, damaged_models_run;
-} rig;
+} stress_test;
 
 static uint32_t random_word(void) {
     static uint32_t state = 1;
@@ -88,14 +88,14 @@ static int32_t wild_beats(size_t time) {
     return (time >= next_beat ? height : 0) + (int32_t)(random_word() % 9);
 }
 
-static void begin_attempt(rig *state) {
+static void begin_attempt(stress_test *state) {
     const hl_model *model = &state->models[AUTHENTICATION];
     hl_auth_begin(state->auth, model, model->verify_beats);
     state->is_watching = false;
 }
 
 // Each attempt is judged against the one before, so that every outcome comes up.
-static void decide(rig *state) {
+static void decide(stress_test *state) {
     const int16_t *const templates[] = {state->user_template};
     const hl_outcome outcome = hl_auth_decide(state->auth, templates, 1).outcome;
     state->decisions++;
@@ -112,7 +112,7 @@ static void decide(rig *state) {
 }
 
 static void on_event(void *context, const hl_event *event) {
-    rig *state = context;
+    stress_test *state = context;
     if (event->kind != HL_EVENT_BEAT) {
         return;
     }
@@ -129,7 +129,7 @@ static void on_event(void *context, const hl_event *event) {
     }
 }
 
-static void play(rig *state, generator signal, size_t length) {
+static void play(stress_test *state, generator signal, size_t length) {
     const hl_model *models = state->models;
     const hl_settings settings = hl_settings_default();
     const hl_monitor_models chosen = {&models[DETECTION], &models[CLASSES], &models[AF]};
@@ -157,7 +157,7 @@ static void play(rig *state, generator signal, size_t length) {
     free(state->user_template);
 }
 
-static void play_all(rig *state) {
+static void play_all(stress_test *state) {
     const generator signals[] = {
         flat,       any_word,         full_scale_square, unclipped_square, unclipped_noise,
         huge_beats, beats_with_marks, wild_beats};
@@ -217,7 +217,7 @@ static size_t place_to_damage(const hl_model *model) {
 }
 
 // The hash is made right again, so that the damage reaches the checks behind it.
-static void try_damaged(rig *state, hl_model *model) {
+static void try_damaged(stress_test *state, hl_model *model) {
     const hl_model sound = *model;
     for (size_t copy = 0; copy < DAMAGED_COPIES; copy++) {
         uint8_t *blob = malloc(sound.size);
@@ -235,9 +235,9 @@ static void try_damaged(rig *state, hl_model *model) {
 }
 
 int main(int count, char **arguments) {
-    rig state = {.monitor = malloc(sizeof(hl_monitor)),
-                 .auth = malloc(sizeof(hl_auth)),
-                 .watch = malloc(sizeof(hl_watch))};
+    stress_test state = {.monitor = malloc(sizeof(hl_monitor)),
+                         .auth = malloc(sizeof(hl_auth)),
+                         .watch = malloc(sizeof(hl_watch))};
     char **paths = &arguments[1];
     for (size_t i = 0; i < MODEL_COUNT; i++) {
         load_file(&state.models[i], paths[i]);

@@ -1,28 +1,28 @@
-// Lives a wearable's life again and again, each time with every counter a little further from its
-// wrap, and holds all that a host would see equal to a life that began at zero.
+// Lives a wearable's scenario again and again, each time with every counter a little further from
+// its wrap, and holds all that a host would see equal to a scenario that began at zero.
 #include <assert.h>
 #include <stdio.h>
 #include <string.h>
 
-#include "rig/life.h"
+#include "harness/scenario.h"
 #include "security/access.h"
 #include "util/crc32.h"
 #include "util/intervals.h"
 
 #define STEPS_MAX 128
-#define LIVES 12
+#define RUNS 12
 
-// Each life's distance from the wrap grows by these.
-#define SAMPLES_PER_LIFE 2521U
-#define CHUNKS_PER_LIFE 5U
+// Each scenario's distance from the wrap grows by these.
+#define SAMPLES_PER_RUN 2521U
+#define CHUNKS_PER_RUN 5U
 
-static life story;
-static uint32_t distance; // 0 for the life that begins at zero
+static scenario run;
+static uint32_t distance; // 0 for the scenario that begins at zero
 static bool is_first_boot;
 static uint32_t expected[STEPS_MAX];
 static size_t step;
 
-static void wind_store_on(hl_store *store) {
+static void set_store_near_wrap(hl_store *store) {
     store->user_store.log.sequence = -distance;
     store->user_store.latest_enrolment = 0xFFFFFFU - distance % 3;
     store->episode_store.counts.stored = -(1 + distance % 6);
@@ -34,16 +34,16 @@ static void wind_store_on(hl_store *store) {
     }
 }
 
-static void wind_on(rig *it) {
-    hl_device *device = &it->app.device;
-    const uint32_t time = -distance * SAMPLES_PER_LIFE;
+static void set_near_wrap(harness *fixture) {
+    hl_device *device = &fixture->app.device;
+    const uint32_t time = -distance * SAMPLES_PER_RUN;
     hl_recording *now = &device->pipeline.monitor.recording;
     now->start = now->end = now->last_sign_of_life = now->history.now = time;
-    device->ecg_buffer.newest = -distance * CHUNKS_PER_LIFE;
+    device->ecg_buffer.newest = -distance * CHUNKS_PER_RUN;
     hl_ecg_buffer_begin(&device->ecg_buffer, time);
-    device->port_ms = it->milliseconds = time * HL_MILLISECONDS_PER_SAMPLE + 1000 * distance;
+    device->port_ms = fixture->milliseconds = time * HL_MILLISECONDS_PER_SAMPLE + 1000 * distance;
     if (is_first_boot && distance > 0) {
-        wind_store_on(&device->store);
+        set_store_near_wrap(&device->store);
     }
     is_first_boot = false;
 }
@@ -72,8 +72,8 @@ static void add_episodes(uint32_t *digest, const hl_episode_store *episode_store
 }
 
 static void compare_step(void) {
-    static rig copy;
-    const hl_device *device = &story.rig.app.device;
+    static harness copy;
+    const hl_device *device = &run.harness.app.device;
     const hl_lock_state state = hl_access_state(device);
     uint32_t digest = 0;
     add(&digest, &state, sizeof state);
@@ -84,23 +84,23 @@ static void compare_step(void) {
     assert(step < STEPS_MAX && (distance == 0 || digest == expected[step]));
     expected[step++] = digest;
 
-    memcpy(copy.flash.bytes, story.rig.flash.bytes, story.rig.flash.size);
-    life_check(&story, &copy);
+    memcpy(copy.flash.bytes, run.harness.flash.bytes, run.harness.flash.size);
+    scenario_check(&run, &copy);
 }
 
 // Takes the recordings, and prints how many steps were compared.
 int main(int count, char **arguments) {
     assert(count == 5);
-    life_prepare(&story, &arguments[1]);
-    story.rig.shape = &like_nrf52840;
-    story.after_boot = wind_on;
-    story.after_step = compare_step;
+    scenario_prepare(&run, &arguments[1]);
+    run.harness.shape = &like_nrf52840;
+    run.after_boot = set_near_wrap;
+    run.after_step = compare_step;
     size_t compared = 0;
-    for (distance = 0; distance <= LIVES; distance++) {
+    for (distance = 0; distance <= RUNS; distance++) {
         step = 0;
         is_first_boot = true;
-        rig_erase_flash(&story.rig);
-        life_live(&story);
+        harness_erase_flash(&run.harness);
+        scenario_run(&run);
         compared += distance > 0 ? step : 0;
     }
     printf("%zu\n", compared);

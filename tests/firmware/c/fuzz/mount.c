@@ -2,7 +2,7 @@
 #include <assert.h>
 #include <string.h>
 
-#include "../rig/rig.h"
+#include "../harness/harness.h"
 #include "security/access.h"
 
 #define K 1024U
@@ -11,26 +11,26 @@
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 
 static const geometry tiny = {{{K, 2 * K, 4}, {K, K, 3}, {K, K, 2}}};
-static rig it;
+static harness fixture;
 
 static void read_episodes(void) {
     hl_msg_counts counts = {0};
-    rig_ask(&it, HL_COMMAND_COUNTS, NULL, 0);
-    rig_found(&it, HL_TAG_COUNTS, &counts, sizeof counts);
+    harness_request(&fixture, HL_COMMAND_COUNTS, NULL, 0);
+    harness_find_record(&fixture, HL_TAG_COUNTS, &counts, sizeof counts);
     hl_msg_stored_episode episode = {.number = counts.stored + 1};
     for (int i = 0; i < EPISODES_MAX; i++) {
         const hl_msg_find_episode older = {episode.number - 1};
-        rig_ask(&it, HL_COMMAND_EPISODE, &older, sizeof older);
-        if (rig_found(&it, HL_TAG_STORED_EPISODE, &episode, sizeof episode)) {
+        harness_request(&fixture, HL_COMMAND_EPISODE, &older, sizeof older);
+        if (harness_find_record(&fixture, HL_TAG_STORED_EPISODE, &episode, sizeof episode)) {
             const hl_msg_read_strip strip = {episode.number, episode.strip_length / 2};
-            rig_ask(&it, HL_COMMAND_STRIP, &strip, sizeof strip);
+            harness_request(&fixture, HL_COMMAND_STRIP, &strip, sizeof strip);
         }
     }
 }
 
 // Sound records to start from: a user, an episode and a counts.
 static void write_base(void) {
-    hl_store *store = &it.app.device.store;
+    hl_store *store = &fixture.app.device.store;
     const int16_t features[HL_FEATURES_MAX] = {1};
     const hl_chunk chunk = {.length = 40, .size = 40, .beat_count = 1, .bytes = {200, 3}};
     hl_user user = {.name = "a", .enrolment = 1, .feature_count = 2, .chunks = 1, .beats = 8};
@@ -53,48 +53,48 @@ static void write_base(void) {
     }
     hl_episode_store_add_backdate(&store->episode_store, 0, 1);
     hl_episode_store_save_counts(&store->episode_store);
-    rig_settle(&it);
+    harness_run_until_idle(&fixture);
 }
 
 // Each patch is a block of 256 bytes, a place in it, a length, and that many bytes.
 static void apply_patches(const uint8_t *data, size_t size) {
     for (size_t at = 0; at + 3 < size;) {
-        const size_t place = (data[at] * 256U + data[at + 1]) % it.flash.size;
+        const size_t place = (data[at] * 256U + data[at + 1]) % fixture.flash.size;
         size_t length = 1U + data[at + 2] % 64;
         at += 3;
         length = length < size - at ? length : size - at;
-        length = length < it.flash.size - place ? length : it.flash.size - place;
-        memcpy(&it.flash.bytes[place], &data[at], length);
+        length = length < fixture.flash.size - place ? length : fixture.flash.size - place;
+        memcpy(&fixture.flash.bytes[place], &data[at], length);
         at += length;
     }
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     static uint8_t base[FLASH_SIZE_MAX];
-    if (it.shape == NULL) {
-        it.shape = &tiny;
-        rig_erase_flash(&it);
-        rig_boot(&it);
+    if (fixture.shape == NULL) {
+        fixture.shape = &tiny;
+        harness_erase_flash(&fixture);
+        harness_boot(&fixture);
         write_base();
-        memcpy(base, it.flash.bytes, it.flash.size);
+        memcpy(base, fixture.flash.bytes, fixture.flash.size);
     }
-    memcpy(it.flash.bytes, base, it.flash.size);
+    memcpy(fixture.flash.bytes, base, fixture.flash.size);
     apply_patches(data, size);
-    rig_boot(&it);
-    rig_settle(&it);
-    hl_device *device = &it.app.device;
+    harness_boot(&fixture);
+    harness_run_until_idle(&fixture);
+    hl_device *device = &fixture.app.device;
     assert(device->store.user_store.user_count == 0 || !hl_access_is_open(device));
 
     const hl_msg_remove user = {"a"};
     hl_lock_open(&device->lock, HL_LOCK_STATE_KEYED, 300);
-    rig_ask(&it, HL_COMMAND_INFO, NULL, 0);
+    harness_request(&fixture, HL_COMMAND_INFO, NULL, 0);
     read_episodes();
-    rig_ask(&it, HL_COMMAND_REMOVE, &user, sizeof user);
-    rig_settle(&it);
+    harness_request(&fixture, HL_COMMAND_REMOVE, &user, sizeof user);
+    harness_run_until_idle(&fixture);
 
-    assert(rig_ask(&it, HL_COMMAND_ERASE, NULL, 0) == HL_STATUS_OK);
-    rig_settle(&it);
-    rig_boot(&it);
+    assert(harness_request(&fixture, HL_COMMAND_ERASE, NULL, 0) == HL_STATUS_OK);
+    harness_run_until_idle(&fixture);
+    harness_boot(&fixture);
     assert(hl_access_state(device) == HL_LOCK_STATE_NOBODY_ENROLLED);
     return 0;
 }

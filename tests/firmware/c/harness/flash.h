@@ -1,6 +1,6 @@
 // Flash that holds the app to the chips' rules, and can lose power or wear out.
-#ifndef RIG_FLASH_H
-#define RIG_FLASH_H
+#ifndef HARNESS_FLASH_H
+#define HARNESS_FLASH_H
 
 #include "port.h"
 

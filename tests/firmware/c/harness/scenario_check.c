@@ -1,14 +1,14 @@
-// What must hold of a life's flash, whenever its power fails.
+// What must hold of a scenario's flash, whenever its power fails.
 #include <assert.h>
 #include <string.h>
 
-#include "life.h"
+#include "scenario.h"
 #include "scheduler.h"
 #include "security/access.h"
 #include "wearable/state.h"
 
-#define EITHER(story, field, value)                                                                \
-    ((value) == (story)->told.field || (value) == (story)->next.field)
+#define EITHER(run, field, value)                                                                  \
+    ((value) == (run)->acknowledged.field || (value) == (run)->pending.field)
 #define STRIP_LENGTH_MAX (60 * HL_SAMPLE_RATE)
 
 static size_t unpack(hl_chunk_reader reader, int32_t *samples) {
@@ -20,12 +20,12 @@ static size_t unpack(hl_chunk_reader reader, int32_t *samples) {
 }
 
 // A user's signal is the start of their recording.
-static uint8_t check_users(const life *story, const hl_user_store *user_store) {
+static uint8_t check_users(const scenario *run, const hl_user_store *user_store) {
     uint8_t users = 0;
     for (size_t i = 0; i < user_store->user_count; i++) {
         const hl_user *user = user_store->users[i];
         const uint8_t who = (uint8_t)(user->name[0] - '0');
-        const int32_t *expected = who == WEARER ? story->wearer.samples : story->guest.samples;
+        const int32_t *expected = who == WEARER ? run->wearer.samples : run->guest.samples;
         assert(user->beats == HL_ENROL_BEATS && user->chunks > 0);
         for (uint8_t index = 0; index < user->chunks; index++) {
             hl_chunk_reader reader;
@@ -51,7 +51,7 @@ static bool holds(recording ecg, const int32_t *samples, size_t count) {
 }
 
 // The strip is whole and, from 8 s before the onset, is what was played.
-static void check_episode(const life *story, const hl_stored_episode *stored) {
+static void check_episode(const scenario *run, const hl_stored_episode *stored) {
     static int32_t strip[STRIP_LENGTH_MAX];
     const hl_msg_stored_episode *episode = &stored->metadata.episode;
     uint32_t length = 0;
@@ -63,11 +63,11 @@ static void check_episode(const life *story, const hl_stored_episode *stored) {
     assert(length == episode->strip_length && episode->lead_in >= 8 * HL_SAMPLE_RATE);
     const int32_t *lead_in = &strip[episode->lead_in - 8 * HL_SAMPLE_RATE];
     if (episode->kind == HL_EPISODE_PAUSE) {
-        assert(holds(story->pauses, lead_in, 15 * HL_SAMPLE_RATE));
+        assert(holds(run->pauses, lead_in, 15 * HL_SAMPLE_RATE));
     }
 }
 
-static uint32_t check_episodes(const life *story, const hl_episode_store *episode_store,
+static uint32_t check_episodes(const scenario *run, const hl_episode_store *episode_store,
                                bool may_be_erased) {
     uint32_t count = 0;
     hl_stored_episode stored;
@@ -75,21 +75,21 @@ static uint32_t check_episodes(const life *story, const hl_episode_store *episod
          hl_episode_store_find(episode_store, number, &stored);
          number = stored.metadata.episode.number - 1) {
         assert(count > 0 || stored.metadata.episode.number == episode_store->counts.stored);
-        check_episode(story, &stored);
+        check_episode(run, &stored);
         count++;
     }
-    assert(may_be_erased || story->told.episodes == 0 || count > 0);
+    assert(may_be_erased || run->acknowledged.episodes == 0 || count > 0);
     return count;
 }
 
-static bool opens_with(rig *copy, uint8_t key) {
+static bool opens_with(harness *copy, uint8_t key) {
     hl_msg_unlock request;
     memset(request.key, key, sizeof request.key);
-    return rig_ask(copy, HL_COMMAND_UNLOCK, &request, sizeof request) == HL_STATUS_OK;
+    return harness_request(copy, HL_COMMAND_UNLOCK, &request, sizeof request) == HL_STATUS_OK;
 }
 
 // Little but headers and the default state may be left.
-static void check_wiped(const rig *copy) {
+static void check_wiped(const harness *copy) {
     size_t written = 0;
     for (size_t i = 0; i < copy->flash.size; i++) {
         written += copy->flash.bytes[i] != 0xFF;
@@ -97,47 +97,47 @@ static void check_wiped(const rig *copy) {
     assert(written < 600);
 }
 
-static void check_facts(const life *story, rig *copy) {
+static void check_state(const scenario *run, harness *copy) {
     hl_device *device = &copy->app.device;
     const hl_user_store *user_store = &device->store.user_store;
     const bool was_erasing = hl_store_is_erasing(&device->store);
-    assert(!hl_access_is_open(device) || story->told.users == 0 || story->next.users == 0);
+    assert(!hl_access_is_open(device) || run->acknowledged.users == 0 || run->pending.users == 0);
     assert(!was_erasing || !hl_access_is_open(device));
     while (hl_store_needs_maintenance(&device->store)) {
         hl_device_work(device);
     }
     assert(hl_store_status(&device->store) == HL_STATUS_OK);
 
-    const uint8_t users = check_users(story, user_store);
-    const bool is_erased = story->next.was_erased && users == 0;
-    const uint32_t episodes = check_episodes(story, &device->store.episode_store, is_erased);
-    assert(EITHER(story, users, users));
-    assert(EITHER(story, pause_ms, user_store->state.settings.pause_ms));
-    assert(EITHER(story, failed_attempts, user_store->state.failed_attempts));
+    const uint8_t users = check_users(run, user_store);
+    const bool is_erased = run->pending.was_erased && users == 0;
+    const uint32_t episodes = check_episodes(run, &device->store.episode_store, is_erased);
+    assert(EITHER(run, users, users));
+    assert(EITHER(run, pause_ms, user_store->state.settings.pause_ms));
+    assert(EITHER(run, failed_attempts, user_store->state.failed_attempts));
     assert(hl_access_is_open(device) == (users == 0));
     if (is_erased) {
         assert(episodes == 0);
-        if (story->rig.flash.wear == WEAR_NONE) {
+        if (run->harness.flash.wear == WEAR_NONE) {
             check_wiped(copy);
         }
-    } else if (story->after_boot == NULL) {
-        assert(device->store.episode_store.counts.stored >= story->told.episodes);
+    } else if (run->after_boot == NULL) {
+        assert(device->store.episode_store.counts.stored >= run->acknowledged.episodes);
     }
     if (users != 0) {
-        assert(rig_ask(copy, HL_COMMAND_COUNTS, NULL, 0) == HL_STATUS_LOCKED);
-        assert(opens_with(copy, story->told.key) || opens_with(copy, story->next.key));
+        assert(harness_request(copy, HL_COMMAND_COUNTS, NULL, 0) == HL_STATUS_LOCKED);
+        assert(opens_with(copy, run->acknowledged.key) || opens_with(copy, run->pending.key));
     }
 
     // And it can still write.
     hl_msg_settings settings = user_store->state.settings;
     settings.run_beats++;
-    assert(rig_ask(copy, HL_COMMAND_CONFIGURE, &settings, sizeof settings) == HL_STATUS_OK);
+    assert(harness_request(copy, HL_COMMAND_CONFIGURE, &settings, sizeof settings) == HL_STATUS_OK);
 }
 
-void life_check(const life *story, rig *copy) {
-    const hl_wearable_state living = hl_wearable;
-    copy->shape = story->rig.shape;
-    rig_boot(copy);
-    check_facts(story, copy);
-    hl_wearable = living;
+void scenario_check(const scenario *run, harness *copy) {
+    const hl_wearable_state saved = hl_wearable;
+    copy->shape = run->harness.shape;
+    harness_boot(copy);
+    check_state(run, copy);
+    hl_wearable = saved;
 }
