@@ -51,7 +51,7 @@ __all__ = [
     "read_record",
 ]
 
-# Imported on first use, for NumPy and the emulator would make `host --help` slow.
+# Imported on first use, because NumPy and the emulator would make `host --help` slow.
 _MODULES = ("events", "api.reading", "api.device")
 
 
@@ -59,7 +59,7 @@ def __dir__() -> list[str]:
     return [*__all__, "__version__"]
 
 
-if not _typing.TYPE_CHECKING:  # or a type checker would take any misspelt name for one of these
+if not _typing.TYPE_CHECKING:  # a type checker that saw __getattr__ would accept misspelt names
 
     def __getattr__(name: str) -> object:
         for module_name in _MODULES if name in __all__ else ():

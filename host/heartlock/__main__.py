@@ -1,3 +1,5 @@
+"""Runs the command line as `python -m heartlock`."""
+
 from heartlock.cli.main import main
 
 main()

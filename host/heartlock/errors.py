@@ -7,14 +7,16 @@ class Exit(IntEnum):
     """The exit status of every command."""
 
     DONE = 0
-    REJECTED = 1
+    REJECTED = 1  # no match, or the device is locked
     BAD_INPUT = 2
     DEVICE_FAULT = 3
-    NO_VERDICT = 4
-    INTERRUPTED = 130
+    NO_VERDICT = 4  # the signal is too poor or too short to decide
+    INTERRUPTED = 130  # the shell's status for Ctrl-C
 
 
 class HeartlockError(Exception):
+    """The base of all expected failures. A command that fails exits with `exit_status`."""
+
     exit_status = Exit.BAD_INPUT
 
 
@@ -23,10 +25,14 @@ class InputError(HeartlockError):
 
 
 class LockedError(HeartlockError):
+    """The device is locked, or refused an attempt to unlock it."""
+
     exit_status = Exit.REJECTED
 
 
 class SignalError(HeartlockError):
+    """The ECG is too poor or too short to decide, or an electrode is off."""
+
     exit_status = Exit.NO_VERDICT
 
 

@@ -1,4 +1,4 @@
-"""What a stream reports. All of this is public.
+"""The events that a stream reports. Every name here is public.
 
 Times are seconds from the start of the file, or of a wearable's stream.
 """
@@ -9,12 +9,12 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True, slots=True)
 class Beat:
-    """A heartbeat, at its R peak. A first beat, and one after a gap, has no interval."""
+    """A heartbeat, timed at its R peak. The first beat, and the first after a gap, have no `rr`."""
 
     time: float
     label: str  # N, S, V, F, or Q for unclassified
-    rr: float | None  # seconds since the beat before
-    heart_rate: float | None  # bpm, from that one interval
+    rr: float | None  # seconds since the previous beat
+    heart_rate: float | None  # bpm, from `rr` alone
 
 
 @dataclass(frozen=True, slots=True)
@@ -27,18 +27,18 @@ class RhythmAlarm:
 
 @dataclass(frozen=True, slots=True)
 class ShapeAlarm:
-    """A window of 30 beats with odd ones in it. The time and the distance are the oddest's."""
+    """A window of 30 beats that holds beats of an unusual shape."""
 
-    time: float
-    start: float
+    time: float  # of the most unusual beat
+    start: float  # of the window
     end: float
-    beats: int  # how many were odd
-    distance: float  # by cosine, from the window's mean beat
+    beats: int  # how many beats were unusual
+    distance: float  # the most unusual beat's cosine distance from the window's mean beat
 
 
 @dataclass(frozen=True, slots=True)
 class Quality:
-    """The state of the signal from this time on."""
+    """The signal's quality from `time` until the next such event."""
 
     time: float
     state: str  # good, noisy or unreadable
@@ -46,7 +46,7 @@ class Quality:
 
 @dataclass(frozen=True, slots=True)
 class Episode:
-    """An arrhythmia. It is reported once it has ended."""
+    """An arrhythmia, reported after it has ended."""
 
     kind: str  # af, pause, bradycardia, tachycardia, ventricular_run or bigeminy
     start: float
@@ -55,16 +55,16 @@ class Episode:
 
 @dataclass(frozen=True, slots=True)
 class Wearer:
-    """Who is wearing a device that has users, from this time on."""
+    """Whether the wearer matches an enrolled user, from `time` until the next such event."""
 
     time: float
     state: str  # recognised, stranger or lost
-    user: str | None
+    user: str | None  # the user who was recognised or lost
 
 
 @dataclass(frozen=True, slots=True)
 class Note:
-    """Something that a person should be told."""
+    """A message to show to the person who runs the stream."""
 
     text: str
 
@@ -73,16 +73,16 @@ class Note:
 class Summary:
     """The last event of a stream. A figure is None if there were too few beats for it."""
 
-    duration: float
+    duration: float  # seconds
     beats: int
-    classes: Mapping[str, int]
-    heart_rate: float | None
-    median_heart_rate: float | None
-    sdnn_ms: float | None
-    rmssd_ms: float | None
-    alarms: Mapping[str, int]
-    episodes: Mapping[str, int]
-    quality_seconds: Mapping[str, float]
+    classes: Mapping[str, int]  # beat counts by label
+    heart_rate: float | None  # the mean, in bpm
+    median_heart_rate: float | None  # bpm
+    sdnn_ms: float | None  # the standard deviation of normal-to-normal intervals
+    rmssd_ms: float | None  # the root mean square of their successive differences
+    alarms: Mapping[str, int]  # counts by kind
+    episodes: Mapping[str, int]  # counts by kind
+    quality_seconds: Mapping[str, float]  # time spent in each `Quality.state`
     locked: bool
 
 

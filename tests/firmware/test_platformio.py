@@ -27,7 +27,7 @@ def project(tmp_path_factory):
 
 
 def pio(project, *arguments, **variables):
-    environment = os.environ | builds.NO_CALLS_HOME | {"XDG_DATA_HOME": str(project)} | variables
+    environment = os.environ | builds.NO_TELEMETRY | {"XDG_DATA_HOME": str(project)} | variables
     command = [sys.executable, "-m", "platformio", "run", *arguments]
     return subprocess.run(
         command, cwd=project, env=environment, capture_output=True, text=True, check=False

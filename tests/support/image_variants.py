@@ -30,7 +30,7 @@ def built(variant, environment, **options):
         result = subprocess.run(
             [*command, "--project-conf", folder / "project.ini"],
             cwd=CHECKOUT,
-            env=os.environ | builds.NO_CALLS_HOME,
+            env=os.environ | builds.NO_TELEMETRY,
             capture_output=True,
             text=True,
             check=False,

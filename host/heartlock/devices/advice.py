@@ -1,4 +1,4 @@
-"""What a device's states mean, and what to do about them."""
+"""Explains a device's lock and sensor states to the user, with what to do next."""
 
 import math
 
@@ -31,17 +31,19 @@ _SENSOR_STATES = {
 
 
 def duration(milliseconds: int) -> str:
-    """Rounded up, so that whoever waits that long has waited enough."""
+    """Formats a wait in s, min or h, rounded up so that the stated time is always enough."""
     seconds = milliseconds / _MILLISECONDS_PER_SECOND
     unit, size = next(((unit, size) for unit, size in _UNITS if seconds >= 2 * size), ("s", 1))
     return f"{math.ceil(seconds / size)} {unit}"
 
 
 def why_locked(lock: Lock) -> str:
+    """Returns the clause that follows "locked, because"."""
     return next((text for state, text in _WHY_LOCKED.items() if state == lock.state), "it is")
 
 
 def how_to_unlock(lock: Lock) -> str:
+    """Returns advice for a locked device, in full sentences."""
     if lock.state == LockState.ERASING:
         return "If it does not end, run `host erase` again."
     if lock.state == LockState.UNREADABLE:
@@ -55,6 +57,7 @@ def how_to_unlock(lock: Lock) -> str:
 
 
 def lock_in_brief(lock: Lock) -> str:
+    """Returns the lock's state and its cause, as a phrase."""
     if lock.is_locked:
         return f"locked, because {why_locked(lock)}"
     if lock.state == LockState.NOBODY_ENROLLED:
@@ -63,6 +66,7 @@ def lock_in_brief(lock: Lock) -> str:
 
 
 def about_lock(lock: Lock) -> str:
+    """Returns `lock_in_brief`, followed by how to unlock or when the device will lock."""
     if lock.is_locked:
         return f"{lock_in_brief(lock)}. {how_to_unlock(lock)}"
     if lock.state == LockState.NOBODY_ENROLLED:
@@ -71,5 +75,6 @@ def about_lock(lock: Lock) -> str:
 
 
 def about_sensor(sensor: Sensor) -> str:
+    """Returns a sentence on the front end's state, with advice if it has a fault."""
     known = (text for state, text in _SENSOR_STATES.items() if state == sensor.state)
     return f"{sensor.name} {next(known, f'is in state {sensor.state}')}."

@@ -13,17 +13,20 @@ from heartlock.link.session import BAUD_RATE
 SEGGER_VENDOR_ID = 0x1366
 ST_VENDOR_ID = 0x0483
 
-# Those of the ST-LINK/V2-1. Many other things have ST's vendor ID.
+# The ST-LINK/V2-1's product IDs. Many other devices share ST's vendor ID.
 _ST_LINK_PRODUCT_IDS = (0x374B, 0x3752)
 
 # The DK's J-Link can damage a write that is longer than one USB packet.
 _WRITE_SIZE_MAX = 64
-_BITS_PER_BYTE = 10
-_WRITE_TIMEOUT = 2.0
+_BITS_PER_BYTE = 10  # with the start and stop bits
+_WRITE_TIMEOUT = 2.0  # seconds
 
 
 def find_board() -> str | None:
-    """The port of the one attached board. A DK may have two, and the first is its UART."""
+    """Returns the serial port of the attached board, or None. Several boards are an error.
+
+    A DK may have two ports, of which the first is its UART.
+    """
     first_ports: dict[str | None, str] = {}
     for port in sorted(list_ports.comports()):
         is_st_link = port.vid == ST_VENDOR_ID and port.pid in _ST_LINK_PRODUCT_IDS
@@ -36,6 +39,8 @@ def find_board() -> str | None:
 
 
 class SerialTransport:
+    """A `Transport` over a serial port. Raises DeviceError if the port fails."""
+
     def __init__(self, port: str) -> None:
         try:
             # Opening asserts DTR, without which the J-Link leaves the lines floating.
@@ -49,6 +54,7 @@ class SerialTransport:
             ) from error
 
     def write(self, data: bytes) -> None:
+        """Sends `data` one USB packet at a time, no faster than the baud rate."""
         with self._reporting_loss():
             for start in range(0, len(data), _WRITE_SIZE_MAX):
                 piece = data[start : start + _WRITE_SIZE_MAX]
@@ -56,15 +62,18 @@ class SerialTransport:
                 time.sleep(len(piece) * _BITS_PER_BYTE / BAUD_RATE)
 
     def read(self, timeout: float) -> bytes:
+        """Returns bytes as soon as any arrive, or no bytes after `timeout` seconds."""
         with self._reporting_loss():
             if self._serial.timeout != timeout:
                 self._serial.timeout = timeout
             return bytes(self._serial.read(max(1, self._serial.in_waiting)))
 
     def pause(self, seconds: float) -> None:
+        """Sleeps, since a board runs in real time."""
         time.sleep(seconds)
 
     def close(self) -> None:
+        """Releases the port for other programs."""
         self._serial.close()
 
     @contextmanager

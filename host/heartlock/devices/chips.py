@@ -1,4 +1,4 @@
-"""What an upload must know of each chip: how it keeps debug probes out, and how it lets them in."""
+"""The chip-specific parts of an upload: debug protection and the watchdog."""
 
 import time
 from abc import ABC, abstractmethod
@@ -10,10 +10,10 @@ _ERASED_WORD = 0xFFFFFFFF
 
 
 class Chip(ABC):
-    """`target` is pyOCD's."""
+    """One chip's upload steps. Each `target` is a pyOCD target."""
 
     pyocd_name: str
-    how_to_connect: str
+    how_to_connect: str  # advice for when no probe is found
     needs_jlink_library = False
 
     def refuses_to_connect(self, target: Any) -> bool:
@@ -21,24 +21,29 @@ class Chip(ABC):
         return False
 
     @abstractmethod
-    def is_protected(self, target: Any) -> bool: ...
+    def is_protected(self, target: Any) -> bool:
+        """Whether the chip blocks debug access to its flash."""
 
     @abstractmethod
     def protect(self, target: Any) -> None:
-        """Only ever so that erasing the chip undoes it."""
+        """Blocks debug access, always in a way that erasing the chip can undo."""
 
     @abstractmethod
     def unprotect(self, target: Any) -> None:
-        """Erases the chip."""
+        """Restores debug access, which erases the chip."""
 
     @abstractmethod
-    def leave_open(self, target: Any) -> None: ...
+    def leave_open(self, target: Any) -> None:
+        """Ensures that an unprotected chip stays unprotected after a reset."""
 
     @abstractmethod
-    def feed_watchdog(self, target: Any) -> None: ...
+    def feed_watchdog(self, target: Any) -> None:
+        """Keeps the firmware's watchdog from resetting the chip during an upload."""
 
 
 class Nrf52840(Chip):
+    """The nRF52840, whose protection is APPROTECT."""
+
     pyocd_name = "nrf52840"
     how_to_connect = "Connect the DK by the USB socket on its short edge and switch it on"
     needs_jlink_library = True
@@ -49,30 +54,34 @@ class Nrf52840(Chip):
     _RELOAD = 0x6E524635
 
     def refuses_to_connect(self, target: Any) -> bool:
-        """A protected chip fails to connect part way, but its control port has answered by then."""
+        """Asks the CTRL-AP, which pyOCD finds before its connection to a protected chip fails."""
         return getattr(target, "ctrl_ap", None) is not None and self.is_protected(target)
 
     def is_protected(self, target: Any) -> bool:
+        """Asks the CTRL-AP."""
         return bool(target.is_locked())
 
     def protect(self, target: Any) -> None:
+        """Enables APPROTECT in the UICR."""
         target.write_uicr(self.UICR_APPROTECT, self._PROTECTED)
 
     def unprotect(self, target: Any) -> None:
-        """pyOCD does it on connecting, so that has failed."""
+        """Raises DeviceError: pyOCD unprotects on connecting, so that attempt has failed."""
         raise DeviceError("The chip stays protected. Switch it off and on, and recover it again.")
 
     def leave_open(self, target: Any) -> None:
-        """Revision 3 protects itself at the next reset unless UICR says otherwise."""
+        """Disables APPROTECT in the UICR, or revision 3 chips enable it at the next reset."""
         if target.hardened_approtect and target.read32(self.UICR_APPROTECT) == _ERASED_WORD:
             target.write_uicr(self.UICR_APPROTECT, self._OPEN)
 
     def feed_watchdog(self, target: Any) -> None:
-        """It runs on through the probe's reset, and would cut an upload short."""
+        """Reloads the watchdog, which keeps running through the probe's reset."""
         target.write32(self.WDT_RR, self._RELOAD)
 
 
 class Stm32f429(Chip):
+    """The STM32F429, whose protection is the read protection (RDP) level in its option bytes."""
+
     pyocd_name = "stm32f429xi"
     how_to_connect = "Connect the Nucleo by the ST-LINK's USB socket"
 
@@ -83,27 +92,30 @@ class Stm32f429(Chip):
     _LOCK, _START, _BUSY = 1 << 0, 1 << 1, 1 << 16
     _LEVEL_SHIFT, _LEVEL_MASK = 8, 0xFF
 
-    # Anything but 0xAA and 0xCC is level 1. 0xCC is for ever, and must never be written.
+    # Any value but 0xAA and 0xCC is level 1. Never write 0xCC: level 2 is permanent.
     _OPEN, _LEVEL_1 = 0xAA, 0x55
     _ERASE_SECONDS_MAX = 60
     _POLL_SECONDS = 0.05
 
     def is_protected(self, target: Any) -> bool:
+        """Whether the RDP level is above 0."""
         level = target.read32(self.FLASH_OPTCR) >> self._LEVEL_SHIFT & self._LEVEL_MASK
         return bool(level != self._OPEN)
 
     def protect(self, target: Any) -> None:
+        """Sets RDP level 1."""
         self._set_level(target, self._LEVEL_1)
 
     def unprotect(self, target: Any) -> None:
+        """Returns to RDP level 0, which erases the flash."""
         self._set_level(target, self._OPEN)
         target.reset_and_halt()
 
     def leave_open(self, target: Any) -> None:
-        """It is, unless it was protected."""
+        """Does nothing, because this chip never protects itself."""
 
     def feed_watchdog(self, target: Any) -> None:
-        """The probe's reset stops it."""
+        """Does nothing, because the probe's reset stops the watchdog."""
 
     def _set_level(self, target: Any, level: int) -> None:
         if target.read32(self.FLASH_OPTCR) & self._LOCK:
@@ -121,5 +133,5 @@ class Stm32f429(Chip):
         target.write32(self.FLASH_OPTCR, options | self._LOCK)
 
 
-# By the name of the firmware's port.
+# Keyed by the name of the folder in firmware/ports.
 CHIPS: dict[str, Chip] = {"nrf52840": Nrf52840(), "stm32f4": Stm32f429()}

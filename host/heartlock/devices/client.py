@@ -1,4 +1,4 @@
-"""What can be asked of a device, whichever kind it is."""
+"""The protocol's commands as methods, for any kind of device."""
 
 import time
 from collections.abc import Callable, Iterator
@@ -14,9 +14,10 @@ from heartlock.link.messages import Command, Outcome, Record, Request, SensorSta
 from heartlock.link.session import Session, Transport
 from heartlock.samples import Samples
 
-# Far more than making room in a full flash takes; it only stops a broken device from hanging us.
+# Far more than compacting a full flash takes. The limit stops a broken device from hanging the
+# host.
 _BUSY_REPLIES_MAX = 5000
-_SETTLE_PAUSE = 0.05
+_SETTLE_PAUSE = 0.05  # seconds
 _SAMPLE = np.dtype("<i4")
 
 _REFUSALS: dict[int, tuple[type[HeartlockError], str]] = {
@@ -46,6 +47,8 @@ R = TypeVar("R", bound=Record)
 
 @dataclass(frozen=True)
 class Info:
+    """The records of a reply to INFO."""
+
     device: messages.Device
     models: list[messages.Model]
     users: list[messages.User]
@@ -58,20 +61,25 @@ class Info:
 
 @dataclass(frozen=True)
 class Enrolled:
-    outcome: int
-    beats: int
-    key: bytes | None  # the first enrolment hands one out
+    """The result of an enrolment."""
+
+    outcome: int  # an Outcome
+    beats: int  # valid beats found
+    key: bytes | None  # the recovery key, which only the first enrolment returns
 
 
 def of_type(kind: type[R], records: list[Record]) -> list[R]:
+    """Returns the records of one type, in order."""
     return [record for record in records if isinstance(record, kind)]
 
 
 def is_result(record: Record) -> bool:
+    """Whether the record ends an enrolment or a verification."""
     return isinstance(record, (messages.Enrolment, Verdict))
 
 
 def check_name(name: str) -> str:
+    """Returns a user's name unchanged, or raises InputError if a device cannot store it."""
     limit = messages.NAME_SIZE - 1
     if not name.strip() or not name.isprintable() or len(name.encode()) > limit:
         raise InputError(f"A user's name must be printable text of 1 to {limit} bytes.")
@@ -79,11 +87,15 @@ def check_name(name: str) -> str:
 
 
 def verify_request(name: str | None) -> messages.Verify:
+    """Returns a request to verify against one user, or against all users for None."""
     return messages.Verify("" if name is None else check_name(name))
 
 
 class ProtocolClient:
-    """The jobs here stream samples in, which a bench build takes. See also `Wearable`."""
+    """Sends commands to a device, and raises a HeartlockError for each refusal.
+
+    The methods that take samples need a bench build. `Wearable` has their counterparts.
+    """
 
     def __init__(self, transport: Transport, name: str) -> None:
         self.name = name
@@ -91,6 +103,7 @@ class ProtocolClient:
         self.samples_per_request = self.info().device.samples_max
 
     def info(self) -> Info:
+        """Reads the device's state, which works even while the device is locked."""
         records = self.ask(Command.INFO)
         return Info(
             self.only(messages.Device, records),
@@ -104,7 +117,7 @@ class ProtocolClient:
         )
 
     def settle(self) -> Info:
-        """Waits until the device has written or erased all that it has set out to."""
+        """Waits for pending flash writes and erases to finish, then returns the state."""
         for _ in range(_BUSY_REPLIES_MAX):
             info = self.info()
             if not info.device.is_busy:
@@ -120,7 +133,11 @@ class ProtocolClient:
         should_stop: Callable[[], bool] = lambda: False,
         piece_size: int | None = None,
     ) -> Iterator[Record]:
-        """Yields the job's events until it ends. `progress` is told how many samples it took."""
+        """Starts a job, streams `samples` to it, and yields its records until it ends.
+
+        `progress` is called with the number of samples consumed so far. `piece_size` limits the
+        samples in one request.
+        """
         self.request(job)
         size = min(piece_size or self.samples_per_request, self.samples_per_request)
         position, has_result = 0, False
@@ -139,12 +156,14 @@ class ProtocolClient:
         self.settle()
 
     def enrol(self, name: str, samples: Samples) -> Enrolled:
+        """Enrols a user from a recording."""
         return self.enrol_from_start(name, samples)[0]
 
     def enrol_from_start(self, name: str, samples: Samples) -> tuple[Enrolled, int]:
-        """Also says how many samples it used.
+        """Enrols a user, and also returns the number of samples consumed.
 
-        The device keeps only so much signal, so a poor stretch is followed by a new try.
+        The device buffers a limited length of signal, so a failed attempt is repeated on the
+        samples that follow.
         """
         job = messages.Enrol(check_name(name))
         used = 0
@@ -156,44 +175,55 @@ class ProtocolClient:
                 return result, used
 
     def enrolled(self, records: list[Record]) -> Enrolled:
+        """Extracts the result from an enrolment job's records."""
         result = self.only(messages.Enrolment, records)
         key = next((record.key for record in of_type(messages.Key, records)), None)
         return Enrolled(result.outcome, result.beats, key)
 
     def verify(self, samples: Samples, name: str | None = None) -> Verdict:
+        """Matches a recording against one user, or against all. A match unlocks the device."""
         return self.only(Verdict, list(self.run(verify_request(name), samples)))
 
     def unlock(self, key: bytes) -> None:
+        """Unlocks the device with its recovery key."""
         self.request(messages.Unlock(key))
 
     def lock(self) -> None:
+        """Locks the device at once."""
         self.ask(Command.LOCK)
 
     def grant(self) -> None:
+        """Allows another person to enrol within the next few minutes."""
         self.ask(Command.GRANT)
 
     def new_key(self) -> bytes:
+        """Replaces the recovery key, and returns the new one."""
         return self.only(messages.Key, self.ask(Command.NEW_KEY)).key
 
     def configure(self, settings: messages.Settings) -> None:
+        """Stores the settings in the device's flash."""
         self.ask(Command.CONFIGURE, settings.pack())
 
     def set_clock(self, seconds: float | None = None) -> None:
-        """To this many seconds since 1970, or to this computer's time."""
+        """Sets the clock to a Unix time, by default this computer's."""
         self.request(messages.SetClock(round(1000 * (time.time() if seconds is None else seconds))))
 
     def remove(self, name: str) -> None:
+        """Removes a user, and waits until their data is erased from flash."""
         self.request(messages.Remove(check_name(name)))
-        self._await_destruction()
+        self._await_erase()
 
     def erase(self) -> None:
+        """Erases all stored data, and waits until that is done. Works while locked."""
         self.ask(Command.ERASE)
-        self._await_destruction()
+        self._await_erase()
 
     def request(self, request: Request) -> list[Record]:
+        """Like `ask`, for a request that names its own command."""
         return self.ask(request.COMMAND, request.pack())
 
     def ask(self, command: Command, payload: bytes = b"") -> list[Record]:
+        """Sends a command, repeats it while the device is busy, and returns all its records."""
         records = []
         for _ in range(_BUSY_REPLIES_MAX):
             reply = self.session.exchange(command, payload)
@@ -205,16 +235,18 @@ class ProtocolClient:
         raise self._stays_busy()
 
     def only(self, kind: type[R], records: list[Record]) -> R:
+        """Returns the record of this type. Raises DeviceError unless there is exactly one."""
         found = of_type(kind, records)
         if len(found) != 1:
             raise DeviceError(f"{self.name} sent an incomplete reply. Upload the firmware again.")
         return found[0]
 
     def sensor_error(self, sensor: messages.Sensor) -> HeartlockError:
+        """Returns the error to raise for a front end that gives no signal."""
         error = SignalError if sensor.state == SensorState.LEAD_OFF else DeviceError
         return error(f"The {advice.about_sensor(sensor)}")
 
-    def _await_destruction(self) -> None:
+    def _await_erase(self) -> None:
         if self.settle().device.store_status != Status.OK:
             raise DeviceError(f"{self.name} could not erase its flash, and stays locked.")
 

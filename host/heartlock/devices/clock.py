@@ -7,7 +7,7 @@ _END = datetime(2084, 1, 1, tzinfo=UTC)  # EDF has no later dates
 
 
 def to_date(clock_ms: int) -> datetime | None:
-    """None for a clock that is not set, or is set to nonsense."""
+    """Converts Unix milliseconds to UTC. Returns None if the clock is unset or out of range."""
     if not 0 < clock_ms < (_END - _EPOCH) // timedelta(milliseconds=1):
         return None
     return _EPOCH + timedelta(milliseconds=clock_ms)

@@ -22,24 +22,28 @@ NATIVE = "native"
 
 @dataclass(frozen=True)
 class Connection:
+    """An open device, and what is known about its kind."""
+
     device: ProtocolClient
-    description: str
+    description: str  # for people, such as "an emulated nRF52840 DK"
     wearable: Wearable | None  # None for a bench build
-    state_folder: Path | None = None
+    state_folder: Path | None = None  # None for a board, or for state that is not kept
     emulator: EmulatedBoard | None = None
 
     @property
     def is_live(self) -> bool:
-        """Whether a person wears it, and so no recording is played to it."""
+        """Whether the device is a real wearable, whose ECG comes from a person."""
         return self.wearable is not None and not self.wearable.is_emulated
 
     def check_source(self, *, has_ecg: bool) -> None:
+        """Raises InputError if a real wearable is given a recording, or another device is not."""
         if self.is_live and has_ecg:
             raise InputError("A wearable takes its ECG only from its sensor. Leave out RECORD.")
         if not self.is_live and not has_ecg:
             raise InputError(f"{self.device.name} has nobody wearing it. Name a RECORD.")
 
     def set_clock_if_open(self) -> None:
+        """Sets the clock to this computer's time, unless the device is locked."""
         if not self.device.info().lock.is_locked:
             self.device.set_clock()
 
@@ -52,7 +56,11 @@ def connect(
     *,
     fresh: bool = False,
 ) -> Iterator[Connection]:
-    """With no state folder, `fresh` gives an erased device instead of the user's own."""
+    """Opens a device by name or serial port: by default an attached board, or else `emu`.
+
+    Without `state_folder`, the default folder is used, or temporary erased flash if `fresh`.
+    `models` replace the built-in models of the same tasks.
+    """
     name = name or board.find_board() or EMU
     if name not in (EMU, EMU_WEARABLE, NATIVE):
         if state_folder or models:
@@ -65,9 +73,9 @@ def connect(
 
     blobs = model_folders.load_all(models)
     if state_folder is None and not fresh:
-        is_apart = name == EMU_WEARABLE
+        is_wearable = name == EMU_WEARABLE
         state_folder = (
-            flash_file.default_wearable_folder() if is_apart else flash_file.default_folder()
+            flash_file.default_wearable_folder() if is_wearable else flash_file.default_folder()
         )
     with flash_file.open_flash(state_folder) as flash:
         connection = _start(name, flash, blobs, state_folder)
@@ -76,22 +84,24 @@ def connect(
             yield connection
 
 
-def _start(name: str, flash: mmap.mmap, blobs: list[bytes], where: Path | None) -> Connection:
+def _start(
+    name: str, flash: mmap.mmap, blobs: list[bytes], state_folder: Path | None
+) -> Connection:
     transport: NativeTransport | EmulatedBoard
     emulator = electrodes = None
     if name == NATIVE:
         transport = NativeTransport(flash, b"".join(blobs))
         description = "the firmware, compiled for this computer"
     else:
-        image, origin = _emulator_image(name, where)
+        image, origin = _emulator_image(name, state_folder)
         transport = emulator = EmulatedBoard(image, flash, b"".join(blobs))
         electrodes = emulator.electrodes if emulator.front_end else None
         description = f"an emulated nRF52840 {'wearable' if electrodes else 'DK'}{origin}"
-    if where:
-        transport.restore(standby.leave(where, flash, is_wearable=electrodes is not None))
+    if state_folder:
+        transport.restore(standby.leave(state_folder, flash, is_wearable=electrodes is not None))
     device = ProtocolClient(transport, name)
     wearable = Wearable(device, electrodes) if electrodes else None
-    return Connection(device, description, wearable, where, emulator)
+    return Connection(device, description, wearable, state_folder, emulator)
 
 
 def _emulator_image(name: str, state_folder: Path | None) -> tuple[Path, str]:
@@ -114,7 +124,10 @@ def _check_models(connection: Connection, blobs: list[bytes]) -> None:
 
 @contextmanager
 def _staying_powered(connection: Connection, flash: mmap.mmap) -> Iterator[None]:
-    """A refusal is no reset. A fault or an interruption is."""
+    """Keeps the lock and clock for the next command, even after an expected error.
+
+    A device fault or Ctrl-C is treated as a power cycle.
+    """
 
     def enter_standby() -> None:
         if connection.state_folder:

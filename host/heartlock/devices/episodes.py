@@ -11,9 +11,9 @@ from heartlock.link import messages
 from heartlock.link.messages import Command, EpisodeKind, StoredEpisode
 from heartlock.samples import Samples
 
-_NUMBER_RANGE = 1 << 32
+_NUMBER_RANGE = 1 << 32  # episode numbers wrap
 
-# Far more than any flash holds; it only stops a broken device from hanging us.
+# Far more than any flash holds. The limit stops a broken device from hanging the host.
 _EPISODES_MAX = 10_000
 
 _KIND_NAMES = {kind.value: kind.name.lower() for kind in EpisodeKind}
@@ -22,22 +22,28 @@ _KIND_NAMES[messages.SHAPE_ANOMALY_KIND] = "shape_anomaly"
 
 @dataclass(frozen=True)
 class Listing:
+    """The episodes that a device holds, and counts of those that it does not."""
+
     episodes: list[StoredEpisode]  # oldest first
-    overwritten: int
+    overwritten: int  # stored once, then erased to make room
     dropped: dict[str, int]  # never stored, by kind
 
 
 @dataclass(frozen=True)
 class Strip:
+    """The ECG and the beats that were stored with an episode."""
+
     samples: Samples
     beats: list[messages.Beat]
 
 
 def kind_name(kind: int) -> str:
+    """Returns an episode kind's name, or "kind_N" for a kind from newer firmware."""
     return _KIND_NAMES.get(kind, f"kind_{kind}")
 
 
 def list_episodes(device: ProtocolClient) -> Listing:
+    """Reads the metadata of every stored episode. The device must be unlocked."""
     records = device.ask(Command.COUNTS)
     stored = device.only(messages.Counts, records).stored
     episodes: list[StoredEpisode] = []
@@ -53,6 +59,7 @@ def list_episodes(device: ProtocolClient) -> Listing:
 
 
 def read_strip(device: ProtocolClient, episode: StoredEpisode) -> Strip:
+    """Downloads an episode's strip. The device must be unlocked."""
     samples = np.zeros(0, np.int32)
     beats = []
     while len(samples) < episode.strip_length:

@@ -1,7 +1,7 @@
 """Keeps `emu` and `native` powered from one command to the next, as a board would be.
 
-Their lock and their clock are in RAM, so they are written down when a command ends. A process that
-is killed leaves nothing, which is a reset.
+The lock and the clock are in RAM, so they are saved to a file when a command ends. A killed process
+saves nothing, which acts as a reset.
 """
 
 import mmap
@@ -18,19 +18,20 @@ from heartlock.native import flash_file
 
 FILE = "standby.json"
 
-# The firmware works these out from its flash; they are never in its RAM.
+# The firmware derives these states from flash, and never keeps them in RAM.
 _DERIVED_STATES = (LockState.NOBODY_ENROLLED, LockState.ERASING, LockState.UNREADABLE)
 
 
 class _Standby(msgspec.Struct):
     lock: bytes
     clock: bytes
-    since: float
+    since: float  # Unix time, in seconds
     flash_crc: int
     is_wearable: bool
 
 
 def enter(folder: Path, flash: mmap.mmap, info: Info) -> None:
+    """Saves the lock and clock, with a CRC that ties them to the present flash contents."""
     lock = info.lock
     if lock.state in _DERIVED_STATES:
         lock = replace(lock, state=LockState.RESET)
@@ -40,11 +41,16 @@ def enter(folder: Path, flash: mmap.mmap, info: Info) -> None:
 
 
 def cancel(folder: Path) -> None:
+    """Discards the saved lock and clock, so that the next start is a reset."""
     (folder / FILE).unlink(missing_ok=True)
 
 
 def leave(folder: Path, flash: mmap.mmap, *, is_wearable: bool) -> bytes:
-    """The start of the app's state as it would be by now, or nothing after a reset."""
+    """Consumes the saved lock and clock, and advances them by the time spent in standby.
+
+    Returns them as the first bytes of the app's state. Returns no bytes, which means a reset, if
+    the file is missing or damaged, or was saved for other flash contents or another kind of build.
+    """
     try:
         standby = msgspec.json.decode((folder / FILE).read_bytes(), type=_Standby)
     except (FileNotFoundError, msgspec.DecodeError):
@@ -56,13 +62,13 @@ def leave(folder: Path, flash: mmap.mmap, *, is_wearable: bool) -> bytes:
     if not is_same or sizes != (Lock.layout().size, Clock.layout().size) or standby.since < 0:
         return b""
 
-    passed = max(0, round(1000 * (time.time() - standby.since)))
+    elapsed_ms = max(0, round(1000 * (time.time() - standby.since)))
     lock, clock = Lock.unpack(standby.lock), Clock.unpack(standby.clock)
     lock = replace(
         lock,
-        wait_ms=max(0, lock.wait_ms - passed),
-        open_ms=max(0, lock.open_ms - passed),
-        grant_ms=max(0, lock.grant_ms - passed),
+        wait_ms=max(0, lock.wait_ms - elapsed_ms),
+        open_ms=max(0, lock.open_ms - elapsed_ms),
+        grant_ms=max(0, lock.grant_ms - elapsed_ms),
     )
-    clock = Clock(clock.clock_ms and clock.clock_ms + passed, clock.uptime_ms + passed)
+    clock = Clock(clock.clock_ms and clock.clock_ms + elapsed_ms, clock.uptime_ms + elapsed_ms)
     return lock.pack() + clock.pack()

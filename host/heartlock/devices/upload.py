@@ -1,4 +1,4 @@
-"""`pio run -t upload`, `protect` and `recover`. Only the last touches stored data."""
+"""Implements `pio run -t upload`, `protect` and `recover`. Only `recover` erases stored data."""
 
 import logging
 import os
@@ -29,10 +29,11 @@ _PROTECTED = (
 
 
 def upload_to_emulator(image: Path, folder: Path, action: str) -> None:
+    """Boots the image on the state in `folder`, and keeps the image there for `emu` to run."""
     if action == PROTECT:
         raise InputError("The emulator has no debug port to protect. Use `-t upload`.")
     with flash_file.open_flash(folder) as flash:
-        EmulatedBoard(image, flash_file.erased_flash())  # before anything is erased for a bad image
+        EmulatedBoard(image, flash_file.erased_flash())  # reject a bad image before erasing
         if action == RECOVER:
             flash[:] = flash_file.ERASED * len(flash)
         standby.cancel(folder)
@@ -97,6 +98,7 @@ def _program(session: Any, chip: Chip, image: Path, action: str) -> None:
 
 
 def upload_to_board(chip: Chip, image: Path, unique_id: str | None, action: str) -> None:
+    """Programs a board through the probe with `unique_id`, or through the only probe attached."""
     from pyocd.core.exceptions import Error
     from pyocd.core.session import Session
 
@@ -112,6 +114,7 @@ def upload_to_board(chip: Chip, image: Path, unique_id: str | None, action: str)
 
 
 def main(action: str, port: str, image: Path) -> int:
+    """Runs an action and returns the exit status. `port` is a key of CHIPS, not a serial port."""
     logging.getLogger("pyocd").setLevel(logging.ERROR)
     probe = os.environ.get("HEARTLOCK_UPLOAD_PORT") or None
     try:

@@ -11,11 +11,11 @@ from heartlock.link import messages
 from heartlock.link.messages import Command, Record, Request, SensorState, Verdict
 from heartlock.samples import RATE, Samples
 
-# A reply holds 0.8 s of signal, so a host that has fallen behind soon catches up.
+# A reply holds up to 0.8 s of signal, so at this interval a host that falls behind catches up.
 _POLL_SECONDS = 0.2
 _START_SECONDS_MAX = 15
 
-# After a recording's end: until its last beat is out, and until its last episode is stored.
+# How long after a recording ends its last beat is reported, and its last episode is stored.
 _BEAT_DELAY_SECONDS = 3.2
 _STORING_SECONDS = 12
 _PLAY_OUT_STEP_SECONDS = 2
@@ -25,11 +25,12 @@ _TIME_FIELDS = ("time", "start", "end")
 
 
 def signal_samples(signal: messages.Signal) -> Samples:
+    """Returns the valid samples of a Signal record."""
     return np.frombuffer(signal.samples, "<i4")[: signal.count]
 
 
-def _moved(record: Record, origin: int) -> Record:
-    """The device's times wrap, and an episode may have begun before the origin."""
+def _relative_to(record: Record, origin: int) -> Record:
+    """Subtracts `origin` from a record's times, allowing for wrap-around and negative results."""
     half = _TIME_RANGE // 2
     times = {name: getattr(record, name) for name in _TIME_FIELDS if hasattr(record, name)}
     moved = {name: (time - origin + half) % _TIME_RANGE - half for name, time in times.items()}
@@ -37,8 +38,8 @@ def _moved(record: Record, origin: int) -> Record:
 
 
 def from_origin(records: Iterable[Record], origin: int) -> Iterator[Record]:
-    """Times count from `origin`, and what was over by then is left out."""
-    for record in (_moved(each, origin) for each in records):
+    """Makes times relative to `origin`, in samples, and drops beats and signal from before it."""
+    for record in (_relative_to(each, origin) for each in records):
         if isinstance(record, messages.Quality):
             yield replace(record, time=max(record.time, 0))
         elif getattr(record, "time", 0) + getattr(record, "count", 0) >= 0:
@@ -46,7 +47,11 @@ def from_origin(records: Iterable[Record], origin: int) -> Iterator[Record]:
 
 
 class Wearable:
-    """An emulated one has `electrodes`, and a job's `samples` are played to them."""
+    """Runs jobs on a wearable build.
+
+    An emulated wearable has `electrodes`, to which each job's `samples` are played. A real wearable
+    takes None for `samples`.
+    """
 
     def __init__(self, device: ProtocolClient, electrodes: Electrodes | None = None) -> None:
         self._device = device
@@ -54,9 +59,11 @@ class Wearable:
 
     @property
     def is_emulated(self) -> bool:
+        """Whether recordings can be played to the wearable."""
         return self._electrodes is not None
 
     def wait_for_sensor(self) -> messages.Sensor:
+        """Waits a limited time for the front end to start, and returns its state."""
         for _ in range(round(_START_SECONDS_MAX / _POLL_SECONDS)):
             sensor = self._device.only(messages.Sensor, self._device.ask(Command.INFO))
             if sensor.state != SensorState.STARTING:
@@ -65,25 +72,28 @@ class Wearable:
         return sensor
 
     def require_sensor(self) -> None:
+        """Raises DeviceError unless the front end works. An electrode may be off."""
         sensor = self.wait_for_sensor()
         if sensor.state not in (SensorState.RUNNING, SensorState.LEAD_OFF):
             raise self._device.sensor_error(sensor)
 
     def enrol(self, name: str, samples: Samples | None = None) -> Enrolled:
+        """Enrols the wearer, and waits for the result."""
         return self._device.enrolled(self._await_result(messages.Enrol(check_name(name)), samples))
 
     def verify(self, samples: Samples | None = None, name: str | None = None) -> Verdict:
+        """Matches the wearer against one user, or against all, and waits for the verdict."""
         return self._device.only(Verdict, self._await_result(verify_request(name), samples))
 
     def live(self, samples: Samples | None, should_stop: Callable[[], bool]) -> Iterator[Record]:
-        """Yields events and the signal, with times from now."""
+        """Yields events and signal, with times in samples from the start of this stream."""
         self._prepare(samples)
         first = self._device.only(messages.Quality, self._device.ask(Command.LIVE))
-        yield _moved(first, first.time)
+        yield _relative_to(first, first.time)
         yield from from_origin(self._poll(samples is not None, should_stop), first.time)
 
     def play_out(self, should_stop: Callable[[], bool] = lambda: False) -> None:
-        """An emulated one is worn for the rest of its recording, and stores what it finds."""
+        """Runs an emulated wearable until its recording ends and its episodes are stored."""
         if self._electrodes is None:
             return
         seconds = self._electrodes.samples_left / RATE + _STORING_SECONDS

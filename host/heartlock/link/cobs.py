@@ -2,12 +2,12 @@
 
 import numpy as np
 
-_RUN_MAX = 254  # a run this long has no zero after it
+_RUN_MAX = 254  # a run of this many non-zero bytes implies no zero after it
 _CODE_MAX = _RUN_MAX + 1
 
 
 def _zero_after_full_runs(data: bytes) -> bytes:
-    """Makes room for the codes that stand for no zero."""
+    """Inserts a zero after each run of _RUN_MAX non-zero bytes, for `encode` to put a code in."""
     pieces = []
     piece_start = run_start = 0
     while (run_end := run_start + _RUN_MAX) <= len(data):
@@ -22,7 +22,10 @@ def _zero_after_full_runs(data: bytes) -> bytes:
 
 
 def encode(data: bytes) -> bytes:
-    """Each zero becomes the distance to the next. Samples hold too many of them for a loop."""
+    """Replaces each zero with the distance to the next zero.
+
+    Uses NumPy, because samples hold so many zeros that a Python loop would be slow.
+    """
     encoded = np.frombuffer(bytearray(b"\0" + _zero_after_full_runs(data) + b"\0"), np.uint8)
     (zeros,) = (encoded == 0).nonzero()
     encoded[zeros[:-1]] = zeros[1:] - zeros[:-1]
@@ -30,7 +33,7 @@ def encode(data: bytes) -> bytes:
 
 
 def decode(encoded: bytes) -> bytes | None:
-    """Takes bytes without a zero. None if the last run is cut off."""
+    """Reverses `encode`, or returns None if the last run is cut off. `encoded` has no zeros."""
     data = bytearray()
     position = 0
     while position < len(encoded):

@@ -7,7 +7,7 @@ from heartlock.link import cobs
 DELIMITER = b"\0"
 CRC_SIZE = 4
 
-# Far more than any frame; it only stops a line full of noise from filling memory.
+# Far more bytes than any frame has. The limit stops noise without a delimiter from filling memory.
 _PENDING_MAX = 1 << 16
 
 
@@ -16,6 +16,7 @@ def _crc(body: bytes) -> bytes:
 
 
 def encode(body: bytes) -> bytes:
+    """Returns the frame for `body`, with both delimiters."""
     return DELIMITER + cobs.encode(body + _crc(body)) + DELIMITER
 
 
@@ -26,12 +27,13 @@ def _decode(encoded: bytes) -> bytes | None:
 
 
 class FrameReader:
-    """Finds the sound frames in a stream of bytes, and drops the rest."""
+    """Extracts the valid frames from a byte stream, and drops damaged ones."""
 
     def __init__(self) -> None:
         self._pending = b""
 
     def feed(self, data: bytes) -> list[bytes]:
+        """Returns the body of each frame that `data` completes."""
         *complete, pending = (self._pending + data).split(DELIMITER)
         self._pending = pending[-_PENDING_MAX:]
         bodies = (_decode(encoded) for encoded in complete if encoded)

@@ -14,39 +14,44 @@ from heartlock.link.messages import Command, Header, Record, Status
 
 BAUD_RATE = 1_000_000
 
-REPLY_TIMEOUT = 0.4
-ATTEMPTS = 15
+REPLY_TIMEOUT = 0.4  # seconds
+ATTEMPTS = 15  # for each request
 
-# Seconds to use instead, for a slow emulator behind a serial port.
+# Overrides REPLY_TIMEOUT, for a slow emulator behind a serial port.
 _TIMEOUT_VARIABLE = "HEARTLOCK_REPLY_TIMEOUT"
 
-# The device stops listening after two quiet seconds. Zeros wake it, and it is ready after a pause.
+# The device stops listening after two quiet seconds. PREAMBLE wakes it, and it can receive
+# WAKE_PAUSE later.
 PREAMBLE = bytes(8)
-WAKE_PAUSE = 0.005
-ASSUME_ASLEEP_AFTER = 1.0
+WAKE_PAUSE = 0.005  # seconds
+ASSUME_ASLEEP_AFTER = 1.0  # seconds since the last reply
 
 _SEQUENCE_BITS = 16
 _NONCE_BITS = 32
 _TRAILER = bytes(messages.TRAILER_SIZE)
 
-# A day of ECG is 86,400 exchanges, so no Header is made for each.
+# Packing directly is faster than making a Header for each of a day's 86,400 exchanges.
 _HEADER = Header.layout()
 
 
 class Transport(Protocol):
-    """A line to a device. Seconds are the device's own, which on `emu` are virtual."""
+    """A byte stream to a device. Times are in the device's seconds, which are virtual on `emu`."""
 
-    def write(self, data: bytes) -> None: ...
+    def write(self, data: bytes) -> None:
+        """Sends all of `data`."""
 
     def read(self, timeout: float) -> bytes:
-        """Returns as soon as there are bytes, or nothing once `timeout` has passed."""
+        """Returns bytes as soon as any arrive, or no bytes after `timeout` seconds."""
 
-    def pause(self, seconds: float) -> None: ...
+    def pause(self, seconds: float) -> None:
+        """Lets the device run for `seconds`."""
 
 
 @dataclass(frozen=True)
 class Reply:
-    status: int
+    """A device's answer to one request."""
+
+    status: int  # a Status, or a value that only newer firmware knows
     records: list[Record]
 
 
@@ -61,7 +66,7 @@ def _reply_timeout() -> float:
 
 
 class Session:
-    """One request at a time. A request that is sent twice is still carried out once."""
+    """Sends one request at a time, with retries. The device runs a repeated request only once."""
 
     def __init__(self, transport: Transport, name: str) -> None:
         self._transport = transport
@@ -75,6 +80,7 @@ class Session:
         self.exchange(Command.HELLO, messages.Hello(secrets.randbits(_NONCE_BITS)).pack())
 
     def exchange(self, command: int, payload: bytes = b"") -> Reply:
+        """Sends a request and returns its reply. Raises DeviceError if every attempt fails."""
         self._sequence = (self._sequence + 1) % (1 << _SEQUENCE_BITS)
         header = _HEADER.pack(messages.VERSION, command, self._sequence)
         request = frames.encode(header + payload) + _TRAILER
@@ -94,8 +100,9 @@ class Session:
         )
 
     def pause(self, seconds: float) -> None:
+        """Lets the device run for `seconds`, during which it may stop listening."""
         self._transport.pause(seconds)
-        self._last_heard -= seconds  # an emulator's seconds are not this computer's
+        self._last_heard -= seconds  # virtual time does not advance time.monotonic()
 
     def _await_reply(self, command: int) -> Reply | None:
         expected = (command | messages.REPLY_FLAG, self._sequence)

@@ -13,29 +13,33 @@ MAGIC = b"HLMD"
 VERSION = 1
 NAME_BYTES_MAX = 15
 
-# The core's limits, and the flash that the boards keep for a model.
+# The core's limits, and the flash that the boards reserve for models.
 USERS_MAX = 8
-SEGMENT_REACH = 250
-CYCLE_LENGTH = 112
-BEAT_INPUTS_MAX = 320
-FEATURES_MAX = 400
+SEGMENT_REACH = 250  # samples on either side of the anchor
+CYCLE_LENGTH = 112  # values in a rate-normalised beat
+BEAT_INPUTS_MAX = 320  # input values from one beat
+FEATURES_MAX = 400  # outputs of a network
 ARENA_BYTES_MAX = 64 * 1024
 BYTES_MAX = 128 * 1024
 
-_STAMP = struct.Struct("<4sI")
+_MAGIC_AND_HASH = struct.Struct("<4sI")
 _HEADER = struct.Struct("<IHBB16shBBHHHHI")
 _INPUT = struct.Struct("<BBhHH")
 _DECISION = struct.Struct(f"<{USERS_MAX}h3h3B")
 
 
 class Task(IntEnum):
+    """What a model is for."""
+
     AUTHENTICATION = 1
-    DETECTION = 2
-    BEATS = 3
-    AF = 4
+    DETECTION = 2  # of QRS complexes and noise
+    BEATS = 3  # beat classification
+    AF = 4  # atrial fibrillation
 
 
 class Filter(IntEnum):
+    """The outputs of the core's filter bank. The numbers in a name are its band in Hz."""
+
     NOISE = 0
     PEAK = 1
     QRS = 2
@@ -47,25 +51,32 @@ class Filter(IntEnum):
 
 
 class Anchor(IntEnum):
+    """The point of a beat from which a segment's start is counted."""
+
     R = 0
     Q = 1
 
 
 class Form(IntEnum):
-    NORMALISED = 0
-    MIDPOINTS = 1
-    FEATURES = 2
-    MILLIVOLTS = 3  # in steps of a microvolt
-    CYCLE = 4
+    """How the core prepares an input. docs/formats.md defines each form."""
+
+    NORMALISED = 0  # zero mean and unit variance
+    MIDPOINTS = 1  # microvolts, and zero beyond half way to each neighbouring beat
+    FEATURES = 2  # the features that the core measures for the task
+    MILLIVOLTS = 3  # stored as whole microvolts
+    CYCLE = 4  # the rate-normalised beat
+    # The remaining forms join a group of pieces: R to R, P peak to T peak, or one second each.
     R_TO_R = 5
     P_TO_T = 6
     SECONDS = 7
 
 
 class Gate(IntEnum):
+    """The rule that selects valid beats for authentication."""
+
     NONE = 0
-    OUTLIERS = 1
-    AGREEMENT = 2
+    OUTLIERS = 1  # beats that pass the outlier rules
+    AGREEMENT = 2  # groups of beats that resemble each other
 
 
 @dataclass(frozen=True)
@@ -74,8 +85,8 @@ class Segment:
 
     filter: Filter
     anchor: Anchor
-    start: int
-    length: int
+    start: int  # samples from the anchor
+    length: int  # values
     form: Form = Form.NORMALISED
 
 
@@ -96,57 +107,64 @@ OUTPUT_COUNTS = {Task.DETECTION: 2, Task.BEATS: 5, Task.AF: 1}
 
 
 def features_input(task: Task) -> Segment:
+    """Returns the input that holds the core's features for a monitoring task."""
     return Segment(Filter.NOISE, Anchor.R, 0, FEATURE_COUNTS[task], Form.FEATURES)
 
 
 @dataclass(frozen=True)
 class Decision:
-    """The core's hl_model_decision."""
+    """The rule for a verdict, as in the core's hl_model_decision. Scores are cosines, Q14."""
 
-    tightening: tuple[int, ...] = (0,) * USERS_MAX
-    accept_margin: int = 0
-    reject_margin: int = 0
-    watch_threshold: int = 0
-    beats_max: int = 4
-    group: int = 1
+    tightening: tuple[int, ...] = (0,) * USERS_MAX  # added to the threshold for 1, 2, ... users
+    accept_margin: int = 0  # how far above the threshold a score accepts at once
+    reject_margin: int = 0  # how far below the threshold a score rejects at once
+    watch_threshold: int = 0  # for continuous matching
+    beats_max: int = 4  # in one decision
+    group: int = 1  # beats in one run of the network
     gate: Gate = Gate.NONE
 
 
 @dataclass(frozen=True)
 class Model:
+    """The contents of a model blob."""
+
     name: str
     inputs: tuple[Segment, ...]
     layers: tuple[Layer, ...] = ()
-    output: range = range(1)
+    output: range = range(1)  # a span of the arena, in 16-bit values
     task: Task = Task.AUTHENTICATION
-    threshold: int = 0
-    verify_beats: int = 4
-    gamma_quarters: int = 2
+    threshold: int = 0  # a Q14 cosine for authentication, otherwise a Q8 logit
+    verify_beats: int = 4  # valid beats in a decision
+    gamma_quarters: int = 2  # the outlier rules' gamma, times four
     decision: Decision = Decision()
 
     @property
     def input_length(self) -> int:
+        """The number of values in all inputs together."""
         return sum(segment.length for segment in self.inputs)
 
     @property
     def beat_length(self) -> int:
-        """How many of the inputs one beat gives."""
+        """The number of input values that one beat supplies."""
         is_joined = self.inputs[0].form >= Form.R_TO_R
         return self.input_length // (self.decision.group if is_joined else 1)
 
     @property
     def arena_bytes(self) -> int:
+        """The working memory that the model needs, rounded up to whole 16-bit values."""
         ends = [2 * self.input_length, 2 * self.output.stop]
         end = max([*ends, *(layer.arena_bytes for layer in self.layers)])
         return end + end % 2
 
     @property
     def weight_count(self) -> int:
+        """The number of stored weights, not counting biases, tables and input scales."""
         return sum(layer.weights.size for layer in self.layers if layer.kind.is_weighted)
 
 
 def hash_of(blob: bytes) -> int:
-    return int(_STAMP.unpack_from(blob)[1])
+    """Returns the CRC-32 in the blob's header, by which a device identifies the model."""
+    return int(_MAGIC_AND_HASH.unpack_from(blob)[1])
 
 
 def _refuse_above(size: int, limit: int, what: str) -> None:
@@ -158,13 +176,16 @@ def _refuse_above(size: int, limit: int, what: str) -> None:
 
 
 def pack(model: Model) -> bytes:
+    """Returns the model's blob. Raises InputError if the model is too big for the chip."""
     _refuse_above(model.arena_bytes, ARENA_BYTES_MAX, "bytes of RAM")
     _refuse_above(len(model.output), FEATURES_MAX, "outputs")
     tables = b"".join(
         _INPUT.pack(segment.filter, segment.anchor, segment.start, segment.length, segment.form)
         for segment in model.inputs
     )
-    arrays_at = _STAMP.size + _HEADER.size + len(tables) + len(model.layers) * layers.ENTRY.size
+    arrays_at = (
+        _MAGIC_AND_HASH.size + _HEADER.size + len(tables) + len(model.layers) * layers.ENTRY.size
+    )
     arrays = bytearray()
     for layer in model.layers:
         tables += layers.pack(layer, arrays, arrays_at)
@@ -191,7 +212,7 @@ def pack(model: Model) -> bytes:
         decision_at,
     )
     body = header + tables + arrays
-    return _STAMP.pack(MAGIC, zlib.crc32(body)) + body
+    return _MAGIC_AND_HASH.pack(MAGIC, zlib.crc32(body)) + body
 
 
 def _unpack_decision(blob: bytes, offset: int) -> Decision:
@@ -200,18 +221,18 @@ def _unpack_decision(blob: bytes, offset: int) -> Decision:
 
 
 def unpack(blob: bytes) -> Model:
-    """Reads a blob that the core has accepted."""
+    """Parses a blob without validating it, so the core must have accepted the blob first."""
     _, _, task, gamma, name, threshold, beats, inputs, count, *rest = _HEADER.unpack_from(
-        blob, _STAMP.size
+        blob, _MAGIC_AND_HASH.size
     )
     _, output_at, output_length, decision_at = rest
-    inputs_at = _STAMP.size + _HEADER.size
+    inputs_at = _MAGIC_AND_HASH.size + _HEADER.size
     layers_at = inputs_at + inputs * _INPUT.size
     segments = tuple(
         Segment(Filter(band), Anchor(anchor), start, length, Form(form))
         for band, anchor, start, length, form in _INPUT.iter_unpack(blob[inputs_at:layers_at])
     )
-    decides = task == Task.AUTHENTICATION
+    has_decision = task == Task.AUTHENTICATION
     return Model(
         name=name.rstrip(b"\0").decode(errors="replace"),
         inputs=segments,
@@ -221,5 +242,5 @@ def unpack(blob: bytes) -> Model:
         threshold=threshold,
         verify_beats=beats,
         gamma_quarters=gamma,
-        decision=_unpack_decision(blob, decision_at) if decides else Decision(),
+        decision=_unpack_decision(blob, decision_at) if has_decision else Decision(),
     )

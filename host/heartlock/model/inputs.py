@@ -1,4 +1,4 @@
-"""How users describe the input of a model of their own: `--input start=-60,length=160`."""
+"""Parses and prints the description of a user's model input: `--input start=-60,length=160`."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -60,6 +60,7 @@ def _segment(text: str, task: Task) -> Segment:
 
 
 def parse(descriptions: Sequence[str], task: Task) -> tuple[Segment, ...]:
+    """Returns a segment for each --input, or the default beat if there is no --input."""
     segments = tuple(_segment(text, task) for text in descriptions or [""])
     if sum(segment.length for segment in segments) > blob.BEAT_INPUTS_MAX:
         raise InputError(f"A beat's inputs may have {blob.BEAT_INPUTS_MAX} values in all.")
@@ -71,6 +72,7 @@ def parse(descriptions: Sequence[str], task: Task) -> tuple[Segment, ...]:
 
 
 def describe(segment: Segment) -> str:
+    """Returns the --input text for a segment."""
     form = f"form={segment.form.name.lower()}"
     if segment.form in (Form.CYCLE, Form.FEATURES):
         return form
@@ -79,5 +81,5 @@ def describe(segment: Segment) -> str:
 
 
 def cutter(segments: tuple[Segment, ...], task: Task) -> blob.Model:
-    """A model with no layers, which takes every beat by itself."""
+    """Returns a model without layers, with which the core extracts `segments` from every beat."""
     return blob.Model("cutter", segments, output=range(blob.OUTPUT_COUNTS.get(task, 1)), task=task)

@@ -10,16 +10,16 @@ from numpy.typing import NDArray
 
 from heartlock.errors import InputError
 
-ALIGNMENT = 8
+ALIGNMENT = 8  # bytes, for each array in a blob
 BYTE_BITS = 8
-BLOCK_SIDE = 8
-PACKED_BITS = 2
-TABLE_SIZE = 256
+BLOCK_SIDE = 8  # a block-sparse layer stores square blocks of weights
+PACKED_BITS = 2  # block-sparse weights of this width are packed eight to a 16-bit word
+TABLE_SIZE = 256  # entries in an 8-bit look-up table
 
-ENTRY = struct.Struct("<BBHHHHHiiIII")
+ENTRY = struct.Struct("<BBHHHHHiiIII")  # the core's hl_model_layer
 _DETAILS = struct.Struct("<7H5hI")
 
-# The order of a block's row of bytes; it is its own inverse.
+# The stored order of the weights in a block's row. The permutation is its own inverse.
 _PAIR_ORDER = [0, 2, 1, 3, 4, 6, 5, 7]
 _CODE_SHIFTS = PACKED_BITS * np.arange(BLOCK_SIDE)
 _CODE_MAX = 3
@@ -28,6 +28,8 @@ Integers = NDArray[np.integer[Any]]
 
 
 class Kind(IntEnum):
+    """The layer types of docs/formats.md. Those from NARROW on work with 8-bit values."""
+
     STANDARDISE = 1
     DENSE = 2
     ROW_SPARSE = 3
@@ -53,11 +55,12 @@ class Kind(IntEnum):
 
     @property
     def has_details(self) -> bool:
+        """Whether the blob stores `Details` for this kind of layer."""
         return self >= Kind.NARROW or self in (Kind.CONVOLUTION, Kind.MAX_POOL)
 
     @property
     def is_weighted(self) -> bool:
-        """Whether its `weights` are a network's, and not a table or a scale."""
+        """Whether the layer's `weights` are trained weights, not a table or a scale."""
         return self in _BIAS_TYPES and self is not Kind.STANDARDISE
 
 
@@ -75,21 +78,21 @@ _BIAS_TYPES = {
 
 @dataclass(frozen=True)
 class Details:
-    """The core's hl_model_details."""
+    """The extra parameters of convolution, pooling and 8-bit layers: hl_model_details."""
 
     in_channels: int = 1
     out_channels: int = 1
-    width: int = 1
+    width: int = 1  # of the window
     stride: int = 1
-    padding: int = 0
-    spare_at: int = 0
+    padding: int = 0  # before the first value
+    spare_at: int = 0  # in bytes: a kernel's scratch buffer, or the second operand
     spare_size: int = 0
-    in_zero: int = 0
+    in_zero: int = 0  # the zero points of the input, the second operand and the output
     other_zero: int = 0
     out_zero: int = 0
-    lowest: int = -128
+    lowest: int = -128  # the output is clamped to lowest..highest
     highest: int = 127
-    scales: tuple[tuple[int, int], ...] = ()  # multipliers, each with its shift
+    scales: tuple[tuple[int, int], ...] = ()  # (multiplier, shift) pairs
 
 
 def _no_values() -> Integers:
@@ -98,10 +101,11 @@ def _no_values() -> Integers:
 
 @dataclass(frozen=True)
 class Layer:
-    """Reads the `source` span of the arena and writes the `target` span.
+    """An integer layer, which reads the `source` span of the arena and writes the `target` span.
 
-    `weights` has a row for each output or channel. In a block-sparse layer that row holds the
-    stored blocks in turn, and `columns` has a row for every eight of those.
+    `weights` has a row for each output or channel. In a block-sparse layer, each row holds its part
+    of every stored block, and `columns` has one row of block indices for every eight rows of
+    `weights`.
     """
 
     kind: Kind
@@ -110,14 +114,14 @@ class Layer:
     weights: Integers = field(default_factory=_no_values)
     columns: Integers = field(default_factory=_no_values)
     bias: Integers = field(default_factory=_no_values)
-    multiplier: int = 0
+    multiplier: int = 0  # the output scale is multiplier / 2^31 * 2^shift
     shift: int = 0
     weight_bits: int = 0
     details: Details = Details()
 
     @property
     def arena_bytes(self) -> int:
-        """How far into the arena it writes."""
+        """The end of the highest span that the layer writes, in bytes."""
         value_size = 1 if self.kind >= Kind.NARROW and self.kind is not Kind.WIDEN else 2
         uses_spare = self.kind not in (Kind.ADD_8, Kind.MULTIPLY_8)
         spare_end = uses_spare * (self.details.spare_at + self.details.spare_size)
@@ -125,6 +129,7 @@ class Layer:
 
 
 def padded(data: bytes) -> bytes:
+    """Appends zeros up to a multiple of ALIGNMENT."""
     return data + bytes(-len(data) % ALIGNMENT)
 
 
@@ -161,7 +166,10 @@ def _extra_bytes(layer: Layer) -> bytes:
 
 
 def pack(layer: Layer, arrays: bytearray, arrays_at: int) -> bytes:
-    """Appends its arrays to `arrays`, and returns its entry in the table of layers."""
+    """Appends the layer's arrays to `arrays`, and returns its entry for the layer table.
+
+    `arrays_at` is the offset in the blob at which `arrays` will start.
+    """
     bias = _bytes_of(layer.bias, _BIAS_TYPES.get(layer.kind, "i1"), layer.kind)
     offsets = []
     for data in (_weight_bytes(layer), _extra_bytes(layer), bias):
@@ -191,6 +199,7 @@ def _unpack_blocks(blob: bytes, offset: int, bits: int, rows: int, blocks: int) 
 
 
 def unpack(blob: bytes, position: int) -> Layer:
+    """Reads the layer whose table entry is at byte `position`."""
     number, bits, per_row, in_at, inputs, out_at, outputs, multiplier, shift, *offsets = (
         ENTRY.unpack_from(blob, position)
     )

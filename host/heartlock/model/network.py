@@ -1,4 +1,7 @@
-"""A trained network in floating point, free of any framework."""
+"""A trained network in floating point, independent of any framework.
+
+Calling a layer runs it on an array with one row for each example.
+"""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -13,20 +16,26 @@ Activation = Literal["linear", "relu", "tanh"]
 
 @dataclass(frozen=True)
 class Standardise:
+    """Shifts and scales each input to zero mean and unit variance."""
+
     mean: Floats
     deviation: Floats
 
     def __call__(self, values: Floats) -> Floats:
+        """Returns the standardised values."""
         return (values - self.mean) / self.deviation
 
 
 @dataclass(frozen=True)
 class Dense:
+    """A fully connected layer and its activation."""
+
     weights: Floats  # a row for each neuron
     bias: Floats
     activation: Activation
 
     def __call__(self, values: Floats) -> Floats:
+        """Returns the activations."""
         sums = values @ self.weights.T + self.bias
         if self.activation == "tanh":
             return np.tanh(sums)
@@ -35,32 +44,38 @@ class Dense:
 
 @dataclass(frozen=True)
 class Window:
-    """Slides along values that are stored channels last, without padding."""
+    """A sliding window, without padding, over values that are stored channels last."""
 
     channels: int
     width: int
     stride: int
 
     def __call__(self, values: Floats) -> Floats:
-        """By example and position, all that the window holds."""
+        """Returns the windows' contents, indexed by example, position and value."""
         windows = sliding_window_view(values, self.width * self.channels, axis=1)
         return windows[:, :: self.stride * self.channels]
 
 
 @dataclass(frozen=True)
 class Convolution:
+    """A one-dimensional convolution: `dense` applied at each position of `window`."""
+
     window: Window
     dense: Dense
 
     def __call__(self, values: Floats) -> Floats:
+        """Returns the activations, flattened channels last."""
         return self.dense(self.window(values)).reshape(len(values), -1)
 
 
 @dataclass(frozen=True)
 class MaxPool:
+    """Keeps each channel's maximum at each position of `window`."""
+
     window: Window
 
     def __call__(self, values: Floats) -> Floats:
+        """Returns the maxima, flattened channels last."""
         shape = (len(values), -1, self.window.width, self.window.channels)
         highest: Floats = self.window(values).reshape(shape).max(axis=2)
         return highest.reshape(len(values), -1)
@@ -71,18 +86,20 @@ Step = Standardise | Dense | Convolution | MaxPool
 
 @dataclass(frozen=True)
 class Branch:
-    """Takes the next `inputs` values. The branches' outputs are joined end to end."""
+    """A chain of layers on the next `inputs` input values. Branch outputs are concatenated."""
 
     inputs: int
     layers: tuple[Step, ...]
 
 
 def input_spans(branches: list[Branch]) -> list[range]:
+    """Returns the input columns that each branch reads."""
     ends = np.cumsum([branch.inputs for branch in branches])
     return [range(end - branch.inputs, end) for branch, end in zip(branches, ends, strict=True)]
 
 
 def run(branches: list[Branch], inputs: Floats) -> Floats:
+    """Returns the network's outputs, with one row for each row of `inputs`."""
     outputs = []
     for branch, span in zip(branches, input_spans(branches), strict=True):
         values = inputs[:, span]

@@ -11,8 +11,9 @@ from heartlock.model.arena import Arena, convolution_buffer_size, in_values
 from heartlock.model.layers import BYTE_BITS, PACKED_BITS, Details, Integers, Kind, Layer
 from heartlock.model.network import Branch, Convolution, Dense, Floats, MaxPool, Standardise, Window
 
-# The integer that stands for 1.0 at each point.
-STANDARD_ONE = 1 << 10  # room for 32 deviations
+# The integer that stands for 1.0 after standardising, and before and after tanh. Throughout this
+# module, a name that ends in `one` is such a scale.
+STANDARD_ONE = 1 << 10  # room for 32 standard deviations
 TANH_INPUT_ONE = 1 << 8
 TANH_OUTPUT_ONE = 1 << 12
 
@@ -23,14 +24,16 @@ _BIAS_MAX = 1 << 29
 _HEADROOM = 2  # over the largest activation seen in calibration
 _CLIP_FRACTIONS = np.linspace(0.4, 1, 25)
 _CLIP_EXAMPLES = 20_000
-_ODD_LEVEL_MAX = 3
+_ODD_LEVEL_MAX = 3  # 2-bit weights are -3, -1, 1 or 3
 
 
 @dataclass(frozen=True)
 class Quantised:
+    """A network's integer layers, and the location and scale of its output."""
+
     layers: tuple[Layer, ...]
-    output: range
-    output_one: float
+    output: range  # a span of the arena, in 16-bit values
+    output_one: float  # the output that stands for 1.0
 
 
 def _rounded(values: Floats) -> Integers:
@@ -51,7 +54,10 @@ def _standardise(layer: Standardise, span: range, one: float) -> Layer:
 
 
 def _weight_step(weights: Floats, inputs: Floats, largest: int) -> float:
-    """With few bits, clipping the rare big weights costs less than coarsening all the others."""
+    """Returns the quantisation step that gives the least output error on `inputs`.
+
+    With few bits, clipping the rare large weights costs less than coarsening all the others.
+    """
     inputs = inputs[:: len(inputs) // _CLIP_EXAMPLES + 1]
 
     def error(step: float) -> float:
@@ -62,7 +68,7 @@ def _weight_step(weights: Floats, inputs: Floats, largest: int) -> float:
 
 
 def _integer_weights(layer: Dense, inputs: Floats, one: float, bits: int) -> tuple[Integers, float]:
-    """The weights, and what their unit stands for."""
+    """Returns the integer weights, and the real value of one step."""
     if bits == PACKED_BITS and sparse.has_blocks(layer.weights):
         step = np.abs(layer.weights).max() / _ODD_LEVEL_MAX
         odd = 2 * np.floor(layer.weights / step / 2) + 1
@@ -80,7 +86,7 @@ def _window_details(window: Window, out_channels: int) -> Details:
 
 
 class _Builder:
-    """Follows the calibration data through the network, and with it the scale of the integers."""
+    """Quantises layer by layer, choosing each scale from the calibration data."""
 
     def __init__(self, bits: int, arena: Arena) -> None:
         self.layers: list[Layer] = []
@@ -90,7 +96,10 @@ class _Builder:
     def add_branch(
         self, branch: Branch, spans: tuple[range, range], values: Floats, ones: tuple[float, float]
     ) -> float:
-        """Takes the spans and ones of its inputs and outputs; an output one of 0 is chosen here."""
+        """Appends a branch's layers, and returns the scale of its output.
+
+        `spans` and `ones` are (input, output) pairs. An output scale of 0 is chosen from the data.
+        """
         source, one = spans[0], ones[0]
         hidden = None
         for layer in branch.layers:
@@ -164,7 +173,11 @@ class _Builder:
 def quantize(
     branches: list[Branch], calibration: Floats, input_one: float, bits: int, output_one: float = 0
 ) -> Quantised:
-    """The arena holds the inputs, then the outputs, then the hidden layers."""
+    """Quantises the weights to `bits`, with scales that suit the `calibration` inputs.
+
+    An `output_one` of 0 is chosen from the data. The arena holds the inputs, then the outputs, then
+    the hidden layers.
+    """
     arena = Arena()
     arena.take(2 * calibration.shape[1])
     output = in_values(arena.take(2 * network.run(branches, calibration[:1]).shape[1]))

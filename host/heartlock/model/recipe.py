@@ -23,36 +23,44 @@ class MonitorRecipe(Common, frozen=True, kw_only=True):
 
     task: ClassVar[blob.Task]
     weight_bits: Annotated[int, Meta(ge=2, le=16)]
-    hidden: tuple[Count, ...]
+    hidden: tuple[Count, ...]  # neurons in each hidden layer
     steps: Count
     learning_rate: Positive
     weight_decay: NotNegative
     input_noise: NotNegative = 0.0
-    passes: Annotated[int, Meta(ge=0)] = 0  # over the data, with variations
+    passes: Annotated[int, Meta(ge=0)] = 0  # augmented passes over the training data
     threshold: Annotated[float, Meta(ge=-20, le=20)] = 0.0  # a logit
 
     @property
     def segment(self) -> blob.Segment:
+        """The network's only input."""
         return blob.features_input(self.task)
 
 
 class Detection(MonitorRecipe, frozen=True, kw_only=True, tag="detection"):
+    """The network that tells beats from other peaks, and flags noise."""
+
     task = blob.Task.DETECTION
-    rounds: Count
+    rounds: Count  # each collects examples with the previous round's detector, then trains
 
 
 class Beats(MonitorRecipe, frozen=True, kw_only=True, tag="beats"):
+    """The beat classifier that reads the core's beat features."""
+
     task = blob.Task.BEATS
     class_weights: ClassWeights
 
 
 class Coprocessor(MonitorRecipe, frozen=True, kw_only=True, tag="coprocessor"):
+    """The beat classifier of Janveja et al., which reads a beat's samples."""
+
     task = blob.Task.BEATS
     class_weights: ClassWeights
-    class_oriented: bool = False
+    class_oriented: bool = False  # split training and test data by beat, not by patient
 
     @property
     def segment(self) -> blob.Segment:
+        """The samples centred on the R peak, zeroed beyond half way to each neighbouring beat."""
         start = -_COPROCESSOR_SAMPLES // 2
         return blob.Segment(
             blob.Filter.NOISE, blob.Anchor.R, start, _COPROCESSOR_SAMPLES, blob.Form.MIDPOINTS
@@ -60,6 +68,8 @@ class Coprocessor(MonitorRecipe, frozen=True, kw_only=True, tag="coprocessor"):
 
 
 class Fibrillation(MonitorRecipe, frozen=True, kw_only=True, tag="af"):
+    """The network that detects atrial fibrillation."""
+
     task = blob.Task.AF
 
 
@@ -77,7 +87,7 @@ Recipe = (
 
 
 def read_with_seed(path: Path, seed: int | None) -> tuple[Recipe, str]:
-    """The recipe and its text, both with this seed in place of their own."""
+    """Returns the recipe and its TOML text. A `seed` that is not None replaces the file's."""
     try:
         text = path.read_text(encoding="utf-8-sig")
         if seed is not None:
@@ -88,4 +98,5 @@ def read_with_seed(path: Path, seed: int | None) -> tuple[Recipe, str]:
 
 
 def read(path: Path) -> Recipe:
+    """Parses a recipe file. Raises InputError if the file is unreadable or invalid."""
     return read_with_seed(path, None)[0]

@@ -1,4 +1,4 @@
-"""Stores a dense layer without its zeros, and the other way round."""
+"""Converts between dense layers and the sparse forms that omit their zeros."""
 
 from dataclasses import replace
 
@@ -20,13 +20,17 @@ def _blocks_in_use(weights: Floats) -> NDArray[np.bool_]:
 
 
 def _first_in_use(in_use: NDArray[np.bool_]) -> Integers:
-    """The same number of columns for every row: those in use, and as few others as may be."""
+    """Returns each row's used columns, padded with unused ones so that rows are equally long."""
     count = int(in_use.sum(axis=1).max())
     return np.sort(np.argsort(~in_use, axis=1, kind="stable")[:, :count], axis=1)
 
 
 def has_blocks(weights: Floats) -> bool:
-    """Whether every row has whole blocks of zeros, and few enough others."""
+    """Whether the weights suit the block-sparse form.
+
+    Every row of blocks must have an all-zero block and at most BLOCKS_PER_ROW_MAX others, and over
+    half of the weights in those others must be non-zero.
+    """
     if any(size % BLOCK_SIDE for size in weights.shape):
         return False
     in_use = _blocks_in_use(weights)
@@ -44,7 +48,10 @@ def _input_columns(layer: Layer) -> Integers:
 
 
 def smallest_form(layer: Layer, trained: Floats) -> Layer:
-    """`trained` holds the weights before rounding, which makes zeros of its own."""
+    """Returns a dense layer in block-sparse or row-sparse form, if either suits its zeros.
+
+    The zeros are taken from `trained`, the unrounded weights, because rounding adds more zeros.
+    """
     columns = _first_in_use(trained != 0)
     if has_blocks(trained):
         layer = replace(
@@ -67,7 +74,7 @@ def _as_dense(layer: Layer) -> Layer:
 
 
 def with_dense_layers(model: Model) -> Model:
-    """The same function with its zeros written out, which is what stock CMSIS-NN needs."""
+    """Returns an equivalent model with its sparse layers made dense, as stock CMSIS-NN needs."""
     kinds = (Kind.ROW_SPARSE, Kind.BLOCK_SPARSE)
     layers = (_as_dense(each) if each.kind in kinds else each for each in model.layers)
     return replace(model, layers=tuple(layers))

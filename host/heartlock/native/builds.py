@@ -10,12 +10,14 @@ from filelock import FileLock
 
 from heartlock.errors import DeviceError
 
+# Environments in platformio.ini.
 BOARD = "nrf52840_dk"
 WEARABLE = "nrf52840_dk_wearable"
 BASELINE = "baseline"
 NATIVE = "native"
 
-NO_CALLS_HOME = {
+# Environment variables that turn off PlatformIO's telemetry and update checks.
+NO_TELEMETRY = {
     "PLATFORMIO_SETTING_ENABLE_TELEMETRY": "No",
     "PLATFORMIO_DISABLE_UPGRADE_CHECK": "true",
 }
@@ -28,14 +30,17 @@ _BUILD_INPUTS = ("platformio.ini", "firmware/**/*.[ch]", "firmware/**/*.ld", "mo
 
 
 def models_folder() -> Path:
+    """Returns the folder that holds the shipped models."""
     return (_BUNDLE if _BUNDLE.is_dir() else _CHECKOUT) / "models"
 
 
 def image(environment: str = BOARD) -> Path:
+    """Returns the path of an environment's ELF image. In a checkout, builds it if out of date."""
     return _product(environment, "firmware.elf")
 
 
 def native_library() -> Path:
+    """Returns the path of the shared library. In a checkout, builds it if out of date."""
     return _product(NATIVE, "libheartlock" + _LIBRARY_SUFFIXES.get(sys.platform, ".so"))
 
 
@@ -60,12 +65,12 @@ def _is_stale(product: Path) -> bool:
 
 
 def _build(environment: str) -> None:
-    """In a checkout, running an old build would hide the change that someone is trying out."""
+    """Runs PlatformIO, so that an old build never hides a change to the sources."""
     if find_spec("platformio") is None:
         raise DeviceError(f"The {environment} firmware needs building. Run `make firmware`.")
     print(f"Building the {environment} firmware", file=sys.stderr, flush=True)
     command = [sys.executable, "-m", "platformio", "run", "--silent", "-e", environment]
-    environ = os.environ | NO_CALLS_HOME
+    environ = os.environ | NO_TELEMETRY
     result = subprocess.run(command, cwd=_CHECKOUT, env=environ, capture_output=True, check=False)
     if result.returncode != 0:
         raise DeviceError(f"The firmware does not build. `pio run -e {environment}` shows why.")

@@ -14,10 +14,10 @@ from heartlock.samples import RATE, Samples
 
 Rows = NDArray[np.int16]
 
-ENROL_BEATS = 30
+ENROL_BEATS = 30  # valid beats in a full enrolment
 ENROL_BEATS_MIN = 8
 
-# The columns of `CoreModel.waves`: the core's hl_waves, in samples from R.
+# The columns of `CoreModel.waves`, in the order of the core's hl_waves. Values are samples from R.
 WAVE_POINTS = (
     *("p_onset", "p_peak", "p_end"),
     *("qrs_onset", "qrs_peak", "qrs_end"),
@@ -45,15 +45,15 @@ class _Table(ctypes.Structure):
 
 @dataclass(frozen=True)
 class Table:
-    """Rows of values, each with its time and the number of beats behind it."""
+    """Results from the core: rows of values, each with a time and a beat count."""
 
-    times: NDArray[np.int64]
-    beats: NDArray[np.uint8]
+    times: NDArray[np.int64]  # samples from the start of the input
+    beats: NDArray[np.uint8]  # how many beats each row was computed from
     rows: Rows
 
 
 class CoreModel:
-    """One model, loaded by the core. The built-in ones do the other tasks."""
+    """One model, loaded into the core. The built-in models serve the other tasks."""
 
     def __init__(self, data: bytes, name: str = "The model") -> None:
         self._library = library()
@@ -64,40 +64,49 @@ class CoreModel:
         self.model = blob.unpack(data)
 
     def inputs(self, samples: Samples) -> Table:
-        """What the model would be given, each time that it would run."""
+        """Returns the network's inputs, with a row for each time that it would run."""
         return self._table("inputs", samples, self.model.input_length)
 
     def waves(self, samples: Samples) -> Table:
+        """Returns the WAVE_POINTS of each beat that is complete and not noisy."""
         return self._table("waves", samples, len(WAVE_POINTS))
 
     def features(self, samples: Samples, first: int, later: int, rows: int) -> Table:
-        """Mean features of a first group of valid beats and later ones. The last may be short."""
+        """Returns the mean features of up to `rows` consecutive groups of valid beats.
+
+        The first group has `first` beats and the others have `later`, but the last may be short. If
+        `later` is 0, the first group keeps growing instead, with a row for each decision step.
+        """
         return self._table("features", samples, len(self.model.output), rows, first, later)
 
     def template(self, samples: Samples) -> Rows:
-        """One row, as an enrolment would store it, or none."""
+        """Returns the template that an enrolment would store: one row, or none if too few beats."""
         table = self.features(samples, ENROL_BEATS, ENROL_BEATS, rows=1)
         return table.rows[table.beats >= ENROL_BEATS_MIN]
 
     def probes(self, samples: Samples, groups: int, beats: int | None = None) -> Rows:
-        """A row for each consecutive group of valid beats; by default as many as in a decision."""
+        """Returns the mean features of up to `groups` consecutive, complete groups of beats.
+
+        A group has `beats` valid beats, by default as many as a decision needs.
+        """
         beats = beats or self.model.verify_beats
         table = self.features(samples, beats, beats, groups)
         return table.rows[table.beats >= beats]
 
     def steps(self, samples: Samples) -> Table:
-        """What a decision would have at each of its steps, were it unsure to the end."""
+        """Returns the mean features at each step of a decision that stays undecided throughout."""
         first = self.model.verify_beats
         return self.features(samples, first, 0, rows=self.model.decision.beats_max // first + 1)
 
     def run(self, inputs: Rows) -> Rows:
+        """Runs the network on each row of `inputs`."""
         inputs = np.ascontiguousarray(inputs, np.int16)
         outputs = np.zeros((len(inputs), len(self.model.output)), np.int16)
         self._call("run", inputs.ctypes, len(inputs), self.model.input_length, outputs.ctypes)
         return outputs
 
     def scores(self, probes: Rows, templates: Rows) -> Rows:
-        """Every probe, by row, against every template."""
+        """Returns Q14 cosines, with a row for each probe and a column for each template."""
         probes, templates = np.ascontiguousarray(probes), np.ascontiguousarray(templates)
         scores = np.zeros((len(probes), len(templates)), np.int16)
         self._call(
@@ -106,7 +115,11 @@ class CoreModel:
         return scores
 
     def decide(self, beats: NDArray[np.uint8], scores: Rows, users: int) -> NDArray[np.uint8]:
-        """For each row of scores at these steps: the outcome, and the beats that it took."""
+        """Applies the decision rule to each row of `scores`, with `users` people enrolled.
+
+        `scores` has a column for each step, and `beats` is the beat count at each step. Each row of
+        the result holds the Outcome and the number of beats used.
+        """
         scores = np.ascontiguousarray(scores)
         results = np.zeros((len(scores), 2), np.uint8)
         self._call(

@@ -10,7 +10,7 @@ import platformdirs
 
 from heartlock.errors import InputError
 
-FLASH_SIZE = 640 * 1024
+FLASH_SIZE = 640 * 1024  # bytes
 ERASED = b"\xff"
 
 FLASH_FILE = "flash.bin"
@@ -18,22 +18,24 @@ UPLOADED_IMAGE_FILE = "firmware.elf"
 
 
 def default_folder() -> Path:
+    """Returns the state folder that `emu` and `native` use without --state."""
     return platformdirs.user_data_path("heartlock", appauthor=False) / "state"
 
 
 def default_wearable_folder() -> Path:
-    """Apart, because a bench build refuses what a wearable has stored."""
+    """Returns the default for `emu-wearable`, separate because bench builds refuse its data."""
     return default_folder().with_name("wearable")
 
 
 def erased_flash() -> mmap.mmap:
+    """Returns erased flash that exists only in memory."""
     flash = mmap.mmap(-1, FLASH_SIZE)
     flash[:] = ERASED * FLASH_SIZE
     return flash
 
 
 def replace_file(path: Path, data: bytes) -> None:
-    """Leaves the old file or the new one, never half of either. Only its owner may read it."""
+    """Replaces a file atomically, with one that only its owner may read."""
     draft = path.with_suffix(".new")
     draft.touch(mode=0o600)
     draft.write_bytes(data)
@@ -54,9 +56,9 @@ def _map_flash(path: Path) -> mmap.mmap:
 
 @contextmanager
 def open_flash(folder: Path | None) -> Iterator[mmap.mmap]:
-    """Maps the file, so that what the firmware has written outlives a killed process.
+    """Locks the state folder and yields its flash file, or temporary erased flash for None.
 
-    With no folder it is erased flash that is not kept.
+    The file is memory-mapped, so that the firmware's writes survive a killed process.
     """
     if folder is None:
         yield erased_flash()

@@ -10,18 +10,21 @@ from elftools.elf.sections import SymbolTableSection
 
 from heartlock.errors import DeviceError
 
-THUMB_BIT = 1
+THUMB_BIT = 1  # set in the address of every Thumb function
 
 
 @dataclass(frozen=True)
 class Image:
-    origin: int
-    flash: bytes  # what a programmer would write, from there on
-    symbols: dict[str, int]
-    sizes: dict[str, int]
+    """The flash contents and the symbol table of a firmware build."""
+
+    origin: int  # the address of the first byte of `flash`
+    flash: bytes  # the bytes that an upload writes
+    symbols: dict[str, int]  # addresses by name
+    sizes: dict[str, int]  # bytes by name
 
     @classmethod
     def read(cls, path: Path) -> "Image":
+        """Parses an ELF file. Raises DeviceError if the file is unreadable."""
         try:
             with path.open("rb") as file:
                 elf = ELFFile(file)
@@ -31,9 +34,11 @@ class Image:
             raise DeviceError(f"Cannot read the image {path}: {error}. Upload it again.") from error
 
     def function(self, name: str) -> int:
+        """Returns the address of a function's first instruction."""
         return self.symbols[name] & ~THUMB_BIT
 
     def built_in_models(self) -> list[bytes]:
+        """Returns the model blobs that are linked into the image."""
         names = [name for name in self.symbols if re.fullmatch(r"hl_\w+_model", name)]
         return [
             self.flash[self.symbols[name] - self.origin :][: self.sizes[name]] for name in names
@@ -41,10 +46,12 @@ class Image:
 
     @property
     def stack_reserved_bytes(self) -> int:
+        """The size that the linker script gives the stack."""
         return self.symbols["stack_top"] - self.symbols["stack_bottom"]
 
     @property
     def static_ram_bytes(self) -> int:
+        """The size of .data and .bss, which lie above the stack."""
         return self.symbols["bss_end"] - self.symbols["stack_top"]
 
 

@@ -12,7 +12,7 @@ from heartlock.native import builds
 
 _SPAN = (c_void_p, c_size_t)
 
-RandomSource = ctypes.CFUNCTYPE(c_bool, c_void_p, *_SPAN)
+RandomSource = ctypes.CFUNCTYPE(c_bool, c_void_p, *_SPAN)  # (context, buffer, size) -> success
 
 # The result and the arguments of each function in firmware/ports/native.
 _SIGNATURES: dict[str, tuple[Any, ...]] = {
@@ -33,6 +33,7 @@ _SIGNATURES: dict[str, tuple[Any, ...]] = {
 
 @cache
 def library() -> ctypes.CDLL:
+    """Loads the library once, and declares its functions' signatures."""
     loaded = ctypes.CDLL(str(builds.native_library()))
     for name, (result, *arguments) in _SIGNATURES.items():
         function = getattr(loaded, name)
@@ -42,5 +43,5 @@ def library() -> ctypes.CDLL:
 
 
 def aligned(data: bytes) -> NDArray[np.uint8]:
-    """A copy that C may read as any type. NumPy aligns every allocation well enough."""
+    """Returns a copy that C may read as any type, since NumPy aligns its allocations."""
     return np.frombuffer(data, np.uint8).copy()

@@ -25,13 +25,14 @@ def _shipped(file: str) -> dict[str, Path]:
 
 
 def look_for(name_or_path: str, file: str) -> Path | None:
-    """The file in a folder of the user's or, failing that, in the shipped model of that name."""
+    """Finds `file` in the named folder, as the named file, or in the shipped model so named."""
     path = Path(name_or_path)
     candidates = (path / file, path, _shipped(file).get(name_or_path))
     return next((each for each in candidates if each and each.is_file()), None)
 
 
 def find(name_or_path: str, file: str) -> Path:
+    """Like `look_for`, but raises InputError if there is no such file."""
     if found := look_for(name_or_path, file):
         return found
     raise InputError(
@@ -41,17 +42,18 @@ def find(name_or_path: str, file: str) -> Path:
 
 
 def built_in(task: blob.Task) -> bytes:
-    """The model that platformio.ini has put into the image."""
+    """Returns the blob that the bench image holds for `task`, as chosen in platformio.ini."""
     blobs = Image.read(builds.image()).built_in_models()
     return next(data for data in blobs if blob.unpack(data).task is task)
 
 
 def default_for(name: str) -> Path:
+    """Returns the default output folder for a model of this name."""
     return Path("build", "models", name)
 
 
 def load(name_or_path: str) -> bytes:
-    """A blob that the core accepts."""
+    """Reads a model's blob. Raises InputError unless the core accepts it."""
     path = find(name_or_path, BLOB_FILE)
     if path.stat().st_size > blob.BYTES_MAX:
         raise InputError(f"{path} is too big to be a model.")
@@ -61,6 +63,7 @@ def load(name_or_path: str) -> bytes:
 
 
 def load_all(names_or_paths: Sequence[str]) -> list[bytes]:
+    """Loads models for one device: at most one for each task, and all must fit in flash."""
     blobs = [load(name) for name in names_or_paths]
     if len({blob.unpack(data).task for data in blobs}) < len(blobs):
         raise InputError("Two of the models are for the same task. Give --model one of them.")
@@ -70,7 +73,7 @@ def load_all(names_or_paths: Sequence[str]) -> list[bytes]:
 
 
 def read_training(path: Path) -> dict[str, int]:
-    """How many people or records of each database a model learnt from."""
+    """Returns how many people or records of each database a model was trained on."""
     try:
         return msgspec.json.decode(path.read_bytes(), type=dict[str, int])
     except (OSError, msgspec.DecodeError) as error:
@@ -78,11 +81,12 @@ def read_training(path: Path) -> dict[str, int]:
 
 
 def header_name(task: blob.Task) -> str:
+    """Returns the name of the C header that the firmware includes for `task`."""
     return f"{task.name.lower()}_model.h"
 
 
 def _needs(model: blob.Model) -> dict[str, int]:
-    """What the core must offer. A wearable is built with no more than its models need."""
+    """Returns what the model requires of the core. A wearable build includes no more."""
     return {
         "INPUTS": model.beat_length,
         "FEATURES": len(model.output),
@@ -91,7 +95,7 @@ def _needs(model: blob.Model) -> dict[str, int]:
 
 
 def c_header(data: bytes) -> str:
-    """Holds nothing but numbers, so that no model's name can become code."""
+    """Wraps a blob in a C header, as numbers only, so that a model's name cannot inject code."""
     model = blob.unpack(data)
     symbol = f"hl_{model.task.name.lower()}_model"
     needs = [f"#define {symbol.upper()}_{name} {value}" for name, value in _needs(model).items()]
@@ -102,6 +106,7 @@ def c_header(data: bytes) -> str:
 
 
 def save(folder: Path, data: bytes) -> list[Path]:
+    """Writes the blob and its C header, and returns their paths."""
     folder.mkdir(parents=True, exist_ok=True)
     header = folder / header_name(blob.unpack(data).task)
     (folder / BLOB_FILE).write_bytes(data)

@@ -9,13 +9,14 @@ from heartlock.native.core_binding import CoreModel, Rows
 
 STARTER_NAME = "starter"
 
-# The first detection feature: log2 of a peak's height over that of recent beats.
+# The index of the detection feature that is log2 of a peak's height relative to recent beats.
 RELATIVE_HEIGHT = 0
-_STARTER_THRESHOLD = 0.4
+_STARTER_THRESHOLD = 0.4  # of the height of recent beats
 _CALIBRATION_ROWS = 20_000
 
 
 def pack(recipe: MonitorRecipe, branches: list[Branch], inputs: Rows, name: str = "") -> bytes:
+    """Quantises a trained network, calibrated on `inputs`, and returns its blob."""
     one = blob.INPUT_ONE[recipe.segment.form]
     calibration = inputs[:: len(inputs) // _CALIBRATION_ROWS + 1] / one
     result = quantize.quantize(branches, calibration, one, recipe.weight_bits, blob.LOGIT_ONE)
@@ -25,11 +26,15 @@ def pack(recipe: MonitorRecipe, branches: list[Branch], inputs: Rows, name: str 
 
 
 def quantized(recipe: MonitorRecipe, branches: list[Branch], inputs: Rows) -> CoreModel:
+    """Like `pack`, but returns the model loaded into the core."""
     return CoreModel(pack(recipe, branches, inputs))
 
 
 def starter(recipe: MonitorRecipe) -> CoreModel:
-    """An untrained model, to collect inputs with. As a detector it is a plain threshold."""
+    """Returns an untrained model with which to collect the first training inputs.
+
+    As a detector, the model is a plain threshold on a peak's relative height.
+    """
     length = recipe.segment.length
     weights = np.zeros((blob.OUTPUT_COUNTS[recipe.task], length))
     weights[0, RELATIVE_HEIGHT] = 1

@@ -14,6 +14,8 @@ _REPLY_CAPACITY = 2 * messages.PAYLOAD_MAX
 
 
 class NativeTransport:
+    """A `Transport` that runs the firmware in this process. `models` is concatenated blobs."""
+
     def __init__(
         self,
         flash: mmap.mmap,
@@ -25,13 +27,13 @@ class NativeTransport:
             return True
 
         self._library = library()
-        # The device points into these four, so they live as long as it does.
+        # The C code keeps pointers to these four objects, so they must stay referenced.
         self._memory = aligned(bytes(self._library.hl_native_size()))
         self._flash = np.frombuffer(flash, np.uint8)
         self._models = aligned(models)
         self._random = RandomSource(fill)
         self._output = b""
-        # Made once, for `write` is called for every second of ECG.
+        # Allocated once, because `write` is called for every second of ECG.
         self._device = self._memory.ctypes.data
         self._reply = ctypes.create_string_buffer(_REPLY_CAPACITY)
         self._reply_size = ctypes.c_size_t()
@@ -40,6 +42,7 @@ class NativeTransport:
         )
 
     def write(self, data: bytes) -> None:
+        """Runs the firmware on `data`, and keeps its replies for `read`."""
         while data:
             used = self._library.hl_native_run(
                 self._device, data, len(data), self._reply, ctypes.byref(self._reply_size)
@@ -48,12 +51,14 @@ class NativeTransport:
             data = data[used:]
 
     def read(self, timeout: float) -> bytes:
+        """Returns the pending replies at once, since the firmware replies during `write`."""
         output, self._output = self._output, b""
         return output
 
     def pause(self, seconds: float) -> None:
+        """Advances the device's clock without waiting."""
         self._library.hl_native_wait(self._device, round(seconds * 1000))
 
     def restore(self, state: bytes) -> None:
-        """Writes the start of the app's state."""
+        """Overwrites the start of the app's state with the lock and clock from `standby.leave`."""
         self._memory[: len(state)] = np.frombuffer(state, np.uint8)

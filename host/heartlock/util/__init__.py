@@ -1,1 +1,1 @@
-"""Small helpers that know nothing of devices, models or records."""
+"""Small helpers that do not depend on devices, models or records."""

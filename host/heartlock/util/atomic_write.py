@@ -11,7 +11,7 @@ _DRAFT_PREFIX = ".heartlock-"
 
 
 def check_writable(path: Path) -> None:
-    """Tries its folder, or the one that this would be made in, and leaves nothing behind."""
+    """Raises InputError unless `path` could be created. Leaves no file or folder behind."""
     try:
         folder = next(parent for parent in path.resolve().parents if parent.exists())
         with tempfile.TemporaryDirectory(prefix=_DRAFT_PREFIX, dir=folder) as trial:
@@ -21,22 +21,22 @@ def check_writable(path: Path) -> None:
 
 
 def is_marked(path: Path, mark: str, within: int) -> bool:
-    """Whether the mark is among a file's first bytes."""
+    """Whether `mark` occurs in the first `within` bytes of the file."""
     with path.open("rb") as file:
         return mark.encode() in file.read(within)
 
 
 @contextmanager
 def drafts_for(path: Path) -> Iterator[Path]:
-    """Gives a folder to write `path` in, and any files that go with it, under their own names.
+    """Yields a temporary folder in which to write `path` and its companion files, by name.
 
-    They are moved into place only if the block succeeds.
+    The files are moved into `path`'s folder only if the block succeeds.
     """
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(prefix=_DRAFT_PREFIX, dir=path.parent) as drafts:
             yield Path(drafts)
-            # `path` goes last, so that whoever finds it finds the others too.
+            # Move `path` last, so that it never exists without its companion files.
             for draft in sorted(Path(drafts).iterdir(), key=lambda file: file.name == path.name):
                 draft.replace(path.with_name(draft.name))
     except OSError as error:

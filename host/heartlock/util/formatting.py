@@ -1,4 +1,4 @@
-"""Words for people, in a terminal or on a page."""
+"""Formats values for people to read, in a terminal or a report."""
 
 from collections.abc import Mapping
 
@@ -14,26 +14,30 @@ _WEARER_TEXTS = {
 
 
 def printable(text: str) -> str:
-    """Names come from files and devices, and must not be able to drive the terminal."""
+    """Replaces unprintable characters, so that untrusted text cannot control the terminal."""
     if text.replace("\n", "").isprintable():
         return text
     return "".join(char if char.isprintable() or char == "\n" else "?" for char in text)
 
 
 def listed(counts: Mapping[str, float]) -> str:
+    """Formats the counts that do not round to zero, as in "12 N, 3 V", or returns "none"."""
     whole = {name: round(count) for name, count in counts.items()}
     return ", ".join(f"{count} {name}" for name, count in whole.items() if count) or "none"
 
 
 def with_unit(value: float | None, unit: str) -> str:
+    """Formats as in "72 bpm", or returns "unknown" for None."""
     return "unknown" if value is None else f"{value} {unit}"
 
 
 def as_clock(seconds: float) -> str:
+    """Formats a duration as H:MM:SS."""
     minutes, second = divmod(round(seconds), _SECONDS_PER_MINUTE)
     hours, minute = divmod(minutes, _MINUTES_PER_HOUR)
     return f"{hours}:{minute:02}:{second:02}"
 
 
 def about_wearer(wearer: Wearer) -> str:
+    """Describes the event in a phrase, such as "recognised as alice"."""
     return _WEARER_TEXTS[wearer.state].format(wearer.user or "")

@@ -1,4 +1,4 @@
-"""Holds Ctrl-C back, so that it cuts no exchange and no file in half."""
+"""Defers Ctrl-C, so that an exchange with a device or a file write is never left half done."""
 
 import signal
 import threading
@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 
 @contextmanager
-def _noted_in(presses: list[int]) -> Iterator[None]:
+def _recording_presses(presses: list[int]) -> Iterator[None]:
     if threading.current_thread() is not threading.main_thread():
         yield  # only the main thread is ever interrupted
         return
@@ -20,23 +20,26 @@ def _noted_in(presses: list[int]) -> Iterator[None]:
 
 @contextmanager
 def ctrl_c_as_flag() -> Iterator[Callable[[], bool]]:
-    """Gives a function that says whether it was pressed, which still answers after the block."""
+    """Catches Ctrl-C, and yields a function that says whether Ctrl-C was pressed.
+
+    The function stays valid after the block.
+    """
     presses: list[int] = []
-    with _noted_in(presses):
+    with _recording_presses(presses):
         yield lambda: bool(presses)
 
 
 @contextmanager
 def ctrl_c_deferred() -> Iterator[None]:
-    """Raises KeyboardInterrupt after the block, unless someone else is handling Ctrl-C."""
+    """Delays KeyboardInterrupt until the block ends, unless SIGINT has a custom handler."""
     if signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
         yield
         return
     presses: list[int] = []
     try:
-        with _noted_in(presses):
+        with _recording_presses(presses):
             yield
     finally:
-        # Only now that the handler is back: a press between the two would be lost.
+        # Check only after the handler is restored, or a press just after the check would be lost.
         if presses:
             raise KeyboardInterrupt

@@ -11,7 +11,7 @@ T = TypeVar("T")
 
 
 def tracked(items: Sequence[T], description: str) -> Iterable[T]:
-    """A bar in a terminal; otherwise one line."""
+    """Iterates with a progress bar in a terminal. Elsewhere, prints `description` once."""
     if sys.stderr.isatty():
         return track(items, description, console=Console(stderr=True), transient=True)
     print(description, file=sys.stderr, flush=True)
