@@ -67,7 +67,7 @@ class Coprocessor(MonitorRecipe, frozen=True, kw_only=True, tag="coprocessor"):
         )
 
 
-class Fibrillation(MonitorRecipe, frozen=True, kw_only=True, tag="af"):
+class AtrialFibrillation(MonitorRecipe, frozen=True, kw_only=True, tag="af"):
     """The network that detects atrial fibrillation."""
 
     task = blob.Task.AF
@@ -82,7 +82,7 @@ Recipe = (
     | Detection
     | Beats
     | Coprocessor
-    | Fibrillation
+    | AtrialFibrillation
 )
 
 

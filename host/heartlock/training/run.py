@@ -14,12 +14,12 @@ from heartlock.model import auth_recipes
 from heartlock.model import recipe as recipes
 from heartlock.native import model_folders
 from heartlock.training import (
+    atrial_fibrillation,
     beat_classes,
     block_sparse,
     contrastive,
     cycles,
     detection,
-    fibrillation,
     lasso,
 )
 
@@ -58,8 +58,8 @@ def _train_monitor(recipe: recipes.MonitorRecipe, sources: Sources) -> Trained:
             return beat_classes.train(recipe, data, random)
         case recipes.Coprocessor():
             return beat_classes.train_coprocessor(recipe, data, random)
-        case recipes.Fibrillation():
-            return fibrillation.train(recipe, data, random)
+        case recipes.AtrialFibrillation():
+            return atrial_fibrillation.train(recipe, data, random)
     raise TypeError(recipe)
 
 

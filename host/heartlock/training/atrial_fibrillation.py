@@ -7,7 +7,7 @@ import numpy as np
 
 from heartlock.datasets import splits
 from heartlock.datasets.splits import Labelled
-from heartlock.model.recipe import Fibrillation
+from heartlock.model.recipe import AtrialFibrillation
 from heartlock.native import monitor_models
 from heartlock.native.core_binding import CoreModel
 from heartlock.records.conversion import to_samples
@@ -39,7 +39,7 @@ def collect(
 
 
 def train(
-    recipe: Fibrillation, data: Path, random: np.random.Generator
+    recipe: AtrialFibrillation, data: Path, random: np.random.Generator
 ) -> tuple[keras.Model, dict[str, int]]:
     records = splits.rhythm_training_records(data)
     core_model = monitor_models.starter(recipe)
