@@ -27,13 +27,13 @@ static void restart(void) {
 }
 
 // The monitor reads the bank at the end of every block, so this sees each block once.
-static void filter_newest_block(const hl_sample_ring *history) {
-    const uint32_t start = history->now - HL_BLOCK;
+static void filter_newest_block(const hl_sample_ring *ring) {
+    const uint32_t start = ring->now - HL_BLOCK;
     if (start != filtered_until || filters[0].fir.pState == NULL) {
         restart();
     }
     int16_t block[HL_BLOCK];
-    hl_sample_ring_read(history, start, HL_BLOCK, block);
+    hl_sample_ring_read(ring, start, HL_BLOCK, block);
     for (size_t i = 0; i < HL_FILTER_COUNT; i++) {
         int16_t filtered[HL_BLOCK];
         arm_fir_fast_q15(&filters[i].fir, block, filtered, HL_BLOCK);
@@ -42,13 +42,13 @@ static void filter_newest_block(const hl_sample_ring *history) {
             filters[i].outputs[(centre + n) % OUTPUTS_KEPT] = filtered[n];
         }
     }
-    filtered_until = history->now;
+    filtered_until = ring->now;
 }
 
-void hl_bank_read(const hl_sample_ring *history, hl_filter filter, uint32_t start, size_t count,
-                  size_t step, int16_t *out) {
-    if (history->now != filtered_until) {
-        filter_newest_block(history);
+void hl_filter_bank_read(const hl_sample_ring *ring, hl_filter filter, uint32_t start, size_t count,
+                         size_t step, int16_t *out) {
+    if (ring->now != filtered_until) {
+        filter_newest_block(ring);
     }
     for (size_t i = 0; i < count; i++) {
         out[i] = filters[filter].outputs[(start + i * step) % OUTPUTS_KEPT];

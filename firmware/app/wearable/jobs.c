@@ -30,7 +30,7 @@ static hl_app_status live(hl_device *device, const hl_request *request) {
                                     .state = recording->quality_reported ? recording->quality
                                                                          : HL_QUALITY_UNREADABLE};
     hl_reply_add(request->reply, HL_TAG_QUALITY, &quality, sizeof quality);
-    monitor->totals = (hl_hrv){0};
+    monitor->hrv = (hl_hrv){0};
     hl_reply_clear(&hl_wearable.events);
     hl_wearable.live_time = device->ecg_buffer.now;
     hl_wearable.polled_ms = device->clock.uptime_ms;

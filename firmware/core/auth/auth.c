@@ -45,7 +45,7 @@ static void fill_inputs(const hl_auth *auth, const uint8_t *members, int32_t cou
     }
     hl_mean_of(rows, (size_t)count, length, arena);
     if (count > 1) {
-        hl_segments_normalise_again(auth->model, arena);
+        hl_model_inputs_renormalise(auth->model, arena);
     }
 }
 
@@ -78,10 +78,10 @@ static void run_valid(hl_auth *auth, uint32_t valid) {
 }
 
 // The outlier gate spends all or none, so no shape has to move.
-static void remove_spent(hl_pool *pool, uint32_t spent, size_t length) {
+static void remove_spent(hl_beat_pool *pool, uint32_t consumed, size_t length) {
     uint8_t kept = 0;
     for (size_t i = 0; i < pool->count; i++) {
-        if (spent & 1U << i) {
+        if (consumed & 1U << i) {
             continue;
         }
         if (kept != i) {
@@ -97,10 +97,11 @@ static void remove_spent(hl_pool *pool, uint32_t spent, size_t length) {
 static void take_valid(hl_auth *auth, bool is_last) {
     while (auth->valid < auth->wanted && auth->pool.count > 0) {
         const size_t missing = (size_t)(auth->wanted - auth->valid);
-        const hl_choice choice = hl_gate_choose(auth->model, &auth->pool, missing, is_last);
+        const hl_beat_selection choice =
+            hl_beat_selection_choose(auth->model, &auth->pool, missing, is_last);
         run_valid(auth, choice.valid);
-        remove_spent(&auth->pool, choice.spent, hl_model_beat_length(auth->model));
-        if (!is_last || choice.spent == 0) {
+        remove_spent(&auth->pool, choice.consumed, hl_model_beat_length(auth->model));
+        if (!is_last || choice.consumed == 0) {
             return;
         }
     }
@@ -117,11 +118,11 @@ static void add_seconds(hl_auth *auth, const hl_recording *recording) {
         auth->has_second = true;
         auth->pool.count = auth->pool.measured = 0;
     }
-    hl_pool *pool = &auth->pool;
+    hl_beat_pool *pool = &auth->pool;
     while (hl_elapsed(auth->next_second, beat->time) >= 0 && auth->valid < auth->wanted) {
         pool->times[pool->count] = auth->next_second;
         const bool is_whole = hl_resample(
-            &recording->history, (hl_filter)first_input(auth)->filter, auth->next_second,
+            &recording->ring, (hl_filter)first_input(auth)->filter, auth->next_second,
             HL_SAMPLE_RATE, hl_model_beat_length(auth->model), pool->inputs[pool->count]);
         pool->count = is_whole ? (uint8_t)(pool->count + 1) : 0;
         pool->measured = is_whole ? pool->measured : 0;
@@ -133,16 +134,17 @@ static void add_seconds(hl_auth *auth, const hl_recording *recording) {
 bool hl_auth_add_beat(hl_auth *auth, const hl_monitor *monitor) {
     const hl_recording *recording = &monitor->recording;
     const hl_beat *beat = &recording->beat;
-    hl_pool *pool = &auth->pool;
+    hl_beat_pool *pool = &auth->pool;
     if (auth->valid >= auth->wanted) {
         return true;
     }
     if (first_input(auth)->form == HL_FORM_SECONDS) {
         add_seconds(auth, recording);
-    } else if (hl_gate_admits(auth->model, beat) &&
-               hl_segments_cut(auth->model, &recording->history, beat, pool->inputs[pool->count])) {
-        if (hl_model_decision_of(auth->model)->gate == HL_GATE_OUTLIERS) {
-            hl_shape_read_exactly(&pool->shapes[pool->count], &recording->history, beat->time);
+    } else if (hl_beat_selection_admits(auth->model, beat) &&
+               hl_model_inputs_cut(auth->model, &recording->ring, beat,
+                                   pool->inputs[pool->count])) {
+        if (hl_model_decision_of(auth->model)->selection == HL_SELECTION_OUTLIER_RULES) {
+            hl_beat_shape_read_exactly(&pool->shapes[pool->count], &recording->ring, beat->time);
         }
         pool->times[pool->count++] = beat->time;
         take_valid(auth, false);

@@ -17,22 +17,22 @@
 #define AGREEMENT_STEP (HL_Q14_ONE * 3 / 100)
 #define AGREEMENT_MAX (HL_Q14_ONE * 25 / 100)
 
-static uint32_t all_of(const hl_pool *pool) {
+static uint32_t all_of(const hl_beat_pool *pool) {
     return (1U << pool->count) - 1;
 }
 
-bool hl_gate_admits(const hl_model *model, const hl_beat *beat) {
+bool hl_beat_selection_admits(const hl_model *model, const hl_beat *beat) {
     // Early beats are ectopic. In bigeminy they would agree with each other as well as any.
     const bool is_early = beat->interval > 0 && 4 * beat->interval < 3 * beat->next_interval;
-    const bool needs_agreement = hl_model_decision_of(model)->gate == HL_GATE_AGREEMENT;
-    return beat->whole && !beat->noisy && !(is_early && needs_agreement);
+    const bool needs_agreement = hl_model_decision_of(model)->selection == HL_SELECTION_AGREEMENT;
+    return beat->intact && !beat->noisy && !(is_early && needs_agreement);
 }
 
-static hl_choice choose_without_outliers(const hl_model *model, const hl_pool *pool, size_t missing,
-                                         bool is_last) {
+static hl_beat_selection choose_without_outliers(const hl_model *model, const hl_beat_pool *pool,
+                                                 size_t missing, bool is_last) {
     const bool must_choose = is_last || pool->count == HL_AUTH_POOL;
     if (pool->count < OUTLIER_POOL_MIN || (pool->count < missing && !must_choose)) {
-        return (hl_choice){0};
+        return (hl_beat_selection){0};
     }
     uint16_t distances[HL_AUTH_POOL];
     const uint8_t gamma = hl_model_header_of(model)->gamma;
@@ -43,11 +43,12 @@ static hl_choice choose_without_outliers(const hl_model *model, const hl_pool *p
         }
     }
     const bool is_enough = (size_t)__builtin_popcount(valid) >= missing;
-    return must_choose || is_enough ? (hl_choice){valid, all_of(pool)} : (hl_choice){0};
+    return must_choose || is_enough ? (hl_beat_selection){valid, all_of(pool)}
+                                    : (hl_beat_selection){0};
 }
 
-static void measure_distances(hl_pool *pool, size_t length) {
-    hl_distances *distances = &pool->distances;
+static void measure_distances(hl_beat_pool *pool, size_t length) {
+    hl_pool_distances *distances = &pool->distances;
     hl_scale *norms = distances->inverse_norms;
     for (size_t i = pool->measured; i < pool->count; i++) {
         const int16_t *beat = pool->inputs[i];
@@ -72,8 +73,8 @@ static size_t count_below(const int16_t *values, size_t count, int32_t limit) {
 }
 
 // The `size` beats that lie closest around one of them, if that is within `tolerance`.
-static hl_choice tightest_group(const hl_distances *distances, size_t count, size_t size,
-                                int32_t tolerance) {
+static hl_beat_selection tightest_group(const hl_pool_distances *distances, size_t count,
+                                        size_t size, int32_t tolerance) {
     const int16_t *from_centre = NULL;
     int32_t radius = tolerance + 1;
     for (size_t i = 0; i < count; i++) {
@@ -84,49 +85,51 @@ static hl_choice tightest_group(const hl_distances *distances, size_t count, siz
             from_centre = distances->between[i];
         }
     }
-    hl_choice choice = {0};
+    hl_beat_selection choice = {0};
     for (size_t i = 0; from_centre != NULL && i < count; i++) {
         const bool is_valid = from_centre[i] <= radius && size > 0;
         size -= is_valid;
         choice.valid |= (uint32_t)is_valid << i;
-        choice.spent |= (uint32_t)(is_valid || from_centre[i] > AGREEMENT_MAX) << i;
+        choice.consumed |= (uint32_t)(is_valid || from_centre[i] > AGREEMENT_MAX) << i;
     }
     return choice;
 }
 
-static hl_choice choose_agreeing(const hl_model *model, hl_pool *pool, size_t size, bool is_last) {
+static hl_beat_selection choose_agreeing(const hl_model *model, hl_beat_pool *pool, size_t size,
+                                         bool is_last) {
     if (pool->count < size && !is_last) {
-        return (hl_choice){0};
+        return (hl_beat_selection){0};
     }
     measure_distances(pool, hl_model_beat_length(model));
     if (is_last) {
-        hl_choice choice = {0};
+        hl_beat_selection choice = {0};
         for (size = size < pool->count ? size : pool->count; size > 1 && !choice.valid; size--) {
             choice = tightest_group(&pool->distances, pool->count, size, AGREEMENT_MAX);
         }
         return choice;
     }
     const int32_t tolerance = AGREEMENT_STEP * (int32_t)(pool->count - size + 1);
-    hl_choice choice =
+    hl_beat_selection choice =
         tightest_group(&pool->distances, pool->count, size, hl_min(tolerance, AGREEMENT_MAX));
     if (choice.valid == 0 && pool->count == HL_AUTH_POOL) {
-        choice.spent = 1; // the oldest
+        choice.consumed = 1; // the oldest
     }
     return choice;
 }
 
-hl_choice hl_gate_choose(const hl_model *model, hl_pool *pool, size_t missing, bool is_last) {
+hl_beat_selection hl_beat_selection_choose(const hl_model *model, hl_beat_pool *pool,
+                                           size_t missing, bool is_last) {
     const hl_model_decision *decision = hl_model_decision_of(model);
     const bool is_joined = hl_form_is_piece(hl_model_inputs(hl_model_header_of(model))->form);
     const size_t size = is_joined || missing > decision->group ? decision->group : missing;
-    switch (decision->gate) {
-    case HL_GATE_OUTLIERS:
+    switch (decision->selection) {
+    case HL_SELECTION_OUTLIER_RULES:
         return choose_without_outliers(model, pool, missing, is_last);
-    case HL_GATE_AGREEMENT:
+    case HL_SELECTION_AGREEMENT:
         return choose_agreeing(model, pool, size, is_last);
     default:
         return pool->count >= size || (is_last && !is_joined)
-                   ? (hl_choice){all_of(pool), all_of(pool)}
-                   : (hl_choice){0};
+                   ? (hl_beat_selection){all_of(pool), all_of(pool)}
+                   : (hl_beat_selection){0};
     }
 }

@@ -7,14 +7,15 @@
 // Bit i of each mask stands for the pool's beat i.
 typedef struct {
     uint32_t valid;
-    uint32_t spent; // the valid ones, and those that never will be
-} hl_choice;
+    uint32_t consumed; // the valid ones, and those that never will be
+} hl_beat_selection;
 
 // Whether a beat is worth pooling.
-bool hl_gate_admits(const hl_model *model, const hl_beat *beat);
+bool hl_beat_selection_admits(const hl_model *model, const hl_beat *beat);
 
 // `missing` beats are still wanted, and with `is_last` no more will come. It spends at least one
 // beat of a full pool.
-hl_choice hl_gate_choose(const hl_model *model, hl_pool *pool, size_t missing, bool is_last);
+hl_beat_selection hl_beat_selection_choose(const hl_model *model, hl_beat_pool *pool,
+                                           size_t missing, bool is_last);
 
 #endif

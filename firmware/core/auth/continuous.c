@@ -24,11 +24,11 @@ void hl_watch_begin(hl_watch *watch, hl_auth *auth, const int16_t *user_template
     watch->auth = auth;
     watch->lost = false;
     memcpy(watch->enrolled, user_template, auth->model->output_length * sizeof *user_template);
-    for (size_t i = 0; i < HL_WATCH_SHAPES; i++) {
-        hl_auth_finish(auth, watch->shapes[i]);
+    for (size_t i = 0; i < HL_WATCH_REFERENCES; i++) {
+        hl_auth_finish(auth, watch->references[i]);
     }
-    watch->has_doubtful = false;
-    watch->spare_shape = USUAL + 1;
+    watch->has_unmatched = false;
+    watch->spare_reference = USUAL + 1;
     renew(watch);
     start_group(auth);
 }
@@ -38,8 +38,8 @@ void hl_watch_resume(hl_watch *watch, hl_auth *auth, const hl_model *model,
     hl_auth_begin(auth, model, model->verify_beats);
     auth->group_time = monitor->recording.end;
     hl_watch_begin(watch, auth, user_template);
-    for (size_t i = 0; i < HL_WATCH_SHAPES; i++) {
-        memcpy(watch->shapes[i], watch->enrolled, sizeof watch->enrolled);
+    for (size_t i = 0; i < HL_WATCH_REFERENCES; i++) {
+        memcpy(watch->references[i], watch->enrolled, sizeof watch->enrolled);
     }
 }
 
@@ -56,8 +56,8 @@ static void remember(const hl_watch *watch, int16_t *shape, const int16_t *featu
 }
 
 static void mark_used(hl_watch *watch, uint8_t shape) {
-    if (shape == watch->spare_shape) {
-        watch->spare_shape = (uint8_t)(shape % (HL_WATCH_SHAPES - 1) + 1);
+    if (shape == watch->spare_reference) {
+        watch->spare_reference = (uint8_t)(shape % (HL_WATCH_REFERENCES - 1) + 1);
     }
 }
 
@@ -68,10 +68,10 @@ static bool matches(const hl_watch *watch, const int16_t *features, const int16_
 
 // Posture and heart rate move a beat away from its enrolment, but slowly enough to follow.
 static bool follow(hl_watch *watch, const int16_t *features) {
-    for (uint8_t i = 0; i < HL_WATCH_SHAPES; i++) {
-        if (matches(watch, features, watch->shapes[i]) ||
+    for (uint8_t i = 0; i < HL_WATCH_REFERENCES; i++) {
+        if (matches(watch, features, watch->references[i]) ||
             (i == USUAL && matches(watch, features, watch->enrolled))) {
-            remember(watch, watch->shapes[i], features);
+            remember(watch, watch->references[i], features);
             mark_used(watch, i);
             return true;
         }
@@ -81,8 +81,8 @@ static bool follow(hl_watch *watch, const int16_t *features) {
 
 // What lay between two matches was the wearer too: in bigeminy, say, or paced.
 static void adopt_doubtful(hl_watch *watch) {
-    memcpy(watch->shapes[watch->spare_shape], watch->doubtful, sizeof watch->doubtful);
-    mark_used(watch, watch->spare_shape);
+    memcpy(watch->references[watch->spare_reference], watch->unmatched, sizeof watch->unmatched);
+    mark_used(watch, watch->spare_reference);
 }
 
 void hl_watch_add_beat(hl_watch *watch, const hl_monitor *monitor) {
@@ -94,13 +94,13 @@ void hl_watch_add_beat(hl_watch *watch, const hl_monitor *monitor) {
     hl_auth_finish(watch->auth, features);
     const bool is_wearer = follow(watch, features);
     if (!is_wearer) {
-        memcpy(watch->doubtful, features, watch->auth->model->output_length * sizeof *features);
+        memcpy(watch->unmatched, features, watch->auth->model->output_length * sizeof *features);
     } else {
         renew(watch);
-        if (watch->has_doubtful) {
+        if (watch->has_unmatched) {
             adopt_doubtful(watch);
         }
     }
-    watch->has_doubtful = !is_wearer;
+    watch->has_unmatched = !is_wearer;
     start_group(watch->auth);
 }

@@ -12,8 +12,8 @@ uint8_t hl_decision_next_step(const hl_model *model, uint8_t beats) {
     return (uint8_t)hl_min(beats + model->verify_beats, hl_model_decision_of(model)->beats_max);
 }
 
-hl_outcome hl_decision_judge(const hl_model *model, int32_t score, uint8_t beats, size_t users,
-                             bool is_last) {
+hl_outcome hl_decision_outcome(const hl_model *model, int32_t score, uint8_t beats, size_t users,
+                               bool is_last) {
     const hl_model_decision *decision = hl_model_decision_of(model);
     if (beats < model->verify_beats) {
         return HL_VERDICT_UNDECIDED;
@@ -46,7 +46,7 @@ hl_verdict hl_auth_decide(hl_auth *auth, const int16_t *const *templates, size_t
         }
     }
     verdict.outcome =
-        hl_decision_judge(model, verdict.score, verdict.beats, count, input_has_ended);
+        hl_decision_outcome(model, verdict.score, verdict.beats, count, input_has_ended);
     if (verdict.outcome == HL_VERDICT_UNDECIDED && !input_has_ended) {
         auth->wanted = hl_decision_next_step(model, verdict.beats);
     }

@@ -8,7 +8,7 @@
 uint8_t hl_decision_next_step(const hl_model *model, uint8_t beats);
 
 // `score` is the best among `users` templates, and with `is_last` no more beats will come.
-hl_outcome hl_decision_judge(const hl_model *model, int32_t score, uint8_t beats, size_t users,
-                             bool is_last);
+hl_outcome hl_decision_outcome(const hl_model *model, int32_t score, uint8_t beats, size_t users,
+                               bool is_last);
 
 #endif

@@ -1,84 +1,90 @@
 #include "classify/beat_clusters.h"
 
-#include "morphology/r_peak.h"
+#include "morphology/beat_shape.h"
 #include "util/vectors.h"
 
-#define CORRELATION_MIN (HL_Q14_ONE * 91 / 100)
-#define SIZE_RATIO_MAX (HL_Q8_ONE * 2 / 3) // log2 of 1.6
+// A beat joins a cluster only if their QRS complexes agree this well in shape and in amplitude.
+#define CLUSTER_CORRELATION_MIN (HL_Q14_ONE * 91 / 100)
+#define CLUSTER_NORM_RATIO_MAX (HL_Q8_ONE * 2 / 3) // log2 of 1.6
 
-#define MEMORY 12
-#define SHARE_MEMORY 96
+#define CLUSTER_MEMORY 12 // members, in a cluster's moving averages
+#define SHARE_MEMORY 96   // beats, in its share
 
-#define EARLINESS_WEIGHT 3
+// Weights against log2(share) in choosing the dominant cluster.
+#define PREMATURITY_WEIGHT 3
 #define SHARPNESS_WEIGHT 3
 
-int16_t hl_unlikeness(int32_t correlation) {
-    const int32_t noise_floor = HL_Q14_ONE / 200;
-    return (int16_t)((hl_log2(HL_Q14_ONE - correlation + noise_floor) - hl_log2(HL_Q14_ONE / 32)) /
-                     2);
+#define DISTANCE_FLOOR (HL_Q14_ONE / 200)    // differences below this are noise
+#define DISTANCE_REFERENCE (HL_Q14_ONE / 32) // the cosine distance that maps to 0
+
+int16_t hl_log_distance(int32_t correlation) {
+    const int32_t distance = HL_Q14_ONE - correlation + DISTANCE_FLOOR;
+    return (int16_t)((hl_log2(distance) - hl_log2(DISTANCE_REFERENCE)) / 2);
 }
 
-static hl_family *find_match(hl_family *families, const hl_beat *beat, int32_t *correlation) {
+static hl_beat_cluster *find_cluster(hl_beat_cluster *clusters, const hl_beat *beat,
+                                     int32_t *correlation) {
     const hl_wave qrs = hl_qrs_wave(beat->shape.samples, beat->qrs);
-    hl_family *match = NULL;
-    *correlation = CORRELATION_MIN;
-    for (hl_family *family = families; family < families + HL_FAMILIES; family++) {
-        if (family->members == 0 ||
-            !hl_is_within(hl_log_ratio(beat->qrs.size, family->qrs.size), SIZE_RATIO_MAX)) {
+    hl_beat_cluster *match = NULL;
+    *correlation = CLUSTER_CORRELATION_MIN;
+    for (hl_beat_cluster *cluster = clusters; cluster < clusters + HL_BEAT_CLUSTERS; cluster++) {
+        if (cluster->members == 0 || !hl_is_within(hl_log_ratio(beat->qrs.norm, cluster->qrs.norm),
+                                                   CLUSTER_NORM_RATIO_MAX)) {
             continue;
         }
-        const hl_wave theirs = hl_qrs_wave(family->shape, family->qrs);
-        const int32_t cosine = hl_correlation(&qrs, &theirs);
+        const hl_wave cluster_qrs = hl_qrs_wave(cluster->shape, cluster->qrs);
+        const int32_t cosine = hl_correlation(&qrs, &cluster_qrs);
         if (cosine > *correlation) {
             *correlation = cosine;
-            match = family;
+            match = cluster;
         }
     }
     return match;
 }
 
-const hl_family *hl_families_add(hl_family families[HL_FAMILIES], const hl_beat *beat,
-                                 hl_lateness lateness) {
-    hl_family *rarest = families;
-    for (hl_family *family = families; family < families + HL_FAMILIES; family++) {
-        family->share -= (int16_t)((family->share + SHARE_MEMORY - 1) / SHARE_MEMORY);
-        rarest = family->share < rarest->share ? family : rarest;
+const hl_beat_cluster *hl_beat_clusters_add(hl_beat_cluster clusters[HL_BEAT_CLUSTERS],
+                                            const hl_beat *beat, hl_rr_ratios rr_ratios) {
+    hl_beat_cluster *rarest = clusters;
+    for (hl_beat_cluster *cluster = clusters; cluster < clusters + HL_BEAT_CLUSTERS; cluster++) {
+        cluster->share -= (int16_t)((cluster->share + SHARE_MEMORY - 1) / SHARE_MEMORY);
+        rarest = cluster->share < rarest->share ? cluster : rarest;
     }
     int32_t correlation;
-    hl_family *family = find_match(families, beat, &correlation);
-    if (family == NULL) {
-        family = rarest;
-        family->members = 0;
-        family->share = 0;
+    hl_beat_cluster *cluster = find_cluster(clusters, beat, &correlation);
+    if (cluster == NULL) {
+        cluster = rarest;
+        cluster->members = 0;
+        cluster->share = 0;
     }
 
-    family->members = hl_saturating_increment(family->members, MEMORY);
-    const int32_t memory = family->members;
-    hl_moving_averages(family->shape, beat->shape.samples, HL_SHAPE_TO_T_END, memory);
-    family->qrs = hl_qrs_spread(family->shape);
-    family->share += HL_Q14_ONE / SHARE_MEMORY;
-    family->earliness = hl_moving_average(family->earliness, -lateness.before, memory);
-    family->delay_after = hl_moving_average(family->delay_after, lateness.after, memory);
-    family->sharpness = hl_moving_average(family->sharpness, beat->sharpness, memory);
-    family->distance = hl_moving_average(family->distance, hl_unlikeness(correlation), memory);
-    family->polarity = beat->polarity;
-    return family;
+    cluster->members = hl_saturating_increment(cluster->members, CLUSTER_MEMORY);
+    const int32_t memory = cluster->members;
+    hl_moving_averages(cluster->shape, beat->shape.samples, HL_SHAPE_TO_T_END, memory);
+    cluster->qrs = hl_qrs_stats(cluster->shape);
+    cluster->share += HL_Q14_ONE / SHARE_MEMORY;
+    cluster->prematurity = hl_moving_average(cluster->prematurity, -rr_ratios.before, memory);
+    cluster->pause_after = hl_moving_average(cluster->pause_after, rr_ratios.after, memory);
+    cluster->sharpness = hl_moving_average(cluster->sharpness, beat->sharpness, memory);
+    cluster->distance = hl_moving_average(cluster->distance, hl_log_distance(correlation), memory);
+    cluster->polarity = beat->polarity;
+    return cluster;
 }
 
-const hl_family *hl_families_usual(const hl_family families[HL_FAMILIES]) {
-    const hl_family *usual = families;
-    int32_t best_merit = INT32_MIN;
-    for (const hl_family *family = families; family < families + HL_FAMILIES; family++) {
-        if (family->members == 0) {
+const hl_beat_cluster *hl_beat_clusters_dominant(const hl_beat_cluster clusters[HL_BEAT_CLUSTERS]) {
+    const hl_beat_cluster *dominant = clusters;
+    int32_t best_score = INT32_MIN;
+    for (const hl_beat_cluster *cluster = clusters; cluster < clusters + HL_BEAT_CLUSTERS;
+         cluster++) {
+        if (cluster->members == 0) {
             continue;
         }
-        // Being late is no merit, or escape beats would win.
-        const int32_t merit = hl_log2(family->share) + SHARPNESS_WEIGHT * family->sharpness -
-                              EARLINESS_WEIGHT * hl_max(family->earliness, 0);
-        if (merit > best_merit) {
-            best_merit = merit;
-            usual = family;
+        // Do not reward late beats, or escape beats become the dominant cluster.
+        const int32_t score = hl_log2(cluster->share) + SHARPNESS_WEIGHT * cluster->sharpness -
+                              PREMATURITY_WEIGHT * hl_max(cluster->prematurity, 0);
+        if (score > best_score) {
+            best_score = score;
+            dominant = cluster;
         }
     }
-    return usual;
+    return dominant;
 }

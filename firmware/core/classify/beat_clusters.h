@@ -1,18 +1,20 @@
-// Sorts beats into families that look alike, and finds the wearer's usual one without any labels.
+// Clusters beats online by QRS morphology, and finds the wearer's dominant cluster without labels.
 #ifndef HL_BEAT_CLUSTERS_H
 #define HL_BEAT_CLUSTERS_H
 
 #include "classify/rr_features.h"
 #include "heartlock.h"
 
-// Adds the beat to the family that it matches, or starts one in place of the rarest.
-const hl_family *hl_families_add(hl_family families[HL_FAMILIES], const hl_beat *beat,
-                                 hl_lateness lateness);
+// Adds the beat to the best matching cluster or, with no match, replaces the rarest cluster by a
+// new one. Returns the beat's cluster.
+const hl_beat_cluster *hl_beat_clusters_add(hl_beat_cluster clusters[HL_BEAT_CLUSTERS],
+                                            const hl_beat *beat, hl_rr_ratios rr_ratios);
 
-// The family that is most common, least early and sharpest, as conducted beats are.
-const hl_family *hl_families_usual(const hl_family families[HL_FAMILIES]);
+// The cluster most likely to hold normally conducted beats: common, sharp and not premature.
+const hl_beat_cluster *hl_beat_clusters_dominant(const hl_beat_cluster clusters[HL_BEAT_CLUSTERS]);
 
-// log2 of the cosine distance, Q8, halved and shifted to be about -1 for twins and 2 for strangers.
-int16_t hl_unlikeness(int32_t correlation);
+// Turns a correlation, Q14, into log2(32 * cosine distance) / 2, Q8: about -1 for identical waves,
+// and 2 for dissimilar ones.
+int16_t hl_log_distance(int32_t correlation);
 
 #endif

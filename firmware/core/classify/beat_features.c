@@ -1,162 +1,173 @@
-// What the beat network sees: a beat's timing and shape against the wearer's own recent beats.
-// Their order is part of the model format.
+#include "classify/beat_features.h"
+
 #include "classify/beat_clusters.h"
-#include "classify/classifier.h"
-#include "morphology/r_peak.h"
+#include "classify/rr_features.h"
+#include "morphology/beat_shape.h"
 #include "util/vectors.h"
 
-#define SLOPE_BINS 7
-#define SLOPE_BIN 4
-#define LOGIT_LIMIT (8 * HL_Q8_ONE)
-#define T_LEVEL_LIMIT (4 * HL_Q8_ONE)
-#define LATE_MEMORY 8
-#define STEADINESS_MEMORY 12
+#define SLOPE_BIN_LENGTH 4 // values of the shape
+#define DETECTION_LOGIT_LIMIT (8 * HL_Q8_ONE)
+#define ST_LEVEL_LIMIT (4 * HL_Q8_ONE)
+#define SINUS_P_MEMORY 8 // beats
+#define P_STABILITY_MEMORY 12
 
 static int16_t qrs_distance(const hl_wave *a, const hl_wave *b) {
-    return hl_unlikeness(hl_correlation(a, b));
+    return hl_log_distance(hl_correlation(a, b));
 }
 
-static int16_t likeness(const hl_wave *a, const hl_wave *b) {
+// Twice the correlation, Q8.
+static int16_t correlation_feature(const hl_wave *a, const hl_wave *b) {
     return hl_correlation(a, b) / (HL_Q14_ONE / (2 * HL_Q8_ONE));
 }
 
-// Slopes over 16 ms, which baseline wander and the tail of the last T wave hardly affect.
+// The P wave's slopes over 16 ms, which baseline wander and the previous T wave hardly affect.
 static hl_wave p_slopes(const int16_t *shape, int16_t slopes[HL_P_LENGTH]) {
-    const hl_pair *pairs = hl_pairs_of(&shape[HL_P_FROM - 2]);
+    const hl_simd16 *pairs = hl_simd16_array(&shape[HL_P_FROM - 2]);
     for (size_t i = 0; i < HL_P_LENGTH / 2; i++) {
-        hl_pairs_of(slopes)[i] = hl_saturated_difference(pairs[i + 1], pairs[i]);
+        hl_simd16_array(slopes)[i] = hl_simd16_sub_sat(pairs[i + 1], pairs[i]);
     }
     return hl_wave_of(slopes, HL_P_LENGTH);
 }
 
-// The total slope in each 32 ms of the QRS. Returns their sum, at least 1.
-static int32_t slope_profile(const int16_t *shape, int32_t bins[SLOPE_BINS]) {
+// Writes the total absolute slope in each 32 ms of the QRS. Returns their sum, at least 1.
+static int32_t slope_profile(const int16_t *shape, int32_t bins[HL_SLOPE_BINS]) {
     const int16_t *at = &shape[HL_QRS_FROM - 2];
     int32_t total = 1;
-    for (size_t bin = 0; bin < SLOPE_BINS; bin++) {
+    for (size_t bin = 0; bin < HL_SLOPE_BINS; bin++) {
         bins[bin] = 0;
-        for (size_t i = 0; i < SLOPE_BIN; i += 2, at += 2) {
-            bins[bin] = hl_add_both(hl_distance(hl_pair_at(&at[1]), hl_pair_at(at)), bins[bin]);
+        for (size_t i = 0; i < SLOPE_BIN_LENGTH; i += 2, at += 2) {
+            bins[bin] = hl_simd16_accumulate(
+                hl_simd16_abs_diff(hl_simd16_load(&at[1]), hl_simd16_load(at)), bins[bin]);
         }
         total += bins[bin];
     }
     return total;
 }
 
-static int16_t *describe_qrs(const hl_beat *beat, const hl_family *usual, int16_t *out) {
+static void describe_qrs_and_t_wave(const hl_beat *beat, const hl_beat_cluster *dominant,
+                                    int16_t *features) {
     const int16_t *shape = beat->shape.samples;
-    const int32_t size = beat->qrs.size;
-    int32_t bins[SLOPE_BINS], usual_bins[SLOPE_BINS];
+    const int32_t norm = beat->qrs.norm;
+    int32_t bins[HL_SLOPE_BINS], dominant_bins[HL_SLOPE_BINS];
     const int32_t total = slope_profile(shape, bins);
-    const int32_t usual_total = slope_profile(usual->shape, usual_bins);
-    *out++ = 2 * hl_log_ratio(size, usual->qrs.size);
-    *out++ = 2 * hl_log_ratio(total, usual_total);
-    *out++ = 2 * hl_log_ratio(total, 2 * size);
-    *out++ = 2 * beat->sharpness;
-    *out++ = (int16_t)(4 * (beat->sharpness - usual->sharpness));
-    *out++ = hl_unlikeness(beat->likeness * (HL_Q14_ONE / HL_Q8_ONE));
-    *out++ = beat->polarity == usual->polarity ? 0 : HL_Q8_ONE;
-    for (size_t bin = 0; bin < SLOPE_BINS; bin++) {
-        *out++ = (int16_t)(4 * HL_Q8_ONE * bins[bin] / total);
+    const int32_t dominant_total = slope_profile(dominant->shape, dominant_bins);
+    features[HL_BEAT_QRS_NORM_VS_DOMINANT] = 2 * hl_log_ratio(norm, dominant->qrs.norm);
+    features[HL_BEAT_QRS_SLOPE_VS_DOMINANT] = 2 * hl_log_ratio(total, dominant_total);
+    features[HL_BEAT_QRS_SLOPE_VS_NORM] = 2 * hl_log_ratio(total, 2 * norm);
+    features[HL_BEAT_SHARPNESS] = 2 * beat->sharpness;
+    features[HL_BEAT_SHARPNESS_VS_DOMINANT] =
+        (int16_t)(4 * (beat->sharpness - dominant->sharpness));
+    features[HL_BEAT_TEMPLATE_DISTANCE] =
+        hl_log_distance(beat->template_correlation * (HL_Q14_ONE / HL_Q8_ONE));
+    features[HL_BEAT_IS_INVERTED] = beat->polarity == dominant->polarity ? 0 : HL_Q8_ONE;
+    for (size_t bin = 0; bin < HL_SLOPE_BINS; bin++) {
+        features[HL_BEAT_SLOPE_PROFILE + bin] = (int16_t)(4 * HL_Q8_ONE * bins[bin] / total);
     }
-    // Whether it starts earlier or ends later than the usual QRS.
-    const size_t last = SLOPE_BINS - 1;
-    *out++ = hl_log_ratio(bins[0] + bins[1], usual_bins[0] + usual_bins[1]) / 2;
-    *out++ = hl_log_ratio(bins[last] + bins[last - 1], usual_bins[last] + usual_bins[last - 1]) / 2;
+    const size_t last = HL_SLOPE_BINS - 1;
+    features[HL_BEAT_QRS_ONSET_SLOPE] =
+        hl_log_ratio(bins[0] + bins[1], dominant_bins[0] + dominant_bins[1]) / 2;
+    features[HL_BEAT_QRS_END_SLOPE] =
+        hl_log_ratio(bins[last] + bins[last - 1], dominant_bins[last] + dominant_bins[last - 1]) /
+        2;
 
     const int16_t *t_wave = &shape[HL_T_FROM];
     const hl_wave own_t = hl_wave_of(t_wave, HL_T_LENGTH);
-    const hl_wave usual_t = hl_wave_of(&usual->shape[HL_T_FROM], HL_T_LENGTH);
-    *out++ = likeness(&own_t, &usual_t);
-    *out++ = hl_log_ratio(own_t.spread.size, usual_t.spread.size);
-    *out++ = hl_log_ratio(2 * own_t.spread.size, size) / 2;
-    const int32_t t_level = t_wave[0] + t_wave[HL_T_LENGTH / 3] - 2 * shape[HL_QRS_FROM - 2];
-    *out++ = (int16_t)hl_clamp(2 * HL_Q8_ONE * beat->polarity * t_level / (size + 1),
-                               -T_LEVEL_LIMIT, T_LEVEL_LIMIT);
-    return out;
+    const hl_wave dominant_t = hl_wave_of(&dominant->shape[HL_T_FROM], HL_T_LENGTH);
+    features[HL_BEAT_T_CORRELATION] = correlation_feature(&own_t, &dominant_t);
+    features[HL_BEAT_T_NORM_VS_DOMINANT] = hl_log_ratio(own_t.stats.norm, dominant_t.stats.norm);
+    features[HL_BEAT_T_NORM_VS_QRS] = hl_log_ratio(2 * own_t.stats.norm, norm) / 2;
+    const int32_t st_level = t_wave[0] + t_wave[HL_T_LENGTH / 3] - 2 * shape[HL_QRS_FROM - 2];
+    features[HL_BEAT_ST_LEVEL] = (int16_t)hl_clamp(
+        2 * HL_Q8_ONE * beat->polarity * st_level / (norm + 1), -ST_LEVEL_LIMIT, ST_LEVEL_LIMIT);
 }
 
-static int16_t *describe_p_wave(hl_classifier *classifier, const hl_beat *beat,
-                                const hl_family *family, const hl_family *usual, int16_t *out) {
+static void describe_p_wave(hl_classifier *classifier, const hl_beat *beat,
+                            const hl_beat_cluster *cluster, const hl_beat_cluster *dominant,
+                            int16_t *features) {
     HL_WORD_ALIGNED int16_t slopes[4][HL_P_LENGTH];
     const hl_wave own = p_slopes(beat->shape.samples, slopes[0]);
-    const hl_wave expected = p_slopes(classifier->late_beats, slopes[1]);
+    const hl_wave sinus = p_slopes(classifier->sinus_p_wave, slopes[1]);
     const hl_wave previous = p_slopes(classifier->previous, slopes[2]);
-    const hl_wave of_family = p_slopes(family->shape, slopes[3]);
-    const int16_t as_expected = likeness(&own, &expected);
-    *out++ = as_expected;
-    *out++ = classifier->p_steadiness;
-    *out++ = hl_log_ratio(own.spread.size, expected.spread.size);
-    *out++ = hl_log_ratio(16 * expected.spread.size, usual->qrs.size) / 2;
-    *out++ = likeness(&own, &previous);
-    *out++ = likeness(&of_family, &expected);
-    *out++ = hl_log_ratio(of_family.spread.size, expected.spread.size);
+    const hl_wave of_cluster = p_slopes(cluster->shape, slopes[3]);
+    const int16_t sinus_correlation = correlation_feature(&own, &sinus);
+    features[HL_BEAT_P_CORRELATION] = sinus_correlation;
+    features[HL_BEAT_P_STABILITY] = classifier->p_stability;
+    features[HL_BEAT_P_NORM_VS_SINUS] = hl_log_ratio(own.stats.norm, sinus.stats.norm);
+    features[HL_BEAT_SINUS_P_VS_QRS] = hl_log_ratio(16 * sinus.stats.norm, dominant->qrs.norm) / 2;
+    features[HL_BEAT_P_PREVIOUS_CORRELATION] = correlation_feature(&own, &previous);
+    features[HL_BEAT_CLUSTER_P_CORRELATION] = correlation_feature(&of_cluster, &sinus);
+    features[HL_BEAT_CLUSTER_P_NORM_VS_SINUS] =
+        hl_log_ratio(of_cluster.stats.norm, sinus.stats.norm);
 
-    if (family == usual) {
-        classifier->p_steadiness =
-            hl_moving_average(classifier->p_steadiness, as_expected, STEADINESS_MEMORY);
+    if (cluster == dominant) {
+        classifier->p_stability =
+            hl_moving_average(classifier->p_stability, sinus_correlation, P_STABILITY_MEMORY);
     }
-    return out;
 }
 
-static int16_t *describe_family(const hl_family *family, const hl_family *usual,
-                                const hl_wave *usual_qrs, int16_t *out) {
-    const hl_wave qrs = hl_qrs_wave(family->shape, family->qrs);
-    *out++ = family == usual ? HL_Q8_ONE : 0;
-    *out++ = hl_log_ratio(4 * family->share, usual->share) / 2;
-    *out++ = (int16_t)(family->members * HL_Q8_ONE / 8);
-    *out++ = 3 * family->earliness;
-    *out++ = 3 * family->delay_after;
-    *out++ = (int16_t)(4 * (family->sharpness - usual->sharpness));
-    *out++ = family == usual ? hl_unlikeness(HL_Q14_ONE) : qrs_distance(&qrs, usual_qrs);
-    *out++ = family->distance;
-    *out++ = usual->share / (HL_Q14_ONE / (2 * HL_Q8_ONE));
-    *out++ = 3 * usual->earliness;
-    *out++ = usual->distance;
-    return out;
+static void describe_cluster(const hl_beat_cluster *cluster, const hl_beat_cluster *dominant,
+                             const hl_wave *dominant_qrs, int16_t *features) {
+    const hl_wave qrs = hl_qrs_wave(cluster->shape, cluster->qrs);
+    features[HL_BEAT_CLUSTER_IS_DOMINANT] = cluster == dominant ? HL_Q8_ONE : 0;
+    features[HL_BEAT_CLUSTER_SHARE] = hl_log_ratio(4 * cluster->share, dominant->share) / 2;
+    features[HL_BEAT_CLUSTER_MEMBERS] = (int16_t)(cluster->members * HL_Q8_ONE / 8);
+    features[HL_BEAT_CLUSTER_PREMATURITY] = 3 * cluster->prematurity;
+    features[HL_BEAT_CLUSTER_PAUSE_AFTER] = 3 * cluster->pause_after;
+    features[HL_BEAT_CLUSTER_SHARPNESS] = (int16_t)(4 * (cluster->sharpness - dominant->sharpness));
+    features[HL_BEAT_CLUSTER_TO_DOMINANT] =
+        cluster == dominant ? hl_log_distance(HL_Q14_ONE) : qrs_distance(&qrs, dominant_qrs);
+    features[HL_BEAT_CLUSTER_SCATTER] = cluster->distance;
+    features[HL_BEAT_DOMINANT_SHARE] = dominant->share / (HL_Q14_ONE / (2 * HL_Q8_ONE));
+    features[HL_BEAT_DOMINANT_PREMATURITY] = 3 * dominant->prematurity;
+    features[HL_BEAT_DOMINANT_SCATTER] = dominant->distance;
 }
 
-static int16_t *describe_neighbours(hl_classifier *classifier, const hl_wave *qrs,
-                                    const hl_beat *next, const hl_wave *usual, int16_t *out) {
+static void describe_neighbours(hl_classifier *classifier, const hl_wave *qrs, const hl_beat *next,
+                                const hl_wave *dominant, int16_t *features) {
     const hl_wave previous = hl_qrs_wave(classifier->previous, classifier->previous_qrs);
-    const hl_wave following = next == NULL ? *usual : hl_qrs_wave(next->shape.samples, next->qrs);
-    const int16_t distance = qrs_distance(qrs, usual);
-    *out++ = distance;
-    *out++ = classifier->previous_distance;
-    *out++ = qrs_distance(&following, usual);
-    *out++ = qrs_distance(qrs, &previous);
-    *out++ = qrs_distance(qrs, &following);
-    *out++ = hl_log_ratio(qrs->spread.size, following.spread.size);
+    const hl_wave following =
+        next == NULL ? *dominant : hl_qrs_wave(next->shape.samples, next->qrs);
+    const int16_t distance = qrs_distance(qrs, dominant);
+    features[HL_BEAT_TO_DOMINANT] = distance;
+    features[HL_BEAT_PREVIOUS_TO_DOMINANT] = classifier->previous_distance;
+    features[HL_BEAT_NEXT_TO_DOMINANT] = qrs_distance(&following, dominant);
+    features[HL_BEAT_TO_PREVIOUS] = qrs_distance(qrs, &previous);
+    features[HL_BEAT_TO_NEXT] = qrs_distance(qrs, &following);
+    features[HL_BEAT_QRS_NORM_VS_NEXT] = hl_log_ratio(qrs->stats.norm, following.stats.norm);
     classifier->previous_distance = distance;
-    return out;
 }
 
-static void describe_noise(const hl_beat *beat, const hl_beat *next, int16_t *out) {
-    *out++ = hl_log_ratio(hl_shape_roughness(&beat->shape), HL_ROUGHNESS_ONE / 64);
-    *out++ = beat->doubt / 3;
-    *out++ = (int16_t)(hl_min(beat->logit, LOGIT_LIMIT) / 4);
-    *out++ = (int16_t)(hl_min(next == NULL ? LOGIT_LIMIT : next->logit, LOGIT_LIMIT) / 4);
-    *out++ = beat->whole ? 0 : HL_Q8_ONE;
+static void describe_noise(const hl_beat *beat, const hl_beat *next, int16_t *features) {
+    features[HL_BEAT_ROUGHNESS] =
+        hl_log_ratio(hl_beat_shape_roughness(&beat->shape), HL_ROUGHNESS_ONE / 64);
+    features[HL_BEAT_NOISE_LOGIT] = beat->noise_logit / 3;
+    features[HL_BEAT_DETECTION_LOGIT] =
+        (int16_t)(hl_min(beat->detection_logit, DETECTION_LOGIT_LIMIT) / 4);
+    features[HL_BEAT_NEXT_DETECTION_LOGIT] =
+        (int16_t)(hl_min(next == NULL ? DETECTION_LOGIT_LIMIT : next->detection_logit,
+                         DETECTION_LOGIT_LIMIT) /
+                  4);
+    features[HL_BEAT_IS_DAMAGED] = beat->intact ? 0 : HL_Q8_ONE;
 }
 
 void hl_beat_features(hl_classifier *classifier, const hl_beat *beat, const hl_beat *next,
-                      int16_t *out) {
-    hl_lateness lateness;
-    out = hl_timing_describe(&classifier->timing, beat, &lateness, out);
-    const hl_family *family = hl_families_add(classifier->families, beat, lateness);
-    const hl_family *usual = hl_families_usual(classifier->families);
+                      int16_t features[HL_BEAT_FEATURES]) {
+    hl_rr_ratios rr_ratios;
+    hl_rr_features(&classifier->rr, beat, &rr_ratios, features);
+    const hl_beat_cluster *cluster = hl_beat_clusters_add(classifier->clusters, beat, rr_ratios);
+    const hl_beat_cluster *dominant = hl_beat_clusters_dominant(classifier->clusters);
     const hl_wave qrs = hl_qrs_wave(beat->shape.samples, beat->qrs);
-    const hl_wave usual_qrs = hl_qrs_wave(usual->shape, usual->qrs);
-    out = describe_qrs(beat, usual, out);
-    out = describe_p_wave(classifier, beat, family, usual, out);
-    out = describe_family(family, usual, &usual_qrs, out);
-    out = describe_neighbours(classifier, &qrs, next, &usual_qrs, out);
-    describe_noise(beat, next, out);
+    const hl_wave dominant_qrs = hl_qrs_wave(dominant->shape, dominant->qrs);
+    describe_qrs_and_t_wave(beat, dominant, features);
+    describe_p_wave(classifier, beat, cluster, dominant, features);
+    describe_cluster(cluster, dominant, &dominant_qrs, features);
+    describe_neighbours(classifier, &qrs, next, &dominant_qrs, features);
+    describe_noise(beat, next, features);
 
     const int16_t *shape = beat->shape.samples;
     hl_copy(shape, classifier->previous, HL_SHAPE_TO_QRS_END);
     classifier->previous_qrs = beat->qrs;
-    if (family == usual && lateness.before >= 0) {
-        hl_moving_averages(classifier->late_beats, shape, HL_SHAPE_TO_P_END, LATE_MEMORY);
+    if (cluster == dominant && rr_ratios.before >= 0) {
+        hl_moving_averages(classifier->sinus_p_wave, shape, HL_SHAPE_TO_P_END, SINUS_P_MEMORY);
     }
 }

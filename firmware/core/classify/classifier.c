@@ -1,26 +1,29 @@
 #include "classify/classifier.h"
 
+#include "classify/beat_features.h"
 #include "morphology/beat_shape.h"
 #include "morphology/model_inputs.h"
 #include "nn/model_format.h"
 #include "nn/network.h"
 #include "util/fixed_point.h"
 
+// The outputs of a beat model.
 enum {
-    NORMAL,
-    SUPRAVENTRICULAR,
-    VENTRICULAR,
-    FUSION,
-    UNKNOWN
+    OUTPUT_N,
+    OUTPUT_S,
+    OUTPUT_V,
+    OUTPUT_F,
+    OUTPUT_Q
 };
 
-static const uint8_t labels[HL_BEAT_OUTPUTS] = {
-    [NORMAL] = HL_CLASS_NORMAL,           [SUPRAVENTRICULAR] = HL_CLASS_SUPRAVENTRICULAR,
-    [VENTRICULAR] = HL_CLASS_VENTRICULAR, [FUSION] = HL_CLASS_FUSION,
-    [UNKNOWN] = HL_CLASS_UNKNOWN,
+static const uint8_t output_labels[HL_BEAT_OUTPUTS] = {
+    [OUTPUT_N] = HL_CLASS_NORMAL,      [OUTPUT_S] = HL_CLASS_SUPRAVENTRICULAR,
+    [OUTPUT_V] = HL_CLASS_VENTRICULAR, [OUTPUT_F] = HL_CLASS_FUSION,
+    [OUTPUT_Q] = HL_CLASS_UNKNOWN,
 };
 
-// The lift in a beat's S logit when it carries on a run.
+// A beat continues a supraventricular run if its RR interval is within 15 % of the previous one,
+// and under 82 % of the last sinus interval. Its S logit then gains this bonus.
 #define RUN_BONUS (7 * HL_Q8_ONE / 2)
 #define RUN_TOLERANCE_PERCENT 15
 #define RUN_EARLY_PERCENT 82
@@ -28,12 +31,12 @@ static const uint8_t labels[HL_BEAT_OUTPUTS] = {
 static int32_t ventricular_margin(const int32_t *logits) {
     int32_t best_other = INT32_MIN;
     for (size_t i = 0; i < HL_BEAT_OUTPUTS; i++) {
-        best_other = i == VENTRICULAR ? best_other : hl_max(best_other, logits[i]);
+        best_other = i == OUTPUT_V ? best_other : hl_max(best_other, logits[i]);
     }
-    return logits[VENTRICULAR] - best_other;
+    return logits[OUTPUT_V] - best_other;
 }
 
-// Inside an atrial run no beat is early against the one before. The run lasts while its rate does.
+// Within an atrial run no beat is premature relative to the one before, so the rate marks the run.
 static bool continues_run(const hl_classifier *classifier, int32_t interval) {
     const int32_t change = hl_abs(interval - classifier->run_interval);
     return classifier->run_interval > 0 && 100 * change < RUN_TOLERANCE_PERCENT * interval &&
@@ -41,10 +44,10 @@ static bool continues_run(const hl_classifier *classifier, int32_t interval) {
 }
 
 void hl_classifier_init(hl_classifier *classifier) {
-    classifier->previous_qrs = hl_qrs_spread(classifier->previous);
+    classifier->previous_qrs = hl_qrs_stats(classifier->previous);
 }
 
-void hl_classify(hl_monitor *monitor, const hl_beat *next) {
+void hl_classifier_label(hl_monitor *monitor, const hl_beat *next) {
     const hl_model *model = monitor->models.beats;
     hl_recording *recording = &monitor->recording;
     hl_classifier *classifier = &recording->classifier;
@@ -53,11 +56,11 @@ void hl_classify(hl_monitor *monitor, const hl_beat *next) {
         beat->label = HL_CLASS_UNKNOWN;
         return;
     }
-    const bool uses_context = hl_model_inputs(hl_model_header_of(model))->form == HL_FORM_FEATURES;
-    if (uses_context) {
+    const bool uses_features = hl_model_inputs(hl_model_header_of(model))->form == HL_FORM_FEATURES;
+    if (uses_features) {
         hl_beat_features(classifier, beat, next, model->arena);
     } else {
-        hl_segments_cut(model, &recording->history, beat, model->arena);
+        hl_model_inputs_cut(model, &recording->ring, beat, model->arena);
     }
 
     const int16_t *outputs = hl_network_infer(model, &monitor->observer, beat->time);
@@ -65,16 +68,16 @@ void hl_classify(hl_monitor *monitor, const hl_beat *next) {
     for (size_t i = 0; i < HL_BEAT_OUTPUTS; i++) {
         logits[i] = outputs[i];
     }
-    if (uses_context && continues_run(classifier, beat->interval)) {
-        logits[SUPRAVENTRICULAR] += RUN_BONUS;
+    if (uses_features && continues_run(classifier, beat->interval)) {
+        logits[OUTPUT_S] += RUN_BONUS;
     }
 
-    size_t best = NORMAL;
+    size_t best = OUTPUT_N;
     for (size_t i = 0; i < HL_BEAT_OUTPUTS; i++) {
         best = logits[i] > logits[best] ? i : best;
     }
-    beat->label = labels[best];
-    beat->ventricular = hl_saturate16(ventricular_margin(logits));
-    classifier->run_interval = best == SUPRAVENTRICULAR ? beat->interval : 0;
-    classifier->sinus_interval = best == NORMAL ? beat->interval : classifier->sinus_interval;
+    beat->label = output_labels[best];
+    beat->ventricular_margin = hl_saturate16(ventricular_margin(logits));
+    classifier->run_interval = best == OUTPUT_S ? beat->interval : 0;
+    classifier->sinus_interval = best == OUTPUT_N ? beat->interval : classifier->sinus_interval;
 }

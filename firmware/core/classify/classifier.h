@@ -4,14 +4,11 @@
 
 #include "heartlock.h"
 
-// On zeroed state. A flat wave's spread is not all zeros: its scale needs a valid shift.
+// Prepares a zeroed classifier. Zeros alone are not valid: an hl_scale needs a shift in range.
 void hl_classifier_init(hl_classifier *classifier);
 
-// Labels the recording's latest beat. `next` is the one after it, or null if none came in time.
-void hl_classify(hl_monitor *monitor, const hl_beat *next);
-
-// Writes HL_BEAT_FEATURES values, and learns from the beat. In beat_features.c.
-void hl_beat_features(hl_classifier *classifier, const hl_beat *beat, const hl_beat *next,
-                      int16_t *out);
+// Sets `label` and `ventricular_margin` of the recording's latest beat. `next` is the following
+// beat, or null if none came in time.
+void hl_classifier_label(hl_monitor *monitor, const hl_beat *next);
 
 #endif

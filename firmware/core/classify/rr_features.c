@@ -5,115 +5,118 @@
 #include "util/sort.h"
 #include "util/vectors.h"
 
-#define INTERVAL_MAX (8 * HL_SAMPLE_RATE)
-#define MEAN_ONE 16
-#define RECENT 8
-#define SLOW_MEMORY 64
+#define RR_MAX (8 * HL_SAMPLE_RATE) // samples; longer intervals are clamped
+#define RR_MEAN_ONE 16              // the moving averages are Q4
+#define RR_MEAN_BEATS 8
+#define SLOW_MEAN_MEMORY 64
 
-// The held interval follows gradual change, but outlasts a run that starts abruptly.
-#define HELD_MEMORY 4
-#define HELD_MEMORY_IN_RUN 48
+// The baseline RR follows gradual change quickly. It moves slowly during a run that starts
+// abruptly, with intervals under 82 % of it.
+#define BASELINE_MEMORY 4
+#define BASELINE_MEMORY_IN_RUN 48
 #define ABRUPT_PERCENT 82
 
-#define INTERVAL_PER_TOLERANCE 16
+#define RR_PER_TOLERANCE 16 // intervals within 1/16 of each other count as equal
 
-// Ratios of intervals are near 1, so they are magnified to the size of the other features.
-static int16_t ratio(int32_t log_a, int32_t b) {
+// 3 * log2(a / b), Q8. The gain brings RR ratios, which are near 1, to the other features' range.
+static int16_t rr_ratio(int32_t log_a, int32_t b) {
     return (int16_t)(3 * hl_limited(log_a - hl_log2(b), 3 * HL_Q8_ONE / 2));
 }
 
-// A blocked beat leaves a gap of a whole number of sinus intervals. The pause after an ectopic run
-// has no such tie to the run's own interval. Positive for a whole number, and 0 for no gap.
-static int16_t wholeness(int32_t longest, int32_t interval) {
+// Scores how nearly `longest` is a whole multiple of `interval`, from 2 to -2, Q8; 0 if it is under
+// 1.5 intervals. A blocked beat leaves a whole number of sinus intervals, whereas the pause after
+// an ectopic run is unrelated to the run's interval.
+static int16_t multiple_score(int32_t longest, int32_t interval) {
     const int32_t multiple = longest * HL_Q8_ONE / interval + HL_Q8_ONE / 2;
     const int32_t error = hl_abs(multiple % HL_Q8_ONE - HL_Q8_ONE / 2);
     return multiple < 2 * HL_Q8_ONE ? 0
                                     : (int16_t)(2 * HL_Q8_ONE - 12 * hl_min(error, HL_Q8_ONE / 3));
 }
 
-static int16_t share_near(const hl_timing *timing, int32_t interval) {
-    const int32_t tolerance = interval / INTERVAL_PER_TOLERANCE;
+static int16_t share_near(const hl_rr_history *rr, int32_t interval) {
+    const int32_t tolerance = interval / RR_PER_TOLERANCE;
     int32_t near = 0;
-    HL_UNROLL(HL_TIMING_BEATS)
-    for (size_t i = 0; i < HL_TIMING_BEATS; i++) { // the places not yet filled hold 0
-        near += hl_is_within(timing->intervals[i] - interval, tolerance);
+    HL_UNROLL(HL_RR_HISTORY)
+    for (size_t i = 0; i < HL_RR_HISTORY; i++) { // unfilled entries hold 0
+        near += hl_is_within(rr->intervals[i] - interval, tolerance);
     }
-    return (int16_t)(2 * HL_Q8_ONE * near / timing->count);
+    return (int16_t)(2 * HL_Q8_ONE * near / rr->count);
 }
 
-static int16_t *describe_regularity(const hl_timing *timing, int32_t median, int16_t *out) {
-    const int16_t *changes = timing->sorted_changes;
-    const size_t count = timing->count - 1U;
-    const int32_t tolerance = median / INTERVAL_PER_TOLERANCE;
+static void describe_regularity(const hl_rr_history *rr, int32_t median, int16_t *features) {
+    const int16_t *changes = rr->sorted_changes;
+    const size_t count = rr->count - 1U;
+    const int32_t tolerance = median / RR_PER_TOLERANCE;
     for (size_t quarter = 1; quarter <= 3; quarter++) {
-        *out++ = hl_log_ratio(changes[count * quarter / 4] + 2, tolerance) / 2;
+        features[HL_BEAT_RR_CHANGE_Q1 + quarter - 1] =
+            hl_log_ratio(changes[count * quarter / 4] + 2, tolerance) / 2;
     }
-    return out;
 }
 
-static void learn(hl_timing *timing, int32_t interval) {
-    const int32_t scaled = interval * MEAN_ONE;
-    const bool in_run = scaled * 100 < timing->held * ABRUPT_PERCENT;
+static void add_interval(hl_rr_history *rr, int32_t interval) {
+    const int32_t scaled = interval * RR_MEAN_ONE;
+    const bool in_run = scaled * 100 < rr->baseline * ABRUPT_PERCENT;
     // One long interval is usually the pause after an early beat, so it counts for little.
-    const int32_t towards = hl_min(scaled, timing->held * 5 / 4);
-    timing->held =
-        hl_moving_average(timing->held, towards, in_run ? HELD_MEMORY_IN_RUN : HELD_MEMORY);
-    const int32_t memory = timing->count < HL_TIMING_BEATS ? timing->count : SLOW_MEMORY;
-    timing->slow_mean = hl_moving_average(timing->slow_mean, scaled, memory);
+    const int32_t towards = hl_min(scaled, rr->baseline * 5 / 4);
+    rr->baseline =
+        hl_moving_average(rr->baseline, towards, in_run ? BASELINE_MEMORY_IN_RUN : BASELINE_MEMORY);
+    const int32_t memory = rr->count < HL_RR_HISTORY ? rr->count : SLOW_MEAN_MEMORY;
+    rr->slow_mean = hl_moving_average(rr->slow_mean, scaled, memory);
 
-    const int16_t *oldest = &timing->intervals[HL_TIMING_BEATS - 1];
-    hl_sorted_update(timing->sorted, timing->count, HL_TIMING_BEATS, *oldest, (int16_t)interval);
-    hl_sorted_update(timing->sorted_changes, timing->count - 1U, HL_TIMING_BEATS - 1,
+    const int16_t *oldest = &rr->intervals[HL_RR_HISTORY - 1];
+    hl_sorted_update(rr->sorted, rr->count, HL_RR_HISTORY, *oldest, (int16_t)interval);
+    hl_sorted_update(rr->sorted_changes, rr->count - 1U, HL_RR_HISTORY - 1,
                      (int16_t)hl_abs(oldest[0] - oldest[-1]),
-                     (int16_t)hl_abs(interval - timing->intervals[0]));
-    hl_push_front(timing->intervals, HL_TIMING_BEATS, (int16_t)interval);
-    timing->count = hl_saturating_increment(timing->count, HL_TIMING_BEATS);
+                     (int16_t)hl_abs(interval - rr->intervals[0]));
+    hl_push_front(rr->intervals, HL_RR_HISTORY, (int16_t)interval);
+    rr->count = hl_saturating_increment(rr->count, HL_RR_HISTORY);
 }
 
-static void start_from(hl_timing *timing, const hl_beat *beat) {
-    const int32_t known = hl_min(hl_max(beat->interval, beat->next_interval), INTERVAL_MAX);
+static void seed_history(hl_rr_history *rr, const hl_beat *beat) {
+    const int32_t known = hl_min(hl_max(beat->interval, beat->next_interval), RR_MAX);
     const int32_t guess = known > 0 ? known : HL_RESTING_INTERVAL;
-    timing->intervals[0] = timing->sorted[0] = (int16_t)guess;
-    timing->slow_mean = timing->held = (int16_t)(guess * MEAN_ONE);
-    timing->count = 1;
+    rr->intervals[0] = rr->sorted[0] = (int16_t)guess;
+    rr->slow_mean = rr->baseline = (int16_t)(guess * RR_MEAN_ONE);
+    rr->count = 1;
 }
 
-int16_t *hl_timing_describe(hl_timing *timing, const hl_beat *beat, hl_lateness *lateness,
-                            int16_t *out) {
-    if (timing->count == 0) {
-        start_from(timing, beat);
+void hl_rr_features(hl_rr_history *rr, const hl_beat *beat, hl_rr_ratios *rr_ratios,
+                    int16_t features[HL_BEAT_FEATURES]) {
+    if (rr->count == 0) {
+        seed_history(rr, beat);
     }
-    const size_t count = timing->count;
-    const int16_t *sorted = timing->sorted;
+    const size_t count = rr->count;
+    const int16_t *sorted = rr->sorted;
     const int32_t median = sorted[count / 2];
-    const int32_t mean = hl_sum(timing->intervals, RECENT) / hl_min((int32_t)count, RECENT);
+    const int32_t mean =
+        hl_sum(rr->intervals, RR_MEAN_BEATS) / hl_min((int32_t)count, RR_MEAN_BEATS);
 
-    const int32_t before = beat->interval > 0 ? hl_min(beat->interval, INTERVAL_MAX) : median;
+    const int32_t before = beat->interval > 0 ? hl_min(beat->interval, RR_MAX) : median;
     const int32_t after = beat->next_interval > 0 ? beat->next_interval : median;
-    *lateness = (hl_lateness){hl_log_ratio(before, mean), hl_log_ratio(after, mean)};
+    *rr_ratios = (hl_rr_ratios){hl_log_ratio(before, mean), hl_log_ratio(after, mean)};
 
     const int32_t log_before = hl_log2(before);
-    const int32_t log_scaled = log_before + hl_log2(MEAN_ONE);
-    *out++ = ratio(log_before, mean);
-    *out++ = ratio(hl_log2(after), mean);
-    *out++ = ratio(log_before, median);
-    *out++ = ratio(hl_log2(before + after), 2 * median);
-    *out++ = ratio(log_before, timing->intervals[0]);
-    *out++ = ratio(log_before, timing->intervals[count > 1 ? 1 : 0]);
-    *out++ = ratio(log_before, timing->intervals[count > 2 ? 2 : 0]);
-    *out++ = ratio(log_scaled, timing->slow_mean);
-    *out++ = ratio(log_scaled, timing->held);
-    *out++ = ratio(log_before, sorted[count * 7 / 8]);
-    *out++ = wholeness(hl_max(sorted[count - 1], after), before);
-    *out++ = ratio(log_before, sorted[count / 8]);
-    *out++ = hl_log_ratio(before, HL_RESTING_INTERVAL);
-    *out++ = share_near(timing, median);
-    *out++ = share_near(timing, before);
-    *out++ = (int16_t)(HL_Q8_ONE * (HL_TIMING_BEATS - timing->count) / RECENT);
-    out = describe_regularity(timing, median, out);
+    const int32_t log_scaled = log_before + hl_log2(RR_MEAN_ONE);
+    features[HL_BEAT_RR_VS_MEAN] = rr_ratio(log_before, mean);
+    features[HL_BEAT_NEXT_RR_VS_MEAN] = rr_ratio(hl_log2(after), mean);
+    features[HL_BEAT_RR_VS_MEDIAN] = rr_ratio(log_before, median);
+    features[HL_BEAT_RR_PAIR_VS_MEDIAN] = rr_ratio(hl_log2(before + after), 2 * median);
+    features[HL_BEAT_RR_VS_1_BACK] = rr_ratio(log_before, rr->intervals[0]);
+    features[HL_BEAT_RR_VS_2_BACK] = rr_ratio(log_before, rr->intervals[count > 1 ? 1 : 0]);
+    features[HL_BEAT_RR_VS_3_BACK] = rr_ratio(log_before, rr->intervals[count > 2 ? 2 : 0]);
+    features[HL_BEAT_RR_VS_SLOW_MEAN] = rr_ratio(log_scaled, rr->slow_mean);
+    features[HL_BEAT_RR_VS_BASELINE] = rr_ratio(log_scaled, rr->baseline);
+    features[HL_BEAT_RR_VS_LONG] = rr_ratio(log_before, sorted[count * 7 / 8]);
+    features[HL_BEAT_PAUSE_IS_MULTIPLE] = multiple_score(hl_max(sorted[count - 1], after), before);
+    features[HL_BEAT_RR_VS_SHORT] = rr_ratio(log_before, sorted[count / 8]);
+    features[HL_BEAT_RR] = hl_log_ratio(before, HL_RESTING_INTERVAL);
+    features[HL_BEAT_SHARE_NEAR_MEDIAN] = share_near(rr, median);
+    features[HL_BEAT_SHARE_NEAR_RR] = share_near(rr, before);
+    features[HL_BEAT_INTERVALS_TO_LEARN] =
+        (int16_t)(HL_Q8_ONE * (HL_RR_HISTORY - rr->count) / RR_MEAN_BEATS);
+    describe_regularity(rr, median, features);
 
     if (beat->interval > 0) {
-        learn(timing, before);
+        add_interval(rr, before);
     }
-    return out;
 }

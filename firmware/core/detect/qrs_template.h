@@ -1,18 +1,20 @@
-// How much a peak looks like the wearer's usual QRS.
+// Template matching: correlates a candidate with the wearer's average QRS.
 //
-// It compares slopes, not the signal itself, because motion artefact has most of its energy at low
-// frequencies.
+// The template holds slopes, not the signal itself, because motion artefact has most of its energy
+// at low frequencies.
 #ifndef HL_QRS_TEMPLATE_H
 #define HL_QRS_TEMPLATE_H
 
 #include "heartlock.h"
 
-// Aligns the peak with the template, and fills in its slopes, likeness and sharpness.
-void hl_likeness_measure(hl_peak *peak, const int16_t usual[HL_TEMPLATE_PADDED],
-                         const hl_sample_ring *history);
+// Aligns the candidate with the template, and fills its `slope`, `slopes`, `template_correlation`
+// and `sharpness`.
+void hl_qrs_template_match(hl_qrs_candidate *peak, const int16_t qrs_template[HL_TEMPLATE_PADDED],
+                           const hl_sample_ring *ring);
 
-// Draws the template towards a beat: quickly if the two are alike, so that ectopic beats and
-// mistakes change it little.
-void hl_likeness_learn(int16_t usual[HL_TEMPLATE_PADDED], const hl_peak *beat, bool quickly);
+// Averages a beat into the template. Pass `quickly` only for a beat that is trusted to be typical,
+// so that ectopic beats and false detections change the template little.
+void hl_qrs_template_update(int16_t qrs_template[HL_TEMPLATE_PADDED], const hl_qrs_candidate *beat,
+                            bool quickly);
 
 #endif

@@ -1,11 +1,13 @@
-// Finds input that cannot be read: flat, only hum, or bouncing between a front end's rails.
+// Finds unreadable input: flat, only mains hum, or clipping at both rails of the front end.
 #ifndef HL_SIGNAL_FAULTS_H
 #define HL_SIGNAL_FAULTS_H
 
 #include "heartlock.h"
 
-// Looks at the block that has just ended, and flags it and those before it in the history.
-// `envelope` is the block's highest. Until there has been a beat, less evidence is needed.
-void hl_faults_check(hl_faults *faults, hl_sample_ring *history, int32_t envelope, bool has_beat);
+// Examines the block that has just ended. On a fault it flags that block in the ring, with the
+// earlier ones that share the fault. `envelope` is the block's highest envelope value. Before the
+// first beat, a shorter fault is enough.
+void hl_signal_faults_check(hl_signal_faults *faults, hl_sample_ring *ring, int32_t envelope,
+                            bool has_beat);
 
 #endif

@@ -12,14 +12,14 @@ static void filter_every_second(const hl_filter_taps *design, const int16_t *win
            count);
 }
 
-void hl_bank_read(const hl_sample_ring *history, hl_filter filter, uint32_t start, size_t count,
-                  size_t step, int16_t *out) {
+void hl_filter_bank_read(const hl_sample_ring *ring, hl_filter filter, uint32_t start, size_t count,
+                         size_t step, int16_t *out) {
     const hl_filter_taps *design = &hl_filters[filter];
-    HL_WORD_ALIGNED int16_t spare[HL_BANK_SPAN_MAX + HL_FILTER_TAPS_MAX + HL_FIR_OVERREAD];
-    const size_t lead = hl_sample_ring_is_odd(history, start - design->delay);
+    HL_WORD_ALIGNED int16_t spare[HL_FILTER_SPAN_MAX + HL_FILTER_TAPS_MAX + HL_FIR_OVERREAD];
+    const size_t lead = hl_sample_ring_is_odd(ring, start - design->delay);
     const size_t length = count * step + 2U * design->delay + (step == 2 ? 0 : 2);
     const int16_t *window =
-        hl_sample_ring_view(history, start - design->delay - (uint32_t)lead, length, spare);
+        hl_sample_ring_view(ring, start - design->delay - (uint32_t)lead, length, spare);
 
     if (step == 2) {
         filter_every_second(design, window, lead, out, 1, count);

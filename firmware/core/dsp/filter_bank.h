@@ -6,17 +6,17 @@
 #include "heartlock.h"
 
 // The longest stretch of time that one read may cover, in samples.
-#define HL_BANK_SPAN_MAX 224
+#define HL_FILTER_SPAN_MAX 224
 
 // The stretch is a multiple of this.
-#define HL_BANK_SPAN_STEP 8
-#define HL_BANK_SPAN(samples)                                                                      \
-    (((samples) + HL_BANK_SPAN_STEP - 1) / HL_BANK_SPAN_STEP * HL_BANK_SPAN_STEP)
+#define HL_FILTER_SPAN_STEP 8
+#define HL_FILTER_SPAN(samples)                                                                    \
+    (((samples) + HL_FILTER_SPAN_STEP - 1) / HL_FILTER_SPAN_STEP * HL_FILTER_SPAN_STEP)
 
 // Writes the filter's output, in microvolts, for times start, start + step, ... The filter's
 // delay is removed, so the history must reach that far beyond them. `step` is 1 or 2, and
 // `count * step` is the stretch.
-void hl_bank_read(const hl_sample_ring *history, hl_filter filter, uint32_t start, size_t count,
-                  size_t step, int16_t *out);
+void hl_filter_bank_read(const hl_sample_ring *ring, hl_filter filter, uint32_t start, size_t count,
+                         size_t step, int16_t *out);
 
 #endif

@@ -12,8 +12,8 @@
 // The longest stretch that can be resampled: 1.6 s.
 #define HL_RESAMPLE_SPAN_MAX 400
 
-// hl_bank_read() at every sample, for any `count`.
-void hl_read_filtered(const hl_sample_ring *history, hl_filter filter, uint32_t start, size_t count,
+// hl_filter_bank_read() at every sample, for any `count`.
+void hl_read_filtered(const hl_sample_ring *ring, hl_filter filter, uint32_t start, size_t count,
                       int16_t *out);
 
 // A cubic through the four nearest samples reads one before a position, and up to this many after.
@@ -25,7 +25,7 @@ void hl_interpolate(const int16_t *samples, int32_t position, int32_t step, size
 
 // Writes `count` evenly spaced values of the `span` samples from `start`. False, with nothing
 // written, if the span is empty, too long, or has a gap or a fault in it.
-bool hl_resample(const hl_sample_ring *history, hl_filter filter, uint32_t start, int32_t span,
+bool hl_resample(const hl_sample_ring *ring, hl_filter filter, uint32_t start, int32_t span,
                  size_t count, int16_t *out);
 
 #endif

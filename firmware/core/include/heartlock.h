@@ -1,7 +1,8 @@
 // The Heartlock core: heartbeat monitoring and ECG authentication in integers.
 //
-// The core has no heap, no floating point and no state of its own; the caller owns every struct.
-// Nothing here is reentrant on one struct, so call it from one context and not from an interrupt.
+// The core has no heap, no floating point and no state of its own; the caller owns every struct. No
+// function is reentrant on one struct, so call the core from one context and not from an interrupt.
+// Q14 is fixed point with 16384 for 1.
 #ifndef HEARTLOCK_H
 #define HEARTLOCK_H
 
@@ -13,59 +14,60 @@
 extern "C" {
 #endif
 
+// The result of a function that can fail.
 typedef enum {
     HL_OK = 0,
-    HL_ERROR_SETTING = -1,
-    HL_ERROR_MODEL_CORRUPT = -2,
-    HL_ERROR_MODEL_NEWER = -3,
-    HL_ERROR_MODEL_TOO_BIG = -4,
-    HL_ERROR_MODEL_TASK = -5,
+    HL_ERROR_SETTING = -1,       // a setting is out of range
+    HL_ERROR_MODEL_CORRUPT = -2, // the blob is damaged, misaligned or not a model
+    HL_ERROR_MODEL_NEWER = -3,   // the model needs a later release
+    HL_ERROR_MODEL_TOO_BIG = -4, // the model exceeds the arena or this build's limits
+    HL_ERROR_MODEL_TASK = -5,    // a required model is missing, or is for another task
 } hl_status;
 
 // ---- Samples ----------------------------------------------------------------------------------
 
-// Samples are microvolts at this rate. Any offset is fine: the core removes it, and keeps a swing
-// of 16 mV either way. All times count samples and wrap at 2^32.
+// Samples are microvolts at this rate, in Hz. The core removes any offset, and keeps a swing of 16
+// mV either way. All times count samples and wrap at 2^32.
 #define HL_SAMPLE_RATE 250
 
-// Larger magnitudes are clamped to this.
+// Larger magnitudes are clamped to this many microvolts.
 #define HL_SAMPLE_LIMIT 4000000
 
-// Marks that stand in place of a sample. A gap or lead-off mark takes one sample period. The end
-// mark takes none: it reports the beats still pending, and what follows is a new recording.
-#define HL_SAMPLE_GAP INT32_MIN
-#define HL_SAMPLE_LEAD_OFF (INT32_MIN + 1)
-#define HL_SAMPLE_END (INT32_MIN + 2)
+// Marks to feed in place of a sample. A gap or lead-off mark takes one sample period. The end mark
+// takes none: it flushes the pending beats, and later samples start a new recording.
+#define HL_SAMPLE_GAP INT32_MIN            // the sample was lost
+#define HL_SAMPLE_LEAD_OFF (INT32_MIN + 1) // an electrode is off
+#define HL_SAMPLE_END (INT32_MIN + 2)      // the recording ends
 
 // ---- Models -----------------------------------------------------------------------------------
 
-#define HL_MODEL_ALIGNMENT 8
-#define HL_MODEL_NAME_SIZE 16
+#define HL_MODEL_ALIGNMENT 8  // bytes, for a blob and an arena
+#define HL_MODEL_NAME_SIZE 16 // bytes, with the terminating zero
 
-// A network works in an arena of 16-bit values. The default models need no more than the first of
-// these sizes, and no model more than the second.
-#define HL_ARENA_DEFAULT 512
-#define HL_ARENA_MAX 32768
+// A network works in an arena of 16-bit values. These lengths count values.
+#define HL_ARENA_DEFAULT 512 // enough for the default models
+#define HL_ARENA_MAX 32768   // enough for any model
 
+// What a model is for.
 typedef enum {
-    HL_TASK_AUTHENTICATION = 1,
-    HL_TASK_DETECTION = 2,
-    HL_TASK_BEATS = 3,
-    HL_TASK_AF = 4,
+    HL_TASK_AUTHENTICATION = 1, // turns beats into features that identify a person
+    HL_TASK_DETECTION = 2,      // tells beats from other peaks, and noise from good signal
+    HL_TASK_BEATS = 3,          // gives each beat an hl_beat_class
+    HL_TASK_AF = 4,             // finds atrial fibrillation
 } hl_task;
 
-// A checked view of a model blob. Read it, but let hl_model_load() fill it.
+// A validated view of a model blob. Callers may read it; only hl_model_load() writes it.
 typedef struct {
-    const uint8_t *blob;
-    int16_t *arena;
-    uint32_t size;
-    uint32_t hash;                 // features compare only with features of the same hash
+    const uint8_t *blob;           // as given to hl_model_load()
+    int16_t *arena;                // as given to hl_model_load()
+    uint32_t size;                 // of the blob, in bytes
+    uint32_t hash;                 // features are comparable only if this is the same
     char name[HL_MODEL_NAME_SIZE]; // zero-terminated
     uint8_t task;                  // an hl_task
     uint8_t verify_beats;          // the fewest valid beats in a decision
-    int16_t threshold;             // the least score that counts: for authentication a cosine, Q14
-    uint16_t output_length;        // at most HL_FEATURES_MAX
-    uint16_t arena_length;         // how much of the arena it uses
+    int16_t threshold;             // the lowest passing score: a Q14 cosine or a Q8 logit
+    uint16_t output_length;        // values that the network outputs; at most HL_FEATURES_MAX
+    uint16_t arena_length;         // values of the arena that the network uses
 } hl_model;
 
 // Checks every size, offset and index, so that no blob that loads can make the core overrun
@@ -86,7 +88,7 @@ typedef enum {
 
 // Start from hl_settings_default(), so that settings added later keep their defaults.
 typedef struct {
-    uint8_t rhythm_threshold; // spread of heart rate that raises the alarm, in 1/16 bpm
+    uint8_t rhythm_threshold; // the heart rate's deviation that raises the alarm, in 1/16 bpm
     uint8_t gamma;            // an hl_gamma, for the shape anomaly
     uint16_t pause_ms;        // the shortest interval that is a pause; at least 1000
     uint8_t bradycardia_bpm;  // slower than this is bradycardia; 0 for never
@@ -95,6 +97,7 @@ typedef struct {
     uint8_t bigeminy_cycles;  // alternating ventricular beats that make bigeminy; at least 2
 } hl_settings;
 
+// The five AAMI beat classes. Each value is the letter of its class.
 typedef enum {
     HL_CLASS_NORMAL = 'N',
     HL_CLASS_SUPRAVENTRICULAR = 'S',
@@ -103,30 +106,33 @@ typedef enum {
     HL_CLASS_UNKNOWN = 'Q',
 } hl_beat_class;
 
+// How usable the signal is.
 typedef enum {
-    HL_QUALITY_GOOD = 0,
+    HL_QUALITY_GOOD = 0,       // everything is reported
     HL_QUALITY_NOISY = 1,      // beats, but no alarms, episodes or authentication
     HL_QUALITY_UNREADABLE = 2, // missing, flat, clipped or only hum: no beats
 } hl_quality;
 
+// The arrhythmias that are reported as episodes. The limits named here are in hl_settings.
 typedef enum {
-    HL_EPISODE_AF = 0,
-    HL_EPISODE_PAUSE = 1,
-    HL_EPISODE_BRADYCARDIA = 2,
-    HL_EPISODE_TACHYCARDIA = 3,
-    HL_EPISODE_VENTRICULAR_RUN = 4,
-    HL_EPISODE_BIGEMINY = 5,
+    HL_EPISODE_AF = 0,              // atrial fibrillation
+    HL_EPISODE_PAUSE = 1,           // no beat for `pause_ms`
+    HL_EPISODE_BRADYCARDIA = 2,     // a rate below `bradycardia_bpm`
+    HL_EPISODE_TACHYCARDIA = 3,     // a rate above `tachycardia_bpm`
+    HL_EPISODE_VENTRICULAR_RUN = 4, // `run_beats` or more ventricular beats in a row
+    HL_EPISODE_BIGEMINY = 5,        // every second beat ventricular, for `bigeminy_cycles` or more
 } hl_episode_kind;
 
 // Later releases may add kinds, so ignore those you do not know.
 typedef enum {
-    HL_EVENT_BEAT = 1,
-    HL_EVENT_RHYTHM_ALARM = 2,
-    HL_EVENT_SHAPE_ANOMALY = 3,
-    HL_EVENT_QUALITY = 4,
-    HL_EVENT_EPISODE = 5,
+    HL_EVENT_BEAT = 1,          // a heartbeat
+    HL_EVENT_RHYTHM_ALARM = 2,  // a sudden change of heart rate
+    HL_EVENT_SHAPE_ANOMALY = 3, // a beat unlike the others in its window of 30
+    HL_EVENT_QUALITY = 4,       // a change of signal quality
+    HL_EVENT_EPISODE = 5,       // an arrhythmia episode that has ended
 } hl_event_kind;
 
+// One finding. `kind` says which member of the union is valid.
 typedef struct {
     hl_event_kind kind;
     uint32_t time; // of the R peak, the change of quality or the episode's start
@@ -139,7 +145,7 @@ typedef struct {
             uint16_t spread; // standard deviation of the last three heart rates, in 1/16 bpm
         } rhythm_alarm;
         struct {
-            uint32_t start, end; // first and last of the 30 beats; `time` is the oddest one
+            uint32_t start, end; // first and last of the 30 beats; `time` is the most distant one
             uint16_t distance;   // that beat's cosine distance from their mean, Q14
             uint8_t beats;       // how many of the 30 are anomalous
         } shape_anomaly;
@@ -147,37 +153,41 @@ typedef struct {
             uint8_t state; // an hl_quality, from `time` on
         } quality;
         struct {
-            uint32_t end; // it is reported once it has ended
+            uint32_t end; // the time at which the episode ended
             uint8_t kind; // an hl_episode_kind
         } episode;
     };
 } hl_event;
 
-// `event` is valid only during the call.
+// Receives each event, with the caller's `context`. `event` is valid only during the call.
 typedef void (*hl_event_handler)(void *context, const hl_event *event);
 
-// Without `beats` every beat is HL_CLASS_UNKNOWN, and without `af` there are no AF episodes.
+// The models that a monitor runs.
 typedef struct {
-    const hl_model *detection;
-    const hl_model *beats;
-    const hl_model *af;
+    const hl_model *detection; // required
+    const hl_model *beats;     // if null, every beat is HL_CLASS_UNKNOWN
+    const hl_model *af;        // if null, there are no AF episodes
 } hl_monitor_models;
 
-// Each is 0 if there were too few beats. Variability counts only normal beats in a good signal.
+// Heart rate and its variability. A field is 0 if there were too few beats. Variability counts only
+// NN intervals: those between two normal beats in a good signal.
 typedef struct {
-    uint16_t heart_rate;       // 1/16 bpm
-    uint16_t sdnn;             // 1/16 ms
-    uint16_t rmssd;            // 1/16 ms
-    uint32_t normal_intervals; // behind those two
+    uint16_t heart_rate;       // the mean, in 1/16 bpm
+    uint16_t sdnn;             // standard deviation of NN intervals, in 1/16 ms
+    uint16_t rmssd;            // root mean square of their successive differences, in 1/16 ms
+    uint32_t normal_intervals; // the number of NN intervals
 } hl_summary;
 
+// Turns one ECG lead into events. Its fields are private.
 typedef struct hl_monitor hl_monitor;
 
+// The default of every setting.
 hl_settings hl_settings_default(void);
 
+// Whether every setting is within the range that hl_settings states.
 bool hl_settings_are_valid(const hl_settings *settings);
 
-// Starts at time 0. Both structs are copied, but the models must outlive `monitor`.
+// Starts a monitor at time 0. Both structs are copied, but the models must outlive `monitor`.
 hl_status hl_monitor_init(hl_monitor *monitor, const hl_settings *settings,
                           const hl_monitor_models *models);
 
@@ -189,79 +199,89 @@ void hl_monitor_feed(hl_monitor *monitor, const int32_t *samples, size_t count,
 // Changes the settings of a monitor that is running.
 hl_status hl_monitor_configure(hl_monitor *monitor, const hl_settings *settings);
 
+// Whether an episode is under way.
 typedef enum {
-    HL_ONSET_NONE = 0,
-    HL_ONSET_SUSPECTED = 1, // it may yet come to nothing
+    HL_ONSET_NONE = 0,      // no episode is under way
+    HL_ONSET_SUSPECTED = 1, // one may have begun, but may never be reported
     HL_ONSET_CERTAIN = 2,   // an HL_EVENT_EPISODE with this start will follow
 } hl_onset;
 
-// Says whether an episode of this kind is under way and, if so, when it began. Its event comes only
-// at its end, which may be days later. Call it between calls to hl_monitor_feed().
+// Says whether an episode of this kind is under way and, if so, writes its start time. The
+// episode's event comes only at its end, which may be days later. Call this between calls to
+// hl_monitor_feed().
 hl_onset hl_monitor_onset(const hl_monitor *monitor, hl_episode_kind kind, uint32_t *start);
 
-// Over everything since hl_monitor_init().
+// Summarises all beats since hl_monitor_init().
 hl_summary hl_monitor_summary(const hl_monitor *monitor);
 
 // ---- Authentication ---------------------------------------------------------------------------
 
-#define HL_ENROL_BEATS 30
-#define HL_ENROL_BEATS_MIN 8
-#define HL_USERS_MAX 8
+#define HL_ENROL_BEATS 30    // valid beats in a full enrolment
+#define HL_ENROL_BEATS_MIN 8 // the fewest that make a usable template
+#define HL_USERS_MAX 8       // the most users for whom a model has a threshold
 
 // Averages a model's features over valid beats. An enrolment keeps the result as its template, and
 // a verification scores the result against templates.
 typedef struct hl_auth hl_auth;
 
-// `model` must outlive `auth`. `beats` is HL_ENROL_BEATS or the model's `verify_beats`.
+// Starts collecting `beats` valid beats: HL_ENROL_BEATS to enrol, or the model's `verify_beats` to
+// verify. `model` must outlive `auth`.
 void hl_auth_begin(hl_auth *auth, const hl_model *model, uint8_t beats);
 
-// Call it from the event handler for each HL_EVENT_BEAT. True once there are enough valid beats.
+// Offers the monitor's latest beat. Call this from the event handler for each HL_EVENT_BEAT.
+// Returns true once there are enough valid beats.
 bool hl_auth_add_beat(hl_auth *auth, const hl_monitor *monitor);
 
-// Writes the model's `output_length` features and returns the number of valid beats behind them,
-// which is fewer than asked for if the input ended early.
+// Writes the model's `output_length` mean features, and returns the number of valid beats in the
+// mean. That is fewer than asked for if the input ended early.
 uint8_t hl_auth_finish(hl_auth *auth, int16_t *features);
 
 // Cosine similarity of two feature vectors, Q14.
 int16_t hl_auth_score(const hl_model *model, const int16_t *first, const int16_t *second);
 
+// The answer of a verification.
 typedef enum {
-    HL_VERDICT_ACCEPTED = 0,
-    HL_VERDICT_REJECTED = 1,
-    HL_VERDICT_UNDECIDED = 2,
+    HL_VERDICT_ACCEPTED = 0,  // the beats match a template
+    HL_VERDICT_REJECTED = 1,  // they match none
+    HL_VERDICT_UNDECIDED = 2, // more beats are needed
 } hl_outcome;
 
+// A verification's answer and the evidence for it.
 typedef struct {
     hl_outcome outcome;
-    uint8_t user;  // the index of the most alike template
-    uint8_t beats; // valid beats so far
-    int16_t score, threshold;
+    uint8_t user;             // the index of the best-scoring template
+    uint8_t beats;            // valid beats so far
+    int16_t score, threshold; // that template's score, and the lowest that passes; cosines, Q14
 } hl_verdict;
 
-// Call it whenever hl_auth_add_beat() returns true. If it is undecided, go on adding beats. Call it
-// once more if the input ends first; it is then undecided only for too few valid beats.
-// The threshold rises with `count`, up to HL_USERS_MAX, so that more users let no more strangers
-// in.
+// Scores the beats so far against `count` templates. Call this whenever hl_auth_add_beat() returns
+// true, and go on adding beats while the verdict is undecided. If the input ends first, call it
+// once more; the verdict is then undecided only if there were too few valid beats. The threshold
+// rises with `count`, up to HL_USERS_MAX, so that the false accept rate does not grow with the
+// users.
 hl_verdict hl_auth_decide(hl_auth *auth, const int16_t *const *templates, size_t count);
 
 // ---- Continuous authentication ----------------------------------------------------------------
 
-// The wearer counts as gone once nothing has matched them for this many samples.
+// The wearer is lost after this many samples without a matching group of beats.
 #define HL_WATCH_PATIENCE (29 * HL_SAMPLE_RATE)
 
+// Keeps checking that an accepted user is still the wearer. Its fields are private.
 typedef struct hl_watch hl_watch;
 
-// Call it when `auth` has accepted the user with this template. The watch takes `auth` over.
+// Starts a watch just after `auth` has accepted the user with this template. The watch goes on
+// using `auth`, so leave `auth` alone until the watch ends.
 void hl_watch_begin(hl_watch *watch, hl_auth *auth, const int16_t *user_template);
 
-// Follows a user who was accepted earlier, when `auth` has been used for something else since.
+// Restarts the watch of a user who was accepted earlier, after `auth` was used for something else.
 void hl_watch_resume(hl_watch *watch, hl_auth *auth, const hl_model *model,
                      const int16_t *user_template, const hl_monitor *monitor);
 
-// Call it from the event handler for each HL_EVENT_BEAT.
+// Offers the monitor's latest beat. Call this from the event handler for each HL_EVENT_BEAT.
 void hl_watch_add_beat(hl_watch *watch, const hl_monitor *monitor);
 
-// Call it after each hl_monitor_feed(). Once true it stays true, and `since` is when it became so.
+// Whether the wearer is lost; if so, `since` is the time of the loss. Call this after each
+// hl_monitor_feed(). A lost watch stays lost.
 bool hl_watch_is_lost(hl_watch *watch, const hl_monitor *monitor, uint32_t *since);
 
 #include "heartlock_state.h"

@@ -1,47 +1,19 @@
 // The layout of the core's state. It is visible only so that callers can allocate it statically;
 // every field is private and may change. Include heartlock.h, not this file.
+//
+// Times and intervals count samples. Qn is fixed point with n fraction bits, so Q8 has 256 for 1.
 #ifndef HEARTLOCK_STATE_H
 #define HEARTLOCK_STATE_H
 
-// For samples that are read in pairs. The kernels load several words at once, which faults unless
-// their address is a multiple of 4.
+// For 16-bit arrays that SIMD kernels read. A load of several words faults unless its address is a
+// multiple of 4.
 #define HL_WORD_ALIGNED __attribute__((aligned(4)))
 
-// All work is done on blocks of this many samples, whatever the caller's chunks are.
-#define HL_BLOCK 40
-#define HL_RING_BLOCKS 32
-#define HL_RING_LENGTH (HL_BLOCK * HL_RING_BLOCKS)
-#define HL_RAIL_BLOCKS 8
+// ---- Signal -----------------------------------------------------------------------------------
 
-#define HL_ENVELOPE_BLOCK (HL_BLOCK / 2)
-#define HL_SMOOTHING_TAPS 11 // 88 ms, about one QRS
-#define HL_PEAKS_MAX 16
-#define HL_TEMPLATE_LENGTH 30
-#define HL_TEMPLATE_PADDED 32 // with zeros, for the FIR kernel
-#define HL_LEVEL_BEATS 7
-
-#define HL_SHAPE_LENGTH 80
-#define HL_SHAPE_TO_P_END 22
-#define HL_SHAPE_TO_QRS_END 48
-#define HL_SHAPE_TO_T_END 76
-#define HL_ANOMALY_BEATS 30
-#define HL_RHYTHM_RATES 3
-#define HL_FAMILIES 6
-#define HL_TIMING_BEATS 16
-#define HL_RATE_BEATS 8
-#define HL_AF_BEATS 32
-#define HL_ATRIAL_POINTS 12
-
-#define HL_AUTH_POOL 12
-
-// A build that knows its models may lower these two, for every file alike, to save RAM. Any model
-// that needs more then fails to load.
-#ifndef HL_INPUTS_MAX
-#define HL_INPUTS_MAX 320
-#endif
-#ifndef HL_FEATURES_MAX
-#define HL_FEATURES_MAX 400
-#endif
+#define HL_BLOCK 40       // samples processed at a time (160 ms), however the caller divides them
+#define HL_RING_BLOCKS 32 // blocks in the sample ring (5.12 s)
+#define HL_RING_LENGTH (HL_BLOCK * HL_RING_BLOCKS) // samples in it
 
 // The number `mantissa / 2^shift`.
 typedef struct {
@@ -49,257 +21,352 @@ typedef struct {
     int32_t shift;
 } hl_scale;
 
-// What a correlation needs to know of each side.
+// The statistics of one waveform that Pearson's correlation needs.
 typedef struct {
-    int32_t sum;
-    int32_t size; // the norm with the mean removed
-    hl_scale inverse_size;
-} hl_spread;
+    int32_t sum;           // of its samples
+    int32_t norm;          // Euclidean, with the mean removed
+    hl_scale inverse_norm; // 1 / norm
+} hl_wave_stats;
 
+// The latest samples. See dsp/sample_ring.h.
 typedef struct {
     HL_WORD_ALIGNED int16_t samples[HL_RING_LENGTH]; // microvolts, offset removed
-    int32_t raw[HL_BLOCK];                           // the newest block as it came
-    uint8_t flags[HL_RING_BLOCKS];
-    uint32_t now;        // the time of the next sample
-    uint16_t head;       // where that sample goes
-    uint16_t gap_length; // marks since the last real sample, saturating
-    int32_t offset;      // microvolts, Q7
-    int32_t last_input;
+    int32_t raw[HL_BLOCK];         // the newest block in microvolts, with its offset
+    uint8_t flags[HL_RING_BLOCKS]; // HL_FLAG_* bits of each block
+    uint32_t now;                  // the time of the next sample
+    uint16_t head;                 // the index of the next sample
+    uint16_t gap_length;           // missing samples since the last real one, up to HL_BLOCK
+    int32_t offset;                // the electrode offset in microvolts, Q7
+    int32_t last_input;            // the last real sample, in microvolts
 } hl_sample_ring;
 
+// ---- Detection --------------------------------------------------------------------------------
+
+#define HL_RAIL_BLOCKS 8                 // blocks over which clipping is looked for
+#define HL_ENVELOPE_BLOCK (HL_BLOCK / 2) // envelope values in a block
+#define HL_SMOOTHING_TAPS 11             // of the envelope's moving average: 88 ms, about one QRS
+#define HL_QRS_CANDIDATES_MAX 16         // candidates that can await a decision
+#define HL_TEMPLATE_LENGTH 30            // samples in the QRS template
+#define HL_TEMPLATE_PADDED 32            // the same with trailing zeros, for the FIR kernel
+#define HL_LEVEL_BEATS 7                 // beats in the detector's running medians
+
+// One block's range, for finding clipping.
 typedef struct {
-    int32_t highest, lowest;
-    uint8_t at_top, at_bottom;
+    int32_t highest, lowest;   // raw microvolts
+    uint8_t at_top, at_bottom; // pairs of checked samples that lay at each rail
 } hl_block_extremes;
 
+// See detect/signal_faults.h.
 typedef struct {
-    hl_block_extremes blocks[HL_RAIL_BLOCKS];
-    uint8_t next_block;
-    uint8_t looks_at_top;            // in all the blocks
-    uint8_t flat_blocks, hum_blocks; // in a row, saturating
-    uint8_t hum_after;               // blocks still to be marked after hum has ended
-} hl_faults;
+    hl_block_extremes blocks[HL_RAIL_BLOCKS]; // a ring
+    uint8_t next_block;                       // the index to overwrite next
+    uint8_t total_at_top;                     // the sum of `at_top` over the ring
+    uint8_t flat_blocks, hum_blocks;          // consecutive blocks of each kind, saturating
+    uint8_t hum_tail_blocks;                  // blocks still to flag after hum has ended
+} hl_signal_faults;
 
+// A peak of the QRS envelope. The fields after `slope` are measured only if `slope` is not 0.
 typedef struct {
-    uint32_t time;
-    int16_t height;    // of the envelope
-    int16_t valley;    // the envelope before it rose
-    int16_t slope;     // the norm of the signal's slopes; 0 if the rest was not measured
-    int16_t likeness;  // their cosine with the template, Q8
-    int16_t sharpness; // log2 of that norm over the signal's own, Q8
-    int8_t slopes[HL_TEMPLATE_LENGTH]; // scaled to a norm of 127
-} hl_peak;
+    uint32_t time;                     // of the envelope's peak
+    int16_t height;                    // the envelope there
+    int16_t valley;                    // the envelope's minimum before the rise
+    int16_t slope;                     // the norm of the signal's slopes, in microvolts per 8 ms
+    int16_t template_correlation;      // the cosine of those slopes with the QRS template, Q8
+    int16_t sharpness;                 // log2(norm of the slopes / norm of the signal), Q8
+    int8_t slopes[HL_TEMPLATE_LENGTH]; // aligned with the template, and scaled to a norm of 127
+} hl_qrs_candidate;
 
+// The envelope filter, the peak picker and its queue. See detect/qrs_candidates.h.
 typedef struct {
-    HL_WORD_ALIGNED int16_t slopes[HL_ENVELOPE_BLOCK];
-    int32_t slope_sum;
-    HL_WORD_ALIGNED int16_t usual_slopes[HL_TEMPLATE_PADDED];
-    int16_t last_filtered, last_height;
-    int16_t rising_height, valley; // of the peak being formed; height 0 for none
-    uint32_t rising_time;
-    hl_peak queue[HL_PEAKS_MAX]; // a ring of undecided peaks
-    uint8_t first, count;
-} hl_peaks;
+    HL_WORD_ALIGNED int16_t slopes[HL_ENVELOPE_BLOCK]; // the last block's rectified slopes
+    int32_t slope_sum;                                 // of the last HL_SMOOTHING_TAPS of them
+    HL_WORD_ALIGNED int16_t qrs_template[HL_TEMPLATE_PADDED]; // mean `slopes` of beats, Q7
+    int16_t last_filtered; // the last band-passed sample, in microvolts
+    int16_t last_height;   // the last envelope value
+    int16_t rising_height; // of the peak being tracked; 0 while the envelope falls
+    int16_t valley;        // the envelope's minimum before that peak
+    uint32_t rising_time;  // of that peak
+    hl_qrs_candidate queue[HL_QRS_CANDIDATES_MAX]; // a ring of undecided candidates
+    uint8_t first, count;                          // the index of the oldest, and their number
+} hl_qrs_candidates;
 
+// The last HL_LEVEL_BEATS values of a series.
 typedef struct {
     int16_t by_age[HL_LEVEL_BEATS]; // newest first
-    int16_t by_size[HL_LEVEL_BEATS];
-    uint8_t count;
-} hl_recent;
+    int16_t sorted[HL_LEVEL_BEATS]; // ascending
+    uint8_t count;                  // entries filled
+} hl_running_median;
 
+// What the detector has learned from recent candidates. See detect/detector.h.
 typedef struct {
-    hl_recent heights; // of recent beats
-    hl_recent intervals;
-    uint8_t beats;                 // how many heights are filled
-    int16_t level, usual_interval; // the medians of those
-    int16_t irregularity;
-    int16_t slope, likeness, sharpness; // running means over beats
-    int16_t noise;                      // running mean height of other peaks
-    int16_t doubt;                      // running logit, Q8, that the signal is noisy
-    bool has_doubt, noisy;
-    uint8_t outdone;                // beats in a row that a steeper peak has closely followed
-    uint32_t beat_time, other_time; // the last beat, and the last other peak
-    int16_t beat_likeness, beat_logit, other_height, other_likeness;
+    hl_running_median heights;    // envelope heights of recent beats
+    hl_running_median intervals;  // their RR intervals
+    uint8_t beats;                // beats learned, up to HL_LEVEL_BEATS
+    int16_t beat_level;           // the median height
+    int16_t median_interval;      // the median RR interval
+    int16_t irregularity;         // the moving average of |log2(RR / median RR)|, Q8
+    int16_t mean_log_slope;       // the moving average of beats' log2(slope), Q8
+    int16_t mean_correlation;     // of their template correlation, Q8
+    int16_t mean_sharpness;       // of their sharpness, Q8
+    int16_t noise_level;          // of rejected candidates' log2(height), Q8
+    int16_t noise_logit;          // of the network's logit that the signal is noisy, Q8
+    bool has_noise_logit;         // false until the first such logit
+    bool noisy;                   // `noise_logit` against a threshold, with hysteresis
+    uint8_t suspected_p_waves;    // consecutive beats that a steeper peak closely followed
+    uint32_t beat_time;           // of the last beat
+    uint32_t rejected_time;       // of the last rejected candidate
+    int16_t beat_correlation;     // the last beat's template correlation, Q8
+    int16_t beat_logit;           // its logit of being a beat, Q8
+    int16_t rejected_height;      // the last rejected candidate's envelope height
+    int16_t rejected_correlation; // its template correlation, Q8
 } hl_detector;
 
+// ---- Beats ------------------------------------------------------------------------------------
+
+#define HL_SHAPE_LENGTH 80     // values in a beat's shape, at 125 Hz
+#define HL_SHAPE_TO_P_END 22   // how many of them reach to the end of the P wave
+#define HL_SHAPE_TO_QRS_END 48 // to the end of the QRS
+#define HL_SHAPE_TO_T_END 76   // to the end of the T wave
+#define HL_BEAT_CLUSTERS 6     // beat morphologies kept at once
+#define HL_RR_HISTORY 16       // RR intervals kept for the classifier
+
+// Whether the main QRS deflection points up or down in this lead.
 typedef struct {
-    int32_t upward, downward; // running evidence for each polarity
-    int8_t usual;             // 1 or -1; 0 before the first beat
+    int32_t upward, downward; // leaky sums of each deflection's weighted amplitude
+    int8_t usual;             // 1 for up, -1 for down, 0 before the first beat
 } hl_polarity;
 
+// A beat's waveform in microvolts. See morphology/beat_shape.h.
 typedef struct {
     HL_WORD_ALIGNED int16_t samples[HL_SHAPE_LENGTH];
-    int16_t highest, lowest;
-} hl_shape;
+    int16_t highest, lowest; // of the samples
+} hl_beat_shape;
 
+// A detected beat and its measurements. `shape` must stay last: it is copied separately.
 typedef struct {
-    uint32_t time;
-    uint16_t interval, next_interval;          // 0 if unknown
-    int16_t likeness, sharpness, logit, doubt; // as the detector saw it
-    int8_t polarity;
-    uint8_t label;
-    int16_t ventricular; // how far its V logit is above the best other, Q8
-    bool drifted;        // the baseline moved far during its interval
-    bool whole;          // no gap or clipping touches its shape
-    bool noisy;
-    bool trusted; // the signal was good from the beat before to this one
-    hl_spread qrs;
-    hl_shape shape;
+    uint32_t time;                    // of the R peak
+    uint16_t interval, next_interval; // the RR intervals before and after it; 0 if unknown
+    int16_t template_correlation;     // as in hl_qrs_candidate, Q8
+    int16_t sharpness;                // as in hl_qrs_candidate, Q8
+    int16_t detection_logit;          // that it is a beat, Q8
+    int16_t noise_logit;              // the detector's at this beat, Q8
+    int8_t polarity;                  // 1 if R points up, -1 if down
+    uint8_t label;                    // an hl_beat_class
+    int16_t ventricular_margin;       // its V logit minus the highest other logit, Q8
+    bool drifted;                     // the baseline moved far during `interval`
+    bool intact;                      // no gap or signal fault touches its shape
+    bool noisy;                       // the detector found the signal noisy here
+    bool trusted;                     // the signal was good from the previous beat to this one
+    hl_wave_stats qrs;                // of the QRS part of `shape`
+    hl_beat_shape shape;
 } hl_beat;
 
-// Beats that look alike. All but the shape, its QRS and the count are running means, Q8.
+// Beats of one morphology, as moving averages over its members. See classify/beat_clusters.h.
 typedef struct {
-    HL_WORD_ALIGNED int16_t shape[HL_SHAPE_TO_T_END];
-    hl_spread qrs;
-    int16_t share; // of recent beats, Q14
-    int16_t earliness, delay_after, sharpness, distance;
-    uint8_t members; // saturating; 0 for a free place
-    int8_t polarity;
-} hl_family;
+    HL_WORD_ALIGNED int16_t shape[HL_SHAPE_TO_T_END]; // microvolts
+    hl_wave_stats qrs;                                // of the QRS part of `shape`
+    int16_t share;                                    // of all recent beats, Q14
+    int16_t prematurity;                              // log2(mean RR / RR before), Q8
+    int16_t pause_after;                              // log2(RR after / mean RR), Q8
+    int16_t sharpness;                                // as in hl_qrs_candidate, Q8
+    int16_t distance;                                 // hl_log_distance() of members from it, Q8
+    uint8_t members;                                  // saturating; 0 for an unused cluster
+    int8_t polarity;                                  // of the latest member
+} hl_beat_cluster;
 
+// Recent RR intervals. See classify/rr_features.h.
 typedef struct {
-    int16_t intervals[HL_TIMING_BEATS]; // newest first
-    int16_t sorted[HL_TIMING_BEATS];
-    int16_t sorted_changes[HL_TIMING_BEATS - 1]; // from each interval to the next
-    uint8_t count;
-    int16_t slow_mean, held; // samples, Q4
-} hl_timing;
+    int16_t intervals[HL_RR_HISTORY];          // newest first
+    int16_t sorted[HL_RR_HISTORY];             // ascending
+    int16_t sorted_changes[HL_RR_HISTORY - 1]; // absolute successive differences, ascending
+    uint8_t count;                             // intervals filled
+    int16_t slow_mean;                         // a long moving average, Q4
+    int16_t baseline;                          // a short one that resists abrupt fast runs, Q4
+} hl_rr_history;
 
+// What the classifier has learned from recent beats. See classify/classifier.h.
 typedef struct {
-    hl_timing timing;
-    hl_family families[HL_FAMILIES];
-    HL_WORD_ALIGNED int16_t previous[HL_SHAPE_TO_QRS_END];
-    int16_t late_beats[HL_SHAPE_TO_P_END]; // the running mean of usual beats that were not early
-    hl_spread previous_qrs;
-    int16_t previous_distance, p_steadiness;
-    uint16_t sinus_interval; // before the last N beat
-    uint16_t run_interval;   // before the last beat if it was S, and otherwise 0
+    hl_rr_history rr;
+    hl_beat_cluster clusters[HL_BEAT_CLUSTERS];
+    HL_WORD_ALIGNED int16_t previous[HL_SHAPE_TO_QRS_END]; // the previous beat's shape
+    int16_t sinus_p_wave[HL_SHAPE_TO_P_END]; // the mean of dominant beats that were not premature
+    hl_wave_stats previous_qrs;              // of the QRS part of `previous`
+    int16_t previous_distance;               // its hl_log_distance() from the dominant QRS, Q8
+    int16_t p_stability;     // dominant beats' mean correlation with `sinus_p_wave`, Q9
+    uint16_t sinus_interval; // the RR interval before the last N beat
+    uint16_t run_interval;   // the RR interval before the last beat if it was S, otherwise 0
 } hl_classifier;
 
+// ---- Rhythm -----------------------------------------------------------------------------------
+
+#define HL_RHYTHM_RATES 3       // heart rates that the rhythm alarm compares
+#define HL_SHAPE_ALARM_BEATS 30 // beats in the shape alarm's window
+#define HL_RATE_BEATS 8         // RR intervals behind bradycardia and tachycardia
+#define HL_AF_BEATS 32          // beats in the AF window
+#define HL_ATRIAL_POINTS 12     // values kept of the signal before each QRS, 16 ms apart
+
+// See rhythm/rhythm_alarm.h.
 typedef struct {
     uint16_t rates[HL_RHYTHM_RATES]; // 1/16 bpm, newest first
-    uint8_t count;
-} hl_rhythm;
+    uint8_t count;                   // entries filled
+} hl_rhythm_alarm;
 
+// The window being collected, oldest first. See rhythm/shape_alarm.h.
 typedef struct {
-    hl_shape shapes[HL_ANOMALY_BEATS];
-    uint32_t times[HL_ANOMALY_BEATS];
-    uint8_t count;
-} hl_anomaly;
+    hl_beat_shape shapes[HL_SHAPE_ALARM_BEATS];
+    uint32_t times[HL_SHAPE_ALARM_BEATS]; // of the R peaks
+    uint8_t count;                        // entries filled
+} hl_shape_alarm;
 
-// A stretch of beats that may become an episode, or has.
+// Consecutive beats that meet an episode's rule. It is reported if it lasts long enough.
 typedef struct {
-    uint32_t start, end;
-    bool is_open;
-    uint8_t sure; // beats that are beyond doubt, saturating
-} hl_stretch;
+    uint32_t start, end;     // the times of its first and last beat
+    bool is_open;            // it has begun and not yet ended
+    uint8_t confident_beats; // those that count towards the minimum length, saturating
+} hl_episode_candidate;
 
+// See rhythm/episodes.h.
 typedef struct {
-    int16_t intervals[HL_RATE_BEATS]; // newest first
-    uint8_t count;
-    bool after_ventricular, after_sure;
-    hl_stretch slow, fast, run, bigeminy;
+    int16_t intervals[HL_RATE_BEATS]; // RR, newest first
+    uint8_t count;                    // entries filled
+    bool after_ventricular;           // the previous beat was V
+    bool after_confident;             // the previous beat was clearly V or clearly not
+    hl_episode_candidate bradycardia, tachycardia, run, bigeminy;
 } hl_episodes;
 
+// What the AF features need of one beat.
 typedef struct {
-    uint32_t time;
-    int16_t interval, likeness, doubt;
-    uint8_t label;
-    bool follows; // the entry before is the beat before
-    int8_t atrial[HL_ATRIAL_POINTS];
+    uint32_t time;                   // of the R peak
+    int16_t interval;                // the RR interval before it
+    int16_t template_correlation;    // as in hl_beat, Q8
+    int16_t noise_logit;             // as in hl_beat, Q8
+    uint8_t label;                   // an hl_beat_class
+    bool follows;                    // no beat was skipped since the previous entry
+    int8_t atrial[HL_ATRIAL_POINTS]; // from hl_af_extract_atrial()
 } hl_af_beat;
 
+// The AF window, and the episode in progress. See rhythm/af.h.
 typedef struct {
-    hl_af_beat beats[HL_AF_BEATS]; // a ring
-    uint8_t next, count, unjudged, verdicts;
-    int16_t evidence, margins; // logits, Q8
-    bool confirmed;
-    uint32_t start, end;
+    hl_af_beat beats[HL_AF_BEATS]; // a ring of trusted beats
+    uint8_t next, count;           // the index to overwrite next, and the entries filled
+    uint8_t new_beats;             // added since the network last ran
+    uint8_t windows;               // network runs since the ring was emptied, saturating
+    int16_t evidence;              // the clamped cumulative sum of logit minus threshold, Q8
+    int16_t margin_sum;            // the same sum over all `windows`, not clamped at 0, Q8
+    bool confirmed;                // the episode will be reported
+    uint32_t start, end;           // of the episode, while `evidence` is above 0
 } hl_af;
 
+// Sums of RR intervals for heart rate and its variability. NN is RR between two normal beats.
 typedef struct {
-    uint64_t interval_sum, normal_sum, normal_squares, change_squares; // samples
-    uint32_t intervals, normals, changes;
-    uint16_t last_normal; // the last interval, if it was between normal beats
-    bool after_normal;
+    uint64_t interval_sum;                // of all RR intervals
+    uint64_t normal_sum, normal_squares;  // of NN intervals, and of their squares
+    uint64_t change_squares;              // of squared differences between successive NN intervals
+    uint32_t intervals, normals, changes; // the number of terms in each of the above
+    uint16_t last_normal;                 // the last interval if it was NN, otherwise 0
+    bool after_normal;                    // the previous beat was N
 } hl_hrv;
 
-// Everything that an end mark forgets.
+// ---- Monitor ----------------------------------------------------------------------------------
+
+// The state of every stage for one recording. HL_SAMPLE_END resets it.
 typedef struct {
-    hl_sample_ring history;
-    hl_faults faults;
-    hl_peaks peaks;
+    hl_sample_ring ring;
+    hl_signal_faults faults;
+    hl_qrs_candidates candidates;
     hl_detector detector;
     hl_polarity polarity;
     hl_classifier classifier;
-    hl_rhythm rhythm;
-    hl_anomaly anomaly;
+    hl_rhythm_alarm rhythm_alarm;
+    hl_shape_alarm shape_alarm;
     hl_episodes episodes;
     hl_af af;
-    hl_beat beat;        // the latest
-    uint32_t start, end; // of the samples so far
-    uint32_t last_sign_of_life, quality_since;
-    uint8_t blocks;  // so far, saturating
-    uint8_t quality; // as last reported
-    bool quality_reported, has_beat;
-    bool waiting;  // `beat` has yet to be reported
-    bool unbroken; // `beat` exists, and all since has been readable
-    bool clean;    // and good
-    bool drifted;  // the baseline has moved far since
+    hl_beat beat;            // the latest beat
+    uint32_t start, end;     // the time of the first sample, and the time after the last
+    uint32_t last_beat_time; // `start` until there is a beat
+    uint32_t quality_since;  // the time of the last quality event
+    uint8_t blocks;          // blocks processed, saturating
+    uint8_t quality;         // the hl_quality last reported
+    bool quality_reported;   // `quality` is valid
+    bool has_beat;           // `beat` is valid
+    bool beat_pending;       // `beat` has not been reported yet
+    bool contiguous;         // `beat` is valid, and no gap or fault has followed it
+    bool clean;              // the quality has been good since the last reported beat
+    bool drifted;            // the baseline has moved far since `beat`
 } hl_recording;
 
+// A callback for each run of a network, through which training collects the inputs.
 typedef struct {
-    void (*see)(void *context, uint8_t task, uint32_t time, const int16_t *inputs);
+    // Null for none. `task` is an hl_task, and `time` is that of the beat or candidate.
+    void (*on_inputs)(void *context, uint8_t task, uint32_t time, const int16_t *inputs);
     void *context;
 } hl_observer;
 
+// Described in heartlock.h.
 struct hl_monitor {
     hl_settings settings;
     hl_monitor_models models;
     hl_observer observer;
-    hl_hrv totals;
+    hl_hrv hrv; // over all recordings since hl_monitor_init()
     hl_recording recording;
 };
 
-typedef struct {
-    int16_t between[HL_AUTH_POOL][HL_AUTH_POOL];
-    hl_scale inverse_norms[HL_AUTH_POOL];
-} hl_distances;
+// ---- Authentication ---------------------------------------------------------------------------
 
-// Beats that wait for the gate, oldest first.
+#define HL_AUTH_POOL 12       // beats that can await selection
+#define HL_WATCH_REFERENCES 3 // feature vectors that a watch adapts to the wearer
+
+// The most inputs per beat, and the most output features, of an authentication model. A build that
+// knows its models may lower these, for every file alike, to save RAM. A model that needs more then
+// fails to load.
+#ifndef HL_INPUTS_MAX
+#define HL_INPUTS_MAX 320
+#endif
+#ifndef HL_FEATURES_MAX
+#define HL_FEATURES_MAX 400
+#endif
+
+// The cosine distances among the pooled beats' inputs.
 typedef struct {
-    union { // for one gate or the other
-        hl_shape shapes[HL_AUTH_POOL];
-        hl_distances distances;
+    int16_t between[HL_AUTH_POOL][HL_AUTH_POOL]; // Q14
+    hl_scale inverse_norms[HL_AUTH_POOL];        // of each beat's inputs
+} hl_pool_distances;
+
+// Beats that await selection, oldest first. See auth/beat_selection.h.
+typedef struct {
+    union {
+        hl_beat_shape shapes[HL_AUTH_POOL]; // for HL_SELECTION_OUTLIER_RULES
+        hl_pool_distances distances;        // for HL_SELECTION_AGREEMENT
     };
-    HL_WORD_ALIGNED int16_t inputs[HL_AUTH_POOL][HL_INPUTS_MAX];
-    uint32_t times[HL_AUTH_POOL];
-    uint8_t count;
-    uint8_t measured; // how many have their distances
-} hl_pool;
+    HL_WORD_ALIGNED int16_t inputs[HL_AUTH_POOL][HL_INPUTS_MAX]; // for the network
+    uint32_t times[HL_AUTH_POOL];                                // of the R peaks
+    uint8_t count;                                               // entries filled
+    uint8_t measured;                                            // entries that `distances` covers
+} hl_beat_pool;
 
+// Described in heartlock.h.
 struct hl_auth {
     const hl_model *model;
     hl_observer observer;
-    hl_pool pool;
-    int32_t sums[HL_FEATURES_MAX];
-    uint32_t group_time;  // of the first beat in the network's latest run
-    uint32_t next_second; // for models that take whole seconds instead of beats
-    bool has_second;
-    uint8_t valid, wanted;
+    hl_beat_pool pool;
+    int32_t sums[HL_FEATURES_MAX]; // of the network's outputs, over the valid beats
+    uint32_t group_time;           // of the first beat in the network's latest run
+    uint32_t next_second;          // for HL_FORM_SECONDS: the start of the next piece
+    bool has_second;               // `next_second` is valid
+    uint8_t valid, wanted;         // beats in `sums`, and beats to collect
 };
 
-#define HL_WATCH_SHAPES 3
-
+// Described in heartlock.h.
 struct hl_watch {
-    hl_auth *auth;
-    int16_t enrolled[HL_FEATURES_MAX];
-    int16_t shapes[HL_WATCH_SHAPES][HL_FEATURES_MAX]; // running means: the usual one, then others
-    int16_t doubtful[HL_FEATURES_MAX];                // the last group, if it matched nothing
-    bool has_doubtful;
-    uint8_t spare_shape; // the other shape that has gone longest without use
-    uint32_t deadline;
-    bool lost;
+    hl_auth *auth;                     // collects each group of beats
+    int16_t enrolled[HL_FEATURES_MAX]; // the user's template
+    // Moving averages of matching groups: the primary morphology, then secondary ones.
+    int16_t references[HL_WATCH_REFERENCES][HL_FEATURES_MAX];
+    int16_t unmatched[HL_FEATURES_MAX]; // the last group's features, if they matched nothing
+    bool has_unmatched;                 // `unmatched` is valid
+    uint8_t spare_reference;            // the index of the least recently used secondary reference
+    uint32_t deadline;                  // the time at which the wearer is lost without a new match
+    bool lost;                          // the deadline has passed
 };
 
 #endif

@@ -8,18 +8,19 @@
 #include "dsp/sample_ring.h"
 #include "heartlock.h"
 #include "monitor/beat_events.h"
-#include "morphology/outliers.h"
+#include "nn/model_format.h"
 #include "rhythm/af.h"
 #include "util/fixed_point.h"
+#include "util/intervals.h"
 
 #define PAUSE_MS_MIN 1000
-#define STRETCH_MIN 2
-#define QRS_HALF_WIDTH 12
-#define FAULTS (HL_FLAG_CLIPPED | HL_FLAG_LIFELESS)
+#define EPISODE_BEATS_MIN 2 // the lowest setting for a run or bigeminy
+#define QRS_HALF_WIDTH 12   // samples
+#define FAULT_FLAGS (HL_FLAG_CLIPPED | HL_FLAG_FLAT_OR_HUM)
 
 hl_settings hl_settings_default(void) {
     return (hl_settings){
-        .rhythm_threshold = 6 * 16,
+        .rhythm_threshold = 6 * HL_RATE_PER_BPM,
         .gamma = HL_GAMMA_HALF,
         .pause_ms = 3000,
         .bradycardia_bpm = 50,
@@ -32,18 +33,19 @@ hl_settings hl_settings_default(void) {
 bool hl_settings_are_valid(const hl_settings *settings) {
     return hl_gamma_is_valid(settings->gamma) && settings->pause_ms >= PAUSE_MS_MIN &&
            settings->tachycardia_bpm > settings->bradycardia_bpm &&
-           settings->run_beats >= STRETCH_MIN && settings->bigeminy_cycles >= STRETCH_MIN;
+           settings->run_beats >= EPISODE_BEATS_MIN &&
+           settings->bigeminy_cycles >= EPISODE_BEATS_MIN;
 }
 
-static bool suits(const hl_model *model, hl_task task) {
+static bool is_absent_or_for(const hl_model *model, hl_task task) {
     return model == NULL || model->task == task;
 }
 
 static void start_recording(hl_recording *recording, uint32_t now) {
     memset(recording, 0, sizeof *recording);
-    hl_sample_ring_init(&recording->history, now);
+    hl_sample_ring_init(&recording->ring, now);
     hl_classifier_init(&recording->classifier);
-    recording->start = recording->end = recording->last_sign_of_life = now;
+    recording->start = recording->end = recording->last_beat_time = now;
 }
 
 hl_status hl_monitor_init(hl_monitor *monitor, const hl_settings *settings,
@@ -51,14 +53,15 @@ hl_status hl_monitor_init(hl_monitor *monitor, const hl_settings *settings,
     if (!hl_settings_are_valid(settings)) {
         return HL_ERROR_SETTING;
     }
-    if (models->detection == NULL || !suits(models->detection, HL_TASK_DETECTION) ||
-        !suits(models->beats, HL_TASK_BEATS) || !suits(models->af, HL_TASK_AF)) {
+    if (models->detection == NULL || !is_absent_or_for(models->detection, HL_TASK_DETECTION) ||
+        !is_absent_or_for(models->beats, HL_TASK_BEATS) ||
+        !is_absent_or_for(models->af, HL_TASK_AF)) {
         return HL_ERROR_MODEL_TASK;
     }
     monitor->settings = *settings;
     monitor->models = *models;
     monitor->observer = (hl_observer){0};
-    monitor->totals = (hl_hrv){0};
+    monitor->hrv = (hl_hrv){0};
     start_recording(&monitor->recording, 0);
     return HL_OK;
 }
@@ -72,81 +75,83 @@ hl_status hl_monitor_configure(hl_monitor *monitor, const hl_settings *settings)
 }
 
 // A QRS that a gap cuts into still counts; one that touches any other fault does not.
-static bool is_readable(const hl_sample_ring *history, uint32_t time) {
-    const uint8_t before = hl_sample_ring_flags_at(history, time - QRS_HALF_WIDTH);
-    const uint8_t after = hl_sample_ring_flags_at(history, time + QRS_HALF_WIDTH);
-    return !((before | after) & FAULTS) && !(before & after & HL_FLAG_EMPTY);
+static bool is_readable(const hl_sample_ring *ring, uint32_t time) {
+    const uint8_t before = hl_sample_ring_flags_at(ring, time - QRS_HALF_WIDTH);
+    const uint8_t after = hl_sample_ring_flags_at(ring, time + QRS_HALF_WIDTH);
+    return !((before | after) & FAULT_FLAGS) && !(before & after & HL_FLAG_EMPTY);
 }
 
-// Judges the block that lies the detector's lag behind the newest.
-static void judge_block(hl_monitor *monitor, const hl_event_sink *to) {
+// Decides on the candidates in the block that ended HL_DETECTOR_LAG samples ago.
+static void decide_block(hl_monitor *monitor, const hl_event_sink *sink) {
     hl_recording *recording = &monitor->recording;
-    const uint32_t horizon = recording->history.now - HL_DETECTOR_LAG;
+    const uint32_t horizon = recording->ring.now - HL_DETECTOR_LAG;
     const uint32_t start = horizon - HL_BLOCK;
-    const bool inside = recording->blocks > HL_DETECTOR_LAG / HL_BLOCK;
-    const bool is_last = hl_elapsed(recording->end, horizon) > 0;
+    const bool has_started = recording->blocks > HL_DETECTOR_LAG / HL_BLOCK;
+    const bool is_past_end = hl_elapsed(recording->end, horizon) > 0;
     const uint8_t flags =
-        inside && !is_last ? hl_sample_ring_flags_at(&recording->history, start) : 0;
-    const bool unreadable = flags & (FAULTS | HL_FLAG_EMPTY);
+        has_started && !is_past_end ? hl_sample_ring_flags_at(&recording->ring, start) : 0;
+    const bool unreadable = flags & (FAULT_FLAGS | HL_FLAG_EMPTY);
 
     if (flags != 0) {
-        hl_report_break(monitor, start, unreadable, to);
+        hl_beat_events_break(monitor, start, unreadable, sink);
     }
-    for (const hl_peak *peak; (peak = hl_peaks_take(&recording->peaks, horizon)) != NULL;) {
-        if (is_readable(&recording->history, peak->time) && hl_detector_judge(monitor, peak)) {
-            hl_report_peak(monitor, peak, to);
-            recording->unbroken &= flags == 0;
+    for (const hl_qrs_candidate *peak;
+         (peak = hl_qrs_candidates_take(&recording->candidates, horizon)) != NULL;) {
+        if (is_readable(&recording->ring, peak->time) && hl_detector_decide(monitor, peak)) {
+            hl_beat_events_add(monitor, peak, sink);
+            recording->contiguous &= flags == 0;
         }
     }
-    if (inside && !is_last) {
-        hl_report_time(monitor, horizon, to);
-        hl_af_wait(monitor, horizon, to);
+    if (has_started && !is_past_end) {
+        hl_beat_events_advance(monitor, horizon, sink);
+        hl_af_advance(monitor, horizon, sink);
     }
 }
 
-static void process_block(hl_monitor *monitor, const hl_event_sink *to) {
+static void process_block(hl_monitor *monitor, const hl_event_sink *sink) {
     hl_recording *recording = &monitor->recording;
     recording->blocks = hl_saturating_increment(recording->blocks, UINT8_MAX);
-    const int32_t envelope =
-        hl_peaks_find(&recording->peaks, &recording->history, recording->detector.level);
-    hl_faults_check(&recording->faults, &recording->history, envelope, recording->has_beat);
-    judge_block(monitor, to);
+    const int32_t envelope = hl_qrs_candidates_find(&recording->candidates, &recording->ring,
+                                                    recording->detector.beat_level);
+    hl_signal_faults_check(&recording->faults, &recording->ring, envelope, recording->has_beat);
+    decide_block(monitor, sink);
 }
 
-// Pushes the last samples past the detector with a gap, then forgets everything but the time.
-static void end_recording(hl_monitor *monitor, const hl_event_sink *to) {
+// Feeds gap marks until the detector has passed the last real sample, then resets everything but
+// the time.
+static void end_recording(hl_monitor *monitor, const hl_event_sink *sink) {
     hl_recording *recording = &monitor->recording;
     static const int32_t gaps[] = {HL_SAMPLE_GAP, HL_SAMPLE_GAP, HL_SAMPLE_GAP, HL_SAMPLE_GAP,
                                    HL_SAMPLE_GAP, HL_SAMPLE_GAP, HL_SAMPLE_GAP, HL_SAMPLE_GAP};
     for (int32_t left = HL_DETECTOR_LAG + HL_BLOCK; left > 0;) {
         const int32_t count = hl_min(left, sizeof gaps / sizeof *gaps);
-        left -= (int32_t)hl_sample_ring_push(&recording->history, gaps, (size_t)count);
-        if (hl_sample_ring_at_block_end(&recording->history)) {
-            process_block(monitor, to);
+        left -= (int32_t)hl_sample_ring_push(&recording->ring, gaps, (size_t)count);
+        if (hl_sample_ring_at_block_end(&recording->ring)) {
+            process_block(monitor, sink);
         }
     }
-    hl_report_break(monitor, recording->end, !recording->has_beat, to);
-    hl_af_close(monitor, to);
+    hl_beat_events_break(monitor, recording->end, !recording->has_beat, sink);
+    hl_af_close(monitor, sink);
     start_recording(recording, recording->end);
 }
 
 void hl_monitor_feed(hl_monitor *monitor, const int32_t *samples, size_t count,
                      hl_event_handler handler, void *context) {
-    const hl_event_sink to = {.handler = handler, .context = context};
+    const hl_event_sink sink = {.handler = handler, .context = context};
     hl_recording *recording = &monitor->recording;
     size_t done = 0;
     while (done < count) {
         if (samples[done] == HL_SAMPLE_END) {
             if (recording->blocks > 0 || recording->end != recording->start) {
-                end_recording(monitor, &to);
+                end_recording(monitor, &sink);
             }
             done++;
             continue;
         }
-        done += hl_sample_ring_push(&recording->history, &samples[done], count - done);
-        recording->end = recording->history.now;
-        if (hl_sample_ring_at_block_end(&recording->history)) {
-            process_block(monitor, &to);
+        done += hl_sample_ring_push(&recording->ring, &samples[done], count - done);
+        recording->end = recording->ring.now;
+        if (hl_sample_ring_at_block_end(&recording->ring)) {
+            process_block(monitor, &sink);
         }
     }
 }

@@ -74,7 +74,7 @@ static int32_t fade(const int32_t *slopes, int32_t from, int32_t limit, int32_t 
     return at;
 }
 
-static hl_extent find_wave(const int16_t *at_r, int32_t from, int32_t to, const manner *way) {
+static hl_wave_bounds find_wave(const int16_t *at_r, int32_t from, int32_t to, const manner *way) {
     int32_t slopes[T_REACH + 1];
     const int32_t last = to - from;
     for (int32_t i = 0; i <= last; i++) {
@@ -101,25 +101,25 @@ static hl_extent find_wave(const int16_t *at_r, int32_t from, int32_t to, const 
         peak = height > highest ? i : peak;
         highest = hl_max(height, highest);
     }
-    return (hl_extent){.onset = (int16_t)(from + fade(slopes, rise, 0, way->onset_percent)),
-                       .peak = (int16_t)(from + peak),
-                       .end = (int16_t)(from + fade(slopes, fall, last, way->end_percent))};
+    return (hl_wave_bounds){.onset = (int16_t)(from + fade(slopes, rise, 0, way->onset_percent)),
+                            .peak = (int16_t)(from + peak),
+                            .end = (int16_t)(from + fade(slopes, fall, last, way->end_percent))};
 }
 
 static int32_t known(int32_t interval, int32_t other) {
     return interval > 0 ? interval : other > 0 ? other : USUAL_INTERVAL;
 }
 
-hl_waves hl_waves_find(const hl_sample_ring *history, const hl_beat *beat) {
+hl_delineation hl_delineate(const hl_sample_ring *ring, const hl_beat *beat) {
     int16_t signal[BEFORE + AFTER];
-    hl_read_filtered(history, HL_FILTER_LOW_PASS, beat->time - BEFORE, BEFORE + AFTER, signal);
+    hl_read_filtered(ring, HL_FILTER_LOW_PASS, beat->time - BEFORE, BEFORE + AFTER, signal);
     const int16_t *at_r = &signal[BEFORE];
 
     int32_t steepest = 0;
     for (int32_t time = -QRS_CORE; time <= QRS_CORE; time++) {
         steepest = hl_max(steepest, hl_abs(slope_at(at_r, time, 1)));
     }
-    hl_waves waves = {
+    hl_delineation waves = {
         .qrs = {.onset = qrs_edge(at_r, -1, steepest), .end = qrs_edge(at_r, 1, steepest)},
         .q = turning_point(at_r, -1, beat->polarity),
         .s = turning_point(at_r, 1, beat->polarity),

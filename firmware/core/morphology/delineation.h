@@ -7,14 +7,14 @@
 // Samples from R.
 typedef struct {
     int16_t onset, peak, end;
-} hl_extent;
+} hl_wave_bounds;
 
 typedef struct {
-    hl_extent p, qrs, t;
+    hl_wave_bounds p, qrs, t;
     int16_t q, s; // the turning points on either side of R
-} hl_waves;
+} hl_delineation;
 
 // It always answers, even for a beat that has no P wave.
-hl_waves hl_waves_find(const hl_sample_ring *history, const hl_beat *beat);
+hl_delineation hl_delineate(const hl_sample_ring *ring, const hl_beat *beat);
 
 #endif

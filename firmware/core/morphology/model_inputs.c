@@ -52,12 +52,12 @@ static void keep_between_midpoints(int16_t *segment, int32_t length, int32_t fir
     }
 }
 
-static void cut_segment(const hl_model_input *input, const hl_sample_ring *history,
+static void cut_segment(const hl_model_input *input, const hl_sample_ring *ring,
                         const hl_beat *beat, int16_t *out) {
     const uint32_t anchor =
-        input->anchor == HL_ANCHOR_Q ? hl_beat_q_point(beat, history) : beat->time;
+        input->anchor == HL_ANCHOR_Q ? hl_r_peak_find_q(beat, ring) : beat->time;
     const uint32_t start = hl_time_plus(anchor, input->start);
-    hl_read_filtered(history, (hl_filter)input->filter, start, input->length, out);
+    hl_read_filtered(ring, (hl_filter)input->filter, start, input->length, out);
     if (input->form == HL_FORM_NORMALISED) {
         hl_segment_normalise(out, input->length);
     } else if (input->form == HL_FORM_MIDPOINTS) {
@@ -65,39 +65,39 @@ static void cut_segment(const hl_model_input *input, const hl_sample_ring *histo
     }
 }
 
-static bool cut_piece(const hl_model_input *input, const hl_sample_ring *history,
-                      const hl_beat *beat, size_t length, int16_t *out) {
+static bool cut_piece(const hl_model_input *input, const hl_sample_ring *ring, const hl_beat *beat,
+                      size_t length, int16_t *out) {
     int32_t first = 0;
     int32_t last = beat->next_interval;
     if (input->form == HL_FORM_P_TO_T) {
-        const hl_waves waves = hl_waves_find(history, beat);
+        const hl_delineation waves = hl_delineate(ring, beat);
         first = waves.p.peak;
         last = waves.t.peak;
     }
     const uint32_t start = hl_time_plus(beat->time, first);
-    return hl_resample(history, (hl_filter)input->filter, start, last - first, length, out);
+    return hl_resample(ring, (hl_filter)input->filter, start, last - first, length, out);
 }
 
-bool hl_segments_cut(const hl_model *model, const hl_sample_ring *history, const hl_beat *beat,
-                     int16_t *out) {
+bool hl_model_inputs_cut(const hl_model *model, const hl_sample_ring *ring, const hl_beat *beat,
+                         int16_t *out) {
     const hl_model_header *header = hl_model_header_of(model);
     for (size_t i = 0; i < header->input_count; i++) {
         const hl_model_input *input = &hl_model_inputs(header)[i];
         if (hl_form_is_piece(input->form)) {
-            return cut_piece(input, history, beat, hl_model_beat_length(model), out);
+            return cut_piece(input, ring, beat, hl_model_beat_length(model), out);
         }
         if (input->form == HL_FORM_CYCLE) {
-            hl_cycle_cut(history, (hl_filter)input->filter, beat, out);
+            hl_rate_normalised_beat_cut(ring, (hl_filter)input->filter, beat, out);
             hl_segment_normalise(out, input->length);
         } else {
-            cut_segment(input, history, beat, out);
+            cut_segment(input, ring, beat, out);
         }
         out += input->length;
     }
     return true;
 }
 
-void hl_segments_normalise_again(const hl_model *model, int16_t *inputs) {
+void hl_model_inputs_renormalise(const hl_model *model, int16_t *inputs) {
     const hl_model_header *header = hl_model_header_of(model);
     for (size_t i = 0; i < header->input_count; i++) {
         const hl_model_input *input = &hl_model_inputs(header)[i];

@@ -4,18 +4,15 @@
 
 #include "heartlock.h"
 
-// A segment lies within this many samples of its anchor.
-#define HL_SEGMENT_REACH 250
-
 // Zero mean and unit variance, Q11, in place. Values 16 deviations out saturate, which takes a
 // segment of more than 256 samples. A flat segment becomes zeros.
 void hl_segment_normalise(int16_t *segment, size_t length);
 
 // Writes hl_model_beat_length() values. False if the beat has no piece of the model's form.
-bool hl_segments_cut(const hl_model *model, const hl_sample_ring *history, const hl_beat *beat,
-                     int16_t *out);
+bool hl_model_inputs_cut(const hl_model *model, const hl_sample_ring *ring, const hl_beat *beat,
+                         int16_t *out);
 
 // A mean of normalised beats is smaller than they were. This restores those segments.
-void hl_segments_normalise_again(const hl_model *model, int16_t *inputs);
+void hl_model_inputs_renormalise(const hl_model *model, int16_t *inputs);
 
 #endif

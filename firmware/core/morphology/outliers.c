@@ -5,7 +5,7 @@
 
 #define GAMMA_DENOMINATOR 4
 
-static void measure_distances(const hl_shape *shapes, size_t count, uint16_t *distances) {
+static void measure_distances(const hl_beat_shape *shapes, size_t count, uint16_t *distances) {
     HL_WORD_ALIGNED int16_t mean[HL_SHAPE_LENGTH];
     const int16_t *rows[HL_OUTLIER_GROUP_MAX];
     rows[0] = shapes[0].samples; // apart, so that GCC sees that there is one
@@ -27,7 +27,7 @@ static int32_t one_and_a_half(int32_t value) {
     return value * 3 / 2;
 }
 
-uint32_t hl_outliers_find(const hl_shape *shapes, size_t count, uint8_t gamma,
+uint32_t hl_outliers_find(const hl_beat_shape *shapes, size_t count, uint8_t gamma,
                           uint16_t *distances) {
     measure_distances(shapes, count, distances);
 

@@ -4,18 +4,14 @@
 
 #include "heartlock.h"
 
-#define HL_OUTLIER_GROUP_MAX HL_ANOMALY_BEATS
-
-static inline bool hl_gamma_is_valid(uint8_t gamma) {
-    return gamma == HL_GAMMA_QUARTER || gamma == HL_GAMMA_HALF || gamma == HL_GAMMA_ONE ||
-           gamma == HL_GAMMA_TWO;
-}
+#define HL_OUTLIER_GROUP_MAX HL_SHAPE_ALARM_BEATS
 
 // Returns a mask with bit i set if beat i breaks one of three rules:
 //   1. its highest point is above 1.5 times the group's median highest point;
 //   2. its lowest point is below 1.5 times the median lowest point;
 //   3. its cosine distance from the mean beat is more than gamma deviations above the average.
 // Also writes those distances, Q14. `count` is 1 to HL_OUTLIER_GROUP_MAX.
-uint32_t hl_outliers_find(const hl_shape *shapes, size_t count, uint8_t gamma, uint16_t *distances);
+uint32_t hl_outliers_find(const hl_beat_shape *shapes, size_t count, uint8_t gamma,
+                          uint16_t *distances);
 
 #endif

@@ -4,14 +4,15 @@
 
 #include "morphology/beat_shape.h"
 
-// The furthest that Q lies before R.
+// The most samples by which Q precedes R.
 #define HL_Q_REACH 19
 
-// Fills in the beat whose envelope peaks at `near`.
-void hl_beat_measure(hl_beat *beat, hl_polarity *polarity, const hl_sample_ring *history,
-                     uint32_t near);
+// Locates R around the time `near`, where the envelope peaked, and updates the lead's `polarity`.
+// Fills the beat's `time`, `polarity`, `intact`, `shape` and `qrs`.
+void hl_r_peak_measure_beat(hl_beat *beat, hl_polarity *polarity, const hl_sample_ring *ring,
+                            uint32_t near);
 
-// The time of the turning point before R.
-uint32_t hl_beat_q_point(const hl_beat *beat, const hl_sample_ring *history);
+// Returns the time of Q: the last turning point before R.
+uint32_t hl_r_peak_find_q(const hl_beat *beat, const hl_sample_ring *ring);
 
 #endif

@@ -2,6 +2,7 @@
 
 #include "dsp/filter_bank.h"
 #include "dsp/resample.h"
+#include "nn/model_format.h"
 #include "util/vectors.h"
 
 // In samples from the middle of the QRS: every one between the second and third of these times,
@@ -35,10 +36,10 @@ _Static_assert(POINTS_BEFORE + POINTS_FINE + POINTS_AFTER == HL_CYCLE_LENGTH, "t
 #define QRS_REACH_USUAL 28
 #define QRS_REACH_MAX 52
 
-#define HALF_RATE_MAX (POINTS_AFTER * STRETCH_PERCENT_MAX / 100 + HL_BANK_SPAN_STEP)
+#define HALF_RATE_MAX (POINTS_AFTER * STRETCH_PERCENT_MAX / 100 + HL_FILTER_SPAN_STEP)
 
 typedef struct {
-    const hl_sample_ring *history;
+    const hl_sample_ring *ring;
     hl_filter filter;
     uint32_t r_peak;
     int32_t before, after; // the stretches, as steps between positions
@@ -52,18 +53,18 @@ static int32_t whole(int32_t position) {
 }
 
 static void filter_qrs(cutting *cut, int32_t from, int32_t count) {
-    hl_bank_read(cut->history, cut->filter, hl_time_plus(cut->r_peak, from), (size_t)count, 1,
-                 &cut->qrs[QRS_REACH_MAX + from]);
+    hl_filter_bank_read(cut->ring, cut->filter, hl_time_plus(cut->r_peak, from), (size_t)count, 1,
+                        &cut->qrs[QRS_REACH_MAX + from]);
 }
 
 // Filters what is still missing from `first` to `last`, and returns the place of R.
 static const int16_t *qrs_between(cutting *cut, int32_t first, int32_t last) {
     while (first < cut->from) {
-        cut->from -= HL_BANK_SPAN_STEP;
-        filter_qrs(cut, cut->from, HL_BANK_SPAN_STEP);
+        cut->from -= HL_FILTER_SPAN_STEP;
+        filter_qrs(cut, cut->from, HL_FILTER_SPAN_STEP);
     }
-    for (; last >= cut->to; cut->to += HL_BANK_SPAN_STEP) {
-        filter_qrs(cut, cut->to, HL_BANK_SPAN_STEP);
+    for (; last >= cut->to; cut->to += HL_FILTER_SPAN_STEP) {
+        filter_qrs(cut, cut->to, HL_FILTER_SPAN_STEP);
     }
     return &cut->qrs[QRS_REACH_MAX];
 }
@@ -141,8 +142,8 @@ static void cut_slow_wave(const cutting *cut, int32_t time, int32_t count, int16
     const int32_t needed = whole(first + (count - 1) * step) + HL_NEIGHBOURS_AFTER + 1;
 
     int16_t signal[HALF_RATE_MAX];
-    hl_bank_read(cut->history, filter, hl_time_plus(cut->r_peak, start),
-                 (size_t)HL_BANK_SPAN(2 * needed) / 2, 2, signal);
+    hl_filter_bank_read(cut->ring, filter, hl_time_plus(cut->r_peak, start),
+                        (size_t)HL_FILTER_SPAN(2 * needed) / 2, 2, signal);
     hl_interpolate(signal, first, step, (size_t)count, out);
 }
 
@@ -151,11 +152,11 @@ static int32_t square_root(int32_t value) {
 }
 
 // `count` is even. Returns the place after them.
-static inline int16_t *subtract_line(int16_t *values, size_t count, hl_line *line) {
+static inline int16_t *subtract_line(int16_t *values, size_t count, hl_simd16_ramp *line) {
     HL_UNROLL(7)
     for (size_t i = 0; i < count; i += 2) {
-        hl_put_pair(&values[i],
-                    hl_saturated_difference(hl_pair_at(&values[i]), hl_next_on_line(line)));
+        hl_simd16_store(&values[i],
+                        hl_simd16_sub_sat(hl_simd16_load(&values[i]), hl_simd16_ramp_next(line)));
     }
     return &values[count];
 }
@@ -166,8 +167,8 @@ static void remove_slope(int16_t *cycle) {
         hl_sum(&cycle[HL_CYCLE_LENGTH - END_POINTS], END_POINTS) - hl_sum(cycle, END_POINTS);
     const int32_t run = END_POINTS * (LAST - FIRST - 2 * (END_POINTS - 1));
     const uint32_t slope = (uint32_t)(rise * (1 << SLOPE_BITS) / run)
-                           << (HL_HALF_BITS - SLOPE_BITS);
-    hl_line line = {.level = (uint32_t)FIRST * slope, .step = 2 * slope};
+                           << (HL_LANE_BITS - SLOPE_BITS);
+    hl_simd16_ramp line = {.level = (uint32_t)FIRST * slope, .step = 2 * slope};
     cycle = subtract_line(cycle, POINTS_BEFORE, &line);
     line.step = slope;
     cycle = subtract_line(cycle, POINTS_FINE, &line);
@@ -175,10 +176,10 @@ static void remove_slope(int16_t *cycle) {
     subtract_line(cycle, POINTS_AFTER, &line);
 }
 
-void hl_cycle_cut(const hl_sample_ring *history, hl_filter filter, const hl_beat *beat,
-                  int16_t *out) {
+void hl_rate_normalised_beat_cut(const hl_sample_ring *ring, hl_filter filter, const hl_beat *beat,
+                                 int16_t *out) {
     cutting cut; // its samples need no clearing
-    cut.history = history;
+    cut.ring = ring;
     cut.filter = filter;
     cut.r_peak = beat->time;
     // QT follows the square root of the interval, as Bazett found. PR moves about half as much.

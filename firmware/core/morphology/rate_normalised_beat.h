@@ -5,10 +5,8 @@
 #include "dsp/filter_taps.h"
 #include "heartlock.h"
 
-#define HL_CYCLE_LENGTH 112
-
 // Writes HL_CYCLE_LENGTH values, in microvolts.
-void hl_cycle_cut(const hl_sample_ring *history, hl_filter filter, const hl_beat *beat,
-                  int16_t *out);
+void hl_rate_normalised_beat_cut(const hl_sample_ring *ring, hl_filter filter, const hl_beat *beat,
+                                 int16_t *out);
 
 #endif

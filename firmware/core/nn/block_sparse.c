@@ -8,7 +8,7 @@
 #define BLOCK_PAIRS (HL_BLOCK_SIDE / 2)
 
 typedef struct __attribute__((may_alias)) {
-    hl_pair pairs[BLOCK_PAIRS];
+    hl_simd16 pairs[BLOCK_PAIRS];
 } block;
 
 // Eight rows share their inputs, which are gathered so that each row is a plain dot product.
@@ -30,12 +30,12 @@ static void finish_row(const band *rows, size_t row, int32_t sum) {
 
 static void run_packed_band(const band *rows) {
     // A row's codes, and the same moved up to the second half, give a pair with each shift.
-    const uint32_t second_code_shift = HL_HALF_BITS - HL_PACKED_WEIGHT_BITS;
+    const uint32_t second_code_shift = HL_LANE_BITS - HL_PACKED_WEIGHT_BITS;
     const uint32_t two_codes = 0x00030003;
     int32_t middles = 0;
     for (size_t i = 0; i < rows->blocks * BLOCK_PAIRS; i++) {
-        const hl_pair inputs = rows->inputs[i / BLOCK_PAIRS].pairs[i % BLOCK_PAIRS];
-        middles = hl_multiply_add(inputs, (hl_pair)two_codes, middles);
+        const hl_simd16 inputs = rows->inputs[i / BLOCK_PAIRS].pairs[i % BLOCK_PAIRS];
+        middles = hl_simd16_mac(inputs, (hl_simd16)two_codes, middles);
     }
     const uint16_t *weights = rows->weights;
     for (size_t row = 0; row < HL_BLOCK_SIDE; row++) {
@@ -43,8 +43,9 @@ static void run_packed_band(const band *rows) {
         for (const block *in = rows->inputs; in != rows->inputs + rows->blocks; in++, weights++) {
             const uint32_t codes = *weights | (uint32_t)*weights << second_code_shift;
             for (size_t i = 0; i < BLOCK_PAIRS; i++) {
-                const hl_pair pair = (hl_pair)(codes >> 2 * HL_PACKED_WEIGHT_BITS * i & two_codes);
-                sum = hl_multiply_add(in->pairs[i], pair, sum);
+                const hl_simd16 pair =
+                    (hl_simd16)(codes >> 2 * HL_PACKED_WEIGHT_BITS * i & two_codes);
+                sum = hl_simd16_mac(in->pairs[i], pair, sum);
             }
         }
         finish_row(rows, row, 2 * sum - middles);
@@ -120,8 +121,8 @@ static void run_byte_band(const band *rows) {
         int32_t sum = 0;
         for (const block *in = rows->inputs; in != rows->inputs + rows->blocks; in++) {
             for (size_t i = 0; i < HL_BLOCK_SIDE; i++) {
-                const hl_pair pair = in->pairs[order[i] / 2];
-                sum += *weight++ * (order[i] % 2 ? hl_second(pair) : hl_first(pair));
+                const hl_simd16 pair = in->pairs[order[i] / 2];
+                sum += *weight++ * (order[i] % 2 ? hl_simd16_high(pair) : hl_simd16_low(pair));
             }
         }
         finish_row(rows, row, sum);
@@ -132,7 +133,7 @@ static void run_byte_band(const band *rows) {
 
 static void gather(const int16_t *in, const uint8_t *columns, size_t blocks, block *out) {
 #ifdef __ARM_FEATURE_DSP
-    if (hl_are_in_pairs(in, out)) {
+    if (hl_simd16_are_aligned(in, out)) {
         HL_UNROLL(4)
         for (size_t i = 0; i < blocks; i++) {
             __asm volatile("ldm %1, {r8-r11}\n"

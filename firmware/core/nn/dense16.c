@@ -87,7 +87,7 @@ static bool run_unrolled(const hl_dense16 *dense, const int16_t *in, int16_t *ou
     const size_t steps = dense->columns / STEP_COLUMNS;
     const int32_t shift = dense->shift + RAISE_BITS - WORD_BITS;
     if (shift < 1 || dense->columns % (STEP_COLUMNS / 2) != 0 || steps > STEPS_MAX ||
-        !hl_are_in_pairs(in, dense->weights)) {
+        !hl_simd16_are_aligned(in, dense->weights)) {
         return false;
     }
     run_rows(&(rows_job){

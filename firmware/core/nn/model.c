@@ -2,9 +2,6 @@
 #include <string.h>
 
 #include "dsp/filter_bank.h"
-#include "morphology/model_inputs.h"
-#include "morphology/outliers.h"
-#include "morphology/rate_normalised_beat.h"
 #include "nn/layer_checks.h"
 #include "nn/model_format.h"
 #include "util/crc32.h"
@@ -78,7 +75,7 @@ static hl_status check_decision(const hl_model_header *header) {
         return HL_ERROR_MODEL_CORRUPT;
     }
     const hl_model_decision *decision = hl_model_array(header, header->decision);
-    if (decision->gate > HL_GATE_AGREEMENT) {
+    if (decision->selection > HL_SELECTION_AGREEMENT) {
         return HL_ERROR_MODEL_NEWER;
     }
     const hl_model_input *input = hl_model_inputs(header);
@@ -88,8 +85,8 @@ static hl_status check_decision(const hl_model_header *header) {
         return HL_ERROR_MODEL_CORRUPT;
     }
     const bool valid = hl_form_is_piece(input->form)
-                           ? decision->gate == HL_GATE_NONE && input->length % group == 0
-                           : decision->gate != HL_GATE_OUTLIERS || group == 1;
+                           ? decision->selection == HL_SELECTION_ALL && input->length % group == 0
+                           : decision->selection != HL_SELECTION_OUTLIER_RULES || group == 1;
     return valid ? HL_OK : HL_ERROR_MODEL_CORRUPT;
 }
 

@@ -7,118 +7,133 @@
 _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "blobs are read in place");
 
 #define HL_MODEL_MAGIC 0x444D4C48U // "HLMD"
-#define HL_MODEL_VERSION 1
+#define HL_MODEL_VERSION 1         // of this format
 
-// How many features the core measures for each monitoring task.
+// How many features the core measures for each monitoring task. They are named in
+// detect/detector_features.h, classify/beat_feature_index.h and rhythm/af_features.h.
 #define HL_DETECTION_FEATURES 56
 #define HL_BEAT_FEATURES 68
 #define HL_AF_FEATURES 40
 
-// Outputs of those tasks are logits, Q8. A beat model's are those of N, S, V, F and Q.
+// The outputs of a detection model. All monitoring models output logits, Q8.
 enum {
-    HL_OUTPUT_IS_BEAT,
-    HL_OUTPUT_IS_NOISY,
+    HL_OUTPUT_IS_BEAT,  // the candidate is a QRS
+    HL_OUTPUT_IS_NOISY, // the signal around it is noisy
     HL_DETECTION_OUTPUTS
 };
-#define HL_BEAT_OUTPUTS 5
-#define HL_AF_OUTPUTS 1
+#define HL_BEAT_OUTPUTS 5 // N, S, V, F and Q
+#define HL_AF_OUTPUTS 1   // the window is AF
 
-// A blob is plain bytes to the compiler, whatever type it is read as.
+// Exempts a type from strict aliasing, because a blob is declared as an array of bytes.
 #define HL_IN_BLOB __attribute__((may_alias))
 
+// The start of a blob. The inputs follow it, then the layers, then their arrays.
 typedef struct HL_IN_BLOB {
-    uint32_t magic;
-    uint32_t hash; // CRC-32 of all that follows it
-    uint32_t size;
-    uint16_t version;
-    uint8_t task;
-    uint8_t gamma;
-    char name[HL_MODEL_NAME_SIZE];
-    int16_t threshold;
-    uint8_t verify_beats;
-    uint8_t input_count;
-    uint16_t layer_count;
-    uint16_t arena_length;
-    uint16_t output_at;
-    uint16_t output_length;
-    uint32_t decision; // the offset of an hl_model_decision; only for authentication
+    uint32_t magic;                // HL_MODEL_MAGIC
+    uint32_t hash;                 // CRC-32 of all later bytes
+    uint32_t size;                 // of the whole blob, in bytes
+    uint16_t version;              // HL_MODEL_VERSION
+    uint8_t task;                  // an hl_task
+    uint8_t gamma;                 // an hl_gamma, for HL_SELECTION_OUTLIER_RULES
+    char name[HL_MODEL_NAME_SIZE]; // zero-terminated
+    int16_t threshold;             // as in hl_model
+    uint8_t verify_beats;          // as in hl_model
+    uint8_t input_count;           // hl_model_input entries
+    uint16_t layer_count;          // hl_model_layer entries
+    uint16_t arena_length;         // 16-bit values of arena needed
+    uint16_t output_at;            // the arena index of the first output
+    uint16_t output_length;        // the number of outputs
+    uint32_t decision;             // authentication only: the byte offset of hl_model_decision
 } hl_model_header;
 
-// Which beats are valid.
+// Whether a stored or configured byte is an hl_gamma.
+static inline bool hl_gamma_is_valid(uint8_t gamma) {
+    return gamma == HL_GAMMA_QUARTER || gamma == HL_GAMMA_HALF || gamma == HL_GAMMA_ONE ||
+           gamma == HL_GAMMA_TWO;
+}
+
+// How authentication selects its valid beats.
 enum {
-    HL_GATE_NONE = 0,
-    HL_GATE_OUTLIERS = 1,  // those that pass the outlier rules; the group must be 1
-    HL_GATE_AGREEMENT = 2, // a group that are alike; the inputs must be normalised
+    HL_SELECTION_ALL = 0,           // every intact beat in a good signal
+    HL_SELECTION_OUTLIER_RULES = 1, // beats that pass the outlier rules; `group` must be 1
+    HL_SELECTION_AGREEMENT = 2,     // a group of similar beats; the inputs must be normalised
 };
 
-// Scores are cosines, Q14.
+// The parameters of an authentication decision. Scores and margins are cosines, Q14.
 typedef struct HL_IN_BLOB {
     int16_t tightening[HL_USERS_MAX]; // added to the threshold for 1, 2, ... users
-    int16_t accept_margin;            // how far from it a score must be to decide at once
-    int16_t reject_margin;
-    int16_t watch_threshold;
-    uint8_t beats_max;
-    uint8_t group; // beats in one run of the network
-    uint8_t gate;
+    int16_t accept_margin;            // a score this far above the threshold is accepted at once
+    int16_t reject_margin;            // a score further than this below it is rejected at once
+    int16_t watch_threshold;          // the lowest match in continuous authentication
+    uint8_t beats_max;                // valid beats after which the decision is forced
+    uint8_t group;                    // beats in one run of the network
+    uint8_t selection;                // an HL_SELECTION_* value
 } hl_model_decision;
 
+// The point of a beat from which a segment is measured.
 enum {
-    HL_ANCHOR_R = 0,
-    HL_ANCHOR_Q = 1
+    HL_ANCHOR_R = 0, // the R peak
+    HL_ANCHOR_Q = 1, // the turning point before R
 };
 
+// What an input holds. A segment is a fixed span of the filtered signal.
 enum {
     HL_FORM_NORMALISED = 0, // a segment with zero mean and unit variance, Q11
     HL_FORM_MIDPOINTS = 1,  // a segment in microvolts, zero beyond half way to each neighbour
     HL_FORM_FEATURES = 2,   // what the core measures for the model's task, Q8
-    HL_FORM_MICROVOLTS = 3,
-    HL_FORM_CYCLE = 4, // the whole beat as it would be at 75 bpm; normalised
+    HL_FORM_MICROVOLTS = 3, // a segment in microvolts
+    HL_FORM_CYCLE = 4,      // the whole beat as it would be at 75 bpm; normalised
 
-    // Pieces. A group of them is joined end to end, and then normalised.
-    HL_FORM_R_TO_R = 5,
-    HL_FORM_P_TO_T = 6,
-    HL_FORM_SECONDS = 7, // wherever the beats fall
+    // Pieces: spans resampled to a fixed length. A group of them is concatenated, then normalised.
+    HL_FORM_R_TO_R = 5,  // from this R peak to the next
+    HL_FORM_P_TO_T = 6,  // from the P peak to the T peak
+    HL_FORM_SECONDS = 7, // one second of the recording, not aligned with beats
     HL_FORM_COUNT
 };
 
+// Whether an HL_FORM_* value is one of the pieces.
 static inline bool hl_form_is_piece(uint16_t form) {
     return form >= HL_FORM_R_TO_R;
 }
 
-// The inputs fill the start of the arena, in order.
+#define HL_CYCLE_LENGTH 112  // values in an HL_FORM_CYCLE input
+#define HL_SEGMENT_REACH 250 // a segment lies within this many samples of its anchor
+
+// One input of the network. The inputs fill the start of the arena, in order.
 typedef struct HL_IN_BLOB {
-    uint8_t filter; // an hl_filter
-    uint8_t anchor;
-    int16_t start; // samples from the anchor
-    uint16_t length;
-    uint16_t form;
+    uint8_t filter;  // an hl_filter
+    uint8_t anchor;  // an HL_ANCHOR_* value
+    int16_t start;   // samples from the anchor
+    uint16_t length; // the number of values
+    uint16_t form;   // an HL_FORM_* value
 } hl_model_input;
 
+// The kinds of layer. The comments name the fields of hl_model_layer that each one uses.
 enum {
-    HL_LAYER_STANDARDISE = 1, // int16 `bias` is subtracted, then int16 `weights` multiply
-    HL_LAYER_DENSE = 2,       // int8 `weights` by row, int64 `bias`
-    HL_LAYER_ROW_SPARSE = 3,  // `per_row` int8 `weights` and uint8 `columns` a row, int32 `bias`
-    HL_LAYER_TANH = 4,
-    HL_LAYER_RELU = 5,
+    HL_LAYER_STANDARDISE = 1,  // int16 `bias` is subtracted, then int16 `weights` multiply
+    HL_LAYER_DENSE = 2,        // int8 `weights` by row, int64 `bias`
+    HL_LAYER_ROW_SPARSE = 3,   // `per_row` int8 `weights` and uint8 `columns` a row, int32 `bias`
+    HL_LAYER_TANH = 4,         // Q8 in, Q12 out
+    HL_LAYER_RELU = 5,         // max(value, 0)
     HL_LAYER_DENSE_16 = 6,     // int16 `weights` by row, int64 `bias`
     HL_LAYER_BLOCK_SPARSE = 7, // `per_row` blocks a row; see block_sparse.h
     HL_LAYER_CONVOLUTION = 8,  // unpadded; `weights` as either dense layer's, int64 `bias`
-    HL_LAYER_MAX_POOL = 9,
-    HL_LAYER_CENTRE = 10, // subtracts the mean, which makes the score Pearson's correlation
+    HL_LAYER_MAX_POOL = 9,     // the maximum of each window and channel
+    HL_LAYER_CENTRE = 10,      // subtracts the mean, which makes the score Pearson's correlation
 
-    // These work on 8-bit values as LiteRT does, and the spans of such values count bytes.
-    HL_LAYER_NARROW = 16, // from 16 bits
-    HL_LAYER_WIDEN = 17,  // to 16 bits: (value - zero) * `multiplier`
-    HL_LAYER_DENSE_8 = 18,
-    HL_LAYER_CONVOLUTION_8 = 19,
-    HL_LAYER_MAX_POOL_8 = 20,
-    HL_LAYER_AVERAGE_POOL_8 = 21,
-    HL_LAYER_MEAN_8 = 22,  // of each channel
-    HL_LAYER_TABLE_8 = 23, // 256 `weights`, from -128 up
-    HL_LAYER_ADD_8 = 24,   // the other operand is `weights` or, with none, in the arena
-    HL_LAYER_MULTIPLY_8 = 25,
-    HL_LAYER_SOFTMAX_8 = 26,
-    HL_LAYER_UNIT_LENGTH_8 = 27,
+    // These work on 8-bit values as LiteRT does. A span of 8-bit values counts bytes.
+    HL_LAYER_NARROW = 16,         // quantises 16-bit values to 8 bits
+    HL_LAYER_WIDEN = 17,          // to 16 bits: (value - zero) * `multiplier`
+    HL_LAYER_DENSE_8 = 18,        // LiteRT's FULLY_CONNECTED
+    HL_LAYER_CONVOLUTION_8 = 19,  // CONV_2D, in one dimension
+    HL_LAYER_MAX_POOL_8 = 20,     // MAX_POOL_2D, in one dimension
+    HL_LAYER_AVERAGE_POOL_8 = 21, // AVERAGE_POOL_2D, in one dimension
+    HL_LAYER_MEAN_8 = 22,         // MEAN of each channel
+    HL_LAYER_TABLE_8 = 23,        // looks each value up in 256 `weights`, from -128 up
+    HL_LAYER_ADD_8 = 24,          // ADD; the other operand is `weights` or, with none, in the arena
+    HL_LAYER_MULTIPLY_8 = 25,     // MUL, with the same operands
+    HL_LAYER_SOFTMAX_8 = 26,      // SOFTMAX
+    HL_LAYER_UNIT_LENGTH_8 = 27,  // L2_NORMALIZATION
     HL_LAYER_END
 };
 
@@ -128,51 +143,58 @@ enum {
 #define HL_LAYER_KINDS UINT32_MAX
 #endif
 
+// Whether this build has the kernel for an HL_LAYER_* kind.
 static inline bool hl_layer_is_built(uint8_t kind) {
     return HL_LAYER_KINDS >> kind & 1U;
 }
 
+// Whether this build has any 8-bit kernel.
 #define HL_8_BIT_LAYERS_ARE_BUILT (HL_LAYER_KINDS >> HL_LAYER_NARROW != 0)
 
 // A layer reads one span of the arena and writes another, so branches need no special form.
 typedef struct HL_IN_BLOB {
-    uint8_t kind;
-    uint8_t weight_bits; // how much of each stored weight is used
-    uint16_t per_row;
-    uint16_t in_at, in_length;
-    uint16_t out_at, out_length;
-    int32_t multiplier; // with `shift`, the output scale: multiplier / 2^31 * 2^shift
-    int32_t shift;
+    uint8_t kind;                  // an HL_LAYER_* value
+    uint8_t weight_bits;           // significant bits in each stored weight
+    uint16_t per_row;              // sparse layers: the weights or blocks in each row
+    uint16_t in_at, in_length;     // the span of the arena that is read
+    uint16_t out_at, out_length;   // the span that is written
+    int32_t multiplier;            // with `shift`, the output scale: multiplier / 2^31 * 2^shift
+    int32_t shift;                 // negative for a right shift
     uint32_t weights, extra, bias; // byte offsets in the blob; `extra` is columns or details
 } hl_model_layer;
 
-// What convolution, pooling and the 8-bit layers need besides. Values are stored channels last.
+// Further parameters of convolution, pooling and the 8-bit layers. Values are stored channels last.
 typedef struct HL_IN_BLOB {
-    uint16_t in_channels, out_channels;
-    uint16_t width, stride, padding; // of the window; the padding is that before the first value
-    uint16_t spare_at, spare_size;   // in bytes: a kernel's buffer, or the other operand
-    int16_t in_zero, other_zero, out_zero;
-    int16_t lowest, highest;
-    uint32_t scale_count;
-    int32_t scales[]; // that many multipliers, then their shifts
+    uint16_t in_channels, out_channels; // values at each time step
+    uint16_t width, stride, padding; // of the window, in time steps; `padding` precedes the first
+    uint16_t spare_at, spare_size;   // arena bytes for a kernel's buffer, or the other operand
+    int16_t in_zero, other_zero, out_zero; // the zero points of the operands and of the output
+    int16_t lowest, highest;               // the output is clamped to this range
+    uint32_t scale_count;                  // multipliers in `scales`
+    int32_t scales[];                      // the multipliers, then as many shifts
 } hl_model_details;
 
+// The header of a loaded model.
 static inline const hl_model_header *hl_model_header_of(const hl_model *model) {
     return (const hl_model_header *)(const void *)model->blob;
 }
 
+// The first of `input_count` inputs.
 static inline const hl_model_input *hl_model_inputs(const hl_model_header *header) {
     return (const hl_model_input *)(header + 1);
 }
 
+// The first of `layer_count` layers.
 static inline const hl_model_layer *hl_model_layers(const hl_model_header *header) {
     return (const hl_model_layer *)(hl_model_inputs(header) + header->input_count);
 }
 
+// The data `offset` bytes into the blob.
 static inline const void *hl_model_array(const hl_model_header *header, uint32_t offset) {
     return (const uint8_t *)header + offset;
 }
 
+// The decision parameters of an authentication model.
 static inline const hl_model_decision *hl_model_decision_of(const hl_model *model) {
     const hl_model_header *header = hl_model_header_of(model);
     return hl_model_array(header, header->decision);

@@ -161,8 +161,8 @@ const int16_t *hl_network_run(const hl_model *model) {
 }
 
 const int16_t *hl_network_infer(const hl_model *model, const hl_observer *observer, uint32_t time) {
-    if (observer->see != NULL) {
-        observer->see(observer->context, model->task, time, model->arena);
+    if (observer->on_inputs != NULL) {
+        observer->on_inputs(observer->context, model->task, time, model->arena);
     }
     return hl_network_run(model);
 }

@@ -2,20 +2,21 @@
 
 #include "nn/model_format.h"
 #include "nn/network.h"
+#include "rhythm/af_features.h"
 #include "util/fixed_point.h"
 
-#define BEATS_MIN 12
-#define JUDGE_EVERY 8
-#define WAIT_MAX (10 * HL_SAMPLE_RATE)
+#define AF_WINDOW_MIN 12                 // the fewest beats in a final, partial window
+#define AF_WINDOW_STEP 8                 // beats between runs of the network
+#define AF_GAP_MAX (10 * HL_SAMPLE_RATE) // samples without a trusted beat that end an episode
 
-// Each verdict adds its margin over the threshold to the evidence, which stays within these
-// limits. A stretch is an episode once the evidence reaches the top, and ends when it is spent.
-#define MARGIN_LIMIT (2 * HL_Q8_ONE)
-#define EVIDENCE_MAX (10 * HL_Q8_ONE)
+// Each window adds its logit's margin over the threshold to the evidence, as in a CUSUM test. An
+// episode is confirmed when the evidence reaches its maximum, and ends when it returns to 0.
+#define AF_MARGIN_LIMIT (2 * HL_Q8_ONE)
+#define AF_EVIDENCE_MAX (10 * HL_Q8_ONE)
 
-static void finish(hl_af *af, const hl_event_sink *to) {
+static void end_af_episode(hl_af *af, const hl_event_sink *sink) {
     if (af->confirmed) {
-        hl_emit_episode(to, HL_EPISODE_AF, af->start, af->end);
+        hl_emit_episode(sink, HL_EPISODE_AF, af->start, af->end);
     }
     af->confirmed = false;
     af->evidence = 0;
@@ -25,32 +26,33 @@ static uint32_t newest_time(const hl_af *af) {
     return hl_af_beat_at(af, af->count - 1U)->time;
 }
 
-static void judge(hl_monitor *monitor, const hl_event_sink *to) {
+static void classify_window(hl_monitor *monitor, const hl_event_sink *sink) {
     hl_af *af = &monitor->recording.af;
     const hl_model *model = monitor->models.af;
     int16_t *arena = model->arena;
     hl_af_features(af, arena);
     const int32_t logit = *hl_network_infer(model, &monitor->observer, newest_time(af));
-    const int32_t margin = hl_clamp(logit - model->threshold, -MARGIN_LIMIT, MARGIN_LIMIT);
+    const int32_t margin = hl_clamp(logit - model->threshold, -AF_MARGIN_LIMIT, AF_MARGIN_LIMIT);
 
     if (af->evidence == 0) {
-        // A window turns once about half of it is AF. The first one has nothing before it.
-        af->start = hl_af_beat_at(af, af->verdicts == 0 ? 0 : af->count / 2U)->time;
+        // A window turns positive once about half of it is AF, so the onset is its middle. The
+        // first window has no negative one before it, so there the onset is its start.
+        af->start = hl_af_beat_at(af, af->windows == 0 ? 0 : af->count / 2U)->time;
     }
     if (margin > 0) {
         af->end = newest_time(af);
     }
-    af->evidence = (int16_t)hl_clamp(af->evidence + margin, 0, EVIDENCE_MAX);
-    af->confirmed |= af->evidence == EVIDENCE_MAX;
-    af->verdicts = hl_saturating_increment(af->verdicts, UINT8_MAX);
-    af->margins = hl_saturate16(af->margins + margin);
-    af->unjudged = 0;
+    af->evidence = (int16_t)hl_clamp(af->evidence + margin, 0, AF_EVIDENCE_MAX);
+    af->confirmed |= af->evidence == AF_EVIDENCE_MAX;
+    af->windows = hl_saturating_increment(af->windows, UINT8_MAX);
+    af->margin_sum = hl_saturate16(af->margin_sum + margin);
+    af->new_beats = 0;
     if (af->evidence == 0) {
-        finish(af, to);
+        end_af_episode(af, sink);
     }
 }
 
-void hl_af_add(hl_monitor *monitor, const hl_event_sink *to) {
+void hl_af_add(hl_monitor *monitor, const hl_event_sink *sink) {
     hl_af *af = &monitor->recording.af;
     const hl_beat *beat = &monitor->recording.beat;
     if (monitor->models.af == NULL || !beat->trusted) {
@@ -60,36 +62,37 @@ void hl_af_add(hl_monitor *monitor, const hl_event_sink *to) {
     hl_af_beat *entry = &af->beats[af->next];
     *entry = (hl_af_beat){.time = beat->time,
                           .interval = hl_saturate16(beat->interval),
-                          .likeness = beat->likeness,
-                          .doubt = beat->doubt,
+                          .template_correlation = beat->template_correlation,
+                          .noise_logit = beat->noise_logit,
                           .label = beat->label,
                           .follows = follows};
-    hl_af_cut_atrial(beat, entry->atrial);
+    hl_af_extract_atrial(beat, entry->atrial);
     af->next = (uint8_t)((af->next + 1) % HL_AF_BEATS);
     af->count = hl_saturating_increment(af->count, HL_AF_BEATS);
-    if (++af->unjudged >= JUDGE_EVERY && af->count == HL_AF_BEATS) {
-        judge(monitor, to);
+    if (++af->new_beats >= AF_WINDOW_STEP && af->count == HL_AF_BEATS) {
+        classify_window(monitor, sink);
     }
 }
 
-void hl_af_wait(hl_monitor *monitor, uint32_t now, const hl_event_sink *to) {
+void hl_af_advance(hl_monitor *monitor, uint32_t now, const hl_event_sink *sink) {
     hl_af *af = &monitor->recording.af;
-    if (af->count > 0 && hl_elapsed(newest_time(af), now) > WAIT_MAX) {
-        hl_af_close(monitor, to);
+    if (af->count > 0 && hl_elapsed(newest_time(af), now) > AF_GAP_MAX) {
+        hl_af_close(monitor, sink);
     }
 }
 
-void hl_af_close(hl_monitor *monitor, const hl_event_sink *to) {
+void hl_af_close(hl_monitor *monitor, const hl_event_sink *sink) {
     hl_af *af = &monitor->recording.af;
-    if (af->count >= BEATS_MIN && af->unjudged > 0) {
-        judge(monitor, to);
+    if (af->count >= AF_WINDOW_MIN && af->new_beats > 0) {
+        classify_window(monitor, sink);
     }
-    // A stretch too short to build up the evidence is decided on the balance of its verdicts.
-    if (af->evidence > 0 && af->margins > 0) {
+    // If the signal ends before the evidence can reach its maximum, decide by the sum of all
+    // margins.
+    if (af->evidence > 0 && af->margin_sum > 0) {
         af->confirmed = true;
         af->end = newest_time(af);
     }
-    finish(af, to);
-    af->count = af->unjudged = af->verdicts = 0;
-    af->margins = 0;
+    end_af_episode(af, sink);
+    af->count = af->new_beats = af->windows = 0;
+    af->margin_sum = 0;
 }

@@ -3,33 +3,33 @@
 #include "util/fixed_point.h"
 #include "util/intervals.h"
 
-#define SIXTEENTH_MS_A_SAMPLE (16 * 1000 / HL_SAMPLE_RATE)
-#define SQUARE_SCALE (SIXTEENTH_MS_A_SAMPLE * SIXTEENTH_MS_A_SAMPLE)
+#define SIXTEENTH_MS_PER_SAMPLE (16 * HL_MILLISECONDS_PER_SAMPLE)
+#define SQUARE_SCALE (SIXTEENTH_MS_PER_SAMPLE * SIXTEENTH_MS_PER_SAMPLE)
 
 // A longer interval is a pause or a missed beat, not the sinus node's variability.
 #define NORMAL_INTERVAL_MAX (5 * HL_SAMPLE_RATE / 2)
 
-void hl_hrv_add(hl_hrv *totals, const hl_beat *beat) {
+void hl_hrv_add(hl_hrv *hrv, const hl_beat *beat) {
     const uint16_t interval = beat->interval;
     if (interval > 0) {
-        totals->interval_sum += interval;
-        totals->intervals++;
+        hrv->interval_sum += interval;
+        hrv->intervals++;
     }
     const bool is_normal = beat->label == HL_CLASS_NORMAL;
-    const bool counts =
-        beat->trusted && is_normal && totals->after_normal && interval <= NORMAL_INTERVAL_MAX;
-    if (counts) {
-        totals->normal_sum += interval;
-        totals->normal_squares += (uint64_t)interval * interval;
-        totals->normals++;
+    const bool is_nn =
+        beat->trusted && is_normal && hrv->after_normal && interval <= NORMAL_INTERVAL_MAX;
+    if (is_nn) {
+        hrv->normal_sum += interval;
+        hrv->normal_squares += (uint64_t)interval * interval;
+        hrv->normals++;
     }
-    if (counts && totals->last_normal > 0) {
-        const int32_t change = interval - totals->last_normal;
-        totals->change_squares += (uint64_t)(change * change);
-        totals->changes++;
+    if (is_nn && hrv->last_normal > 0) {
+        const int32_t change = interval - hrv->last_normal;
+        hrv->change_squares += (uint64_t)(change * change);
+        hrv->changes++;
     }
-    totals->last_normal = counts ? interval : 0;
-    totals->after_normal = is_normal;
+    hrv->last_normal = is_nn ? interval : 0;
+    hrv->after_normal = is_normal;
 }
 
 static uint16_t root_mean(uint64_t scaled_squares, uint32_t count) {
@@ -37,21 +37,22 @@ static uint16_t root_mean(uint64_t scaled_squares, uint32_t count) {
 }
 
 hl_summary hl_monitor_summary(const hl_monitor *monitor) {
-    const hl_hrv *totals = &monitor->totals;
+    const hl_hrv *hrv = &monitor->hrv;
     hl_summary summary = {0};
-    if (totals->intervals > 0) {
-        const uint64_t scaled = (uint64_t)HL_RATE_TIMES_INTERVAL * totals->intervals;
-        summary.heart_rate = (uint16_t)((scaled + totals->interval_sum / 2) / totals->interval_sum);
+    if (hrv->intervals > 0) {
+        const uint64_t scaled = (uint64_t)HL_RATE_TIMES_INTERVAL * hrv->intervals;
+        summary.heart_rate = (uint16_t)((scaled + hrv->interval_sum / 2) / hrv->interval_sum);
     }
-    if (totals->changes > 0) {
-        summary.normal_intervals = totals->normals;
-        // About the whole part of the mean first, so that years of beats cannot overflow.
-        const uint64_t mean = totals->normal_sum / totals->normals;
-        const uint64_t rest = totals->normal_sum % totals->normals;
-        const uint64_t squares = totals->normal_squares - mean * (totals->normal_sum + rest);
-        const uint64_t excess = rest * SQUARE_SCALE / totals->normals * rest;
-        summary.sdnn = root_mean(squares * SQUARE_SCALE - excess, totals->normals - 1);
-        summary.rmssd = root_mean(totals->change_squares * SQUARE_SCALE, totals->changes);
+    if (hrv->changes > 0) {
+        summary.normal_intervals = hrv->normals;
+        // Take the squares about the integer part of the mean, then correct for the remainder, so
+        // that years of beats cannot overflow.
+        const uint64_t mean = hrv->normal_sum / hrv->normals;
+        const uint64_t remainder = hrv->normal_sum % hrv->normals;
+        const uint64_t squares = hrv->normal_squares - mean * (hrv->normal_sum + remainder);
+        const uint64_t excess = remainder * SQUARE_SCALE / hrv->normals * remainder;
+        summary.sdnn = root_mean(squares * SQUARE_SCALE - excess, hrv->normals - 1);
+        summary.rmssd = root_mean(hrv->change_squares * SQUARE_SCALE, hrv->changes);
     }
     return summary;
 }

@@ -1,9 +1,10 @@
-// The running sums behind hl_monitor_summary().
+// Heart rate variability (HRV): the running sums from which hl_monitor_summary() is computed.
 #ifndef HL_HRV_H
 #define HL_HRV_H
 
 #include "heartlock.h"
 
-void hl_hrv_add(hl_hrv *totals, const hl_beat *beat);
+// Adds the RR interval before a labelled beat.
+void hl_hrv_add(hl_hrv *hrv, const hl_beat *beat);
 
 #endif

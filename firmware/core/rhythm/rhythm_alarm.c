@@ -3,7 +3,7 @@
 #include "util/fixed_point.h"
 #include "util/intervals.h"
 
-uint16_t hl_rhythm_add(hl_rhythm *rhythm, uint16_t interval, uint8_t threshold) {
+uint16_t hl_rhythm_alarm_add(hl_rhythm_alarm *rhythm, uint16_t interval, uint8_t threshold) {
     if (interval == 0) {
         rhythm->count = 0;
         return 0;

@@ -4,8 +4,9 @@
 
 #include "heartlock.h"
 
-// Takes each beat's interval, 0 if unknown. Returns the standard deviation of the last three heart
-// rates, in 1/16 bpm, when it is above the threshold, and otherwise 0.
-uint16_t hl_rhythm_add(hl_rhythm *rhythm, uint16_t interval, uint8_t threshold);
+// Adds a beat's RR interval in samples; 0 (unknown) restarts the history. Returns the standard
+// deviation of the last three heart rates if it is above `threshold`, and otherwise 0. Both are in
+// 1/16 bpm.
+uint16_t hl_rhythm_alarm_add(hl_rhythm_alarm *rhythm, uint16_t interval, uint8_t threshold);
 
 #endif

@@ -4,7 +4,9 @@
 
 #include "heartlock.h"
 
-// Returns true, and fills `event`, when this beat completes a window that holds an anomaly.
-bool hl_anomaly_add(hl_anomaly *anomaly, const hl_beat *beat, uint8_t gamma, hl_event *event);
+// Adds a beat to the window. Returns true, and fills `event`, if the beat completes a window that
+// holds an anomaly. `gamma` is an hl_gamma.
+bool hl_shape_alarm_add(hl_shape_alarm *anomaly, const hl_beat *beat, uint8_t gamma,
+                        hl_event *event);
 
 #endif

@@ -11,9 +11,9 @@
 #ifdef __OPTIMIZE_SIZE__
 #define HL_UNROLL(times)
 #else
-#define HL_UNROLL(times) _Pragma(HL_TEXT(GCC unroll times))
+#define HL_UNROLL(times) _Pragma(HL_STRINGIFY(GCC unroll times))
 #endif
-#define HL_TEXT(value) HL_TEXT_AS_WRITTEN(value)
-#define HL_TEXT_AS_WRITTEN(value) #value
+#define HL_STRINGIFY(value) HL_STRINGIFY_UNEXPANDED(value)
+#define HL_STRINGIFY_UNEXPANDED(value) #value
 
 #endif

@@ -12,7 +12,7 @@
 
 void hl_copy(const int16_t *from, int16_t *to, size_t length) {
 #ifdef HL_OWN_KERNELS
-    if (hl_are_in_pairs(from, to)) {
+    if (hl_simd16_are_aligned(from, to)) {
         for (; length >= 2 * STEP; length -= 2 * STEP) {
             __asm volatile("ldm %0!, {r4-r6, r8-r12}\n"
                            "stm %1!, {r4-r6, r8-r12}"
@@ -128,7 +128,7 @@ HL_NOINLINE static int64_t stock_dot(const int16_t *a, const int16_t *b, size_t 
 
 int64_t hl_dot(const int16_t *a, const int16_t *b, size_t length) {
 #ifdef HL_OWN_KERNELS
-    if (hl_are_in_pairs(a, b) && length % 2 == 0) {
+    if (hl_simd16_are_aligned(a, b) && length % 2 == 0) {
         return dot_of_pairs(a, b, length);
     }
 #endif
@@ -137,7 +137,7 @@ int64_t hl_dot(const int16_t *a, const int16_t *b, size_t length) {
 
 int64_t hl_moments(const int16_t *values, size_t length, int32_t *sum) {
 #ifdef HL_OWN_KERNELS
-    if (hl_are_in_pairs(values, values) && length % (STEP / 2) == 0) {
+    if (hl_simd16_are_aligned(values, values) && length % (STEP / 2) == 0) {
         return moments_of_pairs(values, length, sum);
     }
 #endif
@@ -161,18 +161,19 @@ static int64_t part_of_means(int32_t sum_a, int32_t sum_b, size_t length) {
     return (int64_t)sum_a * sum_b * reciprocal >> RECIPROCAL_BITS;
 }
 
-hl_spread hl_spread_of(const int16_t *values, size_t length) {
+hl_wave_stats hl_wave_stats_of(const int16_t *values, size_t length) {
     int32_t sum;
     const int64_t squares = hl_moments(values, length, &sum);
     const int64_t energy = squares - part_of_means(sum, sum, length);
     const hl_scale inverse = hl_invsqrt((uint64_t)energy);
-    return (hl_spread){.sum = sum,
-                       .size = (int32_t)hl_round_shift(energy * inverse.mantissa, inverse.shift),
-                       .inverse_size = inverse};
+    return (hl_wave_stats){.sum = sum,
+                           .norm =
+                               (int32_t)hl_round_shift(energy * inverse.mantissa, inverse.shift),
+                           .inverse_norm = inverse};
 }
 
 int16_t hl_correlation(const hl_wave *a, const hl_wave *b) {
-    const int64_t means = part_of_means(a->spread.sum, b->spread.sum, a->length);
+    const int64_t means = part_of_means(a->stats.sum, b->stats.sum, a->length);
     const int64_t dot = hl_dot(a->values, b->values, a->length) - means;
-    return hl_cosine(dot, a->spread.inverse_size, b->spread.inverse_size);
+    return hl_cosine(dot, a->stats.inverse_norm, b->stats.inverse_norm);
 }

@@ -25,7 +25,7 @@ static inline int32_t hl_sum(const int16_t *values, size_t length) {
     int32_t sum = 0;
     HL_UNROLL(40)
     for (size_t i = 0; i < length; i += 2) {
-        sum = hl_add_both(hl_pair_at(&values[i]), sum);
+        sum = hl_simd16_accumulate(hl_simd16_load(&values[i]), sum);
     }
     return sum;
 }
@@ -46,13 +46,13 @@ int16_t hl_cosine(int64_t dot, hl_scale inverse_norm_a, hl_scale inverse_norm_b)
 typedef struct {
     const int16_t *values;
     size_t length; // at most 64
-    hl_spread spread;
+    hl_wave_stats stats;
 } hl_wave;
 
-hl_spread hl_spread_of(const int16_t *values, size_t length);
+hl_wave_stats hl_wave_stats_of(const int16_t *values, size_t length);
 
 static inline hl_wave hl_wave_of(const int16_t *values, size_t length) {
-    return (hl_wave){values, length, hl_spread_of(values, length)};
+    return (hl_wave){values, length, hl_wave_stats_of(values, length)};
 }
 
 // Q14. The two have the same length.

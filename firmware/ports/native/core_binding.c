@@ -79,7 +79,7 @@ static void run_monitor(collector *state, const hl_binding *binding, const int32
     if (hl_monitor_init(&state->monitor, &settings, &models) != HL_OK) {
         return;
     }
-    state->monitor.observer = (hl_observer){.see = collect_inputs, .context = state};
+    state->monitor.observer = (hl_observer){.on_inputs = collect_inputs, .context = state};
     for (size_t done = 0; done < count && has_room(state); done += HL_RING_LENGTH) {
         const size_t part = count - done < HL_RING_LENGTH ? count - done : HL_RING_LENGTH;
         hl_monitor_feed(&state->monitor, &samples[done], part, handler, state);
@@ -149,13 +149,13 @@ size_t hl_binding_features(const hl_binding *binding, const int32_t *samples, si
 static void collect_waves(void *context, const hl_event *event) {
     collector *state = context;
     const hl_recording *recording = &state->monitor.recording;
-    if (event->kind == HL_EVENT_BEAT && recording->beat.whole && !recording->beat.noisy) {
-        const hl_waves waves = hl_waves_find(&recording->history, &recording->beat);
+    if (event->kind == HL_EVENT_BEAT && recording->beat.intact && !recording->beat.noisy) {
+        const hl_delineation waves = hl_delineate(&recording->ring, &recording->beat);
         add_row(state, event->time, 1, &waves);
     }
 }
 
-// An hl_waves for each beat that is whole and not noisy.
+// An hl_delineation for each beat that is intact and not noisy.
 size_t hl_binding_waves(const hl_binding *binding, const int32_t *samples, size_t count,
                         const hl_binding_table *table) {
     collector state = {.model = &binding->model, .table = table};
@@ -191,8 +191,8 @@ void hl_binding_decide(const hl_binding *binding, const uint8_t *beats, size_t s
     for (size_t i = 0; i < count; i++) {
         hl_outcome outcome = HL_VERDICT_UNDECIDED;
         for (size_t step = 0; step < steps && outcome == HL_VERDICT_UNDECIDED; step++) {
-            outcome = hl_decision_judge(&binding->model, scores[i * steps + step], beats[step],
-                                        users, step + 1 == steps);
+            outcome = hl_decision_outcome(&binding->model, scores[i * steps + step], beats[step],
+                                          users, step + 1 == steps);
             results[2 * i] = (uint8_t)outcome;
             results[2 * i + 1] = beats[step];
         }

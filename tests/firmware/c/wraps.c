@@ -38,7 +38,7 @@ static void set_near_wrap(harness *fixture) {
     hl_device *device = &fixture->app.device;
     const uint32_t time = -distance * SAMPLES_PER_RUN;
     hl_recording *now = &device->pipeline.monitor.recording;
-    now->start = now->end = now->last_sign_of_life = now->history.now = time;
+    now->start = now->end = now->last_beat_time = now->ring.now = time;
     device->ecg_buffer.newest = -distance * CHUNKS_PER_RUN;
     hl_ecg_buffer_begin(&device->ecg_buffer, time);
     device->port_ms = fixture->milliseconds = time * HL_MILLISECONDS_PER_SAMPLE + 1000 * distance;

@@ -49,13 +49,13 @@ class Wave(ctypes.Structure):
     _fields_ = (("values", ctypes.c_void_p), ("length", c_size_t), ("spread", Spread))
 
 
-core.hl_spread_of.restype = Spread
+core.hl_wave_stats_of.restype = Spread
 core.hl_correlation.restype = c_int16
 
 
 def correlation(a, b):
     def wave(values):
-        spread = core.hl_spread_of(values.ctypes, c_size_t(len(values)))
+        spread = core.hl_wave_stats_of(values.ctypes, c_size_t(len(values)))
         return ctypes.byref(Wave(values.ctypes.data, len(values), spread))
 
     return core.hl_correlation(wave(a), wave(b))
@@ -123,16 +123,16 @@ class History:
     def filtered(self, band, start, count, step):
         out = np.zeros(count, np.int16)
         span = (c_uint32(start), c_size_t(count), c_size_t(step))
-        core.hl_bank_read(self.state.ctypes, int(band), *span, out.ctypes)
+        core.hl_filter_bank_read(self.state.ctypes, int(band), *span, out.ctypes)
         return out
 
     def shape(self, r_peak, *, exactly=False):
         out = np.zeros(SHAPE + 2, np.int16)  # its extremes come last
-        read = core.hl_shape_read_exactly if exactly else core.hl_shape_read
+        read = core.hl_beat_shape_read_exactly if exactly else core.hl_beat_shape_read
         read(out.ctypes, self.state.ctypes, c_uint32(r_peak))
         return out
 
     def envelope(self):
         out = np.zeros(BLOCK // 2, np.int16)
-        core.hl_peaks_envelope(self.peaks.ctypes, self.state.ctypes, out.ctypes)
+        core.hl_qrs_candidates_envelope(self.peaks.ctypes, self.state.ctypes, out.ctypes)
         return out
