@@ -11,10 +11,12 @@ CLASSES = "NSVFQ"
 _SYMBOLS = {"N": "NLRB", "S": "AaJSejn", "V": "VrE", "F": "F", "Q": "Q/f?"}
 CLASS_OF_SYMBOL = {symbol: name for name, symbols in _SYMBOLS.items() for symbol in symbols}
 
-Span = tuple[float, float]
+Span = tuple[float, float]  # start and end, in seconds
 
 
 @dataclass(frozen=True)
 class Beats:
+    """The times and AAMI classes of a record's beats."""
+
     times: Sequence[float]  # seconds, rising
     classes: Sequence[str]

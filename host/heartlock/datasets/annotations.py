@@ -12,11 +12,13 @@ from heartlock.errors import InputError
 
 @dataclass(frozen=True)
 class Annotations:
-    rate: float
+    """A record's reference beats and rhythms. Times are in seconds."""
+
+    rate: float  # Hz
     beats: Beats
-    symbols: list[str]  # of the beats
-    flutter: list[Span]
-    rhythms: list[tuple[str, Span]]
+    symbols: list[str]  # each beat's WFDB symbol
+    flutter: list[Span]  # ventricular flutter or fibrillation; an open span ends at infinity
+    rhythms: list[tuple[str, Span]]  # WFDB rhythm names, such as AFIB
 
 
 def _flutter(marks: list[tuple[float, str, str]]) -> list[Span]:
@@ -39,10 +41,11 @@ def _rhythms(marks: list[tuple[float, str, str]]) -> list[tuple[str, Span]]:
 
 
 def read(record: Path) -> Annotations:
+    """Reads the `.atr` file of a record, whose path has no suffix."""
     try:
         file = wfdb.rdann(str(record.resolve()), "atr")
         times = (file.sample / file.fs).tolist()
-    except Exception as error:  # wfdb raises every kind on a damaged file
+    except Exception as error:  # wfdb raises many exception types on a damaged file
         raise InputError(f"Cannot read the annotations {record}.atr: {error}.") from error
     marks = list(zip(times, file.symbol, file.aux_note, strict=True))
     beats = [(time, symbol) for time, symbol, _ in marks if symbol in CLASS_OF_SYMBOL]

@@ -23,21 +23,22 @@ _OWN_HELD_ASIDE_STEP = 3
 _PEOPLE_MIN = 4
 
 _TRAINING_SECONDS = 60
-_PERCENT = 100
 _VISIT = re.compile(r"s\d+[a-z]?(?=_)")
 
 
 @dataclass(frozen=True)
 class Person:
+    """One person's recordings, and which part of each to read."""
+
     database: str
     name: str
     records: tuple[Path, ...]
     selection: Selection
-    is_held_aside: bool = False
+    is_held_aside: bool = False  # kept out of training, to set the threshold
 
     @property
     def visits(self) -> list[list[Path]]:
-        """Records named like s1_1 and s1_2 are one visit. Any other record is one by itself."""
+        """Records by visit. Names like s1_1 and s1_2 share a visit; any other has its own."""
         visits: dict[object, list[Path]] = defaultdict(list)
         for record in self.records:
             match = _VISIT.match(record.name)
@@ -45,12 +46,13 @@ class Person:
         return list(visits.values())
 
     def read(self, records: Sequence[Path] | None = None) -> list[Samples]:
+        """Reads the given records, or all of them, in µV at the device's rate."""
         chosen = self.records if records is None else records
         return [recording.read(path, self.selection).samples for path in chosen]
 
 
 def people_in(folder: Path, selection: Selection) -> list[Person]:
-    """A subfolder is one person, and so is a record that is in none."""
+    """Finds one person in each subfolder, and one in each record directly in `folder`."""
     records: dict[str, list[Path]] = defaultdict(list)
     for record in folders.records_in(folder):
         first, *rest = record.relative_to(folder).parts
@@ -65,13 +67,13 @@ def people_in(folder: Path, selection: Selection) -> list[Person]:
 
 
 def is_for_testing(person: Person) -> bool:
-    """False for Heartprint's training subjects, and for someone's second name in MIT-BIH."""
+    """False for Heartprint's training subjects, and for a person's second record in MIT-BIH."""
     if person.database == HEARTPRINT:
         return not person.name.endswith(splits.HEARTPRINT_TRAINING_DIGITS)
     return not (person.database == "mitdb" and person.name in splits.MITDB_REPEATS)
 
 
-def _draw(person: Person) -> int:
+def _name_hash(person: Person) -> int:
     return zlib.crc32(person.name.encode())
 
 
@@ -79,7 +81,7 @@ def _public(data: Path, database: str) -> list[Person]:
     selection = Selection(channel="0", duration=_TRAINING_SECONDS)
     people = [replace(each, database=database) for each in people_in(data / database, selection)]
     return [
-        replace(person, is_held_aside=_draw(person) % _PERCENT < HELD_ASIDE_PERCENT[database])
+        replace(person, is_held_aside=_name_hash(person) % 100 < HELD_ASIDE_PERCENT[database])
         for person in people
         if database != HEARTPRINT or not is_for_testing(person)
     ]
@@ -87,12 +89,15 @@ def _public(data: Path, database: str) -> list[Person]:
 
 def _own(folder: Path, selection: Selection) -> list[Person]:
     people = people_in(folder, selection)
-    held_aside = sorted(people, key=_draw)[::_OWN_HELD_ASIDE_STEP]
+    held_aside = sorted(people, key=_name_hash)[::_OWN_HELD_ASIDE_STEP]
     return [replace(person, is_held_aside=person in held_aside) for person in people]
 
 
 def training_side(data: Path, selection: Selection | None = None) -> list[Person]:
-    """`data` holds the public databases, whose test people are left out, or a user's own people."""
+    """Returns the people to train on and those held aside, without any public test people.
+
+    `data` holds either the public databases or a user's own people.
+    """
     public = [name for name in HELD_ASIDE_PERCENT if (data / name).is_dir()]
     if public:
         return [person for name in public for person in _public(data, name)]
@@ -108,6 +113,7 @@ class Sources:
     learnt_whole: tuple[str, ...] = ()  # public databases of which nobody is to be held aside
 
     def everyone(self) -> list[Person]:
+        """Returns the people to train on and those held aside, from all the folders."""
         selection = replace(self.selection, duration=self.selection.duration or _TRAINING_SECONDS)
         people = [each for data in self.folders for each in training_side(data, selection)]
         others = [each for each in people if each.database not in self.learnt_whole]
@@ -124,4 +130,5 @@ class Sources:
         return people
 
     def learners(self) -> list[Person]:
+        """Returns the people to train on."""
         return [person for person in self.everyone() if not person.is_held_aside]

@@ -21,7 +21,7 @@ Texts = NDArray[np.str_]
 
 @dataclass(frozen=True)
 class Segments:
-    """Each array has an entry for every beat."""
+    """Beats as network inputs, with their origins. Each array has an entry for every beat."""
 
     inputs: Rows
     person: Texts
@@ -32,7 +32,7 @@ class Segments:
 
 
 def people_for(task: blob.Task, sources: Sources) -> list[Person]:
-    """Of the public databases, only those that the task may learn from."""
+    """Returns the people in `sources`; of the public databases, only the task's training people."""
     found = []
     for data in sources.folders:
         if task is blob.Task.BEATS and (data / "mitdb").is_dir():
@@ -59,11 +59,12 @@ def _reference_labels(record: Path, times: NDArray[np.float64]) -> Texts:
 
 
 def cut(everyone: list[Person], cutter: blob.Model) -> Segments:
+    """Cuts every record into the inputs that the model `cutter` describes."""
     core_model = CoreModel(blob.pack(cutter))
-    is_qualified = len({person.database for person in everyone}) > 1
+    has_several_databases = len({person.database for person in everyone}) > 1
     parts = []
     for person in tracked(everyone, "Cutting beats"):
-        name = f"{person.database}/{person.name}" if is_qualified else person.name
+        name = f"{person.database}/{person.name}" if has_several_databases else person.name
         for record in person.records:
             ecg = recording.read(record, person.selection)
             beats = core_model.inputs(ecg.samples)
@@ -82,5 +83,6 @@ def cut(everyone: list[Person], cutter: blob.Model) -> Segments:
 
 
 def thinned(segments: Segments, most: int) -> Segments:
+    """Keeps at most `most` beats, evenly spaced."""
     step = -(-len(segments.inputs) // most)
     return replace(segments, **{name: column[::step] for name, column in vars(segments).items()})

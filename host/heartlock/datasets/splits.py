@@ -33,10 +33,12 @@ class Labelled:
 
     @property
     def is_for_testing(self) -> bool:
+        """Whether the record is in the test split of Challenge 2017."""
         return self.record.name.endswith(tuple(_LISTS["cinc2017_test_digits"]))
 
 
 def annotated_records(folder: Path) -> list[Path]:
+    """Returns the folder's records that have an `.atr` file, as paths without a suffix."""
     records = [path.with_suffix("") for path in sorted(folder.glob("*.atr"))]
     if not records:
         raise InputError(f"{folder} holds no WFDB records with reference annotations (.atr).")
@@ -44,19 +46,23 @@ def annotated_records(folder: Path) -> list[Path]:
 
 
 def beat_training_records(data: Path) -> list[Path]:
+    """Returns DS1 of `mitdb` and all of `svdb`."""
     ds1 = [record for record in annotated_records(data / "mitdb") if record.name in DS1]
     return ds1 + annotated_records(data / "svdb")
 
 
 def count_by_database(records: list[Path]) -> dict[str, int]:
+    """Counts records by the name of their folder."""
     return dict(Counter(record.parent.name for record in records))
 
 
 def rhythm_training_records(data: Path) -> list[Labelled]:
+    """Returns the training split of `cinc2017`."""
     return [each for each in labelled_records(data / "cinc2017") if not each.is_for_testing]
 
 
 def labelled_records(folder: Path) -> list[Labelled]:
+    """Reads the folder's REFERENCE.csv, whose rows are a record and its label."""
     path = folder / RHYTHM_LABELS_FILE
     try:
         with path.open(encoding="utf-8-sig", newline="") as file:

@@ -12,20 +12,22 @@ from heartlock.samples import Samples, ended
 
 PROBES_PER_RECORD = 3
 
-# Samples after a beat's R peak: by the first its T wave is over, and the second is past its QRS.
-_BEAT_OVER = 150
-_QRS_OVER = 60
+# Samples from a beat's R peak.
+_AFTER_T_WAVE = 150
+_AFTER_QRS = 60
 
 
 @dataclass(frozen=True)
 class Subject:
+    """One person's signals for a test of authentication."""
+
     name: str
     enrolment: Samples  # empty if they have nothing to enrol with
-    probes: dict[str, Samples]
+    probes: dict[str, Samples]  # by record name
 
 
 def _label(person: Person, record: Path) -> str:
-    """Its name within the person's folder."""
+    """Returns the record's path within the person's folder, without its suffix."""
     parts = record.with_suffix("").parts
     below = parts[::-1].index(person.name, 1) if person.name in parts[:-1] else 1
     return "/".join(parts[-below:])
@@ -39,11 +41,15 @@ def _matching(person: Person, pattern: str) -> list[Path]:
 
 
 def joined(records: list[Samples]) -> Samples:
+    """Concatenates records, with an end marker after each."""
     return np.concatenate([np.zeros(0, np.int32), *map(ended, records)])
 
 
 def across_records(person: Person, enroll: str | None = None, probe: str | None = None) -> Subject:
-    """By default the first visit enrols. A record that enrols is never a probe."""
+    """Divides records by the globs `enroll` and `probe`.
+
+    By default the first visit enrols. A record that enrols is never a probe.
+    """
     enrolling = person.visits[0] if enroll is None else _matching(person, enroll)
     probing = [each for each in _matching(person, probe or "*") if each not in enrolling]
     labels = [_label(person, record) for record in probing]
@@ -51,8 +57,8 @@ def across_records(person: Person, enroll: str | None = None, probe: str | None 
     return Subject(person.name, joined(person.read(enrolling)), probes)
 
 
-def any_way(person: Person) -> Subject:
-    """Someone with a single visit enrols on its first half and probes with the second."""
+def across_visits_or_halves(person: Person) -> Subject:
+    """Enrols on the first visit, or on the first half of a single one, and probes with the rest."""
     if len(person.visits) > 1:
         return across_records(person)
     first, second = np.array_split(joined(person.read()), 2)
@@ -60,7 +66,10 @@ def any_way(person: Person) -> Subject:
 
 
 def within_record(person: Person, core_model: CoreModel, beats: int) -> Subject:
-    """The first record's first beats enrol: 30, or as many as leave room for the probes."""
+    """Enrols on the first record's first beats, and probes with the rest of that record.
+
+    The enrolment takes 30 beats, or fewer to leave room for three probes of `beats` beats.
+    """
     record = person.records[0]
     (samples,) = person.read([record])
     probe_beats = PROBES_PER_RECORD * beats
@@ -69,5 +78,5 @@ def within_record(person: Person, core_model: CoreModel, beats: int) -> Subject:
     spare = (int(valid) - probe_beats) // group * group
     wanted = ENROL_BEATS if valid >= ENROL_BEATS + probe_beats else max(spare, ENROL_BEATS_MIN)
     (last,) = core_model.features(samples, wanted, 0, rows=1).times
-    probes = {_label(person, record): samples[last + _QRS_OVER :]}
-    return Subject(person.name, samples[: last + _BEAT_OVER], probes)
+    probes = {_label(person, record): samples[last + _AFTER_QRS :]}
+    return Subject(person.name, samples[: last + _AFTER_T_WAVE], probes)

@@ -1,4 +1,4 @@
-"""What a test of authentication found, whichever protocol and method it was."""
+"""The result of a test of authentication, for any protocol and method."""
 
 import csv
 from dataclasses import dataclass
@@ -19,6 +19,8 @@ Figures = dict[str, float | None]
 
 @dataclass(frozen=True)
 class TrialTable:
+    """Scores and verdicts, with a row for each probe and a column for each enrolled person."""
+
     names: list[str]  # of the people, who are the columns
     records: list[str]  # of each row
     scores: Scores
@@ -33,7 +35,7 @@ class TrialTable:
             )
 
     def figures(self) -> Figures:
-        """Those that any table of scores has."""
+        """Returns the figures that need only the scores, in per cent."""
         curve = self.scores.curve()
         low, high = self.scores.equal_error_interval()
         return {
@@ -44,6 +46,7 @@ class TrialTable:
         }
 
     def write_csv(self, path: Path) -> None:
+        """Writes one line for each pair of a probe and an enrolled person."""
         names = [_as_text(name) for name in self.names]
         rows = zip(self.scores.owners, self.records, self.scores.values, self.accepted, strict=True)
         with path.open("w", encoding="utf-8", newline="") as file:
@@ -56,12 +59,14 @@ class TrialTable:
 
 
 def _as_text(name: str) -> str:
-    """A spreadsheet would run a name that looks like a formula."""
+    """Quotes a name that a spreadsheet would otherwise run as a formula."""
     return f"'{name}" if name.startswith(_FORMULA_STARTS) else name
 
 
 @dataclass(frozen=True)
 class Result:
+    """One protocol's figures, and its trials if it has any."""
+
     people: int
     figures: Figures  # rates are per cent
     table: TrialTable | None = None

@@ -18,11 +18,13 @@ from heartlock.util.progress import tracked
 
 _WAVE_OF_SYMBOL = {"p": "p", "N": "qrs", "t": "t"}
 _POINTS = [point for point in WAVE_POINTS if "_" in point]
-_MILLISECONDS = 1000
+_MILLISECONDS_PER_SECOND = 1000
 
 
 @dataclass(frozen=True)
 class PointScore:
+    """The timing error of one fiducial point, such as the T wave's end."""
+
     marked: int
     found: int  # within 150 ms
     mean_ms: float | None  # of our time minus the mark's
@@ -30,10 +32,10 @@ class PointScore:
 
 
 def _marks(record: Path, lead: str) -> Iterator[tuple[str, float]]:
-    """A wave is a symbol at its peak, between brackets at its ends."""
+    """Yields each point and its time in seconds. LUDB marks a wave as `(`, a peak symbol, `)`."""
     try:
         file = wfdb.rdann(str(record.resolve()), lead)
-    except Exception as error:  # wfdb raises every kind on a damaged file
+    except Exception as error:  # wfdb raises many exception types on a damaged file
         raise InputError(f"Cannot read the marks {record}.{lead}: {error}.") from error
     symbols, times = ["", *file.symbol, ""], [0, *(file.sample / file.fs), 0]
     for index, symbol in enumerate(symbols):
@@ -46,6 +48,7 @@ def _marks(record: Path, lead: str) -> Iterator[tuple[str, float]]:
 
 
 def marked_records(folder: Path, lead: str) -> list[Path]:
+    """Returns the folder's records that have wave annotations for `lead`."""
     records = [path.with_suffix("") for path in sorted(folder.glob("*.hea"))]
     marked = [record for record in records if Path(f"{record}.{lead}").is_file()]
     if not marked:
@@ -54,6 +57,7 @@ def marked_records(folder: Path, lead: str) -> list[Path]:
 
 
 def score(records: list[Path], lead: str) -> dict[str, PointScore]:
+    """Returns the score of each wave's onset, peak and end."""
     core_model = CoreModel(blob.pack(inputs.cutter((blob.CYCLE,), blob.Task.AUTHENTICATION)))
     marked: Counter[str] = Counter()
     errors: dict[str, list[float]] = defaultdict(list)
@@ -64,7 +68,7 @@ def score(records: list[Path], lead: str) -> dict[str, PointScore]:
             marked[point] += 1
             error = min(seconds[:, WAVE_POINTS.index(point)] - time, key=abs, default=np.inf)
             if abs(error) <= WINDOW_SECONDS:
-                errors[point].append(error * _MILLISECONDS)
+                errors[point].append(error * _MILLISECONDS_PER_SECOND)
     return {
         point: PointScore(
             marked[point],

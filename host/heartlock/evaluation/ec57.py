@@ -11,30 +11,35 @@ from heartlock.datasets.aami import CLASSES, WINDOW_SECONDS, Beats, Span
 
 LEARNING_SECONDS = 300.0
 
-MISSING = "-"  # the other side of a beat that only one side has
+MISSING = "-"  # the class given to the absent partner of a missed or false beat
 
 # Calling a beat of these reference classes V, or S, is not a false positive.
-_FORGIVEN = {"V": "FQ", "S": "Q"}
+_NOT_FALSE_POSITIVE = {"V": "FQ", "S": "Q"}
 
 Pair = tuple[int | None, int | None]  # indices of a reference beat and of a detection
 
 
 @dataclass(frozen=True)
 class Score:
+    """Counts of true positives, false negatives and false positives."""
+
     true: int
     missed: int
     false: int
 
     @property
     def reference(self) -> int:
+        """The number of reference beats."""
         return self.true + self.missed
 
     @property
     def sensitivity(self) -> float | None:
+        """Se, from 0 to 1, or None without reference beats."""
         return self.true / self.reference if self.reference else None
 
     @property
     def predictivity(self) -> float | None:
+        """Positive predictivity (+P), from 0 to 1, or None without detections."""
         return self.true / (self.true + self.false) if self.true + self.false else None
 
 
@@ -48,21 +53,27 @@ class Confusion:
         return Confusion(self.counts + other.counts)
 
     def detection(self) -> Score:
+        """Scores QRS detection, ignoring the classes."""
         return Score(
             self._sum(CLASSES, CLASSES), self._sum(CLASSES, MISSING), self._sum(MISSING, CLASSES)
         )
 
     def of_class(self, name: str) -> Score:
+        """Scores one class, without the false positives that EC57 excludes."""
         others = (CLASSES + MISSING).replace(name, "")
-        blamed = "".join(other for other in others if other not in _FORGIVEN.get(name, ""))
-        return Score(self._sum(name, name), self._sum(name, others), self._sum(blamed, name))
+        counted = "".join(
+            other for other in others if other not in _NOT_FALSE_POSITIVE.get(name, "")
+        )
+        return Score(self._sum(name, name), self._sum(name, others), self._sum(counted, name))
 
     def specificity(self, name: str) -> float | None:
+        """Of the detected beats of other classes, the share not reported as class `name`."""
         others = CLASSES.replace(name, "")
         total = self._sum(others, CLASSES)
         return self._sum(others, others) / total if total else None
 
     def accuracy(self) -> float | None:
+        """The share of reference beats that were detected and given the right class."""
         total = self._sum(CLASSES, CLASSES + MISSING)
         return sum(self.counts[name, name] for name in CLASSES) / total if total else None
 
@@ -79,9 +90,11 @@ def _gap(first: float, second: float) -> float:
 
 
 def _matches(early: Sequence[int], i: int, late: Sequence[int], j: int, window: int) -> bool:
-    """Whether the earlier annotation keeps its partner, or its successor has the better claim."""
-    gap, rival = _gap(early[i], _at(late, j)), _gap(_at(early, i + 1), _at(late, j))
-    return gap <= window and (gap < rival or _gap(_at(early, i + 1), _at(late, j + 1)) < rival)
+    """Whether `early[i]` pairs with `late[j]`, which may instead fit `early[i + 1]` better."""
+    gap, next_gap = _gap(early[i], _at(late, j)), _gap(_at(early, i + 1), _at(late, j))
+    return gap <= window and (
+        gap < next_gap or _gap(_at(early, i + 1), _at(late, j + 1)) < next_gap
+    )
 
 
 def _first_detection(truth: float, found: Sequence[int], start: int, window: int) -> int:
@@ -90,14 +103,17 @@ def _first_detection(truth: float, found: Sequence[int], start: int, window: int
     before = _gap(found[j - 1], truth) if j else math.inf
     if before <= window and before < _gap(_at(found, j), truth):
         return j - 1
-    is_straggler = _at(found, j) - start <= window
-    return j + 1 if is_straggler and _gap(_at(found, j + 1), truth) < _gap(found[j], truth) else j
+    is_near_start = _at(found, j) - start <= window
+    return j + 1 if is_near_start and _gap(_at(found, j + 1), truth) < _gap(found[j], truth) else j
 
 
 def pair_up(
     reference: Sequence[float], detected: Sequence[float], rate: float, start: float
 ) -> Iterator[Pair]:
-    """Pairs one to one, in whole samples of the reference's rate."""
+    """Pairs reference beats with detections, one to one, from `start` on.
+
+    Times are in seconds, and are rounded to whole samples at `rate` Hz before they are compared.
+    """
     truth = [round(time * rate) for time in reference]
     found = [round(time * rate) for time in detected]
     window, first_tick = round(WINDOW_SECONDS * rate), round(start * rate)
@@ -118,6 +134,7 @@ def pair_up(
 
 
 def within(time: float, spans: Sequence[Span]) -> bool:
+    """Whether `time` is in any of the spans, ends included."""
     return any(start <= time <= end for start, end in spans)
 
 
@@ -128,7 +145,7 @@ def compare(
     flutter: Sequence[Span] = (),
     start: float = LEARNING_SECONDS,
 ) -> Confusion:
-    """Nothing is scored before `start`, or in ventricular flutter and fibrillation."""
+    """Scores one record from `start` seconds on, except in ventricular flutter and fibrillation."""
     kept = [i for i, time in enumerate(reference.times) if not within(time, flutter)]
     counts: Counter[tuple[str, str]] = Counter()
     for i, j in pair_up([reference.times[i] for i in kept], detected.times, rate, start):

@@ -12,9 +12,9 @@ from heartlock.datasets.annotations import Annotations
 from heartlock.evaluation.runs import Run
 from heartlock.link.messages import EpisodeKind, Monitor
 
-_RATE_INTERVALS = 8
+_RATE_INTERVALS = 8  # RR intervals in a heart rate
 _SECONDS_PER_MINUTE = 60
-_MILLISECONDS = 1000
+_MILLISECONDS_PER_SECOND = 1000
 
 # The annotators' own rhythm labels that count as each kind.
 _RHYTHMS = {
@@ -26,6 +26,8 @@ _RHYTHMS = {
 
 @dataclass(frozen=True)
 class EpisodeScore:
+    """Counts of reference and reported episodes of one kind."""
+
     reference: int = 0
     found: int = 0  # reference episodes that a reported one overlaps
     reported: int = 0
@@ -65,7 +67,9 @@ def _from_beats(truth: Annotations, kind: EpisodeKind) -> Iterator[Span]:
             yield times[match.start()], times[match.end() - 1]
     elif kind is EpisodeKind.PAUSE:
         pairs = itertools.pairwise(times)
-        yield from (pair for pair in pairs if np.ptp(pair) * _MILLISECONDS >= limits.pause_ms)
+        yield from (
+            pair for pair in pairs if np.ptp(pair) * _MILLISECONDS_PER_SECOND >= limits.pause_ms
+        )
     elif kind is not EpisodeKind.AF:
         for start, end in zip(times, times[_RATE_INTERVALS:], strict=False):
             rate = _RATE_INTERVALS * _SECONDS_PER_MINUTE / (end - start)
@@ -75,6 +79,7 @@ def _from_beats(truth: Annotations, kind: EpisodeKind) -> Iterator[Span]:
 
 
 def reference_episodes(truth: Annotations, kind: EpisodeKind) -> list[Span]:
+    """Returns the spans that the rhythm labels give or the reference beats imply, merged."""
     # Flutter has no beats, which would otherwise look like a pause.
     implied = [span for span in _from_beats(truth, kind) if not _overlaps(span, truth.flutter)]
     labelled = [span for rhythm, span in truth.rhythms if rhythm in _RHYTHMS.get(kind, ())]
@@ -82,7 +87,7 @@ def reference_episodes(truth: Annotations, kind: EpisodeKind) -> list[Span]:
 
 
 def score(run: Run, kind: EpisodeKind) -> EpisodeScore:
-    """Over the whole record. What is reported in ventricular flutter is not false."""
+    """Scores the whole record. An episode reported during ventricular flutter is not false."""
     truth = reference_episodes(run.truth, kind)
     reported = [span for each, span in run.observed.episodes if each is kind]
     return EpisodeScore(

@@ -11,14 +11,17 @@ from heartlock.samples import RATE, Samples
 
 @dataclass(frozen=True)
 class Observation:
+    """The beats, episodes and signal quality of one record. Times are in seconds."""
+
     duration: float
     beats: Beats
-    spreads: list[float]  # for each beat, the rhythm alarm's in bpm, or 0
+    spreads: list[float]  # the rhythm alarm's spread of heart rates at each beat, in bpm, or 0
     episodes: list[tuple[EpisodeKind, Span]]
     seconds_in: dict[QualityState, float]
 
 
 def seconds_by_quality(changes: list[messages.Quality], length: int) -> dict[QualityState, float]:
+    """Totals the time in each quality state, for a record of `length` samples."""
     samples = dict.fromkeys(QualityState, 0)
     ends = [change.time for change in changes[1:]] + [length]
     for change, end in zip(changes, ends, strict=False):
@@ -27,7 +30,7 @@ def seconds_by_quality(changes: list[messages.Quality], length: int) -> dict[Qua
 
 
 def observe(device: ProtocolClient, samples: Samples) -> Observation:
-    """With the rhythm threshold at 0, so that the alarm can be scored at any threshold after."""
+    """Monitors a record with the rhythm threshold at 0, to score any threshold afterwards."""
     events = list(device.run(messages.Monitor(rhythm_threshold=0), samples))
     beats = of_type(messages.Beat, events)
     spreads = {alarm.time: alarm.spread for alarm in of_type(messages.RhythmAlarm, events)}

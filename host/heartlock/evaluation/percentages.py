@@ -4,4 +4,5 @@ PERCENT_DECIMALS = 2
 
 
 def percent(share: float | None) -> float | None:
+    """Converts a share from 0 to 1 to a rounded percentage. None stays None."""
     return None if share is None else round(100 * float(share), PERCENT_DECIMALS)

@@ -49,6 +49,7 @@ def _draw_scores(axes: Axes, table: TrialTable) -> None:
 
 
 def draw(table: TrialTable, title: str, path: Path) -> None:
+    """Saves the picture at `path`, in the format that its suffix names."""
     figure = Figure(_SIZE_INCHES, _DOTS_PER_INCH, layout="constrained")
     det, histograms = figure.subplots(1, 2, width_ratios=(1, 1.3))
     _draw_det(det, table)

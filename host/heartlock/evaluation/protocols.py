@@ -47,6 +47,7 @@ def _scored(core_model: CoreModel, everyone: Iterable[Subject], beats: int | Non
 
 
 def other_records(core_model: CoreModel, everyone: list[Subject], beats: int | None) -> Result:
+    """Enrols on some records and probes with others. `beats` overrides the beats in a probe."""
     return _scored(core_model, tracked(everyone, "Enrolling and probing"), beats)
 
 
@@ -69,7 +70,7 @@ def _segments(core_model: CoreModel, person: Person) -> tuple[list[str], Rows]:
 def random_segments(core_model: CoreModel, people: list[Person]) -> Result:
     """As Wang et al. test: one segment registers, and up to 100 others of any record probe.
 
-    Accuracy weighs wearers and strangers alike, and both get every attempt.
+    Accuracy is balanced between genuine and impostor trials, with equally many attempts for both.
     """
     random = np.random.default_rng(0)
     names: list[str] = []

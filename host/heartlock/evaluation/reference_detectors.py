@@ -14,7 +14,7 @@ def _sleepecg(millivolts: Values, rate: float) -> Any:
 
     try:
         return detect_heartbeats(millivolts, rate)
-    except ValueError:  # how it says that the signal is flat
+    except ValueError:  # the signal is flat
         return []
 
 
@@ -28,6 +28,7 @@ PEERS: dict[str, Callable[[Values, float], Any]] = {"sleepecg": _sleepecg, "xqrs
 
 
 def detect(peer: str, signal: Signal, rate: float) -> Beats:
+    """Runs the detector named `peer` on a signal at `rate` Hz. Every beat has class Q."""
     scale = MICROVOLTS_IN.get((signal.units or "").lower(), MICROVOLTS_IN["mv"])
     millivolts = np.nan_to_num(signal.values[:]) * scale / MICROVOLTS_IN["mv"]
     times = (np.asarray(PEERS[peer](millivolts, rate)) / rate).tolist()

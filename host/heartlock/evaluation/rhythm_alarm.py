@@ -8,7 +8,7 @@ import numpy as np
 from heartlock.evaluation import ec57
 from heartlock.evaluation.runs import Run
 
-THRESHOLDS = range(1, 16)
+THRESHOLDS = range(1, 16)  # bpm
 
 _WINDOW_BEATS = 4
 _PREMATURE = ("A", "a", "V")  # atrial and ventricular premature contractions
@@ -16,6 +16,8 @@ _PREMATURE = ("A", "a", "V")  # atrial and ventricular premature contractions
 
 @dataclass(frozen=True)
 class Point:
+    """The alarm's sensitivity and specificity, from 0 to 1, at one threshold in bpm."""
+
     threshold: float
     sensitivity: float | None
     specificity: float | None
@@ -38,6 +40,7 @@ def _share(hits: np.ndarray) -> float | None:
 
 
 def sweep(runs: Sequence[Run]) -> list[Point]:
+    """Scores all the runs together at each of THRESHOLDS."""
     windows = np.array([window for run in runs for window in _windows(run)]).reshape(-1, 2)
     premature, spreads = windows[:, 0] > 0, windows[:, 1]
     return [

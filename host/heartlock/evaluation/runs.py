@@ -18,24 +18,27 @@ OURS = "heartlock"
 
 @dataclass(frozen=True)
 class Run:
+    """One record's reference annotations, and what each detector reported."""
+
     name: str
     truth: Annotations
     observed: Observation
-    peers: dict[str, aami.Beats]
+    peers: dict[str, aami.Beats]  # the reference detectors' beats, by detector
 
     @property
     def start(self) -> float:
-        """Where scoring begins. A record that ends within the learning period is scored whole."""
+        """The second at which scoring begins: 0 if the record ends within the learning period."""
         return ec57.LEARNING_SECONDS if self.observed.duration > ec57.LEARNING_SECONDS else 0
 
     def confusion(self, detector: str = OURS) -> ec57.Confusion:
+        """Compares one detector's beats with the reference, to EC57."""
         beats = self.observed.beats if detector == OURS else self.peers[detector]
         return ec57.compare(
             self.truth.beats, beats, self.truth.rate, self.truth.flutter, self.start
         )
 
     def held_out_confusion(self) -> ec57.Confusion:
-        """Only the reference beats that a class-oriented model has not seen, from the start."""
+        """Scores only the beats held out from class-oriented training, from the record's start."""
         truth, found = self.truth.beats, self.observed.beats
         confusion = ec57.Confusion()
         for i, j in ec57.pair_up(truth.times, found.times, self.truth.rate, start=0):
@@ -47,7 +50,7 @@ class Run:
 
 
 def choose(available: Sequence[Path], wanted: str) -> list[Path]:
-    """`wanted` is all, or names and the sets ds1 and ds2, with commas between."""
+    """Selects records. `wanted` is `all`, or a comma-separated list of names, `ds1` and `ds2`."""
     if wanted.lower() == "all":
         return list(available)
     parts = [part.strip() for part in wanted.split(",")]
@@ -58,7 +61,7 @@ def choose(available: Sequence[Path], wanted: str) -> list[Path]:
 
 
 def subsets(runs: Sequence[Run]) -> Iterator[tuple[str, list[Run]]]:
-    """The named sets that these records include, and then all of them."""
+    """Yields DS1 and DS2 where they are proper subsets of the runs, and then all the runs."""
     names = {run.name for run in runs}
     for title, members in splits.SETS.items():
         if set(members) < names:
@@ -73,6 +76,7 @@ def play(
     *,
     with_peers: bool = False,
 ) -> list[Run]:
+    """Runs each record through the device, and through the reference detectors if `with_peers`."""
     runs = []
     for record in tracked(records, f"Playing {len(records)} records"):
         signal = wfdb_files.read(record, channel)

@@ -1,4 +1,4 @@
-"""A model's card: what it is, what it learnt from and how it did."""
+"""Writes a model's card: its description, training data and results."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -22,9 +22,9 @@ _MAIN_RESULTS = (
     "{false_rejects:g}",
 )
 _OTHER_RESULTS = (
-    "no verdict on {no_verdict_enrolments:g} of enrolments and {no_verdict_probes:g} of probes",
-    "accuracy {accuracy:g}",
-    "{lockouts_per_hour:g} lockouts an hour; {noticed_within_30_s:g} noticed within 30 s",
+    "no verdict on {no_verdict_enrolments:g} % of enrolments and {no_verdict_probes:g} % of probes",
+    "accuracy {accuracy:g} %",
+    "{lockouts_per_hour:g} lockouts an hour; {noticed_within_30_s:g} % of strangers noticed within 30 s",
 )
 _MARKUP = re.compile(r"[\\`*_<>\[\]|]")
 
@@ -36,7 +36,7 @@ class Origin:
     name: str
     about: str
     data: Mapping[str, int]  # people or records, by database
-    departures: Sequence[str] = ()
+    departures: Sequence[str] = ()  # from the paper that the model implements
     data_heading: str = "Training data"
 
 
@@ -49,10 +49,13 @@ class Test(msgspec.Struct, frozen=True):
 
     @classmethod
     def of(cls, name: str, result: Result) -> "Test":
+        """Keeps the figures of `result` that have a value."""
         figures = {key: value for key, value in result.figures.items() if value is not None}
         return cls(name, result.people, figures)
 
     def row(self) -> list[object]:
+        """Returns the test's cells for the card's table."""
+
         def cell(template: str) -> str:
             try:
                 return template.format_map(self.results)
@@ -60,21 +63,22 @@ class Test(msgspec.Struct, frozen=True):
                 return ""
 
         also = "; ".join(filter(None, map(cell, _OTHER_RESULTS)))
-        return [_plain(self.name), self.people, *map(cell, _MAIN_RESULTS), also]
+        return [_escaped(self.name), self.people, *map(cell, _MAIN_RESULTS), also]
 
 
 def table(heading: Sequence[str], rows: Sequence[Sequence[object]]) -> str:
+    """Formats a Markdown table. Cells are not escaped."""
     lines = [heading, ["---"] * len(heading), *rows]
     return "\n".join("| " + " | ".join(str(cell) for cell in line) + " |" for line in lines)
 
 
-def _plain(text: str) -> str:
-    """The names of users' folders must not become markup."""
+def _escaped(text: str) -> str:
+    """Escapes Markdown, so that the name of a user's folder stays text."""
     return _MARKUP.sub(lambda match: "\\" + match[0], " ".join(text.split()))
 
 
-def _named(database: str) -> str:
-    return f"`{database}`" if re.fullmatch(r"[\w-]+", database) else _plain(database)
+def _database_cell(database: str) -> str:
+    return f"`{database}`" if re.fullmatch(r"[\w-]+", database) else _escaped(database)
 
 
 def _held_aside(findings: Findings) -> list[str]:
@@ -85,7 +89,7 @@ def _held_aside(findings: Findings) -> list[str]:
         trials, verdicts = result.trials, result.trials.verdicts(core_model)
         equal_error = trials.scores().curve().equal_error_rate
         rates = (equal_error, verdicts.false_accepts, verdicts.false_rejects)
-        rows.append([_named(database), len(trials.names), *map(percent, rates)])
+        rows.append([_database_cell(database), len(trials.names), *map(percent, rates)])
     beats = dict.fromkeys([model.verify_beats, model.decision.beats_max])
     strictest = model.threshold + model.decision.tightening[-1]
     heading = ["Held aside from", "People", "Equal error", "False accepts", "False rejects"]
@@ -95,17 +99,19 @@ def _held_aside(findings: Findings) -> list[str]:
         f"{model.threshold / COSINE_ONE:.4f} for one user, and "
         f"{strictest / COSINE_ONE:.4f} for eight.",
         table(heading, rows),
-        "These people chose the threshold, so this is no test figure. They enrol on their first "
-        "visit and probe on later ones; someone with one recording enrols and probes within it, "
-        "which flatters. No verdict counts as a reject.",
+        "The threshold was set on these people, so these are not test results. Each enrols on "
+        "their first visit and probes with later ones. Someone with one visit enrols and probes "
+        "within it, which understates the errors. A probe without a verdict counts as a reject.",
         *filter(None, [findings.warning]),
     ]
 
 
 def render(origin: Origin, findings: Findings | None) -> str:
-    """There are no findings for a method that runs on the host."""
+    """Returns the card as Markdown. `findings` is None for a method that runs on the host."""
     counted = "Records" if findings and not findings.held_aside else "People"
-    sources = [[_named(name), count, CREDITS.get(name, "")] for name, count in origin.data.items()]
+    sources = [
+        [_database_cell(name), count, CREDITS.get(name, "")] for name, count in origin.data.items()
+    ]
     sections = [f"# Model `{origin.name}`", f"{origin.about} This card is generated.".strip()]
     if findings:
         facts = [[name.replace("|", "\\|"), value] for name, value in findings.facts().items()]
@@ -119,7 +125,7 @@ def render(origin: Origin, findings: Findings | None) -> str:
 
 
 def write(out: Path, origin: Origin, findings: Findings | None) -> Path:
-    """Test results are of the weights that were there before, so they go."""
+    """Writes the card into `out`, and deletes test results, which belong to the old weights."""
     (out / model_folders.EVALUATION_FILE).unlink(missing_ok=True)
     path = out / model_folders.CARD_FILE
     path.write_text(render(origin, findings), encoding="utf-8", newline="\n")
@@ -127,6 +133,7 @@ def write(out: Path, origin: Origin, findings: Findings | None) -> Path:
 
 
 def read_tests(model_folder: Path) -> list[Test]:
+    """Returns the test results stored in a model's folder, if any."""
     path = model_folder / model_folders.EVALUATION_FILE
     try:
         return msgspec.json.decode(path.read_bytes(), type=list[Test]) if path.exists() else []
@@ -135,12 +142,13 @@ def read_tests(model_folder: Path) -> list[Test]:
 
 
 def add_test(model_folder: Path, test: Test) -> None:
-    """It replaces an earlier run of the same test."""
+    """Stores a result and shows it on the card, replacing an earlier one of the same name."""
     tests = list({each.name: each for each in [*read_tests(model_folder), test]}.values())
     path = model_folder / model_folders.CARD_FILE
     body = path.read_text(encoding="utf-8").partition(_TESTS_HEADING)[0].rstrip()
     note = (
-        "From `host evaluate auth --card`. Rates are per cent, with a 95 % interval over people. "
+        "From `host evaluate auth --card`. Rates are per cent. "
+        "Brackets give the 95 % interval over people. "
         f"`{model_folders.EVALUATION_FILE}` has every figure."
     )
     heading = ["Test", "People", "Equal error", "False accepts", "False rejects", "Also"]

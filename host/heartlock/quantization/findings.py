@@ -1,4 +1,4 @@
-"""What quantising a model made and measured, for its card and for the user."""
+"""The blob and the measurements that quantising produces, for the card and the terminal."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -12,17 +12,19 @@ _PAIRS_MIN = 300
 
 @dataclass(frozen=True)
 class Classes:
-    """Shares of real beats. An accuracy needs reference labels."""
+    """A beat classifier's results on the calibration beats, as shares from 0 to 1."""
 
-    unchanged: float | None
-    accuracy_float: float | None
+    unchanged: float | None  # have the same class before and after quantising
+    accuracy_float: float | None  # the accuracies are None without reference labels
     accuracy_integer: float | None
 
 
 @dataclass(frozen=True)
 class Findings:
-    data: bytes
-    agreement: float | None  # of the integer outputs with the floating-point ones
+    """A quantised model and what was measured on it."""
+
+    data: bytes  # the model's blob
+    agreement: float | None  # correlation of the integer outputs with the floating-point ones
     instructions: int | None = None  # for a decision, or for a second of monitoring
     held_aside: Mapping[str, HeldAside] = field(default_factory=dict)
     classes: Classes | None = None
@@ -30,10 +32,12 @@ class Findings:
 
     @property
     def model(self) -> blob.Model:
+        """The unpacked blob."""
         return blob.unpack(self.data)
 
     @property
     def warning(self) -> str | None:
+        """A warning if too few people set the threshold, or None."""
         people = [int(each.trials.is_enrolled.sum()) for each in self.held_aside.values()]
         if not people or max(people) * (max(people) - 1) >= _PAIRS_MIN:
             return None
@@ -43,6 +47,7 @@ class Findings:
         )
 
     def facts(self) -> dict[str, str]:
+        """Returns the rows of the card's first table, as label and text."""
         model = self.model
         bits = max(layer.weight_bits for layer in model.layers if layer.kind.is_weighted)
         facts = {
@@ -67,6 +72,7 @@ class Findings:
 
 
 def percent(rate: float) -> str:
+    """Formats a share from 0 to 1 as a percentage."""
     return f"{100 * rate:.1f} %"
 
 

@@ -56,6 +56,7 @@ def _finish_authentication(
 def finish(
     recipe: AuthRecipe | MonitorRecipe, branches: list[network.Branch], sources: Sources
 ) -> Findings:
+    """Quantises a recipe's trained branches, calibrating them on the training data."""
     segments = recipe.segments if isinstance(recipe, AuthRecipe) else (recipe.segment,)
     if [branch.inputs for branch in branches] != [segment.length for segment in segments]:
         raise InputError("The model's inputs are not those of the recipe beside it.")

@@ -28,39 +28,47 @@ from heartlock.records import recording
 LITERT_SUFFIX = ".tflite"
 
 _FILE_BYTES_MAX = 64 << 20
-_BEATS_TRIED = 4000
+_CALIBRATION_BEATS_MAX = 4000
 _COSTING_SECONDS = 20
 
-# A byte's step in the output. Features then use most of 16 bits, and a probability of 1 counts as
-# a logit of 8, which the monitor takes for certainty.
+# Gains from the int8 output to the core's 16 bits. Features then fill most of the range, and a
+# probability of 1 becomes a logit of 8, which the monitor treats as certain.
 _FEATURE_GAIN = 64
 _PROBABILITY_GAIN = 8
 
-# The layer that sorts classes multiplies by this and scales back, as its scale must be under 1/8.
-_SORTING_BITS = 4
-_ABSENT_CLASS = -(1 << 20)
-_HALF = 1 << 30
+# A layer's scale must be under 1/8, so the reordering layer shifts up by this and scales back.
+_REORDERING_BITS = 4
+_ABSENT_CLASS_BIAS = -(1 << 20)
+_HALF_Q31 = 1 << 30
 
 
 @dataclass(frozen=True)
 class Request:
+    """A user's model file, and how the device is to use it."""
+
     file: Path
     task: Task
     inputs: tuple[Segment, ...]
     classes: str = CLASSES  # in the order of the outputs
-    beats: int = 4
+    beats: int = 4  # in an authentication decision
 
     @property
     def name(self) -> str:
+        """The file's stem, reduced to a valid model name."""
         return re.sub(r"[^A-Za-z0-9_-]", "_", self.file.stem)[: blob.NAME_BYTES_MAX]
 
     @property
     def one(self) -> int:
+        """The integer input that stands for 1.0."""
         return blob.INPUT_ONE[self.inputs[0].form]
 
 
 class _Conversion:
-    """Refuses a model that cannot run before any recording is read, and then calibrates it."""
+    """Converts a model to int8.
+
+    The constructor calibrates on noise, so that an unsupported model is refused before any
+    recording is read. Call `calibrate` again with real inputs.
+    """
 
     def __init__(self, request: Request) -> None:
         self._request = request
@@ -116,13 +124,13 @@ class _Conversion:
             )
 
 
-def _sorting_layer(classes: str, source: range, arena: Arena) -> Layer:
+def _reordering_layer(classes: str, source: range, arena: Arena) -> Layer:
     """Puts the outputs in the order that the core expects. A class that is absent never wins."""
     places = np.array([[classes.find(name)] for name in CLASSES])
     target = in_values(arena.take(2 * len(CLASSES)))
-    weights = np.where(places < 0, 0, 1 << _SORTING_BITS)
-    bias = np.where(places < 0, _ABSENT_CLASS, 0).ravel()
-    scale = (_HALF, 1 - _SORTING_BITS)
+    weights = np.where(places < 0, 0, 1 << _REORDERING_BITS)
+    bias = np.where(places < 0, _ABSENT_CLASS_BIAS, 0).ravel()
+    scale = (_HALF_Q31, 1 - _REORDERING_BITS)
     columns = np.maximum(places, 0)
     return Layer(Kind.ROW_SPARSE, source, target, weights, columns, bias, *scale, BYTE_BITS)
 
@@ -141,9 +149,9 @@ def _model(request: Request, translation: Translation, arena: Arena) -> blob.Mod
         )
     logit_gain = max(round(translation.last.scale * blob.LOGIT_ONE), 1)
     gain = _PROBABILITY_GAIN if translation.is_probabilities else logit_gain
-    sorting = _sorting_layer(request.classes, translation.output, arena)
-    layers += [replace(widening, multiplier=gain), sorting]
-    return blob.Model(request.name, request.inputs, tuple(layers), sorting.target, Task.BEATS)
+    reordering = _reordering_layer(request.classes, translation.output, arena)
+    layers += [replace(widening, multiplier=gain), reordering]
+    return blob.Model(request.name, request.inputs, tuple(layers), reordering.target, Task.BEATS)
 
 
 def _for_authentication(request: Request, sources: Sources) -> tuple[Findings, Counter[str]]:
@@ -170,7 +178,7 @@ def _for_beats(request: Request, sources: Sources) -> tuple[Findings, Counter[st
     conversion = _Conversion(request)
     people = segments.people_for(Task.BEATS, sources)
     beats = segments.thinned(
-        segments.cut(people, inputs.cutter(request.inputs, Task.BEATS)), _BEATS_TRIED
+        segments.cut(people, inputs.cutter(request.inputs, Task.BEATS)), _CALIBRATION_BEATS_MAX
     )
     conversion.calibrate(beats.inputs)
     conversion.check_exact(beats.inputs)
@@ -201,6 +209,7 @@ def _for_beats(request: Request, sources: Sources) -> tuple[Findings, Counter[st
 
 
 def convert(request: Request, sources: Sources) -> tuple[card.Origin, Findings]:
+    """Quantises and calibrates the model, and checks that its outputs equal LiteRT's."""
     method = _for_authentication if request.task is Task.AUTHENTICATION else _for_beats
     findings, used = method(request, sources)
     described = " ".join(f"--input {inputs.describe(segment)}" for segment in request.inputs)

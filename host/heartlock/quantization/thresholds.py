@@ -12,11 +12,11 @@ from heartlock.model import blob
 from heartlock.model.auth_recipes import Decision
 from heartlock.native.core_binding import CoreModel
 
-_CANDIDATES = range(-COSINE_ONE, COSINE_ONE + 2 * COSINE_ONE // 1000)  # a cosine is good to 0.1 %
+_CANDIDATES = range(-COSINE_ONE, COSINE_ONE + 2 * COSINE_ONE // 1000)  # cosines err by up to 0.1 %
 
 
 def _false_accept_rate(core_model: CoreModel, trials: Trials) -> float:
-    """Over whole decisions. Those with no verdict are left out, or they would flatter it."""
+    """The rate over whole decisions. Undecided ones are left out, as they would lower it."""
     outcomes = np.concatenate(
         [
             core_model.decide(probe.step_beats, probe.steps.T[trials.strangers(probe)], 1)[:, 0]
@@ -32,11 +32,14 @@ def _watch_threshold(trials: Trials, rate: float) -> int:
 
 
 def calibrated(model: blob.Model, groups: Collection[Trials], decision: Decision) -> blob.Model:
-    """Strangers look more alike through some sensors, so the strictest group decides.
+    """Returns the model with thresholds that meet the decision's false-accept rates.
 
-    Each of several users gets an equal part of the false accepts that one user is allowed. Such
-    small rates need many pairs: in a small group one mislabelled record would set them. So the
-    biggest group says by what factor the threshold's distance from 1 must shrink.
+    People look more alike through some sensors, so the group that needs the highest threshold sets
+    it.
+
+    With several users enrolled, each gets an equal part of the allowed false accepts. Such small
+    rates need many pairs: in a small group, one mislabelled record would decide them. The biggest
+    group therefore sets the factor by which the threshold's distance from 1 shrinks.
     """
 
     def lowest_for(trials: Trials, rate: float) -> int:

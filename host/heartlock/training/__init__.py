@@ -12,5 +12,5 @@ if find_spec("tensorflow") is None:
     )
 
 os.environ.setdefault("TF_CPP_MIN_LOG_LEVEL", "3")
-os.environ.setdefault("TF_ENABLE_ONEDNN_OPTS", "0")  # its sums change order from run to run
+os.environ.setdefault("TF_ENABLE_ONEDNN_OPTS", "0")  # oneDNN's sums are not repeatable
 os.environ["KERAS_BACKEND"] = "tensorflow"

@@ -1,4 +1,4 @@
-"""The `af` method. Every window of a record takes the record's label."""
+"""The `af` method: atrial fibrillation. Every window of a record takes the record's label."""
 
 from pathlib import Path
 
@@ -25,6 +25,7 @@ _SKIP_SECONDS_MAX = 8
 def collect(
     core_model: CoreModel, labelled: Labelled, passes: int, random: np.random.Generator
 ) -> Examples:
+    """Returns the windows of one record and of `passes` distorted copies."""
     values = strips.read_values(labelled.record, None)
     versions = [to_samples(values, RATE)]
     for _ in range(passes):
@@ -33,7 +34,7 @@ def collect(
             distorted(to_samples(shortened, RATE * log_uniform(random, *_STRETCH)), random)
         )
     rows = np.concatenate([core_model.inputs(version).rows for version in versions])
-    # A fast heart or a long record has more windows, but is still one person.
+    # Give records equal total weight, although a fast rate or a long record has more windows.
     weight = len(versions) / max(len(rows), len(versions))
     return Examples.of(rows, np.full((len(rows), 1), labelled.label == "A"), weight)
 
@@ -41,6 +42,7 @@ def collect(
 def train(
     recipe: AtrialFibrillation, data: Path, random: np.random.Generator
 ) -> tuple[keras.Model, dict[str, int]]:
+    """Returns the trained classifier, and the number of records used from each database."""
     records = splits.rhythm_training_records(data)
     core_model = monitor_models.starter(recipe)
     parts = [

@@ -20,11 +20,11 @@ from heartlock.util.progress import tracked
 
 Random = np.random.Generator
 
-# How often each change is made.
+# The probability of each augmentation.
 _CHANCES = {
     "atrial runs": 0.3,
     "ventricular runs": 0.3,
-    "drawn ectopics": 0.06,
+    "synthetic ectopics": 0.06,
     "slower sinus": 0.3,
     "retime": 0.3,
     "block": 0.2,
@@ -32,19 +32,20 @@ _CHANCES = {
 }
 _SINUS_SLOWING = (1.1, 2.2)
 _INTERVAL_FACTOR = (0.7, 1.6)
-_WIDTH = (0.85, 1.2)
-_DECIBELS = (8, 24)
+_STRETCH = (0.85, 1.2)
+_SNR_DB = (8, 24)
 _STRIP_SECONDS = (30, 600)
-_RUN_SOURCES_MIN = 3
+_RUN_SOURCES_MIN = 3  # S beats that a strip needs to be given atrial runs
 _SINUS_BEATS_MIN = 3
-_PLENTY = {"S": 0.065, "V": 0.1}  # as shares of a record's beats
-_RARITY_MAX = 1.7
+# shares of a record's beats at which a class has weight 1
+_REFERENCE_SHARES = {"S": 0.065, "V": 0.1}
+_SHARE_RATIO_MAX = 1.7  # limits the weight of a class that is rarer than that
 _FAILING_SINUS_SHARE = (0, 0.2)
 
-_OTHER_WEIGHT = 0.4  # against the lead that the beats were labelled on
+_AUGMENTED_WEIGHT = 0.4  # of augmented strips and the second lead; the annotated lead has 1
 
 
-def _varied(strip: Strip, noise: RecordedNoise, random: Random) -> Strip:
+def _augmented(strip: Strip, noise: RecordedNoise, random: Random) -> Strip:
     happens = {name: random.random() < chance for name, chance in _CHANCES.items()}
     if happens["atrial runs"] and np.sum(strip.classes == "S") >= _RUN_SOURCES_MIN:
         strip = rhythm.with_atrial_runs(strip, random, random.uniform(0.1, 1))
@@ -54,35 +55,37 @@ def _varied(strip: Strip, noise: RecordedNoise, random: Random) -> Strip:
         strip = rhythm.with_slower_sinus(strip, log_uniform(random, *_SINUS_SLOWING))
     elif happens["retime"]:
         strip = rhythm.retimed(strip, log_uniform(random, *_INTERVAL_FACTOR))
-    if happens["drawn ectopics"]:
-        strip = rhythm.with_drawn_ectopics(strip, random)
+    if happens["synthetic ectopics"]:
+        strip = rhythm.with_synthetic_ectopics(strip, random)
     if happens["block"]:
         strip = rhythm.with_blocked_beats(strip, random)
-    strip = rhythm.stretched(strip, log_uniform(random, *_WIDTH))
-    values = strip.values + interference.hiss(strip, random)
+    strip = rhythm.stretched(strip, log_uniform(random, *_STRETCH))
+    values = strip.values + interference.broadband_noise(strip, random)
     if happens["noise"]:
-        values += noise.bursts(strip, random.uniform(*_DECIBELS), random)
+        values += noise.bursts(strip, random.uniform(*_SNR_DB), random)
     return strip.with_values(values)
 
 
 def _mostly_ectopic(strip: Strip, random: Random) -> Strip:
-    """A failing sinus node, where atrial runs are most of the rhythm and so set the average."""
+    """Imitates a failing sinus node: atrial runs are most of the rhythm, and set its mean rate."""
     strip = rhythm.with_atrial_runs(strip, random, random.uniform(*_FAILING_SINUS_SHARE))
     strip = rhythm.with_slower_sinus(strip, log_uniform(random, 1, _SINUS_SLOWING[1]))
     strip = rhythm.retimed(strip, log_uniform(random, 1, _INTERVAL_FACTOR[1]))
-    return strip.with_values(strip.values + interference.hiss(strip, random))
+    return strip.with_values(strip.values + interference.broadband_noise(strip, random))
 
 
-def _examples(core_model: CoreModel, strip: Strip, weight: float, spare_every: int = 0) -> Examples:
-    """A detection that is no beat is labelled Q, so that it is not taken for an ectopic one."""
+def _examples(
+    core_model: CoreModel, strip: Strip, weight: float, hold_out_every: int = 0
+) -> Examples:
+    """Labels the core's detections. A false one is Q, so that it is not learnt as ectopic."""
     seen = core_model.inputs(strip.samples())
     if len(strip.times) == 0:
         return Examples.of(seen.rows[:0], np.zeros((0, len(CLASSES))))
     owner = strips.nearest(strip.times, seen.times)
     matched = np.abs(strip.times[owner] - seen.times) <= WINDOW_SECONDS * RATE
     labels = np.where(matched, strip.classes[owner], "Q")
-    kept = owner % spare_every != 0 if spare_every else np.ones(len(owner), bool)
-    # Until some sinus beats have passed, nothing can show that a rhythm is not the wearer's own.
+    kept = owner % hold_out_every != 0 if hold_out_every else np.ones(len(owner), bool)
+    # Drop S beats that precede the first sinus beats: there is no normal rhythm to compare with.
     kept &= (labels != "S") | (np.cumsum(labels == "N") >= _SINUS_BEATS_MIN)
     targets = labels[:, None] == np.array(list(CLASSES))
     return Examples.of(seen.rows[kept], targets[kept], weight)
@@ -93,33 +96,41 @@ def _weighted(examples: Examples, class_weights: tuple[float, ...]) -> Examples:
     return Examples.of(examples.rows, examples.targets, weights)
 
 
-def _evened_out(examples: Examples) -> Examples:
-    """One patient's thousandth ectopic beat teaches less than another's tenth."""
+def _class_balanced(examples: Examples) -> Examples:
+    """Reweights one record's S and V beats, so that records with many do not dominate."""
     shares = examples.weights @ examples.targets / examples.weights.sum()
     factors = np.ones(len(CLASSES))
-    for name, plenty in _PLENTY.items():
+    for name, reference_share in _REFERENCE_SHARES.items():
         index = CLASSES.index(name)
-        factors[index] = np.sqrt(plenty / max(shares[index], plenty / _RARITY_MAX))
+        factors[index] = np.sqrt(
+            reference_share / max(shares[index], reference_share / _SHARE_RATIO_MAX)
+        )
     return _weighted(examples, tuple(factors))
 
 
 def collect(recipe: Beats, record: Path, noise: RecordedNoise, random: Random) -> Examples:
+    """Returns one record's examples: both leads as recorded, and augmented excerpts."""
     core_model = monitor_models.starter(recipe)
     parts = []
     for first, second in zip(*(strips.read(record, lead) for lead in strips.LEADS), strict=True):
-        parts += [_examples(core_model, first, 1), _examples(core_model, second, _OTHER_WEIGHT)]
+        parts += [_examples(core_model, first, 1), _examples(core_model, second, _AUGMENTED_WEIGHT)]
         remaining = recipe.passes * len(first.values) / RATE
         while remaining > 0:
             seconds = log_uniform(random, *_STRIP_SECONDS)
             excerpt = rhythm.between_leads(first, second, seconds, random)
-            parts.append(_examples(core_model, _varied(excerpt, noise, random), _OTHER_WEIGHT))
+            parts.append(
+                _examples(core_model, _augmented(excerpt, noise, random), _AUGMENTED_WEIGHT)
+            )
             if np.sum(excerpt.classes == "S") >= _RUN_SOURCES_MIN:
-                parts.append(_examples(core_model, _mostly_ectopic(excerpt, random), _OTHER_WEIGHT))
+                parts.append(
+                    _examples(core_model, _mostly_ectopic(excerpt, random), _AUGMENTED_WEIGHT)
+                )
             remaining -= seconds
-    return _evened_out(Examples.joined(parts))
+    return _class_balanced(Examples.joined(parts))
 
 
 def train(recipe: Beats, data: Path, random: Random) -> tuple[keras.Model, dict[str, int]]:
+    """Returns the trained classifier, and the number of records used from each database."""
     records = splits.beat_training_records(data)
     noise = RecordedNoise(data)
     parts = [collect(recipe, record, noise, random) for record in tracked(records, "Cutting beats")]
@@ -131,13 +142,13 @@ def train(recipe: Beats, data: Path, random: Random) -> tuple[keras.Model, dict[
 def train_coprocessor(
     recipe: Coprocessor, data: Path, random: Random
 ) -> tuple[keras.Model, dict[str, int]]:
-    """As its paper does: on MIT-BIH alone, one lead, with no variations."""
+    """Like `train`, but as the paper does: on one lead of MIT-BIH, without augmentation."""
     names = splits.DS1 + splits.DS2 if recipe.class_oriented else splits.DS1
     records = [each for each in splits.annotated_records(data / "mitdb") if each.name in names]
-    spare_every = splits.CLASS_ORIENTED_STEP if recipe.class_oriented else 0
+    hold_out_every = splits.CLASS_ORIENTED_STEP if recipe.class_oriented else 0
     core_model = monitor_models.starter(recipe)
     parts = [
-        _examples(core_model, strips.read_whole(record, None), 1, spare_every)
+        _examples(core_model, strips.read_whole(record, None), 1, hold_out_every)
         for record in tracked(records, "Cutting beats")
     ]
     model = perceptron.build(recipe)

@@ -17,7 +17,7 @@ from heartlock.util.progress import tracked
 
 Batch = NDArray[np.float32]
 
-_LIKENESS_MIN = 0.8  # to the record's median beat; the rest are ectopic, noisy or misplaced
+_COSINE_MIN = 0.8  # with the record's median beat; other beats are ectopic, noisy or misaligned
 _BEATS_MIN = 8
 _SEGMENTS_MIN = 2
 _PEOPLE_MIN = 2
@@ -25,15 +25,21 @@ _PEOPLE_MIN = 2
 
 @dataclass(frozen=True)
 class BeatSet:
+    """The network inputs of all training people."""
+
     inputs: Rows  # each person's beats are together
-    counts: NDArray[np.int64]
+    counts: NDArray[np.int64]  # beats of each person
     people_by_database: dict[str, int]
 
     def sample(self, count: int, random: np.random.Generator) -> Batch:
+        """Returns `count` random beats, drawn with replacement."""
         return self._as_floats(random.integers(len(self.inputs), size=count))
 
     def pairs(self, people: int, random: np.random.Generator) -> tuple[NDArray[np.int64], Batch]:
-        """Different people, and two beats of each: all the first ones, then all the second."""
+        """Draws different people and two beats of each.
+
+        Returns the people's indices, and a batch of all the first beats, then all the second.
+        """
         chosen = random.choice(len(self.counts), min(people, len(self.counts)), replace=False)
         twice = np.tile(chosen, 2)
         starts = np.cumsum(self.counts) - self.counts
@@ -48,12 +54,12 @@ def _typical(beats: Rows) -> Rows:
         return beats
     median = np.median(beats, axis=0)
     norms = np.linalg.norm(beats, axis=1) * np.linalg.norm(median)
-    typical: Rows = beats[beats @ median > _LIKENESS_MIN * norms]
+    typical: Rows = beats[beats @ median > _COSINE_MIN * norms]
     return typical
 
 
-def _cutter(recipe: AuthRecipe) -> CoreModel:
-    """Without the gate, which would leave training few of the beats."""
+def _segmenter(recipe: AuthRecipe) -> CoreModel:
+    """Disables beat selection, which would leave few beats to train on."""
     model = recipe.model()
     return CoreModel(
         blob.pack(replace(model, decision=replace(model.decision, gate=blob.Gate.NONE)))
@@ -65,6 +71,7 @@ def _with_copies(records: list[Samples], copies: int, random: np.random.Generato
 
 
 def check_enough(people: int) -> None:
+    """Raises InputError if there are too few people to train on."""
     if people < _PEOPLE_MIN:
         raise InputError("Training needs at least two people with a readable ECG.")
 
@@ -80,11 +87,12 @@ def _beat_set(kept: list[tuple[Person, Rows]]) -> BeatSet:
 def of_people(
     people: list[Person], recipe: AuthRecipe, copies: int, random: np.random.Generator
 ) -> BeatSet:
-    cutter = _cutter(recipe)
+    """Collects each person's typical beats from their records and `copies` distortions of each."""
+    segmenter = _segmenter(recipe)
     kept = []
     for person in tracked(people, "Cutting beats"):
         records = _with_copies(person.read(), copies, random)
-        beats = np.concatenate([_typical(cutter.inputs(record).rows) for record in records])
+        beats = np.concatenate([_typical(segmenter.inputs(record).rows) for record in records])
         if len(beats) >= _BEATS_MIN:
             kept.append((person, beats))
     return _beat_set(kept)
@@ -93,13 +101,13 @@ def of_people(
 def of_records(
     people: list[Person], recipe: AuthRecipe, copies: int, random: np.random.Generator
 ) -> BeatSet:
-    """Each record counts as a person of its own, as it must where nobody's name is known."""
-    cutter = _cutter(recipe)
+    """Collects segments with each record as its own identity, for self-supervised training."""
+    segmenter = _segmenter(recipe)
     kept = []
     for person in tracked(people, "Cutting segments"):
         for record in person.read():
             versions = _with_copies([record], copies, random)
-            segments = np.concatenate([cutter.inputs(version).rows for version in versions])
+            segments = np.concatenate([segmenter.inputs(version).rows for version in versions])
             if len(segments) >= _SEGMENTS_MIN:
                 kept.append((person, segments))
     return _beat_set(kept)

@@ -1,4 +1,4 @@
-"""The `block-sparse` method: random blocks of few-bit weights, trained straight through."""
+"""The `block-sparse` method: random blocks of low-bit weights, with quantisation-aware training."""
 
 from typing import Any
 
@@ -17,7 +17,7 @@ _EPSILON = 1e-8
 
 
 def random_blocks(inputs: int, layer: SparseLayer, random: np.random.Generator) -> np.ndarray:
-    """A kernel's mask, with as many blocks for each neuron, spread evenly over the inputs."""
+    """Returns a kernel mask that gives every neuron equally many blocks, spread over the inputs."""
     uses = np.zeros(inputs // BLOCK_SIDE)
     chosen = np.zeros((len(uses), layer.neurons // BLOCK_SIDE), np.float32)
     for column in chosen.T:
@@ -27,7 +27,7 @@ def random_blocks(inputs: int, layer: SparseLayer, random: np.random.Generator) 
 
 
 def _quantised(weights: Any, recipe: BlockSparse) -> Any:
-    """Two bits give four even levels, none of them zero. More give zero and equal steps."""
+    """Rounds 2-bit weights to four evenly spaced non-zero levels; wider ones also have zero."""
     if recipe.weight_bits == PACKED_BITS:
         step = 2 * recipe.weight_range / 3
         return (tf.floor(weights / step) + 0.5) * step
@@ -36,7 +36,7 @@ def _quantised(weights: Any, recipe: BlockSparse) -> Any:
 
 
 def separation_cost(cosines: Any) -> Any:
-    """Minus the gap between the genuine and the impostor mean, in their summed deviations."""
+    """Minus the gap between the genuine and impostor means, over their summed deviations."""
     genuine = tf.linalg.diag_part(cosines)
     same_mean, same_variance = tf.nn.moments(genuine, [0])
     strangers = tf.cast(tf.size(cosines) - tf.size(genuine), tf.float32)
@@ -51,6 +51,7 @@ def separation_cost(cosines: Any) -> Any:
 def train(
     recipe: BlockSparse, people: list[Person], random: np.random.Generator
 ) -> tuple[keras.Model, dict[str, int]]:
+    """Returns the trained network, and the number of people used from each database."""
     beats = beat_set.of_people(people, recipe, recipe.distorted_copies, random)
     sample = beats.sample(_STATISTICS_BEATS, random)
     standardise = keras.layers.Normalization(mean=sample.mean(0), variance=sample.var(0))

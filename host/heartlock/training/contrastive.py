@@ -1,4 +1,4 @@
-"""The `contrastive` method: a CNN that learns, without names, to tell recordings apart."""
+"""The `contrastive` method: a CNN that learns to tell recordings apart without identity labels."""
 
 from typing import Any
 
@@ -33,7 +33,10 @@ def _build(recipe: Contrastive) -> keras.Model:
 
 
 def contrastive_loss(correlations: Any, framework: str, margin: float) -> Any:
-    """Siamese training holds the means of the two kinds of pair apart, and triplets each pair."""
+    """A hinge loss on the margin between positive and negative pairs.
+
+    The Siamese framework applies the hinge to the means, and the triplet one to each triplet.
+    """
     positive = tf.linalg.diag_part(correlations)
     negatives = 1 - tf.eye(tf.shape(correlations)[0])
     shortfalls = margin - (positive[:, None] - correlations)
@@ -45,6 +48,7 @@ def contrastive_loss(correlations: Any, framework: str, margin: float) -> Any:
 def train(
     recipe: Contrastive, people: list[Person], random: np.random.Generator
 ) -> tuple[keras.Model, dict[str, int]]:
+    """Returns the trained network, and the number of people used from each database."""
     model = _build(recipe)
     segments = beat_set.of_records(people, recipe, recipe.distorted_copies, random)
     weighted = [layer for layer in model.layers if layer.trainable_variables]
@@ -56,7 +60,7 @@ def train(
         return contrastive_loss(similarities(centred), recipe.framework, recipe.margin)
 
     def batch_for(step: int) -> Batch:
-        if step == recipe.steps // 2 and recipe.pruning:  # the second half makes up for it
+        if step == recipe.steps // 2 and recipe.pruning:  # later steps recover the accuracy
             for index, layer in enumerate(weighted):
                 sizes = np.abs(layer.kernel.numpy())
                 masks.keep(index, sizes > np.quantile(sizes, recipe.pruning))

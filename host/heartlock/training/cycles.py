@@ -24,7 +24,7 @@ _PRUNING_INTERVAL = 50
 
 def _build(recipe: Cycles, sample: Batch) -> tuple[keras.Model, list[Any]]:
     inputs = keras.Input((blob.CYCLE_LENGTH,))
-    # Half way to unit variance, so that quiet parts count for more but their noise does not rule.
+    # Scale only half way to unit variance: full scaling amplifies the noise in a beat's flat parts.
     variance = sample.std(axis=0) * sample.std(axis=0).mean()
     values = keras.layers.Normalization(mean=sample.mean(axis=0), variance=variance)(inputs)
     layers = [
@@ -44,18 +44,19 @@ def strongest_blocks(kernel: np.ndarray, count: int) -> np.ndarray:
 
 
 def one_threshold_loss(cosines: Any, temperature: float, margin: float) -> Any:
-    """InfoNCE against all of the batch's strangers, because one threshold must serve everyone."""
+    """InfoNCE against all impostor pairs in the batch, since all users share one threshold."""
     people = tf.shape(cosines)[0]
     strangers = tf.exp(cosines / temperature) * (1 - tf.eye(people))
-    bar = tf.math.log(tf.reduce_sum(strangers) / tf.cast(people, tf.float32))
+    impostor_level = tf.math.log(tf.reduce_sum(strangers) / tf.cast(people, tf.float32))
     return tf.reduce_mean(
-        tf.nn.softplus(bar - (tf.linalg.diag_part(cosines) - margin) / temperature)
+        tf.nn.softplus(impostor_level - (tf.linalg.diag_part(cosines) - margin) / temperature)
     )
 
 
 def train(
     recipe: Cycles, people: list[Person], random: np.random.Generator
 ) -> tuple[keras.Model, dict[str, int]]:
+    """Returns the trained network, and the number of people used from each database."""
     population = Population(people, recipe, random)
     batches = [population.pairs(recipe.people_per_batch) for _ in range(_STATISTICS_BATCHES)]
     model, layers = _build(recipe, np.concatenate(batches))

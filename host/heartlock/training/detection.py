@@ -1,7 +1,7 @@
 """The `detection` method: which envelope peaks are beats, and where the signal is noisy.
 
-A peak's features depend on the decisions before it. So each round runs the firmware with the last
-round's network, and learns from the situations that it really gets into.
+A peak's features depend on earlier decisions. Each round therefore collects its examples by running
+the firmware with the previous round's network.
 """
 
 from pathlib import Path
@@ -24,12 +24,12 @@ from heartlock.util.progress import tracked
 
 Random = np.random.Generator
 
-# How often each change is made.
+# The probability of each augmentation.
 _CHANCES = {
     "retime": 0.3,
     "ventricular runs": 0.15,
     "block": 0.15,
-    "drawn ectopics": 0.1,
+    "synthetic ectopics": 0.1,
     "tall P": 0.08,
     "tall T": 0.12,
     "pace": 0.05,
@@ -37,31 +37,31 @@ _CHANCES = {
     "recorded noise": 0.55,
     "artefacts": 0.12,
     "hum": 0.1,
-    "no heart": 0.015,
+    "noise only": 0.015,
 }
 _INTERVAL_SECONDS = (0.24, 2.2)
-_WIDTH = (0.8, 1.35)
+_STRETCH = (0.8, 1.35)
 _HEIGHT_MICROVOLTS = (100, 5000)
-_DECIBELS = (2, 18)
+_SNR_DB = (2, 18)
 _STRIP_SECONDS = (15, 300)
-_SECOND_LEAD_WEIGHT = 0.3  # its beats were marked on the first lead, and some cannot be seen
+_SECOND_LEAD_WEIGHT = 0.3  # beats were annotated on the first lead, and some do not show here
 
 _MATCH_SAMPLES = 30
-_NOISY_SHARE = 0.7
-_MISTAKE_REACH = RATE
+_NOISY_SHARE = 0.7  # of the QRS envelope; stronger noise is labelled noisy
+_MISTAKE_REACH = RATE  # samples either side of a wrong decision that are labelled noisy
 
 
-def _roughened(strip: Strip, noise: RecordedNoise, random: Random) -> tuple[Strip, np.ndarray]:
-    """A harder version of the strip, and which of its samples are noisy."""
+def _augmented(strip: Strip, noise: RecordedNoise, random: Random) -> tuple[Strip, np.ndarray]:
+    """Returns a randomly augmented strip, and which of its samples are noisy."""
     happens = {name: random.random() < chance for name, chance in _CHANCES.items()}
-    strip = rhythm.stretched(strip, log_uniform(random, *_WIDTH))
+    strip = rhythm.stretched(strip, log_uniform(random, *_STRETCH))
     if happens["retime"] and len(strip.times) > 1:
         interval = np.median(np.diff(strip.times)) / RATE
         strip = rhythm.retimed(strip, log_uniform(random, *_INTERVAL_SECONDS) / interval)
     for name, change in [
         ("ventricular runs", rhythm.with_ventricular_runs),
         ("tall P", rhythm.with_tall_p_waves),
-        ("drawn ectopics", rhythm.with_drawn_ectopics),
+        ("synthetic ectopics", rhythm.with_synthetic_ectopics),
         ("block", rhythm.with_blocked_beats),
         ("tall T", rhythm.with_tall_t_waves),
         ("pace", rhythm.with_pacing_spikes),
@@ -69,16 +69,16 @@ def _roughened(strip: Strip, noise: RecordedNoise, random: Random) -> tuple[Stri
     ]:
         strip = change(strip, random) if happens[name] else strip
 
-    added = interference.hiss(strip, random)
+    added = interference.broadband_noise(strip, random)
     if happens["recorded noise"]:
-        added += noise.bursts(strip, random.uniform(*_DECIBELS), random)
+        added += noise.bursts(strip, random.uniform(*_SNR_DB), random)
     if happens["artefacts"]:
         added += interference.artefacts(strip, random)
-    noisy = interference.drowns_beats(strip, added, _NOISY_SHARE)
+    noisy = interference.obscures_beats(strip, added, _NOISY_SHARE)
     if happens["hum"]:
-        added += interference.hum(strip, random)
+        added += interference.mains_hum(strip, random)
     values = strip.values + added
-    if happens["no heart"]:
+    if happens["noise only"]:
         source = noise.draw if random.random() < 2 / 3 else interference.coloured_noise
         values, noisy = source(len(values), random), np.ones(len(values), bool)
         strip = Strip(values, strip.times[:0], strip.classes[:0])
@@ -87,7 +87,7 @@ def _roughened(strip: Strip, noise: RecordedNoise, random: Random) -> tuple[Stri
 
 
 def _is_beat(peaks: Times, heights: np.ndarray, beats: Times) -> np.ndarray:
-    """Of the peaks near a reference beat, only the best counts: high, and close."""
+    """Marks one peak for each reference beat: the best by height and closeness."""
     is_beat = np.zeros(len(peaks), bool)
     if len(beats):
         owner = strips.nearest(beats, peaks)
@@ -124,13 +124,14 @@ def _collect(
         while remaining > 0:
             seconds = log_uniform(random, *_STRIP_SECONDS)
             parts.append(
-                _examples(core_model, *_roughened(strip.excerpt(seconds, random), noise, random), 1)
+                _examples(core_model, *_augmented(strip.excerpt(seconds, random), noise, random), 1)
             )
             remaining -= seconds
     return Examples.joined(parts)
 
 
 def train(recipe: Detection, data: Path, random: Random) -> tuple[keras.Model, dict[str, int]]:
+    """Returns the trained detector, and the number of records used from each database."""
     records = splits.beat_training_records(data)
     sources = [
         (strip, weight)
@@ -144,7 +145,7 @@ def train(recipe: Detection, data: Path, random: Random) -> tuple[keras.Model, d
     rounds: list[Examples] = []
     for number in range(recipe.rounds):
         rounds.append(_collect(core_model, sources, noise, recipe.passes, random))
-        # The starter's situations are unlike any later ones, so they are used only once.
+        # The untrained detector's examples are not typical, so only the first round uses them.
         perceptron.fit(model, recipe, Examples.joined(rounds[min(number, 1) :]), random)
         core_model = monitor_models.quantized(
             recipe, keras_files.branches_of(model), rounds[-1].rows

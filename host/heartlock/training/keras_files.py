@@ -70,7 +70,7 @@ def _trace(tensor: Any, producers: dict[int, Any]) -> tuple[Any, Branch]:
 
 
 def _layers_with_code(path: Path) -> list[str]:
-    """Keras will not load these, as they would run the file's own Python."""
+    """Describes the file's layers that hold Python code, which Keras refuses to load."""
     found = []
 
     def note(entry: dict[str, Any]) -> dict[str, Any]:
@@ -85,9 +85,10 @@ def _layers_with_code(path: Path) -> list[str]:
 
 
 def load(path: Path) -> keras.Model:
+    """Loads a `.keras` file, or raises InputError."""
     try:
         return keras.saving.load_model(path, compile=False)
-    except Exception as error:  # Keras raises every kind on a damaged file
+    except Exception as error:  # Keras raises many exception types on a damaged file
         if layers := _layers_with_code(path):
             raise InputError(
                 f"{layers[0]}, which is Python code. Use Keras's own layers; for L2, that is "
@@ -97,10 +98,12 @@ def load(path: Path) -> keras.Model:
 
 
 def read(path: Path) -> list[Branch]:
+    """Loads a `.keras` file as branches."""
     return branches_of(load(path), str(path))
 
 
 def branches_of(model: keras.Model, name: str = "the model") -> list[Branch]:
+    """Converts a model to one branch for each input. `name` is for error messages."""
     producers = {id(layer.output): layer for layer in model.layers}
     last = model.layers[-1]
     ends = last.input if isinstance(last, keras.layers.Concatenate) else [last.output]

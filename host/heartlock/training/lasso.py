@@ -34,7 +34,7 @@ def _build(segments: list[Batch], neurons: int) -> tuple[keras.Model, list[Any]]
 
 
 def _identification_loss(features: Any, class_weights: Any, branches: int) -> Any:
-    """Each branch on its own must say which of the batch's people a beat is from."""
+    """The mean over branches of the cross-entropy of identifying the batch's people."""
     labels = tf.tile(tf.range(tf.shape(class_weights)[0]), [2])
     losses = [
         tf.nn.sparse_softmax_cross_entropy_with_logits(labels, hidden @ tf.transpose(weights))
@@ -51,7 +51,7 @@ def _verification_loss(features: Any, margin: float) -> Any:
     squared_distances = tf.maximum(2 - 2 * first @ tf.transpose(second), _EPSILON)
     strangers = 1 - tf.eye(tf.shape(first)[0])
     shortfall = tf.nn.relu(margin - tf.sqrt(squared_distances)) ** 2 * strangers
-    # Only the few strangers inside the margin count, so they are summed for each person.
+    # Few impostors fall inside the margin, so sum them for each person: a mean would vanish.
     push = tf.reduce_mean(tf.reduce_sum(shortfall, axis=1)) / tf.sqrt(tf.reduce_sum(strangers[0]))
     return tf.reduce_mean(tf.linalg.diag_part(squared_distances)) + push
 
@@ -85,7 +85,7 @@ class _Trainer:
                 kernel.assign(sparsify(kernel.numpy(), inputs, count))
 
     def fit(self, steps: int, description: str) -> None:
-        """A weight that is zero stays zero."""
+        """Trains for `steps` steps, keeping pruned weights at zero."""
         schedule = keras.optimizers.schedules.CosineDecay(self._settings.learning_rate, steps)
         optimizer = keras.optimizers.AdamW(schedule, weight_decay=_WEIGHT_DECAY)
         variables = [*self.model.trainable_variables, self._classes]
@@ -115,6 +115,7 @@ class _Trainer:
 def train(
     recipe: Lasso, people: list[Person], random: np.random.Generator
 ) -> tuple[keras.Model, dict[str, int]]:
+    """Returns the trained network, and the number of people used from each database."""
     beats = beat_set.of_people(people, recipe, recipe.training.distorted_copies, random)
     trainer = _Trainer(recipe, beats, random)
     trainer.pretrain()

@@ -14,11 +14,13 @@ _WARM_UP_SHARE = 0.02
 
 @dataclass(frozen=True)
 class Schedule:
-    description: str
+    """The optimiser's settings for one training run."""
+
+    description: str  # shown beside the progress bar
     steps: int
-    learning_rate: float
+    learning_rate: float  # the peak, reached after the warm-up
     weight_decay: float = 0.0
-    uses_xla: bool = True  # it is faster, but has no repeatable gradient for pooling
+    uses_xla: bool = True  # XLA is faster, but has no deterministic gradient for pooling
 
 
 def optimise(
@@ -28,7 +30,7 @@ def optimise(
     schedule: Schedule,
     constrain: Callable[[], None],
 ) -> None:
-    """Adam with cosine annealing. `constrain` puts the weights right after each step."""
+    """Runs AdamW with warm-up and cosine annealing, and calls `constrain` after each step."""
     warm_up = int(schedule.steps * _WARM_UP_SHARE) + 1
     rate = keras.optimizers.schedules.CosineDecay(
         0.0, schedule.steps, warmup_target=schedule.learning_rate, warmup_steps=warm_up
@@ -48,7 +50,7 @@ def optimise(
 
 
 def similarities(features: Any) -> Any:
-    """The cosines of the batch's first half with its second. The diagonal is one person's pairs."""
+    """The cosines of the batch's first half with its second. Genuine pairs are on the diagonal."""
     first, second = tf.split(tf.math.l2_normalize(features, axis=1), 2)
     return tf.matmul(first, second, transpose_b=True)
 
@@ -61,8 +63,10 @@ class Masks:
         self._masks = [tf.Variable(tf.ones(layer.kernel.shape)) for layer in layers]
 
     def keep(self, index: int, kept: Any) -> None:
+        """Sets the mask of layer `index`: `kept` is true for the weights that stay."""
         self._masks[index].assign(tf.cast(kept, tf.float32))
 
     def apply(self) -> None:
+        """Zeroes the pruned weights of every layer."""
         for layer, mask in zip(self._layers, self._masks, strict=True):
             layer.kernel.assign(layer.kernel * mask)

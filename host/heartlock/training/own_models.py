@@ -45,7 +45,7 @@ def _check_layers(model: keras.Model) -> None:
 
 @contextlib.contextmanager
 def _silenced() -> Iterator[None]:
-    """The converter chatters from Python on standard output, and from C++ on standard error."""
+    """Hides the converter's messages: Python's on standard output, and C++'s on standard error."""
     kept = os.dup(_STANDARD_ERROR)
     try:
         with Path(os.devnull).open("wb") as nowhere:
@@ -62,13 +62,13 @@ def _converting(path: Path) -> Iterator[None]:
     try:
         with _silenced():
             yield
-    except Exception as error:  # it raises every kind
+    except Exception as error:  # the converter raises many exception types
         reason = str(error).strip().partition("\n")[0]
         raise InputError(f"TensorFlow cannot convert {path}: {reason}") from error
 
 
 def from_keras(path: Path) -> bytes:
-    """The same model for LiteRT, still in floating point."""
+    """Converts a Keras file to a floating-point LiteRT model."""
     model = keras_files.load(path)
     _check_layers(model)
     with _converting(path):
@@ -76,7 +76,11 @@ def from_keras(path: Path) -> bytes:
 
 
 def to_int8(data: bytes, path: Path, calibration: Floats, shape: tuple[int, ...]) -> bytes:
-    """An activation that has no int8 kernel stays in floating point, and later becomes a table."""
+    """Quantises a LiteRT model on `calibration`, whose rows are reshaped to `shape`.
+
+    An activation without an int8 kernel stays in floating point, and later becomes a look-up table.
+    `path` is for error messages.
+    """
 
     def examples() -> Iterator[list[Any]]:
         return ([row.reshape(shape).astype(np.float32)] for row in calibration)

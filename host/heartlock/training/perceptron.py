@@ -19,17 +19,21 @@ _STEPS_PER_CALL = 100
 
 @dataclass(frozen=True)
 class Examples:
+    """Network inputs with their targets and sampling weights."""
+
     rows: Rows
-    targets: NDArray[np.float32]  # a row of probabilities for each
+    targets: NDArray[np.float32]  # a row of probabilities for each input row
     weights: NDArray[np.float32]
 
     @classmethod
     def of(cls, rows: Rows, targets: Any, weights: Any = 1) -> "Examples":
+        """Builds examples from one weight for all rows, or one for each."""
         each = np.broadcast_to(np.asarray(weights, np.float32), len(rows))
         return cls(rows, np.asarray(targets, np.float32), each)
 
     @classmethod
     def joined(cls, parts: list["Examples"]) -> "Examples":
+        """Concatenates several sets of examples."""
         return cls(
             np.concatenate([part.rows for part in parts]),
             np.concatenate([part.targets for part in parts]),
@@ -38,6 +42,7 @@ class Examples:
 
 
 def build(recipe: MonitorRecipe) -> keras.Model:
+    """Returns an untrained ReLU network whose outputs are logits."""
     values = inputs = keras.Input((recipe.segment.length,))
     for width in recipe.hidden:
         values = keras.layers.Dense(width, "relu")(values)
@@ -47,7 +52,7 @@ def build(recipe: MonitorRecipe) -> keras.Model:
 def fit(
     model: keras.Model, recipe: MonitorRecipe, examples: Examples, random: np.random.Generator
 ) -> None:
-    """The beat classes exclude each other; the other tasks' outputs are separate questions."""
+    """Trains on batches drawn by weight: with softmax for beat classes, and otherwise sigmoids."""
     schedule = keras.optimizers.schedules.CosineDecay(recipe.learning_rate, recipe.steps)
     optimizer = keras.optimizers.AdamW(schedule, weight_decay=recipe.weight_decay)
     optimizer.build(model.trainable_variables)

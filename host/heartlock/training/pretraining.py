@@ -14,16 +14,20 @@ def pretrain(
 ) -> list[np.ndarray]:
     """One-step contrastive divergence, with Gaussian inputs and hidden units of ±1.
 
-    Such a unit's mean is tanh of its input, so the result drops into a tanh layer as it is.
+    Such a unit's mean is tanh of its input, so the returned weights and bias suit a tanh layer.
     """
     weights = random.normal(0, _INITIAL_DEVIATION, (inputs.shape[1], neurons))
     bias = np.zeros(neurons)
     for _ in range(steps):
-        seen = inputs[random.integers(len(inputs), size=_BATCH_SIZE)]
-        hidden = np.tanh(seen @ weights + bias)
+        visible = inputs[random.integers(len(inputs), size=_BATCH_SIZE)]
+        hidden = np.tanh(visible @ weights + bias)
         states = np.sign(hidden - random.uniform(-1, 1, hidden.shape))
-        imagined = states @ weights.T
-        imagined_hidden = np.tanh(imagined @ weights + bias)
-        weights += _LEARNING_RATE * (seen.T @ hidden - imagined.T @ imagined_hidden) / _BATCH_SIZE
-        bias += _LEARNING_RATE * (hidden - imagined_hidden).mean(axis=0)
+        reconstructed = states @ weights.T
+        reconstructed_hidden = np.tanh(reconstructed @ weights + bias)
+        weights += (
+            _LEARNING_RATE
+            * (visible.T @ hidden - reconstructed.T @ reconstructed_hidden)
+            / _BATCH_SIZE
+        )
+        bias += _LEARNING_RATE * (hidden - reconstructed_hidden).mean(axis=0)
     return [weights, bias]

@@ -23,10 +23,12 @@ from heartlock.training import (
     lasso,
 )
 
+# the model, and the people or records used by database
 Trained = tuple[keras.Model, dict[str, int]]
 
 
 def seeded(seed: int) -> np.random.Generator:
+    """Seeds Keras, makes TensorFlow deterministic, and returns a seeded NumPy generator."""
     keras.utils.set_random_seed(seed)
     tf.config.experimental.enable_op_determinism()
     return np.random.default_rng(seed)
@@ -66,7 +68,7 @@ def _train_monitor(recipe: recipes.MonitorRecipe, sources: Sources) -> Trained:
 def train(
     recipe: auth_recipes.AuthRecipe | recipes.MonitorRecipe, sources: Sources, out: Path
 ) -> dict[str, int]:
-    """Returns how many people or records of each database it learnt from."""
+    """Saves the trained model in `out`. Returns the people or records used from each database."""
     if isinstance(recipe, auth_recipes.AuthRecipe):
         model, trained_on = _train_authentication(recipe, sources)
     else:

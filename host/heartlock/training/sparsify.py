@@ -23,7 +23,10 @@ def _chosen_inputs(gram: Floats, correlations: Floats, count: int) -> np.ndarray
 
 
 def sparsify(weights: Floats, inputs: Floats, count: int) -> Floats:
-    """Weights, a column a neuron, that give nearly the same sums with `count` inputs each."""
+    """Returns weights that give nearly the same sums with `count` inputs for each neuron.
+
+    `weights` has a column for each neuron, and `inputs` a row for each example.
+    """
     gram = inputs.T @ inputs / len(inputs) + _RIDGE * np.eye(len(weights))
     sparse = np.zeros(weights.shape)
     for neuron, correlations in enumerate((gram @ weights).T):

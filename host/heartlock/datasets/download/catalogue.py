@@ -16,6 +16,8 @@ class Archive:
 
 @dataclass(frozen=True)
 class Database:
+    """One version of a database on PhysioNet."""
+
     name: str
     title: str
     project: str  # PhysioNet's name for it
@@ -23,11 +25,12 @@ class Database:
     records: int
     # A pattern for the files that we keep. No other name from a server ever becomes a path.
     files: str
-    within: str = ""  # the folder that holds them, which we drop
+    within: str = ""  # the server's subfolder that holds the files; not kept locally
     archive: Archive | None = None
 
     @property
     def page(self) -> str:
+        """The URL of the database's description."""
         return f"https://physionet.org/content/{self.project}/{self.version}/"
 
 

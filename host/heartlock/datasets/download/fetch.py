@@ -1,7 +1,7 @@
-"""Puts a database in its folder.
+"""Downloads a database into its folder.
 
-Files gather in a hidden folder beside it, and move only once all are whole. So no other command
-ever meets half a database.
+Files are staged in a hidden sibling folder and moved only when all are complete, so that no other
+command reads a partial download.
 """
 
 import shutil
@@ -21,12 +21,12 @@ from heartlock.datasets.download.meter import Meter
 from heartlock.datasets.download.server import Server
 from heartlock.errors import InputError
 
-# Most files are small, so one at a time would mostly wait.
+# Most files are small, so a single connection would be limited by latency.
 _CONNECTIONS = 4
 
 
 @contextmanager
-def _reserved(folder: Path) -> Iterator[None]:
+def _locked(folder: Path) -> Iterator[None]:
     folder.parent.mkdir(parents=True, exist_ok=True)
     lock = filelock.FileLock(folder.with_name(f".{folder.name}.lock"), blocking=False)
     try:
@@ -85,7 +85,7 @@ class _Job:
                 raise
 
     def _stage_archive(self, archive: Archive) -> list[File]:
-        """The archive is kept, because it is all that its files can later be checked against."""
+        """Unpacks the archive, and keeps it: later checks have no other source of checksums."""
         new = self._missing([File(archive.name, archive.name, archive.sha256)])
         self._download(new)
         with ZipFile((self._staging if new else self._folder) / archive.name) as opened:
@@ -111,7 +111,7 @@ def fetch(database: Database, folder: Path, mirror: str) -> int:
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is a file. Move it away, or choose another --data.")
     address = f"{mirror.rstrip('/')}/{database.project}/{database.version}"
-    with _reserved(folder), closing(Server(address)) as server:
+    with _locked(folder), closing(Server(address)) as server:
         job = _Job(database, folder, server)
         job.run()
     return job.meter.bytes

@@ -17,11 +17,14 @@ _CHECKSUM_LINE = re.compile(r"^([0-9a-f]{64}) [ *]?(\S+)\r?$", re.MULTILINE)
 
 @dataclass(frozen=True)
 class File:
+    """One file to download or unpack."""
+
     source: str  # its path on the server, or in the archive
     name: str  # its path in our folder
     sha256: str
 
     def is_whole_at(self, path: Path) -> bool:
+        """Whether `path` exists and has this file's checksum."""
         if not path.is_file():
             return False
         with path.open("rb") as file:
@@ -51,11 +54,13 @@ def _chosen(database: Database, checksums: dict[str, str], origin: str) -> list[
 
 
 def in_checksums(database: Database, text: str) -> list[File]:
+    """Returns the database's files from the text of a SHA256SUMS file."""
     checksums = {source: sha256 for sha256, source in _CHECKSUM_LINE.findall(text)}
     return _chosen(database, checksums, f"The server's {CHECKSUMS_FILE}")
 
 
 def in_archive(database: Database, archive: ZipFile) -> list[File]:
+    """Returns the database's files from its zip archive."""
     checksums = {
         name: hashlib.sha256(archive.read(name)).hexdigest() for name in archive.namelist()
     }

@@ -11,7 +11,7 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TimeRemaining
 
 
 class Meter:
-    """The bar counts files, because the list of checksums gives no sizes."""
+    """Download progress. The bar counts files, because the list of checksums gives no sizes."""
 
     def __init__(self) -> None:
         self.bytes = 0
@@ -30,7 +30,7 @@ class Meter:
 
     @contextmanager
     def showing(self, files: int) -> Iterator[None]:
-        """A bar in a terminal; otherwise one line."""
+        """Shows a bar in a terminal while the block runs; otherwise prints one line."""
         description = f"Downloading {files:,} {'file' if files == 1 else 'files'}"
         self._progress.update(self._task, description=description, total=files)
         if sys.stderr.isatty():
@@ -41,6 +41,7 @@ class Meter:
             yield
 
     def add(self, name: str, size: int, share: float) -> None:
+        """Counts `size` more bytes of file `name`, of which `share` (0 to 1) has now arrived."""
         with self._lock:
             self.bytes += size
             gain = share - self._shares.get(name, 0)

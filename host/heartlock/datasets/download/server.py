@@ -1,4 +1,4 @@
-"""Downloads over HTTP, and carries on from where a broken download stopped."""
+"""Downloads over HTTP, with retries, and resumes partial files."""
 
 import threading
 from collections.abc import Callable
@@ -15,21 +15,21 @@ from heartlock.errors import DownloadError
 
 T = TypeVar("T")
 
-# Told the size of each piece that arrives, and the share of its file that is then there.
+# Called for each chunk with its size in bytes, and the share of the file received so far.
 Listener = Callable[[int, float], None]
 
 RETRY_DELAYS_SECONDS = (1.0, 3.0, 10.0)
 
 _TIMEOUT_SECONDS = 30
-_PIECE_BYTES = 1 << 16
+_CHUNK_BYTES = 1 << 16
 
 
-class _PassingError(Exception):
+class _TransientError(Exception):
     """Another try may succeed."""
 
 
 def _cause(error: BaseException) -> str:
-    """The innermost one, for requests wraps it in several layers of jargon."""
+    """Describes the innermost exception, since the wrappers that requests adds are unreadable."""
     while inner := error.__cause__ or error.__context__:
         error = inner
     text = getattr(error, "strerror", None) or str(error)
@@ -43,20 +43,21 @@ class Server:
         self._address = address
         self._is_closed = threading.Event()
         self._session = requests.Session()
-        # A range would count compressed bytes, which are not the ones that we hold.
+        # Refuse compression: a Range header would count compressed bytes, not those on disk.
         self._session.headers["Accept-Encoding"] = "identity"
         self._session.headers["User-Agent"] = f"heartlock/{__version__}"
 
     def close(self) -> None:
-        """Downloads in other threads stop at their next piece."""
+        """Closes the session. Downloads in other threads stop at their next chunk."""
         self._is_closed.set()
         self._session.close()
 
     def text(self, name: str) -> str:
+        """Downloads a text file."""
         return self._retrying(name, lambda: self._get(name).text)
 
     def download(self, file: File, path: Path, listener: Listener) -> None:
-        """Completes whatever is at `path`. It returns only if that has the right checksum."""
+        """Downloads or resumes `file` at `path`. Raises DownloadError unless its checksum fits."""
         if not file.is_whole_at(path):
             path.parent.mkdir(parents=True, exist_ok=True)
             self._retrying(file.source, lambda: self._complete(file, path, listener))
@@ -66,7 +67,7 @@ class Server:
         while True:
             try:
                 return attempt()
-            except (requests.RequestException, _PassingError) as error:
+            except (requests.RequestException, _TransientError) as error:
                 if not delays or self._is_closed.wait(delays.pop(0)):
                     raise DownloadError(
                         f"Cannot download {self._address}/{name}: {_cause(error)}.\n"
@@ -87,17 +88,17 @@ class Server:
             return self._get(name)
         answer = f"the server answers {status} {responses.get(status, '')}".strip()
         if status >= HTTPStatus.INTERNAL_SERVER_ERROR or status == HTTPStatus.TOO_MANY_REQUESTS:
-            raise _PassingError(answer)
+            raise _TransientError(answer)
         raise DownloadError(f"Cannot download {address}: {answer}.")
 
     def _complete(self, file: File, path: Path, listener: Listener) -> None:
         held = path.stat().st_size if path.exists() else 0
         with self._get(file.source, held) as response:
-            is_rest = response.status_code == HTTPStatus.PARTIAL_CONTENT
-            self._save(response, path, held if is_rest else 0, listener)
+            is_resumed = response.status_code == HTTPStatus.PARTIAL_CONTENT
+            self._save(response, path, held if is_resumed else 0, listener)
         if not file.is_whole_at(path):
             path.unlink()
-            raise _PassingError("it arrives with the wrong checksum")
+            raise _TransientError("it arrives with the wrong checksum")
 
     def _save(
         self, response: requests.Response, path: Path, start: int, listener: Listener
@@ -105,8 +106,8 @@ class Server:
         length = response.headers.get("Content-Length", "")
         size = start + int(length) if length.isdecimal() else None
         with path.open("ab" if start else "wb") as output:
-            for piece in response.iter_content(_PIECE_BYTES):
+            for chunk in response.iter_content(_CHUNK_BYTES):
                 if self._is_closed.is_set():
-                    raise _PassingError("it was stopped")
-                output.write(piece)
-                listener(len(piece), output.tell() / size if size else 0)
+                    raise _TransientError("it was stopped")
+                output.write(chunk)
+                listener(len(chunk), output.tell() / size if size else 0)

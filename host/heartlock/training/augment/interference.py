@@ -1,4 +1,4 @@
-"""What electrodes, muscles and the mains add to an ECG."""
+"""Adds the noise of electrodes, muscles and the mains to an ECG."""
 
 from pathlib import Path
 
@@ -13,22 +13,25 @@ from heartlock.training.strips import Strip
 
 Random = np.random.Generator
 
-_SYNTHETIC_SHARE = 0.25  # three recordings are not all the noise that there is
+_SYNTHETIC_SHARE = 0.25  # of bursts, for more variety than three noise records give
+
+# A pair is a range to draw from. Heights are relative to the beat's height.
 _BURST_SECONDS = (1, 60)
 _ARTEFACT_EVERY_SECONDS = 15
 _ARTEFACT_HEIGHT = (1, 20)
 _ARTEFACT_SAMPLES = (3, 300)
 _GAIN_CHANGE_MAX = 8
-_HUM_HEIGHT = (0.05, 2)
-_HISS_HEIGHT = (0.002, 0.03)
+_MAINS_HEIGHT = (0.05, 2)
+_BROADBAND_HEIGHT = (0.002, 0.03)
 _QRS_BAND = signal.butter(2, [7, 25], "band", fs=RATE, output="sos")
 
 
 def log_uniform(random: Random, low: float, high: float) -> float:
+    """Draws a number between `low` and `high` whose logarithm is uniform."""
     return float(np.exp(random.uniform(np.log(low), np.log(high))))
 
 
-def _switched(length: int, random: Random) -> Values:
+def _burst_mask(length: int, random: Random) -> Values:
     """Zeros and ones in stretches of random length."""
     period = log_uniform(random, *_BURST_SECONDS) * RATE
     switches = np.cumsum(random.random(length) < 1 / period) + random.integers(2)
@@ -36,7 +39,7 @@ def _switched(length: int, random: Random) -> Values:
 
 
 class RecordedNoise:
-    """Electrode motion, muscle noise and baseline wander, each with a power of 1."""
+    """Electrode motion, muscle noise and baseline wander from `nstdb`, scaled to unit power."""
 
     def __init__(self, data: Path) -> None:
         self._sources = []
@@ -47,37 +50,46 @@ class RecordedNoise:
                 self._sources.append((values - values.mean()) / by_second.std(axis=1).mean())
 
     def draw(self, length: int, random: Random) -> Values:
+        """Returns `length` samples of one noise record, at a random offset, speed and polarity."""
         source = self._sources[random.integers(len(self._sources))]
         places = np.arange(length) * random.uniform(0.8, 1.25) + random.integers(len(source))
         noise: Values = np.interp(places % len(source), np.arange(len(source)), source)
         return noise * float(random.choice([-1, 1]))
 
     def bursts(self, strip: Strip, decibels: float, random: Random) -> Values:
-        """The ratio is that of the Noise Stress Test, which takes a beat's power as height²/8."""
+        """Returns bursts of noise for the strip, in µV, at a signal-to-noise ratio of `decibels`.
+
+        As in the Noise Stress Test Database, a beat's power is taken as height²/8.
+        """
         deviation = strip.height / np.sqrt(8) * 10 ** (-decibels / 20)
-        switch = ndimage.uniform_filter1d(_switched(len(strip.values), random), RATE // 2)
+        switch = ndimage.uniform_filter1d(_burst_mask(len(strip.values), random), RATE // 2)
         source = coloured_noise if random.random() < _SYNTHETIC_SHARE else self.draw
         return np.asarray(deviation * switch * source(len(strip.values), random))
 
 
 def coloured_noise(length: int, random: Random) -> Values:
+    """Returns Gaussian noise of unit variance, low-pass filtered at a random frequency."""
     low_pass = signal.butter(1, log_uniform(random, 3, 120), fs=RATE, output="sos")
     noise: Values = signal.sosfilt(low_pass, random.standard_normal(length))
     return noise / float(noise.std())
 
 
-def hiss(strip: Strip, random: Random) -> Values:
-    size = strip.height * log_uniform(random, *_HISS_HEIGHT)
+def broadband_noise(strip: Strip, random: Random) -> Values:
+    """Returns faint, continuous noise to add to the strip, in µV."""
+    size = strip.height * log_uniform(random, *_BROADBAND_HEIGHT)
     return size * coloured_noise(len(strip.values), random)
 
 
-def hum(strip: Strip, random: Random) -> Values:
+def mains_hum(strip: Strip, random: Random) -> Values:
+    """Returns a 50 or 60 Hz sine to add to the strip, in µV."""
     cycles = random.choice([50, 60]) * np.arange(len(strip.values)) / RATE + random.random()
-    return np.asarray(strip.height * log_uniform(random, *_HUM_HEIGHT) * np.sin(2 * np.pi * cycles))
+    return np.asarray(
+        strip.height * log_uniform(random, *_MAINS_HEIGHT) * np.sin(2 * np.pi * cycles)
+    )
 
 
 def artefacts(strip: Strip, random: Random) -> Values:
-    """Pops and steps, as when an electrode is knocked."""
+    """Returns spikes and steps to add to the strip, in µV, as from a knocked electrode."""
     added = np.zeros(len(strip.values))
     height = strip.height
     for start in np.flatnonzero(random.random(len(added)) < 1 / (_ARTEFACT_EVERY_SECONDS * RATE)):
@@ -89,14 +101,15 @@ def artefacts(strip: Strip, random: Random) -> Values:
 
 
 def with_gain_changes(strip: Strip, random: Random) -> Strip:
+    """Attenuates random stretches of the strip about its baseline."""
     baseline = ndimage.uniform_filter1d(strip.values, 2 * RATE)
-    switch = ndimage.uniform_filter1d(_switched(len(strip.values), random), RATE // 2)
+    switch = ndimage.uniform_filter1d(_burst_mask(len(strip.values), random), RATE // 2)
     gain = random.uniform(1.5, _GAIN_CHANGE_MAX) ** -switch
     return strip.with_values(baseline + (strip.values - baseline) * gain)
 
 
-def drowns_beats(strip: Strip, added: Values, share: float) -> np.ndarray:
-    """For each sample, whether what was added nearby reaches this share of a usual QRS."""
+def obscures_beats(strip: Strip, added: Values, share: float) -> np.ndarray:
+    """For each sample, whether `added` reaches `share` of the median QRS envelope within 1 s."""
 
     def envelope(values: Values) -> Values:
         band = np.abs(signal.sosfiltfilt(_QRS_BAND, values))

@@ -1,4 +1,4 @@
-"""Turns a strip into what another heart might have done. The databases have few of the extremes."""
+"""Changes a strip's rhythm and beat shapes, because the databases have few extreme cases."""
 
 import numpy as np
 
@@ -15,30 +15,32 @@ _WIDE_QRS_REACH = 25
 _P_START = 62
 _T_END = 105
 
+# A pair is a range to draw from. Delays, advances, widths and intervals are in samples, and heights
+# are relative to the beat's height.
 _INTERVAL_MIN = 58
 _BEATS_MIN = 4
 _LEAD_ANGLE = 0.7  # radians
 _T_DELAY = (45, 80)  # at 60 bpm
 _T_WIDTH = (7, 14)
 _T_HEIGHT = (0.4, 1.4)
-_P_LEAD = (38, 65)
+_P_ADVANCE = (38, 65)
 _P_WIDTH = (3.5, 7)
 _P_HEIGHT = (0.2, 0.55)
-_PACING_LEAD = (8, 25)
+_PACING_ADVANCE = (8, 25)
 _PACING_HEIGHT = (0.3, 3)
 _RUN_BEATS_MAX = (2, 12)
 _WIDE_QRS_WIDTH = (4.5, 11)
 _WIDE_QRS_HEIGHT = (0.6, 2.2)
 _ECTOPIC_CHANCE = (0.03, 0.7)
-_COUPLING = (0.5, 0.85)
-_SINGLE_SHARE = 0.85
+_COUPLING = (0.5, 0.85)  # as a share of the normal RR interval
+_SINGLE_SHARE = 0.85  # of synthetic ectopics are single beats, not runs
 _RUNS_PER_MINUTE = 2
 _RUN_INTERVAL = (80, 150)
-_RUN_LENGTH_MAX = 40
+_RUN_LENGTH_MAX = 40  # beats
 
 
 def between_leads(first: Strip, second: Strip, seconds: float, random: Random) -> Strip:
-    """An excerpt as a third lead would see it, mostly one near the first."""
+    """Returns a random excerpt as a mixture of two leads, usually closer to the first."""
     span = first.random_span(seconds, random)
     first, second = first.cut(*span), second.cut(*span)
     angle = random.normal(0, _LEAD_ANGLE)
@@ -47,13 +49,13 @@ def between_leads(first: Strip, second: Strip, seconds: float, random: Random) -
 
 
 def stretched(strip: Strip, factor: float) -> Strip:
-    """Everything slower, and every wave wider, by this factor."""
+    """Stretches time by `factor`, which lengthens the intervals and widens every wave."""
     values = to_samples(strip.values, RATE / factor).astype(float)
     return Strip(values, np.rint(strip.times * factor).astype(np.int64), strip.classes)
 
 
 def retimed(strip: Strip, factors: Values | float) -> Strip:
-    """Scales each interval. The QRS keeps its width; in a longer interval so do P and T."""
+    """Scales each RR interval. The QRS keeps its width, as do P and T if the interval grows."""
     if len(strip.times) < _BEATS_MIN:
         return strip
     old = np.diff(strip.times)
@@ -75,12 +77,12 @@ def retimed(strip: Strip, factors: Values | float) -> Strip:
 
 
 def with_slower_sinus(strip: Strip, factor: float) -> Strip:
-    """An ectopic beat keeps its coupling interval when the sinus node slows down."""
+    """Scales the intervals before normal beats; ectopic beats keep their coupling intervals."""
     return retimed(strip, np.where(strip.classes[1:] == "N", factor, 1.0))
 
 
 def with_atrial_runs(strip: Strip, random: Random, sinus_share: float) -> Strip:
-    """Repeats each supraventricular beat, and keeps only this share of the sinus rhythm."""
+    """Repeats each supraventricular beat, and keeps only `sinus_share` of the sinus rhythm."""
     if len(strip.times) < _BEATS_MIN:
         return strip
     cuts = strip.times + _QRS_REACH
@@ -149,7 +151,7 @@ def with_blocked_beats(strip: Strip, random: Random) -> Strip:
     return Strip(values, strip.times[~blocked], strip.classes[~blocked])
 
 
-def _drawn_ventricular_beat(height: float, random: Random) -> Values:
+def _synthetic_ventricular_beat(height: float, random: Random) -> Values:
     """A wide QRS of one or two phases and a discordant T wave, with R at `_P_START`."""
     time = np.arange(-_P_START, _T_END + _QRS_REACH)
 
@@ -163,9 +165,9 @@ def _drawn_ventricular_beat(height: float, random: Random) -> Values:
     return size * (wave(0, width) + second * float(random.integers(2)) - t_wave)
 
 
-def with_drawn_ectopics(strip: Strip, random: Random) -> Strip:
-    """Puts drawn ventricular beats in place of normal ones, singly or in short runs."""
-    drawn = _drawn_ventricular_beat(strip.height, random)
+def with_synthetic_ectopics(strip: Strip, random: Random) -> Strip:
+    """Replaces random beats with synthetic ventricular ones, singly or in short runs."""
+    ectopic = _synthetic_ventricular_beat(strip.height, random)
     values, chance = strip.values.copy(), random.uniform(*_ECTOPIC_CHANCE)
     coupling, run_interval = random.uniform(*_COUPLING), int(random.integers(*_RUN_INTERVAL))
     labels = dict(zip(strip.times.tolist(), strip.classes.tolist(), strict=True))
@@ -183,7 +185,7 @@ def with_drawn_ectopics(strip: Strip, random: Random) -> Strip:
         for time in taken:
             del labels[time]
         for place in places:
-            values[place - _P_START :][: len(drawn)] += drawn
+            values[place - _P_START :][: len(ectopic)] += ectopic
             labels[place] = "V"
         beat += replaced + 1
     times = sorted(labels)
@@ -199,16 +201,19 @@ def _with_bumps(strip: Strip, delay: int, width: float, height: float) -> Strip:
 
 
 def with_tall_t_waves(strip: Strip, random: Random) -> Strip:
+    """Adds a tall T wave of either polarity after every beat."""
     pace = np.sqrt(np.clip(len(strip.values) / max(len(strip.times), 1) / RATE, 0.4, 1.5))
     delay, width = round(random.uniform(*_T_DELAY) * pace), random.uniform(*_T_WIDTH)
     return _with_bumps(strip, delay, width, random.choice([-1, 1]) * random.uniform(*_T_HEIGHT))
 
 
 def with_tall_p_waves(strip: Strip, random: Random) -> Strip:
-    lead, width = int(random.integers(*_P_LEAD)), random.uniform(*_P_WIDTH)
-    return _with_bumps(strip, -lead, width, random.choice([-1, 1]) * random.uniform(*_P_HEIGHT))
+    """Adds a tall P wave of either polarity before every beat."""
+    advance, width = int(random.integers(*_P_ADVANCE)), random.uniform(*_P_WIDTH)
+    return _with_bumps(strip, -advance, width, random.choice([-1, 1]) * random.uniform(*_P_HEIGHT))
 
 
 def with_pacing_spikes(strip: Strip, random: Random) -> Strip:
+    """Adds a pacemaker spike before every beat."""
     height = random.choice([-1, 1]) * random.uniform(*_PACING_HEIGHT)
-    return _with_bumps(strip, -int(random.integers(*_PACING_LEAD)), width=0.6, height=height)
+    return _with_bumps(strip, -int(random.integers(*_PACING_ADVANCE)), width=0.6, height=height)

@@ -1,4 +1,4 @@
-"""Imitates another day and another sensor, so that a model learns to look past both."""
+"""Imitates another visit and another sensor, so that a model learns to ignore both."""
 
 import numpy as np
 from scipy import signal
@@ -9,14 +9,15 @@ from heartlock.samples import END, RATE, Samples
 _STRETCH_MAX = 0.08
 _HIGH_PASS_HZ = (0.1, 1.5)
 _LOW_PASS_HZ = (25, 100)
-_NOISE_MAX = 0.03  # deviation, as a share of the beat's height
-_DRIFT_MAX = 0.15
+_NOISE_MAX = 0.03  # standard deviation, as a share of the beat's height
+_DRIFT_MAX = 0.15  # amplitude, as a share of the beat's height
 _DRIFT_HZ = (0.1, 0.6)
 _SLOW_WAVES_HZ = (5, 12)
 _SLOW_WAVES_GAIN = (-0.5, 0.7)
 
 
 def distorted(samples: Samples, random: np.random.Generator) -> Samples:
+    """Applies a random passband, P and T gain, baseline drift, noise and time stretch."""
     values = np.where(samples > END, samples, 0).astype(float)
     height = typical_span(values, RATE)
 

@@ -1,4 +1,4 @@
-"""Each classifier learns one user against some intruders, and scores groups of beats 0 to 1."""
+"""Classifiers that learn one user against some intruders, and score groups of beats from 0 to 1."""
 
 from collections.abc import Callable
 from typing import Any, Protocol
@@ -22,25 +22,33 @@ _HIDDEN = 32
 _BATCH_SIZE = 32  # of the user's beats, and as many of the intruders'
 _LEARNING_RATE = 0.002
 
-# A group of beats, as rows of what the classifier takes. Its score is the mean of theirs.
+# A group of beats as rows of classifier input. The group's score is the mean of the rows' scores.
 Example = Floats
 
 
 class Classifier(Protocol):
-    def describe(self, beats: Beats) -> Example: ...
+    """Tells one user from intruders."""
 
-    def fit(self, user: list[Example], intruders: list[Example]) -> None: ...
+    def describe(self, beats: Beats) -> Example:
+        """Converts a group of beats to the classifier's input."""
 
-    def predict(self, rows: Floats) -> Floats: ...
+    def fit(self, user: list[Example], intruders: list[Example]) -> None:
+        """Trains from scratch for one user."""
+
+    def predict(self, rows: Floats) -> Floats:
+        """Returns, for each row, the probability that it is the user's."""
 
 
 def scores(classifier: Classifier, examples: list[Example]) -> Floats:
+    """Returns each example's mean prediction."""
     counts = np.array([len(example) for example in examples])
     predictions = classifier.predict(np.concatenate(examples))
     return np.asarray(np.add.reduceat(predictions, np.cumsum(counts) - counts) / counts, float)
 
 
 class Forest:
+    """A random forest on one feature vector for each group of beats."""
+
     def __init__(self, recipe: Wristband, measure: Callable[[Beats], Floats]) -> None:
         self._measure = measure
         self._forest = RandomForestClassifier(
@@ -48,18 +56,21 @@ class Forest:
         )
 
     def describe(self, beats: Beats) -> Example:
+        """Returns the group's features as a single row."""
         return self._measure(beats)[None]
 
     def fit(self, user: list[Example], intruders: list[Example]) -> None:
+        """Trains from scratch, with the two classes weighted equally."""
         is_user = np.repeat([1, 0], [len(user), len(intruders)])
         self._forest.fit(np.concatenate(user + intruders), is_user)
 
     def predict(self, rows: Floats) -> Floats:
+        """Returns, for each row, the probability that it is the user's."""
         return np.asarray(self._forest.predict_proba(rows)[:, 1])
 
 
 class BeatNetwork:
-    """One network, started afresh for each user, so that it is compiled only once."""
+    """A CNN on single beats. One network is reset for each user, so that it compiles only once."""
 
     def __init__(self, recipe: Wristband, random: np.random.Generator) -> None:
         self._steps = recipe.steps
@@ -81,9 +92,11 @@ class BeatNetwork:
         self._compiled_step = tf.function(self._step)
 
     def describe(self, beats: Beats) -> Example:
+        """Returns a row for each beat."""
         return features.paper_beats(beats.signals)
 
     def fit(self, user: list[Example], intruders: list[Example]) -> None:
+        """Resets the weights and the optimiser, and trains on balanced batches."""
         for variable, value in self._start:
             variable.assign(value)
         sides = [np.concatenate(side).astype(np.float32) for side in (user, intruders)]
@@ -92,6 +105,7 @@ class BeatNetwork:
             self._compiled_step(batch[..., None])
 
     def predict(self, rows: Floats) -> Floats:
+        """Returns, for each beat, the probability that it is the user's."""
         return np.asarray(tf.sigmoid(self._model(rows[..., None].astype(np.float32)))[:, 0])
 
     def _step(self, batch: Any) -> None:
@@ -103,6 +117,7 @@ class BeatNetwork:
 
 
 def build(recipe: Wristband, random: np.random.Generator) -> Classifier:
+    """Returns the untrained classifier that the recipe names."""
     if recipe.classifier == "cnn":
         return BeatNetwork(recipe, random)
     is_time = recipe.classifier == "time"

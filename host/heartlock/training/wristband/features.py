@@ -1,4 +1,4 @@
-"""What each classifier is given, from beats that the core has found, filtered and delineated."""
+"""The classifiers' inputs, from beats that the core has detected, filtered and delineated."""
 
 from dataclasses import dataclass
 
@@ -26,15 +26,17 @@ _INTERVALS = [
     *[("p_peak", "q"), ("p_onset", "q"), ("p_end", "q")],
     *[("q", "t_end"), ("s", "t_end"), ("s", "t_peak"), ("p_peak", "t_peak")],
 ]
-_TRIMMED = 2  # at each end, if at least as many again remain
+_TRIMMED = 2  # values dropped at each end by a trimmed mean, if at least half remain
 _HJORTH_ORDERS = 4
 _EPSILON = 1e-9
 
 
 @dataclass(frozen=True)
 class Beats:
-    signals: Floats  # a row for each beat
-    waves: NDArray[np.int64]
+    """Segmented beats with their fiducial points."""
+
+    signals: Floats  # a row for each beat, in mV
+    waves: NDArray[np.int64]  # a column for each of WAVE_POINTS, in samples from R
 
     def __len__(self) -> int:
         return len(self.signals)
@@ -43,25 +45,30 @@ class Beats:
         return Beats(self.signals[chosen], self.waves[chosen])
 
     def time_of(self, point: str) -> NDArray[np.int64]:
+        """Returns a fiducial point's time in each beat, in samples from R."""
         return self.waves[:, WAVE_POINTS.index(point)]
 
     def height_at(self, point: str) -> Floats:
+        """Returns each beat's amplitude at a fiducial point, in mV."""
         return self.signals[np.arange(len(self)), self.time_of(point) - _SEGMENT.start]
 
 
 class BeatSegmenter:
+    """Cuts a signal into delineated beats with the core."""
+
     def __init__(self) -> None:
         self._core_model = CoreModel(
             blob.pack(inputs.cutter((_SEGMENT,), blob.Task.AUTHENTICATION))
         )
 
     def __call__(self, samples: Samples) -> Beats:
+        """Returns every beat that the core detects in `samples`."""
         millivolts = self._core_model.inputs(samples).rows / blob.INPUT_ONE[_SEGMENT.form]
         return Beats(millivolts, self._core_model.waves(samples).rows.astype(np.int64))
 
 
 def paper_beats(signals: Floats) -> Floats:
-    """Resampled as the paper has them, each from 0 to 1."""
+    """Resamples beats to the paper's 512 Hz window, and scales each to span 0 to 1."""
     times = _SEGMENT.start + np.arange(_SEGMENT.length)
     beats = CubicSpline(times, signals, axis=-1)(_PAPER_TIMES)
     beats -= beats.min(axis=-1, keepdims=True)
