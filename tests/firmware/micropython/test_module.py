@@ -15,8 +15,8 @@ from heartlock.native import model_folders
 from heartlock.native.core_binding import CoreModel
 from heartlock.samples import GAP, LEAD_OFF, RATE
 from support import harness, waveforms
-from support.harness import seconds
 from support.paths import CHECKOUT
+from support.waveforms import seconds
 
 pytestmark = [pytest.mark.thorough, pytest.mark.xdist_group("micropython")]
 
