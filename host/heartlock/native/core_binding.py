@@ -17,7 +17,7 @@ Rows = NDArray[np.int16]
 ENROL_BEATS = 30  # valid beats in a full enrolment
 ENROL_BEATS_MIN = 8
 
-# The columns of `CoreModel.waves`, in the order of the core's hl_delineation. Values are samples from R.
+# The columns of `CoreModel.waves`, in the order of the core's hl_delineation, in samples from R.
 WAVE_POINTS = (
     *("p_onset", "p_peak", "p_end"),
     *("qrs_onset", "qrs_peak", "qrs_end"),
