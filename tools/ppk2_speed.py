@@ -9,7 +9,7 @@ import numpy as np
 
 from heartlock.power import log
 from heartlock.power.calibration import RANGES, Calibration
-from heartlock.power.decoder import COUNTS, WORD, Decoder
+from heartlock.power.decoder import COUNTER_RANGE, WORD, Decoder
 from heartlock.power.trace import RATE, Origin, Source
 
 READS_PER_SECOND = 25
@@ -18,12 +18,14 @@ SAMPLES_PER_RANGE = 50
 
 def one_second() -> list[bytes]:
     """Noise that changes range often, which is the most work. Its counter runs on at the end."""
-    random, samples = np.random.default_rng(0), np.arange(RATE - RATE % COUNTS)
+    random, samples = np.random.default_rng(0), np.arange(RATE - RATE % COUNTER_RANGE)
     ranges = random.integers(0, RANGES, len(samples) // SAMPLES_PER_RANGE + 1).repeat(
         SAMPLES_PER_RANGE
     )
     words = (
-        random.integers(0, 16_000, len(samples)) | ranges[samples] << 14 | samples % COUNTS << 18
+        random.integers(0, 16_000, len(samples))
+        | ranges[samples] << 14
+        | samples % COUNTER_RANGE << 18
     )
     data, size = words.astype("<u4").tobytes(), WORD * RATE // READS_PER_SECOND
     return [data[start : start + size] for start in range(0, len(data), size)]

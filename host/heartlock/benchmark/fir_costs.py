@@ -1,4 +1,4 @@
-"""Counts our FIR kernel and CMSIS-DSP's fastest on the same 148 taps, each called directly."""
+"""Compares our FIR kernel with CMSIS-DSP's fastest, by calling each on the same 148 taps."""
 
 import numpy as np
 
@@ -11,14 +11,14 @@ from heartlock.model.blob import Filter
 from heartlock.native import builds, flash_file
 
 TAPS = 148
-BLOCK = 40
+BLOCK = 40  # samples in one call
 
 _STAGE = Stage("fir", f"{TAPS}-tap FIR")
 _SAMPLE_BYTES = 2
-_BLOCKS = 5  # the stock filter needs four to fill its state
-_MICROVOLTS = 2000
+_BLOCKS = 5  # the stock filter needs four blocks to fill its state
+_MICROVOLTS = 2000  # the amplitude of the random input
 
-# RAM that no image uses.
+# Buffer addresses, in RAM that no image uses.
 _SAMPLES, _TAPS, _LATE_TAPS, _OUT, _INSTANCE, _STATE = range(0x20030000, 0x20031800, 0x400)
 
 
@@ -58,7 +58,7 @@ def _stock() -> tuple[Cost, bytes]:
 
 
 def compare() -> tuple[Cost, Cost]:
-    """Ours and the stock kernel, for each sample of a block."""
+    """Returns the cost per sample of our kernel and of the stock kernel, in that order."""
     (ours, our_outputs), (stock, stock_outputs) = _ours(), _stock()
     if our_outputs != stock_outputs:
         raise DeviceError("The stock FIR gave other results, so the counts cannot be compared.")

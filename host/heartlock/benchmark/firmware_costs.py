@@ -15,12 +15,13 @@ from heartlock.native import builds, flash_file
 from heartlock.native.image import Image
 from heartlock.samples import END, RATE, Samples
 
+# The groups of stages.
 MONITOR = "monitor"
 VERIFY = "verify"
 LINK = "link"
 STORAGE = "storage"
 
-# The function that each stage begins with.
+# Each stage's entry function. The stage names appear in `bench --json`, so they are public.
 STAGES = {
     "hl_sample_ring_push": Stage(MONITOR, "offset removal"),
     "hl_filter_bank_read": Stage(None, "filter bank"),
@@ -56,26 +57,32 @@ _EVERYTHING_ELSE = Stage(LINK, "protocol")
 
 @dataclass(frozen=True)
 class Measurement:
-    per_second: dict[Stage, Cost]  # monitoring, storage and the link
+    """One image's costs and results on one recording."""
+
+    per_second: dict[Stage, Cost]  # of ECG, for monitoring, storage and the link
     per_decision: dict[Stage, Cost]  # empty if the recording gives no verdict
     flash_bytes: int
-    static_ram_bytes: int  # with as much of the arena as the models use
-    stack_bytes: int
+    static_ram_bytes: int  # including the part of the arena that the models use
+    stack_bytes: int  # peak use
     events: list[Record]
     verdict: Verdict | None
 
     def stages(self, group: str) -> dict[Stage, Cost]:
+        """Returns a group's costs: per decision for VERIFY, and per second for the others."""
         return _in_groups(self.per_second | self.per_decision, {group})
 
     def total(self, group: str) -> Cost:
+        """Returns the sum of `stages(group)`."""
         return total(self.stages(group).values())
 
 
 @dataclass(frozen=True)
 class Footprint:
+    """A wearable image's memory use."""
+
     flash_bytes: int
-    ram_bytes: int  # with the arena that is used, and all the stack that is reserved
-    stack_bytes: int  # the deepest seen
+    ram_bytes: int  # including the used arena and the whole reserved stack
+    stack_bytes: int  # peak use
 
 
 def _in_groups(costs: dict[Stage, Cost], groups: set[str], divisor: float = 1) -> dict[Stage, Cost]:
@@ -92,14 +99,15 @@ def _in_use(image: Path, models: list[bytes]) -> list[blob.Model]:
 
 
 def _deciding_at_once(image: Path, models: list[bytes]) -> list[bytes]:
-    """So that the count is of one step, however unsure this recording would leave the model."""
+    """Limits authentication to one decision step, so that its cost does not depend on the score."""
     task = blob.Task.AUTHENTICATION
     model = next(each for each in _in_use(image, models) if each.task is task)
-    hasty = replace(model, decision=replace(model.decision, beats_max=model.verify_beats))
-    return [blob.pack(hasty), *(data for data in models if blob.unpack(data).task is not task)]
+    one_step = replace(model, decision=replace(model.decision, beats_max=model.verify_beats))
+    return [blob.pack(one_step), *(data for data in models if blob.unpack(data).task is not task)]
 
 
 def measure(image: Path, models: list[bytes], samples: Samples) -> Measurement:
+    """Enrols on the samples, then counts the costs of monitoring and of verifying them."""
     board = EmulatedBoard(
         image, flash_file.erased_flash(), b"".join(_deciding_at_once(image, models))
     )
@@ -124,10 +132,10 @@ def measure(image: Path, models: list[bytes], samples: Samples) -> Measurement:
 
 
 def measure_wearable(samples: Samples) -> Footprint:
-    """The nRF52840 wearable, as it enrols on the samples and then verifies them."""
+    """Measures the nRF52840 wearable's memory while it enrols on the samples and verifies them."""
     board = EmulatedBoard(builds.image(builds.WEARABLE), flash_file.erased_flash())
     wearable = Wearable(ProtocolClient(board, "emu-wearable"), board.electrodes)
-    without_gaps = samples[samples > END]  # which would be a lead off
+    without_gaps = samples[samples > END]  # a gap would be played as a lead-off
     if wearable.enrol("bench", without_gaps).outcome == Outcome.ACCEPTED:
         wearable.verify(without_gaps)
     image = board.image
@@ -137,7 +145,7 @@ def measure_wearable(samples: Samples) -> Footprint:
 
 
 def compare(models: list[bytes], samples: Samples) -> tuple[Measurement, Measurement]:
-    """Ours and the baseline. `models` replace the built-in ones of their tasks."""
+    """Measures our image and the baseline. `models` replace the built-in ones of their tasks."""
     dense = [blob.pack(sparse.with_dense_layers(each)) for each in _in_use(builds.image(), models)]
     ours = measure(builds.image(), models, samples)
     baseline = measure(builds.image(builds.BASELINE), dense, samples)

@@ -1,3 +1,5 @@
+"""Writes each generated source under the firmware folder that the first argument names."""
+
 import sys
 from pathlib import Path
 

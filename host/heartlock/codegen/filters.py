@@ -14,14 +14,14 @@ ORIGIN = "`make generate` from heartlock.codegen.filters"
 Q15_ONE = 1 << 15
 TAP_GROUP = 8  # the FIR kernel's HL_FIR_TAP_GROUP
 DRIFT_TAPS = 18
-DRIFT_BIN = 8
+DRIFT_BIN = 8  # samples averaged for each drift tap
 
 
 @dataclass(frozen=True)
 class Band:
-    """A linear-phase band-pass, or from 0 Hz a low-pass.
+    """A linear-phase band-pass filter, or a low-pass filter if `low_hz` is 0.
 
-    An odd number of taps makes its delay a whole sample.
+    An odd number of taps makes the delay a whole number of samples.
     """
 
     taps: int
@@ -30,21 +30,21 @@ class Band:
     window: str | tuple[str, float] = "hamming"
 
 
-# Each filter stops 50 and 60 Hz by itself, so none needs another to run before it.
+# Each filter rejects 50 and 60 Hz mains hum, so none needs another filter before it.
 BANK = {
     Filter.NOISE: Band(147, 1, 40),
     Filter.PEAK: Band(39, 3, 35),
     Filter.QRS: Band(41, 6, 22),
     Filter.BAND_5_40: Band(177, 5, 40),
     Filter.BAND_1_40: Band(177, 1, 40),
-    Filter.BAND_5_50: Band(177, 5, 46.5),  # as near 50 Hz as it can go and still stop it
-    Filter.LOW_PASS: Band(79, 0, 44.5),  # keeps the slow waves as they are
-    Filter.SHORT_LOW_PASS: Band(39, 0, 41, ("kaiser", 3.8)),  # the noise filter's top, nearly
+    Filter.BAND_5_50: Band(177, 5, 46.5),  # the highest edge that still rejects 50 Hz
+    Filter.LOW_PASS: Band(79, 0, 44.5),  # does not distort the P and T waves
+    Filter.SHORT_LOW_PASS: Band(39, 0, 41, ("kaiser", 3.8)),  # close to NOISE's upper edge
 }
 
 
 def design(band: Band) -> NDArray[np.int64]:
-    """Q15 taps. A band-pass's add up to exactly zero, so that no offset gets through."""
+    """Returns Q15 taps. A band-pass filter's taps sum to exactly zero, to reject any offset."""
     if band.low_hz == 0:
         low_pass = signal.firwin(band.taps, band.high_hz, window=band.window, fs=RATE)
         return np.asarray(np.rint(low_pass * Q15_ONE), np.int64)
@@ -59,7 +59,10 @@ def design(band: Band) -> NDArray[np.int64]:
 
 
 def drift_taps() -> NDArray[np.int64]:
-    """What the noise filter takes away below 1 Hz, as Q15 taps on the means of bins of samples."""
+    """Returns Q15 taps for the drift below 1 Hz that the noise filter removes.
+
+    The taps apply to the means of bins of DRIFT_BIN samples.
+    """
     noise = BANK[Filter.NOISE]
     drift = design(Band(noise.taps, 0, noise.high_hz)) - design(noise)
     first = (noise.taps - DRIFT_TAPS * DRIFT_BIN) // 2
@@ -73,6 +76,7 @@ def _padded_count(band: Band) -> int:
 
 
 def header() -> str:
+    """Returns the text of filter_taps.h."""
     names = "\n".join(f"    HL_FILTER_{name.name} = {name.value}," for name in Filter)
     longest = max(_padded_count(band) for band in BANK.values())
     return c_text.header_file(
@@ -93,6 +97,7 @@ def header() -> str:
 
 
 def source() -> str:
+    """Returns the text of filter_taps.c."""
     arrays = []
     entries = []
     for name, band in BANK.items():

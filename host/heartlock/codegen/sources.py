@@ -4,7 +4,7 @@ from heartlock.codegen import filters, protocol, tables
 
 
 def generated_sources() -> dict[str, str]:
-    """Their text, by path within the firmware folder."""
+    """Returns each generated file's text, keyed by its path within the firmware folder."""
     return {
         "core/dsp/filter_taps.h": filters.header(),
         "core/dsp/filter_taps.c": filters.source(),

@@ -21,7 +21,7 @@ CRC_MASK = 0xFFFFFFFF
 
 
 def invsqrt_segments() -> tuple[NDArray[np.int64], NDArray[np.int64]]:
-    """The start and the fall, Q15, of each straight piece of 1/sqrt(x) on [1, 4)."""
+    """Returns the Q15 start value and drop of each linear segment of 1/sqrt(x) on [1, 4)."""
     edges = np.linspace(1, 4, INVSQRT_SEGMENTS + 1)
     starts, ends = edges[:-1] ** -0.5, edges[1:] ** -0.5
     # A chord lies above the curve; lowering it by half its sag halves the worst error.
@@ -32,22 +32,23 @@ def invsqrt_segments() -> tuple[NDArray[np.int64], NDArray[np.int64]]:
 
 
 def tanh_table() -> NDArray[np.int64]:
+    """Returns tanh on [0, 4), Q12."""
     exact = np.tanh(np.arange(TANH_ENTRIES) * TANH_STEP) * TANH_ONE
     return np.asarray(np.rint(exact), np.int64)
 
 
 def log2_table() -> NDArray[np.int64]:
-    """log2 on [1, 2), Q8."""
+    """Returns log2 on [1, 2), Q8."""
     exact = np.log2(1 + np.arange(LOG_ENTRIES) / LOG_ENTRIES) * LOG_ENTRIES
     return np.asarray(np.rint(exact), np.int64)
 
 
 def spline_table() -> NDArray[np.int64]:
-    """Catmull and Rom's weights of four samples, Q14, at each phase between the middle two."""
+    """Returns Q14 Catmull-Rom weights of four samples, for each phase between the middle two."""
     phases = np.arange(1 << SPLINE_PHASE_BITS) / (1 << SPLINE_PHASE_BITS)
     basis = np.array([[-1, 3, -3, 1], [2, -5, 4, -1], [-1, 0, 1, 0], [0, 2, 0, 0]]) / 2
     weights = np.rint(np.vander(phases, len(basis)) @ basis * (1 << SPLINE_BITS)).astype(np.int64)
-    weights[:, 1] += (1 << SPLINE_BITS) - weights.sum(axis=1)  # so that a level stays exactly
+    weights[:, 1] += (1 << SPLINE_BITS) - weights.sum(axis=1)  # unity gain despite rounding
     return np.asarray(weights.ravel(), np.int64)
 
 
@@ -70,6 +71,7 @@ def _tables() -> dict[str, list[int] | list[str]]:
 
 
 def header() -> str:
+    """Returns the text of tables.h."""
     declarations = "\n".join(f"extern {declaration};" for declaration in _tables())
     sizes = {
         "TANH_ENTRIES": TANH_ENTRIES,
@@ -81,5 +83,6 @@ def header() -> str:
 
 
 def source() -> str:
+    """Returns the text of tables.c."""
     arrays = [c_text.array(declaration, values) for declaration, values in _tables().items()]
     return c_text.source_file(ORIGIN, '#include "util/tables.h"', *arrays)

@@ -25,15 +25,21 @@ from heartlock.errors import InputError
 from heartlock.native.flash_file import ERASED
 from heartlock.native.image import Image
 
-# The flash map of the port's memory.ld.
+# The flash map, as in firmware/ports/nrf52840/memory.ld.
 LOADED_MODELS = range(0x40000, 0x60000)
 STORE_START = 0x60000
 UICR_START = 0x10001000
 
-HERTZ = 64e6
+HERTZ = 64e6  # the processor's clock
 
 
 class EmulatedBoard(Machine):
+    """An nRF52840 DK that runs `image`, with `flash` as its stored data.
+
+    `models` is concatenated blobs, which replace the built-in models of the same tasks. `entropy`
+    supplies the random number generator's bytes.
+    """
+
     RAM = RAM
 
     def __init__(
@@ -56,11 +62,12 @@ class EmulatedBoard(Machine):
         super().__init__(loaded, code, Cells(flash, STORE_START, WRITES_PER_WORD_MAX))
 
     def write(self, data: bytes) -> None:
+        """Sends bytes to the UART. They are lost while `has_cable` is false."""
         if self.has_cable:
             self.uarte.receive(data)
 
     def switches(self) -> dict[str, Switch]:
-        """Each thing that draws current while it is on."""
+        """Returns the parts of the chip that draw current while on, by name."""
         return {
             "crystal": self.clock.crystal,
             "slow clock": self.clock.slow_clock,
@@ -74,7 +81,7 @@ class EmulatedBoard(Machine):
         }
 
     def seconds_on(self) -> dict[str, float]:
-        """Since the reset, in virtual time."""
+        """Returns the virtual time for which each switch has been on since the last reset."""
         return {name: switch.seconds_on for name, switch in self.switches().items()}
 
     def _make_peripherals(self, cause: Reset) -> Sequence[Peripheral]:

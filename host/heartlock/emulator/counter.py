@@ -1,4 +1,4 @@
-"""Counts what the emulated processor runs, by stage of the firmware."""
+"""Counts the emulated processor's instructions and cycles for each stage of the firmware."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
@@ -12,18 +12,25 @@ from heartlock.native.image import THUMB_BIT
 
 
 class Stage(NamedTuple):
-    group: str | None  # None for a stage that works for whichever group calls it
+    """A part of the firmware whose cost is reported separately."""
+
+    group: str | None  # None to take the group of the calling stage
     name: str
 
 
 def total(costs: Iterable[Cost]) -> Cost:
+    """Adds costs field by field."""
     return Cost(*map(sum, zip(*costs, strict=True)))
 
 
 class StageCounter:
-    """A function's stage covers all that it calls, except functions with a stage of their own.
+    """Attributes each basic block to a stage.
 
-    It counts by basic block. Unicorn's per-instruction hook misses what an IT block skips.
+    `stages` maps function names to stages. A stage covers its function and the function's callees,
+    except callees with a stage of their own. All other code counts as `rest`. A name that is not in
+    the image is ignored.
+
+    Counting is by block because Unicorn's instruction hook misses what an IT block skips.
     """
 
     def __init__(self, board: Machine, stages: Mapping[str, Stage], rest: Stage) -> None:
@@ -33,7 +40,7 @@ class StageCounter:
             for name, stage in stages.items()
             if name in board.image.symbols
         }
-        # By stage, address, size, and whether a branch led there.
+        # Keyed by stage, block address, block size, and whether a taken branch led to the block.
         self._visits: Counter[tuple[Stage, int, int, bool]] = Counter()
         self._stage = rest
         self._next_address = self._returns_to = -1
@@ -41,7 +48,7 @@ class StageCounter:
         board.watch_blocks(self._count_block)
 
     def take(self) -> dict[Stage, Cost]:
-        """The costs since the last call, in the order in which the stages first ran."""
+        """Returns and clears the costs so far, in the order in which the stages first ran."""
         parts = defaultdict(list)
         for (stage, address, size, has_jumped), visits in self._visits.items():
             cost = self._cost(address, size)

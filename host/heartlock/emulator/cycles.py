@@ -13,9 +13,9 @@ from capstone import arm_const as arm
 from heartlock.emulator.machine import Machine
 from heartlock.emulator.processor import Processor
 
-REFILL = 2  # cycles after a branch that is taken
-_INTERRUPT = 12 + 10
-_DIVISION = 7  # it takes 2 to 12
+REFILL = 2  # cycles to refill the pipeline after a taken branch
+_INTERRUPT_CYCLES = 12 + 10  # entry and return
+_DIVISION_CYCLES = 7  # the middle of its range of 2 to 12
 
 _LOADS = {arm.ARM_INS_LDR, arm.ARM_INS_LDRB, arm.ARM_INS_LDRH, arm.ARM_INS_LDRSB, arm.ARM_INS_LDRSH}
 _STORES = {arm.ARM_INS_STR, arm.ARM_INS_STRB, arm.ARM_INS_STRH}
@@ -24,8 +24,8 @@ _MULTIPLE = {arm.ARM_INS_LDM, arm.ARM_INS_LDMDB, arm.ARM_INS_STM, arm.ARM_INS_ST
 _FIXED = {
     arm.ARM_INS_LDRD: 3,
     arm.ARM_INS_STRD: 3,
-    arm.ARM_INS_SDIV: _DIVISION,
-    arm.ARM_INS_UDIV: _DIVISION,
+    arm.ARM_INS_SDIV: _DIVISION_CYCLES,
+    arm.ARM_INS_UDIV: _DIVISION_CYCLES,
     arm.ARM_INS_TBB: 6 - REFILL,
     arm.ARM_INS_TBH: 6 - REFILL,
 }
@@ -42,7 +42,7 @@ def _cycles_of(instruction: Any, *, follows_load: bool) -> int:
     if kind in _STACK:
         return 1 + len(operands)
     if kind in _MULTIPLE:
-        return len(operands)  # one of them is the address
+        return len(operands)  # 1 + registers, since one operand is the base address
     return _FIXED.get(kind, 1)
 
 
@@ -53,13 +53,15 @@ def _multiplies_of(instruction: Any) -> int:
 
 
 class Cost(NamedTuple):
+    """The work in a piece of code. A dual 16-bit multiply counts as two multiplies."""
+
     instructions: int = 0
     cycles: int = 0
     multiplies: int = 0
 
 
 def block_costs(processor: Processor) -> Callable[[int, int], Cost]:
-    """A function from a block's address and size to its cost, which decodes each only once."""
+    """Returns a cached function from a basic block's address and size in bytes to its cost."""
     decoder = capstone.Cs(capstone.CS_ARCH_ARM, capstone.CS_MODE_THUMB | capstone.CS_MODE_MCLASS)
     decoder.detail = True
 
@@ -76,18 +78,19 @@ def block_costs(processor: Processor) -> Callable[[int, int], Cost]:
 
 
 class CycleCounter:
-    """It counts by basic block, and adds the pipeline's refill wherever a branch is taken."""
+    """Counts cycles by basic block, adding pipeline refills and interrupt overhead."""
 
     def __init__(self, board: Machine) -> None:
         self._processor = board.processor
         self._cost = block_costs(board.processor)
-        self._in_blocks = -_INTERRUPT * board.processor.interrupts_taken
+        self._in_blocks = -_INTERRUPT_CYCLES * board.processor.interrupts_taken
         self._next_address: int | None = None
         board.watch_blocks(self._count_block)
 
     @property
     def cycles(self) -> int:
-        return self._in_blocks + _INTERRUPT * self._processor.interrupts_taken
+        """The total since this counter was created."""
+        return self._in_blocks + _INTERRUPT_CYCLES * self._processor.interrupts_taken
 
     def _count_block(self, _cpu: Any, address: int, size: int, _: object) -> None:
         has_jumped = self._next_address not in (address, None)

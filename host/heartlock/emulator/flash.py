@@ -1,4 +1,4 @@
-"""The flash cells that hold stored data, and what can go wrong with them."""
+"""The flash that holds stored data, with its write rules, wear and power cuts."""
 
 import mmap
 import random
@@ -12,7 +12,7 @@ _WORD_MASK = (1 << _WORD_BITS) - 1
 
 
 class PowerCut(Exception):  # noqa: N818
-    """The power failed part way through an operation. These bytes are what it left."""
+    """The power failed during a write or an erase, leaving `remains` at byte `offset`."""
 
     def __init__(self, offset: int, remains: bytes) -> None:
         self.offset = offset
@@ -20,21 +20,24 @@ class PowerCut(Exception):  # noqa: N818
 
 
 class Cells:
-    """They outlive a reset. Firmware that wrote anywhere else would be destroying itself."""
+    """The flash region for stored data, which survives resets. Other flash is read-only.
 
-    def __init__(self, memory: mmap.mmap, start: int, writes_a_word_max: int) -> None:
+    `start` is the region's address. Tests inject faults through `cut_power_at` and `worn_pages`.
+    """
+
+    def __init__(self, memory: mmap.mmap, start: int, writes_per_word_max: int) -> None:
         self.memory = memory
         self.start = start
         self.operations = 0
         self.erases: Counter[int] = Counter()  # by address
-        self.cut_power_at: int | None = None  # at this count of operations
+        self.cut_power_at: int | None = None  # when `operations` reaches this count
         self.worn_pages: set[int] = set()  # in each, one byte no longer erases
         self._writes: Counter[int] = Counter()
-        self._writes_max = writes_a_word_max
+        self._writes_max = writes_per_word_max
         self._random = random.Random(0)
 
     def check_write(self, address: int, size: int, value: int) -> None:
-        """Called before the processor's store lands."""
+        """Enforces the write rules before a store takes effect, and may raise PowerCut."""
         offset = address - self.start
         _require(size == WORD and offset % WORD == 0, "flash takes only aligned 32-bit writes")
         present = int.from_bytes(self.memory[offset : offset + WORD], "little")
@@ -47,7 +50,7 @@ class Cells:
             raise PowerCut(offset, torn.to_bytes(WORD, "little"))
 
     def erase(self, address: int, size: int, *, completes: bool = True) -> None:
-        """An erase that has begun and not completed leaves the page's bits anyone's guess."""
+        """Erases a page. An erase that does not complete sets a random subset of the bits."""
         offset = address - self.start
         _require(0 <= offset < len(self.memory), f"page {address:#x} is outside the stored data")
         page = slice(offset, offset + size)

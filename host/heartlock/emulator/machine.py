@@ -1,4 +1,4 @@
-"""A Cortex-M4 board in virtual time, seen from the host's end of the cable."""
+"""A Cortex-M4 board in virtual time, which the host uses as a `Transport`."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
@@ -17,34 +17,39 @@ from heartlock.emulator.timeline import Timeline
 from heartlock.native.image import Image
 from heartlock.util.interrupt import ctrl_c_deferred
 
-# Real seconds in which the firmware must get through a slice of virtual time.
+# The firmware has hung if one slice of virtual time takes longer than this in real time.
 HANG_SECONDS = 5.0
 _SLICE_SECONDS = 5.0
 
-# How much longer it may take with a call into Python at each block.
+# Multiplies that limit when a Python hook runs for each basic block.
 _WATCHED_SLOWDOWN = 20
 
-# No chip's watchdog waits longer.
+# An upper bound on the watchdog period of every supported chip.
 _WATCHDOG_SECONDS_MAX = 60.0
 
 
 class Reset(Enum):
+    """The cause of a reset. Only POWER loses the contents of RAM."""
+
     POWER = auto()
     PIN = auto()
-    REQUEST = auto()
+    REQUEST = auto()  # by the firmware, through AIRCR
     WATCHDOG = auto()
 
 
 class Machine(ABC):
+    """The processor, flash and timeline of a board. A subclass adds one chip's peripherals."""
+
     RAM: ClassVar[range]
 
     def __init__(self, image: Image, code: bytes, cells: Cells) -> None:
-        """`code` is the flash from the image's start on."""
+        """Powers up. `code` is the read-only flash, from the image's origin on."""
         self.image = image
         self.cells = cells
         self.timeline = Timeline()
         self.hang_seconds = HANG_SECONDS
-        # Off, a fault or a hang stops the run and says where. On, the chip deals with it.
+        # If false, a fault or a hang raises an error with its address. If true, the firmware's
+        # fault handler or the watchdog takes over, as on a real chip.
         self.recovers = False
         self.to_host = bytearray()
         self.resets: list[Reset] = []
@@ -53,7 +58,8 @@ class Machine(ABC):
         self.reset(Reset.POWER)
 
     @abstractmethod
-    def write(self, data: bytes) -> None: ...
+    def write(self, data: bytes) -> None:
+        """Sends bytes from the host to the board's UART."""
 
     @abstractmethod
     def _make_peripherals(self, cause: Reset) -> Sequence[Registers]: ...
@@ -63,27 +69,30 @@ class Machine(ABC):
 
     @abstractmethod
     def _check_store(self, address: int, size: int, value: int) -> None:
-        """Called before each store to the cells."""
+        """Called before each store instruction that writes to `cells`."""
 
     def read(self, timeout: float) -> bytes:
+        """Runs until the board sends bytes, or for `timeout` virtual seconds, and returns them."""
         self._run(timeout, until_output=True)
         output = bytes(self.to_host)
         self.to_host.clear()
         return output
 
     def pause(self, seconds: float) -> None:
+        """Runs for `seconds` of virtual time."""
         self._run(seconds, until_output=False)
 
     def reset(self, cause: Reset = Reset.PIN) -> None:
-        self._start_afresh(cause)
+        """Resets the chip, and runs the firmware until it first sleeps."""
+        self._reset_chip(cause)
         self.pause(0)
 
     def request_reset(self, cause: Reset) -> None:
-        """For a peripheral. It happens once the processor stops."""
+        """Schedules a reset for when the processor next stops. Peripherals call this."""
         self._reset_due = cause
 
     def restore(self, state: bytes) -> None:
-        """Writes the start of the app's state, as a debug probe could."""
+        """Overwrites the start of the app's state with the lock and clock from `standby.leave`."""
         self.processor.write(self.image.symbols["app"], state)
 
     def watch_blocks(self, on_block: Callable[[Any, int, int, object], None]) -> None:
@@ -93,15 +102,15 @@ class Machine(ABC):
         self.processor.cpu.ctl_flush_tb()  # code translated so far has no hook in it
 
     def stack_bytes(self) -> int:
-        """The deepest that the stack has been."""
+        """Returns the peak stack use since power-up, from how much RAM_FILL was overwritten."""
         bottom, top = self.image.symbols["stack_bottom"], self.image.symbols["stack_top"]
         return len(self.processor.read(bottom, top - bottom).lstrip(RAM_FILL))
 
-    def _start_afresh(self, cause: Reset) -> None:
+    def _reset_chip(self, cause: Reset) -> None:
         ram = None if cause is Reset.POWER else self.processor.read(self.RAM.start, len(self.RAM))
         self.resets.append(cause)
         self._reset_due = None
-        self.timeline.forget_chip()
+        self.timeline.cancel_chip_actions()
         self.processor: Processor = Processor(self._code, self.image.origin, self.RAM)
         if ram is not None:
             self.processor.write(self.RAM.start, ram)
@@ -116,7 +125,7 @@ class Machine(ABC):
 
     def _map_cells(self) -> None:
         start, size = self.cells.start, len(self.cells.memory)
-        self._mapped = np.frombuffer(self.cells.memory, np.uint8)  # keeps it open under Unicorn
+        self._mapped = np.frombuffer(self.cells.memory, np.uint8)  # stops the map from closing
         cpu = self.processor.cpu
         access = unicorn.UC_PROT_READ | unicorn.UC_PROT_WRITE
         cpu.mem_map_ptr(start, size, access, self._mapped.ctypes.data)
@@ -131,7 +140,7 @@ class Machine(ABC):
         deadline = self.timeline.now + seconds
         while True:
             slice_end = min(deadline, self.timeline.now + _SLICE_SECONDS)
-            # Raised inside one of Unicorn's callbacks, Ctrl-C can be lost, and the access with it.
+            # A KeyboardInterrupt inside a Unicorn callback can be lost, with the register access.
             with ctrl_c_deferred(), watchdog(self.hang_seconds, lambda: self.processor.abandon()):  # noqa: PLW0108
                 self._run_slice(slice_end, until_output=until_output)
             if self.timeline.now >= deadline or (until_output and self.to_host):
@@ -140,7 +149,7 @@ class Machine(ABC):
     def _run_slice(self, deadline: float, *, until_output: bool) -> None:
         while not (until_output and self.to_host):
             if self._reset_due:
-                self._start_afresh(self._reset_due)
+                self._reset_chip(self._reset_due)
             elif not self.processor.asleep or self._system.pending() is not None:
                 self._run_processor()
             elif not self.timeline.step(deadline):

@@ -13,7 +13,7 @@ from unicorn import arm_const as arm
 from heartlock.emulator.registers import WORD, ChipRuleError, Registers
 from heartlock.native.image import THUMB_BIT
 
-# RAM holds anything at power-up. This shows both what was never set and how deep the stack went.
+# RAM is undefined at power-up. This fill exposes uninitialised variables and the peak stack use.
 RAM_FILL = b"\xa5"
 
 _WFI = struct.pack("<H", 0xBF30)
@@ -25,11 +25,11 @@ _EXCEPTION_FRAME_SIZE = 32
 _STACK_ALIGNMENT = 8
 _ARGUMENT_REGISTERS = (arm.UC_ARM_REG_R0, arm.UC_ARM_REG_R1, arm.UC_ARM_REG_R2, arm.UC_ARM_REG_R3)
 
-# Handlers return here, where the chip has nothing.
+# An address that the chip does not use. Emulation stops when a handler returns to it.
 _RETURN_ADDRESS = 0x0FFF0000
 _PAGE = 0x1000
 
-# What CFSR would say.
+# Fault status bits of CFSR.
 _BAD_INSTRUCTION = 1 << 16
 _BAD_FETCH = 1 << 8
 _BAD_ACCESS = 1 << 9
@@ -42,16 +42,20 @@ _FAULT_STATUSES = {
 
 
 class HangError(ChipRuleError):
-    pass
+    """The firmware ran for too long without sleeping."""
 
 
 class FaultError(ChipRuleError):
+    """The firmware caused a hard fault. `status` is the value for CFSR."""
+
     def __init__(self, where: int, error: unicorn.UcError) -> None:
         super().__init__(f"it faulted near {where:#x}: {error}")
         self.status = _FAULT_STATUSES.get(error.errno, _BAD_ACCESS)
 
 
 class Processor:
+    """The core with its code and RAM, stopped at the reset vector."""
+
     def __init__(self, flash: bytes, origin: int, ram: range) -> None:
         """`flash` is mapped read-only from `origin` on."""
         self.cpu = unicorn.Uc(unicorn.UC_ARCH_ARM, unicorn.UC_MODE_THUMB | unicorn.UC_MODE_MCLASS)
@@ -74,10 +78,12 @@ class Processor:
         self._watch_unmasking()
 
     def map_read_only(self, address: int, data: bytes) -> None:
+        """Maps `data` as executable memory that the firmware cannot write."""
         self.cpu.mem_map(address, len(data), unicorn.UC_PROT_READ | unicorn.UC_PROT_EXEC)
         self.write(address, data)
 
     def attach(self, peripheral: Registers) -> None:
+        """Routes accesses in the peripheral's address range to its `read` and `write`."""
         self.cpu.mmio_map(
             peripheral.BASE,
             peripheral.SIZE,
@@ -88,9 +94,11 @@ class Processor:
         )
 
     def read(self, address: int, size: int) -> bytes:
+        """Reads memory, as a debug probe would."""
         return bytes(self.cpu.mem_read(address, size))
 
     def write(self, address: int, data: bytes) -> None:
+        """Writes memory, even if the firmware may only read it."""
         self.cpu.mem_write(address, data)
 
     def abandon(self) -> None:
@@ -99,7 +107,7 @@ class Processor:
         self.cpu.emu_stop()
 
     def run(self) -> None:
-        """Takes an interrupt if it can, and otherwise runs until it sleeps or can take one."""
+        """Takes a pending interrupt, or else runs until the firmware sleeps or unmasks one."""
         self.asleep = False
         irq = self.pending_interrupt()
         if irq is not None and not self.cpu.reg_read(arm.UC_ARM_REG_PRIMASK):
@@ -109,17 +117,17 @@ class Processor:
         self.asleep = self.read(self._pc - _HALFWORD, _HALFWORD) == _WFI
 
     def enter_fault_handler(self) -> None:
-        """Of the frame, only the return address and the link register are filled in."""
+        """Jumps to the HardFault handler. Only LR and PC are set in the exception frame."""
         stack = self.cpu.reg_read(arm.UC_ARM_REG_SP) - _EXCEPTION_FRAME_SIZE
         if stack in self._ram:
             link = self.cpu.reg_read(arm.UC_ARM_REG_LR)
-            self.write(stack, struct.pack("<20xII4x", link, self._where()))
+            self.write(stack, struct.pack("<20xII4x", link, self._program_counter()))
         self.cpu.reg_write(arm.UC_ARM_REG_SP, stack)
         self.cpu.reg_write(arm.UC_ARM_REG_PRIMASK, 1)
         (self._pc,) = struct.unpack_from("<I", self._flash, _HARD_FAULT_VECTOR * WORD)
 
     def call(self, address: int, *arguments: int) -> int:
-        """Runs a function as an interrupt would, below the stack that is in use."""
+        """Calls a function below the stack in use, as an interrupt would, and returns R0."""
         context = self.cpu.context_save()
         extra = arguments[len(_ARGUMENT_REGISTERS) :]
         stacked = struct.pack(f"<{len(extra)}I", *extra)
@@ -151,16 +159,16 @@ class Processor:
             if not self._abandoned:
                 self.cpu.emu_start(address | THUMB_BIT, _RETURN_ADDRESS)
         except unicorn.UcError as error:
-            raise FaultError(self._where(), error) from error
+            raise FaultError(self._program_counter(), error) from error
         if self._abandoned:
-            raise HangError(f"it hangs near {self._where():#x}")
-        return self._where()
+            raise HangError(f"it hangs near {self._program_counter():#x}")
+        return self._program_counter()
 
-    def _where(self) -> int:
+    def _program_counter(self) -> int:
         return int(self.cpu.reg_read(arm.UC_ARM_REG_PC))
 
     def _watch_unmasking(self) -> None:
-        """Data that only looks like the instruction never runs, so a hook there is harmless."""
+        """Hooks the address after each CPSIE I. A match in data is harmless, as data never runs."""
         found = self._flash.find(_CPSIE_I)
         while found >= 0:
             after = self._origin + found + _HALFWORD

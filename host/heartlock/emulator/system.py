@@ -13,6 +13,8 @@ _RESET_REQUEST = 0x05FA0004
 
 
 class System(Registers):
+    """The NVIC, SysTick and the system control block."""
+
     NAME = "System control space"
     BASE = 0xE000E000
     REGISTERS = {
@@ -40,26 +42,30 @@ class System(Registers):
         self._reset = reset
 
     def write_iser(self, index: int, value: int) -> None:
+        """Enables interrupts, each of which must belong to a modelled peripheral."""
         irqs = (index * _IRQS_PER_WORD + bit for bit in range(_IRQS_PER_WORD) if value >> bit & 1)
         for irq in irqs:
             self.require(irq in self._sources, f"interrupt {irq} is not modelled")
             self._unmasked = dict(sorted((self._unmasked | {irq: self._sources[irq]}).items()))
 
     def write_syst_rvr(self, value: int) -> None:
+        """Checks that the reload value is non-zero and fits in 24 bits."""
         self.require(0 < value <= _RELOAD_MAX, f"SysTick cannot count {value}")
 
     def read_syst_csr(self) -> int:
-        """The firmware reads it only to wait, so the whole period passes."""
+        """Lets a whole SysTick period pass, because the firmware reads this only to wait."""
         is_running = self.values["SYST_CSR"] == _SYSTICK_RUNS_ON_PROCESSOR_CLOCK
         self.require(is_running, "SysTick is modelled only as a delay on the processor's clock")
         self.timeline.stall(self.values["SYST_RVR"] / self._hertz())
         return self.values["SYST_CSR"] | _COUNTFLAG
 
     def write_aircr(self, value: int) -> None:
+        """Resets the chip. SYSRESETREQ is the only modelled use."""
         self.require(value == _RESET_REQUEST, f"AIRCR {value:#x} is not a request for a reset")
         self._reset()
 
     def pending(self) -> int | None:
+        """Returns the lowest enabled interrupt number that is asserted, or None."""
         for irq, source in self._unmasked.items():
             if source.wants_interrupt:
                 return irq

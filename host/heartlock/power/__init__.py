@@ -1,1 +1,1 @@
-"""Current, measured with a PPK2 or estimated on the emulator, and what it comes to."""
+"""Logs of current, measured with a PPK2 or estimated on the emulator, and their totals."""

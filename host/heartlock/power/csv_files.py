@@ -15,13 +15,14 @@ _TIME, _CURRENT, _LOGIC = "Timestamp(ms)", "Current(uA)", "D0-D7"
 _ESTIMATED = "# Estimated on an emulator, not measured. It assumes:"
 _ASSUMPTION = "# - "
 _LOGIC_TEXTS = [f"{levels:0{CHANNELS}b}"[::-1] for levels in range(1 << CHANNELS)]
-_ROWS = 50_000
+_ROWS_PER_BLOCK = 50_000
 _LINE_MAX = 1000
 _GAP_SAMPLES_MAX = 60 * RATE
 
 
 @contextmanager
 def writer(path: Path, origin: Origin) -> Iterator[Sink]:
+    """Creates a CSV file, which must not exist, and yields a sink that appends to it."""
     written = 0
 
     def write(block: Block) -> None:
@@ -42,7 +43,7 @@ def writer(path: Path, origin: Origin) -> Iterator[Sink]:
 
 
 class _Columns:
-    """Each of them but the current may be left out of an export."""
+    """The positions of a file's columns. Only the current column is required."""
 
     def __init__(self, names: list[str]) -> None:
         known = {name.strip().lower(): index for index, name in enumerate(names)}
@@ -72,16 +73,16 @@ class _Columns:
 
 def _blocks(rows: Iterator[list[str]], columns: _Columns, rate: float) -> Iterator[Block]:
     last: int | None = None
-    while some := list(itertools.islice(rows, _ROWS)):
-        block, times = columns.block(some), columns.milliseconds(some)
+    while batch := list(itertools.islice(rows, _ROWS_PER_BLOCK)):
+        block, times = columns.block(batch), columns.milliseconds(batch)
         if times is None:
             yield block
             continue
-        places = np.rint(np.array(times) * rate / 1000)
-        steps = np.diff(places, prepend=places[0] - 1 if last is None else last)
-        if not np.all(steps >= 1) or steps.sum() > len(some) + _GAP_SAMPLES_MAX:
+        indices = np.rint(np.array(times) * rate / 1000)
+        steps = np.diff(indices, prepend=indices[0] - 1 if last is None else last)
+        if not np.all(steps >= 1) or steps.sum() > len(batch) + _GAP_SAMPLES_MAX:
             raise ValueError("its timestamps go back, or jump by over a minute")
-        last, offsets = int(places[-1]), np.cumsum(steps).astype(np.int64) - 1
+        last, offsets = int(indices[-1]), np.cumsum(steps).astype(np.int64) - 1
         spread = Block(
             np.full(offsets[-1] + 1, np.nan, np.float32), np.zeros(offsets[-1] + 1, np.uint8)
         )
@@ -91,6 +92,7 @@ def _blocks(rows: Iterator[list[str]], columns: _Columns, rate: float) -> Iterat
 
 @contextmanager
 def reader(path: Path) -> Iterator[tuple[Origin, Iterator[Block]]]:
+    """Yields a CSV log's origin and blocks. The sample rate is inferred from the timestamps."""
     try:
         with path.open(encoding="utf-8-sig", newline="") as file:
             lines = iter(lambda: file.readline(_LINE_MAX), "")
@@ -99,7 +101,7 @@ def reader(path: Path) -> Iterator[tuple[Origin, Iterator[Block]]]:
                 comments.append(line.rstrip())
             columns = _Columns(next(csv.reader([line]), []))
             rows = (row for row in csv.reader(lines) if row)
-            first = list(itertools.islice(rows, _ROWS))
+            first = list(itertools.islice(rows, _ROWS_PER_BLOCK))
             steps = np.diff(columns.milliseconds(first) or [])
             if len(steps) and not np.median(steps) > 0:
                 raise ValueError("its timestamps do not go forwards")

@@ -1,4 +1,4 @@
-"""The current that the emulated nRF52840 would draw. It is never a measurement."""
+"""Estimates the current that the emulated nRF52840 would draw. This is never a measurement."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -16,7 +16,7 @@ VOLTS = 3.0
 _SLEEP_MICROAMPS = 3.16
 _PROCESSOR_MICROAMPS = 3300
 
-# While each is on, and where the figure comes from.
+# Each peripheral's current while on, in microamps, and the source of that figure.
 _PERIPHERALS = {
     "UART receiver": (600, "with its crystal; users' reports"),
     "UART transmitter": (1000, "active DMA; unconfirmed"),
@@ -39,7 +39,11 @@ _FLUSH_SECONDS = 0.5
 
 
 class Estimator:
-    """Instructions take no time on the emulator, so each burst is laid out after the one before."""
+    """Logs an emulated board's estimated current, with the same interface as `Ppk2`.
+
+    Instructions take no virtual time, so each burst of work is given the duration of its counted
+    cycles, and is placed so that it does not overlap the previous burst.
+    """
 
     origin = Origin(Source.ESTIMATED, volts=VOLTS, assumptions=ASSUMPTIONS)
     has_failed = False
@@ -52,13 +56,14 @@ class Estimator:
 
     @contextmanager
     def logging(self, sink: Sink) -> Iterator[None]:
+        """Passes blocks of estimated current to `sink` while the `with` block runs the board."""
         board, now = self._board, self._timeline.now
         self._sink = sink
         self._counter = CycleCounter(board)
         self._worked, self._busy_until = self._seconds_worked(), now
         self._start, self._samples = now, 0
-        self._steps = [(now, _SLEEP_MICROAMPS)]  # each is a time, and a change of current
-        self._marks = [(now, header.marks(board.gpio))]
+        self._steps = [(now, _SLEEP_MICROAMPS)]  # (seconds, change in microamps)
+        self._pin_levels = [(now, header.profiler_pins(board.gpio))]
         for name, (microamps, _) in _PERIPHERALS.items():
             switch = board.switches()[name]
             switch.on_change = partial(self._switched, microamps)
@@ -85,16 +90,16 @@ class Estimator:
         self._worked += seconds
         self._busy_until = end = max(self._busy_until + seconds, self._timeline.now)
         self._steps += [(end - seconds, _PROCESSOR_MICROAMPS), (end, -_PROCESSOR_MICROAMPS)]
-        self._marks.append((end, header.marks(self._board.gpio)))
+        self._pin_levels.append((end, header.profiler_pins(self._board.gpio)))
 
     def _flush_regularly(self) -> None:
-        if self._board.processor.asleep:  # or a burst that has begun would be left out
+        if self._board.processor.asleep:  # flushing during a burst would miss its start
             self._flush()
         if self._sink:
-            self._timeline.outside(_FLUSH_SECONDS, self._flush_regularly)
+            self._timeline.after_off_chip(_FLUSH_SECONDS, self._flush_regularly)
 
     def _flush(self) -> None:
-        """Each sample is the mean over its period, so that no burst is too short to count."""
+        """Emits the samples now due. Each is the mean over its period, so short bursts count."""
         due = int((self._timeline.now - self._start) * RATE)
         if self._sink is None or due <= self._samples:
             return
@@ -112,7 +117,7 @@ class Estimator:
             *zip(times[~is_past], changes[~is_past], strict=True),
         ]
 
-        mark_times, marks = np.array(self._marks).T
-        holding = np.searchsorted(mark_times, edges[:-1] + 0.5 / RATE, "right") - 1
-        self._marks = self._marks[holding[-1] :]
-        self._sink(Block(microamps.astype(np.float32), marks[holding].astype(np.uint8)))
+        pin_times, pin_levels = np.array(self._pin_levels).T
+        holding = np.searchsorted(pin_times, edges[:-1] + 0.5 / RATE, "right") - 1
+        self._pin_levels = self._pin_levels[holding[-1] :]
+        self._sink(Block(microamps.astype(np.float32), pin_levels[holding].astype(np.uint8)))

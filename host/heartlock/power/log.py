@@ -1,4 +1,4 @@
-"""Takes a log to everything that wants it: its totals, its files and its picture."""
+"""Distributes a log's samples to its totals, its output files and its plot."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -16,7 +16,7 @@ _WRITERS = {".csv": csv_files.writer, ".ppk2": ppk2_files.writer}
 
 
 def check_outputs(files: Sequence[Path], picture: Path | None) -> None:
-    """Before anything is powered or logged."""
+    """Raises InputError for an unusable output name. Call this before powering the target."""
     for path in files:
         if path.suffix.lower() not in _WRITERS:
             raise InputError(f"Cannot write {path}. --out takes a .csv or a .ppk2 file.")
@@ -26,33 +26,41 @@ def check_outputs(files: Sequence[Path], picture: Path | None) -> None:
 
 
 def read(path: Path) -> AbstractContextManager[tuple[Origin, Iterator[Block]]]:
+    """Opens a .csv or .ppk2 log, as a context that yields its origin and its blocks."""
     if path.suffix.lower() not in _READERS:
         raise InputError(f"Cannot read {path}. --from takes a .csv or a .ppk2 file.")
     return _READERS[path.suffix.lower()](path)
 
 
 class Log:
+    """Passes up to `seconds` of samples, which may be infinite, to `totals` and to each sink."""
+
     def __init__(self, origin: Origin, seconds: float, sinks: list[Sink]) -> None:
         self.totals = Totals(origin)
         self._sinks = [self.totals.add, *sinks]
-        self._room = round(seconds * origin.rate) if math.isfinite(seconds) else math.inf
+        self._samples_left = round(seconds * origin.rate) if math.isfinite(seconds) else math.inf
 
     @property
     def is_full(self) -> bool:
-        return self._room <= 0
+        """Whether the requested duration has been logged."""
+        return self._samples_left <= 0
 
     def add(self, block: Block) -> None:
-        wanted = block.first(int(min(self._room, len(block))))
+        """Passes on a block, dropping any samples beyond the requested duration."""
+        wanted = block.first(int(min(self._samples_left, len(block))))
         for sink in self._sinks if len(wanted) else ():
             sink(wanted)
-        self._room -= len(wanted)
+        self._samples_left -= len(wanted)
 
 
 @contextmanager
 def keep(
     origin: Origin, seconds: float, files: Sequence[Path], picture: Path | None
 ) -> Iterator[Log]:
-    """Whatever ends it, the files are whole and hold what was logged."""
+    """Yields a log that writes to `files`, and draws `picture` if the block ends normally.
+
+    The files are complete and valid however the block ends.
+    """
     drawing = plot.Picture()
     with ExitStack() as stack:
         sinks = []

@@ -1,4 +1,4 @@
-"""A log of any length in a few thousand bins, for a picture of it."""
+"""Reduces a log of any length to a few thousand bins, for plotting."""
 
 import numpy as np
 
@@ -8,7 +8,7 @@ BINS_MAX = 10_000
 
 
 class Overview:
-    """Whenever the bins run out, each two become one. A bin of lost samples is NaN."""
+    """Bins of `width` samples, merged in pairs when all are full. A bin with no data is NaN."""
 
     def __init__(self) -> None:
         self.samples = 0
@@ -19,6 +19,7 @@ class Overview:
         self._counts = np.zeros(BINS_MAX)
 
     def add(self, block: Block) -> None:
+        """Adds the log's next block."""
         if len(block) == 0:
             return
         first, self.samples = self.samples, self.samples + len(block)
@@ -32,7 +33,7 @@ class Overview:
         self._counts[bins] += np.add.reduceat(~np.isnan(values), starts, dtype=np.float64)
 
     def bins(self) -> np.typing.NDArray[np.float64]:
-        """Four rows: each bin's middle in samples, and its lowest, mean and highest current."""
+        """Returns four rows: each bin's centre in samples, and its lowest, mean and highest µA."""
         count = -(-self.samples // self.width)
         means = self._sums / np.where(self._counts > 0, self._counts, np.nan)
         middles = (np.arange(BINS_MAX) + 0.5) * self.width

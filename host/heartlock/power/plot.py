@@ -1,4 +1,4 @@
-"""Draws a log: all of it, a moment of it with its phases, and where the charge went."""
+"""Plots a log: an overview, its busiest moment by phase, and each phase's share of the mean."""
 
 from pathlib import Path
 
@@ -13,11 +13,13 @@ from heartlock.power.trace import Block, Phase
 
 _COLOURS = dict(zip(Phase, ("#bbbbbb", "#e69f00", "#0072b2", "#cc79a7", "#009e73"), strict=True))
 _DETAIL_SAMPLES = 2000
-_DETAIL_LEAD = 100
-_FLOOR_MICROAMPS = 0.2  # the PPK2's finest step, and where a logarithmic axis must stop
+_DETAIL_LEAD = 100  # samples shown before the burst
+_FLOOR_MICROAMPS = 0.2  # the PPK2's resolution, used as the bottom of the logarithmic axes
 
 
 class Picture:
+    """Collects what the plot needs from a log, in bounded memory."""
+
     def __init__(self) -> None:
         self._overview = Overview()
         self._detail: Block | None = None
@@ -25,7 +27,7 @@ class Picture:
         self._detail_charge = -np.inf
 
     def add(self, block: Block) -> None:
-        """The moment that it keeps is the one with the most charge."""
+        """Adds the log's next block, and keeps the window with the most charge so far."""
         if len(block):
             charge = np.append(0, np.cumsum(np.nan_to_num(block.microamps), dtype=np.float64))
             width = min(_DETAIL_SAMPLES // 2, len(block))
@@ -36,6 +38,7 @@ class Picture:
         self._overview.add(block)
 
     def save(self, path: Path, totals: Totals) -> None:
+        """Draws the plot, in the format that the suffix of `path` names."""
         figure = Figure(figsize=(11, 7), layout="constrained")
         figure.suptitle(f"Current, {totals.origin.source}: a mean of {totals.mean:.1f} µA")
         axes = figure.subplot_mosaic([["all", "all"], ["detail", "shares"]], width_ratios=[2, 1])
@@ -70,8 +73,8 @@ class Picture:
         rate = totals.origin.rate
         times = 1000 * np.arange(len(self._detail)) / rate
         currents = np.maximum(self._detail.microamps, _FLOOR_MICROAMPS)
-        for phase, colour in _COLOURS.items() if totals.has_marks else ():
-            is_in = self._detail.logic & trace.PHASE_MARKS == phase
+        for phase, colour in _COLOURS.items() if totals.has_phases else ():
+            is_in = self._detail.logic & trace.PHASE_PINS == phase
             heights = np.where(is_in, currents, _FLOOR_MICROAMPS)
             axes.fill_between(times, _FLOOR_MICROAMPS, heights, step="post", color=colour, lw=0)
         axes.step(times, currents, where="post", color="black", lw=0.6)
@@ -80,7 +83,7 @@ class Picture:
 
 
 def _draw_shares(axes: Axes, totals: Totals) -> None:
-    if not totals.has_marks:
+    if not totals.has_phases:
         axes.set_axis_off()
         axes.text(0.5, 0.5, "No phases: the logic inputs\nnever changed", ha="center")
         return

@@ -15,7 +15,7 @@ from heartlock.power.calibration import Calibration
 from heartlock.power.decoder import WORD, Decoder
 from heartlock.power.trace import RATE, Origin, Sink, Source
 
-USB_ID = (0x1915, 0xC00A)
+USB_ID = (0x1915, 0xC00A)  # vendor, product
 VOLTS_MIN, VOLTS_MAX = 0.8, 5.0
 BOARD_VOLTS_MAX = 3.6
 USUAL_VOLTS = 3.0
@@ -32,20 +32,22 @@ _ANSWER_SECONDS = 2.0
 _READ_SIZE = WORD * RATE // 20
 _QUEUED_READS_MAX = 200  # ten seconds
 
-# How far the samples may lag the clock without any having been lost: in transit, and by drift.
+# How far the sample count may lag the clock without any loss: a fixed time for samples in transit,
+# plus a share of the duration for clock drift.
 _LAG_SECONDS = 0.25
 _DRIFT = 0.002
 
 
 @dataclass(frozen=True)
 class Supply:
-    """In source mode the PPK2 gives these volts. In ampere mode something else does."""
+    """The target's supply: the PPK2 itself in source mode, or an external one in ampere mode."""
 
     is_source: bool
     volts: float
 
     @classmethod
     def chosen(cls, mode: str | None, volts: float | None, *, allow_overvoltage: bool) -> "Supply":
+        """Validates --mode and --voltage. A voltage without a mode selects source mode."""
         if mode == "source" and volts is None:
             raise InputError("Source mode powers the target, so it needs --voltage.")
         is_source = volts is not None and mode != "ampere"
@@ -61,7 +63,7 @@ class Supply:
 
 
 def find_ports() -> list[str]:
-    """Those of the one attached PPK2, the likeliest first. The other is a shell."""
+    """Returns the attached PPK2's ports, the likely data port first. The other is a shell."""
     ports = [port for port in list_ports.comports() if (port.vid, port.pid) == USB_ID]
     ports.sort(key=lambda port: (port.location or "", port.device))
     if len({port.serial_number for port in ports}) > 1:
@@ -71,6 +73,8 @@ def find_ports() -> list[str]:
 
 
 class Ppk2:
+    """A connected PPK2. After logging, `notes` holds warnings about lost or clipped samples."""
+
     def __init__(self, port: serial.Serial, calibration: Calibration, supply: Supply) -> None:
         self.name = str(port.port)
         self.origin = Origin(Source.MEASURED, volts=supply.volts)
@@ -84,11 +88,15 @@ class Ppk2:
 
     @property
     def has_failed(self) -> bool:
+        """Whether reading or the sink has failed. `logging` raises the error when it ends."""
         return self._failure is not None
 
     @contextmanager
     def logging(self, sink: Sink) -> Iterator[None]:
-        """One thread only reads, for the port holds a few milliseconds. Another calls `sink`."""
+        """Samples during the `with` block, and passes the samples to `sink` on another thread.
+
+        A separate thread does nothing but read, because the port buffers only a few milliseconds.
+        """
         threads = [
             threading.Thread(target=self._read),
             threading.Thread(target=self._decode, args=(sink,)),
@@ -128,9 +136,9 @@ class Ppk2:
                 block = self._decoder.feed(data)
                 self._samples += len(block)
                 sink(block)
-        except Exception as error:  # it is raised again in the main thread
+        except Exception as error:  # `logging` raises it again in the main thread
             self._failure = error
-            for _ in reads:  # or the reader would wait for room for ever
+            for _ in reads:  # drain the queue, or the reader would block for ever
                 pass
 
     def _take_notes(self, seconds: float) -> None:
@@ -145,7 +153,7 @@ class Ppk2:
 
 
 def _stop_and_drain(port: serial.Serial) -> None:
-    """A logger that was killed leaves it sampling, with bytes still queued."""
+    """Stops sampling and discards queued bytes, which a killed logger may have left."""
     port.write(_STOP)
     deadline = time.monotonic() + _ANSWER_SECONDS
     while port.read(_READ_SIZE) and time.monotonic() < deadline:
@@ -166,7 +174,7 @@ def _read_calibration(port: serial.Serial) -> Calibration | None:
 
 @contextmanager
 def connect(names: list[str], supply: Supply) -> Iterator[Ppk2]:
-    """Takes the first port that answers. Its output is on only inside the block."""
+    """Opens the first port where a PPK2 answers. The output is on only inside the block."""
     for name in names:
         try:
             port = serial.Serial(
@@ -192,7 +200,7 @@ def connect(names: list[str], supply: Supply) -> Iterator[Ppk2]:
 
 @contextmanager
 def _powered(port: serial.Serial, supply: Supply) -> Iterator[None]:
-    """It remembers its last mode and voltage, so both are set while the output is off."""
+    """Sets the mode and voltage before turning the output on, as a PPK2 keeps its last ones."""
     mode = _SOURCE_MODE if supply.is_source else _AMPERE_MODE
     millivolts = _MILLIVOLTS + round(1000 * supply.volts).to_bytes(2, "big")
     try:
@@ -201,6 +209,6 @@ def _powered(port: serial.Serial, supply: Supply) -> Iterator[None]:
             port.flush()
         yield
     finally:
-        with suppress(OSError):  # one that has been unplugged is off already
+        with suppress(OSError):  # an unplugged PPK2 is already off
             port.write(_OUTPUT_OFF)
             _stop_and_drain(port)

@@ -33,7 +33,7 @@ class _Session(msgspec.Struct, rename="camel"):
     start_system_time: float | None = None
 
 
-class _Ours(msgspec.Struct):
+class _HeartlockMetadata(msgspec.Struct):
     source: Source = Source.MEASURED
     volts: float | None = None
     assumptions: tuple[str, ...] = ()
@@ -42,11 +42,11 @@ class _Ours(msgspec.Struct):
 class _Metadata(msgspec.Struct, rename="camel"):
     format_version: int
     metadata: _Session
-    heartlock: _Ours = msgspec.field(default_factory=_Ours)
+    heartlock: _HeartlockMetadata = msgspec.field(default_factory=_HeartlockMetadata)
 
 
 def _minimap(overview: Overview, rate: float) -> dict[str, object]:
-    """The app's preview, in microseconds and nanoamps."""
+    """Returns the preview that Nordic's app shows, in microseconds and nanoamps."""
     middles, lowest, _, highest = overview.bins()
 
     def points(microamps: np.typing.NDArray[np.float64]) -> list[dict[str, float]]:
@@ -64,6 +64,7 @@ def _minimap(overview: Overview, rate: float) -> dict[str, object]:
 
 @contextmanager
 def writer(path: Path, origin: Origin) -> Iterator[Sink]:
+    """Creates a .ppk2 file, which must not exist, and yields a sink that appends to it."""
     overview = Overview()
 
     def write(block: Block) -> None:
@@ -73,7 +74,7 @@ def writer(path: Path, origin: Origin) -> Iterator[Sink]:
         session.write(samples.tobytes())
         overview.add(block)
 
-    ours = _Ours(origin.source, origin.volts, origin.assumptions)
+    ours = _HeartlockMetadata(origin.source, origin.volts, origin.assumptions)
     metadata = _Metadata(_VERSION, _Session(origin.rate, round(1000 * time.time())), ours)
     with zipfile.ZipFile(path, "x", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         archive.writestr(_METADATA, msgspec.json.encode(metadata))
@@ -89,12 +90,13 @@ def _blocks(session: IO[bytes]) -> Iterator[Block]:
         samples = np.frombuffer(data, _SAMPLE, len(data) // _SAMPLE.itemsize)
         is_high = samples["logic"][:, None] >> 2 * _PINS & 0b11 == _HIGH
         logic = np.packbits(is_high, axis=1, bitorder="little")[:, 0]
-        is_sound = np.isfinite(samples["microamps"])
-        yield Block(np.where(is_sound, samples["microamps"], np.float32("nan")), logic)
+        is_finite = np.isfinite(samples["microamps"])
+        yield Block(np.where(is_finite, samples["microamps"], np.float32("nan")), logic)
 
 
 @contextmanager
 def reader(path: Path) -> Iterator[tuple[Origin, Iterator[Block]]]:
+    """Yields a .ppk2 log's origin and blocks. Raises InputError if the file is damaged."""
     try:
         with zipfile.ZipFile(path) as archive:
             with archive.open(_METADATA) as file:

@@ -12,11 +12,11 @@ from heartlock.samples import RATE, Samples
 IDLE, MONITOR, VERIFY, WATCH = "idle", "monitor", "verify", "watch"
 
 _STEP_SECONDS = 0.25
-_LINK_SLEEPS_AFTER = 3.5
+_LINK_SLEEPS_AFTER = 3.5  # seconds
 
 
 class Workload:
-    """`samples` are streamed to a bench build, or worn by an emulated wearable."""
+    """Drives a device. `samples` are streamed to a bench build or played to `emu-wearable`."""
 
     def __init__(self, name: str, connection: Connection, samples: Samples) -> None:
         self._name = name
@@ -25,7 +25,7 @@ class Workload:
         self._samples = samples
 
     def prepare(self) -> None:
-        """What must not be in the log: enrolling an emulated device, and waiting for the link."""
+        """Does the setup that must stay out of the log: enrolling, and letting the link sleep."""
         connection, wearable = self._connection, self._connection.wearable
         if wearable:
             wearable.require_sensor()
@@ -39,10 +39,11 @@ class Workload:
             self._wait(_LINK_SLEEPS_AFTER)
 
     def run(self, is_over: Callable[[], bool]) -> None:
+        """Repeats the workload until `is_over` returns true."""
         while not is_over():
             if self._name == VERIFY:
                 self._attempt(is_over)
-                self._device.lock()  # or a wearable would go on to follow its wearer
+                self._device.lock()  # or a wearable would start continuous matching
             elif self._name == IDLE or self._connection.wearable:
                 self._wait(_STEP_SECONDS)
             else:
@@ -50,6 +51,7 @@ class Workload:
                 self._stream(job, is_over)
 
     def finish(self) -> None:
+        """Reconnects an emulated board's cable, which `prepare` may have unplugged."""
         if self._connection.emulator:
             self._connection.emulator.has_cable = True
 
@@ -59,7 +61,7 @@ class Workload:
             emulator.electrodes.play(self._samples)
         self._device.session.pause(seconds)
 
-    def _worn(self) -> Samples | None:
+    def _samples_to_play(self) -> Samples | None:
         return self._samples if self._connection.emulator else None
 
     def _enrol(self) -> None:
@@ -76,7 +78,7 @@ class Workload:
 
     def _attempt(self, is_over: Callable[[], bool] = lambda: False) -> None:
         if wearable := self._connection.wearable:
-            outcomes = [wearable.verify(self._worn()).outcome]
+            outcomes = [wearable.verify(self._samples_to_play()).outcome]
         else:
             events = self._stream(messages.Verify(""), is_over)
             outcomes = [each.outcome for each in events if isinstance(each, messages.Verdict)]
@@ -84,7 +86,7 @@ class Workload:
             raise LockedError("The wearer did not match, and more attempts would only add a delay.")
 
     def _stream(self, job: messages.Request, is_over: Callable[[], bool]) -> list[messages.Record]:
-        """At the pace of a heart, so that the mean is a true one."""
+        """Streams the samples in real time, so that the mean current is realistic."""
         start = self._now()
 
         def keep_pace(position: int) -> None:

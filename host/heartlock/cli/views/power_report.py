@@ -50,7 +50,7 @@ def report(totals: Totals, battery: Battery, notes: list[str], output: Output) -
     if origin.assumptions:
         output.text("\nThis is an estimate, not a measurement. It assumes:")
         output.text("\n".join(f"- {each}" for each in origin.assumptions))
-    if totals.has_marks:
+    if totals.has_phases:
         _report_phases(totals, output)
     else:
         notes = [*notes, "The logic inputs never changed, so the charge is not split by phase."]
@@ -58,8 +58,8 @@ def report(totals: Totals, battery: Battery, notes: list[str], output: Output) -
         output.emit("note", f"Note: {note}", text=note)
 
     uart, days = totals.uart_microamps, battery.days(mean)
-    per_beat = totals.microjoules_each(Phase.MONITOR, trace.BEAT_MARK)
-    per_decision = totals.microjoules_each(Phase.AUTHENTICATION, trace.DECISION_MARK)
+    per_beat = totals.microjoules_each(Phase.MONITOR, trace.BEAT_PIN)
+    per_decision = totals.microjoules_each(Phase.AUTHENTICATION, trace.DECISION_PIN)
     is_over = battery.budget_microamps is not None and mean > battery.budget_microamps
     lines = [
         f"\nMean {mean:.1f} µA and peak {totals.peak:.0f} µA over {totals.seconds:.1f} s, "
@@ -81,8 +81,8 @@ def report(totals: Totals, battery: Battery, notes: list[str], output: Output) -
         peak_ua=_rounded(totals.peak),
         uart_ua=_rounded(uart),
         lost_samples=totals.lost,
-        beats=totals.changes[trace.BEAT_MARK],
-        decisions=totals.changes[trace.DECISION_MARK],
+        beats=totals.changes[trace.BEAT_PIN],
+        decisions=totals.changes[trace.DECISION_PIN],
         beat_uj=_rounded(per_beat),
         decision_uj=_rounded(per_decision),
         extra_ua=battery.extra_microamps,

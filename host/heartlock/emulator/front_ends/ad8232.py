@@ -1,4 +1,4 @@
-"""An AD8232 breakout with a gain of 1100. Its filters are not modelled: a recording has its own."""
+"""An AD8232 breakout. Its filters are not modelled, because recordings are already filtered."""
 
 import random
 
@@ -9,6 +9,8 @@ _NOISE_MICROVOLTS = 0.5
 
 
 class Ad8232:
+    """An amplifier with lead-off outputs. `is_plugged_in` and `is_stuck` inject faults."""
+
     def __init__(self, electrodes: Electrodes) -> None:
         self._electrodes = electrodes
         self._random = random.Random(0)
@@ -16,10 +18,11 @@ class Ad8232:
         self.is_stuck = False
 
     def lead_off_level(self) -> bool | None:
-        """Of LO+ and LO-. None if nothing drives them."""
+        """Returns the level of LO+ and LO-: high for lead-off, and None if unplugged."""
         return not self._electrodes.are_on if self.is_plugged_in else None
 
     def output_volts(self, supply: float) -> float:
+        """Consumes one sample, and returns it amplified around half of the `supply` voltage."""
         microvolts = self._electrodes.take()
         if self.is_stuck or not self.is_plugged_in:
             return 0.0

@@ -7,7 +7,7 @@ from heartlock.emulator.front_ends.electrodes import Electrodes
 from heartlock.emulator.registers import ChipRuleError
 from heartlock.emulator.timeline import Timeline
 
-FRAME_SIZE = 9
+FRAME_SIZE = 9  # bytes: three each for the status and the two channels
 
 _RESET, _START, _STOP, _RDATAC, _SDATAC = 0x06, 0x08, 0x0A, 0x10, 0x11
 _RREG, _WREG, _OPCODE_MASK = 0x20, 0x40, 0xE0
@@ -43,28 +43,31 @@ def _require(condition: bool, rule: str) -> None:
 
 
 class Ads1292r:
+    """The chip's SPI interface and conversions. Breaking a timing rule raises ChipRuleError."""
+
     def __init__(self, electrodes: Electrodes) -> None:
         self._electrodes = electrodes
-        # Ways for it to be wrong.
+        # Faults for tests to inject.
         self.is_plugged_in = True
         self.is_stuck = False
         self.identity = _AFTER_RESET[_ID]
         self.gain_error = 1.0
         self.rate_error = 1.0
 
-        self.frames_missed = 0  # that came between two that were read
+        self.frames_missed = 0  # frames overwritten between two reads
         self.on_data_ready: Callable[[], None] = lambda: None
         self._noise = itertools.cycle(_NOISE_CODES)
-        self._run = 0  # counts starts and stops, which outdate the conversion that is queued
+        self._generation = 0  # a start or a stop increments this, to cancel the queued conversion
 
     def power_up(self, timeline: Timeline) -> None:
+        """Starts the power-on reset. Call this before any other method."""
         self._timeline = timeline
         self._is_selected = False
         self._last_edge = self._last_clock = timeline.now
         self._reset(_POWER_UP_SECONDS)
 
     def set_pins(self, reset: bool | None, start: bool | None, select: bool | None) -> None:
-        """Their levels, with None for one that is not driven."""
+        """Takes the levels of RESET, START and CS. None is a pin that is not driven."""
         now, is_selected = self._timeline.now, select is False
         self._obeys_commands = (reset, start) == (True, False)
         if is_selected == self._is_selected:
@@ -77,7 +80,7 @@ class Ads1292r:
         self._command.clear()
 
     def transfer(self, sent: bytes, hertz: float) -> bytes | None:
-        """Call it when the bytes have been clocked. None if it does not drive MISO."""
+        """Returns the bytes on MISO, or None if undriven. Call this when the transfer ends."""
         if not self._is_selected or not self.is_plugged_in:
             return None
         self._last_clock = self._timeline.now
@@ -98,7 +101,7 @@ class Ads1292r:
         self._stop()
 
     def _stop(self) -> None:
-        self._run += 1
+        self._generation += 1
         self._frame, self._shifted = bytes(FRAME_SIZE), 0
         self._unread: int | None = None
 
@@ -113,7 +116,7 @@ class Ads1292r:
     def _decode(self, byte: int) -> int:
         command = self._command
         if not command and byte & _OPCODE_MASK not in (_RREG, _WREG):
-            self._obey(byte)
+            self._run_command(byte)
             return 0
         command.append(byte)
         opcode, *rest = command
@@ -135,26 +138,26 @@ class Ads1292r:
             self._reference_since = self._timeline.now
         self._registers[address] = value
 
-    def _obey(self, opcode: int) -> None:
+    def _run_command(self, opcode: int) -> None:
         if opcode == _RESET:
             self._reset(_RESET_SECONDS)
         elif opcode == _START:
             self._stop()
-            self._queue_conversion(self._run, _SETTLING_PERIODS)
+            self._queue_conversion(self._generation, _SETTLING_PERIODS)
         elif opcode == _STOP:
             self._stop()
         else:
             _require(opcode in (_RDATAC, _SDATAC), f"command {opcode:#x} is not modelled")
             self._reads_continuously = opcode == _RDATAC
 
-    def _queue_conversion(self, run: int, periods: int = 1) -> None:
+    def _queue_conversion(self, generation: int, periods: int = 1) -> None:
         rate = (_SLOWEST_RATE << (self._registers[_CONFIG1] & 0x7)) * self.rate_error
-        self._timeline.outside(periods / rate, lambda: self._convert(run))
+        self._timeline.after_off_chip(periods / rate, lambda: self._convert(generation))
 
-    def _convert(self, run: int) -> None:
-        if run != self._run:
+    def _convert(self, generation: int) -> None:
+        if generation != self._generation:
             return
-        self._queue_conversion(run)
+        self._queue_conversion(generation)
         microvolts = self._input()
         if self.is_stuck or not self.is_plugged_in:
             return

@@ -6,7 +6,7 @@ from heartlock.samples import END, Samples
 
 
 class Electrodes:
-    """They give one sample of a recording for each conversion, and are then on but silent."""
+    """Plays a recording, one sample for each conversion, and then holds the last value."""
 
     def __init__(self) -> None:
         self._samples: deque[int] = deque()
@@ -14,11 +14,12 @@ class Electrodes:
 
     @property
     def samples_left(self) -> int:
+        """The number of samples still to be played."""
         return len(self._samples)
 
     @property
     def are_on(self) -> bool:
-        """Where a recording has a gap, they are off."""
+        """False while the next sample is a gap or a lead-off."""
         return not self._samples or self._samples[0] > END
 
     def play(self, samples: Samples) -> None:
@@ -26,7 +27,7 @@ class Electrodes:
         self._samples = deque(samples[samples != END].tolist())
 
     def take(self) -> int | None:
-        """Microvolts, or None while they are off."""
+        """Consumes one sample, and returns it in microvolts, or None for a gap or a lead-off."""
         sample = self._samples.popleft() if self._samples else self._level
         if sample <= END:
             return None

@@ -1,4 +1,4 @@
-"""The oscillators and what counts on the slow one."""
+"""The oscillators, and the real-time counters and watchdog that generation from the 32 kHz clock."""
 
 from collections.abc import Callable
 
@@ -12,7 +12,8 @@ _LFXO_START_SECONDS = 0.25
 _LFCLK_SOURCES = 3
 _PRESCALER_MAX = 4095
 _COUNTS = 1 << 24
-_ROUNDING = 1e-3  # of a tick, so that floating point never shows the count before an event's
+# Added to the tick count, so that rounding error never reads one tick short during an event.
+_ROUNDING = 1e-3
 _TICK = 0x1
 _RELOAD = 0x6E524635
 _RESET_REASONS = {Reset.POWER: 0, Reset.PIN: 0x1, Reset.WATCHDOG: 0x2, Reset.REQUEST: 0x4}
@@ -44,24 +45,30 @@ class Clock(Peripheral):
         self.slow_clock_is_stable = False
 
     def read_resetreas(self) -> int:
+        """Returns the cause of the last reset, until the firmware clears it."""
         return self._reset_reasons
 
     def write_resetreas(self, value: int) -> None:
+        """Clears the bits that are written as 1."""
         self._reset_reasons &= ~value
 
     def write_tasks_hfclkstart(self, _: int) -> None:
+        """Starts the high-frequency crystal, which is stable after its start-up time."""
         self.crystal.turn(on=True)
         self.timeline.after(_HFXO_START_SECONDS, self._crystal_started)
 
     def write_tasks_hfclkstop(self, _: int) -> None:
+        """Stops the high-frequency crystal at once."""
         self.crystal.turn(on=False)
         self.crystal_is_stable = False
 
     def write_tasks_lfclkstart(self, _: int) -> None:
+        """Starts the 32 kHz clock, with the crystal's start-up time for every source."""
         self.slow_clock.turn(on=True)
         self.timeline.after(_LFXO_START_SECONDS, self._slow_clock_started)
 
     def write_lfclksrc(self, value: int) -> None:
+        """Accepts a source only while the 32 kHz clock is stopped."""
         self.require(not self.slow_clock.is_on, "LFCLKSRC cannot change while the clock runs")
         self.require(value < _LFCLK_SOURCES, f"LFCLKSRC {value:#x} is not a source on the DK")
 
@@ -76,6 +83,8 @@ class Clock(Peripheral):
 
 
 class Rtc(Peripheral):
+    """A 24-bit real-time counter, with the TICK event and one compare channel."""
+
     REGISTERS = {
         "TASKS_START": 0x000,
         "TASKS_STOP": 0x004,
@@ -94,50 +103,55 @@ class Rtc(Peripheral):
         self._clock = clock
         self.running = Switch(timeline)
         self._zero_at = 0.0
-        self._run = 0  # counts the changes that outdate the events that are queued
+        self._generation = 0  # incremented to cancel the queued events
 
     @property
     def _period(self) -> float:
         return (self.values["PRESCALER"] + 1) / LFCLK_HZ
 
     def write_prescaler(self, value: int) -> None:
+        """Accepts a 12-bit value, only while the counter is stopped."""
         self.require(not self.running.is_on, "PRESCALER cannot change while it runs")
         self.require(value <= _PRESCALER_MAX, "PRESCALER has 12 bits")
 
     def write_tasks_start(self, _: int) -> None:
+        """Resumes counting. The 32 kHz clock must be stable."""
         self.require(self._clock.slow_clock_is_stable, "it was started without the slow clock")
         self._zero_at = self.timeline.now - self.values["COUNTER"] * self._period
         self.running.turn(on=True)
         self._queue_events(self.values["CC[0]"])
 
     def write_tasks_stop(self, _: int) -> None:
+        """Freezes the count, and cancels the queued events."""
         self.values["COUNTER"] = self.read_counter()
         self.running.turn(on=False)
-        self._run += 1
+        self._generation += 1
 
     def write_cc(self, _: int, value: int) -> None:
+        """Reschedules the compare event."""
         self.require(value < _COUNTS, "CC has 24 bits")
         if self.running.is_on:
             self._queue_events(value)
 
     def read_counter(self) -> int:
+        """Computes the count from virtual time."""
         return self._ticks() % _COUNTS if self.running.is_on else self.values["COUNTER"]
 
     def _ticks(self) -> int:
         return int((self.timeline.now - self._zero_at) / self._period + _ROUNDING)
 
     def _queue_events(self, compare: int) -> None:
-        self._run += 1
+        self._generation += 1
         ticks = self._ticks()
         self._queue(ticks + (compare - ticks - 1) % _COUNTS + 1, "EVENTS_COMPARE[0]", _COUNTS)
         if self.values["EVTENSET"] & _TICK:
             self._queue(ticks + 1, "EVENTS_TICK", 1)
 
     def _queue(self, tick: int, event: str, interval: int) -> None:
-        run = self._run
+        generation = self._generation
 
         def happen() -> None:
-            if run == self._run:
+            if generation == self._generation:
                 self._queue(tick + interval, event, interval)
                 self.signal(event)
 
@@ -145,17 +159,23 @@ class Rtc(Peripheral):
 
 
 class Rtc1(Rtc):
+    """The instance whose interrupt is modelled."""
+
     NAME = "RTC1"
     BASE = 0x40011000
     IRQ = 17
 
 
 class Rtc2(Rtc):
+    """The instance that only triggers tasks, through the PPI."""
+
     NAME = "RTC2"
     BASE = 0x40024000
 
 
 class Wdt(Peripheral):
+    """The watchdog, which calls `reset` unless it is reloaded within CRV ticks."""
+
     NAME = "WDT"
     BASE = 0x40010000
     REGISTERS = {"TASKS_START": 0x000, "CRV": 0x504, "CONFIG": 0x50C, "RR[0]": 0x600}
@@ -167,13 +187,16 @@ class Wdt(Peripheral):
         self._fed_at = 0.0
 
     def write_config(self, value: int) -> None:
+        """Accepts only the mode that keeps counting while the processor sleeps."""
         self.require(value == 1, "it is modelled only as running through sleep")
 
     def write_tasks_start(self, _: int) -> None:
+        """Starts the watchdog, which only a reset stops."""
         self._fed_at = self.timeline.now
         self._check()
 
     def write_rr(self, _: int, value: int) -> None:
+        """Reloads the watchdog, if the value is the reload key."""
         if value == _RELOAD:
             self._fed_at = self.timeline.now
 

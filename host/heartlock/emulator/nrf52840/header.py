@@ -10,14 +10,16 @@ from heartlock.emulator.nrf52840.spim import Spim
 D4, D5, D6, D7 = range(P1 + 5, P1 + 9)
 
 # D0 to D3, D8 and D9, as wired to a power profiler's D0 to D5.
-_MARK_PINS = [P1 + pin for pin in (1, 2, 3, 4, 10, 11)]
+_PROFILER_PINS = [P1 + pin for pin in (1, 2, 3, 4, 10, 11)]
 
 
-def marks(gpio: Gpio) -> int:
-    return sum(bool(gpio.output(pin)) << bit for bit, pin in enumerate(_MARK_PINS))
+def profiler_pins(gpio: Gpio) -> int:
+    """Returns the levels that a power profiler's logic inputs see, with D0 as the lowest bit."""
+    return sum(bool(gpio.output(pin)) << bit for bit, pin in enumerate(_PROFILER_PINS))
 
 
 def plug_in(front_end: FrontEnd | None, gpio: Gpio, spim: Spim, saadc: Saadc) -> None:
+    """Connects the front end's pins to the chip's peripherals."""
     if isinstance(front_end, Ads1292r):
         chip = front_end
         gpio.watchers.append(lambda: chip.set_pins(*map(gpio.output, (D4, D5, D7))))

@@ -4,16 +4,18 @@ from heartlock.emulator.flash import Cells
 from heartlock.emulator.nrf52840.peripheral import Peripheral
 from heartlock.emulator.timeline import Switch, Timeline
 
-PAGE_SIZE = 4096
-WRITES_PER_WORD_MAX = 2
+PAGE_SIZE = 4096  # bytes
+WRITES_PER_WORD_MAX = 2  # between erases
 
 _READ, _WRITE, _ERASE = range(3)
 _WRITE_SECONDS = 41e-6
 _ERASE_MS = 85
-_SLICE_TOLERANCE = 1.05
+_SLICE_TOLERANCE = 1.05  # a partial erase may last this much longer than configured
 
 
 class Nvmc(Peripheral):
+    """Enforces the write and erase modes, and stalls the processor for each operation."""
+
     NAME = "NVMC"
     BASE = 0x4001E000
     REGISTERS = {
@@ -31,21 +33,25 @@ class Nvmc(Peripheral):
         super().__init__(timeline)
         self.busy = Switch(timeline)
         self._cells = cells
-        self._erased_ms: dict[int, int] = {}  # of each page since it was last written
+        self._erased_ms: dict[int, int] = {}  # erase time of each page since its last write
 
     def write_config(self, value: int) -> None:
+        """Accepts the read-only, write and erase modes."""
         self.require(value in (_READ, _WRITE, _ERASE), f"CONFIG {value} is not a mode")
 
     def write_erasepage(self, address: int) -> None:
+        """Erases a page in one stall."""
         self._erase(address, _ERASE_MS)
         self._stall(_ERASE_MS / 1000)
 
     def write_erasepagepartial(self, address: int) -> None:
+        """Runs one slice of an erase. The page is erased once the slices add up to a full erase."""
         milliseconds = self.values["ERASEPAGEPARTIALCFG"]
         self._erase(address, milliseconds)
         self._stall(milliseconds / 1000 * _SLICE_TOLERANCE)
 
     def check_store(self, address: int, size: int, value: int) -> None:
+        """Enforces the rules for a store to flash, and stalls for the write time."""
         self.require(self.values["CONFIG"] == _WRITE, "flash was written without write enabled")
         erased_ms = self._erased_ms.pop(address - address % PAGE_SIZE, _ERASE_MS)
         self.require(erased_ms >= _ERASE_MS, "a page was written before its erase was complete")

@@ -14,6 +14,8 @@ _COMPARE0_CLEAR = 1
 
 
 class Ppi(Peripheral):
+    """Connects events to tasks. A channel's end points are fixed once it has been enabled."""
+
     NAME = "PPI"
     BASE = 0x4001F000
     REGISTERS = {
@@ -32,20 +34,24 @@ class Ppi(Peripheral):
         self._routed = 0
 
     def write_ch_eep(self, channel: int, _: int) -> None:
+        """Refuses to change a channel that has ever been enabled."""
         self.require(not self._routed >> channel & 1, "rewiring a channel is not modelled")
 
     write_ch_tep = write_ch_eep
 
     def write_chenset(self, value: int) -> None:
+        """Enables channels, and connects each one on its first use."""
         for channel in range((value & ~self._routed).bit_length()):
             if (value & ~self._routed) >> channel & 1:
                 self._route(channel)
         self._channels |= value
 
     def write_chenclr(self, value: int) -> None:
+        """Disables channels, which keep their end points."""
         self._channels &= ~value
 
     def write_tasks_chg_dis(self, group: int, _: int) -> None:
+        """Disables the channels of a group."""
         self._channels &= ~self.values[f"CHG[{group}]"]
 
     def _route(self, channel: int) -> None:
@@ -67,7 +73,7 @@ class Ppi(Peripheral):
 
 
 class Timer(Peripheral):
-    """Only as a counter."""
+    """TIMER1, modelled only in counter mode."""
 
     NAME = "TIMER1"
     BASE = 0x40009000
@@ -89,13 +95,16 @@ class Timer(Peripheral):
         self._count = 0
 
     def write_tasks_start(self, _: int) -> None:
+        """Starts counting. MODE must select a counter."""
         self.require(self.values["MODE"] in _COUNTER_MODES, "it is modelled only as a counter")
         self._is_running = True
 
     def write_tasks_clear(self, _: int) -> None:
+        """Zeroes the count, without stopping."""
         self._count = 0
 
     def write_tasks_count(self, _: int) -> None:
+        """Adds one while running, and signals COMPARE[0] on reaching CC[0]."""
         self._count += self._is_running
         if self._is_running and self._count == self.values["CC[0]"]:
             if self.values["SHORTS"] & _COMPARE0_CLEAR:

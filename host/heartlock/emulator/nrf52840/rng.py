@@ -9,6 +9,8 @@ _BYTE_SECONDS = 120e-6
 
 
 class Rng(Peripheral):
+    """Delivers bytes from `entropy`, at the chip's rate with bias correction."""
+
     NAME = "RNG"
     BASE = 0x4000D000
     REGISTERS = {
@@ -23,21 +25,23 @@ class Rng(Peripheral):
     def __init__(self, timeline: Timeline, entropy: Callable[[int], bytes]) -> None:
         super().__init__(timeline)
         self._entropy = entropy
-        self._run = 0  # counts starts and stops, which outdate the byte that is queued
+        self._generation = 0  # a start or a stop increments this, to cancel the queued byte
 
     def write_tasks_start(self, _: int) -> None:
+        """Starts generating bytes. Bias correction must be on."""
         self.require(self.values["CONFIG"] == 1, "without bias correction it is not fit for a key")
-        self._run += 1
-        self._queue_byte(self._run)
+        self._generation += 1
+        self._queue_byte(self._generation)
 
     def write_tasks_stop(self, _: int) -> None:
-        self._run += 1
+        """Cancels the byte in progress."""
+        self._generation += 1
 
-    def _queue_byte(self, run: int) -> None:
-        self.timeline.after(_BYTE_SECONDS, lambda: self._make_byte(run))
+    def _queue_byte(self, generation: int) -> None:
+        self.timeline.after(_BYTE_SECONDS, lambda: self._make_byte(generation))
 
-    def _make_byte(self, run: int) -> None:
-        if run == self._run:
+    def _make_byte(self, generation: int) -> None:
+        if generation == self._generation:
             self.values["VALUE"] = self._entropy(1)[0]
             self.signal("EVENTS_VALRDY")
-            self._queue_byte(run)
+            self._queue_byte(generation)

@@ -19,6 +19,8 @@ _RESULT = struct.Struct("<h")
 
 
 class Saadc(Peripheral):
+    """Single-ended conversions of AIN1. `volts_at_a0` maps the supply voltage to the input's."""
+
     NAME = "SAADC"
     BASE = 0x40007000
     IRQ = 7
@@ -48,9 +50,11 @@ class Saadc(Peripheral):
         self._unfilled = range(0)
 
     def write_ch_config(self, _: int, value: int) -> None:
+        """Accepts only the gain, reference and acquisition time fields."""
         self.require(not value & ~_MODELLED_CONFIG, f"CONFIG {value:#x} is not modelled")
 
     def write_tasks_start(self, _: int) -> None:
+        """Latches the result buffer."""
         self.require(self.values["ENABLE"] == 1, "it was started while disabled")
         self.require(self.values["CH_PSELP[0]"] == _A0, "the front end's output is on AIN1")
         size = self.values["RESULT_MAXCNT"] * _RESULT.size
@@ -58,6 +62,7 @@ class Saadc(Peripheral):
         self.signal("EVENTS_STARTED")
 
     def write_tasks_sample(self, _: int) -> None:
+        """Converts one sample into the buffer, and signals END when the buffer is full."""
         self.require(self._unfilled, "a sample was taken with no buffer for it")
         self.converting.turn(on=True)
         self.timeline.after(_CONVERSION_SECONDS, lambda: self.converting.turn(on=False))
@@ -72,5 +77,6 @@ class Saadc(Peripheral):
             self.signal("EVENTS_END")
 
     def write_tasks_stop(self, _: int) -> None:
+        """Abandons the buffer."""
         self._unfilled = range(0)
         self.signal("EVENTS_STOPPED")

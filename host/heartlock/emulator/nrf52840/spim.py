@@ -15,6 +15,12 @@ _HERTZ = {0x02000000 << step: 125e3 * (1 << step) for step in range(7)}
 
 
 class Spim(Peripheral):
+    """The SPI master, in mode 1 only.
+
+    `slave` takes the bytes sent and the clock rate in Hz. It returns the bytes received, or None if
+    nothing drives MISO.
+    """
+
     NAME = "SPIM0"
     BASE = 0x40003000
     REGISTERS = {
@@ -42,11 +48,13 @@ class Spim(Peripheral):
         self._gpio = gpio
 
     def write_psel_sck(self, _: int) -> None:
+        """Refuses to change a pin while the SPIM is enabled."""
         self.require(self.values["ENABLE"] != _ENABLED, "pins cannot change while it is enabled")
 
     write_psel_mosi = write_psel_miso = write_psel_sck
 
     def write_enable(self, value: int) -> None:
+        """Checks that the header's SPI pins are selected and configured."""
         self.require(value == _ENABLED, f"ENABLE {value} is not the SPIM's")
         for register, pin in _PINS.items():
             self.require(self.values[register] == pin, f"{register} is not the header's pin")
@@ -55,10 +63,12 @@ class Spim(Peripheral):
         self.require(self._gpio.is_input(_PINS["PSEL_MISO"]), "MISO must be an input")
 
     def write_frequency(self, value: int) -> None:
+        """Accepts 125 kHz to 8 MHz, between transfers."""
         self.require(value in _HERTZ, f"FREQUENCY {value:#x} is not one of SPIM0's")
         self.require(not self.busy.is_on, "FREQUENCY changed during a transfer")
 
     def write_tasks_start(self, _: int) -> None:
+        """Starts a transfer. In ArrayList mode, RXD.PTR advances past the buffer."""
         values = self.values
         self.require(not self.busy.is_on, "START came before the last transfer ended")
         self.require(values["ENABLE"] == _ENABLED, "a transfer began while it was disabled")

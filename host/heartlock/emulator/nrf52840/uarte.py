@@ -20,6 +20,8 @@ _ENDRX_STARTRX = 1 << 5
 
 
 class Uarte(Peripheral):
+    """The UART with EasyDMA, at 1 Mbaud only. Sent bytes are appended to `to_host`."""
+
     NAME = "UARTE0"
     BASE = 0x40002000
     IRQ = 2
@@ -65,26 +67,30 @@ class Uarte(Peripheral):
         self._rx_filled = 0
 
     def receive(self, data: bytes) -> None:
-        """The host starts to send. Bytes that find no buffer are lost, as on the chip."""
+        """Queues bytes from the host. As on the chip, bytes that arrive with no buffer are lost."""
         line_was_idle = not self._from_host
         self._from_host += data
         if line_was_idle:
             self._queue_arrival()
 
     def write_enable(self, value: int) -> None:
+        """Refuses to disable the UARTE during a transfer."""
         self.require(value in (_DISABLED, _ENABLED), f"ENABLE {value} is not the UARTE's")
         busy = self.receiver.is_on or self.transmitter.is_on
         self.require(value == _ENABLED or not busy, "it was disabled before it had stopped")
 
     def write_psel_txd(self, _: int) -> None:
+        """Refuses to change a pin while the UARTE is enabled."""
         self.require(self.values["ENABLE"] == _DISABLED, "pins cannot change while it is enabled")
 
     write_psel_rxd = write_psel_txd
 
     def write_shorts(self, value: int) -> None:
+        """Accepts only ENDRX_STARTRX."""
         self.require(not value & ~_ENDRX_STARTRX, f"SHORTS {value:#x} is not modelled")
 
     def write_tasks_startrx(self, _: int) -> None:
+        """Starts receiving into the buffer at RXD.PTR."""
         self.require(not self._rx_buffer, "STARTRX came before the last transfer ended")
         wired = self.values["PSEL_RXD"] == RX_PIN and self._port.is_input(RX_PIN)
         self.require(wired, f"the host's data arrives on P0.{RX_PIN:02}, which must be an input")
@@ -94,12 +100,14 @@ class Uarte(Peripheral):
         self.signal("EVENTS_RXSTARTED")
 
     def write_tasks_stoprx(self, _: int) -> None:
+        """Ends any transfer at once, and signals RXTO five byte times later."""
         self.require(not self.values["SHORTS"], "STOPRX with ENDRX_STARTRX set would start again")
         if self._rx_buffer:
             self._end_reception()
         self.timeline.after(_STOP_SECONDS, self._receiver_stopped)
 
     def write_tasks_starttx(self, _: int) -> None:
+        """Starts sending the buffer at TXD.PTR, which must not change until ENDTX."""
         self.require(not self.transmitter.is_on, "STARTTX came before the last transfer ended")
         wired = self.values["PSEL_TXD"] == TX_PIN and self._port.output(TX_PIN)
         self.require(wired, f"the host listens to P0.{TX_PIN:02}, which must be a high output")
@@ -109,6 +117,7 @@ class Uarte(Peripheral):
         self.timeline.after(len(data) * _BYTE_SECONDS, lambda: self._sent(buffer, data))
 
     def write_tasks_stoptx(self, _: int) -> None:
+        """Signals TXSTOPPED one byte time later. The transfer must have ended."""
         self.require(not self.transmitter.is_on, "STOPTX cut a transfer short")
         self.timeline.after(_BYTE_SECONDS, lambda: self.signal("EVENTS_TXSTOPPED"))
 

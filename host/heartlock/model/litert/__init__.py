@@ -1,4 +1,4 @@
-"""Turns an int8 LiteRT (TensorFlow Lite) model into layers that give the very same integers."""
+"""Converts an int8 LiteRT (TensorFlow Lite) model into layers with bit-identical results."""
 
 from importlib.util import find_spec
 

@@ -23,28 +23,34 @@ _ALL_BYTES = np.arange(-128, 128, dtype=np.int8)
 
 @dataclass(frozen=True)
 class Tensor:
+    """A tensor of the graph. An integer `value` stands for (value - zero) * scale."""
+
     index: int
     name: str
-    values: NDArray[Any]  # a constant's, and otherwise only of the right shape and type
-    scales: Floats
+    values: NDArray[Any]  # a constant's data; for other tensors only the shape and type matter
+    scales: Floats  # one, or one for each channel
     zero: int
 
     @property
     def scale(self) -> float:
+        """The scale of a tensor that is not quantised per channel."""
         return float(self.scales[0])
 
     @property
     def is_int8(self) -> bool:
+        """Whether the values are signed bytes."""
         return bool(self.values.dtype == np.int8)
 
 
 @dataclass(frozen=True)
 class Operator:
-    kind: str
+    """A node of the graph."""
+
+    kind: str  # LiteRT's name, such as "CONV_2D"
     inputs: tuple[Tensor, ...]
     output: Tensor
-    options: Any
-    stored: Any
+    options: Any  # the flatbuffer's builtin options
+    stored: Any  # the flatbuffer's operator
 
 
 def _interpreter(data: bytes) -> Any:
@@ -65,13 +71,13 @@ def _run(interpreter: Any, values: NDArray[Any], output: int) -> NDArray[Any]:
 
 
 def quantised(values: Floats, tensor: Tensor) -> NDArray[np.int64]:
-    """As LiteRT's own QUANTIZE: in single precision, with halves away from zero."""
+    """Quantises as LiteRT's QUANTIZE does: in single precision, rounding halves away from zero."""
     steps = (values.astype(np.float32) / np.float32(tensor.scale)).astype(float)
     return np.asarray(np.sign(steps) * np.floor(np.abs(steps) + 0.5) + tensor.zero, np.int64)
 
 
 class Graph:
-    """`name` is what errors call the model."""
+    """A loaded model with one input and one output. Error messages call the model `name`."""
 
     def __init__(self, data: bytes, name: str) -> None:
         try:
@@ -86,7 +92,7 @@ class Graph:
                 f"{name} has {len(main.inputs)} inputs and {len(main.outputs)} outputs. The device "
                 "runs models with one of each; several segments come end to end."
             )
-        # One run settles the shapes that the model works out for itself.
+        # Run once, so that dynamic shapes are resolved.
         shape = self._interpreter.get_input_details()[0]["shape"]
         _run(self._interpreter, np.zeros(shape), int(main.outputs[0]))
         self.name = name
@@ -95,17 +101,18 @@ class Graph:
 
     @property
     def is_quantised(self) -> bool:
+        """Whether any operator has an int8 output."""
         return any(operator.output.is_int8 for operator in self.operators)
 
     def run(self, inputs: Floats, tensor: Tensor) -> NDArray[Any]:
-        """That tensor for each row of real-valued inputs."""
+        """Runs the reference kernels on each row of real inputs, and returns `tensor`'s values."""
         if self.input.values.dtype.kind != "f":
             limits = np.iinfo(self.input.values.dtype)
             inputs = np.clip(quantised(inputs, self.input), limits.min, limits.max).astype(float)
         return np.array([_run(self._interpreter, row, tensor.index) for row in inputs])
 
     def table(self, chain: Sequence[Operator]) -> NDArray[np.int8]:
-        """What a chain of operators that work value by value makes of every byte."""
+        """Returns the outputs of a chain of element-wise operators for the inputs -128 to 127."""
         main = copy.copy(self._stored.subgraphs[0])
         main.operators = [operator.stored for operator in chain]
         main.inputs, main.outputs = [chain[0].inputs[0].index], [chain[-1].output.index]

@@ -1,6 +1,6 @@
-"""The runtime's layer for each LiteRT operator, with the constants that LiteRT would work out.
+"""Converts each LiteRT operator to a layer, with the constants that LiteRT would compute.
 
-The layers come without their places in the arena.
+The layers' arena spans are left empty, for `translate` to assign.
 """
 
 import math
@@ -15,7 +15,7 @@ from heartlock.model.arena import convolution_buffer_size
 from heartlock.model.layers import BYTE_BITS, Details, Integers, Kind, Layer
 from heartlock.model.litert.graph import Operator, Tensor, quantised
 
-_NOWHERE = range(0)
+_UNPLACED = range(0)
 _MULTIPLIER_BITS = 31
 _ADD_HEADROOM = 1 << 20
 _SOFTMAX_FRACTION = 1 << 26
@@ -38,6 +38,7 @@ SUPPORTED = (
 
 
 def refusal(operator: Operator, what: str = "") -> InputError:
+    """Returns the error for an unsupported operator. `what` is a phrase that says why."""
     name = operator.output.name.split(";")[0]
     return InputError(f"Layer {name!r} is a {operator.kind}{what}. The device runs {SUPPORTED}.")
 
@@ -61,11 +62,14 @@ def _details(operator: Operator) -> Details:
 
 
 def _layer(kind: Kind, details: Details, scale: tuple[int, int] = (0, 0)) -> Layer:
-    return Layer(kind, _NOWHERE, _NOWHERE, multiplier=scale[0], shift=scale[1], details=details)
+    return Layer(kind, _UNPLACED, _UNPLACED, multiplier=scale[0], shift=scale[1], details=details)
 
 
 def narrowing(tensor: Tensor, one: int) -> Layer:
-    """From the core's 16-bit inputs. The gain is one that rounds every input as LiteRT does."""
+    """Returns the layer that converts the core's 16-bit inputs, in which `one` is 1.0, to int8.
+
+    The gain is chosen so that every input rounds as it does in LiteRT.
+    """
     steps = quantised(_INPUT_SIZES / one, tensor) - tensor.zero
     fits = steps <= _BYTE_LIMITS[1] - _BYTE_LIMITS[0]
     least = np.max((steps - 0.5)[fits] / _INPUT_SIZES[fits], initial=0)
@@ -74,6 +78,7 @@ def narrowing(tensor: Tensor, one: int) -> Layer:
 
 
 def table(values: Integers) -> Layer:
+    """Returns a look-up layer. `values` are the outputs for the inputs -128 to 127."""
     return replace(_layer(Kind.TABLE_8, Details()), weights=values)
 
 
@@ -97,7 +102,7 @@ def _dense(operator: Operator) -> Layer:
 
 
 def _window(operator: Operator, size: tuple[int, int], padding: int) -> Details:
-    """`size` is its height and width. The signal lies along one of the two."""
+    """Returns a 2-D operator's window in one dimension. `size` is (height, width)."""
     options = operator.options
     batch, *extent, channels = operator.inputs[0].values.shape
     axis = int(np.argmax(extent))
@@ -119,7 +124,7 @@ def _window(operator: Operator, size: tuple[int, int], padding: int) -> Details:
 
 
 def convolution(operator: Operator, padding: int = 0) -> Layer:
-    """`padding` is that of a layer before it."""
+    """Converts a plain or depthwise convolution, absorbing the `padding` of a PAD before it."""
     kernel = operator.inputs[1].values
     details = _window(operator, kernel.shape[1:3], padding)
     channels, outputs = details.in_channels, details.out_channels
@@ -166,7 +171,7 @@ def _mean(operator: Operator) -> Layer:
 
 
 def pairwise(operator: Operator, is_constant: bool) -> Layer:
-    """The second input is the one that repeats, and `is_constant` says whether it is."""
+    """Converts ADD, SUB or MUL. The second operand is broadcast, and may be a constant."""
     first, second = operator.inputs
     repeats = np.broadcast_to(
         np.arange(second.values.size).reshape(second.values.shape), operator.output.values.shape
@@ -177,7 +182,7 @@ def pairwise(operator: Operator, is_constant: bool) -> Layer:
     if operator.kind == "SUB":
         if not is_constant:
             raise refusal(operator, " of two signals")
-        others, zero = ~others, ~zero  # this negates their difference, and stays within a byte
+        others, zero = ~others, ~zero  # negates (value - zero) without overflowing a byte
     details = replace(_details(operator), other_zero=zero, spare_size=others.size)
 
     if operator.kind == "MUL":
@@ -204,7 +209,7 @@ def _softmax(operator: Operator) -> Layer:
     return _over_all_values(operator, Kind.SOFTMAX_8, _fixed_point(gain))
 
 
-# The operators with one signal coming in.
+# The operators that have one non-constant input and need no special handling.
 SIMPLE: dict[str, Callable[[Operator], Layer]] = {
     "FULLY_CONNECTED": _dense,
     "MAX_POOL_2D": _pooling,

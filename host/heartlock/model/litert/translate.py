@@ -1,4 +1,4 @@
-"""Walks a LiteRT graph, and gives each of its layers a place in the arena."""
+"""Translates a LiteRT graph into layers, and allocates their spans of the arena."""
 
 from collections import Counter
 from dataclasses import dataclass, replace
@@ -15,7 +15,7 @@ from heartlock.model.litert.operators import refusal
 _RESHAPES = {"RESHAPE", "EXPAND_DIMS", "SQUEEZE"}
 _CONVOLUTIONS = {"CONV_2D", "DEPTHWISE_CONV_2D"}
 _PAIRWISE = {"ADD", "SUB", "MUL"}
-_VALUE_BY_VALUE = {
+_ELEMENTWISE = {
     *("ABS", "DEQUANTIZE", "ELU", "EXP", "GELU", "HARD_SWISH", "LEAKY_RELU", "LOGISTIC"),
     *("QUANTIZE", "RELU", "RELU6", "RELU_0_TO_1", "RELU_N1_TO_1", "TANH"),
 }
@@ -25,11 +25,12 @@ _IDENTITY = np.arange(-128, 128)
 
 @dataclass(frozen=True)
 class _Signal:
-    """A tensor that depends on the input: some bytes, and what has yet to be done to them."""
+    """A non-constant tensor: an int8 buffer, and the operations still pending on the buffer."""
 
     buffer: int | None  # None for the core's own 16-bit inputs
-    padding: int | None = None  # zeros in front, which the next convolution must supply
-    chain: tuple[Operator, ...] = ()  # in floating point, until it comes back to bytes
+    padding: int | None = None  # leading zeros, which the next convolution must add
+    # Float operators, which become one table on the return to int8.
+    chain: tuple[Operator, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -43,10 +44,12 @@ class _Step:
 
 @dataclass(frozen=True)
 class Translation:
+    """A graph's layers, and where its output is."""
+
     layers: tuple[Layer, ...]
     output: range  # in 16-bit values: (byte - zero) * gain
-    last: Tensor  # the bytes behind the output
-    is_probabilities: bool
+    last: Tensor  # the int8 tensor that `output` is widened from
+    is_probabilities: bool  # whether the last operator is a softmax
 
 
 class _Walk:
@@ -93,8 +96,8 @@ class _Walk:
         signal = self._signals.get(operator.inputs[0].index, _Signal(None))
         if kind in _RESHAPES:
             self._signals[output.index] = signal
-        elif kind in _VALUE_BY_VALUE:
-            self._take_value_by_value(operator, signal)
+        elif kind in _ELEMENTWISE:
+            self._take_elementwise(operator, signal)
         elif kind == "PAD":
             self._take_padding(operator)
         elif kind in _CONVOLUTIONS:
@@ -110,7 +113,7 @@ class _Walk:
         else:
             raise refusal(operator)
 
-    def _take_value_by_value(self, operator: Operator, signal: _Signal) -> None:
+    def _take_elementwise(self, operator: Operator, signal: _Signal) -> None:
         output, chain = operator.output, (*signal.chain, operator)
         if signal.buffer is None and operator.kind == "QUANTIZE" and output.is_int8:
             self._add(operators.narrowing(output, self._one), (), output)
@@ -149,7 +152,7 @@ class _Walk:
 
 
 def _placed(walk: _Walk, arena: Arena, inputs: range) -> tuple[list[Layer], range]:
-    """Frees each buffer after its last use. Returns the layers, and where the last buffer lies."""
+    """Returns the layers with their spans, and the last span. Frees each buffer after use."""
     uses = Counter([walk.last, *(source for step in walk.steps for source in step.sources)])
     narrowings = sum(not step.sources for step in walk.steps)
     spans: dict[int, range] = {}
@@ -184,7 +187,7 @@ def _placed(walk: _Walk, arena: Arena, inputs: range) -> tuple[list[Layer], rang
 
 
 def translate(graph: Graph, input_length: int, one: int, arena: Arena) -> Translation:
-    """`one` is the integer that stands for 1.0 in the core's inputs. The output's gain is 1."""
+    """Translates a graph, with an output gain of 1. `one` is the core's input value for 1.0."""
     if graph.input.values.size != input_length:
         raise InputError(
             f"{graph.name} takes {graph.input.values.size} values, but the input described has "
