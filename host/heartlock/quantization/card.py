@@ -24,7 +24,8 @@ _MAIN_RESULTS = (
 _OTHER_RESULTS = (
     "no verdict on {no_verdict_enrolments:g} % of enrolments and {no_verdict_probes:g} % of probes",
     "accuracy {accuracy:g} %",
-    "{lockouts_per_hour:g} lockouts an hour; {noticed_within_30_s:g} % of strangers noticed within 30 s",
+    "{lockouts_per_hour:g} lockouts an hour; "
+    "{noticed_within_30_s:g} % of strangers noticed within 30 s",
 )
 _MARKUP = re.compile(r"[\\`*_<>\[\]|]")
 

@@ -83,7 +83,7 @@ def _change(before: float, after: float) -> str:
 def _class_facts(classes: Classes | None) -> dict[str, str]:
     facts = {}
     if classes and classes.unchanged is not None:
-        facts["Beats whose class quantising left alone"] = percent(classes.unchanged)
+        facts["Beats with the same class after quantising"] = percent(classes.unchanged)
     if classes and classes.accuracy_integer is not None:
         before, after = classes.accuracy_float, classes.accuracy_integer
         accuracy = percent(after) if before is None else _change(before, after)
