@@ -6,8 +6,9 @@
 #include "commands/source.h"
 #include "scheduler.h"
 
-// Longer than a host retries. The reply may hold a key or an ECG, and must not wait for whoever
-// plugs in next and guesses its number.
+// How long a reply can be asked for again. This outlasts a host's retries, but is limited because
+// the reply may hold a key or an ECG, which the next host could get by guessing the sequence
+// number.
 #define REPLY_KEPT_MS 10000U
 
 void hl_app_init(hl_app *app, const hl_port *port) {
@@ -16,21 +17,21 @@ void hl_app_init(hl_app *app, const hl_port *port) {
     hl_source_init(&app->device);
 }
 
-// The reader lends its buffer: it has just finished a frame, and gets no more until this is sent.
+// The frame is encoded into the reader's buffer, which is free: no input is read until it is sent.
 static void send(hl_app *app, hl_reply *reply, hl_app_status status) {
     const hl_serial *serial = &app->device.port->serial;
     uint8_t *wire = app->reader.body;
     serial->send(serial->context, wire, hl_reply_end(reply, status, wire));
 }
 
-// A refusal leaves the session, and the reply that is being kept, as they were.
+// Replies with an error, without changing the session or the saved reply.
 static void refuse(hl_app *app, const hl_msg_header *request, hl_app_status status) {
     hl_reply refusal;
     hl_reply_begin(&refusal, request);
     send(app, &refusal, status);
 }
 
-// True if this is a hello from a host other than the one in session; a late copy is not.
+// Opens a session if the request is a HELLO with a new nonce, and says whether it did.
 static bool open_session(hl_app *app, const hl_msg_header *request, const uint8_t *payload,
                          size_t size) {
     hl_msg_hello hello;
@@ -53,7 +54,7 @@ static void answer(hl_app *app, const uint8_t *body, size_t body_size) {
     const size_t size = body_size - sizeof request;
 
     if (request.command & HL_REPLY_FLAG) {
-        return; // our own echo; answering it would never end
+        return; // an echo of our own reply; answering would loop forever
     }
     if (request.version != HL_PROTOCOL_VERSION) {
         refuse(app, &request, HL_STATUS_WRONG_VERSION);
@@ -93,8 +94,7 @@ static bool serve_host(hl_app *app) {
     return true;
 }
 
-// Samples go before flash work, because the ecg_buffer holds far more of them than the sensor's
-// queue.
+// Samples come before flash work, because the ECG buffer holds far more than the sensor's queue.
 bool hl_app_step(hl_app *app) {
     hl_device *device = &app->device;
     hl_device_advance_time(device);

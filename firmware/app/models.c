@@ -44,6 +44,6 @@ void hl_models_choose(hl_models *models, const hl_port *port) {
         models->count += found;
     }
     if (models->monitor.detection == NULL) {
-        models->authentication = NULL; // it would get no beats
+        models->authentication = NULL; // authentication needs detected beats
     }
 }

@@ -5,14 +5,15 @@
 #include "heartlock.h"
 #include "port.h"
 
+// The number of hl_task values. The device runs at most one model for each.
 #define HL_TASKS 4
 
-// It points into itself, so it must not be copied. A pointer is null if no such model loads.
+// The models in use. The struct points into itself, so it must not be copied.
 typedef struct {
-    hl_model loaded[HL_TASKS];
-    size_t count;
-    const hl_model *authentication;
-    hl_monitor_models monitor;
+    hl_model loaded[HL_TASKS];      // the first `count` are valid
+    size_t count;                   // how many models loaded
+    const hl_model *authentication; // null if none loaded, or if there is no detection model
+    hl_monitor_models monitor;      // each is null if no such model loaded
 } hl_models;
 
 // For each task, takes the port's loaded model if it has one, and otherwise the built-in one.

@@ -57,7 +57,7 @@ static void check_watch(hl_pipeline *pipeline) {
     }
 }
 
-// There is one attempt. Trying again and again would in the end let any stranger in.
+// The first verdict is final: unlimited retries would eventually accept any stranger.
 static void decide(hl_pipeline *pipeline) {
     const hl_candidates *candidates = &pipeline->candidates;
     const hl_verdict *verdict = &pipeline->verdict;
@@ -108,7 +108,7 @@ static void handle_event(void *context, const hl_event *event) {
     if (pipeline->is_done) {
         return;
     }
-    check_watch(pipeline); // first, so that its record has the same place in any chunking
+    check_watch(pipeline); // first, so that the order of records does not depend on the block sizes
     if (pipeline->reply != NULL) {
         report_event(pipeline->reply, event);
     }

@@ -1,4 +1,4 @@
-// The core's monitor and authenticator, joined up: samples in, events and verdicts out.
+// Joins the core's monitor to its authenticator: samples in, events and verdicts out.
 #ifndef HL_PIPELINE_H
 #define HL_PIPELINE_H
 
@@ -9,57 +9,66 @@
 
 // What is done with each beat, besides reporting it.
 typedef enum {
-    HL_BEATS_UNUSED,
-    HL_BEATS_ENROL,
-    HL_BEATS_VERIFY,
-    HL_BEATS_WATCH,
+    HL_BEATS_UNUSED, // nothing
+    HL_BEATS_ENROL,  // averaged into a new template
+    HL_BEATS_VERIFY, // matched against the candidates
+    HL_BEATS_WATCH,  // checked against the accepted user, continuously
 } hl_beat_use;
 
-// The users that a verification may accept. They must stay where they are until it ends.
+// The users that a verification may accept. The pointers must stay valid until it ends.
 typedef struct {
-    const int16_t *templates[HL_USERS_MAX];
-    const char *names[HL_USERS_MAX];
-    size_t count;
+    const int16_t *templates[HL_USERS_MAX]; // each user's features
+    const char *names[HL_USERS_MAX];        // in the same order
+    size_t count;                           // how many of each are in use
 } hl_candidates;
 
+// The core's state, and where its results go.
 typedef struct {
-    hl_monitor_models models;
-    hl_monitor monitor;
-    hl_auth auth;
-    hl_watch watch;
-    hl_candidates candidates;
-    hl_verdict verdict;
-    char wearer[HL_NAME_SIZE]; // who was accepted, or zeros
+    hl_monitor_models models;  // set once, before hl_pipeline_monitor()
+    hl_monitor monitor;        // finds beats, alarms and episodes
+    hl_auth auth;              // the enrolment or verification under way
+    hl_watch watch;            // continuous authentication
+    hl_candidates candidates;  // of the current verification
+    hl_verdict verdict;        // the latest decision
+    char wearer[HL_NAME_SIZE]; // the accepted user's name, or zeros
 
-    hl_profiler_pins profiler_pins;
-    hl_reply *reply;
-    hl_recorder *recorder; // null while episodes are not stored
-    hl_beat_use use;
-    bool watches; // after a verdict it goes on, and follows a wearer who was accepted
-    bool is_done; // it has its beats or its verdict, and only the recorder gets more events
-    bool has_new_verdict, has_lost_wearer; // for the caller to clear
-    uint32_t last_beat;
+    hl_profiler_pins profiler_pins; // show the phase, beats and verdicts
+    hl_reply *reply;                // gets the events during a call; may be null
+    hl_recorder *recorder;          // null while episodes are not stored
+    hl_beat_use use;                // what is done with each beat
+    bool watches;                   // after an acceptance, go on to continuous authentication
+    bool is_done;                   // the job has its result, so events now go only to the recorder
+    bool has_new_verdict;           // set at a verdict; the caller clears it
+    bool has_lost_wearer;           // set when the wearer stops matching; the caller clears it
+    uint32_t last_beat;             // the latest R peak, in samples
 } hl_pipeline;
 
-// Starts afresh, with no recorder.
+// Restarts the monitor at time 0, with no recorder and no authentication.
 hl_status hl_pipeline_monitor(hl_pipeline *pipeline, const hl_settings *settings);
 
-// Each of these three adds to monitoring that is under way, and ends any other of them.
+// Starts to enrol on the running monitor's beats. Like the next two functions, it replaces any
+// enrolment, verification or watch that is under way.
 void hl_pipeline_enrol(hl_pipeline *pipeline, const hl_model *model);
+
+// Starts to match the beats against `candidates`. With `watches`, events keep flowing after the
+// verdict, and an accepted wearer is then checked continuously.
 void hl_pipeline_verify(hl_pipeline *pipeline, const hl_model *model,
                         const hl_candidates *candidates, bool watches);
+
+// Resumes continuous authentication of a user who was accepted earlier.
 void hl_pipeline_watch(hl_pipeline *pipeline, const hl_model *model, const int16_t *template,
                        const char name[HL_NAME_SIZE]);
 
-// Gives up an enrolment or a verification. A watch goes on.
+// Abandons an enrolment or a verification. Continuous authentication goes on.
 void hl_pipeline_drop_attempt(hl_pipeline *pipeline);
 
-// Adds the events to `reply`, unless it is null.
+// Runs samples through the monitor, and adds the events to `reply` unless that is null.
 void hl_pipeline_feed(hl_pipeline *pipeline, const int32_t *samples, size_t count, hl_reply *reply);
 
-// A verification that is still unsure decides on what it has.
+// Makes an undecided verification decide on the beats so far. `reply` may be null.
 void hl_pipeline_conclude(hl_pipeline *pipeline, hl_reply *reply);
 
+// Adds a SUMMARY record: the heart rate and its variability.
 void hl_pipeline_summarise(const hl_pipeline *pipeline, hl_reply *reply);
 
 #endif

@@ -9,8 +9,9 @@
 
 _Static_assert(HL_AD8232_GAIN >= 10, "HL_AD8232_GAIN is the whole circuit's, such as 100 or 1100");
 
-// The chip has no ID, but it drives its lead-off pins, and a loose wire follows the pull. The pull
-// is left down, where it draws no current while the leads are on.
+// The chip has no ID register. It is detected by its lead-off pins: the chip drives them, whereas
+// an unconnected wire follows the pull. The pull is left down, which draws no current while the
+// leads are on.
 static hl_sensor_state start(void *chip) {
     hl_ad8232 *ad = chip;
     const hl_ad8232_bus *bus = ad->bus;

@@ -50,22 +50,26 @@ static const uint8_t for_ecg[REGISTER_COUNT] = {
 #define ID_ADS1292R 0x73
 #define OPCODE_SIZE 2
 
-// Each has a margin over the datasheet's 6, 4 and 71.
+// In order, the datasheet's minimums are 6, 4 and 71 us.
 #define SELECT_HOLD_US 10
 #define DESELECT_US 10
 #define RESET_US 100
 
-// In the first byte of a frame.
+// Masks for a frame's first byte, and the byte offset of channel 2.
 #define SIGNATURE_MASK 0xF0U
 #define SIGNATURE 0xC0U
 #define CHANNEL_2_LEADS_OFF 0x06U
 #define CHANNEL_2_AT 6
 
-// Microvolts a code, Q32: 2.42 V over gain 6 over 2^23 - 1.
+// Microvolts per code, Q32: the 2.42 V reference, over the gain, over the largest code.
+#define REFERENCE_UV 2420000ULL
+#define GAIN 6ULL
+#define CODE_MAX 0x7FFFFF
 #define CODE_SHIFT 32
-#define MICROVOLTS_PER_CODE ((int32_t)((2420000ULL << CODE_SHIFT) / (6ULL * 0x7FFFFF)))
+#define MICROVOLTS_PER_CODE ((int32_t)((REFERENCE_UV << CODE_SHIFT) / (GAIN * CODE_MAX)))
 
-// The reference needs 200 ms to settle, and the rest covers more than one period of the wave.
+// The self-test skips two blocks, as the reference needs 200 ms to settle, and then measures more
+// than one period of the square wave. The swing is in microvolts, peak to peak.
 #define SETTLING_BLOCKS 2
 #define TEST_BLOCKS (SETTLING_BLOCKS + 7)
 #define TEST_SWING_MIN 1600
@@ -93,7 +97,7 @@ static void read_registers(const hl_ads1292r_bus *bus, uint8_t values[REGISTER_C
     memcpy(values, &bytes[OPCODE_SIZE], REGISTER_COUNT);
 }
 
-// False unless they read back.
+// Writes all registers but ID. False unless they read back the same.
 static bool write_registers(const hl_ads1292r_bus *bus, const uint8_t values[REGISTER_COUNT]) {
     const size_t count = REGISTER_COUNT - CONFIG1;
     uint8_t bytes[OPCODE_SIZE + REGISTER_COUNT - CONFIG1] = {COMMAND_WREG | CONFIG1, count - 1};
@@ -106,7 +110,7 @@ static bool write_registers(const hl_ads1292r_bus *bus, const uint8_t values[REG
     return memcmp(&found[CONFIG1], &values[CONFIG1], count) == 0;
 }
 
-// It stays selected, so that a frame needs nothing but its clocks.
+// Configures the chip and starts conversions. CS stays low, so reading a frame needs only clocks.
 static bool convert(hl_ads1292r *ads, const uint8_t values[REGISTER_COUNT]) {
     const hl_ads1292r_bus *bus = ads->bus;
     if (!write_registers(bus, values)) {
@@ -126,7 +130,7 @@ static void stop(void *chip) {
     release(bus);
     command(bus, COMMAND_SDATAC);
     command(bus, COMMAND_STOP);
-    command(bus, COMMAND_SDATAC); // the first is ignored if it meets a fall of DRDY
+    command(bus, COMMAND_SDATAC); // the first is ignored if it coincides with a fall of DRDY
 }
 
 static hl_sensor_state start(void *chip) {
@@ -135,7 +139,7 @@ static hl_sensor_state start(void *chip) {
     command(bus, COMMAND_SDATAC);
     command(bus, COMMAND_RESET);
     bus->wait_us(RESET_US);
-    command(bus, COMMAND_SDATAC); // it wakes in RDATAC, where it ignores register reads
+    command(bus, COMMAND_SDATAC); // the chip resets into RDATAC, which ignores register reads
 
     uint8_t values[REGISTER_COUNT];
     read_registers(bus, values);
@@ -148,7 +152,7 @@ static hl_sensor_state start(void *chip) {
     memcpy(values, for_ecg, sizeof values);
     values[CONFIG2] = CONFIG2_TEST;
     values[CH2SET] = CH2SET_TEST;
-    values[RLD_SENS] = values[LOFF_SENS] = 0; // the test signal is not for the wearer's body
+    values[RLD_SENS] = values[LOFF_SENS] = 0; // drive no current into the wearer during the test
     ads->is_testing = true;
     ads->test_blocks = 0;
     ads->test_lowest = HL_SAMPLE_LIMIT;

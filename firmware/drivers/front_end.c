@@ -15,7 +15,7 @@ static uint16_t room_in(const hl_front_end *front_end) {
     return (uint16_t)(front_end->capacity - (uint16_t)(front_end->written - front_end->read));
 }
 
-// Null stands for gap marks. The caller has checked for room.
+// Queues `count` samples, or gap marks if `samples` is null. The caller has checked for room.
 static void enqueue(hl_front_end *front_end, const int32_t *samples, size_t count) {
     const size_t first = front_end->written;
     const size_t mask = front_end->capacity - 1U;
@@ -30,7 +30,7 @@ void hl_front_end_skip_block(hl_front_end *front_end) {
     front_end->blocks++;
 }
 
-// What a full queue loses is made up with gap marks, so that later samples keep their times.
+// Samples lost to a full queue are replaced by gap marks, so that later samples keep their times.
 void hl_front_end_put_block(hl_front_end *front_end, const int32_t samples[HL_FRONT_END_BLOCK],
                             bool is_constant) {
     front_end->blocks++;
@@ -53,7 +53,7 @@ void hl_front_end_put_block(hl_front_end *front_end, const int32_t samples[HL_FR
     }
 }
 
-// While the interrupt does not write to the queue, this does.
+// Queues a gap mark for each sample period in which the chip delivered nothing.
 static void fill_with_gaps(hl_front_end *front_end, uint32_t now) {
     const int32_t due = hl_elapsed(front_end->filled_ms, now) / HL_MILLISECONDS_PER_SAMPLE;
     const int32_t count = hl_clamp(due, 0, room_in(front_end));
@@ -61,7 +61,7 @@ static void fill_with_gaps(hl_front_end *front_end, uint32_t now) {
     front_end->filled_ms += (uint32_t)count * HL_MILLISECONDS_PER_SAMPLE;
 }
 
-// A fault stays on show through the attempts to start again.
+// STARTING does not replace the reported state, so the host still sees a fault during restarts.
 static void enter_state(hl_front_end *front_end, hl_sensor_state state, uint32_t now) {
     front_end->is_sampling = state == HL_SENSOR_STATE_STARTING || state == HL_SENSOR_STATE_RUNNING;
     if (!front_end->is_sampling) {

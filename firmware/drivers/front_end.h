@@ -1,5 +1,5 @@
-// What all front ends share: the queue from their interrupt to the app, and the care of a chip that
-// is missing, stuck or slow to start.
+// What all front ends share: the sample queue from their interrupt to the app, and the supervision
+// of a chip that is missing, stuck or slow to start.
 #ifndef HL_FRONT_END_H
 #define HL_FRONT_END_H
 
@@ -9,47 +9,55 @@
 // Samples come in blocks of this many, and the processor sleeps between them.
 #define HL_FRONT_END_BLOCK 40
 
-// Each returns a sensor state.
+// One chip's operations. They are called from the main loop, with the driver's own state as `chip`.
 typedef struct {
-    const char *name;
-    // STARTING or RUNNING if blocks will now come, and otherwise what is wrong.
+    const char *name; // for the host, up to 15 characters
+    // Starts the chip. Returns STARTING or RUNNING if blocks will now come, and otherwise the
+    // fault.
     hl_sensor_state (*start)(void *chip);
-    // Called after blocks have come. A fault stops the chip, and it is started again later.
+    // Returns the chip's state after blocks have come. After a fault the chip is stopped, and
+    // restarted later.
     hl_sensor_state (*check)(void *chip);
+    // Stops the chip, whether or not it started.
     void (*stop)(void *chip);
 } hl_chip_driver;
 
+// The queue and the supervisor. The volatile fields are shared with the interrupt. Each counter has
+// one writer at a time, so interrupts need no masking.
 typedef struct {
-    const hl_chip_driver *driver;
-    void *chip;
+    const hl_chip_driver *driver; // the chip's operations
+    void *chip;                   // passed to them
 
-    // One side writes each count, so that no masking is needed. They wrap.
-    int32_t *queue;
-    uint16_t capacity;
-    volatile uint16_t written, read;
-    volatile uint16_t blocks;
-    volatile uint16_t constant_blocks; // in a row, saturating
-    volatile bool leads_are_off;
-    volatile uint32_t lost; // to a full queue
-    uint32_t gaps_pending;
+    int32_t *queue;                    // a ring of samples and marks
+    uint16_t capacity;                 // of the ring, in samples
+    volatile uint16_t written;         // samples queued so far; it wraps
+    volatile uint16_t read;            // samples consumed so far; it wraps
+    volatile uint16_t blocks;          // blocks received so far; it wraps
+    volatile uint16_t constant_blocks; // blocks in a row with only one code; saturating
+    volatile bool leads_are_off;       // at the latest sample
+    volatile uint32_t lost;            // samples dropped because the queue was full
+    uint32_t gaps_pending;             // gap marks still to be queued in their place
 
-    hl_sensor_state state;
-    bool has_begun, is_sampling, is_delivering;
-    uint16_t blocks_seen;
-    uint32_t due_ms;    // of the next start, or of the next block
-    uint32_t filled_ms; // how far gap marks have kept the time
+    hl_sensor_state state; // as the host is told
+    bool has_begun;        // the app has made its first peek()
+    bool is_sampling;      // the chip is started, perhaps only for its self-test
+    bool is_delivering;    // the interrupt fills the queue, not the main loop
+    uint16_t blocks_seen;  // `blocks` at the last check
+    uint32_t due_ms;       // the deadline for the next block, or the time of the next start
+    uint32_t filled_ms;    // the time up to which the queue has been filled
 } hl_front_end;
 
-// `capacity` is a power of two, and must cover the longest stall of the port's flash.
+// Returns the sensor for hl_port. `capacity` is in samples: a power of two that covers the longest
+// stall of the port's flash.
 hl_sensor hl_front_end_init(hl_front_end *front_end, const hl_chip_driver *driver, void *chip,
                             int32_t *queue, uint16_t capacity);
 
-// These two are for a driver's interrupt.
-
-// A block has come, but it is not the wearer's signal.
+// Counts a block that is not the wearer's signal, such as a self-test's. Call it from the
+// interrupt.
 void hl_front_end_skip_block(hl_front_end *front_end);
 
-// It is constant if the converter gave one code throughout, which a working one never does.
+// Queues a block of microvolts and marks. `is_constant` says that the converter gave one code
+// throughout, which a working one never does. Call it from the interrupt.
 void hl_front_end_put_block(hl_front_end *front_end, const int32_t samples[HL_FRONT_END_BLOCK],
                             bool is_constant);
 

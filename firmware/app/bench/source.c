@@ -9,7 +9,7 @@
 #include "security/verify.h"
 #include "storage/settings.h"
 
-// A reply with this much room can take whatever one block and an end mark may cause.
+// Bytes of reply that hold all the events of one block and an end mark.
 #define ROOM_FOR_A_BLOCK 600
 
 void hl_source_init(hl_device *device) {
@@ -21,7 +21,7 @@ bool hl_source_step(hl_device *device) {
     return false;
 }
 
-// The last job's episodes must be in flash before its ecg_buffer goes.
+// Restarting clears the ECG buffer, so the last job's episodes must be in flash first.
 static hl_app_status start_monitor(hl_device *device, const hl_settings *settings) {
     return hl_device_has_work(device) ? HL_STATUS_BUSY : hl_device_start_monitor(device, settings);
 }
@@ -39,7 +39,7 @@ static hl_app_status prepare_attempt(hl_device *device, const char name[HL_NAME_
     return hl_device_has_work(device) ? HL_STATUS_BUSY : hl_templates_refresh(device);
 }
 
-// Settings that the request does not reach are the stored ones.
+// Settings missing from the end of a short request take their stored values.
 static hl_app_status monitor(hl_device *device, const hl_request *request) {
     hl_settings settings = hl_core_settings(&device->store.user_store.state.settings);
     memcpy(&settings, request->payload,
@@ -134,7 +134,7 @@ static hl_app_status finish(hl_device *device, const hl_request *request) {
     return HL_STATUS_OK;
 }
 
-// The samples are the host's own, so their events are no secret from it.
+// These run while locked: the host supplies the samples, so their events reveal nothing new.
 #define UNRESTRICTED (HL_WHILE_LOCKED | HL_ON_ANY_STORE)
 
 const hl_command_entry hl_source_commands[] = {

@@ -32,7 +32,7 @@ hl_app_status hl_describe_device(hl_device *device, const hl_request *request) {
         .samples_max = store->is_wearable ? 0 : HL_PAYLOAD_MAX / sizeof(int32_t),
         .users_max = HL_USERS_MAX,
         .store_status = hl_store_status(store),
-        // On a wearable, the recorder's work would give away when there is an episode.
+        // A wearable hides the recorder's work, which would reveal when an episode occurs.
         .is_busy =
             store->is_wearable ? hl_store_needs_maintenance(store) : hl_device_has_work(device),
     };

@@ -14,7 +14,8 @@ static hl_app_status hello(hl_device *device, const hl_request *request) {
     return HL_STATUS_OK;
 }
 
-// A grant lets it in while locked, so it checks the lock itself.
+// A grant allows enrolment while locked, so hl_enrol_check() checks the lock, not the table's
+// rules.
 static hl_app_status enrol(hl_device *device, const hl_request *request) {
     char name[HL_NAME_SIZE];
     hl_app_status status =

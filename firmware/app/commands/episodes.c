@@ -6,7 +6,7 @@
 
 hl_app_status hl_send_counts(hl_device *device, const hl_request *request) {
     hl_episode_store *episode_store = &device->store.episode_store;
-    // What the host has been told must survive a power cut.
+    // Save first, so that counts reported to the host survive a power cut.
     if (hl_episode_store_save_counts(episode_store) == HL_STATUS_BUSY) {
         return HL_STATUS_BUSY;
     }

@@ -34,7 +34,8 @@ hl_app_status hl_erase(hl_device *device, const hl_request *request) {
     if (status == HL_STATUS_OK) {
         device->lock = (hl_lock){.state = HL_LOCK_STATE_RESET};
         device->undated_after = 0;
-        // The last minute is the old owner's too, and must not lead into the next one's episode.
+        // Clear the ECG buffer too, or the old owner's signal could be stored in the next owner's
+        // first episode.
         const hl_settings settings = hl_settings_default();
         hl_device_start_monitor(device, &settings);
     }
@@ -73,7 +74,7 @@ hl_app_status hl_new_key(hl_device *device, const hl_request *request) {
     return status;
 }
 
-// Settings that the request does not reach stay as they are.
+// Settings missing from the end of a short request keep their stored values.
 hl_app_status hl_configure(hl_device *device, const hl_request *request) {
     hl_user_store_state state = device->store.user_store.state;
     const size_t size = sizeof state.settings;
@@ -96,7 +97,8 @@ hl_app_status hl_set_clock(hl_device *device, const hl_request *request) {
     if (wanted.clock_ms <= device->clock.uptime_ms) {
         return HL_STATUS_MALFORMED;
     }
-    // A bench build's episodes count from the start of their stream, which is not known any more.
+    // Only a wearable's episodes can be backdated. A bench build times its episodes from the start
+    // of their stream, whose uptime is not kept.
     hl_episode_store *episode_store = &device->store.episode_store;
     const bool has_undated = device->store.is_wearable && device->clock.clock_ms == 0 &&
                              episode_store->counts.stored != device->undated_after;

@@ -6,7 +6,7 @@
 
 #define ROOM_FOR_BEATS (HL_CHUNK_BEATS_MAX * HL_RECORD_SIZE(hl_msg_beat))
 
-// End marks take no time, and so have no place in a strip.
+// Reads the next sample, skipping end marks, which take no time.
 static bool next_sample(hl_chunk_reader *reader, int32_t *sample) {
     while (hl_chunk_next(reader, sample)) {
         if (*sample != HL_SAMPLE_END) {

@@ -5,8 +5,8 @@
 #include "link/reply.h"
 #include "storage/signal_pack.h"
 
-// Adds the chunk's samples from this time on, as far as they fit with room left for a chunk's
-// beats, and returns how many. The records' times count from `origin`.
+// Adds SIGNAL records with the chunk's samples from time `from` on, and returns how many samples
+// fitted. Room is left for one chunk's BEAT records. The records' times count from `origin`.
 uint32_t hl_reply_add_signal(hl_reply *reply, const hl_chunk *chunk, uint32_t from,
                              uint32_t origin);
 

@@ -5,15 +5,16 @@
 
 #include "commands/request.h"
 
-// The commands that only this kind of build has. One without a handler ends the list.
+// The commands that only this kind of build has. A row of zeros ends the table.
 extern const hl_command_entry hl_source_commands[];
 
+// Called once, after hl_device_init().
 void hl_source_init(hl_device *device);
 
-// Does a bounded piece of work, and says whether there was any.
+// Feeds the device up to one block of the sensor's samples, and says whether there was any work.
 bool hl_source_step(hl_device *device);
 
-// Makes the monitor ready for a new job. Returns a protocol status.
+// Makes the monitor ready for an enrolment or a verification, or says why it cannot be.
 hl_app_status hl_source_prepare(hl_device *device);
 
 #endif

@@ -4,8 +4,8 @@
 
 #include "util/crc32.h"
 
-// The code of a run of 254 bytes, the only one that no zero follows.
-#define LONGEST_RUN 0xFF
+// The COBS code of a full run, which is the only run not followed by a zero.
+#define FULL_RUN_CODE (HL_COBS_RUN_MAX + 1)
 
 static size_t close_frame(hl_frame_reader *reader) {
     const size_t length = reader->length;
@@ -47,7 +47,7 @@ size_t hl_frame_read(hl_frame_reader *reader, const uint8_t *bytes, size_t count
                 keep(reader, 0);
             }
             reader->run_left = (uint8_t)(byte - 1);
-            reader->zero_due = byte != LONGEST_RUN;
+            reader->zero_due = byte != FULL_RUN_CODE;
         }
     }
     *body_size = size;
@@ -58,14 +58,14 @@ size_t hl_frame_write(uint8_t *body, size_t size, uint8_t wire[HL_FRAME_WIRE_MAX
     const uint32_t crc = hl_crc32(body, size);
     memcpy(&body[size], &crc, sizeof crc);
 
-    wire[0] = 0; // ends any noise that the line has picked up
+    wire[0] = 0; // a leading delimiter discards any noise before the frame
     size_t code_at = 1;
     size_t length = code_at + 1;
     for (size_t i = 0; i < size + sizeof crc; i++) {
         if (body[i] != 0) {
             wire[length++] = body[i];
         }
-        if (body[i] == 0 || length - code_at == LONGEST_RUN) {
+        if (body[i] == 0 || length - code_at == FULL_RUN_CODE) {
             wire[code_at] = (uint8_t)(length - code_at);
             code_at = length++;
         }

@@ -5,9 +5,9 @@
 #include "util/fixed_point.h"
 
 _Static_assert((HL_ECG_BUFFER_CHUNKS & (HL_ECG_BUFFER_CHUNKS - 1)) == 0,
-               "serial numbers wrap in step with it");
+               "the capacity must divide 2^32, where serial numbers wrap");
 
-// A block fills one chunk at most, and a cut may come with it.
+// The most chunks that one block of samples can open: one by filling up, and one closed early.
 #define CHUNKS_PER_BLOCK_MAX 2
 
 static hl_chunk *chunk_to_fill(hl_ecg_buffer *buffer) {

@@ -1,4 +1,4 @@
-// Follows the monitor, and keeps a capture for each episode that it sees or suspects.
+// Keeps a capture for each episode that the monitor reports or suspects.
 #include "recording/recorder.h"
 
 #include "recording/recorder_limits.h"
@@ -31,7 +31,7 @@ static uint64_t uptime_at(const hl_recorder *recorder, uint32_t time) {
     return uptime < 0 ? 0 : (uint64_t)uptime;
 }
 
-// Null if all are in use.
+// Takes a free slot for a suspected episode. Null if all are in use.
 static hl_capture *open_capture(hl_recorder *recorder, hl_stored_kind kind, uint32_t onset) {
     for (hl_capture *capture = recorder->captures; capture < &recorder->captures[HL_CAPTURES];
          capture++) {
@@ -48,7 +48,8 @@ static hl_capture *open_capture(hl_recorder *recorder, hl_stored_kind kind, uint
     return NULL;
 }
 
-// The capture of the episode of this kind that is under way. Any with another onset is given up.
+// Finds or opens the capture of the ongoing episode with this kind and onset, and abandons any with
+// another onset. A null `onset` means that no such episode is ongoing.
 static hl_capture *find_ongoing(hl_recorder *recorder, hl_stored_kind kind, const uint32_t *onset) {
     for (hl_capture *capture = recorder->captures; capture < &recorder->captures[HL_CAPTURES];
          capture++) {
@@ -89,7 +90,7 @@ static hl_capture *end_capture(hl_recorder *recorder, hl_stored_kind kind, uint3
     return capture;
 }
 
-// Its onset is the oddest beat, and its strip holds the whole window of beats.
+// A shape anomaly's onset is its most outlying beat, and its strip holds the whole window of beats.
 static void note_anomaly(hl_recorder *recorder, const hl_event *event) {
     hl_capture *capture = end_capture(recorder, HL_KIND_ANOMALY, event->time, event->time);
     if (capture == NULL) {
@@ -128,7 +129,7 @@ static void advance_time(hl_recorder *recorder) {
     recorder->time = recorder->reviewed_time = now;
 }
 
-// Nothing can be lost before the ecg_buffer begins another chunk, so once a chunk is often enough.
+// The ECG buffer overwrites data only when it opens a chunk, so one review per chunk is enough.
 void hl_recorder_review(hl_recorder *recorder, const hl_monitor *monitor) {
     if (recorder->reviewed_chunk == recorder->ecg_buffer->newest && !recorder->has_new_episode) {
         return;

@@ -1,19 +1,19 @@
-// Takes each capture to flash, a record at a time.
+// Writes each capture to flash, one record at a time.
 #include "recording/recorder.h"
 #include "recording/recorder_limits.h"
 #include "util/fixed_point.h"
 
-// By then every beat in a chunk has been reported.
+// Samples after a chunk's end by which the monitor has reported all of its beats.
 #define BEAT_DELAY (3 * HL_SAMPLE_RATE + HL_BLOCK)
 
-// In order of urgency.
+// What a capture needs next, from the least urgent to the most.
 typedef enum {
     STEP_NONE,
     STEP_LENGTH,
     STEP_METADATA,
     STEP_DROP,
     STEP_CHUNK,
-    STEP_URGENT_CHUNK, // a chunk that the ecg_buffer is about to lose
+    STEP_URGENT_CHUNK, // a chunk that the ECG buffer is about to overwrite
 } step;
 
 static uint32_t next_chunk(const hl_recorder *recorder, const hl_capture *capture) {
@@ -92,7 +92,8 @@ static void drop(hl_recorder *recorder, hl_capture *capture) {
     capture->state = capture->has_ended ? HL_CAPTURE_FREE : HL_CAPTURE_DROPPED;
 }
 
-// True if the record is in flash, and then its kind has paid for it.
+// Charges a successful write to the kind's budget and returns true. Abandons the capture if the
+// write failed for good.
 static bool handle_write_status(hl_recorder *recorder, hl_capture *capture, hl_app_status status,
                                 size_t size) {
     if (status == HL_STATUS_OK) {
@@ -106,7 +107,7 @@ static bool handle_write_status(hl_recorder *recorder, hl_capture *capture, hl_a
     return status == HL_STATUS_OK;
 }
 
-// An onset that has left the ecg_buffer gets a strip from the oldest signal that there is.
+// If the onset has already left the ECG buffer, the strip starts at the oldest signal there.
 static void begin_strip(hl_recorder *recorder, hl_capture *capture) {
     capture->next_chunk = next_chunk(recorder, capture);
     capture->strip = hl_episode_store_new_strip(&recorder->store->episode_store, capture->kind);

@@ -12,7 +12,7 @@ hl_lock_state hl_access_state(const hl_device *device) {
     if (!hl_store_is_protected(store)) {
         return HL_LOCK_STATE_NOBODY_ENROLLED;
     }
-    // If only the users have decayed, the key still opens it.
+    // If the user records are corrupted but the state is not, the recovery key still unlocks.
     const bool can_be_unlocked =
         store->user_store.user_count > 0 || device->lock.state == HL_LOCK_STATE_KEYED;
     if (hl_store_status(store) != HL_STATUS_OK || !can_be_unlocked) {
@@ -67,11 +67,11 @@ void hl_access_accept(hl_device *device, const char name[HL_NAME_SIZE]) {
         memcpy(lock->name, name, HL_NAME_SIZE);
     }
     clear_failed_attempts(
-        &device->store.user_store); // if it fails, the count stays until the next success
+        &device->store.user_store); // on failure, the count stays until the next success
 }
 
-// A wrong key is not counted: nobody can try 2^128 of them. Nor does the comparison's time matter,
-// since it is of hashes.
+// Wrong keys are not counted, because 2^128 keys cannot be searched. The comparison need not take
+// constant time, because it compares hashes.
 hl_app_status hl_access_try_key(hl_device *device, const uint8_t key[HL_KEY_SIZE]) {
     hl_user_store *user_store = &device->store.user_store;
     if (!hl_store_is_protected(&device->store)) {
@@ -86,7 +86,7 @@ hl_app_status hl_access_try_key(hl_device *device, const uint8_t key[HL_KEY_SIZE
     if (clear_failed_attempts(user_store) == HL_STATUS_BUSY) {
         return HL_STATUS_BUSY;
     }
-    // Even on flash that takes no more writes, for the episodes are still there to be read.
+    // Unlock even if the flash can no longer be written, so that the episodes can still be read.
     hl_lock_open(&device->lock, HL_LOCK_STATE_KEYED, open_seconds(device));
     return HL_STATUS_OK;
 }

@@ -8,7 +8,7 @@
 hl_app_status hl_enrol_check(const hl_device *device, const char name[HL_NAME_SIZE]) {
     const hl_user_store *user_store = &device->store.user_store;
     const bool is_new = hl_user_store_find(user_store, name) == NULL;
-    // A grant lets someone in beside the others, never in the place of one.
+    // A grant may add a new user, but never replace an existing one.
     if (!hl_access_is_open(device) && !(device->lock.grant_ms > 0 && is_new)) {
         return HL_STATUS_LOCKED;
     }
@@ -90,7 +90,8 @@ void hl_enrol_work(hl_device *device) {
     }
 }
 
-// The key goes first: it counts for nothing until there is a user.
+// The key is written first: it has no effect without a user, so a power cut between the two writes
+// is harmless.
 static hl_app_status commit(hl_device *device, const hl_user *user, const int16_t *features,
                             hl_reply *reply) {
     hl_user_store *user_store = &device->store.user_store;

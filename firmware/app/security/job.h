@@ -1,11 +1,11 @@
-// What a bench build and a wearable do alike when an enrolment or an attempt is over.
+// Ends an enrolment or a verification. Bench and wearable builds share this.
 #ifndef HL_JOB_H
 #define HL_JOB_H
 
 #include "security/enrol.h"
 #include "security/verify.h"
 
-// No more samples will come. `reply` may be null.
+// Ends the job with the beats so far. `reply` may be null.
 static inline void hl_job_end(hl_device *device, hl_reply *reply) {
     if (device->job.kind == HL_JOB_ENROL) {
         hl_enrol_end(device);
@@ -14,7 +14,8 @@ static inline void hl_job_end(hl_device *device, hl_reply *reply) {
     }
 }
 
-// Hands the host the result of a job that has ended. Returns a protocol status.
+// Adds the result of a job that has ended to `reply`, and drops the job unless the status is
+// HL_STATUS_BUSY.
 static inline hl_app_status hl_job_collect(hl_device *device, hl_reply *reply) {
     if (device->job.kind == HL_JOB_ENROL) {
         return hl_enrol_collect(device, reply);

@@ -26,7 +26,8 @@ static hl_app_status rebuild(hl_device *device, const hl_user *stored) {
     for (uint8_t index = 0; index < stored->chunks; index++) {
         hl_chunk_reader reader;
         if (!hl_user_store_open_chunk(&device->store.user_store, stored, index, &reader)) {
-            hl_pipeline_feed(pipeline, &end, 1, NULL); // never join across a chunk that has decayed
+            // Do not join the signal across a corrupted chunk.
+            hl_pipeline_feed(pipeline, &end, 1, NULL);
             continue;
         }
         for (int32_t sample; hl_chunk_next(&reader, &sample);) {

@@ -52,7 +52,7 @@ void hl_verify_collect(hl_device *device, hl_reply *reply) {
     const hl_verdict *verdict = &pipeline->verdict;
     hl_msg_verdict record = {.outcome = (uint8_t)verdict->outcome};
     memcpy(record.name, pipeline->wearer, HL_NAME_SIZE);
-    // These would let a stranger work their way towards a match.
+    // A wearable withholds these, because the scores would let an attacker hill-climb to a match.
     if (!device->store.is_wearable) {
         record.time = pipeline->last_beat;
         record.beats = verdict->beats;

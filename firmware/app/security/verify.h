@@ -1,25 +1,28 @@
-// Matches the wearer against the stored templates. Calls that can fail return a protocol status.
+// The verification job: matches the wearer against the stored templates.
 #ifndef HL_VERIFY_H
 #define HL_VERIFY_H
 
 #include "security/access.h"
 
-// Whether an attempt against this user, or against all for an empty name, may begin.
+// HL_STATUS_OK if an attempt against this user, or against all users for an empty name, may begin.
 hl_app_status hl_verify_check(const hl_device *device, const char name[HL_NAME_SIZE]);
 
-// Counts the attempt, and adds it to the monitoring. One that `watches` follows an accepted wearer.
+// Counts the attempt, and starts it on the running monitor. With `watches`, an accepted wearer is
+// then checked continuously.
 hl_app_status hl_verify_begin(hl_device *device, const char name[HL_NAME_SIZE], bool watches);
 
-// An attempt that is still unsure decides on the beats so far.
+// Ends the attempt. If still undecided, it decides on the beats so far. `reply` may be null.
 void hl_verify_end(hl_device *device, hl_reply *reply);
 
-// Reports the verdict of a job that has ended.
+// Adds the verdict of an attempt that has ended to `reply`, and drops the job.
 void hl_verify_collect(hl_device *device, hl_reply *reply);
 
-// Follows the wearer for just as long as their match keeps the device unlocked. An enrolment
-// interrupts that.
+// Runs continuous authentication exactly while an ECG match keeps the device unlocked. An enrolment
+// suspends it, and this resumes it afterwards.
 void hl_verify_update_watch(hl_device *device);
 
+// Unlocks after an acceptance, and locks when the wearer stops matching. Inline, because it runs
+// after every block of samples.
 static inline void hl_verify_update_lock(hl_device *device) {
     hl_pipeline *pipeline = &device->pipeline;
     if (pipeline->has_new_verdict) {

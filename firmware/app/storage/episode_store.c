@@ -1,15 +1,18 @@
-// Mounts the logs, and writes to them.
+// Mounts the episode logs, and writes to them.
 #include <string.h>
 
 #include "storage/episode_store_format.h"
 #include "util/fixed_point.h"
+
+// An erase restarts a log, and then wipes it.
+#define ERASE_STAGES_PER_LOG 2
 
 uint8_t hl_kind_on_wire(hl_stored_kind kind) {
     return kind == HL_KIND_ANOMALY ? HL_SHAPE_ANOMALY_KIND : kind;
 }
 
 static hl_episode_log *log_for(hl_episode_store *store, hl_stored_kind kind) {
-    return &store->logs[kind == HL_KIND_ANOMALY];
+    return &store->logs[kind == HL_KIND_ANOMALY ? HL_ANOMALY_LOG : HL_RHYTHM_LOG];
 }
 
 bool hl_record_read(const hl_record *record, uint16_t type, void *fields, size_t size) {
@@ -20,7 +23,7 @@ bool hl_record_read(const hl_record *record, uint16_t type, void *fields, size_t
     return true;
 }
 
-// For numbers that wrap. 0 stands for none so far.
+// Keeps the later of two numbers that wrap. 0 stands for none.
 static void keep_later(uint32_t *latest, uint32_t number) {
     if (*latest == 0 || (number != 0 && hl_elapsed(*latest, number) > 0)) {
         *latest = number;
@@ -59,12 +62,12 @@ static void mount_log(hl_episode_store *store, hl_episode_log *episode_log, cons
 void hl_episode_store_mount(hl_episode_store *store, const hl_flash *rhythms,
                             const hl_flash *anomalies) {
     memset(store, 0, sizeof *store);
-    mount_log(store, &store->logs[0], rhythms);
-    mount_log(store, &store->logs[1], anomalies);
+    mount_log(store, &store->logs[HL_RHYTHM_LOG], rhythms);
+    mount_log(store, &store->logs[HL_ANOMALY_LOG], anomalies);
 }
 
 bool hl_episode_store_is_newer(const hl_episode_store *store) {
-    return store->logs[0].log.is_newer || store->logs[1].log.is_newer;
+    return store->logs[HL_RHYTHM_LOG].log.is_newer || store->logs[HL_ANOMALY_LOG].log.is_newer;
 }
 
 static hl_app_status append_counts(const hl_episode_store *store, hl_episode_log *episode_log) {
@@ -77,7 +80,8 @@ static hl_app_status append_counts(const hl_episode_store *store, hl_episode_log
     return status;
 }
 
-// Every segment gets a counts, so that the counts never go with the oldest.
+// Makes room for a record of `size` bytes. Every segment gets a copy of the counts, so that reusing
+// the oldest segment never loses them.
 static hl_app_status reserve(const hl_episode_store *store, hl_episode_log *episode_log,
                              size_t size) {
     const uint32_t room =
@@ -149,7 +153,8 @@ void hl_episode_store_count_dropped(hl_episode_store *store, hl_stored_kind kind
 }
 
 bool hl_episode_store_has_unsaved_counts(const hl_episode_store *store) {
-    return store->logs[0].has_unsaved_counts || store->logs[1].has_unsaved_counts;
+    return store->logs[HL_RHYTHM_LOG].has_unsaved_counts ||
+           store->logs[HL_ANOMALY_LOG].has_unsaved_counts;
 }
 
 hl_app_status hl_episode_store_save_counts(hl_episode_store *store) {
@@ -168,23 +173,24 @@ hl_app_status hl_episode_store_save_counts(hl_episode_store *store) {
     return HL_STATUS_OK;
 }
 
-// Each episode_log is restarted, which hides even what a worn page will not let go of, and then
+// Each log is first restarted, which hides its records even if a worn page fails to erase, and then
 // wiped.
 hl_app_status hl_episode_store_erase(hl_episode_store *store) {
     const hl_episode_counts nothing = {0};
-    for (; store->erase_stage < 2 * HL_EPISODE_LOGS; store->erase_stage++) {
-        hl_log *log = &store->logs[store->erase_stage / 2].log;
+    for (; store->erase_stage < ERASE_STAGES_PER_LOG * HL_EPISODE_LOGS; store->erase_stage++) {
+        hl_log *log = &store->logs[store->erase_stage / ERASE_STAGES_PER_LOG].log;
         if (log->is_unused) {
             continue;
         }
         const hl_app_status status =
-            store->erase_stage % 2 == 0
+            store->erase_stage % ERASE_STAGES_PER_LOG == 0
                 ? hl_log_restart(log, HL_RECORD_COUNTS, &nothing, sizeof nothing)
                 : hl_log_wipe_spares(log);
         if (status != HL_STATUS_OK) {
             return status;
         }
     }
-    hl_episode_store_mount(store, store->logs[0].log.flash, store->logs[1].log.flash);
+    hl_episode_store_mount(store, store->logs[HL_RHYTHM_LOG].log.flash,
+                           store->logs[HL_ANOMALY_LOG].log.flash);
     return HL_STATUS_OK;
 }

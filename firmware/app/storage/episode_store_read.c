@@ -2,7 +2,7 @@
 #include "storage/episode_store_format.h"
 #include "util/fixed_point.h"
 
-// Null unless the record is a sound chunk.
+// The record as a chunk, or null if it is of another type or its sizes are invalid.
 static const hl_chunk *chunk_in(const hl_record *record) {
     const hl_chunk *chunk = (const hl_chunk *)(const void *)record->data;
     const bool is_valid = record->type == HL_RECORD_CHUNK && record->size >= HL_CHUNK_PREFIX_SIZE &&
@@ -33,7 +33,7 @@ static bool find_metadata(const hl_episode_store *store, uint32_t number,
     return least_age < INT32_MAX;
 }
 
-// Adds what was learnt after the metadata was written. False if any of the strip is gone.
+// Applies any later length or backdate record to the episode. False if any of its strip is gone.
 static bool complete(hl_stored_episode *stored) {
     hl_msg_stored_episode *episode = &stored->metadata.episode;
     uint32_t chunks = 0;

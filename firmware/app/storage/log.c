@@ -130,7 +130,7 @@ static void find_end(hl_log *log) {
     log->end = hl_flash_is_erased(log->flash, free_space, size - last.next) ? last.next : size;
 }
 
-// A power cut may have torn the very first header.
+// Ignores the segments' headers, because a power cut may have torn the very first one.
 static bool holds_no_records(const hl_log *log) {
     const hl_flash *flash = log->flash;
     for (uint32_t index = 0; index < flash->segment_count; index++) {

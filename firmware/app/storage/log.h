@@ -1,95 +1,103 @@
-// A checksummed append log in flash segments; docs/formats.md gives the bytes.
+// A checksummed append-only log in flash segments; docs/formats.md gives the bytes.
 //
-// To make room, the records still wanted are copied from the oldest segment into a spare one, whose
-// header is written last. That one write both opens the new segment and retires the oldest, so a
-// power cut at any instant leaves every record whole or absent. A segment that fails an erase or a
-// write is not used again.
+// A rotation makes room: it copies the live records from the oldest segments into a spare one,
+// whose header is written last. That one write both opens the new segment and retires the old ones,
+// so a power cut at any instant leaves every record intact or absent. A segment that fails an erase
+// or a write is marked as worn, and is not used again.
 //
-// Calls return a protocol status. HL_STATUS_BUSY means that they erased one page or copied one
-// record, so that the caller is never held up for longer than that, and are to be made again.
+// HL_STATUS_BUSY means that the call erased one page or copied one record, and must be repeated. No
+// call blocks for longer than that.
 #ifndef HL_LOG_H
 #define HL_LOG_H
 
 #include "port.h"
 
+// The most segments in a log: one for each bit of `worn`.
 #define HL_LOG_SEGMENTS_MAX 16
 
-// A record in flash, and also a place in the log. All zeros is the place before the first.
+// A record in flash, which also serves as a cursor. All zeros is the position before the first.
 typedef struct {
-    uint16_t type;
-    uint16_t size;
-    uint32_t key;
-    const uint8_t *data; // word-aligned
-    uint32_t segment;    // counted from the oldest
-    uint32_t next;       // offset in that segment
+    uint16_t type;       // defined by the log's owner
+    uint16_t size;       // of the data, in bytes
+    uint32_t key;        // defined by the log's owner
+    const uint8_t *data; // in flash; word-aligned
+    uint32_t segment;    // counted from the oldest in use
+    uint32_t next;       // byte offset in that segment of the next record
 } hl_record;
 
-// All zeros is a log that keeps no spare and copies nothing: its oldest segment is simply reused.
+// What a rotation keeps. With all zeros nothing is copied, and the oldest segment is overwritten.
 typedef struct {
+    // True if the record must be copied when its segment is retired.
     bool (*is_live)(const void *context, const hl_record *record);
-    const void *context;
-    uint8_t spares; // segments to keep free; a second one outlives a worn page
+    const void *context; // passed to is_live()
+    uint8_t spares;      // segments to keep free; with two, the log survives a worn page
 } hl_log_policy;
 
+// Why a new segment is being opened.
 typedef enum {
-    HL_ROTATION_NONE,
-    HL_ROTATION_ADVANCE,
-    HL_ROTATION_RESTART,
+    HL_ROTATION_NONE,    // no rotation is under way
+    HL_ROTATION_ADVANCE, // to make room or retire segments, keeping the live records
+    HL_ROTATION_RESTART, // to replace the whole log
 } hl_rotation_kind;
 
-// The opening of a new segment.
+// The progress of a rotation.
 typedef struct {
-    hl_rotation_kind kind;
-    uint8_t target;
-    uint8_t retiring; // how many of the oldest segments
-    uint32_t erased;  // bytes of the target
-    uint32_t end;
-    hl_record copied;
+    hl_rotation_kind kind; // its purpose
+    uint8_t target;        // index of the segment being opened
+    uint8_t retiring;      // how many of the oldest segments it retires
+    uint32_t erased;       // bytes of the target erased so far
+    uint32_t end;          // byte offset in the target for the next record
+    hl_record copied;      // the last record considered for copying
 } hl_log_rotation;
 
+// A mounted log.
 typedef struct {
-    const hl_flash *flash;
-    hl_log_policy policy;
-    bool is_newer;  // written by later firmware, and left alone
-    bool is_unused; // it has never held a record
+    const hl_flash *flash; // the region that holds it
+    hl_log_policy policy;  // what its rotations keep
+    bool is_newer;         // in a later firmware's format, and left alone
+    bool is_unused;        // it has never held a record
 
-    uint8_t order[HL_LOG_SEGMENTS_MAX]; // the segments in use, oldest first
-    uint8_t in_use;
-    uint8_t newest;
-    uint16_t worn;     // a bit for each segment
-    uint32_t sequence; // of the newest; it wraps
-    uint32_t end;      // where its next record goes
+    uint8_t order[HL_LOG_SEGMENTS_MAX]; // indices of the segments in use, oldest first
+    uint8_t in_use;                     // how many segments are in use
+    uint8_t newest;                     // index of the segment being appended to
+    uint16_t worn;                      // a bit for each segment that has failed
+    uint32_t sequence;                  // the newest segment's sequence number; it wraps
+    uint32_t end;                       // byte offset in that segment for the next record
 
-    hl_log_rotation rotation;
-    uint8_t rotations_without_room;
-    uint32_t wiped; // how far hl_log_wipe_spares() has come
+    hl_log_rotation rotation;       // the rotation under way, if any
+    uint8_t rotations_without_room; // in a row; too many mean that the log is full
+    uint32_t wiped;                 // bytes that hl_log_wipe_spares() has dealt with
 } hl_log;
 
-// Only reads. Flash that holds no log mounts with no segment in use.
+// Finds the log's segments and its end, without writing. Flash that holds no log mounts with no
+// segment in use.
 void hl_log_mount(hl_log *log, const hl_flash *flash, const hl_log_policy *policy);
 
-// Moves to the next record, oldest first. A torn one is visited too: see hl_record_is_intact().
+// Advances `record` to the next one, oldest first. False at the end. Records with damaged data are
+// visited too, so check hl_record_is_intact().
 bool hl_log_next(const hl_log *log, hl_record *record);
 
+// True if the record's data matches its CRC.
 bool hl_record_is_intact(const hl_record *record);
 
-// The flash that a record with this much data takes.
+// Bytes of flash that a record with `size` bytes of data takes.
 uint32_t hl_record_footprint(size_t size);
 
 // Makes room to append `footprint` bytes.
 hl_app_status hl_log_reserve(hl_log *log, uint32_t footprint);
 
-// After HL_STATUS_BUSY, begin again with hl_log_reserve().
+// Appends a record, for which room must be reserved. After HL_STATUS_BUSY, begin again with
+// hl_log_reserve().
 hl_app_status hl_log_append(hl_log *log, uint16_t type, uint32_t key, const void *data,
                             size_t size);
 
-// Replaces everything, at one instant, by one record. It also gives worn segments another try.
+// Atomically replaces the whole log by one record. It also gives worn segments another try.
 hl_app_status hl_log_restart(hl_log *log, uint16_t type, const void *data, size_t size);
 
-// Moves on until the segment with this sequence number, and all before it, are spare.
+// Rotates until the segment with this sequence number, and all older ones, are retired.
 hl_app_status hl_log_retire_through(hl_log *log, uint32_t sequence);
 
-// Destroys what the spare segments still hold.
+// Erases whatever the segments that are not in use still hold.
 hl_app_status hl_log_wipe_spares(hl_log *log);
 
 #endif

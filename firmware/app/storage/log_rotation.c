@@ -21,7 +21,7 @@ static bool is_blank(const hl_log *log, uint32_t index) {
     return hl_flash_is_erased(log->flash, hl_segment_start(log, index), log->flash->segment_size);
 }
 
-// They take turns, which spreads the wear.
+// Picks the target round-robin, which spreads the wear.
 static bool choose_spare(hl_log *log, bool must_be_blank) {
     const uint32_t count = log->flash->segment_count;
     for (uint32_t step = 1; step <= count; step++) {
@@ -34,8 +34,8 @@ static bool choose_spare(hl_log *log, bool must_be_blank) {
     return false;
 }
 
-// Where no log can be read, a blank segment goes first: what is unreadable must not come to look
-// unused.
+// If no log can be read, prefer a blank segment. Otherwise a power cut after erasing the unreadable
+// data could leave flash that looks unused, and so unlocked.
 static bool choose_target(hl_log *log, bool may_give_up_records) {
     if (log->in_use == 0 && choose_spare(log, true)) {
         return true;
@@ -61,7 +61,8 @@ static uint32_t bytes_kept(const hl_log *log, uint32_t segment) {
     return bytes;
 }
 
-// As many as it takes to have the spares again, if what they keep fits one segment.
+// How many of the oldest segments to retire: enough to restore the spares, as long as their live
+// records fit in one segment.
 static uint8_t count_retiring(const hl_log *log, uint8_t at_least) {
     uint32_t spares = 0;
     for (uint32_t index = 0; index < log->flash->segment_count; index++) {
@@ -84,12 +85,14 @@ static bool begin_rotation(hl_log *log, hl_rotation_kind kind, uint8_t retiring_
     if (!choose_target(log, kind == HL_ROTATION_RESTART || log->policy.spares == 0)) {
         return false;
     }
-    // Nothing is appended meanwhile, or the move could copy a record past its successor.
+    // Block appends during the rotation, or an old record could be copied after the one that
+    // replaced it.
     log->end = log->flash->segment_size;
     log->rotation.kind = kind;
     log->rotation.retiring =
         kind == HL_ROTATION_RESTART ? log->in_use : count_retiring(log, retiring_min);
-    // Elsewhere, a page that reads as erased may be the weak result of an erase that was cut short.
+    // Skip the erase only in an unused log. In any other, a page that reads as blank may be only
+    // weakly erased, by an erase that a power cut interrupted.
     if (log->is_unused && is_blank(log, log->rotation.target)) {
         log->rotation.erased = log->flash->segment_size;
     }
@@ -136,12 +139,12 @@ static bool open_target(hl_log *log) {
     if (log->newest != before.rotation.target) {
         log->worn = before.worn;
         log->rotation.target = before.rotation.target;
-        return false; // a stray header outranks it
+        return false; // a stray header elsewhere has a later sequence number
     }
     return true;
 }
 
-// False if the target is worn.
+// Erases one page, copies one record or opens the target. False if the target is worn.
 static bool continue_rotation(hl_log *log) {
     if (log->rotation.erased < log->flash->segment_size) {
         return erase_target_page(log);
@@ -193,7 +196,7 @@ hl_app_status hl_log_retire_through(hl_log *log, uint32_t sequence) {
 
 hl_app_status hl_log_restart(hl_log *log, uint16_t type, const void *data, size_t size) {
     if (log->is_unused) {
-        return rotate(log, 0); // or a power cut could leave a record with no header
+        return rotate(log, 0); // open a segment first, or a cut could leave a headerless record
     }
     if (log->rotation.kind != HL_ROTATION_RESTART) {
         log->worn = 0;
@@ -218,7 +221,8 @@ hl_app_status hl_log_wipe_spares(hl_log *log) {
         log->wiped += flash->page_size;
         if (!(segments_in_use(log) & hl_segment_bit(page / flash->segment_size)) &&
             !hl_flash_is_erased(flash, page, flash->page_size)) {
-            log->rotation.kind = HL_ROTATION_NONE; // this may be its target
+            // Cancel any rotation: this page may be in its target.
+            log->rotation.kind = HL_ROTATION_NONE;
             flash->erase_page(flash->context, page);
             return HL_STATUS_BUSY;
         }

@@ -5,9 +5,13 @@
 #include <stddef.h>
 #include <stdint.h>
 
+// Bytes in a hash.
 #define HL_SHA256_SIZE 32
+
+// The most bytes that fit in one block with the padding.
 #define HL_SHA256_MESSAGE_MAX 55
 
+// Hashes `size` bytes, which must be at most HL_SHA256_MESSAGE_MAX.
 void hl_sha256(const uint8_t *message, size_t size, uint8_t hash[HL_SHA256_SIZE]);
 
 #endif

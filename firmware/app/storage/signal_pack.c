@@ -3,14 +3,15 @@
 #include "util/compiler.h"
 
 #define GROUP_BITS 7
-#define MORE (1U << GROUP_BITS)
+#define CONTINUATION_BIT (1U << GROUP_BITS)
 #define GROUPS_MAX 5
 #define SIGN_BIT 31
 
 size_t hl_chunk_add(hl_chunk *chunk, int32_t previous, const int32_t *samples, size_t count) {
     uint8_t *out = &chunk->bytes[chunk->size];
     const int32_t *next = samples;
-    // Each pass takes as many as are sure to fit, so that it need not watch for the chunk's end.
+    // Each pass takes as many samples as fit in the worst case, so the inner loop needs no bounds
+    // check.
     for (;;) {
         const size_t room = (size_t)(&chunk->bytes[HL_CHUNK_SIZE] - out) / GROUPS_MAX;
         const size_t left = count - (size_t)(next - samples);
@@ -24,8 +25,8 @@ size_t hl_chunk_add(hl_chunk *chunk, int32_t previous, const int32_t *samples, s
             const int32_t difference = (int32_t)((uint32_t)sample - (uint32_t)previous);
             previous = sample;
             uint32_t code = (uint32_t)difference << 1 ^ (uint32_t)(difference >> SIGN_BIT);
-            for (; HL_UNLIKELY(code >= MORE); code >>= GROUP_BITS) {
-                *out++ = (uint8_t)(code | MORE);
+            for (; HL_UNLIKELY(code >= CONTINUATION_BIT); code >>= GROUP_BITS) {
+                *out++ = (uint8_t)(code | CONTINUATION_BIT);
             }
             *out++ = (uint8_t)code;
         }
@@ -39,8 +40,8 @@ bool hl_chunk_next(hl_chunk_reader *reader, int32_t *sample) {
     for (size_t group = 0; group < GROUPS_MAX && reader->left > 0; group++) {
         const uint8_t byte = *reader->bytes++;
         reader->left--;
-        code |= (byte & (MORE - 1)) << (group * GROUP_BITS);
-        if (byte < MORE) {
+        code |= (byte & (CONTINUATION_BIT - 1)) << (group * GROUP_BITS);
+        if (byte < CONTINUATION_BIT) {
             reader->previous += code & 1 ? ~(code >> 1) : code >> 1;
             *sample = (int32_t)reader->previous;
             return true;

@@ -1,7 +1,7 @@
-// Lossless packing of samples and marks, at a little over one byte a sample.
+// Lossless packing of samples and marks, at a little over one byte per sample.
 //
-// Each is the difference from the one before, modulo 2^32, zigzag-coded and written seven bits at
-// a time, lowest first. A chunk starts from zero, so it can be read alone.
+// Each is stored as its difference from the one before, modulo 2^32, zigzag-coded as a varint:
+// seven bits at a time, lowest first. A chunk starts from zero, so it can be read alone.
 #ifndef HL_SIGNAL_PACK_H
 #define HL_SIGNAL_PACK_H
 
@@ -9,33 +9,37 @@
 #include <stddef.h>
 #include <stdint.h>
 
+// The most bytes of packed samples in a chunk.
 #define HL_CHUNK_SIZE 512
 
-// A chunk lasts two seconds at most, and no heart beats faster than this.
+// The most beats in a chunk. A chunk lasts at most two seconds, so this allows over 300 bpm.
 #define HL_CHUNK_BEATS_MAX 12
 
-// A piece of signal with its beats. Flash holds these same bytes, up to the last that is in use.
+// A piece of signal with its beats. Flash holds these same bytes, up to the last one in use.
 typedef struct __attribute__((may_alias)) {
-    uint32_t time;   // of its first sample
-    uint16_t length; // in sample periods; an end mark takes none
-    uint16_t size;
-    uint16_t beat_offsets[HL_CHUNK_BEATS_MAX];
-    uint8_t beat_labels[HL_CHUNK_BEATS_MAX];
-    uint32_t beat_count;
-    uint8_t bytes[HL_CHUNK_SIZE];
+    uint32_t time;                             // of the first sample, in samples
+    uint16_t length;                           // in samples; an end mark does not count
+    uint16_t size;                             // how many of `bytes` are in use
+    uint16_t beat_offsets[HL_CHUNK_BEATS_MAX]; // each R peak, in samples after `time`
+    uint8_t beat_labels[HL_CHUNK_BEATS_MAX];   // each beat's hl_beat_class
+    uint32_t beat_count;                       // how many beats there are
+    uint8_t bytes[HL_CHUNK_SIZE];              // the packed samples
 } hl_chunk;
 
+// Bytes in a chunk before its packed samples.
 #define HL_CHUNK_PREFIX_SIZE offsetof(hl_chunk, bytes)
 
-// Packs as many samples as fit, and returns how many. `previous` is the chunk's last, or 0.
+// Packs as many samples as fit, and returns how many. `previous` is the chunk's last sample, or 0.
 size_t hl_chunk_add(hl_chunk *chunk, int32_t previous, const int32_t *samples, size_t count);
 
+// A cursor in packed samples.
 typedef struct {
-    const uint8_t *bytes;
-    size_t left;
-    uint32_t previous;
+    const uint8_t *bytes; // the next byte to read
+    size_t left;          // bytes remaining
+    uint32_t previous;    // the last sample read; 0 at the start
 } hl_chunk_reader;
 
+// Unpacks the next sample or mark. False at the end, or if the bytes are malformed.
 bool hl_chunk_next(hl_chunk_reader *reader, int32_t *sample);
 
 #endif

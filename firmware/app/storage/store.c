@@ -23,7 +23,7 @@ hl_app_status hl_store_status(const hl_store *store) {
     if (log->is_newer || hl_episode_store_is_newer(&store->episode_store)) {
         return HL_STATUS_STORE_NEWER;
     }
-    // A bench build takes a replayed ECG and shows scores, so it would be a way round the lock.
+    // A bench build accepts a replayed ECG and shows scores, so it could bypass a wearable's lock.
     if (!store->is_wearable && flags_found(store) & HL_STORE_WEARABLE) {
         return HL_STATUS_STORE_OF_WEARABLE;
     }
@@ -59,7 +59,7 @@ bool hl_store_needs_maintenance(const hl_store *store) {
            hl_store_status(store) == HL_STATUS_OK;
 }
 
-// The mark that keeps the device locked goes last.
+// HL_STORE_ERASING keeps the device locked, so it is cleared last.
 static hl_app_status continue_erase(hl_store *store) {
     if (!store->has_erased_episodes) {
         const hl_app_status status = hl_episode_store_erase(&store->episode_store);

@@ -16,12 +16,16 @@ enum {
 
 #define SPARE_SEGMENTS 2
 
+// An attempt writes the state twice: to count it as failed, and to clear that count on success.
+#define STATES_RESERVED 2
+
 // The largest template of any build, so that all builds write the same bytes.
 #define FEATURES_STORED_MAX 400
 #define USER_SIZE(features) (sizeof(hl_user) + (features) * sizeof(int16_t))
 
 _Static_assert(HL_FEATURES_MAX <= FEATURES_STORED_MAX, "there must be room for any user");
-_Static_assert(HL_CHUNK_SIZE <= USER_SIZE(FEATURES_STORED_MAX), "and so for a chunk");
+_Static_assert(HL_CHUNK_SIZE <= USER_SIZE(FEATURES_STORED_MAX),
+               "the room for a user must also fit a chunk");
 
 static uint32_t key_of(uint32_t enrolment, uint8_t index) {
     return enrolment << KEY_INDEX_BITS | index;
@@ -104,7 +108,7 @@ static bool is_live(const void *context, const hl_record *record) {
         return record->data == store->state_in_flash;
     }
     if (record->type != RECORD_CHUNK && record->type != RECORD_USER) {
-        return true; // a later release wrote it, and will want it back
+        return true; // keep unknown records, which a later release wrote
     }
     for (size_t i = 0; i < store->user_count; i++) {
         const hl_user *user = store->users[i];
@@ -138,7 +142,7 @@ const hl_user *hl_user_store_find(const hl_user_store *store, const char name[HL
     return NULL;
 }
 
-// Records have new places once a segment has opened.
+// A finished rotation has moved the records, so the pointers to them must be rebuilt.
 static hl_app_status reindex_after_rotation(hl_user_store *store, hl_app_status status) {
     if (status == HL_STATUS_BUSY && store->log.rotation.kind == HL_ROTATION_NONE) {
         index_records(store);
@@ -148,7 +152,7 @@ static hl_app_status reindex_after_rotation(hl_user_store *store, hl_app_status 
 
 hl_app_status hl_user_store_reserve(hl_user_store *store) {
     const uint32_t room = hl_record_footprint(USER_SIZE(FEATURES_STORED_MAX)) +
-                          2 * hl_record_footprint(sizeof(hl_user_store_state));
+                          STATES_RESERVED * hl_record_footprint(sizeof(hl_user_store_state));
     return reindex_after_rotation(store, hl_log_reserve(&store->log, room));
 }
 

@@ -1,7 +1,9 @@
-// The enrolled users, the settings and what the lock must remember, in flash.
+// The enrolled users, the settings and the lock's persistent state, in flash.
 //
-// An enrolment writes its signal in chunks as it arrives, then one user record that commits it.
-// The signal lets a later model rebuild the template without the wearer.
+// An enrolment writes its signal in chunks as it arrives, then one user record that commits it. The
+// signal lets a later model rebuild the template without the wearer.
+//
+// After HL_STATUS_BUSY from any function here, call it again.
 #ifndef HL_USER_STORE_H
 #define HL_USER_STORE_H
 
@@ -11,70 +13,79 @@
 #include "storage/sha256.h"
 #include "storage/signal_pack.h"
 
-// About 80 s of a clean signal. Nine of these must fit the log: eight users and one being enrolled.
+// The most chunks in an enrolment: about 80 s of clean signal. Nine enrolments must fit in the log:
+// eight users and one being enrolled.
 #define HL_ENROLMENT_CHUNKS_MAX 50
 
-// Only `feature_count` of the features are stored.
+// A user's record, as it is in flash.
 typedef struct __attribute__((may_alias)) {
-    char name[HL_NAME_SIZE];
-    uint32_t enrolment; // which signal is theirs
-    uint32_t model_hash;
-    uint16_t feature_count;
-    uint8_t chunks;
-    uint8_t beats; // 0 if the model found none in the signal, and then nothing matches
-    int16_t features[];
+    char name[HL_NAME_SIZE]; // padded with zeros
+    uint32_t enrolment;      // the number that their signal is filed under
+    uint32_t model_hash;     // of the model that made the template
+    uint16_t feature_count;  // the template's length
+    uint8_t chunks;          // how many chunks their signal has
+    uint8_t beats;           // beats in the template; if 0, nothing matches
+    int16_t features[];      // the template
 } hl_user;
 
-// One record, so that any change to it is whole or absent.
+// The settings and the lock's persistent state. They are one record, so that any change is atomic.
 typedef struct __attribute__((packed)) {
-    hl_store_flags flags;
-    uint8_t failed_attempts;
-    uint32_t removed_enrolment; // whose records are being destroyed
-    uint32_t removed_through;   // the last segment that may hold them
-    uint8_t key_hash[HL_SHA256_SIZE];
-    hl_msg_settings settings; // last, because it may grow
+    hl_store_flags flags;             // all five bits apply
+    uint8_t failed_attempts;          // in a row; saturating
+    uint32_t removed_enrolment;       // with HL_STORE_REMOVING: the enrolment being destroyed
+    uint32_t removed_through;         // sequence number of the last segment that may hold it
+    uint8_t key_hash[HL_SHA256_SIZE]; // of the recovery key, with HL_STORE_HAS_KEY
+    hl_msg_settings settings;         // last, because it may grow
 } hl_user_store_state;
 
+// The mounted store.
 typedef struct {
-    hl_log log;
-    hl_user_store_state state;
-    const uint8_t *state_in_flash;
-    const hl_user *users[HL_USERS_MAX]; // into flash, by name; valid until the next write
-    size_t user_count;
-    uint32_t latest_enrolment;
-    bool is_enrolling; // that one's chunks are kept without a user record
+    hl_log log;                         // the records
+    hl_user_store_state state;          // a copy of the newest state record, or the defaults
+    const uint8_t *state_in_flash;      // that record's data, or null
+    const hl_user *users[HL_USERS_MAX]; // in flash, sorted by name; valid until the next write
+    size_t user_count;                  // how many of `users` are in use
+    uint32_t latest_enrolment;          // the newest enrolment's number; 24 bits, and it wraps
+    bool is_enrolling; // keep that enrolment's chunks, though no user record has them yet
 } hl_user_store;
 
-// Calls that can fail return a protocol status. After HL_STATUS_BUSY, make them again.
-
+// Reads the users and the state. Writes nothing.
 void hl_user_store_mount(hl_user_store *store, const hl_flash *flash);
 
+// The user with this zero-padded name, or null.
 const hl_user *hl_user_store_find(const hl_user_store *store, const char name[HL_NAME_SIZE]);
 
-// After this, a user or a chunk, and two changes of state, can be written without a wait.
+// Makes room, so that one user or chunk and two states can be written without HL_STATUS_BUSY.
 hl_app_status hl_user_store_reserve(hl_user_store *store);
 
-// Only once it is in flash does it become `store->state`.
+// Writes a new state. `store->state` changes only once the write has succeeded.
 hl_app_status hl_user_store_save(hl_user_store *store, const hl_user_store_state *state);
 
-// Returns a number for a new enrolment, and gives up any that was not committed.
+// Returns the number for a new enrolment, and abandons any that was not committed.
 uint32_t hl_user_store_new_enrolment(hl_user_store *store);
 
+// Writes the packed samples of an enrolment's chunk number `index`, counting from 0.
 hl_app_status hl_user_store_add_chunk(hl_user_store *store, uint32_t enrolment, uint8_t index,
                                       const hl_chunk *chunk);
 
-// Replaces any user of the same name. `user->features` is not read; `features` stands for it.
+// Commits a user, replacing any of the same name. The template is read from `features`, not from
+// `user->features`.
 hl_app_status hl_user_store_add_user(hl_user_store *store, const hl_user *user,
                                      const int16_t *features);
 
+// Points `reader` at chunk number `index` of the user's signal. False if it is missing or damaged.
 bool hl_user_store_open_chunk(const hl_user_store *store, const hl_user *user, uint8_t index,
                               hl_chunk_reader *reader);
 
-// The user is gone at once. Their bytes are gone once hl_user_store_finish_removal() has succeeded.
+// Removes the user at once. Their data stays in flash until hl_user_store_finish_removal()
+// succeeds.
 hl_app_status hl_user_store_remove(hl_user_store *store, const hl_user *user);
+
+// Takes one step in destroying the removed user's data.
 hl_app_status hl_user_store_finish_removal(hl_user_store *store);
 
-// Replaces everything by the default state, marked HL_STORE_ERASING. It works on any flash.
+// Replaces everything by the default state with HL_STORE_ERASING set. This works even if the store
+// is unreadable or of a newer format.
 hl_app_status hl_user_store_begin_erase(hl_user_store *store);
 
 #endif

@@ -1,4 +1,4 @@
-// A wearable's jobs run by themselves. The host starts one, and polls for what has come of it.
+// A wearable's commands. Jobs run in the background: the host starts one, and polls for its output.
 #include "commands/signal_reply.h"
 #include "security/access.h"
 #include "security/job.h"
@@ -19,7 +19,7 @@ static hl_app_status verify(hl_device *device, const hl_request *request) {
     return status;
 }
 
-// Its first record gives the time at which it begins.
+// Starts a live job. The reply's QUALITY record gives the job's start time.
 static hl_app_status live(hl_device *device, const hl_request *request) {
     if (!hl_wearable.is_monitoring) {
         return HL_STATUS_NO_SIGNAL;
@@ -52,7 +52,7 @@ static hl_app_status send_live(hl_device *device, hl_reply *reply) {
         const hl_chunk *chunk =
             hl_ecg_buffer_chunk(ecg_buffer, hl_ecg_buffer_find(ecg_buffer, *time));
         if (*time - chunk->time >= chunk->length) {
-            *time = chunk->time; // a slow host has missed some
+            *time = chunk->time; // the host was too slow, so skip to the oldest samples left
         }
         sent = hl_reply_add_signal(reply, chunk, *time, 0);
     }

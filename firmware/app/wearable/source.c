@@ -7,7 +7,7 @@
 #include "storage/settings.h"
 #include "wearable/state.h"
 
-// An attempt that has not got its beats by then decides on those it has.
+// After this many samples, a verification decides on the beats that it has.
 #define ATTEMPT_LENGTH_MAX (60 * HL_SAMPLE_RATE)
 
 hl_wearable_state hl_wearable;
@@ -17,7 +17,8 @@ void hl_source_init(hl_device *device) {
     hl_wearable.is_monitoring = false;
 }
 
-// Only an upload brings a new model, so templates need the monitor only before it starts.
+// Rebuilds any outdated templates, then starts the monitor. A rebuild uses the monitor, but is
+// needed only here, because the model changes only with an upload, which resets the chip.
 static bool start_monitoring(hl_device *device) {
     hl_store *store = &device->store;
     if (hl_store_needs_maintenance(store) || device->models.monitor.detection == NULL) {
@@ -66,7 +67,7 @@ bool hl_source_step(hl_device *device) {
         hl_device_feed(device, samples, count, is_live ? &hl_wearable.events : NULL);
     sensor->consume(sensor->context, taken);
     if (taken == count && device->pipeline.recorder != NULL) {
-        // The front end's own oscillator may be 1.5 % out.
+        // Resynchronise with the uptime, because the front end's oscillator may be off by 1.5 %.
         hl_recorder_set_time(&device->recorder, device->clock.uptime_ms, device->clock.clock_ms);
     }
     return true;

@@ -1,25 +1,30 @@
-// What the port of each Cortex-M chip provides to the main() that they share.
+// What each Cortex-M chip's port provides to the shared main().
 #ifndef HL_BOARD_H
 #define HL_BOARD_H
 
 #include "profiler_pins.h"
 
+// The processor's clock, in MHz.
 extern const uint32_t board_cycles_per_microsecond;
 
-// Starts the clocks and the watchdog, and fills in all of `port` but the sensor and the models.
-// The cause of the reset is never HL_RESET_CAUSE_FAULT.
+// Starts the clocks and the watchdog, and fills in all of `port` but the sensor, the profiler pins,
+// the models and the arena. It never reports HL_RESET_CAUSE_FAULT, which fault_recall() adds.
 void board_init(hl_port *port);
 
-// From the front end that the build has chosen. A bench build has none.
+// Sets up the front end that the build has chosen. A bench build does not define it.
 hl_sensor board_sensor(void);
 
-// They all start low.
+// Makes the profiler pins outputs, all low.
 void board_init_profiler_pins(void);
+
+// Sets the profiler pins.
 hl_profiler_write board_write_profiler_pins;
 
+// Restarts the watchdog, which otherwise resets the chip after 8 s or more.
 void board_feed_watchdog(void);
 
-// Powers things up or down. It is called after each wake-up, and there is one every second.
+// Powers peripherals up or down. The main loop calls it before each step, so at least once a
+// second.
 void board_manage_power(void);
 
 #endif

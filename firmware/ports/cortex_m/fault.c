@@ -44,7 +44,7 @@ void record_fault(const exception_frame *frame) {
     }
 }
 
-// After an overflow the stack is of no use, so it moves to one of its own.
+// The fault may be a stack overflow, so the handler switches to a stack of its own.
 __attribute__((naked)) void fault_handler(void) {
     __asm volatile("mov r0, sp\n"
                    "ldr r1, =fault_stack_top\n"

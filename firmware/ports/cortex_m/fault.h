@@ -4,7 +4,7 @@
 
 #include "link/messages.h"
 
-// Replaces `reset` if a fault caused it.
+// If a fault caused the last reset, replaces `*reset` with its record. Then clears the record.
 void fault_recall(hl_msg_reset *reset);
 
 #endif

@@ -41,7 +41,7 @@ static void decide(authenticator *self) {
     self->verdict = hl_auth_decide(&self->auth, templates, self->users);
 }
 
-// The first verdict stands. Trying again and again would in the end let any stranger in.
+// The first verdict is final: unlimited retries would eventually accept any stranger.
 static void add_beat(void *listener) {
     authenticator *self = listener;
     if (!self->wants_beats || !hl_auth_add_beat(&self->auth, &self->owner->monitor)) {

@@ -1,4 +1,4 @@
-// A native module has no C library. These are the calls that a compiler may make unasked.
+// A native module has no C library. These are the functions that a compiler may call implicitly.
 #include <string.h>
 
 #include "py/dynruntime.h"

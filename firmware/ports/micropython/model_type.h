@@ -5,9 +5,11 @@
 #include "binding.h"
 #include "heartlock.h"
 
+// Adds the type to the module.
 void hl_mp_define_model(void);
 
-// Raises with `message` unless it is a Model for that task. The result points into `object`.
+// Returns the core's model, which points into `object`. Raises with `message` unless `object` is a
+// Model for that task.
 const hl_model *hl_mp_model_for(mp_obj_t object, hl_task task, const char *message);
 
 #endif

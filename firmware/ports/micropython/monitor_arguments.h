@@ -5,12 +5,14 @@
 #include "binding.h"
 #include "heartlock.h"
 
+// The checked arguments.
 typedef struct {
-    hl_settings settings;
-    hl_monitor_models models;
+    hl_settings settings;          // with defaults for those not given
+    hl_monitor_models models;      // null for those not given
     mp_obj_t detection, beats, af; // the objects that `models` points into
 } hl_mp_monitor_arguments;
 
+// Parses `count` positional and `keywords` keyword arguments. Raises if any is invalid.
 hl_mp_monitor_arguments hl_mp_read_monitor_arguments(size_t count, size_t keywords,
                                                      const mp_obj_t *arguments);
 

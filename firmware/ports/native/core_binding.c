@@ -1,5 +1,5 @@
-// What training and evaluation need from inside the core. No device build contains it, and
-// heartlock.devices.binding is its only caller.
+// Exposes the core's internals to the host's training and evaluation, through ctypes. No device
+// build contains this file.
 #include <string.h>
 
 #include "auth/decision.h"
@@ -74,7 +74,7 @@ static void run_monitor(collector *state, const hl_binding *binding, const int32
     const hl_settings settings = hl_settings_default();
     hl_monitor_models models = binding->other_models.monitor;
     if (binding->model.task == HL_TASK_DETECTION || binding->model.task == HL_TASK_AUTHENTICATION) {
-        models.beats = models.af = NULL; // they would only cost time
+        models.beats = models.af = NULL; // not needed for this task, so save the time
     }
     if (hl_monitor_init(&state->monitor, &settings, &models) != HL_OK) {
         return;
@@ -95,14 +95,15 @@ static void observe_authentication(void *context, const hl_event *event) {
     }
     state->auth.observer = state->monitor.observer;
     hl_auth_add_beat(&state->auth, &state->monitor);
-    // It is never to have enough, and nobody reads its sums.
+    // Reset the count so that collection never stops, and clear the unused sums so that they cannot
+    // overflow.
     state->auth.valid = 0;
     memset(state->auth.sums, 0, sizeof state->auth.sums);
 }
 
 // Each function that takes a table returns the number of rows that it has filled.
 
-// The inputs of each run of the network.
+// Collects the network's inputs, one row for each time that it runs.
 size_t hl_binding_inputs(const hl_binding *binding, const int32_t *samples, size_t count,
                          const hl_binding_table *table) {
     collector state = {.model = &binding->model, .table = table};
@@ -134,8 +135,9 @@ static void collect_features(void *context, const hl_event *event) {
     }
 }
 
-// The mean features of a first group of valid beats, and of later groups. If those are of 0 beats,
-// the first group grows as an unsure decision's does. The last row has what the end of input left.
+// Collects the mean features of the first `first_beats` valid beats, then of each further
+// `later_beats`. If `later_beats` is 0, the first group grows instead, in the steps of an undecided
+// verification. The last row holds the beats left over at the end of the input.
 size_t hl_binding_features(const hl_binding *binding, const int32_t *samples, size_t count,
                            const hl_binding_table *table, uint8_t first_beats,
                            uint8_t later_beats) {
@@ -184,8 +186,9 @@ void hl_binding_scores(const hl_binding *binding, const int16_t *probes, size_t 
     }
 }
 
-// Follows one probe's decision through its steps, once for each of `count` rows of best scores.
-// Writes the outcome and the beats that it took.
+// Replays a verification `count` times. Each row of `scores` has the best score at each of `steps`
+// steps, and `beats` has the number of beats at each step. Writes two bytes for each row: the
+// outcome, and the beats that it took.
 void hl_binding_decide(const hl_binding *binding, const uint8_t *beats, size_t steps,
                        const int16_t *scores, size_t count, size_t users, uint8_t *results) {
     for (size_t i = 0; i < count; i++) {

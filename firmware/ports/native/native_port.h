@@ -4,32 +4,36 @@
 
 #include "app.h"
 
+// The host's random number generator; see `random` in hl_port.
 typedef bool (*hl_native_random)(void *context, uint8_t *bytes, size_t count);
 
+// A simulated device. The host allocates it, zeroed and aligned to HL_MODEL_ALIGNMENT.
 typedef struct {
-    hl_app app;
-    hl_port port;
-    uint32_t milliseconds;
-    const uint8_t *input;
-    size_t input_left;
-    const uint8_t *output;
-    size_t output_size;
-    _Alignas(HL_MODEL_ALIGNMENT) int16_t arena[HL_ARENA_MAX];
+    hl_app app;            // must come first; see the assertion below
+    hl_port port;          // points into this struct
+    uint32_t milliseconds; // the simulated clock
+    const uint8_t *input;  // the unread bytes from the host
+    size_t input_left;     // how many there are
+    const uint8_t *output; // the reply's frame
+    size_t output_size;    // its size in bytes, or 0 if there is none
+    _Alignas(HL_MODEL_ALIGNMENT) int16_t arena[HL_ARENA_MAX]; // for the networks
 } hl_native_device;
 
 _Static_assert(offsetof(hl_native_device, app) == 0, "standby restores the start of hl_app here");
 
+// Bytes in an hl_native_device.
 size_t hl_native_size(void);
 
-// `flash` is laid out as the nRF52840's is, from its first stored byte on. It and `models` must
-// outlive the device.
+// Starts the device as after a reset. `flash` has the nRF52840's layout, from its first stored byte
+// on. `flash` and `models` must outlive the device.
 void hl_native_boot(hl_native_device *device, uint8_t *flash, const uint8_t *models,
                     size_t models_size, hl_native_random random);
 
-// No time passes but for this.
+// Advances the simulated clock, which otherwise stands still.
 void hl_native_wait(hl_native_device *device, uint32_t milliseconds);
 
-// Runs until the device has used all of `input` or has replied, and returns how much it used.
+// Runs until the device has used all of `input` or has replied, and returns how many bytes it used.
+// `*reply_size` is 0 if there is no reply.
 size_t hl_native_run(hl_native_device *device, const uint8_t *input, size_t size,
                      uint8_t reply[HL_FRAME_WIRE_MAX], size_t *reply_size);
 

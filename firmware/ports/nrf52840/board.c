@@ -12,7 +12,7 @@ const uint32_t board_cycles_per_microsecond = 64;
 
 static hl_reset_cause take_reset_cause(void) {
     const uint32_t reasons = POWER_RESETREAS;
-    POWER_RESETREAS = reasons; // or they would add up
+    POWER_RESETREAS = reasons; // writing the flags back clears them; otherwise they accumulate
     if (reasons & POWER_RESETREAS_DOG_DETECTED) {
         return HL_RESET_CAUSE_WATCHDOG;
     }
@@ -22,7 +22,7 @@ static hl_reset_cause take_reset_cause(void) {
     return reasons == 0 ? HL_RESET_CAUSE_POWER : HL_RESET_CAUSE_REQUEST;
 }
 
-// It outlives a soft reset, and then ignores this.
+// After a soft reset the watchdog is still running, and ignores this configuration.
 static void start_watchdog(void) {
     WDT_CONFIG = WDT_CONFIG_SLEEP_RUN;
     WDT_CRV = WATCHDOG_SECONDS * SLOW_CLOCK_HZ;

@@ -4,13 +4,16 @@
 
 #include <stdint.h>
 
+// The low-frequency crystal, which also clocks the watchdog.
 #define SLOW_CLOCK_HZ 32768U
 
+// Starts the crystal and RTC1.
 void clock_init(void);
 
-// Only for the main loop.
+// Milliseconds since clock_init(); it wraps. Call it from the main loop only.
 uint32_t clock_milliseconds(void *context);
 
+// RTC1's handler, which wakes the main loop.
 void clock_interrupt(void);
 
 #endif

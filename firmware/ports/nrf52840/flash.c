@@ -22,7 +22,7 @@ static void set_mode(uint32_t mode) {
     __asm volatile("dsb\n isb" : : : "memory");
 }
 
-// No handler ever runs with the flash open to a stray write.
+// Interrupts are masked, so that no handler runs while the flash is writable.
 static void operate(uint32_t mode, volatile uint32_t *where, uint32_t value) {
     mask_interrupts();
     set_mode(mode);

@@ -4,6 +4,7 @@
 
 #include "port.h"
 
+// Fills in the port's three flash regions.
 void flash_init(hl_port *port);
 
 #endif

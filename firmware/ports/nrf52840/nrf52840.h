@@ -1,4 +1,5 @@
-// The registers that this port uses. The tests check each one against the chip's SVD file.
+// The registers that this port uses. The names are those of the chip's SVD file,
+// PERIPHERAL_REGISTER and then _FIELD_VALUE, and the tests check each one against that file.
 #ifndef HL_NRF52840_H
 #define HL_NRF52840_H
 
@@ -182,18 +183,19 @@
 // Not in that SVD file, which is older than revision 3 of the chip.
 #define APPROTECT_DISABLE REGISTER(0x40000558)
 
-// Reading the event back makes sure that the write has landed before a handler returns.
+// Clears an event register. Reading it back completes the write before a handler returns.
 static inline void clear_event(volatile uint32_t *event) {
     *event = 0;
     (void)*event;
 }
 
+// Busy-waits until an event or status register is not zero.
 static inline void wait_for(volatile uint32_t *flag) {
     while (*flag == 0) {
     }
 }
 
-// Once the PPI channel is enabled, the event triggers the task without the processor.
+// Sets up a PPI channel. Once it is enabled, the event triggers the task without the processor.
 static inline void connect(uint32_t channel, volatile uint32_t *event, volatile uint32_t *task) {
     PPI_CH_EEP(channel) = (uint32_t)event;
     PPI_CH_TEP(channel) = (uint32_t)task;

@@ -1,4 +1,4 @@
-// The pins are on the Arduino header: D0 to D3, then D8 and D9.
+// The profiler pins are on the Arduino header: D0 to D3, then D8 and D9.
 #include "board.h"
 #include "nrf52840.h"
 

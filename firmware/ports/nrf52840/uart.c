@@ -23,12 +23,12 @@ _Static_assert(RING_SIZE % HL_UART_DMA_LENGTH == 0, "the DMA length must be a po
 #define TX_PIN 6
 #define RX_PIN 8
 
-// The PORT event, which costs less, is the ADS1292R's.
+// Waking uses a GPIOTE channel, because the ADS1292R needs the lower-power PORT event.
 #define WAKE_CHANNEL 0
 #define PULL_US 2
 #define PROBE_INTERVAL_MS 900U
 
-// 0 keeps the receiver on.
+// The receiver powers down after this long without traffic. 0 keeps it on.
 #ifndef HL_UART_QUIET_MS
 #define HL_UART_QUIET_MS 2000U
 #endif
@@ -75,7 +75,8 @@ void uart_wake_interrupt(void) {
     saw_host_activity = main_loop_has_work = true;
 }
 
-// An idle host holds the line high against the pull. With none, the pull stays down for free.
+// Enables edge detection if a host is connected, which holds the idle line high against the
+// pull-down. With no host the pull-down stays on, and draws no current.
 static void watch_if_host_is_there(uint32_t now) {
     probed_ms = now;
     stop_watching();

@@ -1,19 +1,23 @@
 // The serial link on the DK's virtual COM port: UARTE0 with DMA, 1 Mbaud, 8N1.
 //
-// An armed receiver and its crystal cost about 0.6 mA, so both are off until the host's preamble
-// pulls the line low, and go off again after two quiet seconds. Watching the line costs 15 uA, so
-// that too waits until a host is holding it high.
+// The receiver and its crystal draw about 0.6 mA, so both are off until the host's preamble pulls
+// the line low, and go off again after two quiet seconds. Edge detection on the line draws 15 uA,
+// so it is enabled only while a connected host holds the line high.
 #ifndef HL_UART_H
 #define HL_UART_H
 
 #include "port.h"
 
+// Sets up the pins and starts to listen.
 hl_serial uart_init(void);
 
 // Powers the link up or down as needed. Call it from the main loop.
 void uart_manage_power(void);
 
+// UARTE0's handler: a receive buffer is full, or a frame has been sent.
 void uart_dma_interrupt(void);
+
+// GPIOTE's handler: the host has pulled the line low while the receiver was off.
 void uart_wake_interrupt(void);
 
 #endif

@@ -1,4 +1,4 @@
-// The Nucleo-F429ZI. It sleeps with its clocks running, so it is no board for a battery's life.
+// The Nucleo-F429ZI. It sleeps with its clocks running, so it does not suit battery use.
 #include "board.h"
 
 #include <string.h>
@@ -12,13 +12,14 @@
 #define WATCHDOG_UNLOCK 0x5555U
 #define WATCHDOG_FEED 0xAAAAU
 
-// Its 32 kHz over 128, times this: 12 s, and 8 s on the fastest oscillator that ST allows.
+// 3000 ticks of the 32 kHz oscillator divided by 128: 12 s, or 8 s at ST's highest frequency.
 #define WATCHDOG_BY_128 5U
 #define WATCHDOG_TICKS 3000U
 
 #define RANDOM_TRIES 1000
+#define HZ_PER_MHZ 1000000U
 
-const uint32_t board_cycles_per_microsecond = SYSTEM_HZ / 1000000U;
+const uint32_t board_cycles_per_microsecond = SYSTEM_HZ / HZ_PER_MHZ;
 
 // A power-up sets the brown-out flag too.
 static hl_reset_cause take_reset_cause(void) {
@@ -80,7 +81,7 @@ void board_init(hl_port *port) {
 
     port->board = "nucleo_f429zi";
     port->reset.cause = take_reset_cause();
-    port->serial = uart_init(); // it never sleeps, so its share cannot be marked
+    port->serial = uart_init(); // always on, so HL_PROFILER_LINK_PIN is not driven
     port->milliseconds = clock_milliseconds;
     port->random = make_random;
     flash_init(port);

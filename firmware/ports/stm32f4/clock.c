@@ -2,7 +2,7 @@
 
 #include "stm32f4.h"
 
-// The PLL takes 1 MHz up to 192, and its two outputs divide that by 4.
+// The PLL divides its input down to 1 MHz and multiplies it to 192 MHz. Both outputs divide by 4.
 #define ST_LINK_MHZ 8U
 #define INTERNAL_MHZ 16U
 #define PLL_N 192U

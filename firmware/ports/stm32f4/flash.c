@@ -1,4 +1,5 @@
-// An erase takes up to two seconds. Interrupts go on meanwhile, for none of them reads bank 2.
+// An erase takes up to two seconds. Interrupts still run meanwhile, because no handler reads bank
+// 2.
 #include "flash.h"
 
 #include <string.h>
@@ -25,7 +26,8 @@
 extern uint8_t user_store_start[], user_store_end[], rhythms_start[], rhythms_end[];
 extern uint8_t anomalies_start[], anomalies_end[];
 
-// An old error would block what comes next. New ones need no check: the app reads back.
+// Clears old error flags, which would block the operation. New errors need no check, because the
+// app reads back what it wrote.
 static void unlock(uint32_t mode) {
     if (FLASH_CR & FLASH_CR_LOCK) {
         FLASH_KEYR = FIRST_KEY;

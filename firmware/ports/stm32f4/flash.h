@@ -4,8 +4,10 @@
 
 #include "port.h"
 
+// Fills in the port's three flash regions.
 void flash_init(hl_port *port);
 
+// The flash controller's handler, which ends the sleep during an erase.
 void flash_interrupt(void);
 
 #endif

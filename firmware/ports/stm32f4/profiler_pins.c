@@ -1,4 +1,4 @@
-// The pins are on PE2 to PE7.
+// The profiler pins are PE2 to PE7.
 #include "board.h"
 #include "pins.h"
 #include "stm32f4.h"

@@ -17,7 +17,7 @@ void sampling_start(uint32_t channel, volatile uint32_t *source, void *blocks, s
     enable_interrupt(DMA2_STREAM0_IRQ, false);
 }
 
-// Stopping a stream sets its flag for a complete transfer, which must not pass for a block.
+// Stopping a stream sets its transfer-complete flag, which must not be mistaken for a full block.
 void sampling_stop(void) {
     mask_interrupts();
     DMA2_S0CR &= ~DMA2_S0CR_EN;

@@ -5,15 +5,18 @@
 #include <stddef.h>
 #include <stdint.h>
 
-// Four seconds, for samples may have to wait out the erase of a large sector and of a small one.
+// Four seconds of samples, which may have to wait for the erase of a large sector and a small one.
 #define SAMPLE_QUEUE_CAPACITY 1024
 
-// `item_size` is 1 or 2 bytes, and `count` covers both blocks.
+// Starts to copy from the register `source` into `blocks`, on the requests of this DMA channel.
+// `item_size` is 1 or 2 bytes, and `count` is the number of items in both blocks together.
 void sampling_start(uint32_t channel, volatile uint32_t *source, void *blocks, size_t item_size,
                     size_t count);
+
+// Stops the stream, and discards any pending block.
 void sampling_stop(void);
 
-// For the interrupt: which block is full, or -1.
+// Acknowledges the interrupt, and returns which block is full: 0, 1, or -1 for neither.
 int sampling_take_block(void);
 
 #endif

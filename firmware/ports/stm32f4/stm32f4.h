@@ -195,7 +195,8 @@
 #define DBG_DBGMCU_APB1_FZ REGISTER(0xE0042008)
 #define DBG_DBGMCU_APB1_FZ_DBG_IWDEG_STOP 0x1000U
 
-// A peripheral takes a few cycles to get its clock, and reading the register back spends them.
+// Sets bits in an RCC enable register. Reading it back gives the few cycles of delay that a
+// peripheral needs before its first use.
 static inline void enable_clocks(volatile uint32_t *enables, uint32_t bits) {
     *enables |= bits;
     (void)*enables;

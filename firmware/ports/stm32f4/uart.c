@@ -33,7 +33,7 @@ static void receive(uint8_t byte) {
     }
 }
 
-// A byte must be fetched within 10 us, so this is the one urgent interrupt.
+// A byte must be read within 10 us, so this is the only interrupt with the high priority.
 void uart_interrupt(void) {
     const uint32_t status = USART3_SR;
     if (status & (USART3_SR_RXNE | USART3_SR_ORE)) {
@@ -80,7 +80,7 @@ hl_serial uart_init(void) {
     enable_clocks(&RCC_APB1ENR, RCC_APB1ENR_USART3EN);
     pin_as_alternate(tx_pin, USART3_FUNCTION, PULL_NONE);
     pin_as_alternate(rx_pin, USART3_FUNCTION, PULL_UP);
-    USART3_BRR = APB1_HZ / BAUD_RATE; // sixteenths of a divider, for sixteen looks at each bit
+    USART3_BRR = APB1_HZ / BAUD_RATE; // the divider in sixteenths, at 16x oversampling
     USART3_CR1 = LISTENING;
     enable_interrupt(USART3_IRQ, true);
     return (hl_serial){.peek = peek, .consume = consume, .send = send, .is_sending = is_sending};

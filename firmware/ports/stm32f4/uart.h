@@ -4,8 +4,10 @@
 
 #include "port.h"
 
+// Sets up the pins and starts to listen.
 hl_serial uart_init(void);
 
+// USART3's handler: receives and sends one byte.
 void uart_interrupt(void);
 
 #endif

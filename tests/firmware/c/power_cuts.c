@@ -1,5 +1,5 @@
-// Lives a wearable's scenario, and at every word written and every page erased checks a copy of its
-// flash as a power cut at that instant would leave it. Then it runs it again with each page worn.
+// Runs the scenario and, at every word written and every page erased, checks a copy of the flash as
+// a power cut at that instant would leave it. Then reruns it with a worn page in each segment.
 #include <assert.h>
 #include <stdio.h>
 #include <string.h>
@@ -41,7 +41,8 @@ static long run_with_worn_pages(void) {
     return runs;
 }
 
-// The chip, and then the recordings. Prints the cuts, and the runs that met their worn page.
+// Takes the chip's name and the four recordings. Prints the number of cuts checked, and the number
+// of runs that hit their worn page.
 int main(int count, char **arguments) {
     assert(count == 6);
     run.harness.shape = strcmp(arguments[1], "stm32f4") == 0 ? &like_stm32f4 : &like_nrf52840;

@@ -1,5 +1,5 @@
-// Lives a wearable's scenario again and again, each time with every counter a little further from
-// its wrap, and holds all that a host would see equal to a scenario that began at zero.
+// Reruns the scenario with every counter near overflow, a little further from it each time, and
+// checks that all that a host would see equals a run whose counters began at zero.
 #include <assert.h>
 #include <stdio.h>
 #include <string.h>
@@ -12,12 +12,12 @@
 #define STEPS_MAX 128
 #define RUNS 12
 
-// Each scenario's distance from the wrap grows by these.
+// Each run starts this much further from overflow than the last.
 #define SAMPLES_PER_RUN 2521U
 #define CHUNKS_PER_RUN 5U
 
 static scenario run;
-static uint32_t distance; // 0 for the scenario that begins at zero
+static uint32_t distance; // 0 for the reference run, whose counters begin at zero
 static bool is_first_boot;
 static uint32_t expected[STEPS_MAX];
 static size_t step;

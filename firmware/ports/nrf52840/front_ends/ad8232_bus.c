@@ -17,7 +17,7 @@
 #define RESTART_CHANNEL 1
 #define ALL_CHANNELS (1U << SAMPLE_CHANNEL | 1U << RESTART_CHANNEL)
 
-// Two seconds. At worst, samples wait while a segment of each episode_log is erased.
+// Two seconds of samples. At worst, they wait while a segment of each episode log is erased.
 #define QUEUE_CAPACITY 512
 
 static hl_ad8232 ad;
@@ -38,7 +38,8 @@ static uint8_t read_lead_off_pins(void) {
     return (uint8_t)((levels >> LO_PLUS_PIN & 1U) | (levels >> LO_MINUS_PIN & 1U) << 1);
 }
 
-// The converter has moved on to the other buffer, so this one is full, and is to be the next.
+// The converter has started on the other buffer, so this one is full. It is queued again
+// afterwards.
 void ad8232_interrupt(void) {
     if (!SAADC_EVENTS_STARTED) {
         return; // it was already pending when sampling stopped
@@ -85,7 +86,7 @@ static void stop_sampling(void) {
 hl_sensor board_sensor(void) {
     static const hl_ad8232_bus bus = {DK_SUPPLY_MV, pull_lead_off_pins, read_lead_off_pins,
                                       start_sampling, stop_sampling};
-    // A quarter of the input against a quarter of the supply spans just the supply.
+    // A gain of 1/4 with a reference of VDD/4 makes the full scale equal the supply.
     SAADC_CH_CONFIG(0) =
         SAADC_CH_CONFIG_GAIN_GAIN1_4 | SAADC_CH_CONFIG_REFSEL_VDD1_4 | SAADC_CH_CONFIG_TACQ_10US;
     SAADC_CH_PSELP(0) = SAADC_CH_PSELP_PSELP_ANALOGINPUT1;

@@ -1,8 +1,9 @@
 // The ADS1292R on the DK's Arduino header.
 //
-// DRDY raises the GPIO's PORT event, which starts SPIM0 through the PPI, and its DMA moves on by a
-// frame each time. TIMER1 counts the frames. At the end of a block it breaks the chain, so that the
-// DMA can never run past the buffer, and wakes the processor to mend it.
+// DRDY raises the GPIO's PORT event, which starts SPIM0 through the PPI, and its DMA advances by
+// one frame each time. TIMER1 counts the frames. At the end of a block it disables that PPI
+// channel, so that the DMA can never run past the buffer, and its interrupt then starts the next
+// block.
 #include "ads1292r.h"
 #include "board.h"
 #include "nrf52840.h"
@@ -25,7 +26,7 @@
 
 #define FRAME_US 50 // a frame that is being read has ended by then
 
-// Two seconds. At worst, samples wait while a segment of each episode_log is erased.
+// Two seconds of samples. At worst, they wait while a segment of each episode log is erased.
 #define QUEUE_CAPACITY 512
 
 static hl_ads1292r ads;

@@ -1,6 +1,6 @@
 // The ADS1292R on the Nucleo's Arduino header.
 //
-// DRDY's fall sets off TIM1 for nine periods. In each, stream 2 of DMA2 writes a zero to SPI1, and
+// DRDY's fall starts TIM1 for nine periods. In each, stream 2 of DMA2 writes a zero to SPI1, and
 // stream 0 stores the byte that comes back. So the processor wakes only for a whole block.
 #include "ads1292r.h"
 #include "board.h"
@@ -32,7 +32,8 @@ static const pin sck_pin = {PORT_A, 5};
 #define FILTER_8_CLOCKS 3U
 #define TRIGGER_IS_CHANNEL_1 5U
 #define TRIGGER_STARTS_COUNTER 6U
-#define BYTE_PERIOD (TIMER_HZ / 200000U) // 5 us, of which a byte takes 2.7
+#define BYTES_PER_SECOND 200000U
+#define BYTE_PERIOD (TIMER_HZ / BYTES_PER_SECOND) // 5 us, of which a byte takes 2.7
 #define FRAME_US 60
 
 static hl_ads1292r ads;
@@ -85,7 +86,7 @@ static void start_reading(void) {
                                                                << TIM1_SMCR_SMS_POS;
 }
 
-// A frame that has begun is let finish.
+// Waits for any frame that has begun.
 static void stop_reading(void) {
     TIM1_SMCR = TRIGGER_IS_CHANNEL_1 << TIM1_SMCR_TS_POS;
     wait_us(FRAME_US);
@@ -100,7 +101,8 @@ static void stop_reading(void) {
     set_speed(SPI_375_KHZ);
 }
 
-// In one-pulse mode the timer stops at its next update, which the repetition counter puts off.
+// In one-pulse mode the timer stops at its next update, which the repetition counter delays until a
+// whole frame has been clocked.
 static void set_up_timer(void) {
     TIM1_CCMR1_INPUT = FROM_OWN_PIN << TIM1_CCMR1_INPUT_CC1S_POS | FILTER_8_CLOCKS
                                                                        << TIM1_CCMR1_INPUT_IC1F_POS;

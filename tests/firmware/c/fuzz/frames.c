@@ -17,7 +17,7 @@ static void add_user(void) {
     }
 }
 
-// The first byte says whether it is unlocked.
+// The first byte chooses whether the device is unlocked.
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     static const int32_t flat[HL_BLOCK];
     if (size == 0) {
@@ -32,7 +32,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     hl_device *device = &fixture.app.device;
     const bool is_unlocked = data[0] % 2 == 1;
     if (is_unlocked) {
-        hl_lock_open(&device->lock, HL_LOCK_STATE_KEYED, 300);
+        hl_lock_open(&device->lock, HL_LOCK_STATE_KEYED, HL_LOCK_AFTER_S_DEFAULT);
     }
     fixture.input = &data[1];
     fixture.input_left = size - 1;

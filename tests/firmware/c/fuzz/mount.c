@@ -1,4 +1,4 @@
-// Any bytes in flash. The device mounts them, offers what it finds, and must still erase.
+// Any bytes in flash. The device must mount them, serve what it finds, and still be able to erase.
 #include <assert.h>
 #include <string.h>
 
@@ -28,7 +28,7 @@ static void read_episodes(void) {
     }
 }
 
-// Sound records to start from: a user, an episode and a counts.
+// Writes valid records for the fuzzer to damage: users, episodes and counts.
 static void write_base(void) {
     hl_store *store = &fixture.app.device.store;
     const int16_t features[HL_FEATURES_MAX] = {1};
@@ -86,7 +86,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     assert(device->store.user_store.user_count == 0 || !hl_access_is_open(device));
 
     const hl_msg_remove user = {"a"};
-    hl_lock_open(&device->lock, HL_LOCK_STATE_KEYED, 300);
+    hl_lock_open(&device->lock, HL_LOCK_STATE_KEYED, HL_LOCK_AFTER_S_DEFAULT);
     harness_request(&fixture, HL_COMMAND_INFO, NULL, 0);
     read_episodes();
     harness_request(&fixture, HL_COMMAND_REMOVE, &user, sizeof user);

@@ -5,7 +5,6 @@
 
 #define K 1024U
 #define WORD 4U
-#define ERASED 0xFF
 #define PAGE_SIZE_MAX (20 * K)
 
 const geometry like_nrf52840 = {{{K, 4 * K, 12}, {K, 4 * K, 6}, {K, 4 * K, 4}}};
@@ -44,8 +43,8 @@ static void program(void *context, uint32_t offset, const void *data, size_t siz
     }
 }
 
-// An erase may have got anywhere: through a few bits, through either half, or, as NOR flash first
-// does, through programming them all.
+// Reports four results of an interrupted erase: a few bits erased, either half erased, or all bits
+// programmed, which NOR flash does first.
 static void cut_erase(flash *memory, uint32_t at, uint32_t size) {
     static uint8_t remains[PAGE_SIZE_MAX];
     const uint8_t *page = &memory->bytes[at];

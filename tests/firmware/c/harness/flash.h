@@ -1,21 +1,29 @@
-// Flash that holds the app to the chips' rules, and can lose power or wear out.
+// Simulated flash that asserts the chips' programming rules, and can lose power or wear out.
 #ifndef HARNESS_FLASH_H
 #define HARNESS_FLASH_H
 
 #include "port.h"
 
+// The value of an erased byte.
+#define ERASED 0xFF
+
+// Bytes in the largest geometry.
 #define FLASH_SIZE_MAX (160 * 1024)
+
+// The user store, rhythm episodes and shape anomalies, in that order.
 #define REGIONS 3
 
-// Each chip's shape of flash, scaled down so that the logs come round within minutes.
+// The sizes of the regions, in bytes, and their numbers of segments.
 typedef struct {
     struct {
         uint32_t page_size, segment_size, segment_count;
     } regions[REGIONS]; // the user_store, rhythm episodes and anomalies
 } geometry;
 
+// Each chip's geometry, scaled down so that the logs rotate within minutes of signal.
 extern const geometry like_nrf52840, like_stm32f4;
 
+// How the worn page fails.
 typedef enum {
     WEAR_NONE,
     WEAR_STUCK_BIT,    // an erase leaves one bit programmed
@@ -25,26 +33,32 @@ typedef enum {
 
 typedef struct flash flash;
 
+// The context of one region's hl_flash.
 typedef struct {
-    flash *whole;
-    uint32_t start, page_size;
+    flash *whole;       // the flash that it is part of
+    uint32_t start;     // its byte offset there
+    uint32_t page_size; // in bytes
 } flash_region;
 
+// The whole flash.
 struct flash {
-    _Alignas(4) uint8_t bytes[FLASH_SIZE_MAX];
-    uint32_t size;
-    flash_region regions[REGIONS];
-    wear wear;
-    uint32_t worn_byte; // the page that holds it is the worn one
-    uint32_t worn_uses;
+    _Alignas(4) uint8_t bytes[FLASH_SIZE_MAX]; // the contents
+    uint32_t size;                             // bytes in use
+    flash_region regions[REGIONS];             // in order of address
+    wear wear;                                 // WEAR_NONE if no page is worn
+    uint32_t worn_byte;                        // offset of a byte in the worn page
+    uint32_t worn_uses;                        // how many writes and erases have hit that page
 
-    // Called at each word and each page, with what a power cut would leave there.
+    // Called before each word is written and each page erased, with the bytes that a power cut at
+    // that moment could leave at `offset`. May be null.
     void (*on_operation)(uint32_t offset, const uint8_t *remains, uint32_t size);
 };
 
-// Leaves the bytes as they are.
+// Lays the regions out, and points the port's three hl_flash at them. The contents stay as they
+// are.
 void flash_attach(flash *memory, const geometry *shape, hl_port *port);
 
+// The next number of a fixed pseudo-random sequence.
 uint32_t random_word(void);
 
 #endif

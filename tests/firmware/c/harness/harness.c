@@ -61,7 +61,7 @@ static bool make_key(void *context, uint8_t *bytes, size_t count) {
 }
 
 void harness_erase_flash(harness *self) {
-    memset(self->flash.bytes, 0xFF, sizeof self->flash.bytes);
+    memset(self->flash.bytes, ERASED, sizeof self->flash.bytes);
 }
 
 void harness_boot(harness *self) {

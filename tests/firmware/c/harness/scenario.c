@@ -5,6 +5,8 @@
 
 #define DEFAULT_PAUSE_MS 3000
 #define SETTINGS_CHANGES 60
+#define FIRST_CHANGED_PAUSE_MS 2900
+#define FLUSH_SAMPLES (4 * HL_SAMPLE_RATE)
 
 void scenario_prepare(scenario *run, char **paths) {
     run->wearer = harness_read_recording(paths[0]);
@@ -64,8 +66,8 @@ static void enrol(scenario *run, uint8_t user) {
 
 static void attempt(scenario *run, recording ecg, bool is_user) {
     const hl_msg_verify anyone = {{0}};
-    harness_play(&run->harness, &ecg.samples[ecg.count - 1000],
-                 1000); // the last wearer's beats pass
+    harness_play(&run->harness, &ecg.samples[ecg.count - FLUSH_SAMPLES],
+                 FLUSH_SAMPLES); // flush out the previous wearer's beats
     run->pending.failed_attempts++;
     ask(run, HL_COMMAND_VERIFY, &anyone, sizeof anyone);
     acknowledge(run);
@@ -138,7 +140,7 @@ void scenario_run(scenario *run) {
     unlock(run);
     enrol(run, GUEST);
     for (uint16_t change = 0; change < SETTINGS_CHANGES; change++) {
-        configure(run, (uint16_t)(2900 + change));
+        configure(run, (uint16_t)(FIRST_CHANGED_PAUSE_MS + change));
     }
     renew_key(run);
     remove_user(run, GUEST);

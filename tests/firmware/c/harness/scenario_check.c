@@ -1,4 +1,4 @@
-// What must hold of a scenario's flash, whenever its power fails.
+// The invariants of the scenario's flash, which must hold after a power cut at any moment.
 #include <assert.h>
 #include <string.h>
 
@@ -10,6 +10,9 @@
 #define EITHER(run, field, value)                                                                  \
     ((value) == (run)->acknowledged.field || (value) == (run)->pending.field)
 #define STRIP_LENGTH_MAX (60 * HL_SAMPLE_RATE)
+#define LEAD_IN (8 * HL_SAMPLE_RATE)
+#define COMPARED_LENGTH (15 * HL_SAMPLE_RATE)
+#define BYTES_AFTER_ERASE_MAX 600
 
 static size_t unpack(hl_chunk_reader reader, int32_t *samples) {
     size_t count = 0;
@@ -50,7 +53,8 @@ static bool holds(recording ecg, const int32_t *samples, size_t count) {
     return false;
 }
 
-// The strip is whole and, from 8 s before the onset, is what was played.
+// Checks that the strip is complete and, for a pause, that from 8 s before the onset it equals what
+// was played.
 static void check_episode(const scenario *run, const hl_stored_episode *stored) {
     static int32_t strip[STRIP_LENGTH_MAX];
     const hl_msg_stored_episode *episode = &stored->metadata.episode;
@@ -60,10 +64,10 @@ static void check_episode(const scenario *run, const hl_stored_episode *stored) 
         assert(chunk != NULL);
         length += (uint32_t)unpack((hl_chunk_reader){chunk->bytes, chunk->size, 0}, &strip[length]);
     }
-    assert(length == episode->strip_length && episode->lead_in >= 8 * HL_SAMPLE_RATE);
-    const int32_t *lead_in = &strip[episode->lead_in - 8 * HL_SAMPLE_RATE];
+    assert(length == episode->strip_length && episode->lead_in >= LEAD_IN);
+    const int32_t *lead_in = &strip[episode->lead_in - LEAD_IN];
     if (episode->kind == HL_EPISODE_PAUSE) {
-        assert(holds(run->pauses, lead_in, 15 * HL_SAMPLE_RATE));
+        assert(holds(run->pauses, lead_in, COMPARED_LENGTH));
     }
 }
 
@@ -88,13 +92,13 @@ static bool opens_with(harness *copy, uint8_t key) {
     return harness_request(copy, HL_COMMAND_UNLOCK, &request, sizeof request) == HL_STATUS_OK;
 }
 
-// Little but headers and the default state may be left.
+// After an erase, only the segments' headers and the default records may be left.
 static void check_wiped(const harness *copy) {
     size_t written = 0;
     for (size_t i = 0; i < copy->flash.size; i++) {
-        written += copy->flash.bytes[i] != 0xFF;
+        written += copy->flash.bytes[i] != ERASED;
     }
-    assert(written < 600);
+    assert(written < BYTES_AFTER_ERASE_MAX);
 }
 
 static void check_state(const scenario *run, harness *copy) {
@@ -128,7 +132,7 @@ static void check_state(const scenario *run, harness *copy) {
         assert(opens_with(copy, run->acknowledged.key) || opens_with(copy, run->pending.key));
     }
 
-    // And it can still write.
+    // The store must still accept writes.
     hl_msg_settings settings = user_store->state.settings;
     settings.run_beats++;
     assert(harness_request(copy, HL_COMMAND_CONFIGURE, &settings, sizeof settings) == HL_STATUS_OK);
