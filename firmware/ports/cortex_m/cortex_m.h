@@ -1,41 +1,53 @@
-// What every Cortex-M4 has. The addresses are those of the ARMv7-M Architecture Reference Manual.
+// What every Cortex-M4 port shares: CMSIS-Core, the start of the vector table, and a delay.
+//
+// To sleep, call __disable_irq(), check that there is no work, then __DSB() and __WFI(). A pending
+// interrupt still ends the sleep, so none is missed after the check. Follow __enable_irq() with
+// __ISB(), so that a pending interrupt is taken even if the next instructions disable them again.
 #ifndef HL_CORTEX_M_H
 #define HL_CORTEX_M_H
 
 #include <stdbool.h>
 #include <stdint.h>
 
+// CMSIS-Core expects the next four from a vendor's device header, which these ports do not use.
+
+// An interrupt's number. Each chip's header defines its own, as NAME_IRQ.
+typedef int32_t IRQn_Type;
+
+#define __NVIC_PRIO_BITS 3U       // the fewest that ARMv7-M allows, so it suits every chip
+#define __FPU_PRESENT 1U          // both chips have one, though the firmware leaves it off
+#define __Vendor_SysTickConfig 1U // leaves out SysTick_Config(), as SysTick's interrupt is unused
+
+#include "core_cm4.h"
+
+// For NVIC_SetPriority(). Interrupts with the default priority, 0, preempt one with this priority.
+#define IRQ_PRIORITY_LOW 4U
+
+// The 32-bit peripheral register at this address.
 #define REGISTER(address) (*(volatile uint32_t *)(address))
 
-#define SYSTICK_CTRL REGISTER(0xE000E010)
-#define SYSTICK_CTRL_ENABLE 0x1U
-#define SYSTICK_CTRL_CLKSOURCE 0x4U
-#define SYSTICK_CTRL_COUNTFLAG 0x10000U
-#define SYSTICK_LOAD REGISTER(0xE000E014)
-#define SYSTICK_VAL REGISTER(0xE000E018)
-
-#define NVIC_ISER(index) REGISTER(0xE000E100 + 4 * (index))
-#define NVIC_IPR(index) REGISTER(0xE000E400 + 4 * (index))
-
-#define SCB_AIRCR REGISTER(0xE000ED0C)
-#define SCB_AIRCR_VECTKEY 0x05FA0000U
-#define SCB_AIRCR_SYSRESETREQ 0x4U
-#define SCB_CFSR REGISTER(0xE000ED28)
-#define SCB_BFAR REGISTER(0xE000ED38)
-
+// An entry of the vector table.
 typedef void (*handler)(void);
 
-// The first words of a vector table. Exceptions that are left out escalate to the hard fault.
+// How many of the processor's own exceptions come before the chip's interrupts.
 #define EXCEPTION_COUNT 15
+
+// The first words of a vector table.
 typedef struct {
-    void *initial_stack;
-    handler exceptions[EXCEPTION_COUNT];
+    void *initial_stack;                 // loaded into SP at reset
+    handler exceptions[EXCEPTION_COUNT]; // reset, NMI, hard fault and so on
 } core_vectors;
 
+// The end of the stack, from the linker script.
 extern uint8_t stack_top[];
+
+// Initialises RAM, and runs main().
 void reset_handler(void);
+
+// Records the fault, and resets the chip; see fault.h.
 void fault_handler(void);
 
+// The initialiser of core_vectors. The other faults stay disabled, so they escalate to hard faults.
 #define CORE_VECTORS                                                                               \
     {                                                                                              \
         stack_top, {                                                                               \
@@ -43,30 +55,10 @@ void fault_handler(void);
         }                                                                                          \
     }
 
-// Each handler sets it if the main loop has something to do.
+// A handler sets this to wake the main loop, which clears it.
 extern volatile bool main_loop_has_work;
 
-// A handler of lower urgency lets the others interrupt it.
-void enable_interrupt(uint32_t irq, bool is_urgent);
-
+// Busy-waits on SysTick, for up to a quarter of a second. Do not call it from a handler.
 void wait_us(uint32_t microseconds);
-
-static inline void mask_interrupts(void) {
-    __asm volatile("cpsid i" : : : "memory");
-}
-
-static inline void unmask_interrupts(void) {
-    __asm volatile("cpsie i\n isb" : : : "memory");
-}
-
-// Call it masked, which closes the race with the check before it: a pending interrupt still wakes.
-static inline void sleep_until_interrupt(void) {
-    __asm volatile("dsb\n wfi" : : : "memory");
-}
-
-// So that a DMA controller and the processor agree about memory.
-static inline void share_memory(void) {
-    __asm volatile("dmb" : : : "memory");
-}
 
 #endif

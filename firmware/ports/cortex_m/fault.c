@@ -34,14 +34,10 @@ void record_fault(const exception_frame *frame) {
     record.reset = (hl_msg_reset){.cause = HL_RESET_CAUSE_FAULT,
                                   .pc = was_pushed ? frame->pc : 0,
                                   .lr = was_pushed ? frame->lr : 0,
-                                  .fault_status = SCB_CFSR,
-                                  .fault_address = SCB_BFAR};
+                                  .fault_status = SCB->CFSR,
+                                  .fault_address = SCB->BFAR};
     record.crc = hl_crc32(&record.reset, sizeof record.reset);
-    __asm volatile("dsb" : : : "memory");
-    SCB_AIRCR = SCB_AIRCR_VECTKEY | SCB_AIRCR_SYSRESETREQ;
-    for (;;) {
-        sleep_until_interrupt();
-    }
+    NVIC_SystemReset();
 }
 
 // The fault may be a stack overflow, so the handler switches to a stack of its own.

@@ -18,13 +18,15 @@ static hl_app app;
 
 static void sleep_until_work(void) {
     while (!main_loop_has_work) {
-        mask_interrupts();
+        __disable_irq();
         if (!main_loop_has_work) {
             board_write_profiler_pins(HL_PROFILER_PHASE_PINS, HL_PHASE_ASLEEP);
-            sleep_until_interrupt();
+            __DSB();
+            __WFI();
             board_write_profiler_pins(HL_PROFILER_PHASE_PINS, HL_PHASE_AWAKE);
         }
-        unmask_interrupts();
+        __enable_irq();
+        __ISB();
     }
     main_loop_has_work = false;
 }

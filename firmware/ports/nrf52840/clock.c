@@ -37,5 +37,5 @@ void clock_init(void) {
     wake_in_a_second();
     RTC1_INTENSET = RTC1_INTENSET_COMPARE0_SET;
     RTC1_TASKS_START = 1;
-    enable_interrupt(RTC1_IRQ, true);
+    NVIC_EnableIRQ(RTC1_IRQ);
 }

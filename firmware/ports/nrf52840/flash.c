@@ -19,17 +19,19 @@ extern uint8_t anomalies_start[], anomalies_end[];
 
 static void set_mode(uint32_t mode) {
     NVMC_CONFIG = mode;
-    __asm volatile("dsb\n isb" : : : "memory");
+    __DSB();
+    __ISB();
 }
 
 // Interrupts are masked, so that no handler runs while the flash is writable.
 static void operate(uint32_t mode, volatile uint32_t *where, uint32_t value) {
-    mask_interrupts();
+    __disable_irq();
     set_mode(mode);
     *where = value;
     wait_for(&NVMC_READY);
     set_mode(NVMC_CONFIG_WEN_REN);
-    unmask_interrupts();
+    __enable_irq();
+    __ISB();
 }
 
 static void program(void *start, uint32_t offset, const void *data, size_t size) {

@@ -156,7 +156,7 @@ static size_t peek(void *context, const uint8_t **bytes) {
     }
     const uint32_t at = consumed % RING_SIZE;
     const uint32_t unread = (uint16_t)(end - consumed);
-    share_memory();
+    __DMB();
     *bytes = &ring[at];
     return unread < RING_SIZE - at ? unread : RING_SIZE - at;
 }
@@ -172,7 +172,7 @@ static void send(void *context, const uint8_t *bytes, size_t count) {
     has_sent = true;
     UARTE0_TXD_PTR = (uint32_t)bytes;
     UARTE0_TXD_MAXCNT = count;
-    share_memory();
+    __DMB();
     UARTE0_TASKS_STARTTX = 1;
 }
 
@@ -190,8 +190,8 @@ hl_serial uart_init(void) {
     UARTE0_BAUDRATE = UARTE0_BAUDRATE_BAUDRATE_BAUD1M;
 
     GPIOTE_INTENSET = GPIOTE_INTENSET_IN0_SET;
-    enable_interrupt(UARTE0_IRQ, true);
-    enable_interrupt(GPIOTE_IRQ, true);
+    NVIC_EnableIRQ(UARTE0_IRQ);
+    NVIC_EnableIRQ(GPIOTE_IRQ);
 
     // Listen from reset, so that a host that is already talking is heard.
     power_up();

@@ -72,5 +72,6 @@ void clock_init(void) {
     TIM2_CCR1 = MILLISECONDS_PER_SECOND;
     TIM2_DIER = TIM2_DIER_CC1IE;
     TIM2_CR1 = TIM2_CR1_CEN;
-    enable_interrupt(TIM2_IRQ, false);
+    NVIC_SetPriority(TIM2_IRQ, IRQ_PRIORITY_LOW);
+    NVIC_EnableIRQ(TIM2_IRQ);
 }

@@ -43,7 +43,7 @@ static void program(void *start, uint32_t offset, const void *data, size_t size)
         uint32_t word;
         memcpy(&word, (const uint8_t *)data + done, sizeof word);
         REGISTER((uintptr_t)start + offset + done) = word;
-        __asm volatile("dsb" : : : "memory");
+        __DSB();
         while (FLASH_SR & FLASH_SR_BSY) {
         }
     }
@@ -66,14 +66,16 @@ static void erase_page(void *start, uint32_t offset) {
     const uint32_t sector = sector_number((uintptr_t)start + offset);
     unlock(FLASH_CR_SER | FLASH_CR_EOPIE | sector << FLASH_CR_SNB_POS);
     FLASH_CR |= FLASH_CR_STRT;
-    __asm volatile("dsb" : : : "memory");
+    __DSB();
     for (bool is_busy = true; is_busy;) {
-        mask_interrupts();
+        __disable_irq();
         is_busy = FLASH_SR & FLASH_SR_BSY;
         if (is_busy) {
-            sleep_until_interrupt();
+            __DSB();
+            __WFI();
         }
-        unmask_interrupts();
+        __enable_irq();
+        __ISB();
     }
     FLASH_CR = FLASH_CR_LOCK;
 }
@@ -91,7 +93,8 @@ static hl_flash region(uint8_t *start, const uint8_t *end, uint32_t sector_size)
 }
 
 void flash_init(hl_port *port) {
-    enable_interrupt(FLASH_IRQ, false);
+    NVIC_SetPriority(FLASH_IRQ, IRQ_PRIORITY_LOW);
+    NVIC_EnableIRQ(FLASH_IRQ);
     port->user_store = region(user_store_start, user_store_end, LARGE_SECTOR_SIZE);
     port->rhythms = region(rhythms_start, rhythms_end, LARGE_SECTOR_SIZE);
     port->anomalies = region(anomalies_start, anomalies_end, SMALL_SECTOR_SIZE);

@@ -14,23 +14,25 @@ void sampling_start(uint32_t channel, volatile uint32_t *source, void *blocks, s
                 size_code << DMA2_S0CR_MSIZE_POS | DMA2_S0CR_MINC | DMA2_S0CR_CIRC |
                 DMA2_S0CR_HTIE | DMA2_S0CR_TCIE;
     DMA2_S0CR |= DMA2_S0CR_EN;
-    enable_interrupt(DMA2_STREAM0_IRQ, false);
+    NVIC_SetPriority(DMA2_STREAM0_IRQ, IRQ_PRIORITY_LOW);
+    NVIC_EnableIRQ(DMA2_STREAM0_IRQ);
 }
 
 // Stopping a stream sets its transfer-complete flag, which must not be mistaken for a full block.
 void sampling_stop(void) {
-    mask_interrupts();
+    __disable_irq();
     DMA2_S0CR &= ~DMA2_S0CR_EN;
     while (DMA2_S0CR & DMA2_S0CR_EN) {
     }
     DMA2_LIFCR = STREAM_0_FLAGS;
-    unmask_interrupts();
+    __enable_irq();
+    __ISB();
 }
 
 int sampling_take_block(void) {
     const uint32_t flags = DMA2_LISR & (DMA2_LISR_HTIF0 | DMA2_LISR_TCIF0);
     DMA2_LIFCR = flags;
-    share_memory();
+    __DMB();
     if (flags == 0) {
         return -1;
     }

@@ -25,7 +25,7 @@ static void receive(uint8_t byte) {
     const uint16_t count = received;
     if ((uint16_t)(count - consumed) < RING_SIZE) {
         ring[count % RING_SIZE] = byte;
-        share_memory();
+        __DMB();
         received = (uint16_t)(count + 1);
     }
     if (byte == 0) {
@@ -52,7 +52,7 @@ static size_t peek(void *context, const uint8_t **bytes) {
     (void)context;
     const uint32_t unread = (uint16_t)(received - consumed);
     const uint32_t at = consumed % RING_SIZE;
-    share_memory();
+    __DMB();
     *bytes = &ring[at];
     return unread < RING_SIZE - at ? unread : RING_SIZE - at;
 }
@@ -64,11 +64,12 @@ static void consume(void *context, size_t count) {
 
 static void send(void *context, const uint8_t *bytes, size_t count) {
     (void)context;
-    mask_interrupts();
+    __disable_irq();
     to_send = bytes;
     unsent = count;
     USART3_CR1 = LISTENING | USART3_CR1_TXEIE;
-    unmask_interrupts();
+    __enable_irq();
+    __ISB();
 }
 
 static bool is_sending(void *context) {
@@ -82,6 +83,6 @@ hl_serial uart_init(void) {
     pin_as_alternate(rx_pin, USART3_FUNCTION, PULL_UP);
     USART3_BRR = APB1_HZ / BAUD_RATE; // the divider in sixteenths, at 16x oversampling
     USART3_CR1 = LISTENING;
-    enable_interrupt(USART3_IRQ, true);
+    NVIC_EnableIRQ(USART3_IRQ);
     return (hl_serial){.peek = peek, .consume = consume, .send = send, .is_sending = is_sending};
 }

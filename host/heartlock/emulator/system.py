@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
-from heartlock.emulator.registers import Registers, indexed
+from heartlock.emulator.registers import WORD, Registers, indexed
 from heartlock.emulator.timeline import Timeline
 
 _IRQS_PER_WORD = 32
@@ -10,6 +10,8 @@ _SYSTICK_RUNS_ON_PROCESSOR_CLOCK = 0x5
 _COUNTFLAG = 1 << 16
 _RELOAD_MAX = 0xFFFFFF
 _RESET_REQUEST = 0x05FA0004
+_AIRCR_READS_AS = 0xFA050000
+_PRIORITY_OFFSETS = range(0x400, 0x460)  # a byte for each interrupt
 
 
 class System(Registers):
@@ -22,7 +24,7 @@ class System(Registers):
         "SYST_RVR": 0x014,
         "SYST_CVR": 0x018,
         **indexed("ISER", 0x100, 3),
-        **indexed("IPR", 0x400, 24),
+        **indexed("IPR", _PRIORITY_OFFSETS.start, len(_PRIORITY_OFFSETS) // WORD),
         "AIRCR": 0xD0C,
         "CFSR": 0xD28,
         "BFAR": 0xD38,
@@ -41,6 +43,16 @@ class System(Registers):
         self._hertz = hertz
         self._reset = reset
 
+    def write(self, offset: int, size: int, value: int) -> None:
+        """Also takes one byte of a priority register, which is how CMSIS-Core sets a priority."""
+        if size == 1 and offset in _PRIORITY_OFFSETS:
+            lane = offset % WORD
+            word = bytearray(self.read(offset - lane, WORD).to_bytes(WORD, "little"))
+            word[lane] = value
+            super().write(offset - lane, WORD, int.from_bytes(word, "little"))
+        else:
+            super().write(offset, size, value)
+
     def write_iser(self, index: int, value: int) -> None:
         """Enables interrupts, each of which must belong to a modelled peripheral."""
         irqs = (index * _IRQS_PER_WORD + bit for bit in range(_IRQS_PER_WORD) if value >> bit & 1)
@@ -58,6 +70,10 @@ class System(Registers):
         self.require(is_running, "SysTick is modelled only as a delay on the processor's clock")
         self.timeline.stall(self.values["SYST_RVR"] / self._hertz())
         return self.values["SYST_CSR"] | _COUNTFLAG
+
+    def read_aircr(self) -> int:
+        """The key reads back with its bytes swapped, and no priority grouping is ever set."""
+        return _AIRCR_READS_AS
 
     def write_aircr(self, value: int) -> None:
         """Resets the chip. SYSRESETREQ is the only modelled use."""

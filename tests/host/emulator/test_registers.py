@@ -6,6 +6,9 @@ import pytest
 
 import sources
 from heartlock.devices import chips
+from heartlock.emulator.registers import ChipRuleError
+from heartlock.emulator.system import System
+from heartlock.emulator.timeline import Timeline
 from support import harness, svd
 
 NRF, STM = "nrf52840.svd", "STM32F429x.svd"
@@ -40,7 +43,25 @@ def test_every_definition_of_the_stm32_port():
     assert ours == {name: facts[name] for name in ours}
 
 
-@pytest.mark.parametrize("port", ["nrf52840", "stm32f4"])
+def test_the_processor_is_reached_only_through_cmsis_core():
+    for port in ["cortex_m", "nrf52840", "stm32f4"]:
+        for file in (sources.FIRMWARE / "ports" / port).rglob("*.[ch]"):
+            text = file.read_text()
+            assert "0xE000E" not in text, file
+            # The fault handler's change of stack cannot be written in C.
+            assert text.count("__asm") == (file.name == "fault.c"), file
+
+
+def test_a_priority_is_set_by_the_byte_and_no_other_system_register_is():
+    system = System(Timeline(), [], hertz=float, reset=pytest.fail)
+    system.write(0x41C, 1, 0x80)
+    system.write(0x41E, 1, 0x40)
+    assert system.values["IPR[7]"] == 0x0040_0080
+    with pytest.raises(ChipRuleError, match="no 1-byte register at 0xe000e100"):
+        system.write(0x100, 1, 1)
+
+
+@pytest.mark.parametrize("port", ["cortex_m", "nrf52840", "stm32f4"])
 def test_a_port_names_no_register_outside_its_header(port):
     for file in (sources.FIRMWARE / "ports" / port).rglob("*.c"):
         assert not re.search(r"0x[45E]0[0-9A-F]{6}\b", file.read_text()), file

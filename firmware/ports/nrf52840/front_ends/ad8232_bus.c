@@ -47,7 +47,7 @@ void ad8232_interrupt(void) {
     clear_event(&SAADC_EVENTS_STARTED);
     const int16_t *full = buffers[filling];
     filling ^= 1U;
-    share_memory();
+    __DMB();
     hl_ad8232_take_block(&ad, full);
     SAADC_RESULT_PTR = (uint32_t)full;
     main_loop_has_work = true;
@@ -71,7 +71,7 @@ static void stop_sampling(void) {
     if (!is_sampling) {
         return;
     }
-    mask_interrupts();
+    __disable_irq();
     RTC2_TASKS_STOP = 1;
     PPI_CHENCLR = ALL_CHANNELS;
     SAADC_INTENCLR = SAADC_INTENCLR_STARTED_CLEAR;
@@ -79,7 +79,8 @@ static void stop_sampling(void) {
     SAADC_TASKS_STOP = 1;
     wait_for(&SAADC_EVENTS_STOPPED);
     clear_event(&SAADC_EVENTS_STARTED);
-    unmask_interrupts();
+    __enable_irq();
+    __ISB();
     is_sampling = false;
 }
 
@@ -98,6 +99,6 @@ hl_sensor board_sensor(void) {
     RTC2_EVTENSET = RTC2_EVTENSET_TICK_SET;
     connect(SAMPLE_CHANNEL, &RTC2_EVENTS_TICK, &SAADC_TASKS_SAMPLE);
     connect(RESTART_CHANNEL, &SAADC_EVENTS_END, &SAADC_TASKS_START);
-    enable_interrupt(SAADC_IRQ, true);
+    NVIC_EnableIRQ(SAADC_IRQ);
     return hl_ad8232_init(&ad, &bus, queue, QUEUE_CAPACITY);
 }

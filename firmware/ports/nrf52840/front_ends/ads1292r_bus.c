@@ -50,10 +50,10 @@ static void exchange(uint8_t *bytes, size_t count) {
     SPIM0_RXD_PTR = (uint32_t)bytes;
     SPIM0_RXD_MAXCNT = count;
     clear_event(&SPIM0_EVENTS_END);
-    share_memory();
+    __DMB();
     SPIM0_TASKS_START = 1;
     wait_for(&SPIM0_EVENTS_END);
-    share_memory();
+    __DMB();
 }
 
 static void begin_block(void) {
@@ -66,7 +66,7 @@ void ads1292r_interrupt(void) {
         return; // it was already pending when reading stopped
     }
     clear_event(&TIMER1_EVENTS_COMPARE(0));
-    share_memory();
+    __DMB();
     hl_ads1292r_take_block(&ads, frames);
     begin_block();
     main_loop_has_work = true;
@@ -83,11 +83,12 @@ static void start_reading(void) {
 }
 
 static void stop_reading(void) {
-    mask_interrupts();
+    __disable_irq();
     PPI_CHENCLR = ALL_CHANNELS;
     wait_us(FRAME_US);
     clear_event(&TIMER1_EVENTS_COMPARE(0));
-    unmask_interrupts();
+    __enable_irq();
+    __ISB();
 }
 
 static void set_up_pins(void) {
@@ -120,7 +121,7 @@ static void set_up_chain(void) {
     connect(COUNT_CHANNEL, &SPIM0_EVENTS_END, &TIMER1_TASKS_COUNT);
     connect(BREAK_CHANNEL, &TIMER1_EVENTS_COMPARE(0), &PPI_TASKS_CHG_DIS(READ_GROUP));
     PPI_CHG(READ_GROUP) = 1U << READ_CHANNEL;
-    enable_interrupt(TIMER1_IRQ, true);
+    NVIC_EnableIRQ(TIMER1_IRQ);
 }
 
 hl_sensor board_sensor(void) {
