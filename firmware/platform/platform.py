@@ -11,6 +11,8 @@ SCONS_LAUNCHER = "import SCons.Script\n\nSCons.Script.main()\n"
 
 
 class HeartlockPlatform(PlatformBase):  # type: ignore[misc]
+    """The platform class that PlatformIO loads. builder/main.py does the building."""
+
     def __init__(self, manifest_path: str) -> None:
         super().__init__(manifest_path)
         _provide_scons(Path(self.config.get("platformio", "packages_dir")) / SCONS_PACKAGE)

@@ -9,15 +9,17 @@ from pathlib import Path
 
 
 class DownloadError(Exception):
-    pass
+    """pip could not fetch an archive."""
 
 
 @dataclass(frozen=True)
 class Archive:
+    """A package on the index, pinned by version and hash. `is_source` picks its sdist."""
+
     package: str
     version: str
     sha256: str
-    parts: dict[str, str]  # the name that we keep a folder under, and where it is in the archive
+    parts: dict[str, str]  # for each folder to keep: its new name, and its path in the archive
     is_source: bool = False
 
 

@@ -21,16 +21,19 @@ TASKS = ("authentication", "detection", "beats", "af")
 
 
 def fail(message: str) -> None:
+    """Prints the error and ends the build."""
     print(f"Error: {message}", file=sys.stderr)
     env.Exit(1)
 
 
 def folder_option(name: str) -> Path | None:
+    """The folder that a platformio.ini option names, or None if the option is not set."""
     value = env.GetProjectOption(name, "")
     return PROJECT / value if value else None
 
 
 def model_headers() -> list[Path]:
+    """The C header of each task's built-in model. Fails if one is missing."""
     headers = []
     for task in TASKS:
         option, name = f"custom_{task}_model", f"{task}_model.h"
@@ -42,7 +45,7 @@ def model_headers() -> list[Path]:
 
 
 def chosen_front_end() -> str:
-    """Empty for a bench build."""
+    """The chip that `custom_front_end` names, or an empty string for a bench build."""
     name = str(env.GetProjectOption("custom_front_end", "")).lower()
     if name and (name not in sources.FRONT_ENDS or PORT == sources.NATIVE):
         fail(f"custom_front_end must be {' or '.join(sources.FRONT_ENDS)}, and needs a board")
@@ -50,6 +53,7 @@ def chosen_front_end() -> str:
 
 
 def compile_objects(cmsis: sources.Cmsis, front_end: str) -> list[Any]:
+    """Adds a rule for each of our sources and each CMSIS kernel, and returns the objects."""
     stock_filters = env.GetProjectOption("custom_filters", "") == "stock"
     own_flags = sources.WARNING_FLAGS + (["-DHL_STOCK_KERNELS"] if stock_filters else [])
     objects = []
@@ -64,12 +68,14 @@ def compile_objects(cmsis: sources.Cmsis, front_end: str) -> list[Any]:
 
 
 def link_library(objects: list[Any]) -> Any:
+    """Adds the rule for the native build's shared library."""
     suffix = {"win32": ".dll", "darwin": ".dylib"}.get(sys.platform, ".so")
     command = env.VerboseAction("$CC $CCFLAGS -shared -o $TARGET $SOURCES", "Linking $TARGET")
     return env.Command(str(BUILD / f"libheartlock{suffix}"), objects, command)
 
 
 def link_image(objects: list[Any], tools: toolchain.Toolchain, stack_size: int) -> Any:
+    """Writes the linker script, with `stack_size` in bytes, and adds the rule for the ELF file."""
     script = BUILD / "firmware.ld"
     BUILD.mkdir(parents=True, exist_ok=True)
     script.write_text(sources.linker_script(PORT, stack_size))
@@ -83,13 +89,15 @@ def link_image(objects: list[Any], tools: toolchain.Toolchain, stack_size: int) 
 
 
 def add_probe_target(name: str, elf: Any, description: str) -> None:
-    # The port goes by environment, so that no shell reads it.
+    """Adds `pio run -t NAME`, which programs the board through its debug probe."""
+    # The upload port is passed in an environment variable, so that no shell interprets it.
     env["ENV"]["HEARTLOCK_UPLOAD_PORT"] = env.get("UPLOAD_PORT", "")
     command = f'"$PYTHONEXE" -m heartlock.devices.upload {name} {PORT} "$SOURCE"'
     env.AddPlatformTarget(name, elf, env.VerboseAction(command, description), description)
 
 
 def main() -> None:
+    """Sets up the rules for the current environment."""
     front_end, headers = chosen_front_end(), model_headers()
     if PORT == sources.NATIVE:
         tools = toolchain.for_host()

@@ -28,11 +28,13 @@ _FLAGS += ["-U_FORTIFY_SOURCE", "-fno-asynchronous-unwind-tables"]
 
 
 class BuildError(Exception):
-    pass
+    """A tool is missing, or has failed."""
 
 
 @dataclass(frozen=True)
 class Architecture:
+    """A MicroPython target: its GCC, the Debian packages that provide it, and its flags."""
+
     compiler: str
     packages: str
     flags: list[str]
@@ -50,8 +52,10 @@ ARCHITECTURES = {
 
 @dataclass(frozen=True)
 class Built:
+    """A finished module."""
+
     file: Path
-    loaded_bytes: int  # of code and variables, all of which an import puts in RAM
+    loaded_bytes: int  # code and variables, all of which an import copies to RAM
 
 
 def _run(command: list[str | Path], folder: Path) -> str:
@@ -94,7 +98,7 @@ class _Build:
             self._compile(file, cmsis.include_flags() + sources.KERNEL_FLAGS.get(file.name, []))
 
     def link(self, folder: Path) -> Built:
-        # MicroPython's linker keeps all it is given, so GCC's first drops what is never called.
+        # MicroPython's linker keeps unused code, so GCC's linker removes that first.
         used = self._work / "used.o"
         pruning = ["-r", "-nostdlib", "-Wl,--gc-sections", f"-Wl,-e,{_ENTRY}"]
         _run([*self._compiler, *pruning, *self._objects, "-lgcc", "-o", used], self._work)
@@ -105,6 +109,7 @@ class _Build:
 
 
 def build(tree: Path, architecture: str, folder: Path) -> Built:
+    """Builds the module into `folder`/`architecture`, with MicroPython's source in `tree`."""
     if not (tree / _LINKER).is_file():
         raise BuildError(
             f"{tree} is not MicroPython's source tree, for it has no {_LINKER}.\n"
@@ -123,6 +128,7 @@ def build(tree: Path, architecture: str, folder: Path) -> Built:
 
 
 def main() -> None:
+    """Builds for each architecture on the command line, and prints the sizes."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("tree", type=Path, help="MicroPython's source")
     parser.add_argument("out", type=Path, help="gets a subfolder for each architecture")

@@ -5,17 +5,17 @@ from functools import reduce
 from operator import or_
 from pathlib import Path
 
-# Enough for any model.
+# Bytes of stack for a bench build, which must run any model.
 BENCH_STACK_SIZE = 6 * 1024
 
-# Templates are on the stack, two deep. The tests measure how much is used.
+# In bytes. The stack holds up to two templates of 16-bit features. The tests measure its use.
 _STACK_BASE = 3840
-_STACK_A_FEATURE = 4
+_STACK_PER_FEATURE = 4
 _STACK_ALIGNMENT = 8
 
 
 class NeedsError(Exception):
-    pass
+    """A model's header does not state its requirements."""
 
 
 def _stated(headers: list[Path], need: str) -> list[int]:
@@ -29,11 +29,13 @@ def _stated(headers: list[Path], need: str) -> list[int]:
 
 
 def stack_size(headers: list[Path]) -> int:
-    size = _STACK_BASE + _STACK_A_FEATURE * max(_stated(headers, "FEATURES"))
+    """Bytes of stack for a wearable with these models."""
+    size = _STACK_BASE + _STACK_PER_FEATURE * max(_stated(headers, "FEATURES"))
     return size + -size % _STACK_ALIGNMENT
 
 
 def flags(headers: list[Path]) -> list[str]:
+    """Compiler flags that limit the core's buffers and layer kinds to what these models use."""
     return [
         f"-DHL_INPUTS_MAX={max(_stated(headers, 'INPUTS'))}",
         f"-DHL_FEATURES_MAX={max(_stated(headers, 'FEATURES'))}",

@@ -1,4 +1,4 @@
-"""What is compiled, and how. Every build of the firmware takes its lists from here."""
+"""The source files, include paths and compiler flags that every build of the firmware uses."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -19,9 +19,10 @@ WARNING_FLAGS = [
     "-Werror",
 ]
 
-# This is how CMSIS-DSP is told that there is no CMSIS-Core.
+# Tells CMSIS-DSP to build without CMSIS-Core.
 HOST_FLAGS = ["-D__GNUC_PYTHON__"]
 
+# The CMSIS files that are compiled, relative to each library's Source folder.
 DSP_KERNELS = [
     "BasicMathFunctions/arm_dot_prod_q15.c",
     "FilteringFunctions/arm_fir_fast_q15.c",
@@ -61,26 +62,32 @@ FRONT_ENDS = ("ads1292r", "ad8232")
 
 DRIVERS = FIRMWARE / "drivers"
 APP = FIRMWARE / "app"
+# In every build, which then adds either bench or wearable.
 _APP_FOLDERS = ("", "link", "storage", "recording", "security", "commands")
 OWN_INCLUDES = [CORE / "include", CORE, APP, DRIVERS]
 
 
 @dataclass(frozen=True)
 class Cmsis:
+    """The folders of CMSIS-DSP, CMSIS-NN and CMSIS-Core."""
+
     dsp: Path
     nn: Path
     core: Path
 
     @classmethod
     def fetch(cls, cache: Path, own_nn: Path | None = None) -> "Cmsis":
+        """Downloads any that are not in `cache`. `own_nn` replaces the downloaded CMSIS-NN."""
         bundle = fetch(CMSIS_NN, cache)
         return cls(fetch(CMSIS_DSP, cache) / "dsp", own_nn or bundle / "nn", bundle / "core")
 
     def sources(self) -> list[Path]:
+        """The C files of the kernels that the core calls."""
         dsp = [self.dsp / "Source" / name for name in DSP_KERNELS]
         return dsp + [self.nn / "Source" / name for name in NN_KERNELS]
 
     def include_flags(self) -> list[str]:
+        """Compiler flags that find the CMSIS headers."""
         folders = [
             self.dsp / "Include",
             self.dsp / "PrivateInclude",
@@ -91,13 +98,13 @@ class Cmsis:
 
 
 def size_flags(file: Path) -> list[str]:
-    """Only the signal path is worth the flash that unrolling every loop takes."""
+    """Flags that save flash: loops are unrolled only on the core's signal path."""
     is_rare = not file.is_relative_to(CORE) or file.name in _RARELY_RUN
     return ["-fno-unroll-loops"] if is_rare else []
 
 
 def system_includes(folders: list[Path]) -> list[str]:
-    """Flags for other people's headers, whose warnings are not ours."""
+    """Include flags for third-party headers, whose warnings are suppressed."""
     return [part for folder in folders for part in ("-isystem", str(folder))]
 
 
@@ -106,23 +113,25 @@ def _c_files(folders: list[Path]) -> list[Path]:
 
 
 def portable_sources(*, is_wearable: bool) -> list[Path]:
-    """The core and the app. A wearable gets none of the code that takes samples from a host."""
+    """The C files of the core and the app. A wearable's cannot take samples from a host."""
     folders = [*_APP_FOLDERS, "wearable" if is_wearable else "bench"]
     return core_sources() + _c_files([APP / name for name in folders])
 
 
 def core_sources() -> list[Path]:
-    """For a program that brings its own app."""
+    """The core's C files, for a program that has its own app."""
     return sorted(CORE.glob("*/*.c"))
 
 
 def port_folders(port: str) -> list[Path]:
+    """The chip's folder and then the shared Cortex-M one, or only the native port's."""
     return [
         FIRMWARE / "ports" / name for name in ([port] if port == NATIVE else [port, "cortex_m"])
     ]
 
 
 def own_sources(port: str, front_end: str = "", *, stock_filters: bool = False) -> list[Path]:
+    """All of our C files for one build. An empty `front_end` makes it a bench build."""
     files = portable_sources(is_wearable=bool(front_end)) + _c_files(port_folders(port))
     if front_end:
         files += [DRIVERS / "front_end.c", DRIVERS / f"{front_end}.c"]
@@ -134,6 +143,7 @@ def own_sources(port: str, front_end: str = "", *, stock_filters: bool = False) 
 
 
 def linker_script(port: str, stack_size: int) -> str:
+    """The chip's memory map and the shared sections, with `stack_size` in bytes."""
     memory, shared = port_folders(port)
     parts = [(memory / "memory.ld").read_text(), (shared / "sections.ld").read_text()]
     return "".join([f"STACK_SIZE = {stack_size};\n", *parts])

@@ -22,12 +22,12 @@ _GCC_FLAGS = ["-mcpu=cortex-m4", "-mthumb", "-mfloat-abi=soft"]
 
 
 class ToolchainError(Exception):
-    pass
+    """The chosen compiler is unknown or not installed."""
 
 
 @dataclass(frozen=True)
 class Toolchain:
-    """The two commands are ready for a shell."""
+    """A compiler and its flags. `compiler` and `to_hex` are commands, quoted for a shell."""
 
     compiler: str
     to_hex: str
@@ -63,18 +63,19 @@ def _gcc() -> Toolchain:
 
 
 def for_cortex_m4(name: str) -> Toolchain:
+    """The cross compiler that `custom_compiler` names: clang or gcc."""
     if name == "gcc":
         return _gcc()
     if name != "clang":
         raise ToolchainError(f"custom_compiler must be clang or gcc, not {name!r}.")
-    # Zig has no C library for bare metal, so musl lends its headers; nothing of it is linked.
+    # Zig has no C library for bare metal, so musl's headers are used; none of its code is linked.
     headers = _zig_folder() / "lib" / "libc" / "include"
     musl = system_includes([headers / "arm-linux-musl", headers / "generic-musl"])
     return _clang(_CLANG_FLAGS + _CORTEX_M4_FLAGS + musl)
 
 
 def for_host() -> Toolchain:
-    """For any computer of this kind, not just this one, because the library goes into wheels."""
+    """Clang for this computer's baseline CPU, because the library is shipped in wheels."""
     flags = [*HOST_FLAGS, "-fPIC", "-mcpu=baseline"]
     if platform.libc_ver()[0] == "glibc":
         flags += ["-target", f"{platform.machine()}-linux-gnu.{GLIBC_VERSION}"]
