@@ -9,7 +9,7 @@
 
 // What the host has asked the device to do with the samples.
 typedef enum {
-    HL_JOB_NONE,
+    HL_JOB_NONE,    // nothing
     HL_JOB_MONITOR, // report beats, alarms and episodes
     HL_JOB_ENROL,   // enrol a user
     HL_JOB_VERIFY,  // match the wearer against the users
@@ -17,14 +17,14 @@ typedef enum {
 
 // The host's current job. There is at most one.
 typedef struct {
-    hl_job_kind kind;
+    hl_job_kind kind;      // what it does
     bool has_ended;        // the job needs no more samples, and its result waits for the host
     hl_app_status failure; // why the job failed, or HL_STATUS_OK
 
     // The rest is for an enrolment.
     char name[HL_NAME_SIZE]; // the user's name, padded with zeros
     bool is_granted;         // allowed by GRANT, so it may go on while the device is locked
-    uint32_t enrolment;      // the number that the user store files the signal under
+    uint32_t enrolment;      // the key of the signal in the user store
     uint32_t first_chunk;    // serial number, in the ECG buffer, of the signal's first chunk
     uint32_t end_chunk;      // one past its last chunk; valid once `has_ended`
     uint8_t chunks_stored;   // how many chunks are in flash

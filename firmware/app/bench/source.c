@@ -10,7 +10,7 @@
 #include "storage/settings.h"
 
 // Bytes of reply that hold all the events of one block and an end mark.
-#define ROOM_FOR_A_BLOCK 600
+#define REPLY_BYTES_PER_BLOCK 600
 
 void hl_source_init(hl_device *device) {
     (void)device;
@@ -95,7 +95,7 @@ static hl_app_status take_samples(hl_device *device, const hl_request *request) 
     const size_t count = request->size / sizeof *samples;
     size_t taken = 0;
     while (taken < count && !job->has_ended && !hl_device_has_work(device) &&
-           hl_reply_room(request->reply) >= ROOM_FOR_A_BLOCK) {
+           hl_reply_room(request->reply) >= REPLY_BYTES_PER_BLOCK) {
         taken += hl_device_feed(device, &samples[taken], count - taken, request->reply);
     }
     hl_app_status status = taken == 0 && count > 0 ? HL_STATUS_BUSY : HL_STATUS_OK;

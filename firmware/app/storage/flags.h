@@ -8,11 +8,10 @@
 // first two, which thus survive the loss of the user store.
 typedef uint8_t hl_store_flags;
 enum {
-    HL_STORE_PROTECTED =
-        1,                 // someone has enrolled, so stay locked even if their record is corrupted
-    HL_STORE_WEARABLE = 2, // written by a wearable build; a bench build must not open it
-    HL_STORE_HAS_KEY = 4,  // a recovery key's hash is stored
-    HL_STORE_ERASING = 8,  // an erase has begun, and must be finished even after a reset
+    HL_STORE_PROTECTED = 1, // someone has enrolled: stay locked even if their record is lost
+    HL_STORE_WEARABLE = 2,  // written by a wearable build; a bench build must not open it
+    HL_STORE_HAS_KEY = 4,   // a recovery key's hash is stored
+    HL_STORE_ERASING = 8,   // an erase has begun, and must be finished even after a reset
     HL_STORE_REMOVING = 16, // likewise for the removal of a user
 };
 

@@ -20,7 +20,7 @@
 // A user's record, as it is in flash.
 typedef struct __attribute__((may_alias)) {
     char name[HL_NAME_SIZE]; // padded with zeros
-    uint32_t enrolment;      // the number that their signal is filed under
+    uint32_t enrolment;      // the key of their stored signal
     uint32_t model_hash;     // of the model that made the template
     uint16_t feature_count;  // the template's length
     uint8_t chunks;          // how many chunks their signal has

@@ -17,7 +17,7 @@
 typedef struct {
     struct {
         uint32_t page_size, segment_size, segment_count;
-    } regions[REGIONS]; // the user_store, rhythm episodes and anomalies
+    } regions[REGIONS]; // one for each region
 } geometry;
 
 // Each chip's geometry, scaled down so that the logs rotate within minutes of signal.
