@@ -7,10 +7,11 @@ import sys
 
 import heartlock
 
-MINUTE = 60
+MINUTE = 60  # seconds
 
 
 def monitor(device: heartlock.Device, recording: heartlock.Recording) -> None:
+    """Prints the recording's ventricular beats, episodes and summary."""
     for event in device.stream(recording):
         match event:
             case heartlock.Beat(label="V"):
@@ -22,6 +23,7 @@ def monitor(device: heartlock.Device, recording: heartlock.Recording) -> None:
 
 
 def main(path: str | None = None) -> None:
+    """Runs on the record at `path`, or on the sample recording."""
     with heartlock.Device("native") as device:
         monitor(device, heartlock.read_record(path))
 

@@ -2,7 +2,7 @@
 
     python tools/auth_variants.py DATA lasso|contrastive
 
-Choose between options only by the column of people held aside. The others are test figures.
+Choose between options only by the "Held aside" column. The other columns are test data.
 """
 
 import re
@@ -24,11 +24,14 @@ _SHORT_RUN = {"steps": 1500}
 
 @dataclass(frozen=True)
 class Variant:
+    """One row of the table: a label, and the recipe keys that it overrides."""
+
     label: str
     changes: dict[str, object] = field(default_factory=dict)
 
     @property
     def training(self) -> dict[str, object]:
+        """The changes that need the model to be trained again."""
         return {key: value for key, value in self.changes.items() if key not in _AFTER_TRAINING}
 
 
@@ -71,7 +74,7 @@ def _changed(recipe: str, changes: dict[str, object]) -> str:
 
 
 def _trained(name: str, variant: Variant, data: Path) -> Path:
-    """Variants that differ only after training share their weights."""
+    """Returns the trained model's folder. Variants with the same training share one."""
     shipped = model_folders.find(name, model_folders.RECIPE_FILE)
     if not variant.training:
         return shipped.parent
@@ -101,6 +104,7 @@ def _row(name: str, variant: Variant, data: Path) -> list[object]:
 
 
 def main(data: Path, name: str) -> None:
+    """Scores every variant of the recipe `name` on the databases in `data`."""
     heading = ["Held aside", "`ecgiddb`", "`ecgiddb`, paper's test", "`mitdb`, paper's test"]
     rows = []
     for variant in VARIANTS[name]:

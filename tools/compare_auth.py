@@ -10,7 +10,7 @@ from heartlock.native import builds, model_folders
 from heartlock.quantization import card
 from host_json import decision_instructions, summary
 
-# Each model, and the protocol of its paper. Ours takes that of the first paper.
+# Each model, and its paper's test protocol. `default` has no paper, and uses the lasso protocol.
 METHODS = {
     "default": "lasso",
     "lasso": "lasso",
@@ -47,6 +47,7 @@ def _row(name: str, data: Path) -> list[str]:
 
 
 def main(data: Path, names: list[str]) -> None:
+    """Scores the named models on the databases in `data`."""
     theirs = ["`ecgiddb`, paper's test", "`mitdb`, paper's test"]
     heading = ["Model", *OUR_TESTS, *theirs, "Bytes", "Instructions"]
     print(card.table(heading, [_row(name, data) for name in names]))

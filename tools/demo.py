@@ -14,6 +14,7 @@ STATE = FOLDER / "state"
 
 
 def step(title: str, command: str, expected: Exit = Exit.DONE) -> None:
+    """Prints a command and runs it. Exits if its status is not `expected`."""
     print(f"\n== {title}\n$ host {command}", flush=True)
     status = run(shlex.split(command))
     if status != expected:
@@ -21,6 +22,7 @@ def step(title: str, command: str, expected: Exit = Exit.DONE) -> None:
 
 
 def main() -> None:
+    """Runs the demo in build/demo."""
     regular = sample_recordings.write_regular(FOLDER).as_posix()
     arrhythmia = sample_recordings.write_arrhythmia(FOLDER).as_posix()
     shutil.rmtree(STATE, ignore_errors=True)

@@ -1,4 +1,4 @@
-"""How fast a PPK2's bytes are decoded and logged, and whether memory grows with the log."""
+"""Benchmarks the decoding and logging of PPK2 data, and checks that memory stays constant."""
 
 import tempfile
 import time
@@ -17,7 +17,10 @@ SAMPLES_PER_RANGE = 50
 
 
 def one_second() -> list[bytes]:
-    """Noise that changes range often, which is the most work. Its counter runs on at the end."""
+    """Returns a second of serial reads. They change range often, which is the worst case.
+
+    The length is a multiple of the sample counter's period, so the data can repeat without a gap.
+    """
     random, samples = np.random.default_rng(0), np.arange(RATE - RATE % COUNTER_RANGE)
     ranges = random.integers(0, RANGES, len(samples) // SAMPLES_PER_RANGE + 1).repeat(
         SAMPLES_PER_RANGE
@@ -32,7 +35,7 @@ def one_second() -> list[bytes]:
 
 
 def run(seconds: int, files: list[Path]) -> float:
-    """Returns how many times faster than real time it was."""
+    """Logs `seconds` of data to `files`. Returns the speed as a multiple of real time."""
     reads, decoder = one_second(), Decoder(Calibration.parse(""), 3.0)
     start = time.process_time()
     with log.keep(Origin(Source.MEASURED), np.inf, files, None) as kept:
@@ -43,6 +46,7 @@ def run(seconds: int, files: list[Path]) -> float:
 
 
 def main() -> None:
+    """Prints the speed for each output format, and the peak memory for two lengths of log."""
     print(f"Decoding and totals: {run(60, []):.0f} times real time")
     with tempfile.TemporaryDirectory() as folder:
         for name in ("log.ppk2", "log.csv"):

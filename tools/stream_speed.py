@@ -1,6 +1,6 @@
-"""The time and memory that `host stream-ecg` takes on long records, and how quick its report is.
+"""Benchmarks `host stream-ecg` on long records: time, memory, and the report's loading speed.
 
-It repeats a WFDB record for each length. Peak memory comes from wait4, which Windows lacks.
+Each long record is a WFDB record repeated. Peak memory comes from wait4, which Windows lacks.
 """
 
 import argparse
@@ -22,7 +22,10 @@ CHECKSUM_RANGE = 1 << 16
 
 
 def tile(source: Path, hours: float, folder: Path) -> Path:
-    """All its channels, in 16 bits. A copy at a time, for a child inherits our peak memory."""
+    """Repeats `source` for `hours` as a 16-bit record with all its channels.
+
+    Writes one copy at a time, because a child process inherits this one's peak memory figure.
+    """
     record = wfdb.rdrecord(str(source), physical=False)
     frames = record.d_signal.astype("<i2")
     length = round(hours * SECONDS_PER_HOUR * record.fs)
@@ -41,6 +44,7 @@ def tile(source: Path, hours: float, folder: Path) -> Path:
 
 
 def stream(record: Path, *options: str | Path) -> str:
+    """Streams the record on the native device. Returns its time and peak memory as text."""
     command = [sys.executable, "-m", "heartlock", "stream-ecg", record, "--device", "native"]
     with record.with_suffix(".log").open("wb") as log:
         start = time.perf_counter()
@@ -54,6 +58,7 @@ def stream(record: Path, *options: str | Path) -> str:
 
 
 def browse(report: Path, chromium: str) -> str:
+    """Opens the report in Chromium. Returns its loading and navigation times as text."""
     from playwright.sync_api import sync_playwright
 
     # Clicks the list's last row, and waits for the frame that follows the new strip's.
@@ -82,6 +87,7 @@ def browse(report: Path, chromium: str) -> str:
 
 
 def main() -> None:
+    """Prints a line for each length, then for each output option at the longest length."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("record", type=Path, help="a WFDB record, without its extension")
     parser.add_argument("--hours", type=float, nargs="+", default=[1, 6, 12, 24])

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Installs a wheel in a new environment and uses it there, far from the checkout.
+# Installs a wheel in a new environment and tries its commands outside the checkout.
 # It needs the recordings that `make demo` writes.
 set -euo pipefail
 checkout="$(cd "$(dirname "$0")/.." && pwd)"

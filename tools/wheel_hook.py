@@ -17,17 +17,21 @@ PRODUCTS = {
     "native": "libheartlock.*",
 }
 BUNDLE = "heartlock/_bundle"
-NO_CALLS_HOME = {
+NO_TELEMETRY = {
     "PLATFORMIO_SETTING_ENABLE_TELEMETRY": "No",
     "PLATFORMIO_DISABLE_UPGRADE_CHECK": "true",
 }
 
 
 class FirmwareHook(BuildHookInterface):  # type: ignore[type-arg]
+    """The Hatch build hook that pyproject.toml names."""
+
     def initialize(self, version: str, build_data: dict[str, Any]) -> None:
+        """Builds the firmware and, unless the install is editable, bundles it."""
         root = Path(self.root)
         if version == "editable":
-            # It runs from the checkout's builds. `make setup` has no tools yet, and builds later.
+            # An editable install uses the checkout's builds. During `make setup` the build tools
+            # are not installed yet, so the build happens later.
             if find_spec("platformio") and find_spec("ziglang"):
                 _build_firmware(root)
             return
@@ -48,4 +52,4 @@ class FirmwareHook(BuildHookInterface):  # type: ignore[type-arg]
 def _build_firmware(root: Path) -> None:
     command = [sys.executable, "-m", "platformio", "run"]
     command += [part for environment in PRODUCTS for part in ("-e", environment)]
-    subprocess.run(command, cwd=root, env=os.environ | NO_CALLS_HOME, check=True)
+    subprocess.run(command, cwd=root, env=os.environ | NO_TELEMETRY, check=True)

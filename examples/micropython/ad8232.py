@@ -22,21 +22,26 @@ FULL_SCALE_MICROVOLTS = ADC_MICROVOLTS // AD8232_GAIN
 PERIOD_US = 1_000_000 // heartlock.SAMPLE_RATE
 SAMPLES_PER_MINUTE = 60 * heartlock.SAMPLE_RATE
 
-# A reading may wait this long for a print or the garbage collector. A later one counts as lost.
-PATIENCE_US = 4 * PERIOD_US
+# Printing or garbage collection may delay a reading by this much. A later reading becomes a gap.
+LATENESS_MAX_US = 4 * PERIOD_US
 
 
 class Sensor:
+    """An AD8232 on one ADC input and two lead-off pins."""
+
     def __init__(self) -> None:
         self._adc = ADC(Pin(OUTPUT_PIN))
         self._lead_off_plus, self._lead_off_minus = (Pin(name, Pin.IN) for name in LEAD_OFF_PINS)
         self._due = time.ticks_us()
 
     def next_sample(self) -> int:
-        """It keeps its own schedule, because the monitor tells the time by counting samples."""
+        """Waits for the next sample, and returns microvolts, GAP or LEAD_OFF.
+
+        The schedule must not drift, because the monitor measures time by counting samples.
+        """
         self._due = time.ticks_add(self._due, PERIOD_US)
         wait = time.ticks_diff(self._due, time.ticks_us())
-        if wait < -PATIENCE_US:
+        if wait < -LATENESS_MAX_US:
             return heartlock.GAP
         if wait > 0:
             time.sleep_us(wait)
@@ -46,10 +51,12 @@ class Sensor:
 
 
 def say(when: int, text: str) -> None:
+    """Prints text with its time. `when` is a sample index."""
     print(f"{when // heartlock.SAMPLE_RATE} s: {text}")
 
 
 def report(event: dict) -> None:
+    """Prints one of the monitor's events."""
     kind, when = event["event"], event["time"]
     if kind == "beat" and event["interval"]:
         say(when, f"{SAMPLES_PER_MINUTE // event['interval']} bpm, {event['label']}")
@@ -64,13 +71,14 @@ def report(event: dict) -> None:
 
 
 def report_onsets(ongoing: dict, earlier: dict) -> None:
-    """An episode's event comes only at its end, which is too late for an alarm."""
+    """Prints each new episode. Its event comes only at its end, too late for an alarm."""
     for kind, start in ongoing.items():
         if earlier.get(kind) != start:
             say(start, f"ALARM: {kind} has begun")
 
 
 def main() -> None:
+    """Monitors the sensor until the board is reset."""
     print("Not a medical device. With electrodes on, use a USB isolator or a laptop's battery.")
     monitor = heartlock.Monitor(
         heartlock.Model("detector.bin"), heartlock.Model("beats.bin"), heartlock.Model("af.bin")

@@ -1,1 +1,1 @@
-"""What the package exports, and what the commands share with it."""
+"""The public Python API, and the stream and authentication logic that it shares with the CLI."""

@@ -1,6 +1,6 @@
-"""Lines an emulated wearable's stream up with the recording that it is worn by.
+"""Aligns an emulated wearable's stream with the recording that is played into its front end.
 
-The stream begins with whatever its front end had gathered of a block when the recording began.
+The stream starts early, with the partial block that the front end held when playback began.
 """
 
 from collections.abc import Iterator
@@ -13,28 +13,31 @@ from heartlock.devices.wearable import from_origin, signal_samples
 from heartlock.link.messages import Record, Signal
 from heartlock.samples import LIMIT_MICROVOLTS, RATE, Samples
 
-_LEAD_MAX = 80  # two blocks
-_COMPARED = RATE
+_OFFSET_MAX = 80  # samples; two of the front end's blocks
+_COMPARED_SAMPLES = RATE
 
 
-def _lead(heard: Samples, played: Samples) -> int:
-    """By the steps between samples, which an AD8232's offset does not change."""
-    heard, played = (np.diff(each.clip(min=-LIMIT_MICROVOLTS)) for each in (heard, played))
-    count = min(len(heard) - _LEAD_MAX, len(played))
+def _find_offset(received: Samples, played: Samples) -> int:
+    """Returns how many received samples precede the first played one.
+
+    Compares first differences, which an AD8232's DC offset does not change.
+    """
+    received, played = (np.diff(each.clip(min=-LIMIT_MICROVOLTS)) for each in (received, played))
+    count = min(len(received) - _OFFSET_MAX, len(played))
     if count <= 0:
         return 0
-    candidates = np.lib.stride_tricks.sliding_window_view(heard[: count + _LEAD_MAX], count)
+    candidates = np.lib.stride_tricks.sliding_window_view(received[: count + _OFFSET_MAX], count)
     return int(np.abs(candidates - played[:count]).sum(axis=1).argmin())
 
 
 def aligned(records: Iterator[Record], played: Samples) -> Iterator[Record]:
-    """The same records, with times from the first sample that was played."""
-    opening, heard = [], EcgBuffer(keeps_all=True)
+    """Yields the records with their times counted from the first sample that was played."""
+    buffered, received = [], EcgBuffer(keeps_all=True)
     for record in records:
-        opening.append(record)
+        buffered.append(record)
         if isinstance(record, Signal):
-            heard.add(record.time, signal_samples(record))
-        if heard.length >= _LEAD_MAX + _COMPARED:
+            received.add(record.time, signal_samples(record))
+        if received.length >= _OFFSET_MAX + _COMPARED_SAMPLES:
             break
-    lead = _lead(heard.last(heard.length), played[:_COMPARED])
-    yield from from_origin(chain(opening, records), lead)
+    offset = _find_offset(received.last(received.length), played[:_COMPARED_SAMPLES])
+    yield from from_origin(chain(buffered, records), offset)

@@ -1,4 +1,4 @@
-"""Enrols and verifies, on a bench build and on a wearable alike. The two results are public."""
+"""Enrolment, verification and unlocking, for bench builds and wearables alike."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -14,32 +14,39 @@ from heartlock.samples import ended
 
 @dataclass(frozen=True, slots=True)
 class Enrolment:
-    enrolled: bool  # not if there were too few valid beats
+    """The result of `Device.enroll`."""
+
+    enrolled: bool  # False if there were too few valid beats
     user: str
-    beats: int  # valid ones
-    replaced: bool  # an earlier enrolment under that name
-    recovery_key: str | None  # only a device's first enrolment has one, and it is never given again
+    beats: int  # the number of valid beats
+    replaced: bool  # True if this replaced an enrolment with the same name
+    recovery_key: str | None  # given once, at the device's first enrolment
 
 
 @dataclass(frozen=True, slots=True)
 class Verdict:
-    """A wearable tells nothing of the last four. An undecided verdict has no score and no time."""
+    """The result of `Device.verify`.
+
+    A wearable reports no `score`, `threshold`, `beats` or `time`. An undecided verdict has no
+    `score` or `time`.
+    """
 
     verdict: str  # accepted, rejected or undecided
     accepted: bool
     user: str | None
     locked: bool
-    score: float | None = None
+    score: float | None = None  # similarity to the template, at most 1
     threshold: float | None = None
-    beats: int | None = None
-    time: float | None = None
+    beats: int | None = None  # the number of valid beats
+    time: float | None = None  # of the decision, in seconds from the start of the file
 
     def __bool__(self) -> bool:
-        """Or `if device.verify(ecg):` would let everyone in."""
+        """True only if accepted, so that `if device.verify(ecg):` is safe."""
         return self.accepted
 
 
 def enrol(connection: Connection, user: str, ecgs: Sequence[Recording]) -> Enrolment:
+    """Enrols `user` from the recordings, or from a real wearable's sensor if there are none."""
     connection.check_source(has_ecg=bool(ecgs))
     samples = np.concatenate([ended(ecg.samples) for ecg in ecgs]) if ecgs else None
     was_enrolled = any(known.name == user for known in connection.device.info().users)
@@ -54,6 +61,7 @@ def enrol(connection: Connection, user: str, ecgs: Sequence[Recording]) -> Enrol
 
 
 def verify(connection: Connection, ecg: Recording | None, user: str | None) -> Verdict:
+    """Matches the ECG against `user`, or against every user if `user` is None."""
     connection.check_source(has_ecg=ecg is not None)
     score = threshold = beats = time = None
     if connection.wearable:
@@ -78,5 +86,6 @@ def verify(connection: Connection, ecg: Recording | None, user: str | None) -> V
 
 
 def unlock(connection: Connection, key: bytes) -> None:
+    """Unlocks the device with its recovery key, then sets its clock."""
     connection.device.unlock(key)
     connection.set_clock_if_open()

@@ -1,4 +1,4 @@
-"""The public face of a device."""
+"""`Device`, the public interface to a board, the emulator or the native build."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
@@ -18,9 +18,9 @@ from heartlock.records.recording import Recording
 
 
 class Device:
-    """An open device. Close it, or use it in a `with` block. It does one thing at a time.
+    """An open device, which runs one operation at a time. Close it, or use a `with` block.
 
-    A real wearable takes no recordings, for its ECG comes from its sensor. Every other needs them.
+    A real wearable reads its own sensor and takes no recording. Every other device needs one.
     """
 
     def __init__(
@@ -30,12 +30,13 @@ class Device:
         state: str | PathLike[str] | None = None,
         models: Sequence[str | PathLike[str]] = (),
     ) -> None:
-        """
+        """Opens the device.
+
         Args:
             name: "native", "emu", "emu-wearable" or a serial port. By default the one attached
                 board, else "emu".
-            state: The folder in which the first three keep their users and episodes. Without one
-                they start erased, and keep nothing.
+            state: The folder in which a native or emulated device stores its users and episodes.
+                Without one, the device starts erased and saves nothing.
             models: Names or folders of models to run in place of the built-in ones.
         """
         if isinstance(models, str):
@@ -47,19 +48,20 @@ class Device:
             self._connection.set_clock_if_open()
             self._closing = stack.pop_all()
         self._is_open = True
-        self._jobs = 0  # how many have begun; each ends the one before
+        self._jobs = 0  # operations started; each new one cancels the previous one
 
     @property
     def name(self) -> str:
+        """The device's name: "native", "emu", "emu-wearable" or a serial port."""
         return self._connection.device.name
 
     def stream(self, recording: Recording | None = None) -> Iterator[Event]:
-        """Yields each event as it is found, and last a `Summary`.
+        """Yields each event as it is found, then a `Summary`.
 
-        A real wearable, which must be unlocked, goes on until the caller stops asking.
+        A real wearable must be unlocked, and streams until the caller stops iterating.
         """
         stream = Stream(self._begin_job(), recording)
-        return self._follow(stream, self._jobs)
+        return self._guarded_events(stream, self._jobs)
 
     def enroll(self, user: str, *recordings: Recording) -> Enrolment:
         """Enrols on 30 valid beats, or at least 8. The first enrolment locks the device."""
@@ -70,10 +72,11 @@ class Device:
         return authentication.verify(self._begin_job(), recording, user)
 
     def unlock(self, key: str) -> None:
-        """Unlocks by the recovery key."""
+        """Unlocks the device with its recovery key."""
         authentication.unlock(self._begin_job(), recovery_key.from_text(key))
 
     def close(self) -> None:
+        """Closes the connection. The device cannot be used afterwards."""
         self.__exit__(None, None, None)
 
     def __enter__(self) -> Self:
@@ -99,8 +102,8 @@ class Device:
         if job != self._jobs:
             raise InputError(f"This stream was ended by a later call to {self.name}.")
 
-    def _follow(self, stream: Stream, job: int) -> Iterator[Event]:
-        """A stream that was left must not send its samples into whatever has begun since."""
+    def _guarded_events(self, stream: Stream, job: int) -> Iterator[Event]:
+        """Stops an abandoned stream from sending its samples into a later operation."""
         self._check_current(job)
         for event in stream.events():
             yield event

@@ -1,4 +1,4 @@
-"""The public way to a recording."""
+"""`read_record`, the public way to load an ECG from a file or an array."""
 
 from os import PathLike
 from pathlib import Path
@@ -30,7 +30,7 @@ def read_record(
             Without one, the sample recording.
         channel: A name, or a number from 0. By default the one that looks like an ECG.
         rate: In Hz, if the source does not give it or gives it wrongly.
-        units: "V", "mV", "uV" or "counts", likewise.
+        units: "V", "mV", "uV" or "counts", if the source does not give them or gives them wrongly.
         start: Seconds to skip.
         duration: Seconds to read.
     """

@@ -18,12 +18,16 @@ from heartlock.link.messages import Monitor, Record, Settings, Watch
 from heartlock.records.recording import Recording
 from heartlock.samples import RATE, Samples
 
-# A paced recording goes in tenths of a second, so that its trace moves smoothly.
+# A real-time stream is sent in pieces of 0.1 s, so that the live trace moves smoothly.
 _PACED_PIECE = RATE // 10
 
 
 class Stream:
-    """A bench build is sent `ecg`, and an emulated wearable is worn by it. A real one has none."""
+    """Streams `ecg` through a device, and turns the device's records into events.
+
+    A bench build receives `ecg` over the link, and an emulated wearable through its front end. A
+    real wearable reads its own sensor, so its `ecg` is None.
+    """
 
     def __init__(
         self,
@@ -36,9 +40,9 @@ class Stream:
     ) -> None:
         """`seconds` limits a real wearable's stream. `is_paced` slows any other to real time."""
         connection.check_source(has_ecg=ecg is not None)
-        self.start = ecg.start if ecg else 0.0
-        self.position = 0  # the samples so far
-        self.length = len(ecg.samples) if ecg else (seconds or math.inf) * RATE
+        self.start = ecg.start if ecg else 0.0  # seconds from the start of the file
+        self.position = 0  # samples streamed so far
+        self.length = len(ecg.samples) if ecg else (seconds or math.inf) * RATE  # samples
         self._connection = connection
         self.ecg = ecg
         self._is_paced = is_paced and ecg is not None
@@ -53,7 +57,7 @@ class Stream:
         on_progress: Callable[[], None] = lambda: None,
         should_stop: Callable[[], bool] = lambda: False,
     ) -> Iterator[Event]:
-        """All but the summary. Only a bench build takes other `settings` than its stored ones."""
+        """Yields every event except the summary. A wearable ignores `settings`."""
 
         def advance(position: int) -> None:
             self.position = position
@@ -72,22 +76,23 @@ class Stream:
         for record in records:
             if event := self._totals.add(record):
                 yield event
-        self.ask_lock()
+        self.refresh_lock()
 
     @property
     def lock(self) -> messages.Lock:
-        """As it was when last asked for."""
+        """The lock's state at the last `refresh_lock`."""
         return self._info.lock
 
-    def ask_lock(self) -> None:
+    def refresh_lock(self) -> None:
+        """Reads the lock's state from the device."""
         self._info = self._connection.device.info()
 
     def summary(self) -> Summary:
-        """So far. It asks the device nothing, and so still works once that is lost."""
+        """Returns the totals so far. Sends no request, so it works after the link is lost."""
         return self._totals.summary(self.position, locked=self._info.lock.is_locked)
 
     def last(self, count: int) -> Samples:
-        """The latest samples, or as many as there are."""
+        """Returns up to `count` of the latest samples, in microvolts."""
         if self.ecg is None or self._connection.wearable:
             return self._buffer.last(count)
         return self.ecg.samples[max(self.position - count, 0) : self.position]
@@ -105,7 +110,8 @@ class Stream:
     def _listen(
         self, wearable: Wearable, advance: Callable[[int], None], should_stop: Callable[[], bool]
     ) -> Iterator[Record]:
-        limit = math.inf if self.ecg else self.length  # a recording's last beats come after it
+        # A recording has no limit, because its last beats are reported after its last sample.
+        limit = math.inf if self.ecg else self.length
 
         def is_over() -> bool:
             return should_stop() or self.position >= limit
@@ -119,7 +125,7 @@ class Stream:
                 else:
                     yield record
         except LockedError:
-            wearable.play_out(should_stop)  # recording never stops for the lock
-            self.ask_lock()
+            wearable.play_out(should_stop)  # a locked wearable still records episodes
+            self.refresh_lock()
             raise
         wearable.play_out(should_stop)

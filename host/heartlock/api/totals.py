@@ -1,4 +1,4 @@
-"""Puts the device's records into seconds and words, and counts them."""
+"""Converts the device's records to public events, and keeps the totals for the summary."""
 
 import statistics
 from collections import Counter
@@ -21,18 +21,20 @@ _SAMPLES_PER_MINUTE = 60 * RATE
 
 
 class Totals:
+    """Running counts of a stream's beats, alarms, episodes and signal quality."""
+
     def __init__(self, start: float) -> None:
-        """`start` is how many seconds into its file the first sample lies."""
+        """`start` is the time of the first sample, in seconds from the start of its file."""
         self._start = start
         self._classes = Counter(dict.fromkeys(CLASSES, 0))
         self._episodes = Counter({kind.name.lower(): 0 for kind in EpisodeKind})
         self._alarms = Counter(rhythm=0, shape=0)
         self._intervals: Counter[int] = Counter()
         self._qualities: list[messages.Quality] = []
-        self._figures = messages.Summary(0, 0, 0, 0)
+        self._device_summary = messages.Summary(0, 0, 0, 0)
 
     def add(self, record: messages.Record) -> events.Event | None:
-        """Returns the event that the record is, if it is one."""
+        """Counts the record, and returns its public event, or None if it has none."""
         event: events.Event | None = None
         match record:
             case messages.Beat():
@@ -57,12 +59,12 @@ class Totals:
                 state = WearerState(record.state).name.lower()
                 event = events.Wearer(self._seconds(record.time), state, record.name or None)
             case messages.Summary():
-                self._figures = record
+                self._device_summary = record
         return event
 
     def summary(self, length: int, *, locked: bool) -> events.Summary:
-        """Of `length` samples. The device gives the heart rate and its spread only at the end."""
-        figures = self._figures
+        """Summarises `length` samples. Mean heart rate and HRV are None until the stream ends."""
+        figures = self._device_summary
         sdnn, rmssd = (
             round(value / MILLISECOND_ONE, 1) if figures.normal_intervals else None
             for value in (figures.sdnn, figures.rmssd)

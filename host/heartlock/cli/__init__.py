@@ -1,1 +1,1 @@
-"""The command line. A command imports its machinery when it runs, so that --help is quick."""
+"""The command line. Commands import slow libraries only when they run, so that --help is quick."""

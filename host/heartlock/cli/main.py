@@ -67,6 +67,7 @@ def _fail(message: str, status: int) -> int:
 
 
 def run(arguments: list[str] | None = None) -> int:
+    """Runs one command and returns its exit status. Prints expected errors without a traceback."""
     try:
         return int(host.main(arguments, standalone_mode=False) or Exit.DONE)
     except click.exceptions.NoArgsIsHelpError as error:
@@ -83,6 +84,7 @@ def run(arguments: list[str] | None = None) -> int:
 
 
 def main() -> None:
+    """The entry point of the `host` program."""
     if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="replace")  # a name may have letters that it cannot encode
+        sys.stdout.reconfigure(errors="replace")  # the terminal may lack a name's letters
     sys.exit(run())

@@ -33,13 +33,14 @@ class Target:
     models: tuple[str, ...]
 
     def connect(self, *, fresh: bool = False) -> AbstractContextManager["Connection"]:
+        """Connects to the device. With `fresh` and no --state, it starts erased."""
         from heartlock.devices.connect import connect
 
         return connect(self.name, self.state, self.models, fresh=fresh)
 
     @contextmanager
     def open(self, output: Output, *, fresh: bool = False) -> Iterator["Connection"]:
-        """Also says which device it is and, if that is unlocked, sets its clock."""
+        """Connects, prints the device's name, and sets its clock if it is unlocked."""
         with self.connect(fresh=fresh) as connection:
             output.device(connection)
             connection.set_clock_if_open()
@@ -47,6 +48,7 @@ class Target:
 
 
 def with_options(callback: Callback, options: list[Callable[[Callback], Callback]]) -> Callback:
+    """Applies Click decorators so that --help lists them in the order given."""
     for option in reversed(options):
         callback = option(callback)
     return callback
@@ -72,6 +74,7 @@ yes = click.option("--yes", is_flag=True, help="Do not ask before erasing.")
 
 
 def confirm(warning: str, *, yes: bool) -> None:
+    """Asks before erasing, unless `yes` is set. Raises InputError without consent."""
     if yes:
         return
     if not sys.stdin.isatty():
@@ -108,7 +111,7 @@ def selection(callback: Callback) -> Callback:
         from heartlock.records.recording import Selection
 
         chosen = Selection(**{name: arguments.pop(name) for name in names})
-        # Here too, for a live stream or a log of current has a duration but no record.
+        # The readers check this too, but a live stream or a power log has no record to read.
         if chosen.duration is not None and not chosen.duration > 0:
             raise InputError("--duration must be more than 0.")
         return callback(selection=chosen, **arguments)
@@ -136,6 +139,7 @@ def selection(callback: Callback) -> Callback:
 
 
 def data(help_text: str, *, required: bool) -> Callable[[Callback], Callback]:
+    """Returns the decorator for --data, which may be repeated and defaults to HEARTLOCK_DATA."""
     return click.option(
         "--data",
         type=FOLDER,

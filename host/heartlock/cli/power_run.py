@@ -1,11 +1,11 @@
-"""The three ways to a log of current: a PPK2, the emulator, or a file."""
+"""Runs `power-profile` from one of three sources: a PPK2, the emulator, or a saved log."""
 
 import math
 import time
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from heartlock.cli import jobs, options
+from heartlock.cli import ecg_input, options
 from heartlock.cli.views.output import Output
 from heartlock.devices import board, connect
 from heartlock.errors import InputError
@@ -24,17 +24,21 @@ _STEP_SECONDS = 0.05
 
 @dataclass(frozen=True)
 class Plan:
+    """The workload to run, its ECG, and the files to write."""
+
     workload: str
     record: Path | None
-    selection: Selection  # its duration is the log's
+    selection: Selection  # its duration limits the log, not the ECG
     files: tuple[Path, ...]
     picture: Path | None
 
     @property
     def seconds(self) -> float:
+        """How long to log."""
         return self.selection.duration or _DEFAULT_SECONDS
 
     def read_ecg(self) -> Recording:
+        """Reads the workload's ECG, ignoring --duration."""
         return recording.read(self.record, replace(self.selection, duration=None))
 
 
@@ -68,12 +72,13 @@ def _workload(
 ) -> Workload:
     output.device(connection)
     is_played = plan.record is not None or not connection.is_live
-    jobs.announce(connection, [ecg] if is_played else [], output)
+    ecg_input.announce(connection, [ecg] if is_played else [], output)
     output.text(f"Workload: {plan.workload}, for {plan.seconds:g} s or until Ctrl-C")
     return Workload(plan.workload, connection, ecg.samples)
 
 
 def estimate(target: options.Target, plan: Plan, output: Output) -> tuple[Totals, list[str]]:
+    """Estimates the current on the emulator. Returns the totals and any notes."""
     ecg = plan.read_ecg()
     with replace(target, name=target.name or connect.EMU_WEARABLE).connect(
         fresh=True
@@ -88,7 +93,7 @@ def estimate(target: options.Target, plan: Plan, output: Output) -> tuple[Totals
 def measure(
     ports: list[str], supply: ppk2.Supply, target: options.Target | None, plan: Plan, output: Output
 ) -> tuple[Totals, list[str]]:
-    """With no target, it only listens."""
+    """Measures with a PPK2, running no workload if `target` is None. Returns totals and notes."""
     ecg = plan.read_ecg() if target else None
     with ppk2.connect(ports, supply) as meter:
         mode = "source" if supply.is_source else "ampere"
@@ -96,7 +101,7 @@ def measure(
         output.emit("meter", text, port=meter.name, mode=mode, volts=supply.volts)
         if target is None or ecg is None:
             return _log(meter, None, plan)
-        time.sleep(_BOOT_SECONDS)  # the target has only now got its power
+        time.sleep(_BOOT_SECONDS)  # let the target boot, now that the PPK2 powers it
         name = target.name or board.find_board()
         if name is None:
             raise InputError(
@@ -107,6 +112,7 @@ def measure(
 
 
 def replay(path: Path, volts: float, plan: Plan, output: Output) -> tuple[Totals, list[str]]:
+    """Reads a saved log, assuming `volts` if it has no voltage. Returns totals and notes."""
     output.emit("log", f"Log: {path}", file=str(path))
     with log.read(path) as (found, blocks):
         origin = replace(found, volts=found.volts or volts)

@@ -1,4 +1,4 @@
-"""The files that `stream-ecg` can leave."""
+"""The output files of `stream-ecg`: --save, --annotations and --report."""
 
 import os
 from collections.abc import Callable
@@ -14,7 +14,7 @@ from heartlock.util import atomic_write
 
 
 def _check_free(path: Path, option: str, is_ours: Callable[[Path], bool]) -> None:
-    """Only what the same option wrote is replaced, so never a record or its reference labels."""
+    """Refuses to replace a file unless this option wrote it. This protects users' records."""
     atomic_write.check_writable(path)
     if os.path.lexists(path) and (path.is_symlink() or not path.is_file() or not is_ours(path)):
         raise InputError(f"{path} exists already. Choose another name for {option}.")
@@ -34,16 +34,19 @@ def _save_signal(path: Path, result: StreamResult) -> list[Path]:
 
 @dataclass(frozen=True)
 class StreamFiles:
+    """The path for each output option, or None if the option was not given."""
+
     save: Path | None
     annotations: Path | None
     report: Path | None
 
     @property
     def are_wanted(self) -> bool:
+        """Whether any file was requested."""
         return bool(self.save or self.annotations or self.report)
 
     def check(self) -> None:
-        """Before the stream, which may take a day."""
+        """Checks every path. Call this before the stream, which may take a day."""
         paths = signal_files.files_of(self.save) if self.save else []
         for path in paths:
             _check_free(path, "--save", lambda _: False)
@@ -60,7 +63,7 @@ class StreamFiles:
             raise InputError(f"Two options would both write {shared[0]}. Give each its own name.")
 
     def write(self, result: StreamResult, written: list[Path]) -> None:
-        """Adds each file to `written`. One that fails does not cost the others."""
+        """Writes each file and appends it to `written`. Tries all before raising an error."""
         failures = []
         for path, write in (
             (self.save, _save_signal),

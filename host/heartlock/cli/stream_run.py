@@ -1,4 +1,4 @@
-"""Sees a stream through: shows it, lets Ctrl-C end it, and leaves its summary and its files."""
+"""Runs `stream-ecg`: displays the events, handles Ctrl-C, and writes the summary and files."""
 
 import math
 import sys
@@ -42,6 +42,8 @@ def _choose_view(stream: Stream, output: Output) -> "LivePanel | MonitorReport":
 
 
 class StreamRun:
+    """Connects one stream to its display and its output files."""
+
     def __init__(
         self, connection: Connection, stream: Stream, files: StreamFiles, output: Output
     ) -> None:
@@ -56,10 +58,11 @@ class StreamRun:
         self._began = datetime.now(UTC)
 
     def run(self, settings: Settings) -> Exit:
+        """Streams until the end or Ctrl-C, and returns the exit status."""
         with ctrl_c_as_flag() as is_pressed:
 
             def should_stop() -> bool:
-                return is_pressed() or self._view.is_unread
+                return is_pressed() or self._view.is_pipe_closed
 
             try:
                 for event in self._stream.events(settings, self._refresh, should_stop):
@@ -67,7 +70,7 @@ class StreamRun:
                     if self._files.are_wanted:
                         self._events.append(event)
             finally:
-                # Whatever has ended it: a lost cable or the lock must not cost a day's recording.
+                # Always write the files: a lost link or the lock must not lose a day's recording.
                 self._end()
             self._summarise()
         # For a wearable, Ctrl-C is the usual way to end.

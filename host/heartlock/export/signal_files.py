@@ -17,15 +17,15 @@ from heartlock.util import atomic_write
 EDF_SUFFIX = ".edf"
 WFDB_SUFFIXES = (".hea", ".dat", ".atr")
 NOTE_SYMBOL = '"'
-FIRST_NOTE_SAMPLE = 1  # wfdb.rdann takes a note at 0 for part of the heading, and leaves it out
+FIRST_NOTE_SAMPLE = 1  # wfdb.rdann treats a note at sample 0 as a header, and drops it
 
 _CHANNEL = "ECG"
 _MICROVOLTS_PER_MILLIVOLT = 1000
-_SHORT = np.iinfo(np.int16)
-_LONG = np.iinfo(np.int32)
+_INT16 = np.iinfo(np.int16)
+_INT32 = np.iinfo(np.int32)
 
 
-class Mark(NamedTuple):
+class WfdbAnnotation(NamedTuple):
     """One WFDB annotation."""
 
     sample: int
@@ -36,21 +36,25 @@ class Mark(NamedTuple):
 
 @dataclass(frozen=True)
 class Note:
-    time: int  # in samples, as is the length
+    """A text annotation at one sample, or over `length` samples."""
+
+    time: int  # a sample index
     text: str
     length: int | None = None
 
 
 @dataclass(frozen=True)
 class Annotated:
+    """An ECG in microvolts, with the beats and notes to write beside it."""
+
     samples: Samples
-    beats: Sequence[tuple[int, str]]  # each one's time and class
+    beats: Sequence[tuple[int, str]]  # the sample index and class of each beat
     notes: Sequence[Note] = ()
     start: datetime | None = None  # in UTC
 
 
 def files_of(path: Path) -> list[Path]:
-    """Those that `write` may make. Any name but one that ends in .edf is a WFDB record's."""
+    """Returns the files that `write` may create: one .edf file, or else a WFDB record's."""
     if path.suffix.lower() == EDF_SUFFIX:
         return [path]
     record = path.with_suffix("") if path.suffix.lower() in WFDB_SUFFIXES else path
@@ -63,6 +67,7 @@ def files_of(path: Path) -> list[Path]:
 
 
 def write(path: Path, ecg: Annotated) -> list[Path]:
+    """Writes EDF+ if `path` ends in .edf, otherwise WFDB. Returns the files written."""
     main, *others = files_of(path)
     with atomic_write.drafts_for(main) as drafts:
         if others:
@@ -72,13 +77,18 @@ def write(path: Path, ecg: Annotated) -> list[Path]:
     return [file for file in (main, *others) if file.exists()]
 
 
-def write_marks(draft: Path, marks: Sequence[Mark], rate: float) -> None:
-    """Into a folder of drafts. Marks at the same sample keep their order."""
+def write_annotations(draft: Path, annotations: Sequence[WfdbAnnotation], rate: float) -> None:
+    """Writes a WFDB annotation file. Annotations at the same sample keep their order.
+
+    `draft` must be in a temporary folder. `rate` is the annotated record's, in Hz.
+    """
     import wfdb
 
-    samples, symbols, texts, subtypes = zip(*sorted(marks, key=lambda m: m.sample), strict=True)
-    # wfdb reads many names that it will not write, such as those with a space or a digit.
-    record, extension = "marks", "new"
+    in_order = sorted(annotations, key=lambda annotation: annotation.sample)
+    samples, symbols, texts, subtypes = zip(*in_order, strict=True)
+    # wfdb refuses to write some names that it can read, such as those with a space or a digit.
+    # So write under a fixed name, then rename.
+    record, extension = "draft", "new"
     wfdb.wrann(
         record,
         extension,
@@ -93,12 +103,12 @@ def write_marks(draft: Path, marks: Sequence[Mark], rate: float) -> None:
 
 
 def _write_wfdb(record: Path, ecg: Annotated) -> None:
-    """A count is a microvolt, and a format's lowest value is its mark for a missing sample."""
+    """Writes one ADC unit per microvolt. The format's lowest value means a missing sample."""
     import wfdb
 
     is_real = ecg.samples > END
-    fits = np.abs(ecg.samples[is_real]).max(initial=0) <= _SHORT.max
-    kind = _SHORT if fits else _LONG
+    fits = np.abs(ecg.samples[is_real]).max(initial=0) <= _INT16.max
+    kind = _INT16 if fits else _INT32
     wfdb.wrsamp(
         record.name,
         RATE,
@@ -112,14 +122,18 @@ def _write_wfdb(record: Path, ecg: Annotated) -> None:
         base_datetime=ecg.start and ecg.start.replace(tzinfo=None),
         write_dir=str(record.parent),
     )
-    marks = []
+    annotations = []
     for note in ecg.notes:
-        marks.append(Mark(max(note.time, FIRST_NOTE_SAMPLE), NOTE_SYMBOL, note.text))
+        annotations.append(
+            WfdbAnnotation(max(note.time, FIRST_NOTE_SAMPLE), NOTE_SYMBOL, note.text)
+        )
         if note.length and note.time + note.length < len(ecg.samples):
-            marks.append(Mark(note.time + note.length, NOTE_SYMBOL, f"end of {note.text}"))
-    marks += [Mark(time, label) for time, label in ecg.beats]
-    if marks:
-        write_marks(record.with_suffix(WFDB_SUFFIXES[-1]), marks, RATE)
+            annotations.append(
+                WfdbAnnotation(note.time + note.length, NOTE_SYMBOL, f"end of {note.text}")
+            )
+    annotations += [WfdbAnnotation(time, label) for time, label in ecg.beats]
+    if annotations:
+        write_annotations(record.with_suffix(WFDB_SUFFIXES[-1]), annotations, RATE)
 
 
 def _missing_stretches(is_real: NDArray[np.bool_]) -> list[Note]:
@@ -128,9 +142,10 @@ def _missing_stretches(is_real: NDArray[np.bool_]) -> list[Note]:
 
 
 def _write_edf(path: Path, ecg: Annotated) -> None:
-    """EDF has whole seconds and no mark for a missing sample, so those are filled and annotated.
+    """Writes one ADC unit per microvolt, unless the signal spans more than 65 mV.
 
-    A count is a microvolt unless the signal spans more than 65 mV.
+    EDF holds whole seconds and has no value for a missing sample, so padding and gaps are filled
+    with the median and annotated.
     """
     import edfio
 
@@ -138,7 +153,7 @@ def _write_edf(path: Path, ecg: Annotated) -> None:
     is_real = samples > END
     real = samples[is_real] if is_real.any() else np.zeros(1, np.int32)
     lowest = int(real.min())
-    highest = max(int(real.max()), lowest + _SHORT.max - _SHORT.min)
+    highest = max(int(real.max()), lowest + _INT16.max - _INT16.min)
     signal = edfio.EdfSignal(
         np.where(is_real, samples, round(np.median(real))).astype(float),
         RATE,

@@ -1,4 +1,4 @@
-"""A stream's signal and all that was found in it: what its files are made from."""
+"""A finished stream, as the input to the file writers."""
 
 from dataclasses import dataclass
 from datetime import datetime
@@ -13,15 +13,21 @@ E = TypeVar("E", bound=Event)
 
 @dataclass(frozen=True)
 class StreamResult:
-    ecg: Recording  # as much of it as was streamed
+    """The ECG that was streamed, with its events and summary."""
+
+    ecg: Recording  # only the part that was streamed
     device: str
     began: datetime
     events: list[Event]
     summary: Summary
 
     def all(self, kind: type[E]) -> list[E]:
+        """Returns the events of one type, in order."""
         return [event for event in self.events if isinstance(event, kind)]
 
     def sample(self, time: float) -> int:
-        """The place of an event's time in `ecg`. A wearable's episode may begin before it."""
+        """Converts an event's time in seconds to an index into `ecg`.
+
+        Clamps to 0, because a wearable's episode may begin before the stream.
+        """
         return max(round((time - self.ecg.start) * RATE), 0)

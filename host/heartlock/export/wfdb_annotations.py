@@ -10,21 +10,21 @@ from pathlib import Path
 from heartlock.errors import InputError
 from heartlock.events import Beat, Episode, Quality
 from heartlock.export import signal_files
-from heartlock.export.signal_files import FIRST_NOTE_SAMPLE, NOTE_SYMBOL, Mark
+from heartlock.export.signal_files import FIRST_NOTE_SAMPLE, NOTE_SYMBOL, WfdbAnnotation
 from heartlock.export.stream_result import StreamResult
 from heartlock.util import atomic_write
 
-# A note at sample 0, and so part of the file's heading.
+# Identifies our files. It is written as a note at sample 0, which WFDB treats as a header.
 _SIGNATURE = "Made by Heartlock, not by a person"
-_SIGNATURE_WITHIN = 128
+_SIGNATURE_SEARCH_BYTES = 128
 
 _RECORD_SUFFIXES = (".hea", ".dat", ".mat", ".edf")
 _RHYTHM_SYMBOL = "+"
 _QUALITY_SYMBOL = "~"
 _QUALITY_SUBTYPES = {"good": 0, "noisy": 1, "unreadable": -1}
 
-# WFDB has one rhythm at a time, so of episodes that overlap the first here wins. It has labels
-# for a slow or a fast rate only by their origin, which the device does not know.
+# WFDB allows one rhythm at a time, so where episodes overlap, the first in this table wins.
+# (TACHY and (BRADY are not standard: WFDB's labels name an origin, which the device cannot tell.
 _RHYTHMS = {
     "ventricular_run": "(VT",
     "bigeminy": "(B",
@@ -36,6 +36,7 @@ _NO_EPISODE = "(N"
 
 
 def check_name(path: Path) -> None:
+    """Raises InputError unless the suffix can name an annotator, as in 100.hl."""
     if not re.fullmatch(r"\.\w+", path.suffix) or path.suffix.lower() in _RECORD_SUFFIXES:
         raise InputError(
             f"Cannot write annotations as {path}. End the name in an annotator's, as in 100.hl."
@@ -43,10 +44,12 @@ def check_name(path: Path) -> None:
 
 
 def is_ours(path: Path) -> bool:
-    return atomic_write.is_marked(path, _SIGNATURE, _SIGNATURE_WITHIN)
+    """Returns whether Heartlock wrote this annotation file, and so may replace it."""
+    return atomic_write.is_marked(path, _SIGNATURE, _SIGNATURE_SEARCH_BYTES)
 
 
 def write(path: Path, result: StreamResult) -> list[Path]:
+    """Writes the annotations at the source record's sample rate. Returns the files written."""
     ecg = result.ecg
     first = round(ecg.start * ecg.source_rate)
     last = first + max(math.floor(ecg.duration * ecg.source_rate) - 1, 0)
@@ -55,19 +58,23 @@ def write(path: Path, result: StreamResult) -> list[Path]:
         return min(max(round(time * ecg.source_rate), first), last)
 
     episodes = result.all(Episode)
-    marks = [Mark(0, NOTE_SYMBOL, _SIGNATURE)]
+    annotations = [WfdbAnnotation(0, NOTE_SYMBOL, _SIGNATURE)]
     for time, rhythm in _rhythm_changes(episodes, ecg.start):
-        marks.append(Mark(in_source(time), _RHYTHM_SYMBOL, rhythm))
+        annotations.append(WfdbAnnotation(in_source(time), _RHYTHM_SYMBOL, rhythm))
     for change in result.all(Quality):
         subtype = _QUALITY_SUBTYPES[change.state]
-        marks.append(Mark(in_source(change.time), _QUALITY_SYMBOL, change.state, subtype))
+        annotations.append(
+            WfdbAnnotation(in_source(change.time), _QUALITY_SYMBOL, change.state, subtype)
+        )
     for episode in episodes:
         start = max(in_source(episode.start), FIRST_NOTE_SAMPLE)
-        marks.append(Mark(start, NOTE_SYMBOL, episode.kind))
-        marks.append(Mark(in_source(episode.end), NOTE_SYMBOL, f"end of {episode.kind}"))
-    marks += [Mark(in_source(beat.time), beat.label) for beat in result.all(Beat)]
+        annotations.append(WfdbAnnotation(start, NOTE_SYMBOL, episode.kind))
+        annotations.append(
+            WfdbAnnotation(in_source(episode.end), NOTE_SYMBOL, f"end of {episode.kind}")
+        )
+    annotations += [WfdbAnnotation(in_source(beat.time), beat.label) for beat in result.all(Beat)]
     with atomic_write.drafts_for(path) as drafts:
-        signal_files.write_marks(drafts / path.name, marks, ecg.source_rate)
+        signal_files.write_annotations(drafts / path.name, annotations, ecg.source_rate)
     return [path]
 
 

@@ -1,3 +1,5 @@
+"""`host bench`: counts instructions by stage on the emulator."""
+
 import math
 from dataclasses import asdict, replace
 from pathlib import Path
@@ -31,7 +33,7 @@ def _row(name: str, ours: "Cost", baseline: "Cost") -> str:
 
 
 def _limit(cost: "Cost") -> int:
-    """The instructions that its multiplies alone would take, at two to each."""
+    """Returns a lower bound on instructions: the multiplies alone, at two per instruction."""
     return math.ceil(cost.multiplies / 2)
 
 

@@ -1,11 +1,13 @@
+"""`host config`: shows or changes the stored settings."""
+
 import click
 
-from heartlock.cli import monitor_options, options
+from heartlock.cli import options, setting_options
 from heartlock.cli.views.output import Output
 
 
 @click.command("config")
-@monitor_options.as_options(monitor_options.STORED)
+@setting_options.as_options(setting_options.STORED)
 @options.target
 @options.output
 def command(changes: dict[str, int], target: options.Target, output: Output) -> None:
@@ -13,12 +15,12 @@ def command(changes: dict[str, int], target: options.Target, output: Output) -> 
     with target.open(output) as connection:
         device = connection.device
         if changes:
-            device.configure(monitor_options.changed(device.info().settings, changes))
+            device.configure(setting_options.changed(device.info().settings, changes))
         settings = device.info().settings
 
-    values = {each: getattr(settings, each.field) / each.one for each in monitor_options.STORED}
+    values = {each: getattr(settings, each.field) / each.scale for each in setting_options.STORED}
     output.emit(
         "summary",
         "\n".join(f"{each.flag} {value:g}" for each, value in values.items()),
-        **{each.key: value if each.one > 1 else round(value) for each, value in values.items()},
+        **{each.key: value if each.scale > 1 else round(value) for each, value in values.items()},
     )

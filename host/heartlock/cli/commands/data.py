@@ -1,3 +1,5 @@
+"""`host data`: downloads the public databases."""
+
 import os
 from pathlib import Path
 from urllib.parse import urlsplit
@@ -25,7 +27,7 @@ def _database(name: str) -> Database:
 
 
 def _data_folder(given: Path | None) -> Path:
-    # For `host train`, the variable may name several folders.
+    # The variable may list several folders for `host train`. Download into the first.
     folder = given or os.environ.get("HEARTLOCK_DATA", "").split(os.pathsep)[0]
     if not folder:
         raise InputError("Say where the databases go: set HEARTLOCK_DATA, or give --data DIR.")
@@ -42,7 +44,7 @@ def _check_mirror(address: str) -> None:
         raise InputError(f"--mirror must be a web address like {PHYSIONET}, not {address!r}.")
 
 
-def _introduce(output: Output, database: Database) -> None:
+def _print_credits(output: Output, database: Database) -> None:
     credit = CREDITS[database.name]
     output.emit(
         "database",
@@ -83,7 +85,7 @@ def fetch_command(names: tuple[str, ...], data: Path | None, mirror: str, output
     parent = _data_folder(data)
     folders, downloaded = [], 0
     for database in databases:
-        _introduce(output, database)
+        _print_credits(output, database)
         folder = parent / database.name
         downloaded += fetch(database, folder, mirror)
         output.text(f"  {folder} holds all {database.records:,} records, checked.")

@@ -1,10 +1,12 @@
+"""`host enroll`: enrols a user."""
+
 from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
-from heartlock.cli import jobs, options
+from heartlock.cli import ecg_input, options
 from heartlock.cli.views.output import Output
 from heartlock.errors import Exit
 
@@ -38,7 +40,7 @@ def command(
     check_name(user)
     ecgs = [recording.read(record, selection) for record in records]
     with target.open(output) as connection:
-        jobs.announce(connection, ecgs, output)
+        ecg_input.announce(connection, ecgs, output)
         result = authentication.enrol(connection, user, ecgs)
         if result.recovery_key:
             output.recovery_key(result.recovery_key)

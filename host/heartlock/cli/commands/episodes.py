@@ -1,3 +1,5 @@
+"""`host episodes`: lists and exports the stored episodes."""
+
 import zlib
 from datetime import timedelta
 from pathlib import Path
@@ -37,7 +39,7 @@ def _export(
         [note],
         onset and onset - timedelta(seconds=episode.lead_in / RATE),
     )
-    # Numbers begin again after an erase, so they alone could overwrite an earlier export.
+    # Episode numbers restart after an erase. The stamp keeps an earlier export from being replaced.
     stamp = (
         f"{onset:%Y%m%d_%H%M%S}" if onset else f"undated_{zlib.crc32(strip.samples.tobytes()):08x}"
     )

@@ -1,3 +1,5 @@
+"""`host erase`: destroys everything that the device has stored."""
+
 import click
 
 from heartlock.cli import options

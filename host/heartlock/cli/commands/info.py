@@ -1,3 +1,5 @@
+"""`host info`: shows the device's state."""
+
 from enum import IntEnum
 from typing import TYPE_CHECKING
 
@@ -12,7 +14,7 @@ from heartlock.link.messages import LockState, ResetCause, SensorState, Status
 if TYPE_CHECKING:
     from heartlock.devices.client import Info
 
-# What each status of the store is called, and what to do about it.
+# For each status of the store: its name in JSON, and the advice to print.
 _STORE: dict[int, tuple[str, str]] = {
     Status.OK: ("ok", ""),
     Status.BUSY: ("erasing", "being erased."),

@@ -1,3 +1,5 @@
+"""`host lock`: locks the device."""
+
 import click
 
 from heartlock.cli import options

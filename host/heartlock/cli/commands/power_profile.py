@@ -1,3 +1,5 @@
+"""`host power-profile`: measures or estimates the supply current."""
+
 import math
 from collections.abc import Callable
 from pathlib import Path
@@ -13,7 +15,7 @@ if TYPE_CHECKING:
     from heartlock.records.recording import Selection
 
 
-def _amount(
+def _non_negative_option(
     flag: str, metavar: str, text: str, default: float | None = None
 ) -> Callable[[options.Callback], options.Callback]:
     def check(
@@ -64,9 +66,9 @@ def _amount(
     help="Write a .csv or .ppk2.",
 )
 @click.option("--plot", type=options.FILE, metavar="FILE", help="Draw it, as PNG, SVG or PDF.")
-@_amount("--battery-mah", "MAH", "The battery's capacity.", 225)
-@_amount("--extra-ua", "UA", "What the log misses, such as the front end.", 110)
-@_amount("--budget-ua", "UA", "Exit with status 1 if the mean is higher.")
+@_non_negative_option("--battery-mah", "MAH", "The battery's capacity.", 225)
+@_non_negative_option("--extra-ua", "UA", "What the log misses, such as the front end.", 110)
+@_non_negative_option("--budget-ua", "UA", "Exit with status 1 if the mean is higher.")
 @options.target
 @options.selection
 @options.output

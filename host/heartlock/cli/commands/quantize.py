@@ -1,9 +1,11 @@
+"""`host quantize`: converts a trained model to the firmware's integer format."""
+
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
-from heartlock.cli import options, own_input
+from heartlock.cli import model_options, options
 from heartlock.cli.views.output import Output
 from heartlock.errors import InputError
 from heartlock.evaluation.percentages import percent
@@ -78,8 +80,8 @@ def _report(output: Output, findings: "Findings", files: list[Path]) -> None:
 @click.argument("model")
 @options.sources
 @click.option("--out", type=options.PATH, metavar="DIR", help="Where the model folder goes.")
-@own_input.task
-@own_input.inputs
+@model_options.task
+@model_options.inputs
 @click.option(
     "--classes",
     default="N,S,V,F,Q",

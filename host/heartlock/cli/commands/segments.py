@@ -1,9 +1,11 @@
+"""`host segments`: exports model inputs as NumPy arrays."""
+
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from heartlock.cli import options, own_input
+from heartlock.cli import model_options, options
 from heartlock.cli.views.output import Output
 
 if TYPE_CHECKING:
@@ -13,8 +15,8 @@ if TYPE_CHECKING:
 @click.command("segments")
 @click.argument("folders", type=options.FOLDER, metavar="DIR...", nargs=-1, required=True)
 @click.option("--out", type=options.FILE, default="segments.npz", metavar="FILE", show_default=True)
-@own_input.task
-@own_input.inputs
+@model_options.task
+@model_options.inputs
 @options.selection
 @options.output
 def command(

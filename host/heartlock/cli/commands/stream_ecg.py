@@ -1,9 +1,11 @@
+"""`host stream-ecg`: runs the monitor on a recording or a wearable's sensor."""
+
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
-from heartlock.cli import jobs, monitor_options, options
+from heartlock.cli import ecg_input, options, setting_options
 from heartlock.cli.views.output import Output
 from heartlock.errors import Exit, InputError
 
@@ -31,7 +33,7 @@ if TYPE_CHECKING:
 @click.option("--realtime", is_flag=True, help="Play RECORD no faster than it was recorded.")
 @options.target
 @options.selection
-@monitor_options.as_options(monitor_options.MONITORING)
+@setting_options.as_options(setting_options.MONITORING)
 @options.output
 def command(
     *,
@@ -65,8 +67,8 @@ def command(
             raise InputError("A wearable monitors with its stored settings. Use `host config`.")
         if files.save and not connection.wearable:
             raise InputError("--save is for a wearable's own signal. This device gets yours.")
-        jobs.announce(connection, [ecg] if ecg else [], output)
-        settings = monitor_options.changed(connection.device.info().settings, changes)
+        ecg_input.announce(connection, [ecg] if ecg else [], output)
+        settings = setting_options.changed(connection.device.info().settings, changes)
         stream = Stream(
             connection,
             ecg,

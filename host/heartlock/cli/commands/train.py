@@ -1,3 +1,5 @@
+"""`host train`: trains a model from a recipe."""
+
 from pathlib import Path
 from typing import TYPE_CHECKING
 

@@ -1,9 +1,11 @@
+"""`host unlock`: unlocks the device by ECG or recovery key."""
+
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
-from heartlock.cli import jobs, options
+from heartlock.cli import ecg_input, options
 from heartlock.cli.views.output import Output
 from heartlock.errors import Exit, InputError
 
@@ -41,7 +43,7 @@ def command(
     if key is None:
         ecg = recording.read(record, selection) if record else None
         with target.open(output) as connection:
-            return jobs.verify(connection, ecg, None, output)
+            return ecg_input.verify(connection, ecg, None, output)
     if record:
         raise InputError("Give a RECORD or --key, not both.")
 

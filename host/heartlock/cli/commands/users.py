@@ -1,3 +1,5 @@
+"""`host users`: lists and manages the enrolled users."""
+
 from typing import TYPE_CHECKING
 
 import click

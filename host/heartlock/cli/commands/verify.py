@@ -1,9 +1,11 @@
+"""`host verify`: matches an ECG against the enrolled users."""
+
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
-from heartlock.cli import jobs, options
+from heartlock.cli import ecg_input, options
 from heartlock.cli.views.output import Output
 from heartlock.errors import Exit
 
@@ -32,4 +34,4 @@ def command(
 
     ecg = recording.read(record, selection) if record else None
     with target.open(output) as connection:
-        return jobs.verify(connection, ecg, user, output)
+        return ecg_input.verify(connection, ecg, user, output)

@@ -1,4 +1,4 @@
-"""Draws a signal in characters."""
+"""Draws an ECG as Braille or ASCII characters."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,7 +10,7 @@ _DOT_BITS = np.array([[0x01, 0x08], [0x02, 0x10], [0x04, 0x20], [0x40, 0x80]])
 _BRAILLE_BLANK = 0x2800
 _DOTS_HIGH, _DOTS_WIDE = _DOT_BITS.shape
 
-_SPAN_MIN = 500  # microvolts; so that a flat line's noise is not blown up into a signal
+_SPAN_MIN = 500  # microvolts; keeps a flat line's noise from being scaled up to full height
 
 
 def _dots(samples: Samples, width: int, height: int) -> NDArray[np.bool_]:
@@ -33,7 +33,7 @@ def _dots(samples: Samples, width: int, height: int) -> NDArray[np.bool_]:
 
 
 def draw(samples: Samples, columns: int, lines: int, *, ascii_only: bool) -> list[str]:
-    """Scaled to fit. A gap stays blank."""
+    """Returns `lines` rows of `columns` characters, scaled to fit. Gaps are blank."""
     if ascii_only:
         return ["".join(line) for line in np.where(_dots(samples, columns, lines), "*", " ")]
     dots = _dots(samples, columns * _DOTS_WIDE, lines * _DOTS_HIGH)

@@ -21,7 +21,7 @@ from heartlock.samples import GAP, RATE
 from heartlock.util.formatting import as_clock, listed, printable
 
 _COLUMNS_PER_SECOND = 14
-_TRACE_SECONDS_MIN = 6  # a beat's label comes up to 3 s after it
+_TRACE_SECONDS_MIN = 6  # a beat's label arrives up to 3 s after the beat
 _TRACE_SECONDS_MAX = 20
 _TRACE_LINES_MIN = 2
 _TRACE_LINES_MAX = 8
@@ -37,7 +37,7 @@ _QUALITY_STYLES = {"good": "green", "noisy": "yellow", "unreadable": "red"}
 
 
 def _line(*parts: tuple[str, str]) -> Text:
-    """From texts and their styles. As Text, nothing in a name is taken for markup."""
+    """Builds a line from (text, style) pairs. Rich does not parse a Text for markup."""
     plain = ((printable(text).replace("\n", " "), style) for text, style in parts)
     return Text.assemble(*plain, no_wrap=True, overflow="ellipsis")
 
@@ -48,9 +48,9 @@ def _lock_line(lock: Lock) -> Text:
 
 
 class LivePanel:
-    """Beats and alarms pass through the panel. Episodes and the wearer's changes stay above it."""
+    """Shows recent beats and alarms. Episodes and wearer changes are printed above the panel."""
 
-    is_unread = False
+    is_pipe_closed = False
 
     def __init__(self, console: Console, stream: Stream) -> None:
         self._console = console
@@ -58,10 +58,11 @@ class LivePanel:
         self._beats: deque[events.Beat] = deque(maxlen=_BEATS_KEPT)
         self._alarms: deque[events.Event] = deque(maxlen=_ALARM_LINES)
         self._quality = "unreadable"
-        self._to_keep: list[str] = []
+        self._scrollback: list[str] = []
         self._live = Live(console=console, auto_refresh=False)
 
     def add(self, event: events.Event) -> None:
+        """Queues an event for the next refresh."""
         match event:
             case events.Beat():
                 self._beats.append(event)
@@ -70,15 +71,16 @@ class LivePanel:
             case events.Quality():
                 self._quality = event.state
             case _:
-                self._to_keep.append(as_text(event))
+                self._scrollback.append(as_text(event))
 
     def refresh(self) -> None:
-        self._stream.ask_lock()
+        """Reads the lock's state and redraws the panel."""
+        self._stream.refresh_lock()
         self._live.start()
         self._draw(_line(("Ctrl-C stops.", "dim")))
 
     def close(self) -> None:
-        """Leaves the last picture on the screen."""
+        """Stops updating, and leaves the last frame on the screen."""
         if self._live.is_started:
             try:
                 self._draw(Text())
@@ -86,9 +88,9 @@ class LivePanel:
                 self._live.stop()
 
     def _draw(self, last_line: Text) -> None:
-        if self._to_keep:
-            self._console.out(printable("\n".join(self._to_keep)), highlight=False)
-            self._to_keep.clear()
+        if self._scrollback:
+            self._console.out(printable("\n".join(self._scrollback)), highlight=False)
+            self._scrollback.clear()
         summary = self._stream.summary()
         alarms = [_line((as_text(alarm), "yellow")) for alarm in self._alarms]
         panel = Group(
@@ -110,7 +112,7 @@ class LivePanel:
         position, length = self._stream.position, self._stream.length
         if length == math.inf:
             return _line((f"Live, {as_clock(self._now)}", "bold"))
-        done = min(position, length)  # an emulated wearable runs on until its last beat is out
+        done = min(position, length)  # an emulated wearable runs past the recording's end
         row = Table.grid(padding=(0, 1), expand=True)
         row.add_column(no_wrap=True)
         row.add_column(ratio=1)

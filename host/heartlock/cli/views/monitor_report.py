@@ -10,6 +10,7 @@ _DISTANCE_DECIMALS = 4
 
 
 def as_text(event: events.Event) -> str:
+    """Formats an event for people. Times are in seconds."""
     match event:
         case events.Beat():
             rate = f"  {event.heart_rate:3.0f} bpm" if event.heart_rate else ""
@@ -35,6 +36,7 @@ def as_text(event: events.Event) -> str:
 
 
 def as_json(event: events.Event) -> str:
+    """Formats an event as one line of JSON."""
     fields: dict[str, object]
     match event:
         case events.Beat():
@@ -68,23 +70,26 @@ def _summary_text(summary: events.Summary) -> str:
 
 
 class MonitorReport:
-    """Prints a line for each event, a batch at a time: a day has over 100,000."""
+    """Prints a line for each event, in batches because a day has over 100,000."""
 
     def __init__(self, output: Output) -> None:
         self._output = output
         self._as_line = as_json if output.is_json else as_text
         self._lines: list[str] = []
-        self.is_unread = False  # the pipe has lost its reader
+        self.is_pipe_closed = False
 
     def add(self, event: events.Event) -> None:
+        """Queues an event for the next refresh."""
         self._lines.append(self._as_line(event))
 
     def refresh(self) -> None:
+        """Prints the queued lines."""
         lines, self._lines = self._lines, []
         try:
             self._output.lines(lines)
         except BrokenPipeError:
-            self.is_unread = True  # not raised here, where it would cost the files their ending
+            self.is_pipe_closed = True  # raising here would leave the output files incomplete
 
     def close(self) -> None:
+        """Prints any lines still queued."""
         self.refresh()

@@ -18,38 +18,45 @@ _ENCODER = json.JSONEncoder(allow_nan=False)
 
 
 def json_line(event: str, fields: Mapping[str, object]) -> str:
+    """Encodes one JSON Lines object, with `event` as its first key."""
     return _ENCODER.encode({"event": event, **fields})
 
 
 class Output:
+    """Standard output, as text or, with --json, as JSON Lines only."""
+
     def __init__(self, *, as_json: bool) -> None:
         self.is_json = as_json
 
     def emit(self, event: str, text: str | None, /, **fields: object) -> None:
+        """Prints `fields` as a JSON event, or else `text` if there is any."""
         if self.is_json:
             self.lines([json_line(event, fields)])
         elif text is not None:
             self.text(text)
 
     def text(self, text: str) -> None:
+        """Prints text, unless the output is JSON."""
         if not self.is_json:
             self.lines([text])
 
     def lines(self, lines: list[str]) -> None:
-        """They must be of the kind that `is_json` asks for."""
+        """Prints lines that are already formatted as text or JSON, to match `is_json`."""
         if lines:
             click.echo(printable("\n".join(lines)))
 
     def device(self, connection: "Connection") -> None:
+        """Prints which device is in use."""
         name = connection.device.name
         self.emit("device", f"Device: {name} ({connection.description})", device=name)
 
     def recovery_key(self, key: str) -> None:
-        """Show it at once, for the device will never give it again."""
+        """Prints the key. Call this at once, because the device never sends it again."""
         advice = "Write it down. It unlocks the device without an ECG, and is not shown again."
         self.emit("key", f"Recovery key: {key}\n{advice}", recovery_key=key)
 
     def recording(self, recording: "Recording") -> None:
+        """Prints a recording's name, channel, rate, length and notes."""
         heading = (
             f"Record: {recording.name}, channel {recording.channel}, "
             f"{recording.source_rate:g} Hz, {recording.duration:.1f} s"

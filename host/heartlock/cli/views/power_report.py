@@ -1,4 +1,4 @@
-"""Puts a log of current into words and JSON."""
+"""Prints the result of `power-profile` as text or JSON."""
 
 from dataclasses import dataclass
 
@@ -15,11 +15,14 @@ _MICROAMPS_PER_MILLIAMP = 1000
 
 @dataclass(frozen=True)
 class Battery:
+    """The capacity, the current that the log leaves out, and an optional limit on the mean."""
+
     milliamp_hours: float
     extra_microamps: float
     budget_microamps: float | None
 
     def days(self, microamps: float) -> float | None:
+        """Returns the battery life at this mean current, or None if nothing is drawn."""
         drawn = microamps + self.extra_microamps
         hours = _MICROAMPS_PER_MILLIAMP * self.milliamp_hours / drawn if drawn > 0 else None
         return hours and hours / _HOURS_PER_DAY
@@ -44,6 +47,7 @@ def _report_phases(totals: Totals, output: Output) -> None:
 
 
 def report(totals: Totals, battery: Battery, notes: list[str], output: Output) -> Exit:
+    """Prints the phases and the summary. Returns REJECTED if the mean is over the budget."""
     if totals.samples == 0:
         raise InputError("The log has no samples.")
     origin, mean = totals.origin, totals.mean

@@ -1,4 +1,4 @@
-"""Packs a stream's signal and events for the viewer, whose signal.js and findings.js undo it."""
+"""Encodes a stream's signal and events for the viewer. signal.js and findings.js decode them."""
 
 import base64
 import zlib
@@ -18,29 +18,31 @@ _SIGN_SHIFT = 31
 
 
 def chunks(samples: Samples) -> Iterator[str]:
-    """Without loss, in about a character a sample.
+    """Yields the samples as base64 chunks: lossless, at about one character per sample.
 
-    The steps between samples are small. With the sign in the lowest bit, all but their lowest
-    bytes are nearly always zero, so each of the four bytes is deflated with its own kind.
+    Differences between samples are small, so after zigzag encoding their upper bytes are nearly
+    always zero. Grouping the bytes into four planes lets deflate compress those runs.
     """
     for start in range(0, len(samples), CHUNK_SAMPLES):
-        steps = np.diff(samples[start : start + CHUNK_SAMPLES], prepend=np.int32(0))  # may wrap
-        folded = ((steps << 1) ^ (steps >> _SIGN_SHIFT)).astype("<i4")
-        planes = folded.view(np.uint8).reshape(-1, folded.itemsize).T
-        deflater = zlib.compressobj(strategy=zlib.Z_RLE)  # a search for repeats would find none
+        differences = np.diff(
+            samples[start : start + CHUNK_SAMPLES], prepend=np.int32(0)
+        )  # may wrap
+        zigzag = ((differences << 1) ^ (differences >> _SIGN_SHIFT)).astype("<i4")
+        planes = zigzag.view(np.uint8).reshape(-1, zigzag.itemsize).T
+        deflater = zlib.compressobj(strategy=zlib.Z_RLE)  # the data has runs, but no repeats
         packed = deflater.compress(planes.tobytes()) + deflater.flush()
         yield base64.b64encode(packed).decode()
 
 
-def described(result: StreamResult) -> dict[str, object]:
-    """Times are samples from the first one."""
+def viewer_data(result: StreamResult) -> dict[str, object]:
+    """Returns the events as JSON data for the viewer. Times are sample indices."""
     sample, beats = result.sample, result.all(events.Beat)
     return {
         "rate": RATE,
         "start": result.ecg.start,
         "length": len(result.ecg.samples),
         "chunkSamples": CHUNK_SAMPLES,
-        "highestMark": END,
+        "highestSentinel": END,
         "leadOff": LEAD_OFF,
         "beatTimes": [sample(beat.time) for beat in beats],
         "beatIntervals": [round((beat.rr or 0) * RATE) for beat in beats],

@@ -1,4 +1,4 @@
-"""Writes the report: one page that holds its data and its viewer, and asks for nothing else."""
+"""Writes the report as one self-contained HTML page, which makes no network request."""
 
 import base64
 import hashlib
@@ -18,9 +18,9 @@ from heartlock.util.formatting import as_clock, listed, printable, with_unit
 
 _SUFFIXES = (".html", ".htm")
 _SIGNATURE = '<meta name="generator" content="Heartlock '
-_SIGNATURE_WITHIN = 256
+_SIGNATURE_SEARCH_BYTES = 256
 
-# They become one script, in which each may use what those before it declare.
+# Concatenated in this order into one script, so each file can use the earlier files' names.
 _SCRIPTS = (
     "findings.js",
     "signal.js",
@@ -34,20 +34,23 @@ _SCRIPTS = (
 
 
 def check_name(path: Path) -> None:
+    """Raises InputError unless the name ends in .html or .htm."""
     if path.suffix.lower() not in _SUFFIXES:
         raise InputError(f"Cannot write a report as {path}. --report takes an .html file.")
 
 
 def is_ours(path: Path) -> bool:
-    return atomic_write.is_marked(path, _SIGNATURE, _SIGNATURE_WITHIN)
+    """Returns whether Heartlock wrote this report, and so may replace it."""
+    return atomic_write.is_marked(path, _SIGNATURE, _SIGNATURE_SEARCH_BYTES)
 
 
 def write(path: Path, result: StreamResult) -> list[Path]:
+    """Writes the report atomically. Returns the files written."""
     before, after = map(Template, _source("page.html").split("$chunks"))
     fields = _fields(result)
     with (
         atomic_write.drafts_for(path) as drafts,
-        # With its line ends translated, the script would no longer match its hash.
+        # Do not translate line endings, or the script would no longer match its hash.
         (drafts / path.name).open("w", encoding="utf-8", newline="") as page,
     ):
         page.write(before.substitute(fields))
@@ -62,7 +65,7 @@ def _source(name: str) -> str:
 
 
 def _hash(source: str) -> str:
-    """By which the page's policy allows its own script and style, and no other."""
+    """Returns the hash by which the Content Security Policy allows a script or style."""
     return "sha256-" + base64.b64encode(hashlib.sha256(source.encode()).digest()).decode()
 
 
@@ -91,7 +94,7 @@ def _fields(result: StreamResult) -> dict[str, str]:
         f"{result.began.astimezone():%Y-%m-%d %H:%M:%S %Z}."
     )
     notes = [*ecg.notes, *(note.text for note in result.all(Note))]
-    data = json.dumps(packing.described(result), separators=(",", ":"))
+    data = json.dumps(packing.viewer_data(result), separators=(",", ":"))
     script, style = "\n".join(map(_source, _SCRIPTS)), _source("page.css")
     return {
         "version": __version__,
@@ -102,7 +105,7 @@ def _fields(result: StreamResult) -> dict[str, str]:
             f"<div><dt>{name}</dt><dd>{_escaped(value)}</dd></div>"
             for name, value in _figures(result).items()
         ),
-        "data": data.replace("<", r"\u003c"),  # or a name could end the element
+        "data": data.replace("<", r"\u003c"),  # so that a name cannot close the <script>
         "script": script,
         "script_hash": _hash(script),
         "style": style,

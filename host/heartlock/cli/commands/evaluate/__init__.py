@@ -1,3 +1,5 @@
+"""`host evaluate`: one subcommand for each kind of score."""
+
 import click
 
 from heartlock.cli.commands.evaluate import auth, beats, qrs, rhythm, waves

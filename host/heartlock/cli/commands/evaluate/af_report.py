@@ -1,4 +1,4 @@
-"""AF by record: a record counts as AF if it has an `af` episode."""
+"""Scores AF detection by record. A record counts as AF if it has an `af` episode."""
 
 from collections import defaultdict
 from pathlib import Path
@@ -46,6 +46,7 @@ def _play(output: Output, evaluation: common.Evaluation) -> dict[str, list[Obser
 
 
 def report(output: Output, evaluation: common.Evaluation) -> None:
+    """Streams each labelled record, and prints the confusion table and F1."""
     by_label = _play(output, evaluation)
     output.text(row("Label", "Records", "With AF", "Noisy %", "Unread. %"))
     called = {label: sum(map(_has_af, group)) for label, group in by_label.items()}

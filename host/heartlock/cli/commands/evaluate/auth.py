@@ -1,3 +1,5 @@
+"""`host evaluate auth`: scores authentication."""
+
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -49,7 +51,7 @@ def _table(results: dict[str, "Result"]) -> str:
 
 
 def _check_outputs(protocol: str, scores: Path | None, plot: Path | None) -> None:
-    """Before the work, which may take minutes."""
+    """Checks the output paths before the evaluation, which may take minutes."""
     if protocol in ("wristband", "continuous") and (scores or plot):
         raise InputError(f"The {protocol} protocol has no table of scores for --scores or --plot.")
     plot_formats.check_name(plot)

@@ -1,3 +1,5 @@
+"""`host evaluate beats`: scores beat classification."""
+
 from typing import TYPE_CHECKING
 
 import click
@@ -83,11 +85,16 @@ def command(*, evaluation: common.Evaluation, output: Output, protocol: str) -> 
     for name, confusion in confusions.items():
         output.emit("score", _line(name, confusion), record=name, **_fields(confusion))
 
-    # One patient can hold most of a database's S beats, and so decide the figure.
-    richest = max(confusions, key=lambda name: confusions[name].of_class("S").reference)
+    # One record can hold most of a database's S beats, so also give the total without it.
+    most_s_beats = max(confusions, key=lambda name: confusions[name].of_class("S").reference)
     if len(confusions) > 1:
-        rest = sum((each for name, each in confusions.items() if name != richest), Confusion())
-        output.emit("subtotal", _line(f"Without {richest}", rest), without=richest, **_fields(rest))
+        rest = sum((each for name, each in confusions.items() if name != most_s_beats), Confusion())
+        output.emit(
+            "subtotal",
+            _line(f"Without {most_s_beats}", rest),
+            without=most_s_beats,
+            **_fields(rest),
+        )
     total = sum(confusions.values(), Confusion())
     output.emit(
         "summary",

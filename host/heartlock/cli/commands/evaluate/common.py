@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Evaluation:
-    """What every evaluation is told."""
+    """The options that the QRS, beat and rhythm evaluations share."""
 
     folder: Path
     records: str | None
@@ -32,11 +32,13 @@ class Evaluation:
 
     @contextmanager
     def fresh_device(self, output: Output) -> Iterator["ProtocolClient"]:
+        """Connects to the device. A native or emulated one starts erased."""
         with options.Target(self.device, None, self.models).connect(fresh=True) as connection:
             output.device(connection)
             yield connection.device
 
     def play(self, output: Output, by_default: str, *, with_peers: bool = False) -> list["Run"]:
+        """Streams the records that --records names, or else the set named `by_default`."""
         from heartlock.datasets import splits
         from heartlock.evaluation import runs
 
@@ -71,14 +73,17 @@ def evaluation_options(callback: options.Callback) -> options.Callback:
 
 
 def cell(share: float | None) -> str:
+    """Formats a fraction as a percentage, or None as a dash."""
     return "-" if share is None else f"{100 * share:.{PERCENT_DECIMALS}f}"
 
 
 def row(title: str, *cells: object) -> str:
+    """Formats one row of a fixed-width table."""
     return f"{title:<24}" + "".join(f"{value!s:>11}" for value in cells)
 
 
 def score_fields(score: "Score") -> dict[str, object]:
+    """Returns a score's JSON fields: counts, and rates in percent."""
     return {
         "true": score.true,
         "missed": score.missed,
@@ -89,6 +94,7 @@ def score_fields(score: "Score") -> dict[str, object]:
 
 
 def quality_shares(observations: Sequence["Observation"]) -> dict[str, float]:
+    """Returns the fraction of the total time spent in each quality state."""
     total = sum(each.duration for each in observations) or 1
     return {
         state.name.lower(): sum(each.seconds_in[state] for each in observations) / total
@@ -97,6 +103,7 @@ def quality_shares(observations: Sequence["Observation"]) -> dict[str, float]:
 
 
 def quality_fields(observations: Sequence["Observation"]) -> dict[str, float | None]:
+    """Returns `quality_shares` as JSON fields, in percent."""
     return {
         f"{name}_percent": percent(share) for name, share in quality_shares(observations).items()
     }

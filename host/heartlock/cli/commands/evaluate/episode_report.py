@@ -1,4 +1,4 @@
-"""Episodes and the rhythm alarm, against beat and rhythm annotations."""
+"""Scores episodes and the rhythm alarm against beat and rhythm annotations."""
 
 from dataclasses import asdict, astuple
 
@@ -40,6 +40,7 @@ def _report_alarm(output: Output, played: list[Run]) -> None:
 
 
 def report(output: Output, played: list[Run]) -> None:
+    """Prints episode scores by record and by kind, and the alarm's threshold sweep."""
     kinds = {kind.name.lower(): kind for kind in EpisodeKind}
     by_record = {
         run.name: {name: episodes.score(run, kind) for name, kind in kinds.items()}

@@ -1,3 +1,5 @@
+"""`host evaluate qrs`: scores beat detection."""
+
 from typing import TYPE_CHECKING
 
 import click

@@ -1,3 +1,5 @@
+"""`host evaluate rhythm`: scores episodes, the rhythm alarm and AF."""
+
 import click
 
 from heartlock.cli.commands.evaluate import common

@@ -1,3 +1,5 @@
+"""`host evaluate waves`: scores wave delineation."""
+
 from pathlib import Path
 
 import click

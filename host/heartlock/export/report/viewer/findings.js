@@ -1,41 +1,41 @@
-// What the device found, as packing.py describes it. Times are samples from the first one.
+// The device's events, from `viewer_data` in packing.py. Times are sample indices.
 
 const data = JSON.parse(document.getElementById("data").textContent);
 
-const SECONDS_A_MINUTE = 60;
-const SECONDS_AN_HOUR = 3600;
+const SECONDS_PER_MINUTE = 60;
+const SECONDS_PER_HOUR = 3600;
 
 const byId = (id) => document.getElementById(id);
 const clamp = (value, lowest, highest) => Math.max(lowest, Math.min(value, highest));
 
-// Seconds from the start of the file, and back.
+// Convert between a sample index and seconds from the start of the file.
 const secondsAt = (time) => data.start + time / data.rate;
 const timeAt = (seconds) => (seconds - data.start) * data.rate;
 
-const beatsAMinute = (interval) => (SECONDS_A_MINUTE * data.rate) / interval;
+const beatsPerMinute = (interval) => (SECONDS_PER_MINUTE * data.rate) / interval;
 
 function clockText(seconds, decimals = 0) {
   const rounded = Number(seconds.toFixed(decimals));
-  const hours = Math.floor(rounded / SECONDS_AN_HOUR);
-  const minutes = Math.floor((rounded % SECONDS_AN_HOUR) / SECONDS_A_MINUTE);
-  const rest = (rounded % SECONDS_A_MINUTE).toFixed(decimals);
+  const hours = Math.floor(rounded / SECONDS_PER_HOUR);
+  const minutes = Math.floor((rounded % SECONDS_PER_HOUR) / SECONDS_PER_MINUTE);
+  const rest = (rounded % SECONDS_PER_MINUTE).toFixed(decimals);
   return `${hours}:${minutes}:${rest}`.replace(/:(\d)\b/g, ":0$1");
 }
 
-// Takes h:mm:ss, mm:ss or seconds. NaN for anything else.
+// Parses h:mm:ss, mm:ss or seconds into seconds. Returns NaN for anything else.
 function parseClock(text) {
   if (!/^\d+(:\d+){0,2}([.,]\d*)?$/.test(text.trim())) return NaN;
   const parts = text.replace(",", ".").split(":").map(Number);
-  return parts.reduce((total, part) => total * SECONDS_A_MINUTE + part);
+  return parts.reduce((total, part) => total * SECONDS_PER_MINUTE + part);
 }
 
 function lengthText({ start, end }) {
   const seconds = (end - start) / data.rate;
   if (seconds === 0) return "";
-  return seconds < SECONDS_A_MINUTE ? `${seconds.toFixed(1)} s` : clockText(seconds);
+  return seconds < SECONDS_PER_MINUTE ? `${seconds.toFixed(1)} s` : clockText(seconds);
 }
 
-// The index of the first of the sorted times that is not before `time`.
+// Binary search: the index of the first of the sorted `times` at or after `time`.
 function firstFrom(times, time) {
   let [low, high] = [0, times.length];
   while (low < high) {
@@ -46,7 +46,8 @@ function firstFrom(times, time) {
   return low;
 }
 
-// Each finding is a span with a name. A moment is one that ends where it starts.
+// A finding (an episode, alarm, poor stretch or wearer change) is { start, end, name }.
+// A moment is a finding of zero length.
 const moment = (time, name) => ({ start: time, end: time, name });
 const overlapping = (spans, first, last) =>
   spans.filter(({ start, end }) => start <= last && end >= first);

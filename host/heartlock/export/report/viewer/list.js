@@ -1,6 +1,6 @@
 // The list of episodes, or of other findings. Each row jumps to its strip.
 
-const ROWS_AT_ONCE = 150; // a day can have tens of thousands
+const ROWS_AT_ONCE = 150; // a day's recording can have tens of thousands of findings
 
 function htmlElement(tag, ...children) {
   const element = document.createElement(tag);

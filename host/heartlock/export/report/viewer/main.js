@@ -1,14 +1,14 @@
-// Joins the strip, the plots and the list.
+// The entry point: connects the ECG strip, the plots and the list.
 
 const PRINTED_PLOTS = { widths: [115, 65], height: 60 }; // millimetres, as in page.css
-const SETTLED_MILLISECONDS = 100;
+const DEBOUNCE_MILLISECONDS = 100;
 
-// Waits until the calls have stopped, as they do at the end of a drag.
-function onceSettled(action) {
+// Delays `action` until the calls have stopped, as at the end of a drag.
+function debounced(action) {
   let timer;
   return (...values) => {
     clearTimeout(timer);
-    timer = setTimeout(action, SETTLED_MILLISECONDS, ...values);
+    timer = setTimeout(action, DEBOUNCE_MILLISECONDS, ...values);
   };
 }
 
@@ -22,7 +22,7 @@ addEventListener("unhandledrejection", (event) => showFailure(event.reason));
 
 const heartRatePlot = new HeartRatePlot(byId("heart-rate"));
 const plots = [heartRatePlot, new PoincarePlot(byId("poincare"))];
-const followInPrint = onceSettled(preparePrintedView);
+const followInPrint = debounced(preparePrintedView);
 
 function placeCursor() {
   if (!heartRatePlot.isDrawn) return;
@@ -36,11 +36,11 @@ const view = new View(() => {
   followInPrint(view.first);
 });
 
-// The strip comes first, for a day's dots take a moment.
+// Draw the strip first, because plotting a day's beats is slow.
 async function drawScreen() {
   if (matchMedia("print").matches) return;
   await view.show(view.first);
-  await new Promise((painted) => setTimeout(painted, SETTLED_MILLISECONDS));
+  await new Promise((painted) => setTimeout(painted, DEBOUNCE_MILLISECONDS));
   for (const plot of plots) plot.draw();
   placeCursor();
 }
@@ -60,11 +60,11 @@ byId("print").onclick = () => print();
 addEventListener("beforeprint", () => {
   const { widths, height } = PRINTED_PLOTS;
   plots.forEach((plot, at) =>
-    plot.draw(widths[at] * PIXELS_A_MILLIMETRE, height * PIXELS_A_MILLIMETRE),
+    plot.draw(widths[at] * PIXELS_PER_MILLIMETRE, height * PIXELS_PER_MILLIMETRE),
   );
 });
-addEventListener("afterprint", onceSettled(drawScreen));
-addEventListener("resize", onceSettled(drawScreen));
+addEventListener("afterprint", debounced(drawScreen));
+addEventListener("resize", debounced(drawScreen));
 
 await drawScreen();
 await Promise.all([preparePrintedView(view.first), preparePrintedEpisodes()]);

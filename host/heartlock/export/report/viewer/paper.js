@@ -4,10 +4,10 @@ const STANDARD_SPEED = 25; // mm/s
 const STANDARD_GAIN = 10; // mm/mV
 const SQUARE = 5;
 const PULSE_WIDTH = 2 * SQUARE; // the margin that holds the 1 mV pulse
-const PIXELS_A_MILLIMETRE = 96 / 25.4;
-const MICROVOLTS_A_MILLIVOLT = 1000;
+const PIXELS_PER_MILLIMETRE = 96 / 25.4;
+const MICROVOLTS_PER_MILLIVOLT = 1000;
 
-// Above the paper come a line of times and one of beats. Episodes lie along its foot.
+// Above the grid are a row of times and a row of beat labels. Episode bars run along the bottom.
 const LINE = 4;
 const HEADING = 2 * LINE + 1;
 const TEXT_INSET = 1;
@@ -33,7 +33,7 @@ function svgElement(tag, attributes, text = "") {
 
 const point = (x, y) => `${x.toFixed(2)},${y.toFixed(2)}`;
 
-// Each sample of a slow strip cannot be seen, so each group gives its two extremes, in order.
+// At low paper speeds, samples overlap. Returns a group's minimum and maximum, as indices in order.
 function extremesOf(samples, from, to) {
   let [lowest, highest] = [from, from];
   for (let index = from; index < to; index++) {
@@ -44,7 +44,7 @@ function extremesOf(samples, from, to) {
 }
 
 class Strip {
-  // Without a height, it is as high as its signal needs.
+  // Returns the SVG of a strip from sample `first`. By default its height fits the signal.
   static async draw({ first, width, height, speed = STANDARD_SPEED, gain = STANDARD_GAIN }) {
     const last = first + ((width - PULSE_WIDTH) / speed) * data.rate;
     const signal = await readSignal(first, last);
@@ -73,11 +73,11 @@ class Strip {
     this.drawEpisodes();
   }
 
-  // The median goes in the middle, and gives way as far as that makes the peaks fit.
+  // Centres the trace on its median, then shifts it if that makes the peaks fit.
   placeSignal() {
     const sorted = this.signal.samples.filter(isReal).sort();
     const [lowest, median, highest] = [0, sorted.length >> 1, -1].map((at) => sorted.at(at) ?? 0);
-    this.scale = this.gain / MICROVOLTS_A_MILLIVOLT;
+    this.scale = this.gain / MICROVOLTS_PER_MILLIVOLT;
     const needed = (highest - lowest) * this.scale + 2 * (CLEARANCE + LINE);
     this.height ??= clamp(
       Math.ceil(needed / SQUARE) * SQUARE,
@@ -109,7 +109,7 @@ class Strip {
     this.svg.append(svgElement("text", { class: kind, x, y }, words));
   }
 
-  // Every `spacing` from the start of the file, so that the paper moves with the trace.
+  // Yields each grid line's x. The grid starts with the file, so it scrolls with the trace.
   *verticals(spacing) {
     const origin = this.x(timeAt(0));
     for (let x = origin + Math.ceil(-origin / spacing) * spacing; x <= this.width; x += spacing) {
@@ -146,7 +146,7 @@ class Strip {
     });
   }
 
-  // The pen is lifted between stretches, so that no line crosses a gap.
+  // Draws each stretch as its own subpath, so that no line crosses a gap.
   drawSignal(stretches) {
     const { first, samples } = this.signal;
     const group = Math.max(Math.floor((FINEST_DETAIL / this.speed) * data.rate), 1);
@@ -192,7 +192,7 @@ class Strip {
       }
       const between = time - interval / 2;
       if (interval && this.speed >= RATES_FROM_SPEED && between >= this.first) {
-        this.text("remark centred", this.x(between), y, Math.round(beatsAMinute(interval)));
+        this.text("remark centred", this.x(between), y, Math.round(beatsPerMinute(interval)));
       }
     }
   }
@@ -213,7 +213,7 @@ class Strip {
     }
   }
 
-  // Each takes the lowest lane in which it covers no other.
+  // Puts each episode's bar in the lowest lane where it overlaps no other.
   drawEpisodes() {
     const laneEnds = [];
     for (const span of overlapping([...episodes, ...wearerChanges], this.first, this.last)) {

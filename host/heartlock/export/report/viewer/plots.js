@@ -1,17 +1,18 @@
-// The heart-rate and Poincaré plots. They are on canvas, for a day has 100,000 dots in each.
+// The heart-rate and Poincaré plots. They use canvas, because a day has 100,000 dots in each.
 
 const PLOT_MARGIN = { left: 42, right: 18, top: 8, bottom: 34 };
 const PLOT_FONT = "11px system-ui, sans-serif";
 const PLOT_LINE = 14;
-const PLOT_SHARPNESS_MIN = 2; // canvas pixels to a CSS pixel; less would print blurred
+const PIXEL_RATIO_MIN = 2; // canvas pixels per CSS pixel; fewer would print blurred
 const EPISODE_LANE = 5;
 const MANY_DOTS = 5000;
 const DOTS = { few: { size: 2.6, alpha: 0.8 }, many: { size: 1.4, alpha: 0.45 } };
 const DRAWING_ORDER = "NQFSV"; // the rarer beats on top
-const MILLISECONDS_A_SECOND = 1000;
+const MILLISECONDS_PER_SECOND = 1000;
 
-// An axis spans at least its usual range, and all its values but the outer `trim` of them and
-// those far beyond, which lie on its edge. Else one pause would squash all the rest.
+// An axis covers at least its `usual` range. Beyond that, it reaches at most BEYOND_TRIM times past
+// the `trim` quantile at each end, and outliers are drawn on the edge. Otherwise one pause would
+// squash the plot. `steps` are the tick intervals to choose from; `tickRoom` is in pixels.
 const RATE_AXIS = { usual: [60, 80], trim: 0.001, steps: [10, 20, 40], tickRoom: 24 };
 const INTERVAL_AXIS = { usual: [700, 900], trim: 0.01, steps: [100, 200, 500, 1000], tickRoom: 34 };
 const BEYOND_TRIM = 1.25;
@@ -61,19 +62,19 @@ class Axis {
   }
 }
 
-// A dot for each of `beats`. A subclass gives the axes, and each beat's two values.
+// A scatter plot with a dot for each of `beats`. A subclass provides `axes`, `xOf` and `yOf`.
 class Plot {
   constructor(canvas, beats) {
     this.canvas = canvas;
     this.beats = beats;
-    this.pen = canvas.getContext("2d");
+    this.context = canvas.getContext("2d");
   }
 
   draw(width = this.canvas.clientWidth, height = this.canvas.clientHeight) {
-    const sharpness = Math.max(devicePixelRatio, PLOT_SHARPNESS_MIN);
-    this.canvas.width = width * sharpness;
-    this.canvas.height = height * sharpness;
-    this.pen.scale(sharpness, sharpness);
+    const pixelRatio = Math.max(devicePixelRatio, PIXEL_RATIO_MIN);
+    this.canvas.width = width * pixelRatio;
+    this.canvas.height = height * pixelRatio;
+    this.context.scale(pixelRatio, pixelRatio);
     const { left, right, top, bottom } = PLOT_MARGIN;
     [this.x, this.y] = this.axes([left, width - right], [height - bottom, top]);
     this.drawGrid();
@@ -83,44 +84,44 @@ class Plot {
   }
 
   line(x1, y1, x2, y2) {
-    this.pen.beginPath();
-    this.pen.moveTo(x1, y1);
-    this.pen.lineTo(x2, y2);
-    this.pen.stroke();
+    this.context.beginPath();
+    this.context.moveTo(x1, y1);
+    this.context.lineTo(x2, y2);
+    this.context.stroke();
   }
 
   drawGrid() {
-    const { pen, x, y } = this;
-    Object.assign(pen, {
+    const { context, x, y } = this;
+    Object.assign(context, {
       font: PLOT_FONT,
       fillStyle: colourOf("quiet"),
       strokeStyle: colourOf("rule"),
     });
-    pen.strokeRect(x.from, y.to, x.to - x.from, y.from - y.to);
-    pen.textAlign = "center";
-    pen.fillText(this.caption, (x.from + x.to) / 2, y.from + 2 * PLOT_LINE);
+    context.strokeRect(x.from, y.to, x.to - x.from, y.from - y.to);
+    context.textAlign = "center";
+    context.fillText(this.caption, (x.from + x.to) / 2, y.from + 2 * PLOT_LINE);
     for (const tick of x.ticks()) {
       this.line(x.pixel(tick), y.from, x.pixel(tick), y.to);
       const words = this.tickText(tick);
-      const furthest = x.to + PLOT_MARGIN.right - pen.measureText(words).width / 2;
-      pen.fillText(words, Math.min(x.pixel(tick), furthest), y.from + PLOT_LINE);
+      const furthest = x.to + PLOT_MARGIN.right - context.measureText(words).width / 2;
+      context.fillText(words, Math.min(x.pixel(tick), furthest), y.from + PLOT_LINE);
     }
-    Object.assign(pen, { textAlign: "right", textBaseline: "middle" });
+    Object.assign(context, { textAlign: "right", textBaseline: "middle" });
     for (const tick of y.ticks()) {
       this.line(x.from, y.pixel(tick), x.to, y.pixel(tick));
-      pen.fillText(`${tick} `, x.from, y.pixel(tick));
+      context.fillText(`${tick} `, x.from, y.pixel(tick));
     }
   }
 
   drawDots() {
     const { size, alpha } = this.beats.length > MANY_DOTS ? DOTS.many : DOTS.few;
-    this.pen.globalAlpha = alpha;
+    this.context.globalAlpha = alpha;
     for (const label of DRAWING_ORDER) {
-      this.pen.fillStyle = colourOf(label);
+      this.context.fillStyle = colourOf(label);
       for (const beat of this.beats) {
         if (data.beatLabels[beat] !== label) continue;
         const [x, y] = this.placeOf(beat);
-        this.pen.fillRect(x - size / 2, y - size / 2, size, size);
+        this.context.fillRect(x - size / 2, y - size / 2, size, size);
       }
     }
   }
@@ -136,7 +137,7 @@ class HeartRatePlot extends Plot {
   caption = "time from the start";
   tickText = clockText;
   xOf = (beat) => secondsAt(data.beatTimes[beat]);
-  yOf = (beat) => beatsAMinute(data.beatIntervals[beat]);
+  yOf = (beat) => beatsPerMinute(data.beatIntervals[beat]);
 
   constructor(canvas) {
     super(canvas, beatsWithInterval);
@@ -148,19 +149,19 @@ class HeartRatePlot extends Plot {
     return [new Axis(whole, across, TIME_STEPS, TIME_TICK_ROOM), Axis.around(rates, up, RATE_AXIS)];
   }
 
-  // The left, top, width and height of a span of time.
+  // The left, top, width and height of a span of time, in CSS pixels.
   boxOf({ start, end }) {
     const [left, right] = [start, end].map((time) => this.x.pixel(secondsAt(time)));
     return [left, this.y.to, right - left, this.y.from - this.y.to];
   }
 
   drawBackground() {
-    this.pen.fillStyle = colourOf("poor");
-    for (const stretch of poorStretches) this.pen.fillRect(...this.boxOf(stretch));
-    this.pen.fillStyle = colourOf("episode");
+    this.context.fillStyle = colourOf("poor");
+    for (const stretch of poorStretches) this.context.fillRect(...this.boxOf(stretch));
+    this.context.fillStyle = colourOf("episode");
     for (const episode of episodes) {
       const [left, top, width] = this.boxOf(episode);
-      this.pen.fillRect(left, top - EPISODE_LANE, Math.max(width, 1), EPISODE_LANE);
+      this.context.fillRect(left, top - EPISODE_LANE, Math.max(width, 1), EPISODE_LANE);
     }
   }
 
@@ -169,11 +170,11 @@ class HeartRatePlot extends Plot {
   }
 }
 
-// A beat's dot has the interval before it across, and the one after it up.
+// Plots the RR interval before each beat (x) against the interval after it (y).
 class PoincarePlot extends Plot {
   caption = "RR before a beat →    RR after it ↑";
   tickText = String;
-  xOf = (beat) => (data.beatIntervals[beat] / data.rate) * MILLISECONDS_A_SECOND;
+  xOf = (beat) => (data.beatIntervals[beat] / data.rate) * MILLISECONDS_PER_SECOND;
   yOf = (beat) => this.xOf(beat + 1);
 
   constructor(canvas) {

@@ -1,9 +1,10 @@
-// The strips that only print shows. They are drawn ahead, for a browser will not wait to print.
+// The strips that appear only in print. They are drawn in advance, because a browser does not wait
+// for asynchronous work before it prints.
 
 const PRINTED_SECONDS = 7;
 const PRINTED_WIDTH = PULSE_WIDTH + PRINTED_SECONDS * STANDARD_SPEED;
 const PRINTED_VIEW_STRIPS = 2;
-const PRINTED_OF_A_KIND = 3;
+const PRINTED_PER_KIND = 3;
 const PRINTED_LEAD_IN_SECONDS = 2;
 
 async function printedStrip(first, ...caption) {
@@ -11,7 +12,7 @@ async function printedStrip(first, ...caption) {
   return htmlElement("figure", htmlElement("figcaption", ...caption), svg);
 }
 
-// From where the screen's strip begins.
+// Draws strips that start at the same sample as the one on screen.
 async function preparePrintedView(first) {
   const length = PRINTED_SECONDS * data.rate;
   const starts = Array.from({ length: PRINTED_VIEW_STRIPS }, (_, row) => first + row * length);
@@ -23,7 +24,7 @@ async function preparePrintedEpisodes() {
   const lengthOf = ({ start, end }) => end - start;
   for (const ofKind of episodesByKind.values()) {
     const longestFirst = [...ofKind].sort((one, other) => lengthOf(other) - lengthOf(one));
-    for (const episode of longestFirst.slice(0, PRINTED_OF_A_KIND)) {
+    for (const episode of longestFirst.slice(0, PRINTED_PER_KIND)) {
       const first = Math.max(episode.start - PRINTED_LEAD_IN_SECONDS * data.rate, 0);
       byId("longest").append(await printedStrip(first, describe(episode).join(", ")));
       byId("longest").hidden = false;

@@ -1,10 +1,10 @@
-// The samples, in microvolts. Only the chunks that are looked at are unpacked.
+// The samples, in microvolts. Chunks are unpacked on demand.
 
 const CHUNKS_KEPT = 32;
-const BITS_A_BYTE = 8;
+const BITS_PER_BYTE = 8;
 
 const packedChunks = [...document.getElementsByClassName("chunk")];
-const unpackedChunks = new Map(); // of promises; the one used last comes last
+const unpackedChunks = new Map(); // an LRU cache of promises, oldest first
 
 // Undoes `chunks` in packing.py.
 async function unpack(text) {
@@ -14,12 +14,12 @@ async function unpack(text) {
   const samples = new Int32Array(planes.length / Int32Array.BYTES_PER_ELEMENT);
   let sample = 0;
   for (let index = 0; index < samples.length; index++) {
-    let folded = 0;
+    let zigzag = 0;
     for (let plane = 0; plane < Int32Array.BYTES_PER_ELEMENT; plane++) {
-      folded |= planes[plane * samples.length + index] << (plane * BITS_A_BYTE);
+      zigzag |= planes[plane * samples.length + index] << (plane * BITS_PER_BYTE);
     }
-    const step = (folded >>> 1) ^ -(folded & 1);
-    sample = (sample + step) | 0; // wraps, as the step did
+    const difference = (zigzag >>> 1) ^ -(zigzag & 1);
+    sample = (sample + difference) | 0; // wraps at 32 bits, as the encoder does
     samples[index] = sample;
   }
   return samples;
@@ -33,7 +33,7 @@ function chunkAt(number) {
   return chunk;
 }
 
-// The samples that there are between two times, and the time of the first.
+// Returns the samples between two indices, clamped to the recording, and the index of the first.
 async function readSignal(from, to) {
   const first = clamp(Math.floor(from), 0, data.length);
   const samples = new Int32Array(clamp(Math.ceil(to) + 1, first, data.length) - first);
@@ -47,9 +47,9 @@ async function readSignal(from, to) {
   return { first, samples };
 }
 
-const isReal = (sample) => sample > data.highestMark;
+const isReal = (sample) => sample > data.highestSentinel;
 
-// Cuts a signal into spans of real samples, which have no name, and of missing ones.
+// Splits a signal into stretches, named "lead off", "gap", or null for real samples.
 function stretchesOf({ first, samples }) {
   const nameOf = (sample) => {
     if (isReal(sample)) return null;

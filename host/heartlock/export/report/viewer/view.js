@@ -3,10 +3,10 @@
 const SPEEDS = [0.5, 1, 2.5, 5, 12.5, 25, 50, 100, 200];
 const GAINS = [1, 2.5, 5, 10, 20, 40];
 const VIEW_HEIGHT = 12 * SQUARE;
-const LEAD_IN_SHARE = 0.2; // of the strip, before a finding that is jumped to
+const LEAD_IN_SHARE = 0.2; // the part of the strip shown before a selected finding
 const PAGE_SHARE = 0.8;
 const NUDGE_SHARE = 0.1;
-const WHEEL_A_ZOOM_STEP = 40; // a pinch comes as many small turns of the wheel
+const WHEEL_DELTA_PER_ZOOM_STEP = 40; // a pinch gesture arrives as many small wheel events
 
 function fillChoices(select, values, unit, chosen) {
   select.append(...values.map((value) => new Option(`${value} ${unit}`, value)));
@@ -27,7 +27,7 @@ class View {
   }
 
   get width() {
-    return this.paper.clientWidth / PIXELS_A_MILLIMETRE;
+    return this.paper.clientWidth / PIXELS_PER_MILLIMETRE;
   }
 
   get length() {
@@ -38,10 +38,10 @@ class View {
     return (millimetres / this.speed) * data.rate;
   }
 
-  // Puts a time at this share of the way along the strip.
+  // Scrolls so that sample `time` is at `share` of the strip's width (0 is left, 1 is right).
   async show(time, share = 0) {
     const { width, length, speed, gain } = this;
-    if (length <= 0) return; // hidden, as it is in print
+    if (length <= 0) return; // the strip is hidden, as in print
     const first = clamp(time - share * length, 0, data.length - length);
     this.first = first;
     const drawing = Strip.draw({ first, width, height: VIEW_HEIGHT, speed, gain });
@@ -64,7 +64,7 @@ class View {
     this.show(this.first + share * this.length);
   }
 
-  // What is at this share of the way along the strip stays there.
+  // Changes the paper speed, keeping the point at `share` of the strip's width in place.
   setSpeed(speed, share = 0.5) {
     const time = this.first + share * this.length;
     this.speed = speed;
@@ -99,7 +99,8 @@ class View {
 
   listenToPointer() {
     const { paper } = this;
-    const slide = (from, pixels) => this.show(from + this.samplesIn(pixels / PIXELS_A_MILLIMETRE));
+    const slide = (from, pixels) =>
+      this.show(from + this.samplesIn(pixels / PIXELS_PER_MILLIMETRE));
     paper.onpointerdown = (down) => {
       const from = this.first;
       paper.setPointerCapture(down.pointerId);
@@ -113,8 +114,8 @@ class View {
       if (event.ctrlKey || event.metaKey) {
         event.preventDefault();
         turned += event.deltaY;
-        if (Math.abs(turned) < WHEEL_A_ZOOM_STEP) return;
-        const along = (event.clientX - paper.getBoundingClientRect().left) / PIXELS_A_MILLIMETRE;
+        if (Math.abs(turned) < WHEEL_DELTA_PER_ZOOM_STEP) return;
+        const along = (event.clientX - paper.getBoundingClientRect().left) / PIXELS_PER_MILLIMETRE;
         this.zoom(-Math.sign(turned), this.samplesIn(along - PULSE_WIDTH) / this.length);
         turned = 0;
       } else if (Math.abs(sideways) >= Math.abs(event.deltaY)) {
@@ -133,8 +134,8 @@ class View {
       "-": () => this.zoom(-1),
     };
     document.onkeydown = (event) => {
-      const isForOthers = event.ctrlKey || event.metaKey || event.altKey;
-      if (isForOthers || event.target.matches("input, select") || !actions[event.key]) return;
+      const isBrowserShortcut = event.ctrlKey || event.metaKey || event.altKey;
+      if (isBrowserShortcut || event.target.matches("input, select") || !actions[event.key]) return;
       event.preventDefault();
       actions[event.key]();
     };

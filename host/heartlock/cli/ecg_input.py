@@ -1,4 +1,4 @@
-"""What `enroll`, `verify` and `unlock` share: an ECG from records, or from a wearable's sensor."""
+"""Shared by the commands that take an ECG: announces its source, and reports a verification."""
 
 from collections.abc import Sequence
 from dataclasses import asdict
@@ -23,7 +23,7 @@ _DECIMALS = {"score": 4, "threshold": 4, "time": TIME_DECIMALS}
 
 
 def announce(connection: "Connection", ecgs: Sequence["Recording"], output: Output) -> None:
-    """Says where the ECG comes from. Only a real wearable does without a record."""
+    """Prints each recording's details, or the safety warning if a live sensor is read."""
     connection.check_source(has_ecg=bool(ecgs))
     if connection.is_live:
         click.echo(f"{_SAFETY}\nReading the sensor. Keep still.", err=True)
@@ -46,6 +46,7 @@ def _in_words(verdict: "Verdict") -> str:
 def verify(
     connection: "Connection", ecg: "Recording | None", user: str | None, output: Output
 ) -> Exit:
+    """Verifies the wearer, prints the verdict, and returns its exit status."""
     from heartlock.api import authentication
 
     announce(connection, [ecg] if ecg else [], output)

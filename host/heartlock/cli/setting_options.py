@@ -1,4 +1,4 @@
-"""The device's settings as options."""
+"""The device's settings as command-line options."""
 
 import functools
 from collections.abc import Callable
@@ -14,9 +14,11 @@ from heartlock.link.messages import BPM_ONE, GAMMA_QUARTERS, LOCK_AFTER_S_MIN, S
 
 @dataclass(frozen=True)
 class Setting:
+    """One device setting and its option. `low` and `high` are in the option's units."""
+
     flag: str
-    field: str  # of the request
-    one: int  # what 1.0 is there
+    field: str  # the field's name in `Settings`
+    scale: int  # the field's value when the option is 1
     low: float
     high: float
     metavar: str
@@ -24,23 +26,27 @@ class Setting:
 
     @property
     def key(self) -> str:
+        """The setting's name in JSON output."""
         return self.flag.lstrip("-").replace("-", "_")
 
     def option(self) -> Callable[[options.Callback], options.Callback]:
+        """Returns the Click decorator that adds the option."""
         return click.option(
             self.flag,
             self.field,
-            type=float if self.one > 1 else int,
+            type=float if self.scale > 1 else int,
             metavar=self.metavar,
-            help=f"{self.help} A new device has {getattr(Settings, self.field) / self.one:g}.",
+            help=f"{self.help} A new device has {getattr(Settings, self.field) / self.scale:g}.",
         )
 
     def encode(self, value: float) -> int:
+        """Checks the value's range, and converts it to the field's integer units."""
         if not self.low <= value <= self.high:
             raise InputError(f"{self.flag} must be {self.low:g} to {self.high:g}.")
-        return round(value * self.one)
+        return round(value * self.scale)
 
 
+# The settings that `stream-ecg` can override for one stream.
 MONITORING = [
     Setting(
         "--rhythm-threshold",
@@ -60,6 +66,7 @@ MONITORING = [
     Setting("--run-beats", "run_beats", 1, 2, 255, "N", "The shortest ventricular run."),
     Setting("--bigeminy-cycles", "bigeminy_cycles", 1, 2, 255, "N", "The shortest bigeminy."),
 ]
+# The settings that `config` stores on the device.
 STORED = [
     *MONITORING,
     Setting(
@@ -75,6 +82,7 @@ STORED = [
 
 
 def changed(settings: Settings, changes: dict[str, int]) -> Settings:
+    """Returns `settings` with `changes` applied. Raises InputError if the rate limits cross."""
     result = replace(settings, **changes)
     if result.tachycardia_bpm <= result.bradycardia_bpm:
         raise InputError(
