@@ -1,4 +1,4 @@
-"""From a file's values to microvolts."""
+"""Converts a file's values to microvolts."""
 
 import math
 from dataclasses import dataclass
@@ -11,29 +11,29 @@ from heartlock.records.series import mapped, pieces
 from heartlock.records.signal import MICROVOLTS_IN, Series, Values
 from heartlock.records.wording import counted
 
-# In microvolts: what a beat of unknown units is scaled to, and the sizes that a beat can have.
+# Peak to peak, in µV: the size given to a beat of unknown units, and a beat's plausible range.
 _USUAL_SPAN = 1000
 _SPAN_MIN = 30
 _SPAN_MAX = 16_000
 
-# The middle of a longer signal is found from this many values, evenly spread.
+# The median of a longer signal is estimated from this many evenly spaced values.
 _MEDIAN_LENGTH_MAX = 1 << 21
 
 # Anything larger is a logger's mark for no value, and would overflow in arithmetic.
 _VALUE_MAX = 1e30
 
-# Interference that overdrives a converter lies at a rail for much of the time, and leaves it
-# more often than any heart has waves.
+# Interference that saturates an ADC stays at a rail for much of the time, and reaches the rail
+# more often than the waves of an ECG could.
 _RAIL_SHARE = 1 / 3
 _RAIL_VISITS_PER_SECOND = 15
 _RAIL_SECONDS_MIN = 2
 
 
 @dataclass(frozen=True)
-class _Survey:
+class _Statistics:
     known: int  # how many values are not gaps
-    span: float
-    middle: float
+    span: float  # a typical beat's peak-to-peak size, in the file's units
+    median_value: float
     clipped: int  # how many lie in pieces that are clipped interference
 
 
@@ -45,37 +45,43 @@ def _is_clipped_interference(known: Values, rate: float) -> bool:
     return bool(seconds >= _RAIL_SECONDS_MIN and is_often and at_rail.mean() > _RAIL_SHARE)
 
 
-def _survey(values: Series, rate: float, *, is_raw: bool) -> _Survey:
+def _statistics(values: Series, rate: float, *, is_raw: bool) -> _Statistics:
     meter = SpanMeter(rate)
     stride = math.ceil(len(values) / _MEDIAN_LENGTH_MAX)
-    spread, count, clipped = [], 0, 0
+    subsample, count, clipped = [], 0, 0
     for _, piece in pieces(values):
         known = piece[np.isfinite(piece)]
         if len(known):
             count += len(known)
             meter.add(known)
         if len(known) and is_raw:
-            spread.append(known[::stride].copy())
+            subsample.append(known[::stride].copy())
             clipped += len(known) * _is_clipped_interference(known, rate)
-    middle = float(np.median(np.concatenate(spread), overwrite_input=True)) if spread else 0.0
-    return _Survey(count, meter.span(), middle, clipped)
+    median_value = (
+        float(np.median(np.concatenate(subsample), overwrite_input=True)) if subsample else 0.0
+    )
+    return _Statistics(count, meter.span(), median_value, clipped)
 
 
-def _without_absurd(values: Values) -> Values:
-    is_absurd = np.abs(values) > _VALUE_MAX
-    return np.where(is_absurd, np.nan, values) if is_absurd.any() else values
+def _without_sentinels(values: Values) -> Values:
+    is_sentinel = np.abs(values) > _VALUE_MAX
+    return np.where(is_sentinel, np.nan, values) if is_sentinel.any() else values
 
 
 def to_microvolts(
     name: str, values: Series, rate: float, units: str | None, *, is_users_choice: bool
 ) -> tuple[Series, list[str]]:
-    """Also gives notes. Units that the user chose are never a reason to refuse."""
+    """Returns the values in µV, and notes for the user.
+
+    Values of unknown units are scaled so that a typical beat spans 1 mV. Clipped interference is
+    refused, unless the user chose the units.
+    """
     scale = MICROVOLTS_IN.get((units or "").lower())
-    values = mapped(values, _without_absurd)
-    survey = _survey(values, rate, is_raw=scale is None)
-    if not survey.known:
+    values = mapped(values, _without_sentinels)
+    stats = _statistics(values, rate, is_raw=scale is None)
+    if not stats.known:
         raise InputError(f"{name} has no samples to read.")
-    if survey.clipped == survey.known and not is_users_choice:
+    if stats.clipped == stats.known and not is_users_choice:
         raise SignalError(
             f"{name} holds no usable ECG: it is interference, clipped at the converter's limit. "
             "Check the electrodes and record again; --units counts reads it all the same."
@@ -83,20 +89,20 @@ def to_microvolts(
 
     notes = []
     if scale is None:
-        gain = _USUAL_SPAN / survey.span if survey.span > 1 / _VALUE_MAX else 1
-        microvolts = mapped(values, lambda piece: (piece - survey.middle) * gain)
+        gain = _USUAL_SPAN / stats.span if stats.span > 1 / _VALUE_MAX else 1
+        microvolts = mapped(values, lambda piece: (piece - stats.median_value) * gain)
         notes.append(
             "The units are unknown, so a usual beat was scaled to 1 mV. --units sets them."
         )
     else:
         microvolts = mapped(values, lambda piece: piece * scale)
-        if survey.span and not _SPAN_MIN <= survey.span * scale <= _SPAN_MAX:
-            millivolts = survey.span * scale / MICROVOLTS_IN["mv"]
+        if stats.span and not _SPAN_MIN <= stats.span * scale <= _SPAN_MAX:
+            millivolts = stats.span * scale / MICROVOLTS_IN["mv"]
             notes.append(f"A usual beat would span {millivolts:.3g} mV. Check --units.")
-    if survey.clipped:
+    if stats.clipped:
         notes.append("It holds clipped interference, in which any beat is likely to be false.")
-    if not survey.span and survey.known > rate:
+    if not stats.span and stats.known > rate:
         notes.append("The signal is flat. Check --channel.")
-    if missing := len(values) - survey.known:
+    if missing := len(values) - stats.known:
         notes.append(f"Gaps: {counted(missing, 'missing sample')}, or {missing / rate:.3f} s.")
     return microvolts, notes

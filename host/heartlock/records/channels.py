@@ -1,4 +1,4 @@
-"""Which of a file's channels is the ECG."""
+"""Chooses the channel of a file that holds the ECG."""
 
 import re
 from collections.abc import Sequence
@@ -17,13 +17,13 @@ _ECG_NAMES = (
     f"(lead.?)?i{_ANY_UNIT}",
     f"(lead.?)?(iii|av[rlf]|v[1-6]|mliii|mcl[1-6]){_ANY_UNIT}",
 )
-_ABOUT_THE_ECG = re.compile(
+_DERIVED_CHANNEL = re.compile(
     r"\b(status|quality|flags?|peaks?|off|events?|markers?|labels?|hr|rr|bpm|rate)(\b|\d)"
 )
 
 
 def channel_asked_for(names: Sequence[str], wanted: str) -> int:
-    """By its whole name, its number, or the part of its name in or before brackets."""
+    """Finds a channel by its whole name, its number, or the part in or before brackets."""
     whole = [folded(name) for name in names]
     if folded(wanted) in whole:
         return whole.index(folded(wanted))
@@ -38,19 +38,21 @@ def channel_asked_for(names: Sequence[str], wanted: str) -> int:
 
 
 def ecg_channel(names: Sequence[str]) -> int | None:
+    """Returns the index of the name most likely to be an ECG lead, or None if none is."""
     for pattern in _ECG_NAMES:
         for index, name in enumerate(map(words, names)):
-            if re.fullmatch(pattern, name) and not _ABOUT_THE_ECG.search(name):
+            if re.fullmatch(pattern, name) and not _DERIVED_CHANNEL.search(name):
                 return index
     return None
 
 
 def list_channels(names: Sequence[str]) -> str:
+    """Formats the channels' numbers and names for a message."""
     return listed([f"{index} ({quoted(name)})" for index, name in enumerate(names)])
 
 
 def choice_notes(names: Sequence[str], chosen: int) -> tuple[str, ...]:
-    """Says what else there was, if anything."""
+    """Returns a note that names the chosen channel and the others, or none for one channel."""
     if len(names) == 1:
         return ()
     return (
@@ -59,6 +61,7 @@ def choice_notes(names: Sequence[str], chosen: int) -> tuple[str, ...]:
 
 
 def cannot_tell(name: str, kind: str, names: Sequence[str]) -> InputError:
+    """Returns the error for file `name` when several channels or columns could be the ECG."""
     return InputError(
         f"Cannot tell which {kind} of {name} is the ECG. --channel takes {list_channels(names)}."
     )

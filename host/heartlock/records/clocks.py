@@ -1,7 +1,7 @@
-"""What a column of timestamps says about the rate, and about missing rows.
+"""Infers the sample rate and the missing rows from a column of timestamps.
 
-A sensor's own stamps are even. A computer's show when rows arrived, in bursts, and only their
-average means anything. In both, a step far longer than those that keep recurring is a gap.
+A sensor's own timestamps are evenly spaced. A computer's show when rows arrived, in bursts, so only
+their average gives the rate. In both, a step far longer than the recurring ones is a gap.
 """
 
 from collections import Counter
@@ -18,30 +18,30 @@ from heartlock.records.units import SECONDS_IN
 
 Rows = NDArray[np.int64]
 
-# Rounded timestamps wobble by less than this share of a step; a missing row by more.
+# Rounding changes a step by less than this share, and a missing row changes it by more.
 _STEP_TOLERANCE = 0.6
-# Where long steps recur, a gap is this many times their length. In bursts it is also this long.
+# A gap is at least this many times the longest recurring step, and in bursts at least this long.
 _GAP_FACTOR = 3
 _BURST_GAP_SECONDS = 0.25
-# Steps recur if they come this often, and at least this many times.
+# A step length counts as recurring if it comes this often on average, and at least this many times.
 _RECURRENCE_SECONDS = 2
 _RECURRENCES_MIN = 4
-# Uneven stamps may stray from their average by this share of the whole time.
-_WANDER_SHARE = 0.03
+# Uneven stamps may drift from a constant rate by this share of the duration.
+_DRIFT_SHARE = 0.03
 _STRETCHES_PER_PIECE = 64
 
 _GAP_SECONDS_MAX = SECONDS_IN["days"]
 _RATE_DECIMALS = 3
 
-# A log's first and last lines may be fragments. In a longer one, their stamps can be spared.
-_SPARE_ENDS_ROWS_MIN = 16
+# A log's first and last lines may be fragments. With this many rows, their stamps can be dropped.
+_DROP_ENDS_ROWS_MIN = 16
 
-# Where clocks start again: a time of day in seconds, and a microcontroller's counter.
+# The values at which clocks wrap: a time of day in seconds, and a microcontroller's counter.
 _DAY_WRAPS = (86_400, 43_200, 3_600)
 _COUNTER_WRAPS = (2**32, 2**16)
 _WRAP_SHARE = 0.01
 
-# A unit that is not stated must give a rate that ECGs are commonly taken at.
+# A guessed unit must give a common ECG sample rate.
 _GUESSED_UNITS = ("ms", "µs", "ns", "days")
 _GUESSED_RATES = (0.8 * RATE_MIN, 2500)
 _EPOCH_SECONDS = (1e9, 4e9)
@@ -49,27 +49,31 @@ _EPOCH_STEP_MAX = 60
 
 
 class ClockError(Exception):
-    """Its text completes the sentence "The times ..."."""
+    """The timestamps are unusable. The message completes the sentence "The times ..."."""
 
 
 @dataclass(frozen=True)
 class Clock:
+    """A column of timestamps."""
+
     name: str
     stamps: Series  # NaN where a row has none
-    unit: str | None
+    unit: str | None  # a key of SECONDS_IN, or None if the file does not state it
     is_time_of_day: bool = False
 
 
 @dataclass(frozen=True)
 class Timing:
-    rate: float
-    unit: str
+    """The sample rate and gaps that a clock implies."""
+
+    rate: float  # Hz
+    unit: str  # of the stamps, stated or guessed
     gaps: list[Gap]
     is_even: bool
 
 
 class _Rules(NamedTuple):
-    """All are in the stamps' own unit."""
+    """Limits that classify the steps between stamps, in the stamps' own unit."""
 
     tick: float | None  # only a longer step starts a burst; None if there are no bursts
     gap: float  # a longer step is a gap
@@ -78,16 +82,16 @@ class _Rules(NamedTuple):
 
 
 class _Intervals(NamedTuple):
-    """Between one stamp, or burst, and the next."""
+    """The intervals from each stamp, or burst, to the next."""
 
-    places: Rows  # before which any rows are missing
+    places: Rows  # the row before which any missing rows belong
     rows: Rows
     elapsed: Values
     is_gap: NDArray[np.bool_]
 
 
 def _stamps(clock: Clock) -> Iterator[tuple[Rows, Values]]:
-    """Rows and their unwrapped stamps. Each piece starts with the last of the one before."""
+    """Yields rows and their unwrapped stamps. Each piece repeats the previous piece's last row."""
     last_row, last_stamp, offset = np.empty(0, np.int64), np.empty(0), 0.0
     for first, piece in pieces(clock.stamps):
         known = np.flatnonzero(np.isfinite(piece))
@@ -117,12 +121,12 @@ def _guess_unit(step: float, stamp: float) -> str:
 
 
 def _unit_and_rules(clock: Clock) -> tuple[str, _Rules]:
-    """Judged from the first piece."""
+    """Chooses the unit and the limits from the first piece of the stamps."""
     rows, stamps = next(_stamps(clock), (None, None))
     if rows is None or stamps is None:
         raise ClockError("are missing")
     steps = np.diff(stamps) / np.diff(rows)
-    if len(steps) >= _SPARE_ENDS_ROWS_MIN:
+    if len(steps) >= _DROP_ENDS_ROWS_MIN:
         steps = steps[1:-1]
     median = float(np.median(steps))
     if median < 0:
@@ -144,14 +148,14 @@ def _unit_and_rules(clock: Clock) -> tuple[str, _Rules]:
 
 
 def _checked_steps(clock: Clock, rules: _Rules) -> Iterator[tuple[Rows, Values, Values]]:
-    """Rows, their stamps, and the step a row from each to the next."""
-    has_spare_ends = len(clock.stamps) >= _SPARE_ENDS_ROWS_MIN
+    """Yields rows, their stamps, and the time per row between consecutive stamps."""
+    may_drop_ends = len(clock.stamps) >= _DROP_ENDS_ROWS_MIN
     for all_rows, all_stamps in _stamps(clock):
         rows, stamps = all_rows, all_stamps
         steps = np.diff(stamps) / np.diff(rows)
-        if has_spare_ends and rows[0] == 0 and not 0 <= steps[0] <= rules.gap:
+        if may_drop_ends and rows[0] == 0 and not 0 <= steps[0] <= rules.gap:
             rows, stamps, steps = rows[1:], stamps[1:], steps[1:]
-        is_end = has_spare_ends and len(steps) and rows[-1] == len(clock.stamps) - 1
+        is_end = may_drop_ends and len(steps) and rows[-1] == len(clock.stamps) - 1
         if is_end and not 0 <= steps[-1] <= rules.gap:
             rows, stamps, steps = rows[:-1], stamps[:-1], steps[:-1]
         if len(back := np.flatnonzero(steps < -rules.backwards)):
@@ -171,7 +175,7 @@ def _intervals(clock: Clock, rules: _Rules) -> Iterator[_Intervals]:
         times = np.concatenate([last_stamp, stamps[1:][is_tick]])
         leads = np.concatenate([last_step, steps[is_tick]])
         last_row, last_stamp, last_step = ticks[-1:], times[-1:], leads[-1:]
-        # The burst after a gap may have lost its start to it.
+        # A gap may have cut off the start of the next burst, so that burst counts as part of it.
         ends_in_gap, follows_gap = leads[1:] > rules.gap, leads[:-1] > rules.gap
         places = np.where(ends_in_gap, ticks[1:], ticks[:-1])
         yield _Intervals(places, np.diff(ticks), np.diff(times), ends_in_gap | follows_gap)
@@ -186,8 +190,8 @@ def _gaps(jumps: list[tuple[int, int, float]], step: float, unit: str) -> list[G
     return [Gap(place, length) for place, length in missing.items() if length > 0]
 
 
-class _Tally:
-    """Sums the intervals that are not gaps, in stretches, and keeps those that are."""
+class _IntervalSums:
+    """Sums the intervals between gaps, in stretches, and lists the gaps separately."""
 
     def __init__(self) -> None:
         self.rows, self.elapsed = np.empty(0, np.int64), np.empty(0)
@@ -212,34 +216,35 @@ class _Tally:
             self.elapsed = np.append(self.elapsed, np.add.reduceat(elapsed, starts))
 
 
-def _tally(clock: Clock, rules: _Rules) -> tuple[_Rules, _Tally]:
-    """If the rules hold for only part of the file, any advance of the clock starts a burst."""
-    tally = _Tally()
+def _sum_intervals(clock: Clock, rules: _Rules) -> tuple[_Rules, _IntervalSums]:
+    """Sums the intervals. If the rules fit only part of the file, every advance starts a burst."""
+    sums = _IntervalSums()
     for each in _intervals(clock, rules):
-        tally.add(each)
-        if tally.shortest_step < rules.shortest:
+        sums.add(each)
+        if sums.shortest_step < rules.shortest:
             break
     # Only part of a burst at either end may lie outside the intervals.
-    outside = len(clock.stamps) - tally.all_rows - 2 * tally.longest_burst
-    has_bursts_in_part = rules.tick and outside > _WANDER_SHARE * tally.all_rows
-    if tally.shortest_step < rules.shortest or has_bursts_in_part:
-        return _tally(clock, _Rules(0.0, rules.backwards, rules.backwards))
-    return rules, tally
+    outside = len(clock.stamps) - sums.all_rows - 2 * sums.longest_burst
+    has_bursts_in_part = rules.tick and outside > _DRIFT_SHARE * sums.all_rows
+    if sums.shortest_step < rules.shortest or has_bursts_in_part:
+        return _sum_intervals(clock, _Rules(0.0, rules.backwards, rules.backwards))
+    return rules, sums
 
 
 def measure(clock: Clock) -> Timing:
+    """Returns the clock's rate and gaps, or raises ClockError."""
     unit, first_rules = _unit_and_rules(clock)
-    rules, tally = _tally(clock, first_rules)
-    rows, elapsed = int(tally.rows.sum()), float(tally.elapsed.sum())
+    rules, sums = _sum_intervals(clock, first_rules)
+    rows, elapsed = int(sums.rows.sum()), float(sums.elapsed.sum())
     if not elapsed > 0:
         raise ClockError("hardly advance")
 
     step = elapsed / rows
-    wander = np.ptp(np.cumsum(tally.elapsed - tally.rows * step))
-    if wander > rules.gap + _WANDER_SHARE * elapsed:
+    drift = np.ptp(np.cumsum(sums.elapsed - sums.rows * step))
+    if drift > rules.gap + _DRIFT_SHARE * elapsed:
         raise ClockError("are so uneven that they give no one rate")
 
-    wobble = max(tally.longest_step - step, step - tally.shortest_step)
-    is_even = rules.tick is None and bool(wobble <= _STEP_TOLERANCE * step)
+    jitter = max(sums.longest_step - step, step - sums.shortest_step)
+    is_even = rules.tick is None and bool(jitter <= _STEP_TOLERANCE * step)
     rate = round(1 / (step * SECONDS_IN[unit]), _RATE_DECIMALS)
-    return Timing(rate, unit, _gaps(tally.jumps, step, unit), is_even)
+    return Timing(rate, unit, _gaps(sums.jumps, step, unit), is_even)

@@ -1,4 +1,4 @@
-"""What each column of a table is for: the ECG, a clock, a counter, or something else."""
+"""Assigns each column of a table its role: the ECG, a clock, a counter, or something else."""
 
 import re
 from collections.abc import Sequence
@@ -38,6 +38,8 @@ _COUNT_MAX = 1e11
 
 @dataclass(frozen=True)
 class Column:
+    """A column's name and a sample of its values."""
+
     name: str
     sample: Values | None  # some consecutive values, or None if it does not hold numbers
     is_clock_text: bool = False  # written as a time of day
@@ -45,7 +47,7 @@ class Column:
 
 @dataclass(frozen=True)
 class Roles:
-    """Each is a column's number."""
+    """The index of the column in each role, and notes on the choice."""
 
     ecg: int
     clock: int | None
@@ -55,20 +57,23 @@ class Roles:
 
 
 def is_heart_rate(name: str) -> bool:
+    """Whether a column's name means a heart rate."""
     return bool(_HEART_RATE_NAME.fullmatch(units.words(name)))
 
 
 def is_other_measure(name: str) -> bool:
-    """Named as something that is logged beside an ECG."""
+    """Whether the name is of something logged beside an ECG, such as RR or acceleration."""
     patterns = (_HEART_RATE_NAME, _INTERVAL_NAME, _OTHER_SENSOR_NAME, RATE_NAME)
     return any(pattern.fullmatch(units.words(name)) for pattern in patterns)
 
 
 def is_time_name(name: str) -> bool:
+    """Whether a column's name means a time."""
     return bool(_TIME_NAME.fullmatch(units.words(name)))
 
 
 def is_known_name(name: str) -> bool:
+    """Whether a column's name means a time or an ECG."""
     return is_time_name(name) or channels.ecg_channel([name]) is not None
 
 
@@ -77,7 +82,7 @@ def _known(column: Column) -> Values:
 
 
 def stated_rate(columns: Sequence[Column]) -> float | None:
-    """From a column that repeats it on every row."""
+    """Returns the sample rate in Hz, if a column repeats it on every row."""
     for column in columns:
         if RATE_NAME.fullmatch(units.words(column.name)):
             distinct = np.unique(_known(column))
@@ -100,13 +105,13 @@ def _rises(column: Column) -> bool:
     known = _known(column)
     if len(known) < _RISING_ROWS_MIN or len(np.unique(known)) < _DISTINCT_TIMES_MIN:
         return False
-    # A flat line with one beat in it hardly ever falls either, but it gets nowhere.
+    # A flat line with one beat also seldom falls, so require a net rise too.
     steps = np.diff(known)
     return bool(np.mean(steps >= 0) >= _RISING_SHARE and steps.sum() > -steps[steps < 0].sum())
 
 
 def _clocks(columns: Sequence[Column], numeric: list[int]) -> list[int]:
-    """The best first: a sensor's own count of time is steadier than a computer's time of day."""
+    """Lists the columns of times, best first: a sensor's count is steadier than a time of day."""
     named = [index for index in numeric if is_time_name(columns[index].name)]
     named.sort(key=lambda index: columns[index].is_clock_text)
     written = [index for index in numeric if columns[index].is_clock_text]
@@ -137,6 +142,7 @@ def _guess(columns: Sequence[Column], candidates: list[int]) -> int | None:
 
 
 def assign(columns: Sequence[Column], wanted: str | None, name: str) -> Roles:
+    """Chooses the roles in file `name`. `wanted` is the user's --channel, if any."""
     names = [column.name for column in columns]
     asked = None if wanted is None else channels.channel_asked_for(names, wanted)
     numeric = [i for i, column in enumerate(columns) if column.sample is not None and i != asked]
@@ -154,12 +160,12 @@ def assign(columns: Sequence[Column], wanted: str | None, name: str) -> Roles:
             f"{name} has no column that looks like an ECG. If one is, --channel takes "
             f"{channels.list_channels(names)}."
         )
-    has_rivals = any(index != ecg and len(_known(columns[index])) for index in signals)
+    has_other_signals = any(index != ecg and len(_known(columns[index])) for index in signals)
     clocks = [index for index in clocks if not _COUNTER_NAME.fullmatch(units.words(names[index]))]
     return Roles(
         ecg,
         clock=next(iter(clocks), None),
         counter=None if clocks else next(iter(counters), None),
         heart_rate=next(iter(heart_rates), None),
-        notes=channels.choice_notes(names, ecg) if has_rivals and asked is None else (),
+        notes=channels.choice_notes(names, ecg) if has_other_signals and asked is None else (),
     )

@@ -1,4 +1,4 @@
-"""From microvolts at a file's rate to samples at the device's, a piece at a time."""
+"""Resamples microvolts at a file's rate to the device's samples, a piece at a time."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -14,12 +14,12 @@ from heartlock.samples import GAP, LIMIT_MICROVOLTS, RATE, Samples
 # Long enough to hold a beat at any heart rate.
 _SPAN_SECONDS = 2
 
-# How far to look at a time for the far side of a gap.
+# Values read at a time while searching for the end of a gap.
 _SEARCH_LENGTH = 1 << 14
 
 
 class SpanMeter:
-    """The peak-to-peak size of a usual beat, or 0 if the signal is flat."""
+    """Measures a typical beat's peak-to-peak size, as the median over 2 s windows."""
 
     def __init__(self, rate: float) -> None:
         self._window = round(_SPAN_SECONDS * rate)
@@ -27,6 +27,7 @@ class SpanMeter:
         self._rest: Values | None = None
 
     def add(self, known: Values) -> None:
+        """Adds the next values, which must all be finite."""
         if self._rest is not None:
             known = np.concatenate([self._rest, known])
         whole = len(known) // self._window * self._window
@@ -35,6 +36,7 @@ class SpanMeter:
         self._rest = known[whole:]
 
     def span(self) -> float:
+        """Returns the size in the values' own unit, or 0 if the signal is flat."""
         if self._rest is None:
             return 0.0
         spans = np.concatenate(self._spans) if self._spans else np.ptp(self._rest, keepdims=True)
@@ -42,6 +44,7 @@ class SpanMeter:
 
 
 def typical_span(values: Values, rate: float) -> float:
+    """Returns a typical beat's peak-to-peak size in the values' own unit, ignoring gaps."""
     meter = SpanMeter(rate)
     meter.add(values[np.isfinite(values)])
     return meter.span()
@@ -69,8 +72,8 @@ def _last_known(series: Series) -> float:
 
 
 @dataclass
-class _Bridge:
-    """One NaN would spoil hundreds of outputs, so gaps are bridged first and marked after."""
+class _GapFiller:
+    """Interpolates gaps before resampling, where a NaN would spread, and marks them afterwards."""
 
     microvolts: Series
     masks: dict[int, NDArray[np.uint8]] = field(default_factory=dict)  # bits, by piece
@@ -97,7 +100,7 @@ class _Bridge:
             yield first, values
 
     def mark(self, samples: Samples, rate: float) -> None:
-        """Marks the output nearest to each missing input, and each whose nearest is missing."""
+        """Sets GAP at the output nearest each missing input, and where the nearest is missing."""
         for first, mask in self.masks.items():
             missing = first + np.flatnonzero(np.unpackbits(mask))
             nearest_output = np.rint(missing * (RATE / rate)).astype(np.int64)
@@ -109,16 +112,16 @@ class _Bridge:
             samples[low:high][np.isin(nearest_input, missing)] = GAP
 
 
-def _resampled(bridge: _Bridge, rate: float) -> Iterator[Values]:
-    # The resampler takes the outside to be zero, which would ring against any offset.
-    # Removing the line through the two ends makes that true.
-    length = len(bridge.microvolts)
+def _resampled(filler: _GapFiller, rate: float) -> Iterator[Values]:
+    # The resampler pads with zeros, so an offset at either end would ring. Subtract the line
+    # through the two ends first, and add it back afterwards.
+    length = len(filler.microvolts)
     stream = soxr.ResampleStream(rate, RATE, 1, dtype="float64")
     origin, slope, done = 0.0, 0.0, 0
-    for first, values in bridge.pieces():
+    for first, values in filler.pieces():
         if first == 0:
             origin = values[0]
-            slope = (_last_known(bridge.microvolts) - origin) / max(length - 1, 1)
+            slope = (_last_known(filler.microvolts) - origin) / max(length - 1, 1)
         level = values - origin - slope * np.arange(first, first + len(values))
         if is_last := first + len(values) == length:
             level = np.append(level, np.zeros(int(rate // RATE) + 1))
@@ -129,14 +132,14 @@ def _resampled(bridge: _Bridge, rate: float) -> Iterator[Values]:
 
 
 def to_samples(microvolts: Series, rate: float) -> Samples:
-    """Resamples. Whatever is not a finite number becomes a gap of the same length."""
-    bridge = _Bridge(microvolts)
-    parts = (values for _, values in bridge.pieces()) if rate == RATE else _resampled(bridge, rate)
+    """Resamples from `rate` Hz to the device's rate. Non-finite values become gaps."""
+    filler = _GapFiller(microvolts)
+    parts = (values for _, values in filler.pieces()) if rate == RATE else _resampled(filler, rate)
     samples = np.empty(round(len(microvolts) * RATE / rate), np.int32)
     unfilled = samples
     for part in parts:
         unfilled[: len(part)] = np.rint(part[: len(unfilled)])
         unfilled = unfilled[len(part) :]
     if len(samples):
-        bridge.mark(samples, rate)
+        filler.mark(samples, rate)
     return samples

@@ -7,12 +7,12 @@ from heartlock.records.signal import Series
 
 # A column that skips more often, or further, does not count samples.
 _SKIPPING_SHARE = 0.02
-_SKIPS_ALWAYS_BELIEVED = 3
+_SKIPS_ALWAYS_ALLOWED = 3
 _SKIP_MAX = 1 << 24
 
 
 def skipped(counts: Series) -> list[Gap]:
-    """A counter that starts again after one less than a power of two has wrapped around."""
+    """Returns the gaps that a counter shows. A fall after a count of 2^n - 1 is a wrap."""
     gaps: list[Gap] = []
     highest, last_row, last_count = 0, np.empty(0, np.int64), np.empty(0)
     for first, piece in pieces(counts):
@@ -31,6 +31,6 @@ def skipped(counts: Series) -> list[Gap]:
         is_garbled = falls[:-2] | falls[2:] | (rows[:-1] == 0)
         for index in np.flatnonzero((lost >= 1) & (lost <= _SKIP_MAX) & ~is_garbled):
             gaps.append(Gap(int(rows[index + 1]), int(lost[index])))
-        if len(gaps) > _SKIPS_ALWAYS_BELIEVED + _SKIPPING_SHARE * len(counts):
+        if len(gaps) > _SKIPS_ALWAYS_ALLOWED + _SKIPPING_SHARE * len(counts):
             return []
     return gaps

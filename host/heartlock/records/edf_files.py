@@ -1,7 +1,7 @@
-"""EDF and BDF, with their + extensions.
+"""Reads EDF and BDF files, with their + extensions.
 
-edfio would hold a whole BDF file, or map a whole EDF one. So it is handed the header with a few
-data records at a time, for which their size must be known here.
+edfio would load a whole BDF file, or map a whole EDF one. To limit memory, this module works out
+the size of a data record, and gives edfio the header with a few records at a time.
 """
 
 import re
@@ -25,7 +25,7 @@ _EDF_START = re.compile(rb"0 {7}[^\r\n]{160}\d\d.\d\d.")
 _EDF_SAMPLE_BYTES = 2
 _BDF_SAMPLE_BYTES = 3
 
-# The header is one block, and then one for each signal, which are stored field by field.
+# The header has one general block, then a block's worth for each signal, grouped by field.
 _BLOCK_BYTES = 256
 _RECORDING = slice(88, 168)
 _HEADER_BYTES = slice(184, 192)
@@ -46,6 +46,7 @@ _NO_SIGNAL = re.compile(rb"\+([\d.]+)\x15([\d.]+)\x14no signal\x14")
 
 
 def is_edf(start: bytes) -> bool:
+    """Whether a file's first bytes are those of EDF or BDF."""
     return start.startswith(_BDF_MARK) or bool(_EDF_START.match(start))
 
 
@@ -59,8 +60,8 @@ class _File:
     name: str
     header: bytes
     record_bytes: int
-    annotation_bytes: slice | None  # of a data record
-    records: int  # that are whole
+    annotation_bytes: slice | None  # where the annotations lie in a data record
+    records: int  # complete data records in the file
 
     def batches(self, first: int, stop: int) -> Iterator[bytes]:
         count = max(_BATCH_BYTES // self.record_bytes, 1)
@@ -73,11 +74,11 @@ class _File:
         import edfio
 
         read = edfio.read_bdf if self.header.startswith(_BDF_MARK) else edfio.read_edf
-        with warnings.catch_warnings(action="ignore"):  # that the header counts other records
+        with warnings.catch_warnings(action="ignore"):  # the header's record count differs
             return read(self.header + records, header_encoding="latin-1")
 
     def annotations(self) -> Iterator[bytes]:
-        """Those of each data record."""
+        """Yields the annotation bytes of each data record."""
         if self.annotation_bytes:
             for batch in self.batches(0, self.records):
                 rows = np.frombuffer(batch, np.uint8).reshape(-1, self.record_bytes)
@@ -108,7 +109,7 @@ def _open(path: Path, name: str) -> _File:
 
 
 def _text(field: str) -> str:
-    """The standard says ASCII, but µ is written in both Latin-1 and UTF-8."""
+    """Repairs µ in a header field. The standard says ASCII, but files use Latin-1 and UTF-8."""
     return field.replace("Âµ", "µ").replace("Î¼", "µ").strip(" \0")
 
 
@@ -139,7 +140,7 @@ def _values(file: _File, index: int, per_record: int, rate: float) -> Series:
             )
         first_record, skipped = divmod(first, per_record)
         batches = file.batches(first_record, -(-stop // per_record))
-        with warnings.catch_warnings(action="ignore"):  # that a signal is not calibrated
+        with warnings.catch_warnings(action="ignore"):  # edfio warns of uncalibrated signals
             parts = [file.parse(batch).signals[index].data for batch in batches]
         values: Values = np.concatenate(parts)[skipped : skipped + stop - first]
         for start, end in filled:
@@ -167,7 +168,7 @@ def _onset(annotations: bytes) -> float:
 
 
 def _interruptions(file: _File, per_record: int, rate: float) -> list[Gap]:
-    """In a discontinuous file, each data record says when it starts."""
+    """Finds the gaps of a discontinuous file from its data records' onsets."""
     if b"DF+D" not in file.header[_KIND] or not file.annotation_bytes or not file.records:
         return []
     onsets = np.array([_onset(annotations) for annotations in file.annotations()])
@@ -207,6 +208,7 @@ def _signal(file: _File, channel: str | None) -> Signal:
 
 
 def read(path: Path, name: str, channel: str | None) -> Signal:
+    """Opens one channel, by default the ECG. `name` is the file's name in messages."""
     try:
         return _signal(_open(path, name), channel)
     except (ValueError, ArithmeticError, LookupError, UnboundLocalError) as error:

@@ -15,15 +15,15 @@ _NO_ECG = re.compile(r"readme|licen[cs]e|notes?|marker_.*|polar_.*_(acc|hr|rr)",
 
 
 def _natural_order(path: Path) -> list[str | int]:
-    """So that rec_2 comes before rec_10."""
+    """A sort key that puts rec_2 before rec_10."""
     parts = re.split(r"(\d+)", path.as_posix().casefold())
     return [int(part) if index % 2 else part for index, part in enumerate(parts)]
 
 
 def records_in(folder: Path, *, is_top: bool = True) -> list[Path]:
-    """Each recording once, at any depth.
+    """Returns each recording once, at any depth.
 
-    Text and arrays beside WFDB records or people's folders are notes and indexes, not signals.
+    Text and NumPy files beside WFDB records or people's folders are skipped as notes or indexes.
     """
     entries = [path for path in folder.iterdir() if not path.name.startswith(".")]
     nested = [each for path in entries if path.is_dir() for each in records_in(path, is_top=False)]

@@ -27,13 +27,13 @@ _OTHER_KINDS = {
 
 
 def read(path: Path, name: str, selection: Selection) -> Signal:
-    """`name` is what messages call it."""
+    """Opens a file with the reader for its format. `name` is the file's name in messages."""
     if record := wfdb_files.find_record(path):
         return wfdb_files.read(record, selection.channel)
 
     suffix = path.suffix.lower()
     with path.open("rb") as file:
-        start = file.peek()  # which leaves a pipe's bytes for the text reader
+        start = file.peek()  # peek, because a pipe cannot be rewound for the text reader
         if not start:
             raise InputError(f"{name} is empty.")
         if edf_files.is_edf(start) or suffix in edf_files.SUFFIXES:
@@ -44,6 +44,6 @@ def read(path: Path, name: str, selection: Selection) -> Signal:
             if start.startswith(mark):
                 raise InputError(f"{name} is {kind}")
 
-        from heartlock.records.text import reader  # its CSV library is large
+        from heartlock.records.text import reader  # polars is slow to import
 
         return reader.read(file, name, selection)

@@ -72,7 +72,7 @@ class _Channel:
         for at in range(first, stop, batch):
             count = min(batch, stop - at)
             items = self.array.items(self.start + at * self.stride, (count - 1) * self.stride + 1)
-            with np.errstate(all="ignore"):  # whatever does not fit is a gap
+            with np.errstate(all="ignore"):  # a value that overflows becomes a gap
                 column = items[self.field] if self.field else items
                 values[at - first :][:count] = column[:: self.stride]
         return values
@@ -103,7 +103,7 @@ def _arrays(path: Path, name: str, files: ExitStack) -> list[_Array]:
 
 
 def _channels(array: _Array) -> list[_Channel]:
-    """Time runs along the longer axis."""
+    """Splits an array into channels, taking its longer axis as time."""
     match array.shape:
         case (length,) if array.dtype.names:
             fields = [each for each in array.dtype.names if array.dtype[each].kind in _NUMBER_KINDS]
@@ -174,8 +174,9 @@ def _signal(arrays: list[_Array], name: str, selection: Selection) -> Signal:
 
 
 def read(path: Path, name: str, selection: Selection) -> Signal:
+    """Opens the array or column that holds the ECG. `name` is the file's name in messages."""
     with ExitStack() as files, _damage_reported(name):
         signal = _signal(_arrays(path, name, files), name, selection)
-        # The values are read later, so the files stay open for as long as those are in use.
+        # The values are read later, so the files stay open until the values are freed.
         weakref.finalize(signal.values, files.pop_all().close)
         return signal

@@ -1,4 +1,4 @@
-"""Logs of a Polar chest strap, whose loggers often make their timestamps up."""
+"""Corrects the rate and units in logs of a Polar chest strap, whose timestamps are often wrong."""
 
 import math
 import re
@@ -11,26 +11,27 @@ from heartlock.records.signal import RATE_MAX, RATE_MIN, Signal
 from heartlock.records.tables import RATE_TOLERANCE, noted
 from heartlock.records.units import words
 
-RATE = 130.0
+RATE = 130.0  # Hz
 
 _MENTION = re.compile(r"(?<![a-z])polar(?![a-z])")
 
-# A strap's heart rate lags and is smoothed, so it agrees with the ECG's only this well.
+# A strap's heart rate is smoothed and lags, so it may differ from the ECG's by this share.
 _HEART_RATE_TOLERANCE = 0.12
 _CHECKED_SECONDS = 60
 _BEATS_MIN = 4
 _SECONDS_PER_MINUTE = 60
 
-# A beat is never this tall in millivolts, nor less in microvolts.
+# A beat spans less than this number in mV, and more in µV.
 _SPAN_BETWEEN_UNITS = 30
 
 
 def is_mentioned(texts: Sequence[str]) -> bool:
+    """Whether any of the texts has the word Polar."""
     return any(_MENTION.search(words(text)) for text in texts)
 
 
 def checked_rows(rate: float) -> int:
-    """How many of the first rows `check` looks at."""
+    """Returns how many of the first rows `check_rate` and `with_units` examine at `rate` Hz."""
     return round(_CHECKED_SECONDS * rate)
 
 
@@ -40,7 +41,7 @@ def _heart_rate(signal: Signal, rate: float) -> float | None:
     values = signal.values[: checked_rows(rate)]
     try:
         beats = detect_heartbeats(values[np.isfinite(values)], rate)
-    except (ValueError, IndexError):  # it is flat, or too short
+    except (ValueError, IndexError):  # the signal is flat, or too short
         return None
     if len(beats) < _BEATS_MIN:
         return None
@@ -54,28 +55,32 @@ def _is_straps_rate(rate: float) -> bool:
 def _checked_rate(signal: Signal, rate: float, logged_bpm: float | None, is_named: bool) -> Signal:
     found_bpm = _heart_rate(signal, rate) if logged_bpm else None
     if not (logged_bpm and found_bpm):
-        doubt = f"A Polar strap samples at {RATE:g} Hz, not {rate:g}. Try --rate {RATE:g}."
-        return noted(signal, doubt) if is_named else signal
+        warning = f"A Polar strap samples at {RATE:g} Hz, not {rate:g}. Try --rate {RATE:g}."
+        return noted(signal, warning) if is_named else signal
 
     error = abs(found_bpm / logged_bpm - 1)
     error_at_straps_rate = abs(found_bpm * RATE / rate / logged_bpm - 1)
     if error <= _HEART_RATE_TOLERANCE:
         return signal
-    clash = (
+    mismatch = (
         f"The times imply {rate:g} Hz and so {found_bpm:.0f} bpm, but the file's own heart rate "
         f"is {logged_bpm:.0f}."
     )
     # At twice the strap's rate, the cause may as well be T waves that were counted as beats.
     may_be_doubled = math.isclose(rate, 2 * RATE, rel_tol=_HEART_RATE_TOLERANCE)
     if error_at_straps_rate > _HEART_RATE_TOLERANCE or (may_be_doubled and not is_named):
-        return noted(signal, f"{clash} Check --rate.")
+        return noted(signal, f"{mismatch} Check --rate.")
     notes = [note for note in signal.notes if "--rate" not in note]
-    notes.append(f"{clash} A Polar strap's {RATE:g} Hz fits, and was used. --rate sets another.")
+    notes.append(f"{mismatch} A Polar strap's {RATE:g} Hz fits, and was used. --rate sets another.")
     return replace(signal, rate=RATE, notes=tuple(notes))
 
 
 def check_rate(signal: Signal, logged_bpm: float | None, *, is_named: bool) -> Signal:
-    """For a signal whose rate, if it has one, is from timestamps."""
+    """Uses the strap's rate if a Polar log has none, or if only that fits the logged heart rate.
+
+    The signal's rate, if any, must come from timestamps. `is_named` is whether the file mentions
+    Polar.
+    """
     if signal.rate is None and is_named:
         note = f"It gives no rate, so a Polar strap's {RATE:g} Hz was used. --rate sets another."
         return noted(replace(signal, rate=RATE), note)
@@ -85,12 +90,12 @@ def check_rate(signal: Signal, logged_bpm: float | None, *, is_named: bool) -> S
 
 
 def with_units(signal: Signal, rate: float | None) -> Signal:
-    """For a log with a heart rate. The strap gives microvolts, which some loggers divide."""
+    """Guesses the units of a log at the strap's rate: µV, or mV if the logger has divided them."""
     if signal.units or not (rate and _is_straps_rate(rate)):
         return signal
     values = signal.values[: checked_rows(rate)]
     known = values[np.isfinite(values)]
-    if not (known < 0).any():  # a converter's counts
+    if not (known < 0).any():  # unsigned ADC counts
         return signal
     units = "µV" if np.ptp(known) > _SPAN_BETWEEN_UNITS else "mV"
     note = f"The values were read as a Polar strap's, in {units}. --units sets others."

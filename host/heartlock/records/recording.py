@@ -21,24 +21,27 @@ _HELD_LENGTH_MAX = 1 << 21
 
 @dataclass(frozen=True)
 class Recording:
+    """One ECG lead, converted to the device's rate and to µV."""
+
     name: str
     channel: str
-    source_rate: float
+    source_rate: float  # the file's rate, in Hz
     start: float  # seconds into the file of the first sample
     samples: Samples
-    notes: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()  # for the user: what was assumed, and what is doubtful
 
     @property
     def duration(self) -> float:
+        """The length in seconds."""
         return len(self.samples) / RATE
 
     def seconds(self, sample: int) -> float:
-        """From the start of the file."""
+        """Converts a sample's index to seconds from the start of the file."""
         return self.start + sample / RATE
 
 
 def read(path: Path | None, selection: Selection | None = None) -> Recording:
-    """With no path, the sample recording."""
+    """Reads the selected part of a file, or of the sample recording if `path` is None."""
     selection = selection or Selection()
     if path is None:
         return prepare("the sample recording (MIT-BIH 208)", _sample_signal(), selection)
@@ -53,6 +56,7 @@ def read(path: Path | None, selection: Selection | None = None) -> Recording:
 
 
 def prepare(name: str, signal: Signal, selection: Selection) -> Recording:
+    """Cuts out the selected part of a signal, and converts it to the device's samples."""
     selection.check()
     rate = checked_rate(name, signal.rate if selection.rate is None else selection.rate)
     first, values = _excerpt(name, signal.values, rate, selection)

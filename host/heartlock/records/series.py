@@ -19,8 +19,10 @@ _SPOOL_MEMORY_BYTES = 4 << 20
 
 @dataclass(frozen=True)
 class Lazy:
+    """A series whose slices are read on demand."""
+
     length: int
-    read: Callable[[int, int], Values]  # from a first position up to a later one
+    read: Callable[[int, int], Values]  # takes a start and a stop index
 
     def __len__(self) -> int:
         return self.length
@@ -31,22 +33,24 @@ class Lazy:
 
 
 def pieces(series: Series) -> Iterator[tuple[int, Values]]:
-    """Each with the position of its first value."""
+    """Yields the series in consecutive pieces, each with the index of its first value."""
     for first in range(0, len(series), PIECE_LENGTH):
         yield first, series[first : first + PIECE_LENGTH]
 
 
 def excerpt(series: Series, start: int, length: int) -> Series:
+    """Returns a lazy view of at most `length` values from `start`."""
     length = max(min(length, len(series) - start), 0)
     return Lazy(length, lambda first, stop: series[start + first : start + stop])
 
 
 def mapped(series: Series, change: Callable[[Values], Values]) -> Series:
+    """Returns a lazy series that applies `change` to each slice as it is read."""
     return Lazy(len(series), lambda first, stop: change(series[first:stop]))
 
 
 class Spool:
-    """Values that were costly to parse: in memory while they are few, then in a temporary file."""
+    """Stores parsed values: in memory while they are few, then in a temporary file."""
 
     def __init__(self) -> None:
         self._file = tempfile.SpooledTemporaryFile(_SPOOL_MEMORY_BYTES)  # noqa: SIM115
@@ -54,11 +58,13 @@ class Spool:
         weakref.finalize(self, self._file.close)
 
     def append(self, values: Values) -> None:
+        """Adds values at the end."""
         self._file.seek(self.length * _VALUE_BYTES)
         self._file.write(np.ascontiguousarray(values, np.float64).data)
         self.length += len(values)
 
     def read(self, first: int, stop: int) -> Values:
+        """Returns the values from index `first` up to `stop`."""
         self._file.seek(first * _VALUE_BYTES)
         return np.frombuffer(self._file.read((stop - first) * _VALUE_BYTES))
 
@@ -71,7 +77,7 @@ class Gap(NamedTuple):
 
 
 def with_gaps(series: Series, gaps: Sequence[Gap]) -> Series:
-    """The series with NaN put in for each gap, so that position is time again."""
+    """Inserts NaN for each gap, so that an index is proportional to time again."""
     if not gaps:
         return series
     edges = np.array([0, *(gap.before for gap in gaps), len(series)])
@@ -93,6 +99,7 @@ def with_gaps(series: Series, gaps: Sequence[Gap]) -> Series:
 
 
 def describe_gaps(gaps: Sequence[Gap], rate: float) -> str:
+    """Describes one or more gaps for a note: their number, total time and first start."""
     seconds = sum(gap.length for gap in gaps) / rate
     return (
         f"{counted(len(gaps), 'gap')} of {seconds:.3f} s in all, "

@@ -12,12 +12,12 @@ Values = NDArray[np.float64]
 
 MICROVOLTS_IN = {"v": 1e6, "mv": 1e3, "uv": 1.0, "µv": 1.0, "μv": 1.0, "nv": 1e-3}
 
-RATE_MIN = 100
+RATE_MIN = 100  # Hz
 RATE_MAX = 100_000
 
 
 class Series(Protocol):
-    """An array, or something that reads just the slice that is asked of it."""
+    """An array, or an object that reads only the slice requested."""
 
     def __len__(self) -> int: ...
 
@@ -26,14 +26,17 @@ class Series(Protocol):
 
 @dataclass(frozen=True)
 class Signal:
+    """One channel at the file's own rate and in its own units. Either may be unknown."""
+
     values: Series  # NaN is a gap
     channel: str
-    rate: float | None
+    rate: float | None  # Hz
     units: str | None
-    notes: tuple[str, ...] = ()  # what its reader chose, or doubts
+    notes: tuple[str, ...] = ()  # for the user: what the reader assumed, and what is doubtful
 
 
 def checked_rate(name: str, rate: float | None) -> float:
+    """Returns the rate in Hz, or raises InputError if it is unknown or out of range."""
     if rate is None:
         raise InputError(f"{name} does not give its sample rate. Give it with --rate HZ.")
     if not RATE_MIN <= rate <= RATE_MAX:

@@ -1,4 +1,4 @@
-"""Settles the rate of a table's rows, and puts back those that are missing."""
+"""Determines the sample rate of a table's rows, and marks missing rows as gaps."""
 
 import math
 from dataclasses import replace
@@ -12,33 +12,40 @@ from heartlock.records.signal import Series, Signal
 from heartlock.records.units import time_in_name
 from heartlock.records.wording import quoted
 
-# Two rates that differ by less than this share are the same rate, by different clocks.
+# Rates that differ by less than this share count as equal, since clocks drift.
 RATE_TOLERANCE = 0.02
 
 
 def clock_of(column: Column, stamps: Series) -> Clock:
+    """Returns a column's stamps as a clock, with the unit that its name or format gives."""
     unit = "s" if column.is_clock_text else time_in_name(column.name)
     return Clock(column.name, stamps, unit, column.is_clock_text)
 
 
 def noted(signal: Signal, note: str) -> Signal:
+    """Returns the signal with one more note."""
     return replace(signal, notes=(*signal.notes, note))
 
 
-def _with_rows_restored(signal: Signal, gaps: list[Gap], rate: float, witness: str) -> Signal:
+def _with_rows_restored(signal: Signal, gaps: list[Gap], rate: float, column_name: str) -> Signal:
     if not gaps:
         return signal
-    note = f"Column {quoted(witness)} shows that rows are missing: {describe_gaps(gaps, rate)}."
+    note = f"Column {quoted(column_name)} shows that rows are missing: {describe_gaps(gaps, rate)}."
     return noted(replace(signal, values=with_gaps(signal.values, gaps)), note)
 
 
 def by_counter(signal: Signal, name: str, counts: Series, given_rate: float | None) -> Signal:
+    """Inserts a gap wherever the counter column `name` skips."""
     rate = given_rate or signal.rate
     return _with_rows_restored(signal, counters.skipped(counts), rate, name) if rate else signal
 
 
 def by_clock(signal: Signal, clock: Clock, given_rate: float | None, name: str) -> Signal:
-    """A rate that the user or the file states comes first, and the clock is checked against it."""
+    """Takes the rate and the gaps from a clock.
+
+    A rate that the user or the file states has priority. A clock that disagrees with it is ignored,
+    with a note.
+    """
     stated = signal.rate if given_rate is None else given_rate
     times = f"The times in column {quoted(clock.name)}"
     if len(clock.stamps) <= 1:

@@ -26,12 +26,12 @@ SECONDS_IN = {"s": 1.0, "ms": 1e-3, "µs": 1e-6, "ns": 1e-9, "min": 60.0, "days"
 
 
 def folded(text: str) -> str:
-    """The same for any letter case, width or way of composing accents."""
+    """Normalises letter case, character width and accents, for comparing names."""
     return unicodedata.normalize("NFKC", text).casefold().strip()
 
 
 def words(name: str) -> str:
-    """Folded, with camelCase and snake_case taken apart."""
+    """Like `folded`, but also splits camelCase and snake_case into words."""
     apart = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{3})(?=[mu]V)|_", " ", name)
     return folded(apart)
 
@@ -49,20 +49,22 @@ _AT_END = r"(?:.*[\s(\[/])?(?:{})\s?[)\]]?"
 
 
 def volts(text: str) -> str | None:
-    """The unit, if that is all that the text is."""
+    """Returns uV, mV, nV or V if the whole text is a unit of voltage, or else None."""
     return _unit(_VOLTS, folded(text), _ALONE)
 
 
 def time(text: str) -> str | None:
+    """Returns a key of SECONDS_IN if the whole text is a unit of time, or else None."""
     return _unit(_TIMES, folded(text), _ALONE)
 
 
 def volts_in_name(name: str) -> str | None:
-    """The unit that ends a name such as `ECG (mV)`. `Lead V` is a lead."""
+    """Returns the unit in a name such as `ECG (mV)`. The V of `Lead V` is not a unit."""
     if re.search(r"(lead|e[ck]g) v$", folded(name)):
         return None
     return _unit(_VOLTS, words(name), _AT_END) or _unit(_VOLTS, words(name), _IN_BRACKETS)
 
 
 def time_in_name(name: str) -> str | None:
+    """Returns the unit that ends a name such as `time (ms)`, or None."""
     return _unit(_TIMES, words(name), _AT_END)

@@ -18,12 +18,12 @@ HEADER_SUFFIX = ".hea"
 _PARTS = (HEADER_SUFFIX, ".dat", ".mat", ".atr")
 _HEADER_BYTES_MAX = 1 << 19
 
-# It stores differences, so it cannot be read from the middle.
+# Format 8 stores differences, so it can be read only from the start.
 _DIFFERENCE_FORMAT = "8"
 
 
 def find_record(path: Path) -> Path | None:
-    """The record's name, given that or any one of its files."""
+    """Returns a record's path without a suffix, given that path or any of the record's files."""
     name = path.with_suffix("") if path.suffix.lower() in _PARTS else path
     return name if Path(f"{name}{HEADER_SUFFIX}").is_file() else None
 
@@ -35,7 +35,7 @@ def _damage_reported(name: str) -> Iterator[None]:
     except FileNotFoundError as error:
         missing = harmless(Path(error.filename or "its signal file").name)
         raise InputError(f"{name}{HEADER_SUFFIX} needs {missing} beside it.") from error
-    except Exception as error:  # wfdb raises every kind on a damaged file
+    except Exception as error:  # wfdb raises many exception types on a damaged file
         raise InputError(
             f"{name} is a damaged or cut-off WFDB record: {quoted(str(error))}. Copy it again."
         ) from error
@@ -64,6 +64,7 @@ def _values(record: str, name: str, header: Any, layout: Any, index: int) -> Ser
 
 
 def read(record: Path, channel: str | None) -> Signal:
+    """Opens one channel: by default the one named like an ECG, or else the first."""
     import wfdb  # slow to import, and other formats do not need it
 
     name, location = harmless(str(record)), str(record.resolve())

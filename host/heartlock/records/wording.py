@@ -1,4 +1,4 @@
-"""Text from a file, made fit for a message."""
+"""Formats text from a user's file for messages."""
 
 from collections.abc import Sequence
 
@@ -7,22 +7,26 @@ _LISTED_MAX = 16
 
 
 def harmless(text: str) -> str:
-    """One line that cannot drive a terminal."""
+    """Replaces unprintable characters, so that the text cannot control a terminal."""
     return "".join(char if char.isprintable() else "?" for char in text)
 
 
 def shortened(text: str) -> str:
+    """Cuts long text, and marks the cut with an ellipsis."""
     return text if len(text) <= _QUOTED_MAX else f"{text[:_QUOTED_MAX]}..."
 
 
 def quoted(text: str) -> str:
+    """Shortens and quotes the text, with control characters escaped."""
     return repr(shortened(text))
 
 
 def listed(items: Sequence[str]) -> str:
+    """Joins the first items with commas, and counts the rest."""
     rest = len(items) - _LISTED_MAX
     return ", ".join(items[:_LISTED_MAX]) + (f" and {rest} more" if rest > 0 else "")
 
 
 def counted(count: int, noun: str) -> str:
+    """Returns a count with its noun, such as `1 gap` or `2 gaps`."""
     return f"{count} {noun}{'' if count == 1 else 's'}"

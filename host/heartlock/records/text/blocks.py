@@ -16,20 +16,20 @@ _NOT_TEXT_SHARE = 0.2
 
 
 def _is_binary(start: str) -> bool:
-    """Bytes that were mistaken for UTF-16 are letters, but come in no lines."""
+    """Whether decoded text is really binary. Binary read as UTF-16 has letters but no newlines."""
     if "\n" not in start and not start.isascii():
         return True
     return len(_NOT_TEXT.findall(start)) > _NOT_TEXT_SHARE * len(start)
 
 
 def _has_long_line(text: str) -> bool:
-    """Looks only where such a line would have to show."""
+    """Whether any of the text's consecutive windows of the maximum line length lacks a newline."""
     starts = range(0, len(text) - _LINE_LENGTH_MAX + 1, _LINE_LENGTH_MAX)
     return any(text.find("\n", start, start + _LINE_LENGTH_MAX) < 0 for start in starts)
 
 
 def read(file: io.BufferedReader, name: str) -> Generator[str, None, None]:
-    """Each block ends with a line end."""
+    """Yields the file's text in blocks that each end with a newline."""
     encoding = json.detect_encoding(file.peek())  # UTF-8, -16 or -32, with or without a BOM
     with io.TextIOWrapper(file, encoding, errors="replace") as text:
         block = text.read(_BLOCK_LENGTH)

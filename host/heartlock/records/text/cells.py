@@ -1,4 +1,4 @@
-"""Numbers as people and programs write them."""
+"""Parses the numbers in a table's cells, in any locale's notation."""
 
 import functools
 import re
@@ -15,7 +15,7 @@ from heartlock.records.signal import Values
 Mask = NDArray[np.bool_]
 
 LEAD_OFF = "leads?[ _-]?off!?"
-# Of programs, of spreadsheets, and the AD8232 sketch's mark for an electrode that is off.
+# Words for a missing value, from programs and spreadsheets, and the AD8232 sketch's lead-off mark.
 _GAP_WORD = (
     r"(?i)^(?:|[-+]?(?:nan|inf|infinity)|na|n/a|<na>|null|none|nil|ovf|-+|\?|!|"
     rf"#[a-z/0!?]+|{LEAD_OFF})$"
@@ -35,11 +35,13 @@ _NUMBER = re.compile(
 )
 _TIME_OF_DAY = re.compile(r"[^:]{0,30}\d:\d\d[\d:.,]*[^:]{0,16}(:\d\d)?")
 
-# Where thousands are marked, some values are this large and yet have no mark.
-_HUNDREDS = 100
+# An integer this large in a column suggests that 1,234 in the same column means thousands.
+_THOUSANDS_EVIDENCE_MIN = 100
 
 
 class Kind(Enum):
+    """What a cell holds. GAP is a word for a missing value, such as NaN."""
+
     NUMBER = auto()
     TIME_OF_DAY = auto()
     GAP = auto()
@@ -51,19 +53,21 @@ VALUE_KINDS = (Kind.NUMBER, Kind.TIME_OF_DAY)
 
 
 def tidy(cell: str) -> str:
+    """Converts a cell's digits and signs to ASCII, and strips its padding and quotes."""
     return unicodedata.normalize("NFKC", cell).translate(_TRANSLATION).strip(_PADDING)
 
 
 def unit_of(cell: str) -> str | None:
-    """What follows the number: nothing, or a unit. None if the cell is not a number."""
+    """Returns the unit after a cell's number, "" if it has none, or None if it is not a number."""
     match = _NUMBER.fullmatch(tidy(cell))
     if match and (not match["unit"] or units.volts(match["unit"]) or units.time(match["unit"])):
         return match["unit"]
     return None
 
 
-@functools.lru_cache(maxsize=1 << 12)  # a layout is found by asking again and again
+@functools.lru_cache(maxsize=1 << 12)  # finding a layout classifies each cell many times
 def kind_of(cell: str) -> Kind:
+    """Classifies one cell."""
     if unit_of(cell) is not None:
         return Kind.NUMBER
     if not (text := tidy(cell)):
@@ -74,6 +78,7 @@ def kind_of(cell: str) -> Kind:
 
 
 def tidied(cells: pl.Series) -> pl.Series:
+    """Applies `tidy` to a whole column."""
     cells = cells.fill_null("")
     if cells.str.contains(r"[^ -~]").any():
         cells = cells.str.normalize("NFKC").str.replace_many(_RESPELLINGS)
@@ -81,7 +86,7 @@ def tidied(cells: pl.Series) -> pl.Series:
 
 
 def unreadable(cells: pl.Series, values: pl.Series) -> Mask:
-    """Which of the tidied cells gave no value, though they do not stand for a gap."""
+    """Marks the tidied cells that gave no value and are not a word for a gap."""
     if not values.has_nulls():
         return np.zeros(len(values), bool)
     return (values.is_null() & ~cells.str.contains(_GAP_WORD)).to_numpy()
@@ -100,26 +105,30 @@ class Numbers:
 
     @property
     def dtype(self) -> type[pl.DataType]:
-        """What a CSV parser may turn the cells into by itself, with no risk of misreading them."""
+        """The type to which the CSV parser can convert the cells without misreading them."""
         if self._unit:
             return pl.String
         return pl.Float64 if self.decimal_mark else pl.Int64
 
     def _find_decimal_mark(self, cells: pl.Series) -> str | None:
-        """1,234 and 1.234 prove nothing, unless no smaller number shows them to be thousands."""
+        """Returns the decimal mark, or None if the cells do not show it.
+
+        1,234 and 1.234 are ambiguous. Their mark is taken as decimal only if no cell suggests
+        thousands.
+        """
         marked = cells.filter(cells.str.contains(r"^[-+]?[0-9 '’]*[.,][0-9.,]*(?:[eE][-+0-9]+)?$"))
-        proofs = {
+        evidence = {
             mark: (
                 marked.str.contains(f"[{mark}][^.,]*$")
                 & ~marked.str.contains(f"{_in_thousands(mark)}$")
             ).sum()
             for mark in ".,"
         }
-        if any(proofs.values()):
-            return max(proofs, key=proofs.__getitem__)
+        if any(evidence.values()):
+            return max(evidence, key=evidence.__getitem__)
         if marked.is_empty() or marked.str.contains("[.,].*[.,]").any():
             return None
-        if (cells.cast(pl.Int64, strict=False).abs() >= _HUNDREDS).any():
+        if (cells.cast(pl.Int64, strict=False).abs() >= _THOUSANDS_EVIDENCE_MIN).any():
             return None
         return "." if "." in marked[0] else ","
 
@@ -131,7 +140,7 @@ class Numbers:
         return cells.str.replace(",", ".", literal=True) if self.decimal_mark == "," else cells
 
     def _read_plain(self, cells: pl.Series) -> pl.Series | None:
-        """The quick way, for cells that hold nothing but a number."""
+        """The fast path, for cells that hold only a number. Returns None for any others."""
         if cells.dtype != pl.String:
             return cells.cast(pl.Float64)
         if self.decimal_mark == "," and not cells.str.contains(".", literal=True).any():

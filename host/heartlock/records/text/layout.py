@@ -16,9 +16,9 @@ from heartlock.records.wording import quoted
 
 Row = list[str]
 
-_JUDGED_ROWS = 500
+_SAMPLE_ROWS = 500
 _COLUMNS_MAX = 300
-# How many rows of the table's shape start it, and how many odd ones may lie before those.
+# The rows checked to find the table's start, and the damaged rows allowed just above that start.
 _STARTING_ROWS = 3
 _ODD_ROWS_MAX = 3
 _TITLES_WITH_VALUES_MAX = 12
@@ -30,6 +30,8 @@ _UNIT_OR_NOTHING = re.compile(r"-*|[(\[].*[)\]]|[hms:.]+|counts?|a\.?u\.?|bpm|ad
 
 @dataclass(frozen=True)
 class Layout:
+    """A table's dialect, header and column kinds, with a sample of its rows."""
+
     dialect: Dialect
     preamble: list[str]  # every line above the first row of values
     names: list[str] | None
@@ -41,7 +43,7 @@ def _kinds(rows: Sequence[Row], width: int) -> list[Kind]:
     kinds = []
     for index in range(width):
         counts = Counter(kind_of(row[index]) for row in rows if index < len(row))
-        # Words among the numbers are stray, unless they are most of what is there.
+        # A column is text only if words outnumber its values.
         usual = max((*VALUE_KINDS, Kind.TEXT), key=counts.__getitem__)
         kinds.append(usual if counts[usual] else Kind.GAP if counts[Kind.GAP] else Kind.EMPTY)
     return kinds
@@ -54,10 +56,10 @@ def _has_value(row: Row) -> bool:
 def _sample(rows: Sequence[Row]) -> list[Row]:
     """The last rows that hold numbers or, while an electrode is off, marks for a gap."""
     with_numbers = (row for row in reversed(rows) if Kind.NUMBER in map(kind_of, row))
-    last = list(itertools.islice(with_numbers, _JUDGED_ROWS))[::-1]
+    last = list(itertools.islice(with_numbers, _SAMPLE_ROWS))[::-1]
     if len(last) > _TITLES_WITH_VALUES_MAX:
         return last
-    return [row for row in rows[-_JUDGED_ROWS:] if _has_value(row)]
+    return [row for row in rows[-_SAMPLE_ROWS:] if _has_value(row)]
 
 
 def _fits(row: Row, kinds: Sequence[Kind]) -> bool:
@@ -96,7 +98,7 @@ def _starts_table(rows: Sequence[Row], kinds: Sequence[Kind]) -> bool:
 
 
 def _titles(rows: Sequence[Row]) -> int:
-    """How many rows lie above plain names of columns. Their numbers may look like samples."""
+    """Counts the rows above the column names, since numbers in titles can look like samples."""
     with_values = 0
     for index, row in enumerate(rows[:-1]):
         if _has_value(row):
@@ -123,7 +125,7 @@ def _first_row(rows: Sequence[Row], kinds: Sequence[Kind], width: int) -> int:
 
 
 def _with_units(names: Row, row: Row) -> Row | None:
-    """The names, if the row below them gives their units."""
+    """Returns the names with their units, if `row` is a row of units."""
     has_volts = any(map(units.volts, row)) and any(map(columns.is_time_name, names))
     if len(names) < len(_trimmed(row)) or not (_is_units(row) or has_volts):
         return None
@@ -163,6 +165,7 @@ def _names(above: Sequence[Row], body: Sequence[Row], width: int, name: str) -> 
 
 
 def find(lines: Sequence[str], name: str) -> Layout:
+    """Infers the layout from the first lines of file `name`."""
     if lines and len(re.findall(r"\d[,;\t ]", lines[-1])) > _COLUMNS_MAX:
         raise InputError(f"{name} has over {_COLUMNS_MAX} values a line. Give one sample a line.")
     dialect = dialects.find(lines)

@@ -10,16 +10,18 @@ from heartlock.errors import InputError
 
 _JSON = re.compile(r"\{.*\"sampling rate\".*\}", re.IGNORECASE)
 
-# A channel that was not told which sensor it has.
+# The sensor names of a channel whose sensor the user did not set.
 _UNNAMED_SENSOR = re.compile(r"raw|custom.*|", re.IGNORECASE)
 _ECG_SENSOR = re.compile(r".*ecg.*", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
 class Header:
+    """The sample rate in Hz and the columns that an OpenSignals header describes."""
+
     rate: float
     names: list[str]  # of every column, with its sensor in brackets
-    candidates: list[int]  # the columns that may hold an ECG, which the user did not rule out
+    candidates: list[int]  # the columns of ECG sensors, or else those of unnamed sensors
 
 
 def _parse(devices: list[dict[str, Any]]) -> Header:
@@ -38,6 +40,7 @@ def _parse(devices: list[dict[str, Any]]) -> Header:
 
 
 def read(preamble: Sequence[str], name: str) -> Header | None:
+    """Parses the header in the lines above the table. Returns None for other kinds of file."""
     if not any("opensignals" in line.lower() for line in preamble):
         return None
     for line in preamble:

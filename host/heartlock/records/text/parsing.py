@@ -22,19 +22,22 @@ BLANKS = " \0\x1a\ufeff"
 
 @dataclass(frozen=True)
 class Cells:
+    """The wanted columns of one block, with flags for each row."""
+
     columns: dict[int, pl.Series]
-    lines: NDArray[np.int64]  # of each row, counted from the block's first
+    lines: NDArray[np.int64]  # each row's line number within the block
     line_count: int
     is_too_wide: Mask
-    is_bare: Mask  # nothing but separators
+    is_bare: Mask  # the row has only separators
 
 
 def lines_of(block: str) -> pl.Series:
+    """Splits a block that ends with a newline into its lines."""
     return pl.Series([block[:-1]]).str.split("\n").explode()
 
 
 def _table(text: str, separator: str, width: int, types: Types, **options: Any) -> pl.DataFrame:
-    """With one more column, which shows a row that has too many cells."""
+    """Parses the text with one spare column, which reveals rows that have too many cells."""
     return pl.read_csv(
         text.encode(),
         has_header=False,
@@ -63,10 +66,10 @@ def _cells(table: pl.DataFrame, types: Types, lines: NDArray[np.int64], line_cou
 def _parse_clean(
     block: str, dialect: Dialect, width: int, types: Types, decimal_comma: bool
 ) -> Cells | None:
-    """The quick way, in which the library also reads the numbers."""
+    """The fast path, in which polars also converts the numbers. Returns None for a messy block."""
     if dialect.rewrites:
         return None
-    if decimal_comma and "." in block:  # which may mark thousands
+    if decimal_comma and "." in block:  # the points may separate thousands
         types = dict.fromkeys(types, pl.String)
     with contextlib.suppress(pl.exceptions.PolarsError):
         table = _table(block, dialect.separator, width, types, decimal_comma=decimal_comma)
@@ -78,7 +81,7 @@ def _parse_clean(
 
 
 def parse(block: str, dialect: Dialect, width: int, types: Types, *, decimal_comma: bool) -> Cells:
-    """Blank lines give no row."""
+    """Splits a block into the columns in `types`, of a table `width` wide. Skips blank lines."""
     if clean := _parse_clean(block, dialect, width, types, decimal_comma):
         return clean
 

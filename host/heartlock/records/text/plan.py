@@ -21,7 +21,7 @@ _LABEL_NAME = re.compile(r"source|type|kind|channel|lead|signal|sensor|stream|na
 
 @dataclass(frozen=True)
 class Labels:
-    """In some logs each row says what it holds, and only some are the ECG."""
+    """For logs whose rows are labelled by kind: the label's column, and the ECG's label key."""
 
     column: int
     ecg: str
@@ -29,6 +29,8 @@ class Labels:
 
 @dataclass(frozen=True)
 class Plan:
+    """Which cells of a text file hold the ECG, with the rate in Hz and the units, if stated."""
+
     layout: Layout
     columns: list[Column]
     roles: Roles
@@ -40,7 +42,7 @@ class Plan:
 
 
 def label_key(label: str) -> str:
-    """The same for spellings that differ only in case, spaces or punctuation."""
+    """Normalises a label, ignoring case, spaces, punctuation and colour codes."""
     return re.sub(r"\x1b\[[\d;]*m|[\W_]", "", units.folded(label))
 
 
@@ -50,6 +52,7 @@ def _cell_unit(layout: Layout, index: int) -> str:
 
 
 def reader_of(layout: Layout, index: int) -> Numbers | TimesOfDay:
+    """Returns a new parser for the column's kind of value."""
     is_time_of_day = layout.kinds[index] is Kind.TIME_OF_DAY
     return TimesOfDay() if is_time_of_day else Numbers(_cell_unit(layout, index))
 
@@ -62,9 +65,8 @@ def _column(layout: Layout, index: int, names: list[str] | None) -> Column:
     name = names[index] if names and index < len(names) else f"column {index}"
     if not names and index and layout.kinds[index - 1] is Kind.TEXT:
         labels = list(_texts(layout, index - 1))
-        name = (
-            labels[0] if len(labels) == 1 and labels[0][0].isalpha() else name
-        )  # a serial plotter's ecg:512
+        if len(labels) == 1 and labels[0][0].isalpha():  # a serial plotter's ecg:512
+            name = labels[0]
     if layout.kinds[index] is Kind.TEXT:
         return Column(name, None)
     if unit := _cell_unit(layout, index):
@@ -75,7 +77,7 @@ def _column(layout: Layout, index: int, names: list[str] | None) -> Column:
 
 
 def _label_column(layout: Layout) -> int | None:
-    """A column of words, where no column of numbers is named as the ECG."""
+    """Finds the column of row labels, if no column is named as the ECG."""
     names = layout.names
     if names and channels.ecg_channel(names) is not None:
         return None
@@ -137,6 +139,7 @@ def _for_opensignals(
 
 
 def make(layout: Layout, wanted: str | None, name: str) -> Plan:
+    """Chooses the ECG's column or rows in file `name`. `wanted` is the user's --channel, if any."""
     if header := opensignals.read(layout.preamble, name):
         return _for_opensignals(layout, header, wanted, name)
 

@@ -1,6 +1,6 @@
-"""What the lines above a table say about it.
+"""Reads the rate, units and lead from the lines above a table.
 
-An Apple Watch translates its keys into every language, so the values are recognised instead.
+An Apple Watch translates its keys into every language, so its values are recognised instead.
 """
 
 import re
@@ -24,10 +24,10 @@ _KEYED_INTERVAL = re.compile(
 )
 _IN_HERTZ = re.compile(rf"(?<![\d.\-]){_NUMBER}[ \"]*(?:{_HERTZ})")
 _OTHER_FREQUENCY = re.compile(r"filt|pass|notch|band|cut|mains|[lh]pf|\d ?(?:-|to) ?\d+ ?hz")
-# In a language whose word for hertz is not known here.
+# A watch's rate of about 512, in a language whose word for hertz is not in _HERTZ.
 _WATCH_RATE = re.compile(r"(?<![\d.])(5[01]\d(?:[.,]\d+)?) ?[^\W\d]")
 _WATCH_RATES = (500, 520)
-# Where a program has taken its decimal comma for a separator.
+# A watch's rate that a program has split into two cells at its decimal comma.
 _SPLIT_WATCH_RATE = re.compile(r'(?<=\b5[01]\d)"?[,;\t] ?"?(?=\d{1,3}\s?[^\W\d])')
 
 _KEYED_UNIT = re.compile(r"(?:units?|einheit)\W+([^\s,;\"]+)")
@@ -40,13 +40,16 @@ _HERTZ_IN_KILOHERTZ = 1000
 
 @dataclass(frozen=True)
 class Preamble:
-    rate: float | None = None
-    rate_line: str = ""
+    """What the lines above a table state."""
+
+    rate: float | None = None  # Hz
+    rate_line: str = ""  # the line that gave the rate
     units: str | None = None
     lead: str | None = None
 
     @property
     def is_apple_watch(self) -> bool:
+        """Whether the rate and units are those of an Apple Watch export."""
         return self.units == "uV" and _WATCH_RATES[0] <= (self.rate or 0) <= _WATCH_RATES[1]
 
 
@@ -55,7 +58,7 @@ def _number(text: str) -> float:
 
 
 def stated_rate(line: str) -> float | None:
-    """If the line says in so many words that it gives the rate."""
+    """Returns the rate in Hz, if the line has a key for the sample rate or interval."""
     text = units.words(tidy(line))
     if match := _KEYED_RATE.search(text):
         is_kilohertz = "khz" in match[0]
@@ -85,7 +88,7 @@ def _rate(lines: Sequence[str], *, is_in_microvolts: bool) -> tuple[float | None
 
 
 def is_setting(row: Sequence[str]) -> bool:
-    """A key and its value, such as `Unit,µV`, rather than the names of columns."""
+    """Whether a row is a key and its value, such as `Unit,µV`, and not the names of columns."""
     row = _cells(row[0]) if len(row) == 1 else row
     if stated_rate(" ".join(row)):
         return not any(map(columns.is_time_name, row))
@@ -102,13 +105,14 @@ def _units(lines: Sequence[str]) -> str | None:
         if _PER_COUNT.search(units.words(line)):
             continue
         keyed = _KEYED_UNIT.findall(units.words(line))
-        alone = [cell for cell in _cells(line) if len(cell) > 1]  # a V may be anything
+        alone = [cell for cell in _cells(line) if len(cell) > 1]  # a lone V is ambiguous
         if found := next(filter(None, map(units.volts, [*keyed, *alone])), None):
             return found
     return None
 
 
 def read(lines: Sequence[str]) -> Preamble:
+    """Parses the lines above a table."""
     lines = [_SPLIT_WATCH_RATE.sub(",", line) for line in lines]
     volts = _units(lines)
     rate, line = _rate(lines, is_in_microvolts=volts == "uV")

@@ -40,15 +40,15 @@ def _signal(rows: Rows, chosen: Plan, selection: Selection, name: str) -> Signal
     return signal
 
 
-def _read_on(rows: Rows, body: Iterator[str], count: float) -> None:
+def _read_rows(rows: Rows, body: Iterator[str], count: float) -> None:
     while len(rows) < count and (block := next(body, None)) is not None:
         if block:
             rows.add(block)
 
 
-def _pass_over(rows: Rows, body: Iterator[str], count: float) -> None:
+def _skip_rows(rows: Rows, body: Iterator[str], count: float) -> None:
     for block in body:
-        if not rows.pass_over(block, count):
+        if not rows.skip(block, count):
             rows.add(block)
             return
 
@@ -61,17 +61,17 @@ def _read(body: Iterator[str], name: str, selection: Selection) -> Signal:
     body = itertools.chain([below_preamble], body)
 
     rows = Rows(chosen, name)
-    _read_on(rows, body, _FIRST_ROWS)
-    signal, judged = _signal(rows, chosen, selection, name), len(rows)
-    if judged >= _FIRST_ROWS:
+    _read_rows(rows, body, _FIRST_ROWS)
+    signal, first_rows = _signal(rows, chosen, selection, name), len(rows)
+    if first_rows >= _FIRST_ROWS:
         rate = checked_rate(name, signal.rate if selection.rate is None else selection.rate)
-        restored = len(signal.values) - judged
-        _pass_over(rows, body, selection.start * rate * (1 - _ROWS_MARGIN) - restored)
-        _read_on(rows, body, (selection.start + selection.length) * rate * (1 + _ROWS_MARGIN))
-    return signal if len(rows) == judged else _signal(rows, chosen, selection, name)
+        restored = len(signal.values) - first_rows
+        _skip_rows(rows, body, selection.start * rate * (1 - _ROWS_MARGIN) - restored)
+        _read_rows(rows, body, (selection.start + selection.length) * rate * (1 + _ROWS_MARGIN))
+    return signal if len(rows) == first_rows else _signal(rows, chosen, selection, name)
 
 
 def read(file: io.BufferedReader, name: str, selection: Selection) -> Signal:
-    """Of a long file, it parses only the start and what the selection needs."""
+    """Reads the ECG. Of a long file, only the start and the selected part are parsed."""
     with closing(blocks.read(file, name)) as body:
         return _read(body, name, selection)

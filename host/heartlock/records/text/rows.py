@@ -15,15 +15,14 @@ from heartlock.records.text.cells import VALUE_KINDS, Kind, Mask, kind_of
 from heartlock.records.text.plan import Labels, Plan, label_key, reader_of
 from heartlock.records.wording import counted, listed, quoted
 
-# A serial line garbles a few rows. With more, the file is being read in the wrong way.
+# A serial line garbles a few rows. More than this share means that the layout was misjudged.
 _UNREADABLE_SHARE = 0.05
 
 # Logged heart rates are kept for this many of the ECG's first rows.
 _HEART_RATE_ROWS = 1 << 17
 
-
-# Rounded stamps wobble by less than this share of a step, and a lost or blank line by more.
-_IN_STEP_SHARE = 0.6
+# Rounding shifts a stamp by less than this share of a step, and a lost or blank line by more.
+_STEP_TOLERANCE = 0.6
 
 _MESSAGE = r"(^#\s|^//|[A-Za-z][A-Za-z ]+[:=])"
 _LAST_LINE_LENGTH_MAX = 1 << 15
@@ -44,11 +43,13 @@ def _where(texts: pl.Series, test: Callable[[str], bool]) -> Mask:
 
 
 class Rows:
+    """The rows of a text file that have been read so far."""
+
     def __init__(self, plan: Plan, name: str) -> None:
         self._plan, self._name = plan, name
         roles = plan.roles
-        self._pacer = roles.counter if roles.clock is None else roles.clock
-        wanted = {roles.ecg, self._pacer, roles.heart_rate}
+        self._stamp_column = roles.counter if roles.clock is None else roles.clock
+        wanted = {roles.ecg, self._stamp_column, roles.heart_rate}
         self._readers = {i: reader_of(plan.layout, i) for i in wanted if i is not None}
         self._values, self._stamps = Spool(), Spool()
         self._length = 0  # up to the last row that is not a footer
@@ -63,19 +64,21 @@ class Rows:
 
     @property
     def values(self) -> Series:
+        """The ECG in the file's units, with NaN for unreadable and skipped rows."""
         return Lazy(self._length, self._values.read)
 
     @property
     def stamps(self) -> Series:
-        """Of the clock or the counter."""
+        """The value of the clock or the counter in each row."""
         return Lazy(self._length, self._stamps.read)
 
     def logged_heart_rate(self, rows: int) -> float | None:
-        """What the file itself says for that many of its first rows."""
+        """Returns the median heart rate, in bpm, that the file logs in its first `rows` rows."""
         found = [bpm for row, bpm in self._heart_rates if row <= rows]
         return float(np.median(found)) if found else None
 
     def add(self, block: str) -> None:
+        """Parses the next block of lines. Raises InputError if too many are unreadable."""
         cells = self._parse(block)
         values, is_unreadable = self._read(cells, self._plan.roles.ecg)
         is_unreadable |= cells.is_too_wide
@@ -85,8 +88,8 @@ class Rows:
             is_kept = is_ecg = self._is_ecg(cells, self._plan.labels, values)
         elif is_unreadable.any():
             is_kept = is_ecg = ~self._are_messages(block, cells, is_unreadable)
-        if self._pacer is not None:
-            stamps, is_bad_stamp = self._read(cells, self._pacer)
+        if self._stamp_column is not None:
+            stamps, is_bad_stamp = self._read(cells, self._stamp_column)
             is_unreadable |= is_bad_stamp
             # If a row with no stamp stood for a sample, the stamps around it will show a gap.
             is_kept = is_ecg & (np.isfinite(stamps) | (np.isfinite(values) & ~is_unreadable))
@@ -102,17 +105,21 @@ class Rows:
         self._blank_lines += cells.line_count - len(values)
         self._lines += cells.line_count
 
-    def pass_over(self, block: str, rows_max: float) -> bool:
-        """Counts a block's rows without reading them, if it can be sure that each line is one."""
+    def skip(self, block: str, rows_max: float) -> bool:
+        """Counts a block's lines as rows without parsing them, and returns whether it did.
+
+        A block is skipped only if each line is surely one row, and the total stays within
+        `rows_max`.
+        """
         count = block.count("\n")
         if self._plan.labels or self._length + count > rows_max:
             return False
         if "\n\n" in block or block.startswith("\n"):
             return False
         unread = np.full(count, np.nan)
-        if self._pacer is not None:
-            last, _ = self._read(self._parse(f"{_last_line(block)}\n"), self._pacer)
-            if not (len(last) and self._is_in_step(last[0], count)):
+        if self._stamp_column is not None:
+            last, _ = self._read(self._parse(f"{_last_line(block)}\n"), self._stamp_column)
+            if not (len(last) and self._fits_rate(last[0], count)):
                 return False
             self._stamps.append(np.append(unread[1:], last))
         self._values.append(unread)
@@ -121,16 +128,16 @@ class Rows:
         return True
 
     def _is_totals(self, line: str) -> bool:
-        """A spreadsheet's last row may have a word where the others start with a value."""
+        """Whether a line starts with a word where others have a value, like a row of totals."""
         layout = self._plan.layout
         (row,) = layout.dialect.split([line])
         return layout.kinds[0] in VALUE_KINDS and kind_of(row[0]) is Kind.TEXT
 
-    def _is_in_step(self, stamp: float, rows_on: int) -> bool:
+    def _fits_rate(self, stamp: float, rows_later: int) -> bool:
         held = self._stamps.length
         (first,), (last,) = self._stamps.read(0, 1), self._stamps.read(held - 1, held)
         step = (last - first) / (held - 1)
-        return bool(abs(stamp - last - rows_on * step) < _IN_STEP_SHARE * step)
+        return bool(abs(stamp - last - rows_later * step) < _STEP_TOLERANCE * step)
 
     def _parse(self, block: str) -> parsing.Cells:
         layout = self._plan.layout
@@ -146,16 +153,16 @@ class Rows:
         return values, is_unreadable.copy()
 
     def _is_ecg(self, cells: parsing.Cells, labels: Labels, values: Values) -> Mask:
-        """With no stamps to show a gap, a garbled row may have been the ECG's."""
+        """Marks the ECG's rows. Without stamps, garbled rows are kept so that they leave a gap."""
         texts = cells.columns[labels.column].fill_null("")
         is_other = _where(texts, lambda text: label_key(text) != labels.ecg)
-        if self._pacer is None:
+        if self._stamp_column is None:
             is_other = is_other & np.isfinite(values)
         self._other_labels.update(text.strip() for text in texts.filter(is_other) if text.strip())
         return ~is_other
 
     def _are_messages(self, block: str, cells: parsing.Cells, is_unreadable: Mask) -> Mask:
-        """A sketch's `BPM: 72` between its samples, or a comment, takes the place of none."""
+        """Marks comments and messages such as `BPM: 72`, which are dropped without a gap."""
         if Kind.TEXT in self._plan.layout.kinds:
             return np.zeros_like(is_unreadable)
         lines = parsing.lines_of(block).gather(cells.lines)
@@ -175,7 +182,7 @@ class Rows:
         self._heart_rates += zip(rows[rates > 0], rates[rates > 0], strict=True)
 
     def _find_end(self, cells: parsing.Cells, is_kept: Mask, is_sample: Mask) -> None:
-        """What follows the last sample is a footer, not a gap."""
+        """Ends the signal at the last sample, so that a footer does not become a gap."""
         if is_sample.any():
             last = len(is_sample) - 1 - int(np.argmax(is_sample[::-1]))
             self._length = self._values.length + int(np.count_nonzero(is_kept[: last + 1]))
@@ -196,6 +203,7 @@ class Rows:
             )
 
     def notes(self) -> list[str]:
+        """Returns notes for the user on the rows that were left out or unreadable."""
         notes = []
         if self._other_labels:
             others = [f"{count} {quoted(each)}" for each, count in self._other_labels.most_common()]
@@ -205,7 +213,7 @@ class Rows:
                 f"{counted(self._unreadable, 'line')} could not be read, and gave no sample; the "
                 f"first is {self._first_unreadable}."
             )
-        if self._blank_lines_inside and self._pacer is None:
+        if self._blank_lines_inside and self._stamp_column is None:
             notes.append(
                 f"Skipped {counted(self._blank_lines_inside, 'blank line')} among the samples. "
                 "Write NaN for a sample that is missing."

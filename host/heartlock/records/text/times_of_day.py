@@ -11,19 +11,18 @@ from heartlock.records.signal import Values
 from heartlock.records.text import cells as cell_text
 from heartlock.records.text.cells import Mask
 
-_BASE = 60
+_SUBUNITS_PER_UNIT = 60  # minutes in an hour, and seconds in a minute
 _HOURS_PER_DAY = 24
 _PARTS = 3
 
-# Only a date that starts with its year is beyond doubt. Without one, the clock's reader sees
-# midnight pass.
+# Only a date that starts with its year is unambiguous. Without one, `clocks` unwraps midnight.
 _DATE = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)")
 _LAST_NUMBER = re.compile(r"(?<!\d)\d{1,9}$")
 _SECONDS = r"^([0-9]+(?:[.,:][0-9]+)?)"
 
 
 class TimesOfDay:
-    """Reads one column as seconds. What precedes the first colon seldom changes."""
+    """Reads one column as seconds. Text before the first colon is parsed only when it changes."""
 
     dtype = pl.String
     decimal_mark = None
@@ -32,7 +31,7 @@ class TimesOfDay:
         self._first_day: date | None = None
 
     def _leading_count(self, text: str | None) -> float:
-        """The hours, with those of the days gone by; or the minutes of m:s."""
+        """Returns the hours since the first day began, or the minutes of m:s."""
         number = _LAST_NUMBER.search(text or "")
         if not (text and number):
             return np.nan
@@ -45,11 +44,14 @@ class TimesOfDay:
         return days * _HOURS_PER_DAY + int(number[0])
 
     def read(self, cells: pl.Series) -> tuple[Values, Mask]:
+        """Returns the seconds, with NaN where there are none, and which cells were unreadable."""
         leading, middle, last = cells.str.splitn(":", _PARTS).struct.unnest()
         runs = leading.rle().struct.unnest()
         counts = np.repeat([self._leading_count(text) for text in runs["value"]], runs["len"])
-        seconds = counts * _BASE + _leading_number(middle)
-        seconds = np.where(last.is_null(), seconds, seconds * _BASE + _leading_number(last))
+        seconds = counts * _SUBUNITS_PER_UNIT + _leading_number(middle)
+        seconds = np.where(
+            last.is_null(), seconds, seconds * _SUBUNITS_PER_UNIT + _leading_number(last)
+        )
         if not np.isnan(seconds).any():
             return seconds, np.zeros(len(cells), bool)
         values = pl.Series(seconds, nan_to_null=True)
@@ -57,7 +59,7 @@ class TimesOfDay:
 
 
 def _leading_number(cells: pl.Series) -> Values:
-    """A zone, a bracket or PM may follow it."""
+    """Parses the number that starts each cell, ignoring a time zone, bracket or PM after it."""
     values = cells.cast(pl.Float64, strict=False)
     if values.null_count() > cells.null_count():
         values = cells.str.extract(_SECONDS).str.replace("[,:]", ".").cast(pl.Float64, strict=False)
