@@ -3,12 +3,14 @@
 import os
 import subprocess
 import sys
+import time
 from importlib.util import find_spec
 from pathlib import Path
 
 from filelock import FileLock
 
 from heartlock.errors import DeviceError
+from heartlock.native.build_inputs import is_stale
 
 # Environments in platformio.ini.
 BOARD = "nrf52840_dk"
@@ -26,7 +28,6 @@ _PACKAGE = Path(__file__).resolve().parents[1]
 _BUNDLE = _PACKAGE / "_bundle"
 _CHECKOUT = _PACKAGE.parents[1]
 _LIBRARY_SUFFIXES = {"win32": ".dll", "darwin": ".dylib"}
-_BUILD_INPUTS = ("platformio.ini", "firmware/**/*.[ch]", "firmware/**/*.ld", "models/*/*.h")
 
 
 def models_folder() -> Path:
@@ -48,20 +49,16 @@ def _product(environment: str, name: str) -> Path:
     if _BUNDLE.is_dir():
         return _BUNDLE / environment / name
     path = _CHECKOUT / ".pio" / "build" / environment / name
-    if _is_stale(path):
+    if is_stale(path, _CHECKOUT):
         (_CHECKOUT / ".pio").mkdir(exist_ok=True)
         with FileLock(_CHECKOUT / ".pio" / "build.lock"):
-            if _is_stale(path):
+            if is_stale(path, _CHECKOUT):
+                started = time.time_ns()
                 _build(environment)
-                path.touch()  # SCons leaves it alone when the sources changed only in date
+                # SCons leaves an unchanged product's date alone. Using the start of the build
+                # makes a file that was edited meanwhile count as newer.
+                os.utime(path, ns=(started, started))
     return path
-
-
-def _is_stale(product: Path) -> bool:
-    inputs = (file for pattern in _BUILD_INPUTS for file in _CHECKOUT.glob(pattern))
-    return not product.exists() or any(
-        file.stat().st_mtime > product.stat().st_mtime for file in inputs
-    )
 
 
 def _build(environment: str) -> None:
@@ -70,7 +67,8 @@ def _build(environment: str) -> None:
         raise DeviceError(f"The {environment} firmware needs building. Run `make firmware`.")
     print(f"Building the {environment} firmware", file=sys.stderr, flush=True)
     command = [sys.executable, "-m", "platformio", "run", "--silent", "-e", environment]
-    environ = os.environ | NO_TELEMETRY
+    # A new __pycache__ beside the builder's scripts would look like an edit during the build.
+    environ = os.environ | NO_TELEMETRY | {"PYTHONDONTWRITEBYTECODE": "1"}
     result = subprocess.run(command, cwd=_CHECKOUT, env=environ, capture_output=True, check=False)
     if result.returncode != 0:
         raise DeviceError(f"The firmware does not build. `pio run -e {environment}` shows why.")

@@ -1,4 +1,4 @@
-"""The oscillators, and the real-time counters and watchdog that generation from the 32 kHz clock."""
+"""The oscillators, and the real-time counters and watchdog that run from the 32 kHz clock."""
 
 from collections.abc import Callable
 
