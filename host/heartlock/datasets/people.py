@@ -7,13 +7,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from heartlock.datasets import splits
+from heartlock.datasets import identify, splits
+from heartlock.datasets.identify import HEARTPRINT, MITDB
 from heartlock.errors import InputError
 from heartlock.records import folders, recording
 from heartlock.records.recording import Selection
 from heartlock.samples import Samples
-
-HEARTPRINT = "heartprint"
 
 # The public databases, and the share of each that is kept out of training to set the threshold.
 HELD_ASIDE_PERCENT = {"cinc2017": 10, HEARTPRINT: 50, "ptbdb": 0, "ludb": 0, "svdb": 100}
@@ -21,6 +20,9 @@ HELD_ASIDE_PERCENT = {"cinc2017": 10, HEARTPRINT: 50, "ptbdb": 0, "ludb": 0, "sv
 # Of a user's own people, one in this many is held aside. Each side needs at least two.
 _OWN_HELD_ASIDE_STEP = 3
 _PEOPLE_MIN = 4
+
+# Heartprint has 199 subjects. A folder with most of them is a copy, not the user's own selection.
+_HEARTPRINT_COPY_PEOPLE_MIN = 100
 
 _TRAINING_SECONDS = 60
 _VISIT = re.compile(r"s\d+[a-z]?(?=_)")
@@ -30,7 +32,7 @@ _VISIT = re.compile(r"s\d+[a-z]?(?=_)")
 class Person:
     """One person's recordings, and which part of each to read."""
 
-    database: str
+    database: str  # a public database's name, or else the folder's
     name: str
     records: tuple[Path, ...]
     selection: Selection
@@ -62,15 +64,22 @@ def people_in(folder: Path, selection: Selection) -> list[Person]:
             f"{folder} holds no WFDB, EDF, NumPy or text records. "
             "Give it a subfolder for each person."
         )
-    database = folder.resolve().name
-    return [Person(database, name, tuple(paths), selection) for name, paths in records.items()]
+    folder_name = identify.folder_name(folder)
+    return [
+        Person(identify.database_of(name, paths) or folder_name, name, tuple(paths), selection)
+        for name, paths in records.items()
+    ]
 
 
 def is_for_testing(person: Person) -> bool:
     """False for Heartprint's training subjects, and for a person's second record in MIT-BIH."""
     if person.database == HEARTPRINT:
         return not person.name.endswith(splits.HEARTPRINT_TRAINING_DIGITS)
-    return not (person.database == "mitdb" and person.name in splits.MITDB_REPEATS)
+    return not (person.database == MITDB and person.name in splits.MITDB_REPEATS)
+
+
+def _is_heartprint_test_subject(person: Person) -> bool:
+    return person.database == HEARTPRINT and is_for_testing(person)
 
 
 def _name_hash(person: Person) -> int:
@@ -83,12 +92,15 @@ def _public(data: Path, database: str) -> list[Person]:
     return [
         replace(person, is_held_aside=_name_hash(person) % 100 < HELD_ASIDE_PERCENT[database])
         for person in people
-        if database != HEARTPRINT or not is_for_testing(person)
+        if not _is_heartprint_test_subject(person)
     ]
 
 
 def _own(folder: Path, selection: Selection) -> list[Person]:
     people = people_in(folder, selection)
+    is_copy = sum(each.database == HEARTPRINT for each in people) >= _HEARTPRINT_COPY_PEOPLE_MIN
+    if is_copy or identify.folder_name(folder) == HEARTPRINT:
+        people = [each for each in people if not _is_heartprint_test_subject(each)]
     held_aside = sorted(people, key=_name_hash)[::_OWN_HELD_ASIDE_STEP]
     return [replace(person, is_held_aside=person in held_aside) for person in people]
 

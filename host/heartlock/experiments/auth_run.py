@@ -5,7 +5,7 @@ from fnmatch import fnmatch
 from functools import cached_property
 from pathlib import Path
 
-from heartlock.datasets import subjects
+from heartlock.datasets import identify, subjects
 from heartlock.datasets.people import Person, Sources, is_for_testing, people_in
 from heartlock.datasets.subjects import Subject
 from heartlock.errors import InputError
@@ -49,7 +49,7 @@ class AuthRun:
             "beats": self.beats,
         }
         choices = [f"{key} {value}" for key, value in given.items() if value is not None]
-        return ", ".join([self.folder.resolve().name, self.protocol, *choices])
+        return ", ".join([identify.folder_name(self.folder), self.protocol, *choices])
 
     @property
     def model_name(self) -> str:
