@@ -26,11 +26,16 @@ WAVE_POINTS = (
 )
 
 _RUNS_PER_SECOND_MAX = 10
+_INVALID = -2
 _LOAD_ERRORS = {
-    -2: "is damaged, or is not a Heartlock model",
+    _INVALID: "is damaged, or is not a Heartlock model",
     -3: "was made by a newer release; update Heartlock",
     -4: "is too big for the device",
 }
+
+
+class InvalidModelError(InputError):
+    """The core's checks refuse the model, for a reason other than its size or its version."""
 
 
 class _Table(ctypes.Structure):
@@ -60,7 +65,8 @@ class CoreModel:
         self._blob = aligned(data)
         self._memory = aligned(bytes(self._library.hl_binding_size()))
         if status := self._call("open", self._blob.ctypes, len(data)):
-            raise InputError(f"{name} {_LOAD_ERRORS[status]}.")
+            error = InvalidModelError if status == _INVALID else InputError
+            raise error(f"{name} {_LOAD_ERRORS[status]}.")
         self.model = blob.unpack(data)
 
     def inputs(self, samples: Samples) -> Table:

@@ -20,7 +20,7 @@ from heartlock.model.layers import BYTE_BITS, Kind, Layer
 from heartlock.model.litert.graph import Graph
 from heartlock.model.litert.translate import Translation, translate
 from heartlock.native import builds
-from heartlock.native.core_binding import CoreModel, Rows
+from heartlock.native.core_binding import CoreModel, InvalidModelError, Rows
 from heartlock.quantization import auth_calibration, card
 from heartlock.quantization.findings import Classes, Findings
 from heartlock.records import recording
@@ -105,9 +105,7 @@ class _Conversion:
         self.model = _model(request, self._translation, arena)
         try:
             CoreModel(blob.pack(self.model))
-        except InputError as error:
-            if "damaged" not in str(error):
-                raise
+        except InvalidModelError:
             raise InputError(
                 f"{request.file} has a scale or a padding that the device cannot run."
             ) from None

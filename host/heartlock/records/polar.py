@@ -70,9 +70,9 @@ def _checked_rate(signal: Signal, rate: float, logged_bpm: float | None, is_name
     may_be_doubled = math.isclose(rate, 2 * RATE, rel_tol=_HEART_RATE_TOLERANCE)
     if error_at_straps_rate > _HEART_RATE_TOLERANCE or (may_be_doubled and not is_named):
         return noted(signal, f"{mismatch} Check --rate.")
-    notes = [note for note in signal.notes if "--rate" not in note]
-    notes.append(f"{mismatch} A Polar strap's {RATE:g} Hz fits, and was used. --rate sets another.")
-    return replace(signal, rate=RATE, notes=tuple(notes))
+    others = tuple(note for note in signal.notes if note != signal.rate_note)
+    note = f"{mismatch} A Polar strap's {RATE:g} Hz fits, and was used. --rate sets another."
+    return noted(replace(signal, rate=RATE, notes=others, rate_note=note), note)
 
 
 def check_rate(signal: Signal, logged_bpm: float | None, *, is_named: bool) -> Signal:

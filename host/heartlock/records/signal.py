@@ -33,6 +33,7 @@ class Signal:
     rate: float | None  # Hz
     units: str | None
     notes: tuple[str, ...] = ()  # for the user: what the reader assumed, and what is doubtful
+    rate_note: str | None = None  # the one of those notes that says how the rate was inferred
 
 
 def checked_rate(name: str, rate: float | None) -> float:

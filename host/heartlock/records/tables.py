@@ -64,10 +64,10 @@ def by_clock(signal: Signal, clock: Clock, given_rate: float | None, name: str) 
         note = f"{times} imply {timing.rate:g} Hz, not {stated:g}, and were ignored."
         return noted(signal, note)
     if stated is None:
-        signal = replace(signal, rate=timing.rate)
         read_as = "" if clock.unit else f", read as {timing.unit},"
         verdict = "give the rate." if timing.is_even else "are uneven, so the rate is an average."
-        signal = noted(signal, f"{times}{read_as} {verdict} --rate sets another.")
+        note = f"{times}{read_as} {verdict} --rate sets another."
+        signal = noted(replace(signal, rate=timing.rate, rate_note=note), note)
     elif not timing.is_even:
         signal = noted(signal, f"{times} are uneven. The rows were taken to be evenly spaced.")
     return _with_rows_restored(signal, timing.gaps, stated or timing.rate, clock.name)

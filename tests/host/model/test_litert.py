@@ -4,10 +4,14 @@ import numpy as np
 import pytest
 from ai_edge_litert.interpreter import Interpreter, OpResolverType
 
+from heartlock.datasets.people import Sources
 from heartlock.errors import InputError
 from heartlock.model import blob
+from heartlock.model.auth_recipes import PAPER_BEAT
 from heartlock.model.layers import Kind
 from heartlock.native.core_binding import CoreModel
+from heartlock.quantization import own_model
+from heartlock.records.recording import Selection
 from support import harness, own_models
 from support.commands import host
 from support.own_models import LENGTH, keras, layers
@@ -90,3 +94,16 @@ def test_a_file_that_is_no_litert_model_is_refused(tmp_path, content):
     (tmp_path / "m.tflite").write_bytes(content)
     with pytest.raises(InputError, match="LiteRT cannot load"):
         own_models.as_blob(tmp_path / "m.tflite")
+
+
+@pytest.mark.parametrize(
+    ("status", "complaint"), [(-2, "a scale or a padding"), (-4, "too big for the device")]
+)
+def test_the_cores_refusal_is_told_by_its_status(
+    int8_models, drawn_people, monkeypatch, status, complaint
+):
+    monkeypatch.setattr(CoreModel, "_call", lambda *_: status)
+    monkeypatch.setattr(own_model, "CoreModel", lambda data: CoreModel(data, "damaged.tflite"))
+    request = own_model.Request(int8_models["perceptron"], blob.Task.AUTHENTICATION, (PAPER_BEAT,))
+    with pytest.raises(InputError, match=complaint):
+        own_model.convert(request, Sources((drawn_people,), Selection()))

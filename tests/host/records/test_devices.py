@@ -151,6 +151,16 @@ def test_times_stand_unless_the_heart_rate_shows_a_strap(tmp_path, name, bpm, wa
     assert says(ecg, warning) if warning else not says(ecg, "heart rate")
 
 
+def test_a_straps_rate_replaces_only_the_note_on_the_rate(tmp_path):
+    def row(n, uv):
+        return f"{n / 100},{'--rate' if n == 50 else uv},41"
+
+    ecg = read_text(tmp_path, table("time,ecg,hr\n", row, STRAP))
+    assert ecg.source_rate == 130
+    assert says(ecg, "1 line could not be read")
+    assert not says(ecg, "give the rate")
+
+
 def test_clipped_interference_is_no_ecg(tmp_path):
     hum = np.maximum(300 * np.sin(np.arange(2000) * (2 * np.pi * 50 / 500) + 0.1), 0).astype(int)
     (path := tmp_path / "hum.log").write_text(table("", "{uv}", hum))
