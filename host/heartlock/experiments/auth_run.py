@@ -30,6 +30,8 @@ _SECONDS_MAX = 600
 
 @dataclass(frozen=True)
 class AuthRun:
+    """The options of one evaluation, named as on the command line."""
+
     folder: Path
     model: str | None
     protocol: str
@@ -42,6 +44,7 @@ class AuthRun:
 
     @property
     def name(self) -> str:
+        """The test's title: the database, the protocol and any options that were given."""
         given = {
             "enroll": self.enroll,
             "probe": self.probe,
@@ -53,16 +56,19 @@ class AuthRun:
 
     @property
     def model_name(self) -> str:
+        """The name in the model's blob, or in a wristband recipe."""
         return self._wristband.name if self._wristband else self._core_model.model.name
 
     @property
     def notes(self) -> list[str]:
+        """Tells the user how many people were left out, unless --people chose them."""
         left_out = len(self._everyone) - len(self._chosen)
         if self.people is not None or left_out == 0:
             return []
         return [f"{left_out} left out, as training people or repeats. --people '*' takes everyone."]
 
     def card_folder(self) -> Path:
+        """Returns the model folder that --card writes to. Raises InputError if there is none."""
         if self.model is None:
             raise InputError("--card needs --model, to say whose card it is.")
         card = model_folders.find(self.model, model_folders.CARD_FILE)
@@ -71,7 +77,7 @@ class AuthRun:
         return card.parent
 
     def run(self) -> dict[str, Result]:
-        """By protocol. Ours stands beside a paper's, if people have the records for it."""
+        """Returns results by protocol. Ours is added to a paper's if anyone has several records."""
         if self.protocol == OURS:
             return {OURS: self._other_records()}
         theirs = self._other_protocol()
