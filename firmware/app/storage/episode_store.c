@@ -1,6 +1,7 @@
 // Mounts the episode logs, and writes to them.
 #include <string.h>
 
+#include "storage/episode_store.h"
 #include "storage/episode_store_format.h"
 #include "util/fixed_point.h"
 

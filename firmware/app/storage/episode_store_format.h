@@ -2,7 +2,7 @@
 #ifndef HL_EPISODE_STORE_FORMAT_H
 #define HL_EPISODE_STORE_FORMAT_H
 
-#include "storage/episode_store.h"
+#include "storage/log_state.h"
 
 // The record types.
 enum {

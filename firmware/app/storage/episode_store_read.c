@@ -1,4 +1,5 @@
 // Finds stored episodes and their strips.
+#include "storage/episode_store.h"
 #include "storage/episode_store_format.h"
 #include "util/fixed_point.h"
 

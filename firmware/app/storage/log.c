@@ -1,6 +1,7 @@
 // Reads a log, and appends to it.
 #include <string.h>
 
+#include "storage/log.h"
 #include "storage/log_format.h"
 #include "util/crc32.h"
 #include "util/fixed_point.h"

@@ -10,64 +10,7 @@
 #ifndef HL_LOG_H
 #define HL_LOG_H
 
-#include "port.h"
-
-// The most segments in a log: one for each bit of `worn`.
-#define HL_LOG_SEGMENTS_MAX 16
-
-// A record in flash, which also serves as a cursor. All zeros is the position before the first.
-typedef struct {
-    uint16_t type;       // defined by the log's owner
-    uint16_t size;       // of the data, in bytes
-    uint32_t key;        // defined by the log's owner
-    const uint8_t *data; // in flash; word-aligned
-    uint32_t segment;    // counted from the oldest in use
-    uint32_t next;       // byte offset in that segment of the next record
-} hl_record;
-
-// What a rotation keeps. With all zeros nothing is copied, and the oldest segment is overwritten.
-typedef struct {
-    // True if the record must be copied when its segment is retired.
-    bool (*is_live)(const void *context, const hl_record *record);
-    const void *context; // passed to is_live()
-    uint8_t spares;      // segments to keep free; with two, the log survives a worn page
-} hl_log_policy;
-
-// Why a new segment is being opened.
-typedef enum {
-    HL_ROTATION_NONE,    // no rotation is under way
-    HL_ROTATION_ADVANCE, // to make room or retire segments, keeping the live records
-    HL_ROTATION_RESTART, // to replace the whole log
-} hl_rotation_kind;
-
-// The progress of a rotation.
-typedef struct {
-    hl_rotation_kind kind; // its purpose
-    uint8_t target;        // index of the segment being opened
-    uint8_t retiring;      // how many of the oldest segments it retires
-    uint32_t erased;       // bytes of the target erased so far
-    uint32_t end;          // byte offset in the target for the next record
-    hl_record copied;      // the last record considered for copying
-} hl_log_rotation;
-
-// A mounted log.
-typedef struct {
-    const hl_flash *flash; // the region that holds it
-    hl_log_policy policy;  // what its rotations keep
-    bool is_newer;         // in a later firmware's format, and left alone
-    bool is_unused;        // it has never held a record
-
-    uint8_t order[HL_LOG_SEGMENTS_MAX]; // indices of the segments in use, oldest first
-    uint8_t in_use;                     // how many segments are in use
-    uint8_t newest;                     // index of the segment being appended to
-    uint16_t worn;                      // a bit for each segment that has failed
-    uint32_t sequence;                  // the newest segment's sequence number; it wraps
-    uint32_t end;                       // byte offset in that segment for the next record
-
-    hl_log_rotation rotation;       // the rotation under way, if any
-    uint8_t rotations_without_room; // in a row; too many mean that the log is full
-    uint32_t wiped;                 // bytes that hl_log_wipe_spares() has dealt with
-} hl_log;
+#include "storage/log_state.h"
 
 // Finds the log's segments and its end, without writing. Flash that holds no log mounts with no
 // segment in use.

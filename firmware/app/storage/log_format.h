@@ -2,7 +2,7 @@
 #ifndef HL_LOG_FORMAT_H
 #define HL_LOG_FORMAT_H
 
-#include "storage/log.h"
+#include "storage/log_state.h"
 
 // Starts a segment's header: "HLLG" in little-endian.
 #define HL_LOG_MAGIC 0x474C4C48U

@@ -1,6 +1,7 @@
 // Opens new segments of a log, and retires old ones.
 #include <string.h>
 
+#include "storage/log.h"
 #include "storage/log_format.h"
 #include "util/crc32.h"
 #include "util/fixed_point.h"
