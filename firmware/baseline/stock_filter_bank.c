@@ -1,4 +1,4 @@
-// The benchmark's baseline, built in place of core/filter_bank.c: every filter runs on every
+// The benchmark's baseline, built in place of core/dsp/filter_bank.c: every filter runs on every
 // sample, with the fastest stock CMSIS-DSP kernel. Its outputs are the same integers.
 #include <string.h>
 
@@ -6,7 +6,7 @@
 #include "dsp/filtering_functions.h"
 #include "dsp/sample_ring.h"
 
-// A power of two, so that it indexes by time, and longer than the history.
+// A power of two, so that indexing by time survives a clock wrap, and longer than the sample ring.
 #define OUTPUTS_KEPT 2048
 
 static struct {
@@ -20,7 +20,7 @@ static uint32_t filtered_until;
 static void restart(void) {
     memset(filters, 0, sizeof filters);
     for (size_t i = 0; i < HL_FILTER_COUNT; i++) {
-        // The kernel wants an even count, so it takes one of the padding zeros too.
+        // The kernel needs an even tap count, so include one of the padding zeros.
         const uint16_t count = (uint16_t)(2 * hl_filters[i].delay + 2);
         arm_fir_init_q15(&filters[i].fir, count, hl_filters[i].taps[0], filters[i].state, HL_BLOCK);
     }

@@ -1,7 +1,7 @@
 // Collects valid beats and averages their features.
 //
-// Beats wait in a pool, because a bad one shows only against its neighbours. The model's gate picks
-// the valid ones, and the network runs once on each group of those.
+// Beats wait in a pool, because a bad beat shows only by comparison with its neighbours. Beat
+// selection picks the valid ones, and the network runs once on each group of those.
 #include <string.h>
 
 #include "auth/beat_selection.h"
@@ -28,7 +28,7 @@ static const hl_model_input *first_input(const hl_auth *auth) {
     return hl_model_inputs(hl_model_header_of(auth->model));
 }
 
-// Pieces are joined end to end, and whole beats are averaged.
+// Writes a group's inputs to the arena: pieces are concatenated, and whole beats are averaged.
 static void fill_inputs(const hl_auth *auth, const uint8_t *members, int32_t count) {
     const size_t length = hl_model_beat_length(auth->model);
     int16_t *arena = auth->model->arena;
@@ -40,7 +40,8 @@ static void fill_inputs(const hl_auth *auth, const uint8_t *members, int32_t cou
         return;
     }
     const int16_t *rows[HL_AUTH_POOL];
-    for (int32_t i = 0; i < count; i++) {
+    rows[0] = auth->pool.inputs[members[0]]; // outside the loop, or GCC warns that it may be unset
+    for (int32_t i = 1; i < count; i++) {
         rows[i] = auth->pool.inputs[members[i]];
     }
     hl_mean_of(rows, (size_t)count, length, arena);
@@ -77,8 +78,8 @@ static void run_valid(hl_auth *auth, uint32_t valid) {
     }
 }
 
-// The outlier gate spends all or none, so no shape has to move.
-static void remove_spent(hl_beat_pool *pool, uint32_t consumed, size_t length) {
+// Compacts the pool. The outlier rules consume all beats or none, so `shapes` never has to move.
+static void remove_consumed(hl_beat_pool *pool, uint32_t consumed, size_t length) {
     uint8_t kept = 0;
     for (size_t i = 0; i < pool->count; i++) {
         if (consumed & 1U << i) {
@@ -97,18 +98,19 @@ static void remove_spent(hl_beat_pool *pool, uint32_t consumed, size_t length) {
 static void take_valid(hl_auth *auth, bool is_last) {
     while (auth->valid < auth->wanted && auth->pool.count > 0) {
         const size_t missing = (size_t)(auth->wanted - auth->valid);
-        const hl_beat_selection choice =
+        const hl_beat_selection selected =
             hl_beat_selection_choose(auth->model, &auth->pool, missing, is_last);
-        run_valid(auth, choice.valid);
-        remove_spent(&auth->pool, choice.consumed, hl_model_beat_length(auth->model));
-        if (!is_last || choice.consumed == 0) {
+        run_valid(auth, selected.valid);
+        remove_consumed(&auth->pool, selected.consumed, hl_model_beat_length(auth->model));
+        if (!is_last || selected.consumed == 0) {
             return;
         }
     }
 }
 
-// Takes the recording's whole seconds, up to the one that holds this beat. The beats only say that
-// there is a signal; a second without one starts the group again.
+// For HL_FORM_SECONDS: pools each whole second of the recording, up to the one that holds the
+// latest beat. Beats only show that there is a signal. Noise, or a long time without a beat,
+// restarts the group.
 static void add_seconds(hl_auth *auth, const hl_recording *recording) {
     const hl_beat *beat = &recording->beat;
     const int32_t behind = hl_elapsed(auth->next_second, beat->time);
@@ -121,11 +123,11 @@ static void add_seconds(hl_auth *auth, const hl_recording *recording) {
     hl_beat_pool *pool = &auth->pool;
     while (hl_elapsed(auth->next_second, beat->time) >= 0 && auth->valid < auth->wanted) {
         pool->times[pool->count] = auth->next_second;
-        const bool is_whole = hl_resample(
+        const bool is_intact = hl_resample(
             &recording->ring, (hl_filter)first_input(auth)->filter, auth->next_second,
             HL_SAMPLE_RATE, hl_model_beat_length(auth->model), pool->inputs[pool->count]);
-        pool->count = is_whole ? (uint8_t)(pool->count + 1) : 0;
-        pool->measured = is_whole ? pool->measured : 0;
+        pool->count = is_intact ? (uint8_t)(pool->count + 1) : 0;
+        pool->measured = is_intact ? pool->measured : 0;
         auth->next_second += HL_SAMPLE_RATE;
         take_valid(auth, false);
     }

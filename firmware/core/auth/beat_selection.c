@@ -5,24 +5,25 @@
 #include "util/sort.h"
 #include "util/vectors.h"
 
-// With fewer beats than this, no beat can be told from the rest.
+// The outlier rules need at least this many beats to compare.
 #define OUTLIER_POOL_MIN 3
 
 // The relative rules pass most of any group, even a group of noise bursts. So a valid beat must
 // also lie this close to the mean beat.
 #define OUTLIER_DISTANCE_MAX (HL_Q14_ONE * 15 / 100)
 
-// Beats agree if they lie this close to one of them. Each further beat in the pool adds as much
-// again, so a clean signal is taken at once, and a rough one gives its best beats a little later.
+// Beats agree if they lie within this cosine distance of one of them. Each further beat in the pool
+// widens the tolerance by a step, so a clean signal passes at once, and a noisy one a little later.
 #define AGREEMENT_STEP (HL_Q14_ONE * 3 / 100)
 #define AGREEMENT_MAX (HL_Q14_ONE * 25 / 100)
 
-static uint32_t all_of(const hl_beat_pool *pool) {
+static uint32_t pool_mask(const hl_beat_pool *pool) {
     return (1U << pool->count) - 1;
 }
 
 bool hl_beat_selection_admits(const hl_model *model, const hl_beat *beat) {
-    // Early beats are ectopic. In bigeminy they would agree with each other as well as any.
+    // A premature beat is ectopic. In bigeminy such beats would agree with each other, so keep them
+    // out.
     const bool is_early = beat->interval > 0 && 4 * beat->interval < 3 * beat->next_interval;
     const bool needs_agreement = hl_model_decision_of(model)->selection == HL_SELECTION_AGREEMENT;
     return beat->intact && !beat->noisy && !(is_early && needs_agreement);
@@ -36,18 +37,19 @@ static hl_beat_selection choose_without_outliers(const hl_model *model, const hl
     }
     uint16_t distances[HL_AUTH_POOL];
     const uint8_t gamma = hl_model_header_of(model)->gamma;
-    uint32_t valid = all_of(pool) & ~hl_outliers_find(pool->shapes, pool->count, gamma, distances);
+    uint32_t valid =
+        pool_mask(pool) & ~hl_outliers_find(pool->shapes, pool->count, gamma, distances);
     for (size_t i = 0; i < pool->count; i++) {
         if (distances[i] > OUTLIER_DISTANCE_MAX) {
             valid &= ~(1U << i);
         }
     }
     const bool is_enough = (size_t)__builtin_popcount(valid) >= missing;
-    return must_choose || is_enough ? (hl_beat_selection){valid, all_of(pool)}
+    return must_choose || is_enough ? (hl_beat_selection){valid, pool_mask(pool)}
                                     : (hl_beat_selection){0};
 }
 
-static void measure_distances(hl_beat_pool *pool, size_t length) {
+static void update_pool_distances(hl_beat_pool *pool, size_t length) {
     hl_pool_distances *distances = &pool->distances;
     hl_scale *norms = distances->inverse_norms;
     for (size_t i = pool->measured; i < pool->count; i++) {
@@ -72,7 +74,8 @@ static size_t count_below(const int16_t *values, size_t count, int32_t limit) {
     return below;
 }
 
-// The `size` beats that lie closest around one of them, if that is within `tolerance`.
+// Selects the `size` beats with the smallest radius around one of them, if it is within
+// `tolerance`.
 static hl_beat_selection tightest_group(const hl_pool_distances *distances, size_t count,
                                         size_t size, int32_t tolerance) {
     const int16_t *from_centre = NULL;
@@ -85,14 +88,14 @@ static hl_beat_selection tightest_group(const hl_pool_distances *distances, size
             from_centre = distances->between[i];
         }
     }
-    hl_beat_selection choice = {0};
+    hl_beat_selection selected = {0};
     for (size_t i = 0; from_centre != NULL && i < count; i++) {
         const bool is_valid = from_centre[i] <= radius && size > 0;
         size -= is_valid;
-        choice.valid |= (uint32_t)is_valid << i;
-        choice.consumed |= (uint32_t)(is_valid || from_centre[i] > AGREEMENT_MAX) << i;
+        selected.valid |= (uint32_t)is_valid << i;
+        selected.consumed |= (uint32_t)(is_valid || from_centre[i] > AGREEMENT_MAX) << i;
     }
-    return choice;
+    return selected;
 }
 
 static hl_beat_selection choose_agreeing(const hl_model *model, hl_beat_pool *pool, size_t size,
@@ -100,36 +103,36 @@ static hl_beat_selection choose_agreeing(const hl_model *model, hl_beat_pool *po
     if (pool->count < size && !is_last) {
         return (hl_beat_selection){0};
     }
-    measure_distances(pool, hl_model_beat_length(model));
+    update_pool_distances(pool, hl_model_beat_length(model));
     if (is_last) {
-        hl_beat_selection choice = {0};
-        for (size = size < pool->count ? size : pool->count; size > 1 && !choice.valid; size--) {
-            choice = tightest_group(&pool->distances, pool->count, size, AGREEMENT_MAX);
+        hl_beat_selection selected = {0};
+        for (size = size < pool->count ? size : pool->count; size > 1 && !selected.valid; size--) {
+            selected = tightest_group(&pool->distances, pool->count, size, AGREEMENT_MAX);
         }
-        return choice;
+        return selected;
     }
     const int32_t tolerance = AGREEMENT_STEP * (int32_t)(pool->count - size + 1);
-    hl_beat_selection choice =
+    hl_beat_selection selected =
         tightest_group(&pool->distances, pool->count, size, hl_min(tolerance, AGREEMENT_MAX));
-    if (choice.valid == 0 && pool->count == HL_AUTH_POOL) {
-        choice.consumed = 1; // the oldest
+    if (selected.valid == 0 && pool->count == HL_AUTH_POOL) {
+        selected.consumed = 1; // drop the oldest beat
     }
-    return choice;
+    return selected;
 }
 
 hl_beat_selection hl_beat_selection_choose(const hl_model *model, hl_beat_pool *pool,
                                            size_t missing, bool is_last) {
     const hl_model_decision *decision = hl_model_decision_of(model);
-    const bool is_joined = hl_form_is_piece(hl_model_inputs(hl_model_header_of(model))->form);
-    const size_t size = is_joined || missing > decision->group ? decision->group : missing;
+    const bool is_piece = hl_form_is_piece(hl_model_inputs(hl_model_header_of(model))->form);
+    const size_t size = is_piece || missing > decision->group ? decision->group : missing;
     switch (decision->selection) {
     case HL_SELECTION_OUTLIER_RULES:
         return choose_without_outliers(model, pool, missing, is_last);
     case HL_SELECTION_AGREEMENT:
         return choose_agreeing(model, pool, size, is_last);
     default:
-        return pool->count >= size || (is_last && !is_joined)
-                   ? (hl_beat_selection){all_of(pool), all_of(pool)}
+        return pool->count >= size || (is_last && !is_piece)
+                   ? (hl_beat_selection){pool_mask(pool), pool_mask(pool)}
                    : (hl_beat_selection){0};
     }
 }

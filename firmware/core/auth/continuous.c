@@ -1,18 +1,18 @@
 // Continuous authentication. Each group of beats that matches the wearer renews a deadline.
 //
-// A mismatch by itself proves little, because the true wearer has noise and ectopic beats too. So
-// only matches count, and a stranger, a poor signal and no signal all end the same way.
+// A mismatch alone proves little, because the true wearer has noise and ectopic beats too. So only
+// matches count, and a stranger, a poor signal and no signal all end in the same timeout.
 #include <string.h>
 
 #include "heartlock.h"
 #include "nn/model_format.h"
 #include "util/fixed_point.h"
 
-#define SHAPE_MEMORY 4
-#define USUAL 0
+#define REFERENCE_MEMORY 4 // groups, in each reference's moving average
+#define PRIMARY_REFERENCE 0
 
-// The deadline counts from a group's first beat, which was surely the wearer's.
-static void renew(hl_watch *watch) {
+// The deadline counts from the group's first beat, because the wearer may have changed after it.
+static void renew_deadline(hl_watch *watch) {
     watch->deadline = watch->auth->group_time + HL_WATCH_PATIENCE;
 }
 
@@ -28,8 +28,8 @@ void hl_watch_begin(hl_watch *watch, hl_auth *auth, const int16_t *user_template
         hl_auth_finish(auth, watch->references[i]);
     }
     watch->has_unmatched = false;
-    watch->spare_reference = USUAL + 1;
-    renew(watch);
+    watch->spare_reference = PRIMARY_REFERENCE + 1;
+    renew_deadline(watch);
     start_group(auth);
 }
 
@@ -49,29 +49,31 @@ bool hl_watch_is_lost(hl_watch *watch, const hl_monitor *monitor, uint32_t *sinc
     return watch->lost;
 }
 
-static void remember(const hl_watch *watch, int16_t *shape, const int16_t *features) {
+static void update_reference(const hl_watch *watch, int16_t *reference, const int16_t *features) {
     for (size_t i = 0; i < watch->auth->model->output_length; i++) {
-        shape[i] = hl_moving_average(shape[i], features[i], SHAPE_MEMORY);
+        reference[i] = hl_moving_average(reference[i], features[i], REFERENCE_MEMORY);
     }
 }
 
-static void mark_used(hl_watch *watch, uint8_t shape) {
-    if (shape == watch->spare_reference) {
-        watch->spare_reference = (uint8_t)(shape % (HL_WATCH_REFERENCES - 1) + 1);
+static void mark_used(hl_watch *watch, uint8_t reference) {
+    if (reference == watch->spare_reference) {
+        watch->spare_reference = (uint8_t)(reference % (HL_WATCH_REFERENCES - 1) + 1);
     }
 }
 
-static bool matches(const hl_watch *watch, const int16_t *features, const int16_t *shape) {
+static bool is_match(const hl_watch *watch, const int16_t *features, const int16_t *reference) {
     const hl_model *model = watch->auth->model;
-    return hl_auth_score(model, features, shape) >= hl_model_decision_of(model)->watch_threshold;
+    return hl_auth_score(model, features, reference) >=
+           hl_model_decision_of(model)->watch_threshold;
 }
 
-// Posture and heart rate move a beat away from its enrolment, but slowly enough to follow.
-static bool follow(hl_watch *watch, const int16_t *features) {
+// Returns whether the features match the template or a reference, and moves that reference towards
+// them. Posture and heart rate change the ECG, but slowly enough to track.
+static bool match_and_adapt(hl_watch *watch, const int16_t *features) {
     for (uint8_t i = 0; i < HL_WATCH_REFERENCES; i++) {
-        if (matches(watch, features, watch->references[i]) ||
-            (i == USUAL && matches(watch, features, watch->enrolled))) {
-            remember(watch, watch->references[i], features);
+        if (is_match(watch, features, watch->references[i]) ||
+            (i == PRIMARY_REFERENCE && is_match(watch, features, watch->enrolled))) {
+            update_reference(watch, watch->references[i], features);
             mark_used(watch, i);
             return true;
         }
@@ -79,8 +81,9 @@ static bool follow(hl_watch *watch, const int16_t *features) {
     return false;
 }
 
-// What lay between two matches was the wearer too: in bigeminy, say, or paced.
-static void adopt_doubtful(hl_watch *watch) {
+// An unmatched group just before a match is taken to be the wearer's too, such as ectopic or paced
+// beats. It replaces the least recently used secondary reference.
+static void adopt_unmatched(hl_watch *watch) {
     memcpy(watch->references[watch->spare_reference], watch->unmatched, sizeof watch->unmatched);
     mark_used(watch, watch->spare_reference);
 }
@@ -92,13 +95,13 @@ void hl_watch_add_beat(hl_watch *watch, const hl_monitor *monitor) {
     }
     int16_t features[HL_FEATURES_MAX];
     hl_auth_finish(watch->auth, features);
-    const bool is_wearer = follow(watch, features);
+    const bool is_wearer = match_and_adapt(watch, features);
     if (!is_wearer) {
         memcpy(watch->unmatched, features, watch->auth->model->output_length * sizeof *features);
     } else {
-        renew(watch);
+        renew_deadline(watch);
         if (watch->has_unmatched) {
-            adopt_doubtful(watch);
+            adopt_unmatched(watch);
         }
     }
     watch->has_unmatched = !is_wearer;

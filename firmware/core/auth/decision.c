@@ -22,7 +22,7 @@ hl_outcome hl_decision_outcome(const hl_model *model, int32_t score, uint8_t bea
     if (users == 0 || is_last || beats >= decision->beats_max) {
         return users > 0 && lead >= 0 ? HL_VERDICT_ACCEPTED : HL_VERDICT_REJECTED;
     }
-    // The more beats behind a score, the less the rest can move it, so the margins shrink.
+    // A score from more beats varies less, so the margins shrink in proportion.
     if (lead * beats >= decision->accept_margin * model->verify_beats) {
         return HL_VERDICT_ACCEPTED;
     }

@@ -4,10 +4,11 @@
 
 #include "heartlock.h"
 
-// How many valid beats the next step wants, after `beats` have left it unsure.
+// The total of valid beats to collect for the next step, after `beats` gave no decision.
 uint8_t hl_decision_next_step(const hl_model *model, uint8_t beats);
 
-// `score` is the best among `users` templates, and with `is_last` no more beats will come.
+// Decides one step. `score` is the best cosine among `users` templates, Q14, from `beats` valid
+// beats. With `is_last` no more beats will come.
 hl_outcome hl_decision_outcome(const hl_model *model, int32_t score, uint8_t beats, size_t users,
                                bool is_last);
 

@@ -165,8 +165,8 @@ void hl_beat_features(hl_classifier *classifier, const hl_beat *beat, const hl_b
     describe_noise(beat, next, features);
 
     const int16_t *shape = beat->shape.samples;
-    hl_copy(shape, classifier->previous, HL_SHAPE_TO_QRS_END);
     classifier->previous_qrs = beat->qrs;
+    hl_copy(shape, classifier->previous, HL_SHAPE_TO_QRS_END);
     if (cluster == dominant && rr_ratios.before >= 0) {
         hl_moving_averages(classifier->sinus_p_wave, shape, HL_SHAPE_TO_P_END, SINUS_P_MEMORY);
     }

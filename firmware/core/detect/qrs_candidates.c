@@ -21,7 +21,7 @@ static size_t outgoing_index(size_t i) {
 }
 
 static int16_t smoothed(int32_t sum) {
-    return (int16_t)hl_high_word(sum, SMOOTHING_TAP << (32 - SMOOTHING_BITS));
+    return (int16_t)hl_high_word(sum, SMOOTHING_TAP << (HL_WORD_BITS - SMOOTHING_BITS));
 }
 
 void hl_qrs_candidates_envelope(hl_qrs_candidates *candidates, const hl_sample_ring *ring,

@@ -4,7 +4,8 @@
 #include "dsp/sample_ring.h"
 #include "util/simd16.h"
 
-// The kernel starts on even samples only. `lead` zeros before the taps make up the difference.
+// Computes every second output, from `lead` samples into the window. The kernel needs a
+// word-aligned start, so an odd `lead` uses the taps that begin with a zero.
 static void filter_every_second(const hl_filter_taps *design, const int16_t *window, size_t lead,
                                 int16_t *out, size_t out_step, size_t count) {
     const size_t zeros = lead % 2;

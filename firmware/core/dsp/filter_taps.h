@@ -6,31 +6,35 @@
 
 #include <stdint.h>
 
+// The linear-phase FIR filters of the bank. Model blobs store these numbers.
 typedef enum {
-    HL_FILTER_NOISE = 0,
-    HL_FILTER_PEAK = 1,
-    HL_FILTER_QRS = 2,
-    HL_FILTER_BAND_5_40 = 3,
-    HL_FILTER_BAND_1_40 = 4,
-    HL_FILTER_BAND_5_50 = 5,
-    HL_FILTER_LOW_PASS = 6,
-    HL_FILTER_SHORT_LOW_PASS = 7,
+    HL_FILTER_NOISE = 0, // 1 to 40 Hz, 147 taps
+    HL_FILTER_PEAK = 1, // 3 to 35 Hz, 39 taps
+    HL_FILTER_QRS = 2, // 6 to 22 Hz, 41 taps
+    HL_FILTER_BAND_5_40 = 3, // 5 to 40 Hz, 177 taps
+    HL_FILTER_BAND_1_40 = 4, // 1 to 40 Hz, 177 taps
+    HL_FILTER_BAND_5_50 = 5, // 5 to 46.5 Hz, 177 taps
+    HL_FILTER_LOW_PASS = 6, // 0 to 44.5 Hz, 79 taps
+    HL_FILTER_SHORT_LOW_PASS = 7, // 0 to 41 Hz, 39 taps
     HL_FILTER_COUNT
 } hl_filter;
 
+// The taps of the longest filter, with its padding.
 #define HL_FILTER_TAPS_MAX 184
 
+// One filter's coefficients.
 typedef struct {
-    // Q15: 2 * delay + 1 symmetric ones, then zeros. The second set has a zero first.
+    // 2 * delay + 1 symmetric taps, Q15, padded with zeros. taps[1] starts with a zero.
     const int16_t *taps[2];
-    uint16_t delay;
+    uint16_t delay; // the group delay, in samples
 } hl_filter_taps;
 
+// The bank, indexed by hl_filter.
 extern const hl_filter_taps hl_filters[HL_FILTER_COUNT];
 
-// What the noise filter takes away below 1 Hz, from the means of bins of samples. Q15.
-#define HL_DRIFT_TAPS 18
-#define HL_DRIFT_BIN 8
-extern const int16_t hl_drift_taps[];
+// A low-pass for the baseline drift that HL_FILTER_NOISE removes: below 1 Hz.
+#define HL_DRIFT_TAPS 18 // its length
+#define HL_DRIFT_BIN 8 // each of its inputs is the mean of this many samples
+extern const int16_t hl_drift_taps[]; // Q15, padded with zeros
 
 #endif

@@ -6,15 +6,15 @@
 #ifdef __ARM_FEATURE_DSP
 
 // The sums are r0 to r3, the taps r4 to r7 and the samples r8 to r11; r12 and lr point to the next
-// taps and samples. That leaves no register to count with, so the steps are unrolled, and it jumps
-// in as far from their end as the filter is long. All else waits on the stack.
+// taps and samples. No register is left for a loop counter, so the steps are unrolled, and a
+// computed jump skips those that a shorter filter does not need. Everything else is on the stack.
 HL_KERNEL void hl_fir(HL_ARGUMENT const int16_t *in, HL_ARGUMENT const int16_t *taps,
                       HL_ARGUMENT size_t tap_count, HL_ARGUMENT int16_t *out,
                       HL_ARGUMENT size_t out_step, HL_ARGUMENT size_t outputs) {
     __asm("    push   {r4-r11, lr}\n"
           "    ldrd   r5, r4, [sp, #36]\n"
           "    lsls   r5, #1\n"         // from one output to the next, in bytes
-          "    negs   r6, r5\n"         // and to the one before
+          "    negs   r6, r5\n"         // the same, negated
           "    mla    r4, r4, r5, r3\n" // the end of the outputs
           "    mov    r7, r3\n"
           "    mov    lr, r0\n"
@@ -25,7 +25,7 @@ HL_KERNEL void hl_fir(HL_ARGUMENT const int16_t *in, HL_ARGUMENT const int16_t *
           "    movs   r3, #72\n" // the bytes of one step
           "    adr.w  r5, 1f\n"
           "    mls    r5, r2, r3, r5\n"
-          "    adds   r5, #1\n" // Thumb
+          "    adds   r5, #1\n" // the Thumb bit
           "    mov    r4, r1\n"
           "    movs   r0, #0\n"
           "    movs   r1, #0\n"
@@ -77,7 +77,7 @@ HL_KERNEL void hl_fir(HL_ARGUMENT const int16_t *in, HL_ARGUMENT const int16_t *
 
 #else
 
-#define TAP_BITS 15
+#define FIR_TAP_BITS 15
 
 void hl_fir(const int16_t *in, const int16_t *taps, size_t tap_count, int16_t *out, size_t out_step,
             size_t outputs) {
@@ -86,7 +86,7 @@ void hl_fir(const int16_t *in, const int16_t *taps, size_t tap_count, int16_t *o
         for (size_t k = 0; k < tap_count; k++) {
             sum += taps[k] * in[2 * n + k];
         }
-        out[n * out_step] = hl_saturate16(sum >> TAP_BITS);
+        out[n * out_step] = hl_saturate16(sum >> FIR_TAP_BITS);
     }
 }
 

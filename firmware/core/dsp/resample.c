@@ -46,7 +46,7 @@ void hl_interpolate(const int16_t *samples, int32_t position, int32_t step, size
 
 bool hl_resample(const hl_sample_ring *ring, hl_filter filter, uint32_t start, int32_t span,
                  size_t count, int16_t *out) {
-    // The filter reads beyond both ends. What it finds there must have arrived, and still be held.
+    // The filter reads beyond both ends of the span, so those samples must be in the ring too.
     const int32_t reach = hl_filters[filter].delay + HL_NEIGHBOURS_AFTER;
     const int32_t age = hl_elapsed(start, ring->now);
     if (span <= 0 || span > HL_RESAMPLE_SPAN_MAX || age + reach > HL_RING_LENGTH ||

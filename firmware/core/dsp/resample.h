@@ -1,4 +1,4 @@
-// Reads stretches of filtered signal of any length, and between its samples.
+// Reads filtered signal of any length, and resamples it by cubic interpolation.
 #ifndef HL_RESAMPLE_H
 #define HL_RESAMPLE_H
 
@@ -9,22 +9,23 @@
 #define HL_POSITION_BITS 16
 #define HL_POSITION_ONE (1 << HL_POSITION_BITS)
 
-// The longest stretch that can be resampled: 1.6 s.
+// The most samples that hl_resample() can span: 1.6 s.
 #define HL_RESAMPLE_SPAN_MAX 400
 
-// hl_filter_bank_read() at every sample, for any `count`.
+// Like hl_filter_bank_read() with a step of 1, but for any `count`.
 void hl_read_filtered(const hl_sample_ring *ring, hl_filter filter, uint32_t start, size_t count,
                       int16_t *out);
 
-// A cubic through the four nearest samples reads one before a position, and up to this many after.
+// Interpolation reads one sample before a position, and up to this many after it.
 #define HL_NEIGHBOURS_AFTER 3
 
-// The values at `count` positions, `step` apart, each to the nearest 1/64 of a sample.
+// Writes the values at `count` positions from `position` on, `step` apart. Both are Q16, and each
+// position is rounded to 1/64 of a sample.
 void hl_interpolate(const int16_t *samples, int32_t position, int32_t step, size_t count,
                     int16_t *out);
 
-// Writes `count` evenly spaced values of the `span` samples from `start`. False, with nothing
-// written, if the span is empty, too long, or has a gap or a fault in it.
+// Resamples the `span` samples from time `start` to `count` values, in microvolts. Returns false,
+// with nothing written, if the span is empty, too long, not all in the ring, or has a gap or fault.
 bool hl_resample(const hl_sample_ring *ring, hl_filter filter, uint32_t start, int32_t span,
                  size_t count, int16_t *out);
 

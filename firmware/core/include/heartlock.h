@@ -17,7 +17,7 @@ extern "C" {
 // The result of a function that can fail.
 typedef enum {
     HL_OK = 0,
-    HL_ERROR_SETTING = -1,       // a setting is out of range
+    HL_ERROR_SETTING = -1,       // a setting is out of range, or the arena is null or misaligned
     HL_ERROR_MODEL_CORRUPT = -2, // the blob is damaged, misaligned or not a model
     HL_ERROR_MODEL_NEWER = -3,   // the model needs a later release
     HL_ERROR_MODEL_TOO_BIG = -4, // the model exceeds the arena or this build's limits

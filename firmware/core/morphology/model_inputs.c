@@ -8,29 +8,29 @@
 #include "util/vectors.h"
 
 #define NORMALISED_BITS 11
-#define WORD_BITS 32
-#define MANTISSA_RAISE 4
+#define MANTISSA_PRESHIFT 4
 
 void hl_segment_normalise(int16_t *segment, size_t length) {
     const int32_t count = (int32_t)length;
     int32_t sum;
-    // Both the deviation and each difference from the mean are kept `count` times too big, which
-    // cancels, so that nothing is divided or rounded early.
+    // The deviation and each difference from the mean are both scaled by `count`. The factor
+    // cancels, so nothing is divided or rounded early.
     const int64_t squares = hl_moments(segment, length, &sum);
     const hl_scale inverse = hl_invsqrt((uint64_t)(count * squares - (int64_t)sum * sum));
     const int32_t gain_shift = inverse.shift - NORMALISED_BITS;
 
-    // No value lies 64 deviations from the mean, so it can be raised until the result is a
-    // product's high word. Only a thousand values at full scale leave no room for that.
-    const int32_t raise = WORD_BITS - MANTISSA_RAISE - gain_shift;
-    if (raise >= 0) {
-        const uint32_t gain = (uint32_t)count << raise;
-        const uint32_t offset = (uint32_t)-sum << raise;
+    // No value lies 64 deviations from the mean, so each can be shifted left until the result is
+    // the high word of one product. Only about a thousand full-scale values need the 64-bit loop
+    // below.
+    const int32_t preshift = HL_WORD_BITS - MANTISSA_PRESHIFT - gain_shift;
+    if (preshift >= 0) {
+        const uint32_t gain = (uint32_t)count << preshift;
+        const uint32_t offset = (uint32_t)-sum << preshift;
         HL_UNROLL(16)
         for (int16_t *value = segment; value != segment + length; value++) {
-            const int32_t raised = (int32_t)((uint32_t)*value * gain + offset);
+            const int32_t shifted = (int32_t)((uint32_t)*value * gain + offset);
             *value =
-                hl_saturate16(hl_rounded_high_word(raised, inverse.mantissa << MANTISSA_RAISE));
+                hl_saturate16(hl_rounded_high_word(shifted, inverse.mantissa << MANTISSA_PRESHIFT));
         }
         return;
     }
@@ -41,7 +41,8 @@ void hl_segment_normalise(int16_t *segment, size_t length) {
     }
 }
 
-// `first` is the time of the first sample, from R. Where an interval is unknown, all is kept.
+// Zeroes the samples that are nearer to a neighbouring beat than to this one. `first` is the
+// segment's start, in samples from R. A side whose RR interval is unknown is kept whole.
 static void keep_between_midpoints(int16_t *segment, int32_t length, int32_t first,
                                    const hl_beat *beat) {
     for (int32_t i = 0; i < length; i++) {

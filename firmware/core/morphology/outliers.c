@@ -3,12 +3,12 @@
 #include "util/sort.h"
 #include "util/vectors.h"
 
-#define GAMMA_DENOMINATOR 4
+#define GAMMA_DENOMINATOR 4 // an hl_gamma counts quarters
 
-static void measure_distances(const hl_beat_shape *shapes, size_t count, uint16_t *distances) {
+static void distances_from_mean(const hl_beat_shape *shapes, size_t count, uint16_t *distances) {
     HL_WORD_ALIGNED int16_t mean[HL_SHAPE_LENGTH];
     const int16_t *rows[HL_OUTLIER_GROUP_MAX];
-    rows[0] = shapes[0].samples; // apart, so that GCC sees that there is one
+    rows[0] = shapes[0].samples; // outside the loop, or GCC warns that `rows` may be unset
     for (size_t beat = 1; beat < count; beat++) {
         rows[beat] = shapes[beat].samples;
     }
@@ -29,7 +29,7 @@ static int32_t one_and_a_half(int32_t value) {
 
 uint32_t hl_outliers_find(const hl_beat_shape *shapes, size_t count, uint8_t gamma,
                           uint16_t *distances) {
-    measure_distances(shapes, count, distances);
+    distances_from_mean(shapes, count, distances);
 
     int16_t highest[HL_OUTLIER_GROUP_MAX] = {0};
     int16_t lowest[HL_OUTLIER_GROUP_MAX] = {0};
@@ -39,14 +39,15 @@ uint32_t hl_outliers_find(const hl_beat_shape *shapes, size_t count, uint8_t gam
         lowest[beat] = shapes[beat].lowest;
         total_distance += distances[beat];
     }
-    const int32_t ceiling = one_and_a_half(hl_median(highest, count));
-    const int32_t floor = one_and_a_half(hl_median(lowest, count));
+    const int32_t upper_limit = one_and_a_half(hl_median(highest, count));
+    const int32_t lower_limit = one_and_a_half(hl_median(lowest, count));
     const uint32_t margin = gamma * hl_deviation(distances, count) / GAMMA_DENOMINATOR;
-    const uint32_t furthest = total_distance / (uint32_t)count + margin;
+    const uint32_t distance_limit = total_distance / (uint32_t)count + margin;
 
     uint32_t outliers = 0;
     for (size_t beat = 0; beat < count; beat++) {
-        if (highest[beat] > ceiling || lowest[beat] < floor || distances[beat] > furthest) {
+        if (highest[beat] > upper_limit || lowest[beat] < lower_limit ||
+            distances[beat] > distance_limit) {
             outliers |= 1U << beat;
         }
     }

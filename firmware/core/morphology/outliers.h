@@ -1,9 +1,11 @@
-// Finds the odd beats in a group. Authentication discards them; monitoring reports them.
+// The outlier rules over a group of beats. Authentication discards outliers; monitoring reports
+// them.
 #ifndef HL_OUTLIERS_H
 #define HL_OUTLIERS_H
 
 #include "heartlock.h"
 
+// The most beats in a group.
 #define HL_OUTLIER_GROUP_MAX HL_SHAPE_ALARM_BEATS
 
 // Returns a mask with bit i set if beat i breaks one of three rules:

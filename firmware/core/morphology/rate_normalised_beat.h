@@ -5,7 +5,8 @@
 #include "dsp/filter_taps.h"
 #include "heartlock.h"
 
-// Writes HL_CYCLE_LENGTH values, in microvolts.
+// Writes HL_CYCLE_LENGTH values (see nn/model_format.h) in microvolts, centred on the QRS and
+// detrended.
 void hl_rate_normalised_beat_cut(const hl_sample_ring *ring, hl_filter filter, const hl_beat *beat,
                                  int16_t *out);
 

@@ -7,40 +7,43 @@
 
 #define BLOCK_PAIRS (HL_BLOCK_SIDE / 2)
 
+// The eight inputs under one block.
 typedef struct __attribute__((may_alias)) {
     hl_simd16 pairs[BLOCK_PAIRS];
-} block;
+} input_block;
 
-// Eight rows share their inputs, which are gathered so that each row is a plain dot product.
-// The fields are in the order of the kernel's registers.
+// Eight rows that share their blocks. Their inputs are gathered, so that each row is a plain dot
+// product. The assembly loads the fields in this order.
 typedef struct {
     const void *weights;
     size_t blocks;
     hl_rescaling rescaling;
-    const block *inputs;
-    uint32_t rectifies;
+    const input_block *inputs;
+    uint32_t fuse_relu;
     int16_t *out;
     const int32_t *bias;
-} band;
+} block_band;
 
-static void finish_row(const band *rows, size_t row, int32_t sum) {
+static void finish_row(const block_band *rows, size_t row, int32_t sum) {
     const int16_t value = hl_rescale(rows->bias[row] + sum, rows->rescaling);
-    rows->out[row] = rows->rectifies && value < 0 ? 0 : value;
+    rows->out[row] = rows->fuse_relu && value < 0 ? 0 : value;
 }
 
-static void run_packed_band(const band *rows) {
-    // A row's codes, and the same moved up to the second half, give a pair with each shift.
+static void run_packed_band(const block_band *rows) {
+    // The codes are copied 14 bits up, so that each shift and mask gives two of them as SIMD lanes.
+    // The mask also has the value 3 in each lane, which gives the offset in 2c - 3.
     const uint32_t second_code_shift = HL_LANE_BITS - HL_PACKED_WEIGHT_BITS;
     const uint32_t two_codes = 0x00030003;
-    int32_t middles = 0;
+    int32_t code_offset = 0;
     for (size_t i = 0; i < rows->blocks * BLOCK_PAIRS; i++) {
         const hl_simd16 inputs = rows->inputs[i / BLOCK_PAIRS].pairs[i % BLOCK_PAIRS];
-        middles = hl_simd16_mac(inputs, (hl_simd16)two_codes, middles);
+        code_offset = hl_simd16_mac(inputs, (hl_simd16)two_codes, code_offset);
     }
     const uint16_t *weights = rows->weights;
     for (size_t row = 0; row < HL_BLOCK_SIDE; row++) {
         int32_t sum = 0;
-        for (const block *in = rows->inputs; in != rows->inputs + rows->blocks; in++, weights++) {
+        for (const input_block *in = rows->inputs; in != rows->inputs + rows->blocks;
+             in++, weights++) {
             const uint32_t codes = *weights | (uint32_t)*weights << second_code_shift;
             for (size_t i = 0; i < BLOCK_PAIRS; i++) {
                 const hl_simd16 pair =
@@ -48,7 +51,7 @@ static void run_packed_band(const band *rows) {
                 sum = hl_simd16_mac(in->pairs[i], pair, sum);
             }
         }
-        finish_row(rows, row, 2 * sum - middles);
+        finish_row(rows, row, 2 * sum - code_offset);
     }
 }
 
@@ -63,7 +66,7 @@ static void run_packed_band(const band *rows) {
 #define ONE_BLOCK(first, second)                                                                   \
     "    ldm    r0!, {r8-r11}\n" FOUR_WEIGHTS(first, "r8", "r9") FOUR_WEIGHTS(second, "r10", "r11")
 
-#define FINISH_ROW(saturate)                                                                       \
+#define FINISH_SPARSE_ROW(saturate)                                                                \
     "    smmla  r2, r2, r4, r5\n"                                                                  \
     "    asrs   r2, r6\n" saturate "    strh   r2, [r12], #2\n"                                    \
     "    cmp    r12, r8\n"                                                                         \
@@ -72,16 +75,17 @@ static void run_packed_band(const band *rows) {
     "    ldr    r2, [lr], #4\n"                                                                    \
     "    bx     r9\n"
 
-// r0 and r1 point to the next inputs and weights, r2 is the sum, r12 is `out` and lr `bias`. Each
-// row jumps into the unrolled steps, of two blocks, as far from their end as it is long.
-HL_KERNEL static void run_byte_band(HL_ARGUMENT const band *rows) {
+// r0 and r1 point to the next inputs and weights, r2 is the sum, r12 is `out` and lr `bias`. The
+// steps, of two blocks each, are unrolled, and a computed jump skips those that a row does not
+// need.
+HL_KERNEL static void run_byte_band(HL_ARGUMENT const block_band *rows) {
     __asm("    push   {r4-r11, lr}\n"
           "    ldm    r0, {r1, r2, r4-r8, r12, lr}\n"
-          "    adr.w  r10, 3f\n" // how each row ends
+          "    adr.w  r10, 3f\n" // the row's epilogue, without or with ReLU
           "    cmp    r8, #0\n"
           "    it     ne\n"
           "    adrne.w r10, 4f\n"
-          "    add    r10, #1\n"      // Thumb
+          "    add    r10, #1\n"      // the Thumb bit
           "    add    r8, r12, #16\n" // the end of the outputs
           "    lsrs   r2, #1\n"
           "    mov    r3, #76\n" // the bytes of one step
@@ -100,26 +104,26 @@ HL_KERNEL static void run_byte_band(HL_ARGUMENT const band *rows) {
           "1:  ldm    r1!, {r4, r5}\n" ONE_BLOCK("r4", "r5") //
           "    ldr    pc, [sp, #28]\n"
 
-          HL_REPEAT(HL_BLOCKS_A_ROW_MAX / 2)          //
+          HL_REPEAT(HL_BLOCKS_PER_ROW_MAX / 2)        //
           "    ldm.w  r1!, {r4-r7}\n"                 //
           ONE_BLOCK("r4", "r5") ONE_BLOCK("r6", "r7") //
           "    .endr\n"
 
           "2:  ldm    sp, {r4-r9, pc}\n"
-          "3:\n" FINISH_ROW("ssat r2, #16, r2\n") //
-          "4:\n" FINISH_ROW("usat r2, #15, r2\n") //
+          "3:\n" FINISH_SPARSE_ROW("ssat r2, #16, r2\n") //
+          "4:\n" FINISH_SPARSE_ROW("usat r2, #15, r2\n") //
           "5:  add    sp, #32\n"
           "    pop    {r4-r11, pc}\n");
 }
 
 #else
 
-static void run_byte_band(const band *rows) {
+static void run_byte_band(const block_band *rows) {
     static const uint8_t order[HL_BLOCK_SIDE] = {0, 2, 1, 3, 4, 6, 5, 7};
     const int8_t *weight = rows->weights;
     for (size_t row = 0; row < HL_BLOCK_SIDE; row++) {
         int32_t sum = 0;
-        for (const block *in = rows->inputs; in != rows->inputs + rows->blocks; in++) {
+        for (const input_block *in = rows->inputs; in != rows->inputs + rows->blocks; in++) {
             for (size_t i = 0; i < HL_BLOCK_SIDE; i++) {
                 const hl_simd16 pair = in->pairs[order[i] / 2];
                 sum += *weight++ * (order[i] % 2 ? hl_simd16_high(pair) : hl_simd16_low(pair));
@@ -131,7 +135,8 @@ static void run_byte_band(const band *rows) {
 
 #endif
 
-static void gather(const int16_t *in, const uint8_t *columns, size_t blocks, block *out) {
+static void gather_inputs(const int16_t *in, const uint8_t *columns, size_t blocks,
+                          input_block *out) {
 #ifdef __ARM_FEATURE_DSP
     if (hl_simd16_are_aligned(in, out)) {
         HL_UNROLL(4)
@@ -150,22 +155,22 @@ static void gather(const int16_t *in, const uint8_t *columns, size_t blocks, blo
     }
 }
 
-void hl_block_sparse_run(const hl_model_header *header, const hl_model_layer *layer, bool rectifies,
+void hl_block_sparse_run(const hl_model_header *header, const hl_model_layer *layer, bool fuse_relu,
                          const int16_t *in, int16_t *out) {
-    block inputs[HL_BLOCKS_A_ROW_MAX];
+    input_block inputs[HL_BLOCKS_PER_ROW_MAX];
     const size_t blocks = layer->per_row;
-    band rows = {.weights = hl_model_array(header, layer->weights),
-                 .blocks = blocks,
-                 .rescaling = hl_rescaling_of(layer),
-                 .inputs = inputs,
-                 .rectifies = rectifies,
-                 .out = out,
-                 .bias = hl_model_array(header, layer->bias)};
+    block_band rows = {.weights = hl_model_array(header, layer->weights),
+                       .blocks = blocks,
+                       .rescaling = hl_rescaling_of(layer),
+                       .inputs = inputs,
+                       .fuse_relu = fuse_relu,
+                       .out = out,
+                       .bias = hl_model_array(header, layer->bias)};
     const uint8_t *columns = hl_model_array(header, layer->extra);
     const size_t band_size = HL_BLOCK_SIDE * blocks * hl_block_row_size(layer);
     const bool is_packed = layer->weight_bits == HL_PACKED_WEIGHT_BITS;
     for (const int16_t *const end = out + layer->out_length; rows.out != end;) {
-        gather(in, columns, blocks, inputs);
+        gather_inputs(in, columns, blocks, inputs);
         if (is_packed) {
             run_packed_band(&rows);
         } else {

@@ -9,17 +9,17 @@ typedef struct {
     cmsis_nn_conv_params convolution;
     cmsis_nn_pool_params pooling;
     cmsis_nn_per_channel_quant_params scales;
-} description;
+} cmsis_layer;
 
-static description describe(const hl_model_layer *layer, const hl_model_details *details,
-                            int8_t *bytes) {
+static cmsis_layer to_cmsis_layer(const hl_model_layer *layer, const hl_model_details *details,
+                                  int8_t *bytes) {
     const cmsis_nn_tile stride = {.w = details->stride, .h = 1};
     const cmsis_nn_tile padding = {.w = details->padding, .h = 0};
     const cmsis_nn_activation limits = {.min = details->lowest, .max = details->highest};
     const int32_t in_channels = details->in_channels;
     const int32_t out_channels = details->out_channels;
     int32_t *scales = (int32_t *)details->scales; // CMSIS-NN only reads them
-    return (description){
+    return (cmsis_layer){
         .buffer = {.buf = &bytes[details->spare_at], .size = details->spare_size},
         .in = {.n = 1, .h = 1, .w = layer->in_length / in_channels, .c = in_channels},
         .window = {.n = out_channels, .h = 1, .w = details->width, .c = in_channels},
@@ -35,33 +35,33 @@ static description describe(const hl_model_layer *layer, const hl_model_details 
     };
 }
 
-void hl_window_layer_run(const hl_model_header *header, const hl_model_layer *layer,
-                         int16_t *arena) {
+void hl_conv_pool_run(const hl_model_header *header, const hl_model_layer *layer, int16_t *arena) {
     int8_t *bytes = (int8_t *)arena;
-    const description is = describe(layer, hl_model_array(header, layer->extra), bytes);
+    const cmsis_layer cmsis = to_cmsis_layer(layer, hl_model_array(header, layer->extra), bytes);
     switch (layer->kind) {
     case HL_LAYER_CONVOLUTION:
         arm_convolve_wrapper_s16(
-            &is.buffer, &is.convolution, &is.scales, &is.in, &arena[layer->in_at], &is.window,
-            hl_model_array(header, layer->weights), &is.out, hl_model_array(header, layer->bias),
-            &is.out, &arena[layer->out_at]);
+            &cmsis.buffer, &cmsis.convolution, &cmsis.scales, &cmsis.in, &arena[layer->in_at],
+            &cmsis.window, hl_model_array(header, layer->weights), &cmsis.out,
+            hl_model_array(header, layer->bias), &cmsis.out, &arena[layer->out_at]);
         break;
     case HL_LAYER_MAX_POOL:
-        arm_max_pool_s16(&is.buffer, &is.pooling, &is.in, &arena[layer->in_at], &is.window, &is.out,
-                         &arena[layer->out_at]);
+        arm_max_pool_s16(&cmsis.buffer, &cmsis.pooling, &cmsis.in, &arena[layer->in_at],
+                         &cmsis.window, &cmsis.out, &arena[layer->out_at]);
         break;
     case HL_LAYER_CONVOLUTION_8:
-        arm_convolve_s8(&is.buffer, &is.convolution, &is.scales, &is.in, &bytes[layer->in_at],
-                        &is.window, hl_model_array(header, layer->weights), &is.out,
-                        hl_model_array(header, layer->bias), &is.out, &bytes[layer->out_at]);
-        break;
-    case HL_LAYER_MAX_POOL_8:
-        arm_max_pool_s8(&is.buffer, &is.pooling, &is.in, &bytes[layer->in_at], &is.window, &is.out,
+        arm_convolve_s8(&cmsis.buffer, &cmsis.convolution, &cmsis.scales, &cmsis.in,
+                        &bytes[layer->in_at], &cmsis.window, hl_model_array(header, layer->weights),
+                        &cmsis.out, hl_model_array(header, layer->bias), &cmsis.out,
                         &bytes[layer->out_at]);
         break;
+    case HL_LAYER_MAX_POOL_8:
+        arm_max_pool_s8(&cmsis.buffer, &cmsis.pooling, &cmsis.in, &bytes[layer->in_at],
+                        &cmsis.window, &cmsis.out, &bytes[layer->out_at]);
+        break;
     case HL_LAYER_AVERAGE_POOL_8:
-        arm_avgpool_s8(&is.buffer, &is.pooling, &is.in, &bytes[layer->in_at], &is.window, &is.out,
-                       &bytes[layer->out_at]);
+        arm_avgpool_s8(&cmsis.buffer, &cmsis.pooling, &cmsis.in, &bytes[layer->in_at],
+                       &cmsis.window, &cmsis.out, &bytes[layer->out_at]);
         break;
     }
 }

@@ -4,7 +4,7 @@
 
 #include "nn/model_format.h"
 
-void hl_window_layer_run(const hl_model_header *header, const hl_model_layer *layer,
-                         int16_t *arena);
+// Runs one convolution with 8-bit weights, or one pooling layer, from and to the arena.
+void hl_conv_pool_run(const hl_model_header *header, const hl_model_layer *layer, int16_t *arena);
 
 #endif

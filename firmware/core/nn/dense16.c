@@ -6,27 +6,26 @@
 
 #ifdef HL_OWN_KERNELS
 
-#define STEP_COLUMNS 8
-#define STEP_BYTES 24
+#define STEP_COLUMNS 8 // columns in one unrolled step
+#define STEP_BYTES 24  // bytes of machine code in it
 #define STEPS_MAX 12
-#define WORD_BITS 32
 
-// With the multiplier raised by these bits, the result lies wholly in the product's high word.
-#define RAISE_BITS 7
+// With the multiplier shifted left by this, the result lies wholly in the product's high word.
+#define MULTIPLIER_PRESHIFT 7
 
-// In the order of the kernel's registers.
+// The assembly loads the fields in this order.
 typedef struct {
     const int16_t *in;
     const int16_t *weights;
     uint32_t steps_bytes, has_half_step;
     uint32_t rounding_low, rounding_high, multiplier, shift;
     const int16_t *out_end;
-    uint32_t rectifies;
+    uint32_t fuse_relu;
     int16_t *out;
     const int64_t *bias;
-} rows_job;
+} dense_kernel_arguments;
 
-#define FINISH_ROW(saturate)                                                                       \
+#define FINISH_DENSE_ROW(saturate)                                                                 \
     "    umlal  r4, r5, r2, r6\n"                                                                  \
     "    mla    r5, r3, r6, r5\n"                                                                  \
     "    asrs   r5, r7\n" saturate "    strh   r5, [r12], #2\n"                                    \
@@ -39,8 +38,8 @@ typedef struct {
     "    pop    {r4-r11, pc}\n"
 
 // r0 and r1 point to the next inputs and weights, r2 and r3 are the sum, r12 is `out` and lr
-// `bias`. Each row jumps into the unrolled steps as far from their end as it is long.
-HL_KERNEL static void run_rows(HL_ARGUMENT const rows_job *job) {
+// `bias`. The steps are unrolled, and a computed jump skips those that a row does not need.
+HL_KERNEL static void run_rows(HL_ARGUMENT const dense_kernel_arguments *arguments) {
     __asm("    push   {r4-r11, lr}\n"
           "    ldm    r0, {r0-r9, r12, lr}\n"
           "    adr.w  r10, 4f\n"
@@ -48,8 +47,8 @@ HL_KERNEL static void run_rows(HL_ARGUMENT const rows_job *job) {
           "    cmp    r9, #0\n"
           "    it     ne\n"
           "    movne  r10, r11\n"
-          "    add    r10, #1\n" // Thumb
-          "    push   {r10}\n"   // how each row ends
+          "    add    r10, #1\n" // the Thumb bit
+          "    push   {r10}\n"   // the row's epilogue, without or with ReLU
           "    adr.w  r11, 3f\n"
           "    sub    r11, r11, r2\n"
           "    add    r11, #1\n"
@@ -78,28 +77,28 @@ HL_KERNEL static void run_rows(HL_ARGUMENT const rows_job *job) {
           "    .endr\n"
 
           "3:  ldm    sp, {r4-r11, pc}\n"
-          "4:\n" FINISH_ROW("ssat r5, #16, r5\n") //
-          "5:\n" FINISH_ROW("usat r5, #15, r5\n"));
+          "4:\n" FINISH_DENSE_ROW("ssat r5, #16, r5\n") //
+          "5:\n" FINISH_DENSE_ROW("usat r5, #15, r5\n"));
 }
 
 // False if the layer's shape or scale does not suit the kernel.
 static bool run_unrolled(const hl_dense16 *dense, const int16_t *in, int16_t *out) {
     const size_t steps = dense->columns / STEP_COLUMNS;
-    const int32_t shift = dense->shift + RAISE_BITS - WORD_BITS;
+    const int32_t shift = dense->shift + MULTIPLIER_PRESHIFT - HL_WORD_BITS;
     if (shift < 1 || dense->columns % (STEP_COLUMNS / 2) != 0 || steps > STEPS_MAX ||
         !hl_simd16_are_aligned(in, dense->weights)) {
         return false;
     }
-    run_rows(&(rows_job){
+    run_rows(&(dense_kernel_arguments){
         .in = in,
         .weights = dense->weights,
         .steps_bytes = steps * STEP_BYTES,
         .has_half_step = dense->columns % STEP_COLUMNS,
         .rounding_high = 1U << (shift - 1),
-        .multiplier = (uint32_t)dense->multiplier << RAISE_BITS,
+        .multiplier = (uint32_t)dense->multiplier << MULTIPLIER_PRESHIFT,
         .shift = (uint32_t)shift,
         .out_end = out + dense->rows,
-        .rectifies = dense->rectifies,
+        .fuse_relu = dense->fuse_relu,
         .out = out,
         .bias = dense->bias,
     });
@@ -118,7 +117,7 @@ void hl_dense16_run(const hl_dense16 *dense, const int16_t *in, int16_t *out) {
         const int16_t *weights = &dense->weights[row * dense->columns];
         const int64_t sum = dense->bias[row] + hl_dot(in, weights, dense->columns);
         const int64_t scaled = hl_round_shift(sum * dense->multiplier, dense->shift);
-        const int16_t lowest = dense->rectifies ? 0 : INT16_MIN;
+        const int16_t lowest = dense->fuse_relu ? 0 : INT16_MIN;
         out[row] = scaled > INT16_MAX ? INT16_MAX : scaled < lowest ? lowest : (int16_t)scaled;
     }
 }

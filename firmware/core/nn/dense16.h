@@ -6,13 +6,14 @@
 #include <stddef.h>
 #include <stdint.h>
 
+// The parameters of one layer.
 typedef struct {
     const int16_t *weights; // by row
-    const int64_t *bias;
-    size_t rows, columns; // at most 511 columns
-    int32_t multiplier;   // under 2^15
-    int32_t shift;        // 18 to 46
-    bool rectifies;       // makes negative outputs zero
+    const int64_t *bias;    // one for each row
+    size_t rows, columns;   // outputs and inputs; at most 511 inputs
+    int32_t multiplier;     // under 2^15
+    int32_t shift;          // 18 to 46
+    bool fuse_relu;         // makes negative outputs zero
 } hl_dense16;
 
 // out = saturate(round((weights . in + bias) * multiplier / 2^shift))

@@ -10,10 +10,11 @@
 #define BEAT_FORMS (FORM(NORMALISED) | FORM(MIDPOINTS) | FORM(MICROVOLTS) | FORM(CYCLE))
 #define PIECE_FORMS (FORM(R_TO_R) | FORM(P_TO_T) | FORM(SECONDS))
 
-// What each task's models take and give. No outputs means any number.
+// For each task: the number of features, the number of outputs (0 for any), and a bit for each
+// input form that is allowed.
 static const struct {
     uint16_t features, outputs, forms;
-} tasks[] = {
+} task_signatures[] = {
     [HL_TASK_AUTHENTICATION] = {0, 0, BEAT_FORMS | PIECE_FORMS},
     [HL_TASK_DETECTION] = {HL_DETECTION_FEATURES, HL_DETECTION_OUTPUTS, FORM(FEATURES)},
     [HL_TASK_BEATS] = {HL_BEAT_FEATURES, HL_BEAT_OUTPUTS, FORM(FEATURES) | BEAT_FORMS},
@@ -34,16 +35,16 @@ static uint32_t input_length(const hl_model_header *header) {
 
 size_t hl_model_beat_length(const hl_model *model) {
     const hl_model_header *header = hl_model_header_of(model);
-    const bool is_joined = hl_form_is_piece(hl_model_inputs(header)->form);
-    return input_length(header) / (is_joined ? hl_model_decision_of(model)->group : 1U);
+    const bool is_piece = hl_form_is_piece(hl_model_inputs(header)->form);
+    return input_length(header) / (is_piece ? hl_model_decision_of(model)->group : 1U);
 }
 
 static bool input_is_valid(const hl_model_header *header, const hl_model_input *input) {
-    if (!(tasks[header->task].forms & 1U << input->form) || input->length == 0) {
+    if (!(task_signatures[header->task].forms & 1U << input->form) || input->length == 0) {
         return false;
     }
     if (input->form == HL_FORM_FEATURES) {
-        return header->input_count == 1 && input->length == tasks[header->task].features;
+        return header->input_count == 1 && input->length == task_signatures[header->task].features;
     }
     if (input->form == HL_FORM_CYCLE) {
         return input->length == HL_CYCLE_LENGTH;
@@ -106,7 +107,7 @@ static hl_status check_header(const hl_model_header *header, size_t size, size_t
     }
     const size_t tables_end = sizeof *header + header->input_count * sizeof(hl_model_input) +
                               header->layer_count * sizeof(hl_model_layer);
-    const uint16_t outputs = tasks[header->task].outputs;
+    const uint16_t outputs = task_signatures[header->task].outputs;
     const bool valid = tables_end <= header->size &&
                        (outputs == 0 || outputs == header->output_length) &&
                        hl_gamma_is_valid(header->gamma) && header->verify_beats > 0 &&

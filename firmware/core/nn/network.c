@@ -50,12 +50,12 @@ static inline hl_dense16 dense_16_of(const hl_model_header *header, const hl_mod
     };
 }
 
-// Values are stored channels last, so each window lies in one piece, as a dense layer's inputs do.
+// Values are stored channels last, so each window is contiguous and runs as a dense layer.
 static void run_convolution(const hl_model_header *header, const hl_model_layer *layer,
                             int16_t *arena) {
     const hl_model_details *details = hl_model_array(header, layer->extra);
     if (layer->weight_bits <= CHAR_BIT) {
-        hl_window_layer_run(header, layer, arena);
+        hl_conv_pool_run(header, layer, arena);
         return;
     }
     const size_t channels = details->in_channels;
@@ -102,7 +102,7 @@ static void run_centre(int16_t *values, size_t length) {
     }
 }
 
-// So that the compiler drops the kernels of the kinds that are not built.
+// Constant false for a kind that is not built, so that the compiler drops its kernel.
 static inline bool is_kind(const hl_model_layer *layer, uint8_t kind) {
     return hl_layer_is_built(kind) && layer->kind == kind;
 }
@@ -120,7 +120,7 @@ HL_NOINLINE static void run_layer(const hl_model_header *header, const hl_model_
     } else if (is_kind(layer, HL_LAYER_CONVOLUTION)) {
         run_convolution(header, layer, arena);
     } else if (is_kind(layer, HL_LAYER_MAX_POOL)) {
-        hl_window_layer_run(header, layer, arena);
+        hl_conv_pool_run(header, layer, arena);
     } else if (is_kind(layer, HL_LAYER_TANH)) {
         run_tanh(out, layer->out_length);
     } else if (is_kind(layer, HL_LAYER_RELU)) {
@@ -140,17 +140,18 @@ const int16_t *hl_network_run(const hl_model *model) {
     int16_t *const arena = model->arena;
     const hl_model_layer *const end = hl_model_layers(header) + header->layer_count;
     for (const hl_model_layer *layer = hl_model_layers(header); layer != end; layer++) {
-        // The first two kernels do a ReLU that follows them for nothing.
-        const bool rectifies = layer + 1 != end && is_relu_of(layer + 1, layer);
+        // The dense16 and block-sparse kernels apply a following ReLU at no cost, and it is
+        // skipped.
+        const bool fuse_relu = layer + 1 != end && is_relu_of(layer + 1, layer);
         if (is_kind(layer, HL_LAYER_DENSE_16)) {
             hl_dense16 dense = dense_16_of(header, layer, layer->out_length, layer->in_length);
-            dense.rectifies = rectifies;
+            dense.fuse_relu = fuse_relu;
             hl_dense16_run(&dense, &arena[layer->in_at], &arena[layer->out_at]);
-            layer += rectifies;
+            layer += fuse_relu;
         } else if (is_kind(layer, HL_LAYER_BLOCK_SPARSE)) {
-            hl_block_sparse_run(header, layer, rectifies, &arena[layer->in_at],
+            hl_block_sparse_run(header, layer, fuse_relu, &arena[layer->in_at],
                                 &arena[layer->out_at]);
-            layer += rectifies;
+            layer += fuse_relu;
         } else if (layer->kind < HL_LAYER_NARROW) {
             run_layer(header, layer, arena);
         } else if (HL_8_BIT_LAYERS_ARE_BUILT) {

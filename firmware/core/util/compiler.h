@@ -2,9 +2,11 @@
 #ifndef HL_COMPILER_H
 #define HL_COMPILER_H
 
-// Keeps a function out of its callers, so that its loop has the registers, or its stack is freed.
+// Prevents inlining, so that a function's loop has all the registers, or its stack is freed on
+// return.
 #define HL_NOINLINE __attribute__((noinline))
 
+// Marks a condition that is rarely true.
 #define HL_UNLIKELY(condition) __builtin_expect(condition, 0)
 
 // Unrolls the loop that follows this many times, unless the build is for size.
@@ -13,6 +15,8 @@
 #else
 #define HL_UNROLL(times) _Pragma(HL_STRINGIFY(GCC unroll times))
 #endif
+
+// Expands a macro, and makes the result a string literal.
 #define HL_STRINGIFY(value) HL_STRINGIFY_UNEXPANDED(value)
 #define HL_STRINGIFY_UNEXPANDED(value) #value
 

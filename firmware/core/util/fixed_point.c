@@ -2,13 +2,12 @@
 
 #include "util/tables.h"
 
-// The argument is brought into [1, 4) as a 14-bit number: six bits choose the segment, and eight
-// give the place along it.
+// hl_invsqrt() scales its argument by a power of 4 into [1, 4), as a 14-bit number. The top six
+// bits choose the segment, and the other eight interpolate within it.
 #define ARGUMENT_BITS 14
-#define ALONG_BITS 8
-#define FIRST_SEGMENT 16
+#define SEGMENT_FRACTION_BITS 8
+#define FIRST_SEGMENT 16 // the top six bits of 1.0
 #define MANTISSA_BITS 15
-#define WORD_BITS 32
 
 #define TANH_STEP_BITS 3 // the table steps by 1/32, which is 8 in Q8
 
@@ -17,21 +16,22 @@
 
 hl_scale hl_invsqrt(uint64_t value) {
     uint32_t top = (uint32_t)value;
-    int32_t shift = MANTISSA_BITS + WORD_BITS / 2 - 1;
-    if (value >> WORD_BITS != 0) {
-        const int32_t spare_bits = __builtin_clzll(value) & ~1;
-        top = (uint32_t)(value << spare_bits >> WORD_BITS);
-        shift += (WORD_BITS - spare_bits) / 2;
+    int32_t shift = MANTISSA_BITS + HL_WORD_BITS / 2 - 1;
+    if (value >> HL_WORD_BITS != 0) {
+        const int32_t leading_zeros = __builtin_clzll(value) & ~1;
+        top = (uint32_t)(value << leading_zeros >> HL_WORD_BITS);
+        shift += (HL_WORD_BITS - leading_zeros) / 2;
     } else if (top == 0) {
         return (hl_scale){.mantissa = 0, .shift = MANTISSA_BITS};
     }
-    const int32_t spare_fours = __builtin_clz(top) / 2;
-    const uint32_t argument = top << 2 * spare_fours >> (WORD_BITS - ARGUMENT_BITS);
+    const int32_t leading_pairs = __builtin_clz(top) / 2;
+    const uint32_t argument = top << 2 * leading_pairs >> (HL_WORD_BITS - ARGUMENT_BITS);
 
-    const uint32_t segment = (argument >> ALONG_BITS) - FIRST_SEGMENT;
-    const int32_t along = argument & ((1 << ALONG_BITS) - 1);
-    const int32_t fall = (hl_invsqrt_slopes[segment] * along) >> ALONG_BITS;
-    return (hl_scale){.mantissa = hl_invsqrt_offsets[segment] - fall, .shift = shift - spare_fours};
+    const uint32_t segment = (argument >> SEGMENT_FRACTION_BITS) - FIRST_SEGMENT;
+    const int32_t fraction = argument & ((1 << SEGMENT_FRACTION_BITS) - 1);
+    const int32_t fall = (hl_invsqrt_slopes[segment] * fraction) >> SEGMENT_FRACTION_BITS;
+    return (hl_scale){.mantissa = hl_invsqrt_offsets[segment] - fall,
+                      .shift = shift - leading_pairs};
 }
 
 uint32_t hl_sqrt(uint64_t value) {
@@ -46,10 +46,10 @@ int16_t hl_tanh(int16_t value) {
 }
 
 static inline int32_t log2_of(int32_t value) {
-    const uint32_t natural = (uint32_t)hl_max(value, 0);
-    const int32_t zeros = __builtin_clz(natural | 1);
-    const uint8_t fraction = (uint8_t)(natural << zeros >> (WORD_BITS - 1 - LOG_BITS));
-    return (WORD_BITS - 1) * HL_Q8_ONE + hl_log2_table[fraction] - zeros * HL_Q8_ONE;
+    const uint32_t magnitude = (uint32_t)hl_max(value, 0);
+    const int32_t zeros = __builtin_clz(magnitude | 1);
+    const uint8_t fraction = (uint8_t)(magnitude << zeros >> (HL_WORD_BITS - 1 - LOG_BITS));
+    return (HL_WORD_BITS - 1) * HL_Q8_ONE + hl_log2_table[fraction] - zeros * HL_Q8_ONE;
 }
 
 int32_t hl_log2(int32_t value) {

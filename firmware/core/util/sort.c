@@ -1,18 +1,18 @@
 #include "util/sort.h"
 
-// Moves `value` down from `place`, to no lower than `first`.
-static inline void sink(int16_t *first, int16_t *place, int32_t value) {
-    // A new lowest value trades places with the old one, so that the walk stops by itself.
+// Inserts `value` into the sorted range from `first` up to the free entry `slot`.
+static inline void insert_sorted(int16_t *first, int16_t *slot, int32_t value) {
+    // Swap a new minimum with the old one, so that the loop needs no bounds check.
     const int16_t lowest = *first;
     if (HL_UNLIKELY(value < lowest)) {
         *first = (int16_t)value;
         value = lowest;
     }
     HL_UNROLL(4)
-    for (; place[-1] > value; place--) {
-        place[0] = place[-1];
+    for (; slot[-1] > value; slot--) {
+        slot[0] = slot[-1];
     }
-    *place = (int16_t)value;
+    *slot = (int16_t)value;
 }
 
 HL_NOINLINE void hl_sort(const int16_t *values, size_t count, int16_t *sorted) {
@@ -21,7 +21,7 @@ HL_NOINLINE void hl_sort(const int16_t *values, size_t count, int16_t *sorted) {
     }
     HL_UNROLL(1)
     for (size_t next = 1; next < count; next++) {
-        sink(sorted, &sorted[next], values[next]);
+        insert_sorted(sorted, &sorted[next], values[next]);
     }
 }
 
@@ -33,17 +33,17 @@ int16_t hl_median(const int16_t *values, size_t count) {
 }
 
 void hl_sorted_update(int16_t *sorted, size_t count, size_t limit, int16_t oldest, int16_t value) {
-    int16_t *place = &sorted[count];
+    int16_t *slot = &sorted[count];
     if (count == limit) {
-        for (place = sorted; *place != oldest;) {
-            place++;
+        for (slot = sorted; *slot != oldest;) {
+            slot++;
         }
-        for (; place != &sorted[count - 1] && place[1] < value; place++) {
-            place[0] = place[1];
+        for (; slot != &sorted[count - 1] && slot[1] < value; slot++) {
+            slot[0] = slot[1];
         }
     }
-    for (; place != sorted && place[-1] > value; place--) {
-        place[0] = place[-1];
+    for (; slot != sorted && slot[-1] > value; slot--) {
+        slot[0] = slot[-1];
     }
-    *place = value;
+    *slot = value;
 }

@@ -6,15 +6,26 @@
 
 #include <stdint.h>
 
-#define HL_TANH_ENTRIES 128
-#define HL_SPLINE_PHASE_BITS 6
-#define HL_SPLINE_BITS 14
+#define HL_TANH_ENTRIES 128 // in hl_tanh_table
+#define HL_SPLINE_PHASE_BITS 6 // log2 of the spline's phases
+#define HL_SPLINE_BITS 14 // fraction bits of its weights
 
+// 1/sqrt(x) at the start of each equal segment of [1, 4), Q15.
 extern const int16_t hl_invsqrt_offsets[48];
+
+// How far 1/sqrt(x) falls over each of those segments, Q15.
 extern const int16_t hl_invsqrt_slopes[48];
+
+// tanh(i / 32), Q12.
 extern const int16_t hl_tanh_table[HL_TANH_ENTRIES];
+
+// log2(1 + i / 256), Q8.
 extern const uint8_t hl_log2_table[256];
+
+// The Catmull-Rom weights of four samples, for each phase between the middle two.
 extern _Alignas(4) const int16_t hl_spline_table[256];
+
+// The CRC-32 remainder of each byte.
 extern const uint32_t hl_crc32_table[256];
 
 #endif

@@ -7,13 +7,13 @@
 #define COSINE_BITS 14
 #define RECIPROCAL_BITS 26
 
-// The values that one load of four registers takes.
-#define STEP 8
+// The 16-bit values in one load of four registers.
+#define VALUES_PER_LOAD 8
 
 void hl_copy(const int16_t *from, int16_t *to, size_t length) {
 #ifdef HL_OWN_KERNELS
     if (hl_simd16_are_aligned(from, to)) {
-        for (; length >= 2 * STEP; length -= 2 * STEP) {
+        for (; length >= 2 * VALUES_PER_LOAD; length -= 2 * VALUES_PER_LOAD) {
             __asm volatile("ldm %0!, {r4-r6, r8-r12}\n"
                            "stm %1!, {r4-r6, r8-r12}"
                            : "+r"(from), "+r"(to)
@@ -27,10 +27,10 @@ void hl_copy(const int16_t *from, int16_t *to, size_t length) {
     }
 }
 
-// Of `width` columns from `first`, which the compiler keeps in registers.
+// Averages `width` columns from `first` on. The compiler keeps their sums in registers.
 static inline void mean_of_columns(const int16_t *const *rows, size_t count, size_t first,
                                    size_t width, int16_t *mean) {
-    int32_t sums[STEP] = {0};
+    int32_t sums[VALUES_PER_LOAD] = {0};
     HL_UNROLL(1)
     for (const int16_t *const *row = rows; row != rows + count; row++) {
         for (size_t i = 0; i < width; i++) {
@@ -44,8 +44,8 @@ static inline void mean_of_columns(const int16_t *const *rows, size_t count, siz
 
 void hl_mean_of(const int16_t *const *rows, size_t count, size_t length, int16_t *mean) {
     size_t done = 0;
-    for (; done + STEP <= length; done += STEP) {
-        mean_of_columns(rows, count, done, STEP, mean);
+    for (; done + VALUES_PER_LOAD <= length; done += VALUES_PER_LOAD) {
+        mean_of_columns(rows, count, done, VALUES_PER_LOAD, mean);
     }
     for (; done < length; done++) {
         mean_of_columns(rows, count, done, 1, mean);
@@ -54,8 +54,9 @@ void hl_mean_of(const int16_t *const *rows, size_t count, size_t length, int16_t
 
 #ifdef HL_OWN_KERNELS
 
-// On the short vectors of a beat, these two take about half the instructions of the stock loops.
-// Each goes by the bits of the length, which the shifts move into the carry and sign flags.
+// On the short vectors of a beat, these two kernels take about half the instructions of the stock
+// loops. They branch on the low bits of the length, which shifts move into the carry and sign
+// flags.
 
 #define DOT_STEP                                                                                   \
     "    ldm    r12!, {r4-r7}\n"                                                                   \
@@ -66,8 +67,8 @@ void hl_mean_of(const int16_t *const *rows, size_t count, size_t length, int16_t
     "    smlald r0, r1, r7, r11\n"
 
 // `length` is even.
-HL_KERNEL static int64_t dot_of_pairs(HL_ARGUMENT const int16_t *a, HL_ARGUMENT const int16_t *b,
-                                      HL_ARGUMENT size_t length) {
+HL_KERNEL static int64_t dot_kernel(HL_ARGUMENT const int16_t *a, HL_ARGUMENT const int16_t *b,
+                                    HL_ARGUMENT size_t length) {
     __asm("    push   {r4-r11, lr}\n"
           "    mov    r12, r0\n"
           "    mov    lr, r1\n"
@@ -98,8 +99,8 @@ HL_KERNEL static int64_t dot_of_pairs(HL_ARGUMENT const int16_t *a, HL_ARGUMENT 
     "    smlad  r8, " pair ", r9, r8\n"
 
 // `length` is a multiple of 4.
-HL_KERNEL static int64_t moments_of_pairs(HL_ARGUMENT const int16_t *values,
-                                          HL_ARGUMENT size_t length, HL_ARGUMENT int32_t *sum) {
+HL_KERNEL static int64_t moments_kernel(HL_ARGUMENT const int16_t *values,
+                                        HL_ARGUMENT size_t length, HL_ARGUMENT int32_t *sum) {
     __asm("    push   {r4-r9, lr}\n"
           "    mov    r12, r0\n"
           "    lsrs   r3, r1, #3\n"
@@ -129,7 +130,7 @@ HL_NOINLINE static int64_t stock_dot(const int16_t *a, const int16_t *b, size_t 
 int64_t hl_dot(const int16_t *a, const int16_t *b, size_t length) {
 #ifdef HL_OWN_KERNELS
     if (hl_simd16_are_aligned(a, b) && length % 2 == 0) {
-        return dot_of_pairs(a, b, length);
+        return dot_kernel(a, b, length);
     }
 #endif
     return stock_dot(a, b, length);
@@ -137,8 +138,8 @@ int64_t hl_dot(const int16_t *a, const int16_t *b, size_t length) {
 
 int64_t hl_moments(const int16_t *values, size_t length, int32_t *sum) {
 #ifdef HL_OWN_KERNELS
-    if (hl_simd16_are_aligned(values, values) && length % (STEP / 2) == 0) {
-        return moments_of_pairs(values, length, sum);
+    if (hl_simd16_are_aligned(values, values) && length % (VALUES_PER_LOAD / 2) == 0) {
+        return moments_kernel(values, length, sum);
     }
 #endif
     *sum = 0;
@@ -155,8 +156,9 @@ int16_t hl_cosine(int64_t dot, hl_scale inverse_norm_a, hl_scale inverse_norm_b)
     return (int16_t)hl_clamp((int32_t)cosine, -HL_Q14_ONE, HL_Q14_ONE);
 }
 
-// What the means add to a dot product. The chip has no 64-bit divide, so this multiplies.
-static int64_t part_of_means(int32_t sum_a, int32_t sum_b, size_t length) {
+// sum_a * sum_b / length: the part of a dot product that is due to the means. It multiplies by a
+// reciprocal, because the Cortex-M4 has no 64-bit divide.
+static int64_t product_of_means(int32_t sum_a, int32_t sum_b, size_t length) {
     const int32_t reciprocal = (1 << RECIPROCAL_BITS) / (int32_t)length;
     return (int64_t)sum_a * sum_b * reciprocal >> RECIPROCAL_BITS;
 }
@@ -164,7 +166,7 @@ static int64_t part_of_means(int32_t sum_a, int32_t sum_b, size_t length) {
 hl_wave_stats hl_wave_stats_of(const int16_t *values, size_t length) {
     int32_t sum;
     const int64_t squares = hl_moments(values, length, &sum);
-    const int64_t energy = squares - part_of_means(sum, sum, length);
+    const int64_t energy = squares - product_of_means(sum, sum, length);
     const hl_scale inverse = hl_invsqrt((uint64_t)energy);
     return (hl_wave_stats){.sum = sum,
                            .norm =
@@ -173,7 +175,7 @@ hl_wave_stats hl_wave_stats_of(const int16_t *values, size_t length) {
 }
 
 int16_t hl_correlation(const hl_wave *a, const hl_wave *b) {
-    const int64_t means = part_of_means(a->stats.sum, b->stats.sum, a->length);
+    const int64_t means = product_of_means(a->stats.sum, b->stats.sum, a->length);
     const int64_t dot = hl_dot(a->values, b->values, a->length) - means;
     return hl_cosine(dot, a->stats.inverse_norm, b->stats.inverse_norm);
 }

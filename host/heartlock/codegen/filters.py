@@ -75,24 +75,35 @@ def _padded_count(band: Band) -> int:
     return (band.taps // TAP_GROUP + 1) * TAP_GROUP
 
 
+def _enumerator(name: Filter) -> str:
+    band = BANK[name]
+    passband = f"{band.low_hz} to {band.high_hz} Hz"
+    return f"    HL_FILTER_{name.name} = {name.value}, // {passband}, {band.taps} taps"
+
+
 def header() -> str:
     """Returns the text of filter_taps.h."""
-    names = "\n".join(f"    HL_FILTER_{name.name} = {name.value}," for name in Filter)
+    names = "\n".join(map(_enumerator, Filter))
     longest = max(_padded_count(band) for band in BANK.values())
     return c_text.header_file(
         ORIGIN,
         "HL_FILTER_TAPS_H",
+        "// The linear-phase FIR filters of the bank. Model blobs store these numbers.\n"
         f"typedef enum {{\n{names}\n    HL_FILTER_COUNT\n}} hl_filter;",
+        f"// The taps of the longest filter, with its padding.\n"
         f"#define HL_FILTER_TAPS_MAX {longest}",
+        "// One filter's coefficients.\n"
         "typedef struct {\n"
-        "    // Q15: 2 * delay + 1 symmetric ones, then zeros. The second set has a zero first.\n"
+        "    // 2 * delay + 1 symmetric taps, Q15, padded with zeros. taps[1] starts with a zero.\n"
         "    const int16_t *taps[2];\n"
-        "    uint16_t delay;\n"
+        "    uint16_t delay; // the group delay, in samples\n"
         "} hl_filter_taps;",
+        "// The bank, indexed by hl_filter.\n"
         "extern const hl_filter_taps hl_filters[HL_FILTER_COUNT];",
-        "// What the noise filter takes away below 1 Hz, from the means of bins of samples. Q15.\n"
-        f"#define HL_DRIFT_TAPS {DRIFT_TAPS}\n#define HL_DRIFT_BIN {DRIFT_BIN}\n"
-        "extern const int16_t hl_drift_taps[];",
+        "// A low-pass for the baseline drift that HL_FILTER_NOISE removes: below 1 Hz.\n"
+        f"#define HL_DRIFT_TAPS {DRIFT_TAPS} // its length\n"
+        f"#define HL_DRIFT_BIN {DRIFT_BIN} // each of its inputs is the mean of this many samples\n"
+        "extern const int16_t hl_drift_taps[]; // Q15, padded with zeros",
     )
 
 
@@ -101,7 +112,7 @@ def source() -> str:
     arrays = []
     entries = []
     for name, band in BANK.items():
-        symbols = [name.name.lower(), f"{name.name.lower()}_late"]
+        symbols = [f"{name.name.lower()}_taps", f"{name.name.lower()}_taps_delayed"]
         count = _padded_count(band)
         arrays.append(f"// {band.low_hz} to {band.high_hz} Hz")
         for zeros, symbol in enumerate(symbols):

@@ -1,6 +1,7 @@
 """The look-up tables behind INVSQRT, tanh, log2, interpolation and CRC-32."""
 
 import zlib
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -57,32 +58,61 @@ def _crc32_table() -> list[str]:
     return [f"0x{zlib.crc32(bytes([byte]), CRC_MASK) ^ CRC_MASK:08X}" for byte in range(256)]
 
 
-def _tables() -> dict[str, list[int] | list[str]]:
+class _Table(NamedTuple):
+    comment: str
+    declaration: str
+    values: list[int] | list[str]
+
+
+def _tables() -> list[_Table]:
     offsets, slopes = invsqrt_segments()
     spline = spline_table()
-    return {
-        f"const int16_t hl_invsqrt_offsets[{INVSQRT_SEGMENTS}]": offsets.tolist(),
-        f"const int16_t hl_invsqrt_slopes[{INVSQRT_SEGMENTS}]": slopes.tolist(),
-        "const int16_t hl_tanh_table[HL_TANH_ENTRIES]": tanh_table().tolist(),
-        f"const uint8_t hl_log2_table[{LOG_ENTRIES}]": log2_table().tolist(),
-        f"_Alignas(4) const int16_t hl_spline_table[{len(spline)}]": spline.tolist(),
-        "const uint32_t hl_crc32_table[256]": _crc32_table(),
-    }
+    return [
+        _Table(
+            "1/sqrt(x) at the start of each equal segment of [1, 4), Q15.",
+            f"const int16_t hl_invsqrt_offsets[{INVSQRT_SEGMENTS}]",
+            offsets.tolist(),
+        ),
+        _Table(
+            "How far 1/sqrt(x) falls over each of those segments, Q15.",
+            f"const int16_t hl_invsqrt_slopes[{INVSQRT_SEGMENTS}]",
+            slopes.tolist(),
+        ),
+        _Table(
+            f"tanh(i / {1 / TANH_STEP:g}), Q12.",
+            "const int16_t hl_tanh_table[HL_TANH_ENTRIES]",
+            tanh_table().tolist(),
+        ),
+        _Table(
+            f"log2(1 + i / {LOG_ENTRIES}), Q8.",
+            f"const uint8_t hl_log2_table[{LOG_ENTRIES}]",
+            log2_table().tolist(),
+        ),
+        _Table(
+            "The Catmull-Rom weights of four samples, for each phase between the middle two.",
+            f"_Alignas(4) const int16_t hl_spline_table[{len(spline)}]",
+            spline.tolist(),
+        ),
+        _Table(
+            "The CRC-32 remainder of each byte.",
+            "const uint32_t hl_crc32_table[256]",
+            _crc32_table(),
+        ),
+    ]
 
 
 def header() -> str:
     """Returns the text of tables.h."""
-    declarations = "\n".join(f"extern {declaration};" for declaration in _tables())
-    sizes = {
-        "TANH_ENTRIES": TANH_ENTRIES,
-        "SPLINE_PHASE_BITS": SPLINE_PHASE_BITS,
-        "SPLINE_BITS": SPLINE_BITS,
-    }
-    entries = "\n".join(f"#define HL_{name} {value}" for name, value in sizes.items())
-    return c_text.header_file(ORIGIN, "HL_TABLES_H", entries, declarations)
+    sizes = (
+        f"#define HL_TANH_ENTRIES {TANH_ENTRIES} // in hl_tanh_table\n"
+        f"#define HL_SPLINE_PHASE_BITS {SPLINE_PHASE_BITS} // log2 of the spline's phases\n"
+        f"#define HL_SPLINE_BITS {SPLINE_BITS} // fraction bits of its weights"
+    )
+    declarations = [f"// {table.comment}\nextern {table.declaration};" for table in _tables()]
+    return c_text.header_file(ORIGIN, "HL_TABLES_H", sizes, *declarations)
 
 
 def source() -> str:
     """Returns the text of tables.c."""
-    arrays = [c_text.array(declaration, values) for declaration, values in _tables().items()]
+    arrays = [c_text.array(table.declaration, table.values) for table in _tables()]
     return c_text.source_file(ORIGIN, '#include "util/tables.h"', *arrays)
