@@ -119,7 +119,7 @@ def portable_sources(*, is_wearable: bool) -> list[Path]:
 
 
 def core_sources() -> list[Path]:
-    """The core's C files, for a program that has its own app."""
+    """The core's files, to compile one by one. heartlock.c includes them all, and is left out."""
     return sorted(CORE.glob("*/*.c"))
 
 
