@@ -1,13 +1,14 @@
 """Counts the emulated processor's instructions and cycles for each stage of the firmware."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from typing import Any, NamedTuple
 
 from unicorn import arm_const as arm
 
 from heartlock.emulator.cycles import REFILL, Cost, block_costs
 from heartlock.emulator.machine import Machine
+from heartlock.errors import DeviceError
 from heartlock.native.image import THUMB_BIT
 
 
@@ -33,7 +34,21 @@ class StageCounter:
     Counting is by block because Unicorn's instruction hook misses what an IT block skips.
     """
 
-    def __init__(self, board: Machine, stages: Mapping[str, Stage], rest: Stage) -> None:
+    def __init__(
+        self,
+        board: Machine,
+        stages: Mapping[str, Stage],
+        rest: Stage,
+        *,
+        optional: Collection[str] = (),
+    ) -> None:
+        """`stages` is by function name. The image must have each, except those in `optional`."""
+        missing = sorted(stages.keys() - board.image.symbols.keys() - set(optional))
+        if missing:
+            raise DeviceError(
+                f"The firmware has no function {', '.join(missing)}, "
+                "so its instructions cannot be counted by stage."
+            )
         self._cost = block_costs(board.processor)
         self._entries = {
             board.image.function(name): stage

@@ -9,6 +9,7 @@ from heartlock.devices.client import ProtocolClient
 from heartlock.emulator.board import STORE_START
 from heartlock.emulator.counter import Stage, StageCounter
 from heartlock.emulator.registers import ChipRuleError
+from heartlock.errors import DeviceError
 from heartlock.link import frames, messages
 from support import harness
 
@@ -138,3 +139,12 @@ def test_counts_are_exact_through_loops_wide_instructions_and_it_blocks():
     board.processor.call(CODE, 1000)
     assert counter.take()[stage].instructions == 6 * 1000 + 1
     assert counter.take() == {}
+
+
+def test_a_stage_whose_function_is_missing_is_an_error_unless_it_is_optional():
+    board = harness.transport("emu")
+    stage = Stage("test", "stage")
+    stages = {"hl_monitor_feed": stage, "hl_renamed": stage, "hl_absent": stage}
+    with pytest.raises(DeviceError, match="no function hl_renamed, so"):
+        StageCounter(board, stages, stage, optional={"hl_absent"})
+    assert StageCounter(board, stages, stage, optional={"hl_absent", "hl_renamed"}).take() == {}
