@@ -6,7 +6,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --on
 export PLATFORMIO_SETTING_ENABLE_TELEMETRY := No
 export PLATFORMIO_DISABLE_UPGRADE_CHECK := true
 
-C_FILES = $(shell find examples firmware tests -name '*.[ch]')
+C_FILES = $(shell find examples firmware tests -name '*.[ch]' -not -path 'tests/fixtures/*')
 
 MPY_DIR ?= ../micropython
 MPY_ARCH ?= armv7emsp x64
@@ -37,6 +37,7 @@ lint: $(VENV)/has-lint $(VENV)/has-train ## Check the style, the layers and the 
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/lint-imports --no-cache --no-logo
+	$(BIN)/python tools/check_includes.py
 	$(BIN)/mypy host tools examples/*.py firmware/platform/builder
 	$(BIN)/mypy -c "$$(cat firmware/platform/platform.py)"
 	$(BIN)/clang-format --dry-run --Werror $(C_FILES)
