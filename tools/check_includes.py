@@ -73,7 +73,7 @@ def _part(file: str) -> str | None:
 def _resolve(source: str, name: str, files: set[str]) -> str | None:
     """The file that `name` means in `source`, or None if it is not one of the firmware's."""
     ports = [part for part in _RANKS if part.startswith("ports/")]
-    for folder in (Path(source).parent, _part(source) or "", *_SEARCH_PATH, *ports):
+    for folder in (str(Path(source).parent), _part(source) or "", *_SEARCH_PATH, *ports):
         candidate = Path(os.path.normpath(Path(folder, name))).as_posix()
         if candidate in files:
             return candidate
