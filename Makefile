@@ -15,8 +15,9 @@ MPY_OUT ?= build/micropython
 .PHONY: demo test accuracy thorough setup firmware lint format generate wheel micropython clean
 
 demo: setup ## Build the firmware and run real ECG through it on the emulator
-	$(BIN)/pio run
-	$(BIN)/python tools/demo.py
+	@echo "Building the firmware."
+	@$(BIN)/pio run --silent
+	@$(BIN)/python tools/demo.py
 
 test: $(VENV)/has-test $(VENV)/has-train firmware ## Run the tests
 	$(BIN)/pytest -n 2 -m "not accuracy and not thorough" $(PYTEST_FLAGS)

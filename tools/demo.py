@@ -1,5 +1,10 @@
-"""`make demo`: the commands that a user would type, on two real recordings."""
+"""`make demo`: monitors one person's ECG, then shows that only they can read what was stored.
 
+Each step runs a real `host` command, and prints the lines of its output that give the result.
+"""
+
+import contextlib
+import io
 import shlex
 import shutil
 import sys
@@ -9,35 +14,73 @@ import sample_recordings
 from heartlock.cli.main import run
 from heartlock.errors import Exit
 
-FOLDER = Path("build", "demo")
-STATE = FOLDER / "state"
+FOLDER = Path("build", "demo").resolve()
+STATE, EXPORTS, REPORT = "state", "episodes", "report.html"
+DEVICE = f"--device emu --state {STATE}"
 
 
-def step(title: str, command: str, expected: Exit = Exit.DONE) -> None:
-    """Prints a command and runs it. Exits if its status is not `expected`."""
-    print(f"\n== {title}\n$ host {command}", flush=True)
-    status = run(shlex.split(command))
-    if status != expected:
-        sys.exit(f"The demo expected exit status {expected:d}, not {status}.")
+def step(title: str, command: str, shown: tuple[str, ...], expected: Exit = Exit.DONE) -> None:
+    """Runs a command, and prints the lines that start with one of `shown`.
+
+    Exits with the whole output if the status is not `expected`, or a line to show is missing.
+    """
+    print(f"\n{title}\n  $ host {command} {DEVICE}", flush=True)
+    output = io.StringIO()
+    with contextlib.redirect_stdout(output), contextlib.redirect_stderr(output):
+        status = run(shlex.split(f"{command} {DEVICE}"))
+    lines = [line for line in output.getvalue().splitlines() if line.startswith(shown)]
+    if status != expected or len(lines) != len(shown):
+        sys.exit(
+            f"{output.getvalue()}The demo expected exit status {expected:d} and lines that start "
+            f"with {shown}. The status was {status:d}."
+        )
+    for line in lines:
+        print(f"  {line}")
+
+
+def tell_story(wearer: str, stranger: str) -> None:
+    """Runs the steps on the two people's recordings, which are in the current folder."""
+    step(
+        "1. Monitor five minutes of a patient's ECG. N beats are normal; S, V and F are ectopic.",
+        f"stream-ecg {wearer} --report {REPORT}",
+        ("Beats:", "Alarms:"),
+    )
+    step(
+        "2. The patient enrols on one minute of that ECG, which locks the device.",
+        f"enroll {wearer} --start 60 --duration 60 --user patient",
+        ("Enrolled",),
+    )
+    step(
+        "3. A stranger's heartbeat does not unlock it...",
+        f"verify {stranger}",
+        ("Rejected",),
+        Exit.REJECTED,
+    )
+    step("4. ...so the stored episodes cannot be read.", "episodes", ("Error:",), Exit.REJECTED)
+    step(
+        "5. A later part of the patient's recording unlocks it...",
+        f"verify {wearer} --start 120",
+        ("Accepted",),
+    )
+    step(
+        "6. ...and the episodes' ECG can be exported.",
+        f"episodes --export {EXPORTS}",
+        ("Exported",),
+    )
 
 
 def main() -> None:
-    """Runs the demo in build/demo."""
-    regular = sample_recordings.write_regular(FOLDER).as_posix()
-    arrhythmia = sample_recordings.write_arrhythmia(FOLDER).as_posix()
-    shutil.rmtree(STATE, ignore_errors=True)
-    device = f"--device emu --state {STATE.as_posix()}"
+    """Runs the demo in build/demo, starting from an erased device."""
+    wearer = sample_recordings.write_arrhythmia(FOLDER)
+    stranger = sample_recordings.write_regular(FOLDER)
+    for folder in (STATE, EXPORTS):
+        shutil.rmtree(FOLDER / folder, ignore_errors=True)
 
-    step("A regular heart", f"stream-ecg {regular} --duration 6 --device emu")
-    excerpt = "--start 240 --duration 28"
-    step("A heart with ventricular beats", f"stream-ecg {arrhythmia} {excerpt} {device}")
-    step("The first person enrols", f"enroll {regular} --user wearer {device}")
-    step("The other person", f"verify {arrhythmia} {device}", Exit.REJECTED)
-    step("The episode is locked away", f"episodes {device}", Exit.REJECTED)
-    step("The first person, three minutes on", f"verify {regular} --start 180 {device}")
-    step("Now it is theirs to read", f"episodes --export {FOLDER.as_posix()}/episodes {device}")
-    print("\nAll of that ran in the nRF52840 image, on an emulator. Next, in .venv/bin:")
-    print("  host stream-ecg YOUR_RECORD    host bench    pio run -t upload")
+    print("Running the nRF52840 firmware on an emulator, in build/demo. Output is abridged.")
+    with contextlib.chdir(FOLDER):
+        tell_story(wearer.name, stranger.name)
+    print("\nTo try your own ECG: .venv/bin/host stream-ecg YOUR_FILE --report mine.html")
+    print(f"Open the patient's report in a browser: {FOLDER / REPORT}")
 
 
 if __name__ == "__main__":
