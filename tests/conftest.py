@@ -1,3 +1,5 @@
+"""Fixtures and hooks that every test shares."""
+
 import os
 from pathlib import Path
 from types import SimpleNamespace
@@ -38,7 +40,8 @@ def pytest_terminal_summary(terminalreporter):
 
 
 @pytest.fixture(autouse=True)
-def away_from_the_users_things(tmp_path, monkeypatch):
+def isolate_from_the_users_devices(tmp_path, monkeypatch):
+    """Keeps every test away from the user's state folder and attached boards."""
     monkeypatch.setattr(
         "heartlock.native.flash_file.default_folder", lambda: tmp_path / "user-state"
     )
@@ -47,6 +50,7 @@ def away_from_the_users_things(tmp_path, monkeypatch):
 
 @pytest.fixture(scope="session")
 def data():
+    """The folder of public databases. Skips the test if HEARTLOCK_DATA is not set."""
     if not os.environ.get("HEARTLOCK_DATA"):
         pytest.skip("HEARTLOCK_DATA does not name the folder with the ECG databases")
     return Path(os.environ["HEARTLOCK_DATA"])
@@ -54,23 +58,25 @@ def data():
 
 @pytest.fixture(scope="session")
 def regular_file(tmp_path_factory):
+    """A CSV file with five minutes of a regular rhythm."""
     return sample_recordings.write_regular(tmp_path_factory.mktemp("samples"))
 
 
 @pytest.fixture(scope="session")
 def arrhythmia_file(tmp_path_factory):
+    """A CSV file with five minutes of MIT-BIH 208, which has many ventricular beats."""
     return sample_recordings.write_arrhythmia(tmp_path_factory.mktemp("samples"))
 
 
 @pytest.fixture(scope="session")
-def drawn_people(tmp_path_factory):
-    """A folder of twelve people, each with three records at different heart rates."""
+def synthetic_people(tmp_path_factory):
+    """A folder of twelve synthetic people, each with three records at different heart rates."""
     root = tmp_path_factory.mktemp("people")
     for number in range(12):
         for day, interval in enumerate([200, 180 + number, 220 - number], 1):
             times = waveforms.steady(26, interval)
             samples = waveforms.synthetic(
-                times, waves=waveforms.drawn_person(number), hiss=10 * day
+                times, waves=waveforms.synthetic_person(number), hiss=10 * day
             )
             waveforms.write_csv(root / f"p{number}" / f"day{day}.csv", samples)
     return root
@@ -78,13 +84,14 @@ def drawn_people(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def paper_beats(arrhythmia):
+    """300 real beats, cut and normalised as the papers' models take them."""
     return CoreModel(blob.pack(blob.Model("cutter", (PAPER_BEAT,)))).inputs(arrhythmia).rows[:300]
 
 
 @pytest.fixture(scope="session")
 def int8_models(paper_beats, tmp_path_factory):
     """LiteRT files, by name."""
-    from support import own_models  # it brings in TensorFlow
+    from support import own_models  # imported late, because it loads TensorFlow
 
     folder, examples = tmp_path_factory.mktemp("own"), paper_beats / blob.NORMALISED_ONE
     return {
@@ -95,16 +102,19 @@ def int8_models(paper_beats, tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def regular(regular_file):
+    """The samples of `regular_file`: microvolts at 250 Hz."""
     return recording.read(regular_file).samples
 
 
 @pytest.fixture(scope="session")
 def arrhythmia():
+    """The samples of the sample recording, MIT-BIH 208: microvolts at 250 Hz."""
     return recording.read(None).samples
 
 
 @pytest.fixture
 def terminal():
+    """A pseudo-terminal: our file descriptor, and the serial port's name for its other end."""
     ours, theirs = os.openpty()
     yield SimpleNamespace(ours=ours, port=os.ttyname(theirs))
     os.close(ours)

@@ -10,9 +10,9 @@ from support.commands import host
 
 
 @pytest.fixture
-def drawn(tmp_path):
+def synthetic(tmp_path):
     """A minute at 75 bpm, with R peaks at 0.4 s, 1.2 s and so on."""
-    path = tmp_path / "drawn.csv"
+    path = tmp_path / "synthetic.csv"
     samples = waveforms.synthetic(waveforms.steady(75), 15_000)
     rows = np.column_stack([np.arange(len(samples)) * 4, samples])
     np.savetxt(path, rows, "%d", ",", header="time (ms),ecg (uV)", comments="")
@@ -28,9 +28,9 @@ def test_stream_ecg_with_no_arguments_runs_the_sample_on_a_fresh_emulator():
     assert not flash_file.default_folder().exists()
 
 
-def test_json_times_count_from_the_start_of_the_file(drawn):
+def test_json_times_count_from_the_start_of_the_file(synthetic):
     result = host(
-        "stream-ecg", drawn, "--start", 8, "--duration", 4, "--device", "native", "--json"
+        "stream-ecg", synthetic, "--start", 8, "--duration", 4, "--device", "native", "--json"
     )
     assert result.lines[0] == {"event": "device", "device": "native"}
     beats = result.events("beat")
@@ -40,8 +40,8 @@ def test_json_times_count_from_the_start_of_the_file(drawn):
     assert (result.summary["beats"], result.summary["heart_rate"]) == (5, 75)
 
 
-def test_episodes_and_variability_in_json(drawn):
-    result = host("stream-ecg", drawn, "--device", "native", "--json", "--tachycardia", 70)
+def test_episodes_and_variability_in_json(synthetic):
+    result = host("stream-ecg", synthetic, "--device", "native", "--json", "--tachycardia", 70)
     episode = {"event": "episode", "kind": "tachycardia", "start": 0.4, "end": 59.6}
     assert result.events("episode") == [episode]
     assert result.events("quality") == [{"event": "quality", "time": 0, "state": "good"}]
@@ -93,29 +93,29 @@ def test_enrol_on_one_device_and_verify_on_the_other(regular_file, arrhythmia_fi
     [
         ("stream-ecg missing.csv", 2, "missing.csv"),
         ("stream-ecg .", 2, "directory"),
-        ("stream-ecg drawn.csv --rhythm-threshold 16", 2, "0 to 15.9375"),
-        ("stream-ecg drawn.csv --gamma 3", 2, "0.25, 0.5, 1 or 2"),
-        ("stream-ecg drawn.csv --rate fast", 2, "--rate"),
-        ("stream-ecg drawn.csv --model nothing", 2, "lasso"),
-        ("stream-ecg drawn.csv --model drawn.csv", 2, "not a Heartlock model"),
-        ("stream-ecg drawn.csv --device no-such-port", 3, "Cannot open no-such-port"),
+        ("stream-ecg synthetic.csv --rhythm-threshold 16", 2, "0 to 15.9375"),
+        ("stream-ecg synthetic.csv --gamma 3", 2, "0.25, 0.5, 1 or 2"),
+        ("stream-ecg synthetic.csv --rate fast", 2, "--rate"),
+        ("stream-ecg synthetic.csv --model nothing", 2, "lasso"),
+        ("stream-ecg synthetic.csv --model synthetic.csv", 2, "not a Heartlock model"),
+        ("stream-ecg synthetic.csv --device no-such-port", 3, "Cannot open no-such-port"),
         ("info --device no-such-port --state here", 2, "not a board"),
-        ("info --state drawn.csv", 2, "Cannot keep state"),
-        ("verify drawn.csv", 2, "nobody enrolled"),
-        (f"enroll drawn.csv --user {'é' * 16}", 2, "31 bytes"),
-        ("enroll drawn.csv --user \x1b[2J", 2, "printable"),
-        ("enroll drawn.csv", 2, "--user"),
-        ("stream-ecg drawn.csv --pause nan", 2, "--pause must be 1 to 30"),
-        ("stream-ecg drawn.csv --bradycardia 130", 2, "above --bradycardia"),
-        ("stream-ecg drawn.csv --model beats --model coprocessor", 2, "same task"),
+        ("info --state synthetic.csv", 2, "Cannot keep state"),
+        ("verify synthetic.csv", 2, "nobody enrolled"),
+        (f"enroll synthetic.csv --user {'é' * 16}", 2, "31 bytes"),
+        ("enroll synthetic.csv --user \x1b[2J", 2, "printable"),
+        ("enroll synthetic.csv", 2, "--user"),
+        ("stream-ecg synthetic.csv --pause nan", 2, "--pause must be 1 to 30"),
+        ("stream-ecg synthetic.csv --bradycardia 130", 2, "above --bradycardia"),
+        ("stream-ecg synthetic.csv --model beats --model coprocessor", 2, "same task"),
         ("evaluate qrs .", 2, "no WFDB records"),
         ("bench --device native", 2, "Only the emulator"),
         ("train nothing --data .", 2, "lasso"),
         ("frobnicate", 2, "frobnicate"),
     ],
 )
-def test_errors_are_short_and_name_the_cause(drawn, monkeypatch, arguments, status, complaint):
-    monkeypatch.chdir(drawn.parent)
+def test_errors_are_short_and_name_the_cause(synthetic, monkeypatch, arguments, status, complaint):
+    monkeypatch.chdir(synthetic.parent)
     result = host(*arguments.split(" "))
     assert result.status == status
     assert complaint in result.err

@@ -1,4 +1,4 @@
-"""`host evaluate auth`, on people who are drawn."""
+"""`host evaluate auth`, on synthetic people."""
 
 import csv
 import shutil
@@ -24,12 +24,12 @@ def trials(folder, tmp_path, *arguments):
 
 
 @pytest.fixture
-def copied(drawn_people, tmp_path):
-    return shutil.copytree(drawn_people, tmp_path / "people")
+def copied(synthetic_people, tmp_path):
+    return shutil.copytree(synthetic_people, tmp_path / "people")
 
 
-def test_every_other_record_probes_everyone_three_times(drawn_people, tmp_path):
-    summary, rows = trials(drawn_people, tmp_path, "--plot", tmp_path / "det.png")
+def test_every_other_record_probes_everyone_three_times(synthetic_people, tmp_path):
+    summary, rows = trials(synthetic_people, tmp_path, "--plot", tmp_path / "det.png")
     assert list(rows[0]) == ["enrolled", "person", "record", "score", "accepted"]
     assert len(rows) == 12 * 2 * 3 * 12
     assert {row["record"] for row in rows} == {"day2", "day3"}
@@ -47,14 +47,15 @@ def test_every_other_record_probes_everyone_three_times(drawn_people, tmp_path):
 
 
 @pytest.mark.parametrize("model", ["default", "lasso"])
-def test_the_table_says_what_the_device_says(drawn_people, tmp_path, model):
-    _, rows = trials(drawn_people, tmp_path, "--model", model, "--probe", "day3")
-    table = {(row["enrolled"], row["person"]): row for row in reversed(rows)}  # first groups
+def test_the_table_says_what_the_device_says(synthetic_people, tmp_path, model):
+    _, rows = trials(synthetic_people, tmp_path, "--model", model, "--probe", "day3")
+    # Reversed, so that each pair keeps its first group of beats.
+    table = {(row["enrolled"], row["person"]): row for row in reversed(rows)}
     device = harness.device(models=(builds.models_folder() / model / "model.bin").read_bytes())
     outcomes = set()
     for enrolled in ("p0", "p1", "p2"):
-        device.enrol(enrolled, recording.read(drawn_people / enrolled / "day1.csv").samples)
-        for person in drawn_people.iterdir():
+        device.enrol(enrolled, recording.read(synthetic_people / enrolled / "day1.csv").samples)
+        for person in synthetic_people.iterdir():
             verdict = device.verify(recording.read(person / "day3.csv").samples, enrolled)
             device.unlock(harness.KEY)
             row = table[enrolled, person.name]
@@ -78,8 +79,8 @@ def test_no_verdict_is_an_empty_score_and_a_reject(copied, tmp_path):
     assert summary["false_rejects"] >= 100 * 3 / 24
 
 
-def test_globs_choose_the_records_and_none_is_on_both_sides(drawn_people, tmp_path):
-    _, rows = trials(drawn_people, tmp_path, "--enroll", "day[23]", "--probe", "day*")
+def test_globs_choose_the_records_and_none_is_on_both_sides(synthetic_people, tmp_path):
+    _, rows = trials(synthetic_people, tmp_path, "--enroll", "day[23]", "--probe", "day*")
     assert {row["record"] for row in rows} == {"day1"}
 
 
@@ -99,39 +100,39 @@ def test_names_stay_text(copied, tmp_path):
 
 
 @pytest.mark.parametrize("name", ["lasso", "block-sparse", "contrastive"])
-def test_a_papers_protocol_is_printed_beside_ours(drawn_people, name):
-    summary = evaluate(drawn_people, "--model", name, "--protocol", name)
+def test_a_papers_protocol_is_printed_beside_ours(synthetic_people, name):
+    summary = evaluate(synthetic_people, "--model", name, "--protocol", name)
     assert summary["other_records"]["equal_error"] < 25
     assert summary["equal_error"] < 25
     assert (
         summary["other_records"]["equal_error"]
-        == evaluate(drawn_people, "--model", name)["equal_error"]
+        == evaluate(synthetic_people, "--model", name)["equal_error"]
     )
 
 
 @pytest.mark.parametrize("name", ["wristband-time", "wristband-dwt", "wristband-cnn"])
-def test_a_wristband_classifier_meets_intruders_it_has_not_seen(drawn_people, tmp_path, name):
+def test_a_wristband_classifier_meets_intruders_it_has_not_seen(synthetic_people, tmp_path, name):
     for number in range(100, 112):
         samples = waveforms.synthetic(
-            waveforms.steady(16), waves=waveforms.drawn_person(number), hiss=10
+            waveforms.steady(16), waves=waveforms.synthetic_person(number), hiss=10
         )
         waveforms.write_csv(tmp_path / "others" / f"{number}.csv", samples)
     recipe = (builds.models_folder() / name / "recipe.toml").read_text(encoding="utf-8")
     shorter = recipe.replace("steps = 200", "steps = 25").replace("trees = 100", "trees = 20")
     (tmp_path / "recipe.toml").write_text(shorter, encoding="utf-8")
 
-    ours = evaluate(drawn_people, "--model", tmp_path, "--data", tmp_path / "others")
-    theirs = evaluate(drawn_people, "--model", tmp_path, "--protocol", "wristband")
+    ours = evaluate(synthetic_people, "--model", tmp_path, "--data", tmp_path / "others")
+    theirs = evaluate(synthetic_people, "--model", tmp_path, "--protocol", "wristband")
     assert ours["equal_error"] < 35
     assert theirs["false_accepts"] + theirs["false_rejects"] < 90
 
 
-def test_a_card_keeps_one_result_for_each_test(drawn_people, tmp_path):
+def test_a_card_keeps_one_result_for_each_test(synthetic_people, tmp_path):
     model = shutil.copytree(builds.models_folder() / "lasso", tmp_path / "mine")
     for _ in range(2):
-        summary = evaluate(drawn_people, "--model", model, "--card")
+        summary = evaluate(synthetic_people, "--model", model, "--card")
     card = (model / "card.md").read_text(encoding="utf-8")
-    (row,) = [line for line in card.splitlines() if drawn_people.name in line]
+    (row,) = [line for line in card.splitlines() if synthetic_people.name in line]
     assert f"| 12 | {summary['equal_error']:g} (" in row
 
 
@@ -148,6 +149,6 @@ def test_a_card_keeps_one_result_for_each_test(drawn_people, tmp_path):
         (["--card"], "--card needs --model"),
     ],
 )
-def test_bad_input_is_named(drawn_people, arguments, complaint):
-    result = host("evaluate", "auth", drawn_people, *arguments)
+def test_bad_input_is_named(synthetic_people, arguments, complaint):
+    result = host("evaluate", "auth", synthetic_people, *arguments)
     assert (result.status, complaint in result.err) == (2, True)

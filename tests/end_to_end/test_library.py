@@ -85,7 +85,7 @@ def test_an_emulated_wearables_times_are_the_recordings(device):
     recording = heartlock.read_record(start=100, duration=5)
     expected = beat_times(device.stream(recording))
     with heartlock.Device("emu-wearable") as wearable:
-        next(wearable.stream(recording))  # which leaves it in the middle of a block
+        next(wearable.stream(recording))  # stops in the middle of a block
         assert set(expected[1:-1]) <= set(beat_times(wearable.stream(recording)))
 
 

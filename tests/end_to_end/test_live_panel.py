@@ -56,7 +56,7 @@ def test_the_panel_follows_the_stream_until_ctrl_c(terminal, regular, tmp_path):
             child.kill()
 
     assert f"WEARER recognised as {name}" in running
-    assert "\x1b[?25h" in ending  # the cursor is back
+    assert "\x1b[?25h" in ending  # the cursor is visible again
     shown = ESCAPE_SEQUENCE.sub("", running + ending)
     assert re.search(r"\d% +0:\d\d:\d\d of 8:", shown)
     assert re.search(r"\d\d bpm +signal good", shown)

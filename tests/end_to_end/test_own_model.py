@@ -17,8 +17,8 @@ from support.own_models import keras, layers
 pytestmark = pytest.mark.thorough
 
 
-def test_segments_are_the_firmwares_beats(drawn_people, tmp_path):
-    summary = host("segments", drawn_people, "--out", tmp_path / "beats.npz", "--json").summary
+def test_segments_are_the_firmwares_beats(synthetic_people, tmp_path):
+    summary = host("segments", synthetic_people, "--out", tmp_path / "beats.npz", "--json").summary
     with np.load(tmp_path / "beats.npz") as file:
         assert file["inputs"].shape == (summary["beats"], 160)
         assert len(set(file["person"])) == 12
@@ -26,26 +26,26 @@ def test_segments_are_the_firmwares_beats(drawn_people, tmp_path):
         chosen = (file["person"] == "p5") & (file["record"] == "day2")
         inputs, times = file["inputs"][chosen], file["time"][chosen]
 
-    samples = recording.read(drawn_people / "p5" / "day2.csv").samples
+    samples = recording.read(synthetic_people / "p5" / "day2.csv").samples
     expected = CoreModel(blob.pack(blob.Model("cutter", (PAPER_BEAT,)))).inputs(samples)
     assert np.array_equal(inputs * blob.NORMALISED_ONE, expected.rows)
     assert np.allclose(times, np.array(waveforms.steady(26, 185))[-len(times) :] / 250, atol=0.01)
 
 
-def test_an_authentication_model_goes_from_keras_to_the_emulator(drawn_people, tmp_path):
+def test_an_authentication_model_goes_from_keras_to_the_emulator(synthetic_people, tmp_path):
     model = own_models.saved(own_models.perceptron, tmp_path)
-    arguments = ["--task", "authentication", "--data", drawn_people, "--out", tmp_path / "out"]
+    arguments = ["--task", "authentication", "--data", synthetic_people, "--out", tmp_path / "out"]
     summary = host("quantize", model, *arguments, "--json").summary
     assert summary["correlation"] > 0.99
     assert summary["bytes"] == (tmp_path / "out" / "model.bin").stat().st_size
     assert summary["instructions"] > 4 * 160 * 48 / 2
-    assert set(summary["equal_error"][drawn_people.name]) == {"float", "integer"}
+    assert set(summary["equal_error"][synthetic_people.name]) == {"float", "integer"}
     assert "Only 4 people" in summary["warning"]
 
     device = ["--model", tmp_path / "out", "--device", "emu"]
-    assert host("enroll", drawn_people / "p0" / "day1.csv", "--user", "p0", *device).status == 0
-    assert host("verify", drawn_people / "p0" / "day1.csv", *device).status == 0
-    assert host("verify", drawn_people / "p1" / "day1.csv", *device).status == 1
+    assert host("enroll", synthetic_people / "p0" / "day1.csv", "--user", "p0", *device).status == 0
+    assert host("verify", synthetic_people / "p0" / "day1.csv", *device).status == 0
+    assert host("verify", synthetic_people / "p1" / "day1.csv", *device).status == 1
 
 
 def test_a_beat_model_labels_beats_in_its_own_order_of_classes(tmp_path):
@@ -85,9 +85,9 @@ def test_a_beat_model_labels_beats_in_its_own_order_of_classes(tmp_path):
         (["--task", "beats"], "Name the class of each"),
     ],
 )
-def test_a_wrong_description_is_named(drawn_people, tmp_path, arguments, complaint):
+def test_a_wrong_description_is_named(synthetic_people, tmp_path, arguments, complaint):
     keras.Sequential([keras.Input((160,)), layers.Dense(3)]).save(tmp_path / "m.keras")
-    result = host("quantize", tmp_path / "m.keras", "--data", drawn_people, *arguments)
+    result = host("quantize", tmp_path / "m.keras", "--data", synthetic_people, *arguments)
     assert (result.status, complaint in result.err) == (2, True)
 
 
@@ -101,17 +101,17 @@ def train(name, people, out, seed):
 
 
 @pytest.mark.parametrize("name", ["default", "block-sparse", "contrastive"])
-def test_a_recipe_trains_on_a_users_own_people(drawn_people, tmp_path, name):
-    train(name, drawn_people, tmp_path / name, 1)
-    summary = host("quantize", tmp_path / name, "--data", drawn_people, "--json").summary
+def test_a_recipe_trains_on_a_users_own_people(synthetic_people, tmp_path, name):
+    train(name, synthetic_people, tmp_path / name, 1)
+    summary = host("quantize", tmp_path / name, "--data", synthetic_people, "--json").summary
     assert summary["correlation"] > 0.99
     assert summary["bytes"] == len(model_folders.load(name))
-    assert summary["equal_error"][drawn_people.name]["integer"] < 25
+    assert summary["equal_error"][synthetic_people.name]["integer"] < 25
 
 
-def test_the_seed_decides_the_weights(drawn_people, tmp_path):
+def test_the_seed_decides_the_weights(synthetic_people, tmp_path):
     first, again, other = (
-        train("default", drawn_people, tmp_path / f"{run}", seed)[-2]
+        train("default", synthetic_people, tmp_path / f"{run}", seed)[-2]
         for run, seed in enumerate([7, 7, 8])
     )
     assert np.array_equal(first, again)

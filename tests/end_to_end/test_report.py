@@ -20,7 +20,7 @@ PIXELS_PER_MILLIMETRE = 96 / 25.4
 CHANNEL = "<img src=x onerror=alert(1)> ECG"
 USER = "</script><b>$name"
 START = 2
-OFFSET = -300_000  # microvolts, as an electrode may have
+OFFSET = -300_000  # microvolts; a typical electrode offset
 GAP = slice(280 * RATE, 281 * RATE)  # in the second of the page's chunks
 
 # Each line of the trace, as points on the screen.

@@ -1,4 +1,4 @@
-"""A board on a serial port, played by the emulator behind a pseudo-terminal."""
+"""A board on a serial port, simulated by the emulator behind a pseudo-terminal."""
 
 import signal
 import sys

@@ -38,7 +38,7 @@ def stream(*options):
     return host("stream-ecg", "rec", "--device", "native", "--json", *options)
 
 
-def marks_of(annotations, symbol):
+def annotations_with(annotations, symbol):
     marks = zip(annotations.sample, annotations.symbol, annotations.aux_note, strict=True)
     return [(sample, text) for sample, each, text in marks if each == symbol]
 
@@ -59,7 +59,7 @@ def at_ten_seconds(monkeypatch, action):
 
 
 def check_cut_short(folder, beats):
-    assert 10 < len(marks_of(wfdb.rdann("out/rec", "hl"), "N")) == beats < 30
+    assert 10 < len(annotations_with(wfdb.rdann("out/rec", "hl"), "N")) == beats < 30
     page = (folder / "out" / "page.html").read_text(encoding="utf-8")
     assert "Stopped after 0:00:1" in page
     assert page.endswith("</html>\n")
@@ -71,10 +71,10 @@ def test_annotations_are_in_the_records_own_samples():
     ours, reference = wfdb.rdann("rec", "hl2"), wfdb.rdann("rec", "atr").sample
     reference = reference[reference >= 8 * SOURCE_RATE]
     assert ours.fs == SOURCE_RATE
-    assert [sample for sample, _ in marks_of(ours, "N")] == reference.tolist()
+    assert [sample for sample, _ in annotations_with(ours, "N")] == reference.tolist()
     first, last = reference[[0, -1]]
-    assert marks_of(ours, "+") == [(8 * SOURCE_RATE, "(N"), (first, "(TACHY"), (last, "(N")]
-    assert marks_of(ours, '"') == [(first, "tachycardia"), (last, "end of tachycardia")]
+    assert annotations_with(ours, "+") == [(8 * SOURCE_RATE, "(N"), (first, "(TACHY"), (last, "(N")]
+    assert annotations_with(ours, '"') == [(first, "tachycardia"), (last, "end of tachycardia")]
 
 
 def test_a_signal_with_no_beats_still_gets_its_files(tmp_path):

@@ -20,7 +20,7 @@ FACTOR = int(os.environ.get("HEARTLOCK_FUZZ_FACTOR", "1"))
 
 
 def unhashed(model):
-    """The fuzzers' CRC is always 0."""
+    """Zeroes a blob's hash, because the fuzz builds' CRC is always 0."""
     return model[:4] + bytes(4) + model[8:]
 
 

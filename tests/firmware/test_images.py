@@ -5,7 +5,7 @@ import shutil
 import numpy as np
 import pytest
 
-from firmware.wearable import day
+from firmware.wearable import scenario
 from firmware.wearable.test_faults import check_fault_records
 from heartlock.devices import episodes
 from heartlock.devices.client import ProtocolClient
@@ -23,7 +23,7 @@ from support.upgrade import check_opens_whole, released_flash
 
 pytestmark = pytest.mark.thorough
 
-# An AD8232's code is 0.7 µV, and its model has noise.
+# One ADC step is 0.7 µV with an AD8232, and the emulated one adds noise.
 AD8232_TOLERANCE = 1
 
 
@@ -59,10 +59,10 @@ def test_a_bench_image_gives_natives_events_and_verdict(environment, compiler, a
 def test_the_nucleos_wearable_from_gcc_enrols(regular):
     board = board_for("nucleo_f429zi_wearable", "gcc")
     assert harness.Worn.on(board).wearable.enrol("wearer", regular).beats == 30
-    day.check_stack(board)
+    scenario.check_stack(board)
 
 
-# The everyday tests have the default one.
+# The everyday tests cover the default image.
 @pytest.mark.parametrize(
     ("environment", "compiler", "front_end"),
     [
@@ -72,15 +72,15 @@ def test_the_nucleos_wearable_from_gcc_enrols(regular):
         ("nucleo_f429zi_wearable", "clang", "ad8232"),
     ],
 )
-def test_a_day_in_the_life(environment, compiler, front_end, regular, arrhythmia):
+def test_the_whole_scenario(environment, compiler, front_end, regular, arrhythmia):
     board = board_for(environment, compiler, front_end)
     if front_end == "ads1292r":
-        day.check_strips(*day.live_through(board, regular, arrhythmia))
+        scenario.check_strips(*scenario.run(board, regular, arrhythmia))
         assert board.front_end.frames_missed == 0
     else:
-        # It clips at 1.4 mV.
-        day.check_strips(*day.live_through(board, regular // 2, arrhythmia // 3), AD8232_TOLERANCE)
-    day.check_stack(board)
+        # The AD8232 clips at 1.4 mV.
+        scenario.check_strips(*scenario.run(board, regular // 2, arrhythmia // 3), AD8232_TOLERANCE)
+    scenario.check_stack(board)
     assert len(board.image.flash) <= 160_000
 
 
@@ -165,4 +165,4 @@ def test_a_wearable_with_another_model_opens_a_released_flash():
     worn = harness.worn(released_flash(), built("lasso", "nrf52840_dk_wearable", **options))
     assert worn.device.info().models[0].name == "lasso"
     check_opens_whole(worn.device, worn.wearable.verify)
-    day.check_stack(worn.board)
+    scenario.check_stack(worn.board)

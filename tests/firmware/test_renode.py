@@ -1,4 +1,4 @@
-"""The bench images on an emulator that others wrote. docs/testing.md lists its faults."""
+"""The bench images on Renode, an independent emulator. docs/testing.md lists the workarounds."""
 
 import os
 import shutil
@@ -19,7 +19,7 @@ pytestmark = pytest.mark.thorough
 STORED = {"nrf52840": (0x60000, 0xA0000), "stm32f4": (0x08100000, 0x100000)}
 UARTS = {"nrf52840": "uart0", "stm32f4": "usart3"}
 
-# It has no NVMC, so this one is always ready. UICR reads as erased.
+# Renode has no NVMC, so this one is always ready. UICR reads as erased.
 NRF_ADDITIONS = """
 nvmc: Python.PythonPeripheral @ sysbus 0x4001E000
     size: 0x1000
@@ -29,10 +29,10 @@ uicr: Python.PythonPeripheral @ sysbus 0x10001208
     script: "request.Value = 0xFFFFFFFF"
 """
 
-# Its STM32 timers have a fixed clock, whatever RCC says.
+# Renode's STM32 timers have a fixed clock, whatever RCC says.
 TIMER_CLOCKS = ("frequency: 10000000", "frequency: 48000000")
 
-# Its UARTE lacks the short from ENDRX to STARTRX, so this does what the short would.
+# Renode's UARTE lacks the short from ENDRX to STARTRX, so this does what the short would.
 SHORT = """
 from System import Action
 
@@ -53,7 +53,7 @@ machine.ObtainManagedThread(Action(short), 10000).Start()
 
 @pytest.fixture(scope="module")
 def prefix():
-    """Of a conda environment that holds renode-cli."""
+    """The folder of the conda environment that holds renode-cli."""
     found = os.environ.get("HEARTLOCK_RENODE") or shutil.which("renode")
     if not found:
         pytest.skip("HEARTLOCK_RENODE does not name conda-forge's `renode`")

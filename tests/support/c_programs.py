@@ -34,7 +34,7 @@ class Builder:
         self._strict = [*self._command, *UNDEFINED, *sources.WARNING_FLAGS]
 
     def link(self, name, files, flags=()):
-        """The first of `files` gets `flags` too."""
+        """Builds a program from `files`. `flags` apply to the first file only."""
         main, *others = files
         # CMSIS's stand-ins for the DSP instructions shift negative numbers, so it gets ASan alone.
         jobs = [(file, self._strict) for file in others]

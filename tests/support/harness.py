@@ -27,6 +27,7 @@ KEY = entropy()(messages.KEY_SIZE)
 
 
 def transport(kind, flash=None, models=b""):
+    """Returns a "native" or "emu" transport, on an erased flash by default."""
     flash = flash_file.erased_flash() if flash is None else flash
     if kind == "native":
         return NativeTransport(flash, models, entropy())
@@ -35,7 +36,7 @@ def transport(kind, flash=None, models=b""):
 
 @dataclass
 class Worn:
-    """A wearable image on an emulated board, and the host's ends of it."""
+    """A wearable image on an emulated board, with the host's clients for it."""
 
     board: EmulatedBoard
     device: ProtocolClient
@@ -47,6 +48,7 @@ class Worn:
         return cls(board, device, Wearable(device, board.electrodes))
 
     def wear(self, samples, then=0):
+        """Plays samples into the electrodes, then runs for `then` more seconds."""
         self.wearable.wait_for_sensor()
         self.board.electrodes.play(np.asarray(samples, np.int32))
         self.device.session.pause(len(samples) / RATE + then)
@@ -62,6 +64,7 @@ def worn(flash=None, image=None):
 
 
 def unlocked(kind="native", flash=None, models=b""):
+    """Returns a client for a device that the recovery key has unlocked."""
     opened = device(kind, flash, models)
     opened.unlock(KEY)
     return opened
@@ -74,21 +77,24 @@ def copy_of(flash):
 
 
 def device(kind="native", flash=None, models=b""):
+    """Returns a client for a bench build, on an erased flash by default."""
     return ProtocolClient(transport(kind, flash, models), kind)
 
 
 def enrolled_flash(kind, models, samples):
-    """It holds the template, and so shows any difference in a model's outputs."""
+    """Returns the flash after an enrolment. Its template shows any change in model output."""
     flash = flash_file.erased_flash()
     assert device(kind, flash, models).enrol("wearer", samples).beats == 30
     return flash[:]
 
 
 def monitor(samples, kind="native", **settings):
+    """Returns every record of a monitoring job on a fresh device."""
     return list(device(kind).run(messages.Monitor(**settings), np.asarray(samples, np.int32)))
 
 
 def only(kind, events):
+    """Returns the events of one type."""
     return [event for event in events if isinstance(event, kind)]
 
 

@@ -14,7 +14,7 @@ WEARABLES = [f"{board}_wearable" for board in BOARDS]
 
 
 def built(variant, environment, **options):
-    """`variant` names the folder, under .pio, that builds with these options share."""
+    """Builds an image in .pio/variants/`variant`, which builds with the same options share."""
     folder = CHECKOUT / ".pio" / "variants" / variant
     folder.mkdir(parents=True, exist_ok=True)
     lines = ["[platformio]", "extra_configs = " + str(folder / "options.ini")]

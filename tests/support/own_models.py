@@ -69,7 +69,7 @@ def saved(build, folder):
 
 
 def as_int8(path, examples):
-    """By TensorFlow's usual route, as a user would."""
+    """Converts with TensorFlow's standard int8 converter, as a user would."""
     model = keras.models.load_model(path)
     rows = examples.astype(np.float32).reshape(-1, 1, *model.input_shape[1:])
     converter = tf.lite.TFLiteConverter.from_keras_model(model)
@@ -81,7 +81,7 @@ def as_int8(path, examples):
 
 
 def as_blob(path):
-    """Its outputs are LiteRT's bytes, less their zero point."""
+    """Converts to a blob whose outputs are LiteRT's bytes minus their zero point."""
     graph = Graph(path.read_bytes(), path.name)
     result = translate(graph, LENGTH, blob.NORMALISED_ONE, Arena())
     return blob.pack(blob.Model(path.stem, (PAPER_BEAT,), result.layers, result.output))

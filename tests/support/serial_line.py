@@ -8,7 +8,7 @@ from contextlib import contextmanager
 
 @contextmanager
 def serving(terminal, emulator, idle_seconds=0):
-    """The board lives through `idle_seconds` of its own whenever the line is quiet for a moment."""
+    """Serves the board on the terminal. Each quiet moment advances its clock by `idle_seconds`."""
     stop = threading.Event()
 
     def serve():

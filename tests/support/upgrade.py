@@ -1,6 +1,6 @@
-"""Flash as format 1 left it. It is never to be written again: every later release must open it.
+"""A flash image in format 1. Never regenerate it: every later release must open it as it is.
 
-Its two users are drawn, so it holds nobody's ECG. `python -m system.upgrade` made it.
+Its two users are synthetic, so it holds no real ECG. `make` below records how it was made.
 """
 
 import lzma
@@ -23,7 +23,7 @@ USERS = {"first": 1, "zweite Person ü": 5}
 
 def ecg_of(name, interval=200):
     return waveforms.synthetic(
-        waveforms.steady(50, interval), waves=waveforms.drawn_person(USERS[name]), hiss=5
+        waveforms.steady(50, interval), waves=waveforms.synthetic_person(USERS[name]), hiss=5
     )
 
 

@@ -16,7 +16,7 @@ VENTRICULAR = [(0, 0.035, -1500), (0.28, 0.06, 500)]
 
 
 def synthetic(times, length=None, waves=NORMAL, hiss=0):
-    """A drawn ECG with R peaks at these samples; `waves` may be a list with one entry a beat."""
+    """An ECG with R peaks at these samples. `waves` may be a list with one entry per beat."""
     time = np.arange(length or times[-1] + RATE) / RATE
     shapes = waves if isinstance(waves[0], list) else [waves] * len(times)
     signal = np.zeros(len(time))
@@ -35,26 +35,26 @@ def steady(count, interval=200):
 
 
 def with_pauses(count, waves=NORMAL):
-    """A drawn heart that stops for four seconds after every twenty beats."""
+    """An ECG with a four-second pause after every twenty beats."""
     times = 100 + np.cumsum([1000 if beat % 20 == 19 else 200 for beat in range(20 * count + 15)])
     return synthetic(times.tolist(), waves=waves, hiss=5)
 
 
 def with_odd_beats(windows):
-    """A drawn heart with a ventricular beat in every thirty."""
+    """An ECG with one ventricular beat in every thirty."""
     times = steady(30 * windows + 10)
     waves = [VENTRICULAR if beat % 30 == 17 else NORMAL for beat in range(len(times))]
     return synthetic(times, waves=waves, hiss=5)
 
 
 def place_of(strip, samples):
-    """Where in the samples the strip is, exactly; None if nowhere."""
+    """Returns the index at which the strip occurs exactly in the samples, or None."""
     found = np.asarray(samples, np.int32).tobytes().find(np.asarray(strip, np.int32).tobytes())
     return None if found < 0 else found // 4
 
 
-def drawn_person(number):
-    """The waves of someone who does not exist, and is the same each time."""
+def synthetic_person(number):
+    """Returns the waves of a synthetic person. The same number always gives the same waves."""
     random = np.random.default_rng(number)
     return [
         (

@@ -24,7 +24,7 @@ def stream(device, samples):
 
 
 def check_against(device, samples, events):
-    """Every stored episode is a reported one, with the very samples and beats of its time."""
+    """Checks that each stored episode was reported, and holds the input's samples and beats."""
     listing = episodes.list_episodes(device)
     beats = [(beat.time, beat.label) for beat in harness.only(messages.Beat, events)]
     reported = {(e.kind, e.start): e for e in harness.only(messages.Episode, events)}
@@ -51,7 +51,7 @@ def check_against(device, samples, events):
 
 
 def every_kind():
-    """Four minutes of drawn trouble, but for fibrillation."""
+    """Four minutes of synthetic ECG with every kind of episode except AF."""
     normal, ventricular = waveforms.NORMAL, waveforms.VENTRICULAR
     rest = [(200, normal)] * 25
     beats = [*rest, (1000, normal), *rest, *[(350, normal)] * 14, *rest, *[(110, normal)] * 130]
@@ -74,7 +74,7 @@ def test_real_episodes(data, record):
     assert len(check_against(device, samples, stream(device, samples)).episodes) > 3
 
 
-def test_marks_and_a_large_offset_come_back_as_they_were():
+def test_gaps_and_a_large_offset_come_back_as_they_were():
     samples = waveforms.with_pauses(1) + 300_000
     samples[2500:2503], samples[5800:5810] = GAP, LEAD_OFF
     device = harness.device()
@@ -146,7 +146,7 @@ def test_the_flash_lasts_five_years_of_constant_arrhythmia():
         if position // HOUR not in opened and position >= HOUR:
             opened[position // HOUR] = [segments_opened(flash[log]) for log in logs]
 
-    # In the first hour, each kind also spends what it began with.
+    # In the first hour, each kind also spends its initial flash budget.
     list(device.run(messages.Monitor(), np.resize(cycle, (hours + 1) * HOUR), note_each_hour))
     assert all(episodes.list_episodes(device).dropped.values()), "every kind was at its cap"
     for log, first, last in zip(logs, opened[1], opened[hours + 1], strict=True):

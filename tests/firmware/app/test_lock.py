@@ -1,4 +1,4 @@
-"""The lock, on a bench build. What only a wearable has is in tests/firmware/wearable."""
+"""The lock, on a bench build. tests/firmware/wearable covers the wearable's own rules."""
 
 import hashlib
 import struct
@@ -20,7 +20,7 @@ MINUTE = waveforms.seconds(60)
 
 @pytest.fixture
 def flash(regular):
-    """With a user, and an episode from before they enrolled."""
+    """A flash with one user, and an episode stored before they enrolled."""
     flash = flash_file.erased_flash()
     device = harness.device(flash=flash)
     list(device.run(messages.Monitor(), waveforms.with_pauses(1)))
@@ -130,7 +130,7 @@ def test_the_key_is_stored_hashed_and_unlocks_even_during_a_delay(device, flash)
 def test_only_the_first_enrolment_has_a_key_and_a_new_one_ends_the_old(device, regular):
     device.unlock(harness.KEY)
     assert device.enrol("other", regular).key is None
-    device.new_key()  # the rig's entropy began again with this device
+    device.new_key()  # skips the first key, which the seeded entropy repeats
     key = device.new_key()
     with pytest.raises(LockedError):
         device.unlock(harness.KEY)
@@ -148,15 +148,15 @@ def granted(device, regular):
 
 
 def test_a_grant_lets_one_new_person_enrol_and_nothing_else(device, regular):
-    drawn = waveforms.synthetic(waveforms.steady(60))
+    synthetic = waveforms.synthetic(waveforms.steady(60))
     granted(device, regular)
-    for refused in (lambda: device.enrol("wearer", drawn), device.grant, device.new_key):
+    for refused in (lambda: device.enrol("wearer", synthetic), device.grant, device.new_key):
         with pytest.raises(LockedError):
             refused()
-    assert device.enrol("guest", drawn).outcome == Outcome.ACCEPTED
+    assert device.enrol("guest", synthetic).outcome == Outcome.ACCEPTED
     assert lock(device).is_locked
     with pytest.raises(LockedError):
-        device.enrol("another", drawn)
+        device.enrol("another", synthetic)
 
 
 @pytest.mark.parametrize("end", ["time", "lock"])

@@ -37,11 +37,11 @@ def test_after_a_reset_the_wearer_is_accepted_and_another_is_not(flash, regular,
 
 def test_verification_names_the_best_user_or_keeps_to_the_one_asked_for(flash, regular):
     device = harness.unlocked(flash=flash)
-    drawn = waveforms.synthetic(waveforms.steady(60))
-    device.enrol("drawn", drawn)
-    assert device.verify(drawn).name == "drawn"
+    synthetic = waveforms.synthetic(waveforms.steady(60))
+    device.enrol("synthetic", synthetic)
+    assert device.verify(synthetic).name == "synthetic"
     assert device.verify(regular[LATER:]).name == "wearer"
-    assert device.verify(regular[LATER:], "drawn").outcome == Outcome.REJECTED
+    assert device.verify(regular[LATER:], "synthetic").outcome == Outcome.REJECTED
     with pytest.raises(InputError, match="no such user"):
         device.verify(regular, "nobody")
 
@@ -82,7 +82,7 @@ def test_a_host_that_dies_while_enrolling_leaves_nothing(flash, regular):
 def test_eight_users_outlast_many_times_the_flash_and_a_ninth_is_refused(flash, regular):
     device = harness.device(flash=flash)
     expected = device.verify(regular[LATER:])
-    # Big differences between samples pack badly, so each of these fills all of its room.
+    # Big differences between samples pack badly, so each enrolment takes its maximum size.
     wide = waveforms.synthetic(waveforms.steady(60, 400)) + np.resize([200, -200], 23_950).astype(
         np.int32
     )
@@ -151,7 +151,7 @@ def test_flash_that_other_firmware_filled_is_locked_until_an_erase(regular, kind
 
 
 def packed(samples):
-    """As docs/formats.md says, for a stretch whose differences each take one byte."""
+    """Packs samples as docs/formats.md describes. Each difference must fit one byte."""
     differences = np.diff(samples)
     assert np.abs(differences).max() < 64
     return bytes(np.where(differences < 0, -2 * differences - 1, 2 * differences).tolist())
@@ -159,11 +159,11 @@ def packed(samples):
 
 @pytest.mark.parametrize("kind", ["native", "emu"])
 def test_a_removed_users_name_and_signal_are_gone_from_the_flash(flash, regular, kind):
-    drawn = waveforms.synthetic(waveforms.steady(60), hiss=5)
-    trace = packed(drawn[180:240])
+    synthetic = waveforms.synthetic(waveforms.steady(60), hiss=5)
+    trace = packed(synthetic[180:240])
     device = harness.unlocked(kind, flash)
     for _ in range(2):
-        device.enrol("someone else", drawn)
+        device.enrol("someone else", synthetic)
     assert flash[:].count(trace) == 2
     device.remove("someone else")
     assert trace not in flash[:]

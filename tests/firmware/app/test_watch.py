@@ -47,7 +47,7 @@ def test_anything_but_the_wearer_is_noticed_within_30_seconds(flash, regular, ar
     events = watch(flash, samples)
     assert changes(events) == [(WearerState.RECOGNISED, "wearer"), (WearerState.LOST, "wearer")]
     assert MINUTE < harness.only(Wearer, events)[1].time <= MINUTE + waveforms.seconds(30)
-    # The device says so by then, and does not merely date it back.
+    # The event must also be sent within those 30 s, not sent later with an earlier time.
     assert len(changes(watch(flash, samples[: MINUTE + waveforms.seconds(30)]))) == 2
 
 
@@ -58,7 +58,9 @@ def test_a_short_loss_of_signal_is_forgiven(flash, regular):
 
 
 def test_a_shape_that_comes_and_goes_is_learnt_as_the_wearers(flash, regular):
-    other = waveforms.synthetic(waveforms.steady(80), waves=waveforms.drawn_person(1), hiss=5) // 4
+    other = (
+        waveforms.synthetic(waveforms.steady(80), waves=waveforms.synthetic_person(1), hiss=5) // 4
+    )
     own, brief = regular[MINUTE:][:5000], other[:2500]
     assert len(changes(watch(flash, np.concatenate([own, other])))) == 2
     assert len(changes(watch(flash, np.concatenate([own, brief, own, other])))) == 1

@@ -26,7 +26,7 @@ def round_shift(value, shift):
 
 
 def divide(value, divisor):
-    """As C does, towards zero."""
+    """Integer division that rounds towards zero, as in C."""
     return np.sign(value) * (abs(value) // divisor)
 
 
@@ -85,23 +85,25 @@ def remove_offset(samples):
 
 
 def filtered(signal, band):
-    """With the delay removed."""
+    """Applies a filter, and removes its delay."""
     return saturate(np.convolve(signal, filters.design(filters.BANK[band]), "same") >> 15)
 
 
 def envelope(signal):
-    """At half the rate; value k belongs to sample 2k - 31."""
+    """The detector's envelope, at 125 Hz. Value k belongs to sample 2k - 31."""
     band = filtered(np.pad(signal, (20, 0)), Filter.QRS)[: len(signal) : 2]
     slopes = saturate(2 * abs(np.diff(band, prepend=0)))
     return np.convolve(slopes, np.full(11, 32768 // 11))[: len(slopes)] >> 15
 
 
 def shape(signal, r_peak):
+    """The beat shape from the noise filter: every second sample, with the mean removed."""
     samples = filtered(signal, Filter.NOISE)[r_peak - 60 : r_peak + 100 : 2]
     return saturate(samples - divide(samples.sum(), len(samples)))
 
 
 def quick_shape(signal, r_peak):
+    """The beat shape that monitoring uses: the short low-pass minus the drift filter."""
     start = r_peak - 60
     means = signal[start - 72 : start + 232].reshape(-1, 8).sum(axis=1) >> 3
     knots = np.convolve(means, filters.drift_taps(), "valid")[::2] >> 15
@@ -112,7 +114,7 @@ def quick_shape(signal, r_peak):
 
 
 def cycle_in_floats(signal, r_peak, interval):
-    """With the sharp low-pass throughout, and an exact spline."""
+    """The rate-normalised beat, with the sharp low-pass throughout and an exact spline."""
     smooth = filtered(signal, Filter.LOW_PASS).astype(float)
     near, centre = np.arange(-24, 25), float(r_peak)
     for _ in range(2):
@@ -166,7 +168,7 @@ def rescale(sums, layer):
 
 
 def windows(values, details):
-    """By position, place in the window and channel."""
+    """Sliding windows, indexed by position, offset in the window and channel."""
     steps = values.reshape(-1, details.in_channels)
     starts = range(0, len(steps) - details.width + 1, details.stride)
     return wide([steps[start : start + details.width] for start in starts])
@@ -205,7 +207,7 @@ def network(model, inputs):
 
 
 def rhythm_spreads(intervals):
-    """For each beat, in 1/16 bpm; 0 where three intervals in a row are not known."""
+    """Each beat's heart-rate deviation in 1/16 bpm, or 0 without three intervals in a row."""
     rates = [(240_000 + each // 2) // each if each else None for each in intervals]
     triples = [rates[max(i - 2, 0) : i + 1] for i in range(len(rates))]
     return [deviation(three) if len(three) == 3 and all(three) else 0 for three in triples]

@@ -11,7 +11,7 @@ core = ctypes.CDLL(str(builds.native_library()))
 
 BLOCK = 40
 SHAPE = 80
-ROOM = 1 << 16  # more than any state struct
+STATE_BYTES = 1 << 16  # bytes; larger than any state struct
 
 
 class Scale(ctypes.Structure):
@@ -68,7 +68,7 @@ def sort(values):
 
 
 def latest_in_order(series, limit):
-    """After each value of the series."""
+    """Returns the sorted window after each value of the series is added."""
     kept = np.zeros(limit, np.int16)
     for count, value in enumerate(series):
         sizes = c_size_t(min(count, limit)), c_size_t(limit)
@@ -100,10 +100,10 @@ def outliers(shapes, gamma_quarters):
     return np.array([bool(mask >> i & 1) for i in range(len(shapes))]), distances
 
 
-class History:
+class SampleRing:
     def __init__(self):
-        self.state = np.zeros(ROOM, np.uint8)
-        self.peaks = np.zeros(ROOM, np.uint8)
+        self.state = np.zeros(STATE_BYTES, np.uint8)
+        self.peaks = np.zeros(STATE_BYTES, np.uint8)
         core.hl_sample_ring_init(self.state.ctypes, 0)
 
     def push(self, samples):
@@ -127,7 +127,7 @@ class History:
         return out
 
     def shape(self, r_peak, *, exactly=False):
-        out = np.zeros(SHAPE + 2, np.int16)  # its extremes come last
+        out = np.zeros(SHAPE + 2, np.int16)  # the last two values are the extremes
         read = core.hl_beat_shape_read_exactly if exactly else core.hl_beat_shape_read
         read(out.ctypes, self.state.ctypes, c_uint32(r_peak))
         return out

@@ -1,4 +1,4 @@
-"""The sequential decision, its gate, and the input of the default model."""
+"""The sequential decision, beat selection, and the input of the default model."""
 
 from dataclasses import replace
 
@@ -68,7 +68,7 @@ def test_the_threshold_rises_with_each_user_unless_one_is_named(regular):
     for number in range(8):
         device.enrol(
             f"{number}",
-            waveforms.synthetic(waveforms.steady(20), waves=waveforms.drawn_person(number)),
+            waveforms.synthetic(waveforms.steady(20), waves=waveforms.synthetic_person(number)),
         )
         thresholds.append(device.verify(regular).threshold)
         device.unlock(harness.KEY)
@@ -115,7 +115,7 @@ def test_gain_hum_and_wander_do_not_change_who_it_is(default, regular, change):
 
 def test_a_cycle_is_the_same_at_any_heart_rate(default):
     def cycle(interval):
-        # The waves move with the interval as a heart's do.
+        # The waves' timing scales with the RR interval, as in a real ECG.
         stretch = (interval / 200) ** np.array([0.25, 0, 0, 0, 0.5])
         waves = [(o * s, w * s, h) for (o, w, h), s in zip(waveforms.NORMAL, stretch, strict=True)]
         return default.inputs(

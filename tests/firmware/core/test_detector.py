@@ -1,4 +1,4 @@
-"""The detector on hearts and signals that the databases have few of."""
+"""The detector on rhythms and signals that are rare in the databases."""
 
 import numpy as np
 import pytest

@@ -28,7 +28,7 @@ FIRST, SECOND, OUT, MODEL, BLOB = range(0x20030000, 0x20035000, 0x1000)
 
 @cache
 def wide_accesses():
-    """Each load or store of several words in the image, but those on the stack, with its base."""
+    """Finds each multi-word load or store outside the stack, with its base register."""
     image = Image.read(builds.image())
     decoder = capstone.Cs(capstone.CS_ARCH_ARM, capstone.CS_MODE_THUMB | capstone.CS_MODE_MCLASS)
     decoder.skipdata = True
@@ -44,7 +44,7 @@ def wide_accesses():
 
 
 class Chip:
-    """It notes each access that a real Cortex-M4 would fault on, and Unicorn lets through."""
+    """Records each misaligned access that Unicorn allows but a real Cortex-M4 would fault on."""
 
     def __init__(self, board):
         self.board, self.processor = board, board.processor
@@ -121,7 +121,7 @@ def test_products_sums_and_copies_of_any_length_at_any_address(chip, first_at, s
     chip.put(SECOND + second_at, second)
     for length in range(50):
         a, b = first[:length], second[:length]
-        # A call gives only the low word; the tests of whole models cover the other.
+        # A call gives only the low word; the tests of whole models cover the high word.
         assert chip.call("hl_dot", FIRST + first_at, SECOND + second_at, length) == a @ b % 2**32
         assert chip.call("hl_moments", FIRST + first_at, length, MODEL) == a @ a % 2**32
         assert struct.unpack("<i", chip.processor.read(MODEL, 4)) == (a.sum(),)

@@ -22,7 +22,7 @@ def lasso():
     return CoreModel(model_folders.load("lasso"))
 
 
-def ungated(core_model):
+def without_beat_selection(core_model):
     decision = replace(core_model.model.decision, gate=blob.Gate.NONE)
     return CoreModel(blob.pack(replace(core_model.model, decision=decision)))
 
@@ -38,7 +38,7 @@ def test_the_shipped_model_has_the_papers_shape(lasso):
 def test_segments_at_r_and_at_q_equal_their_reference(lasso, regular, polarity):
     samples = polarity * regular[:4000]
     signal = reference.remove_offset(samples)
-    beats = ungated(lasso).inputs(samples)
+    beats = without_beat_selection(lasso).inputs(samples)
     assert len(beats.times) > 15
     for time, inputs in zip(beats.times[1:-1].tolist(), beats.rows[1:-1], strict=True):
         assert np.array_equal(inputs, reference.segments(lasso.model, signal, time, polarity))
@@ -61,7 +61,7 @@ def test_the_network_equals_its_reference_sparse_or_dense(lasso, arrhythmia):
 def test_a_decision_is_the_cosine_of_mean_features_over_valid_beats(lasso, regular):
     samples = regular[:5000]
     signal = reference.remove_offset(samples)
-    beats = ungated(lasso).inputs(samples)
+    beats = without_beat_selection(lasso).inputs(samples)
     shapes = [reference.shape(signal, time) for time in beats.times.tolist()[:12]]
     for count in range(4, 13):
         valid = np.flatnonzero(~reference.outliers(shapes[:count], 2)[0])
@@ -97,7 +97,7 @@ def test_the_core_fills_in_every_feature(name, arrhythmia):
     samples[20_000:20_003] = GAP
     varies = np.ptp(CoreModel(model_folders.load(name)).inputs(samples).rows, axis=0) > 0
     assert varies[-1]
-    assert np.sum(~varies) <= 1  # one of the detector's moves only above 150 bpm
+    assert np.sum(~varies) <= 1  # one detector feature varies only above 150 bpm
 
 
 def test_the_block_sparse_model_has_the_papers_shape():

@@ -40,5 +40,5 @@ def test_the_height_rules_alone(place, value, flagged):
     shapes = np.zeros((10, 80), np.int16)
     shapes[:, :2] = 1000, -1000
     shapes[0, place] = value
-    shapes[9, 2:40] = 900  # so odd that the distance rule has eyes for nothing else
+    shapes[9, 2:40] = 900  # so extreme that the distance rule flags only this beat
     assert stages.outliers(shapes, 8)[0].tolist() == [flagged] + [False] * 8 + [True]

@@ -33,17 +33,17 @@ def samples(request, arrhythmia):
 
 
 def test_offset_removal(samples):
-    stored = stages.History().push(samples).read(0, LENGTH)
+    stored = stages.SampleRing().push(samples).read(0, LENGTH)
     assert np.array_equal(stored, reference.remove_offset(samples))
 
 
 def test_a_new_offset_after_lead_off_leaves_no_step():
     samples = np.repeat([400_000, LEAD_OFF, -400_000], 100)
-    assert not stages.History().push(samples).read(0, 300).any()
+    assert not stages.SampleRing().push(samples).read(0, 300).any()
 
 
 def test_what_the_history_does_not_hold_reads_as_zero(arrhythmia):
-    stored = stages.History().push(arrhythmia[:2000]).read(700, 1320)
+    stored = stages.SampleRing().push(arrhythmia[:2000]).read(700, 1320)
     expected = reference.remove_offset(arrhythmia[:2000])[720:]
     assert np.array_equal(stored, np.pad(expected, 20))
 
@@ -55,13 +55,13 @@ def test_filter_bank(samples, band, start, step):
         start : start + 224 : step
     ]
     assert np.array_equal(
-        stages.History().push(samples).filtered(band, start, 224 // step, step), expected
+        stages.SampleRing().push(samples).filtered(band, start, 224 // step, step), expected
     )
 
 
 @pytest.mark.parametrize("r_peak", [200, 333, 900])
 def test_both_shapes(samples, r_peak):
-    history, signal = stages.History().push(samples), reference.remove_offset(samples)
+    history, signal = stages.SampleRing().push(samples), reference.remove_offset(samples)
     for exactly, cut in [(True, reference.shape), (False, reference.quick_shape)]:
         shape = cut(signal, r_peak)
         expected = [*shape, max(shape.max(), 0), min(shape.min(), 0)]
@@ -96,7 +96,7 @@ def ungrouped(model):
 
 
 def test_envelope(samples):
-    history = stages.History()
+    history = stages.SampleRing()
     blocks = [history.push(block).envelope() for block in samples.reshape(-1, stages.BLOCK)]
     expected = reference.envelope(reference.remove_offset(samples))
     assert np.array_equal(np.concatenate(blocks), expected)

@@ -1,4 +1,4 @@
-"""Two MicroPythons that run the scripts beside this file: the unix port, and one on QEMU."""
+"""Two interpreters for the scripts beside this file: MicroPython's unix port, and one on QEMU."""
 
 import json
 import runpy

@@ -48,11 +48,11 @@ def as_the_module_gives(record):
 
 
 def native_events(samples, **settings):
-    """The last is the summary."""
+    """Returns the native device's events, with the summary last."""
     return list(map(as_the_module_gives, harness.monitor(samples, **settings)))
 
 
-def sealed(version, count, model_hash, features):
+def enrolment_bytes(version, count, model_hash, features):
     """An enrolment, as docs/formats.md describes it."""
     body = struct.pack("<4sHHI", b"HLEN", version, count, model_hash) + bytes(features)
     return body + struct.pack("<I", zlib.crc32(body))
@@ -120,7 +120,7 @@ def test_an_enrolment_has_its_documented_bytes(micropython, regular):
     samples, model = regular[: seconds(50)], model_folders.load("default")
     (features,) = CoreModel(model).features(samples, 30, 0, rows=1).rows.astype("<i2")
     (saved,), _ = micropython.run("enrolling", files(ecg=samples), people=["ecg"])
-    assert bytes.fromhex(saved) == sealed(1, len(features), blob.hash_of(model), features)
+    assert bytes.fromhex(saved) == enrolment_bytes(1, len(features), blob.hash_of(model), features)
 
 
 def test_a_wrong_call_names_its_cause_and_harms_nothing(micropython, short):
@@ -135,9 +135,9 @@ def test_a_wrong_call_names_its_cause_and_harms_nothing(micropython, short):
         ecg=short,
         calls="\n".join(WRONG_CALLS).encode(),
         empty=b"",
-        newer=sealed(2, count, model_hash, features),
-        foreign=sealed(1, count, model_hash ^ 1, features),
-        short=sealed(1, count, model_hash, features[:-1]),
+        newer=enrolment_bytes(2, count, model_hash, features),
+        foreign=enrolment_bytes(1, count, model_hash ^ 1, features),
+        short=enrolment_bytes(1, count, model_hash, features[:-1]),
     )
     (*errors, beats), _ = micropython.run("misuse", given | {"newer.bin": bytes(newer)})
     for (call, start), error in zip(WRONG_CALLS.items(), errors, strict=True):
@@ -203,7 +203,7 @@ def test_the_example_prints_heart_rate_and_alarms(micropython, regular):
     rates = [f"{b.time // RATE} s: {60 * RATE // b.interval} bpm, {chr(b.label)}" for b in beats]
     printed = [line for line in lines if " bpm, " in line]
     assert printed == rates[: len(printed)]
-    assert len(printed) > len(rates) - 8  # the last are still pending at Ctrl-C
+    assert len(printed) > len(rates) - 8  # the last beats are pending at Ctrl-C
     assert {"20 s: signal unreadable", "stopped"} <= set(lines)
     assert sum(line.endswith("ALARM: tachycardia has begun") for line in lines) == 1
     assert any(line.endswith("ALARM: sudden change of rate") for line in lines)

@@ -1,4 +1,4 @@
-"""Wrong calls, in the names that scripts/misuse.py provides, and how each error starts."""
+"""Invalid calls for scripts/misuse.py to evaluate, each with the start of its expected error."""
 
 _NOT_SAMPLES = "TypeError: samples must be an array('i')"
 _DAMAGED_MODEL = "ValueError: not a model.bin"

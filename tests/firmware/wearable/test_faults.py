@@ -1,4 +1,4 @@
-"""A front end or a processor that goes wrong."""
+"""Faults of the front end and of the processor."""
 
 import struct
 
@@ -63,7 +63,7 @@ def test_frames_that_are_out_of_step_are_noticed_and_mended():
 
 
 def reset_after(board, code):
-    """A reset puts the image's own code back."""
+    """Runs `code` in the image, and returns the reset it causes. The reset restores the image."""
     board.recovers, board.hang_seconds = True, 1
     board.pause(3)
     board.processor.write(board.image.function("hl_device_advance_time"), code)

@@ -1,4 +1,4 @@
-"""What a locked device gives away, which must be nothing."""
+"""A locked device must reveal no ECG, beat or score."""
 
 import numpy as np
 import pytest

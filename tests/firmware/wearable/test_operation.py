@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import unicorn
 
-from firmware.wearable import day
+from firmware.wearable import scenario
 from heartlock.devices import episodes
 from heartlock.devices.client import ProtocolClient
 from heartlock.devices.wearable import Wearable, signal_samples
@@ -22,14 +22,14 @@ from support import harness, waveforms
 from support.lossy_line import LossyLine
 
 
-def test_a_day_in_the_life_and_the_memory_that_it_takes(regular, arrhythmia):
+def test_the_whole_scenario_and_the_memory_that_it_takes(regular, arrhythmia):
     board = harness.wearable_board()
-    day.check_strips(*day.live_through(board, regular, arrhythmia))
+    scenario.check_strips(*scenario.run(board, regular, arrhythmia))
     assert board.front_end.frames_missed == 0
 
     image = board.image
     arena = max(blob.unpack(model).arena_bytes for model in image.built_in_models())
-    day.check_stack(board)
+    scenario.check_stack(board)
     assert image.static_ram_bytes + arena + image.stack_reserved_bytes <= 48_000
     assert len(image.flash) <= 160_000
 
@@ -82,7 +82,7 @@ def test_the_processor_sleeps_between_blocks(regular, monkeypatch):
 
 
 def test_no_sample_is_lost_to_erases(regular):
-    """The flash is full, so every new segment must be erased, and so must a removed user's."""
+    """The flash is full, so each new segment needs an erase, as does removing a user."""
     flash = flash_file.erased_flash()
     bench = harness.device(flash=flash)
     for _ in range(12):
@@ -132,12 +132,12 @@ def test_an_episode_is_there_while_it_lasts_and_is_dated_once_the_clock_is_set()
     )
 
     worn.board.pause(45)
-    worn.device.set_clock(day.NOW)
+    worn.device.set_clock(scenario.NOW)
     uptime = worn.device.info().clock.uptime_ms
     worn.board.reset()
     (late,) = episodes.list_episodes(harness.Worn.on(worn.board).device).episodes
     assert late.length == pytest.approx(160 * 110, abs=RATE)
-    assert late.clock_ms == pytest.approx(1000 * day.NOW - uptime + late.uptime_ms, abs=50)
+    assert late.clock_ms == pytest.approx(1000 * scenario.NOW - uptime + late.uptime_ms, abs=50)
     assert replace(late, length=LENGTH_UNKNOWN, clock_ms=0) == early
 
 
@@ -150,7 +150,7 @@ def test_episodes_take_their_time_from_the_crystal_and_not_the_front_end():
 
 
 class LongRunningBoard(EmulatedBoard):
-    """Its 24-bit counter wraps 8 s after the reset, and the milliseconds made from it after 20."""
+    """A board whose 24-bit counter wraps 8 s after reset, and its millisecond count at 20 s."""
 
     def _make_peripherals(self, cause):
         peripherals = super()._make_peripherals(cause)

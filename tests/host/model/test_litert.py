@@ -21,7 +21,7 @@ ONE = blob.NORMALISED_ONE
 
 @pytest.fixture(scope="module")
 def beats(paper_beats):
-    """Real ones, and noise of every size up to full scale."""
+    """Real beats, and noise of every amplitude up to full scale."""
     noise = np.random.default_rng(0).integers(-32768, 32768, (60, LENGTH), np.int16)
     return np.concatenate([paper_beats, noise >> np.arange(60, dtype=np.int16)[:, None] % 6])
 
@@ -64,9 +64,9 @@ class Doubling(layers.Layer):
         return 2 * values
 
 
-def refusal(tmp_path, drawn_people, *steps):
+def refusal(tmp_path, synthetic_people, *steps):
     keras.Sequential([keras.Input((LENGTH, 1)), *steps]).save(tmp_path / "m.keras")
-    arguments = ["--task", "authentication", "--data", drawn_people, "--out", tmp_path / "out"]
+    arguments = ["--task", "authentication", "--data", synthetic_people, "--out", tmp_path / "out"]
     result = host("quantize", tmp_path / "m.keras", *arguments)
     assert result.status == 2
     assert not (tmp_path / "out").exists()
@@ -85,8 +85,8 @@ def refusal(tmp_path, drawn_people, *steps):
         (lambda: [layers.Flatten(), layers.Dense(401)], "401 outputs"),
     ],
 )
-def test_what_the_chip_cannot_run_is_refused_by_name(tmp_path, drawn_people, steps, complaint):
-    assert complaint in refusal(tmp_path, drawn_people, *steps())
+def test_what_the_chip_cannot_run_is_refused_by_name(tmp_path, synthetic_people, steps, complaint):
+    assert complaint in refusal(tmp_path, synthetic_people, *steps())
 
 
 @pytest.mark.parametrize("content", [b"", b"not a model", b"\x1c\0\0\0TFL3" + bytes(40)])
@@ -100,10 +100,10 @@ def test_a_file_that_is_no_litert_model_is_refused(tmp_path, content):
     ("status", "complaint"), [(-2, "a scale or a padding"), (-4, "too big for the device")]
 )
 def test_the_cores_refusal_is_told_by_its_status(
-    int8_models, drawn_people, monkeypatch, status, complaint
+    int8_models, synthetic_people, monkeypatch, status, complaint
 ):
     monkeypatch.setattr(CoreModel, "_call", lambda *_: status)
     monkeypatch.setattr(own_model, "CoreModel", lambda data: CoreModel(data, "damaged.tflite"))
     request = own_model.Request(int8_models["perceptron"], blob.Task.AUTHENTICATION, (PAPER_BEAT,))
     with pytest.raises(InputError, match=complaint):
-        own_model.convert(request, Sources((drawn_people,), Selection()))
+        own_model.convert(request, Sources((synthetic_people,), Selection()))

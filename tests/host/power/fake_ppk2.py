@@ -38,7 +38,11 @@ class FakePpk2:
         os.set_blocking(self._ours, False)
         self.port = os.ttyname(self._theirs)
         self.is_shell = False
-        self.mode, self.millivolts, self.output = 2, 5000, False  # as its last user left them
+        self.mode, self.millivolts, self.output = (
+            2,
+            5000,
+            False,
+        )  # left over from an earlier session
         self.supplied = []  # the mode and the voltage each time its output came on
         self._signal, self._spoil = signal, spoil
         self._started, self._sent = (time.monotonic(), 0) if was_left_running else (None, 0)

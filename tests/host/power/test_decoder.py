@@ -10,7 +10,7 @@ from heartlock.power.decoder import Decoder
 from heartlock.power.spikes import SpikeFilter
 from host.power.fake_ppk2 import METADATA, words
 
-STEP = 4 * 1.8 / 163_840 / 100 * 1e6  # µA a count, in range 1 of the fake
+STEP = 4 * 1.8 / 163_840 / 100 * 1e6  # µA per ADC count, in range 1 of the fake
 
 
 def decode(data, cuts=()):
@@ -64,13 +64,14 @@ def test_lost_bytes_become_lost_samples_and_no_sample_is_invented_or_moved(stale
     readings = np.random.default_rng(1).integers(1, 16_000, 1200)
     data = bytearray(words(readings))
     for index, (offset, size) in reversed(list(enumerate(holes))):
-        # Whole words' worth from the middle of one would leave no trace in it.
+        # Cut whole words at a word boundary. From mid-word, the damage would be undetectable.
         at = 800 * (index + 1) + (offset if size % 4 else 0)
         del data[at : at + size]
     microamps, _ = decode(b"\x55" * stale + bytes(data), cuts)
 
     is_there = ~np.isnan(microamps)
-    assert len(microamps) == len(readings) - 2  # the first is unproven, and the last still waits
+    # The first and last words each lack a neighbour to confirm their alignment.
+    assert len(microamps) == len(readings) - 2
     assert microamps[is_there] == pytest.approx(STEP * readings[1:-1][is_there], rel=1e-5)
     gone = sum(size for _, size in holes) / 4
     assert gone <= np.count_nonzero(~is_there) <= gone + 4 * len(holes)

@@ -1,4 +1,4 @@
-"""Reading in pieces, which are made small here, changes nothing."""
+"""Reading a file in pieces gives the same samples. These tests make the pieces small."""
 
 import numpy as np
 import pytest

@@ -1,4 +1,4 @@
-"""Whatever way a table is written, it reads back; whatever is done to a file, nothing crashes."""
+"""Property tests: a table in any style reads back, and a damaged file never causes a crash."""
 
 import pytest
 from hypothesis import given, settings

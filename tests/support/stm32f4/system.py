@@ -7,7 +7,7 @@ KIB = 1024
 BANK_2 = 0x08100000
 SECTOR_SIZES = [16 * KIB] * 4 + [64 * KIB] + [128 * KIB] * 7
 
-# The datasheet's worst, at 32 bits.
+# The datasheet's worst-case times, at 32-bit parallelism.
 ERASE_SECONDS = {16 * KIB: 0.5, 64 * KIB: 1.1, 128 * KIB: 2.0}
 WORD_SECONDS = 16e-6
 
@@ -17,7 +17,7 @@ def field(value, lowest, bits):
 
 
 class Block(Registers):
-    """CLOCK is the RCC register and bit without which it does nothing."""
+    """A peripheral that works only while its enable bit in RCC, named by CLOCK, is set."""
 
     SIZE = 0x400
     CLOCK = None

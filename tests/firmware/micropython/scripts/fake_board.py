@@ -33,7 +33,7 @@ class Board:
         return self._lead_off[0] < self.now // PERIOD_US <= self._lead_off[1]
 
     def read_u16(self):
-        """The signal goes on whether it is read or not. At its end, someone presses Ctrl-C."""
+        """Returns the sample for the current time. Raises KeyboardInterrupt at the signal's end."""
         while self._played < self.now // PERIOD_US:
             self._played += 1
             try:

@@ -75,7 +75,7 @@ def from_a_buffer_that_then_changes(name):
 
 
 def lifetimes():
-    """Nothing but the module's own objects holds the models and the enrolment."""
+    """Checks that the module's objects keep the models and the enrolment from being collected."""
     monitor = heartlock.Monitor(
         from_a_buffer_that_then_changes("detector.bin"),
         beats=heartlock.Model(contents("beats.bin")),

@@ -1,4 +1,4 @@
-"""Makes each wrong call in the middle of a recording, which must come out as if it had not."""
+"""Makes each invalid call in the middle of a recording, whose events must not change."""
 
 from array import array
 

@@ -1,4 +1,4 @@
-"""Everything in this folder runs on MicroPython."""
+"""Helpers for the scripts in this folder, which all run on MicroPython."""
 
 import json
 from array import array
@@ -13,7 +13,7 @@ def report(result):
 
 
 def new_monitor(**settings):
-    """Only the monitor holds its models."""
+    """Returns a monitor that holds the only references to its models."""
     models = [heartlock.Model(name + ".bin") for name in ("detector", "beats", "af")]
     return heartlock.Monitor(*models, **settings)
 

@@ -1,4 +1,4 @@
-"""A day in the life, for any wearable image on any emulated board."""
+"""An end-to-end scenario for any wearable image: enrol, record, reset, verify and read back."""
 
 import numpy as np
 import pytest
@@ -24,8 +24,8 @@ def with_pause(regular):
     return np.concatenate([samples[:beat], still, samples[beat:]]).astype(np.int32)
 
 
-def live_through(board, regular, arrhythmia):
-    """Returns what was played, and each stored episode with its strip."""
+def run(board, regular, arrhythmia):
+    """Runs the scenario. Returns the samples played, and each stored episode with its strip."""
     worn = harness.Worn.on(board)
     worn.device.set_clock(NOW)
     enrolled = worn.wearable.enrol("wearer", regular)
@@ -57,13 +57,13 @@ def check_stack(board):
 
 
 def check_strips(played, strips, tolerance=0):
-    """The strips are what was played, and their clock times lie as far apart as they do."""
+    """Checks that each strip matches the input, and that the clock times match the offsets."""
     origins = []
     for episode, strip in strips:
         windows = np.lib.stride_tricks.sliding_window_view(played, 100)
         place = np.abs(windows - strip.samples[-100:]).sum(axis=1).argmin() + 100
         start = place - len(strip.samples)
-        overlap = strip.samples[max(-start, 0) :]  # before that came the enrolment's signal
+        overlap = strip.samples[max(-start, 0) :]  # the enrolment's signal came earlier
         assert len(overlap) > 12 * RATE
         assert np.abs(overlap - played[max(start, 0) : place]).max() <= tolerance
         assert len(strip.beats) > 8
