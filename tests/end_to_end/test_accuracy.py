@@ -1,4 +1,6 @@
-"""Regression floors under the figures in docs/results.md."""
+"""Scores whole databases, and compares the results with tests/expected_results.toml."""
+
+from collections import defaultdict
 
 import numpy as np
 import pytest
@@ -10,6 +12,7 @@ from heartlock.records import recording
 from heartlock.samples import RATE
 from support import harness
 from support.commands import host
+from support.expected import assert_as_published
 
 pytestmark = pytest.mark.accuracy
 
@@ -18,11 +21,6 @@ def evaluate(*arguments):
     result = host("evaluate", *arguments, "--json")
     assert result.status == 0
     return result
-
-
-def assert_at_least(score, sensitivity, predictivity):
-    assert score["sensitivity"] >= sensitivity
-    assert score["positive_predictivity"] >= predictivity
 
 
 def test_record_100_on_the_emulator_from_first_beat_to_last(data):
@@ -39,27 +37,23 @@ def test_record_100_on_the_emulator_from_first_beat_to_last(data):
 def test_detection_on_all_48(data):
     summary = evaluate("qrs", data / "mitdb").summary
     assert (summary["records"], summary["true"] + summary["missed"]) == (48, 91_285)
-    assert_at_least(summary, 99.90, 99.88)
-    assert summary["unreadable_percent"] < 0.1
+    assert_as_published("detection.all_48", summary)
 
 
 def test_detection_in_noise_beside_the_peers(data):
     summary = evaluate("qrs", data / "nstdb", "--records", "118e06", "--peers").summary
-    assert_at_least(summary, 99.0, 91.0)
-    assert 20 < summary["noisy_percent"] < 50
+    assert_as_published("detection.118e06", summary)
+    assert_as_published("detection.118e06_noisy_time", summary)
     assert summary["peers"].keys() == {"sleepecg", "xqrs"}
-    # Another implementation of bxb's rules gave this for xqrs, so it checks our scoring too.
-    xqrs = summary["peers"]["xqrs"]
-    assert (xqrs["sensitivity"], xqrs["positive_predictivity"]) == pytest.approx(
-        (98.07, 83.25), abs=0.2
-    )
+    # An independent implementation of bxb's rules gave these figures, so they check our scoring.
+    assert_as_published("detection.118e06_xqrs", summary["peers"]["xqrs"])
 
 
 def test_beat_classes_on_ds2(data):
     result = evaluate("beats", data / "mitdb")
     assert (result.summary["set"], result.summary["records"]) == ("ds2", 22)
-    assert_at_least(result.summary["classes"]["V"], 95.5, 94)
-    assert_at_least(result.summary["classes"]["S"], 54, 70)
+    assert_as_published("beats.V", result.summary["classes"]["V"])
+    assert_as_published("beats.S", result.summary["classes"]["S"])
     assert result.events("subtotal")[0]["without"] == "232"
 
 
@@ -68,29 +62,28 @@ def test_the_coprocessor_under_both_protocols(data):
     mixed = evaluate(
         "beats", data / "mitdb", "--model", "coprocessor-mix", "--protocol", "class-oriented"
     ).summary
-    assert between["accuracy"] > 82
-    assert mixed["accuracy"] > 97
+    assert_as_published("beats.coprocessor", between)
+    assert_as_published("beats.coprocessor_mix", mixed)
 
 
 def test_af_by_record(data):
     summary = evaluate("rhythm", data / "cinc2017").summary
-    assert summary["f1"] >= 0.80
-    assert summary["normal_with_af_percent"] <= 1.5
-    assert (
-        summary["confusion"]["N"]["noisy_percent"] < 10 < summary["confusion"]["~"]["noisy_percent"]
-    )
+    assert_as_published("af.f1", summary)
+    assert_as_published("af.normal_records", summary)
+    noisy = {label: row["noisy_percent"] for label, row in summary["confusion"].items()}
+    assert_as_published("af.noisy_time", {"normal": noisy["N"], "too_noisy": noisy["~"]})
 
 
 def test_false_episodes_and_the_rhythm_alarm(data):
     result = evaluate("rhythm", data / "mitdb")
     (ds2,) = (each for each in result.events("subtotal") if each["set"] == "DS2")
-    assert ds2["false_episodes"] <= ds2["hours"] / 2
-    assert sum(kind["found"] for kind in ds2["episodes"].values()) > 280
+    assert_as_published("episodes.false", ds2)
+    found = {kind: score["found"] for kind, score in ds2["episodes"].items()}
+    assert_as_published("episodes.found", found)
 
     (at_6,) = (each for each in result.events("rhythm_alarm") if each["threshold_bpm"] == 6)
     assert at_6["records"] == 42
-    assert at_6["sensitivity"] > 91.5
-    assert at_6["specificity"] > 89
+    assert_as_published("alarms.rhythm_at_6_bpm", at_6)
 
 
 @pytest.mark.parametrize("name", splits.NOISE)
@@ -100,7 +93,7 @@ def test_noise_alone_gives_no_episode(data, name, channel):
     assert harness.only(Episode, harness.monitor(noise.samples)) == []
 
 
-def test_under_one_percent_of_normal_windows_are_shape_anomalies(data):
+def test_the_shape_alarm_on_normal_and_ventricular_windows(data):
     windows = {"normal": 0, "ventricular": 0, "other": 0}
     flagged = dict(windows)
     for header in sorted((data / "mitdb").glob("*.hea")):
@@ -110,38 +103,43 @@ def test_under_one_percent_of_normal_windows_are_shape_anomalies(data):
         beats = [beat.time for beat in harness.only(Beat, events)]
         spans = [(windows, *span) for span in zip(beats[::30], beats[29::30], strict=False)]
         spans += [(flagged, each.start, each.end) for each in harness.only(ShapeAnomaly, events)]
-        for tally, start, end in spans:
+        for counts, start, end in spans:
             inside = set(classes[(times > start - 40) & (times < end + 40)])
+            kind = "normal" if inside == {"N"} else "ventricular" if "V" in inside else "other"
             if not any(start / RATE < last and first < end / RATE for first, last in truth.flutter):
-                tally[
-                    "normal" if inside == {"N"} else "ventricular" if "V" in inside else "other"
-                ] += 1
-    assert flagged["normal"] / windows["normal"] < 0.01
-    assert flagged["ventricular"] / windows["ventricular"] > 0.7
+                counts[kind] += 1
+    for kind in ("normal", "ventricular"):
+        measured = {"flagged_percent": 100 * flagged[kind] / windows[kind]}
+        assert_as_published(f"alarms.shape_{kind}_windows", measured)
 
 
 @pytest.mark.parametrize(
-    ("database", "probes", "equal_error", "false_rejects"),
-    [("ecgiddb", "*", 3.0, 8), ("heartprint", "s2_*", 6.0, 16), ("heartprint", "s3*", 9.5, 31)],
+    ("database", "probes", "table"),
+    [
+        ("ecgiddb", "*", "ecgiddb"),
+        ("heartprint", "s2_*", "heartprint_s2"),
+        ("heartprint", "s3*", "heartprint_s3"),
+    ],
 )
-def test_authentication_on_other_records(data, database, probes, equal_error, false_rejects):
+def test_authentication_on_other_records(data, database, probes, table):
     summary = evaluate("auth", data / database, "--probe", probes).summary
     assert summary["people"] == {"ecgiddb": 90, "heartprint": 80}[database]
-    assert summary["equal_error"] <= equal_error
-    assert summary["false_rejects"] <= false_rejects
-    assert max(summary["false_accepts"], summary["false_accepts_8_users"]) <= 2
-    assert max(summary["no_verdict_enrolments"], summary["no_verdict_probes"]) <= 5
+    assert_as_published(f"authentication.{table}", summary)
 
 
 def test_continuous_authentication(data):
     summary = evaluate("auth", data / "mitdb", "--protocol", "continuous").summary
     assert summary["hours_followed"] > 21
-    assert summary["lockouts_per_hour"] <= 1.4
-    assert summary["noticed_within_30_s"] >= 97
+    assert_as_published("authentication.continuous_lockouts", summary)
+    assert_as_published("authentication.continuous", summary)
 
 
 def test_wave_boundaries(data):
     points = evaluate("waves", data / "ludb").summary["points"]
     assert len(points) == 9
-    assert all(point["sensitivity"] > 95 for point in points.values())
-    assert all(point["deviation_ms"] < 35 for point in points.values())
+    for figure, worst_of in [("sensitivity", min), ("deviation_ms", max)]:
+        by_wave = defaultdict(list)
+        for name, point in points.items():
+            by_wave[name.split("_")[0]].append(point[figure])
+        worst = {wave: worst_of(values) for wave, values in by_wave.items()}
+        assert_as_published(f"waves.{figure}", worst)

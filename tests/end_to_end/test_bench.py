@@ -1,18 +1,12 @@
-import re
+"""`host bench`: its totals, the published instruction counts, and the budgets."""
 
 import pytest
 
 from support.commands import host
-from support.paths import CHECKOUT
+from support.expected import RESULTS
 
-TOLERANCE = 0.03
-
-
-def published(row):
-    """Ours and the baseline's on record 100, then on 208. The manual is the one place for them."""
-    results = (CHECKOUT / "docs" / "results.md").read_text(encoding="utf-8")
-    cells = re.search(rf"^\| {row}.*?\|(.*)", results, re.MULTILINE)[1]
-    return [int(count.replace(",", "")) for count in re.findall(r"[\d,]+", cells)]
+PUBLISHED = RESULTS["instructions"]
+TOLERANCE = PUBLISHED["tolerance"]
 
 
 def test_the_summary_adds_up_and_beats_the_baseline(regular_file):
@@ -31,7 +25,7 @@ def test_the_summary_adds_up_and_beats_the_baseline(regular_file):
     fir = summary["fir"]
     assert 148 / 2 <= fir["limit_instructions"] < fir["instructions"] <= 120
     counts = [fir["instructions"], fir["baseline_instructions"]]
-    assert counts == pytest.approx(published("A 148-tap FIR")[:2], rel=TOLERANCE)
+    assert counts == pytest.approx(PUBLISHED["fir_per_sample"], rel=TOLERANCE)
     baseline = summary["baseline"]["monitor_instructions_per_second"]
     assert summary["monitor_instructions_per_second"] < baseline / 4
     assert 0 < summary["storage_instructions_per_second"] < 15_000
@@ -43,17 +37,12 @@ def test_the_summary_adds_up_and_beats_the_baseline(regular_file):
     assert 2000 < wearable["stack_bytes"] < wearable["ram_bytes"] <= 48_000
 
 
-@pytest.mark.parametrize(("record", "column"), [("100", 0), ("208", 2)])
-def test_the_counts_meet_their_targets_and_are_those_published(data, record, column):
+@pytest.mark.parametrize("record", ["100", "208"])
+def test_the_counts_meet_their_targets_and_are_those_published(data, record):
     summary = host("bench", data / "mitdb" / record, "--json").summary
-    for row, key in [
-        ("Monitoring, per second", "monitor_instructions_per_second"),
-        ("Storing episodes, per second", "storage_instructions_per_second"),
-        ("The bench link, per second", "link_instructions_per_second"),
-        ("One decision", "verify_instructions"),
-    ]:
+    for key, published in PUBLISHED[record].items():
         counts = [summary[key], summary["baseline"][key]]
-        assert counts == pytest.approx(published(row)[column:][:2], rel=TOLERANCE), row
+        assert counts == pytest.approx(published, rel=TOLERANCE), key
 
     for key, limit, share in [
         ("monitor_instructions_per_second", 60_000, 1 / 4),
