@@ -5,6 +5,7 @@
 #include "authentication_model.h"
 #include "beats_model.h"
 #include "detection_model.h"
+#include "vf_model.h"
 
 static bool find_model(hl_model *model, hl_task task, const uint8_t *blobs, size_t size,
                        const hl_port *port) {
@@ -33,6 +34,7 @@ void hl_models_choose(hl_models *models, const hl_port *port) {
          &models->monitor.detection},
         {HL_TASK_BEATS, hl_beats_model, sizeof hl_beats_model, &models->monitor.beats},
         {HL_TASK_AF, hl_af_model, sizeof hl_af_model, &models->monitor.af},
+        {HL_TASK_VF, hl_vf_model, sizeof hl_vf_model, &models->vf},
     };
     models->count = 0;
     for (size_t i = 0; i < HL_TASKS; i++) {

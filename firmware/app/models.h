@@ -6,13 +6,14 @@
 #include "port.h"
 
 // The number of hl_task values. The device runs at most one model for each.
-#define HL_TASKS 4
+#define HL_TASKS 5
 
 // The models in use. The struct points into itself, so it must not be copied.
 typedef struct {
     hl_model loaded[HL_TASKS];      // the first `count` are valid
     size_t count;                   // how many models loaded
     const hl_model *authentication; // null if none loaded, or if there is no detection model
+    const hl_model *vf;             // null if none loaded
     hl_monitor_models monitor;      // each is null if no such model loaded
 } hl_models;
 

@@ -30,6 +30,8 @@ static void report_event(hl_reply *reply, const hl_event *event) {
         hl_reply_add(reply, HL_TAG_QUALITY, &quality, sizeof quality);
         break;
     }
+    case HL_EVENT_ONSET:
+        break;
     case HL_EVENT_EPISODE: {
         const hl_msg_episode episode = {
             .start = event->time, .end = event->episode.end, .kind = event->episode.kind};
@@ -128,7 +130,9 @@ hl_status hl_pipeline_monitor(hl_pipeline *pipeline, const hl_settings *settings
     pipeline->is_done = false;
     pipeline->last_beat = 0;
     pipeline->recorder = NULL;
-    return hl_monitor_init(&pipeline->monitor, settings, &pipeline->models);
+    const hl_models *models = pipeline->models;
+    const hl_status status = hl_monitor_init(&pipeline->monitor, settings, &models->monitor);
+    return status == HL_OK ? hl_monitor_enable_vf(&pipeline->monitor, models->vf) : status;
 }
 
 void hl_pipeline_enrol(hl_pipeline *pipeline, const hl_model *model) {

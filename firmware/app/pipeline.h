@@ -4,6 +4,7 @@
 
 #include "heartlock.h"
 #include "link/reply.h"
+#include "models.h"
 #include "profiler_pins.h"
 #include "recording/recorder.h"
 
@@ -24,7 +25,7 @@ typedef struct {
 
 // The core's state, and where its results go.
 typedef struct {
-    hl_monitor_models models;  // set once, before hl_pipeline_monitor()
+    const hl_models *models;   // set once, before hl_pipeline_monitor()
     hl_monitor monitor;        // finds beats, alarms and episodes
     hl_auth auth;              // the enrolment or verification under way
     hl_watch watch;            // continuous authentication

@@ -9,7 +9,7 @@ void hl_device_init(hl_device *device, const hl_port *port) {
     device->port = port;
     device->port_ms = port->milliseconds(port->context);
     hl_models_choose(&device->models, port);
-    device->pipeline.models = device->models.monitor;
+    device->pipeline.models = &device->models;
     device->pipeline.profiler_pins.write = port->write_profiler_pins;
     hl_store_mount(&device->store, port);
     device->undated_after = device->store.episode_store.counts.stored;

@@ -11,7 +11,7 @@ from support.paths import CHECKOUT
 
 C = CHECKOUT / "tests" / "firmware" / "c"
 MODELS = CHECKOUT / "models"
-BUILT_IN = ["detector", "beats", "af", "default"]
+BUILT_IN = ["detector", "beats", "af", "vf", "default"]
 UNDEFINED = ["-fsanitize=undefined", "-fno-sanitize-recover=all"]
 
 

@@ -26,7 +26,8 @@ bool hl_beat_selection_admits(const hl_model *model, const hl_beat *beat) {
     // out.
     const bool is_early = beat->interval > 0 && 4 * beat->interval < 3 * beat->next_interval;
     const bool needs_agreement = hl_model_decision_of(model)->selection == HL_SELECTION_AGREEMENT;
-    return beat->intact && !beat->noisy && !(is_early && needs_agreement);
+    return beat->intact && !beat->noisy && !beat->in_tachyarrhythmia &&
+           !(is_early && needs_agreement);
 }
 
 static hl_beat_selection choose_without_outliers(const hl_model *model, const hl_beat_pool *pool,

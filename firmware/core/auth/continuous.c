@@ -7,6 +7,7 @@
 #include "heartlock.h"
 #include "nn/model_format.h"
 #include "util/fixed_point.h"
+#include "util/intervals.h"
 
 #define REFERENCE_MEMORY 4 // groups, in each reference's moving average
 #define PRIMARY_REFERENCE 0
@@ -44,6 +45,11 @@ void hl_watch_resume(hl_watch *watch, hl_auth *auth, const hl_model *model,
 }
 
 bool hl_watch_is_lost(hl_watch *watch, const hl_monitor *monitor, uint32_t *since) {
+    // A dangerous rhythm has no beats to match, but it is the wearer's own.
+    const hl_danger *danger = &monitor->danger;
+    if (!watch->lost && danger->has_occurred && hl_elapsed(danger->start, watch->deadline) > 0) {
+        watch->deadline = hl_later_of(watch->deadline, danger->end + HL_WATCH_PATIENCE);
+    }
     watch->lost |= hl_elapsed(watch->deadline, monitor->recording.end) >= 0;
     *since = watch->deadline;
     return watch->lost;

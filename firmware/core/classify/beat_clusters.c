@@ -44,9 +44,13 @@ static hl_beat_cluster *find_cluster(hl_beat_cluster *clusters, const hl_beat *b
 
 const hl_beat_cluster *hl_beat_clusters_add(hl_beat_cluster clusters[HL_BEAT_CLUSTERS],
                                             const hl_beat *beat, hl_rr_ratios rr_ratios) {
+    // A tachycardia wins no share, or it would become the dominant cluster if it lasted.
+    const bool moves_shares = !beat->in_tachyarrhythmia;
     hl_beat_cluster *rarest = clusters;
     for (hl_beat_cluster *cluster = clusters; cluster < clusters + HL_BEAT_CLUSTERS; cluster++) {
-        cluster->share -= (int16_t)((cluster->share + SHARE_MEMORY - 1) / SHARE_MEMORY);
+        if (moves_shares) {
+            cluster->share -= (int16_t)((cluster->share + SHARE_MEMORY - 1) / SHARE_MEMORY);
+        }
         rarest = cluster->share < rarest->share ? cluster : rarest;
     }
     int32_t correlation;
@@ -61,7 +65,9 @@ const hl_beat_cluster *hl_beat_clusters_add(hl_beat_cluster clusters[HL_BEAT_CLU
     const int32_t memory = cluster->members;
     hl_moving_averages(cluster->shape, beat->shape.samples, HL_SHAPE_TO_T_END, memory);
     cluster->qrs = hl_qrs_stats(cluster->shape);
-    cluster->share += HL_Q14_ONE / SHARE_MEMORY;
+    if (moves_shares) {
+        cluster->share += HL_Q14_ONE / SHARE_MEMORY;
+    }
     cluster->prematurity = hl_moving_average(cluster->prematurity, -rr_ratios.before, memory);
     cluster->pause_after = hl_moving_average(cluster->pause_after, rr_ratios.after, memory);
     cluster->sharpness = hl_moving_average(cluster->sharpness, beat->sharpness, memory);

@@ -54,6 +54,7 @@ typedef enum {
     HL_TASK_DETECTION = 2,      // tells beats from other peaks, and noise from good signal
     HL_TASK_BEATS = 3,          // gives each beat an hl_beat_class
     HL_TASK_AF = 4,             // finds atrial fibrillation
+    HL_TASK_VF = 5,             // finds ventricular tachycardia, flutter and fibrillation
 } hl_task;
 
 // A validated view of a model blob. Callers may read it; only hl_model_load() writes it.
@@ -109,18 +110,20 @@ typedef enum {
 // How usable the signal is.
 typedef enum {
     HL_QUALITY_GOOD = 0,       // everything is reported
-    HL_QUALITY_NOISY = 1,      // beats, but no alarms, episodes or authentication
+    HL_QUALITY_NOISY = 1,      // beats and extreme rates; other rhythms are not checked
     HL_QUALITY_UNREADABLE = 2, // missing, flat, clipped or only hum: no beats
 } hl_quality;
 
-// The arrhythmias that are reported as episodes. The limits named here are in hl_settings.
+// The arrhythmias that are reported as episodes. The limits named here are in hl_settings. A kind
+// after HL_EPISODE_BIGEMINY is reported only to a program that has enabled it.
 typedef enum {
     HL_EPISODE_AF = 0,              // atrial fibrillation
-    HL_EPISODE_PAUSE = 1,           // no beat for `pause_ms`
+    HL_EPISODE_PAUSE = 1,           // no beat for `pause_ms` or longer: also asystole
     HL_EPISODE_BRADYCARDIA = 2,     // a rate below `bradycardia_bpm`
     HL_EPISODE_TACHYCARDIA = 3,     // a rate above `tachycardia_bpm`
-    HL_EPISODE_VENTRICULAR_RUN = 4, // `run_beats` or more ventricular beats in a row
+    HL_EPISODE_VENTRICULAR_RUN = 4, // `run_beats` or more ventricular beats in a row: also VT
     HL_EPISODE_BIGEMINY = 5,        // every second beat ventricular, for `bigeminy_cycles` or more
+    HL_EPISODE_VF = 6, // ventricular flutter or fibrillation; see hl_monitor_enable_vf()
 } hl_episode_kind;
 
 // Later releases may add kinds, so ignore those you do not know.
@@ -130,6 +133,7 @@ typedef enum {
     HL_EVENT_SHAPE_ANOMALY = 3, // a beat unlike the others in its window of 30
     HL_EVENT_QUALITY = 4,       // a change of signal quality
     HL_EVENT_EPISODE = 5,       // an arrhythmia episode that has ended
+    HL_EVENT_ONSET = 6, // an episode has become certain; its HL_EVENT_EPISODE follows at its end
 } hl_event_kind;
 
 // One finding. `kind` says which member of the union is valid.
@@ -153,9 +157,14 @@ typedef struct {
             uint8_t state; // an hl_quality, from `time` on
         } quality;
         struct {
-            uint32_t end; // the time at which the episode ended
-            uint8_t kind; // an hl_episode_kind
+            uint32_t end;        // the time at which the episode ended
+            uint8_t kind;        // an hl_episode_kind
+            uint16_t heart_rate; // the mean, in 1/16 bpm; 0 if it has none, as in a pause or VF
         } episode;
+        struct {
+            uint32_t announced; // how far the input had come
+            uint8_t kind;       // an hl_episode_kind
+        } onset;
     };
 } hl_event;
 
@@ -172,7 +181,7 @@ typedef struct {
 // Heart rate and its variability. A field is 0 if there were too few beats. Variability counts only
 // NN intervals: those between two normal beats in a good signal.
 typedef struct {
-    uint16_t heart_rate;       // the mean, in 1/16 bpm
+    uint16_t heart_rate;       // the mean outside noise, in 1/16 bpm
     uint16_t sdnn;             // standard deviation of NN intervals, in 1/16 ms
     uint16_t rmssd;            // root mean square of their successive differences, in 1/16 ms
     uint32_t normal_intervals; // the number of NN intervals
@@ -190,6 +199,11 @@ bool hl_settings_are_valid(const hl_settings *settings);
 // Starts a monitor at time 0. Both structs are copied, but the models must outlive `monitor`.
 hl_status hl_monitor_init(hl_monitor *monitor, const hl_settings *settings,
                           const hl_monitor_models *models);
+
+// Adds the detector of ventricular tachycardia, flutter and fibrillation, and with it
+// HL_EPISODE_VF. Without it those rhythms mostly read as noise. Call this after hl_monitor_init().
+// `model` is for HL_TASK_VF, and must outlive `monitor`.
+hl_status hl_monitor_enable_vf(hl_monitor *monitor, const hl_model *model);
 
 // Takes samples and marks, and calls `handler` for each event. The events do not depend on how the
 // samples are divided between calls. Each beat is reported within 3 s.
@@ -210,6 +224,10 @@ typedef enum {
 // episode's event comes only at its end, which may be days later. Call this between calls to
 // hl_monitor_feed().
 hl_onset hl_monitor_onset(const hl_monitor *monitor, hl_episode_kind kind, uint32_t *start);
+
+// Whether to sound an alarm now: in VF, and once a ventricular tachycardia or a pause has lasted
+// 6 s. Call this between calls to hl_monitor_feed().
+bool hl_monitor_alarm(const hl_monitor *monitor);
 
 // Summarises all beats since hl_monitor_init().
 hl_summary hl_monitor_summary(const hl_monitor *monitor);
@@ -263,7 +281,8 @@ hl_verdict hl_auth_decide(hl_auth *auth, const int16_t *const *templates, size_t
 
 // ---- Continuous authentication ----------------------------------------------------------------
 
-// The wearer is lost after this many samples without a matching group of beats.
+// The wearer is lost after this many samples without a matching group of beats. A ventricular
+// tachyarrhythmia, a pause or an extreme heart rate starts the count again.
 #define HL_WATCH_PATIENCE (29 * HL_SAMPLE_RATE)
 
 // Keeps checking that an accepted user is still the wearer. Its fields are private.

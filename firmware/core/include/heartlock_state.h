@@ -129,6 +129,7 @@ typedef struct {
 #define HL_SHAPE_TO_T_END 76   // to the end of the T wave
 #define HL_BEAT_CLUSTERS 6     // beat morphologies kept at once
 #define HL_RR_HISTORY 16       // RR intervals kept for the classifier
+#define HL_REFERENCE_LENGTH 28 // values in the reference QRS, at 125 Hz
 
 // Whether the main QRS deflection points up or down in this lead.
 typedef struct {
@@ -146,6 +147,7 @@ typedef struct {
 typedef struct {
     uint32_t time;                    // of the R peak
     uint16_t interval, next_interval; // the RR intervals before and after it; 0 if unknown
+    int16_t height;                   // as in hl_qrs_candidate
     int16_t template_correlation;     // as in hl_qrs_candidate, Q8
     int16_t sharpness;                // as in hl_qrs_candidate, Q8
     int16_t detection_logit;          // that it is a beat, Q8
@@ -153,10 +155,14 @@ typedef struct {
     int8_t polarity;                  // 1 if R points up, -1 if down
     uint8_t label;                    // an hl_beat_class
     int16_t ventricular_margin;       // its V logit minus the highest other logit, Q8
-    bool drifted;                     // the baseline moved far during `interval`
+    int16_t reference_correlation;    // of its QRS with the reference QRS, Q8
+    bool matches_reference;           // its QRS is like the reference in shape and amplitude
+    bool conducted;                   // it matches, and is not both fast and wide
+    bool in_tachyarrhythmia;          // it is not conducted, and the VF model finds VT or VF here
     bool intact;                      // no gap or signal fault touches its shape
     bool noisy;                       // the detector found the signal noisy here
     bool trusted;                     // the signal was good from the previous beat to this one
+    bool reliable;                    // `interval` is trusted, or lies between two beats that match
     hl_wave_stats qrs;                // of the QRS part of `shape`
     hl_beat_shape shape;
 } hl_beat;
@@ -197,13 +203,28 @@ typedef struct {
     uint16_t run_interval;   // the RR interval before the last beat if it was S, otherwise 0
 } hl_classifier;
 
+// Moving averages over normally conducted beats. See classify/reference_qrs.h.
+typedef struct {
+    HL_WORD_ALIGNED int16_t samples[HL_REFERENCE_LENGTH]; // microvolts
+    hl_wave_stats stats;                                  // of `samples`
+    int16_t log_height;                                   // log2 of the envelope's height, Q8
+    int16_t log_interval;                                 // log2 of the RR interval, Q8
+    int16_t sharpness;                                    // as in hl_qrs_candidate, Q8
+    uint8_t beats;      // in the averages, saturating; 0 for no reference
+    uint8_t mismatches; // clean beats in a row that have not matched
+} hl_reference_qrs;
+
 // ---- Rhythm -----------------------------------------------------------------------------------
 
-#define HL_RHYTHM_RATES 3       // heart rates that the rhythm alarm compares
-#define HL_SHAPE_ALARM_BEATS 30 // beats in the shape alarm's window
-#define HL_RATE_BEATS 8         // RR intervals behind bradycardia and tachycardia
-#define HL_AF_BEATS 32          // beats in the AF window
-#define HL_ATRIAL_POINTS 12     // values kept of the signal before each QRS, 16 ms apart
+#define HL_RHYTHM_RATES 3        // heart rates that the rhythm alarm compares
+#define HL_SHAPE_ALARM_BEATS 30  // beats in the shape alarm's window
+#define HL_RATE_BEATS 8          // RR intervals behind bradycardia and tachycardia
+#define HL_AF_BEATS 32           // beats in the AF window
+#define HL_ATRIAL_POINTS 12      // values kept of the signal before each QRS, 16 ms apart
+#define HL_EPISODE_KINDS 7       // values of hl_episode_kind
+#define HL_VF_BLOCKS 14          // blocks in the VF model's window (2.24 s)
+#define HL_VF_ENVELOPE_BLOCKS 23 // from the start of that window to the newest envelope
+#define HL_VF_RECENT_BEATS 12    // the most beats that the window can hold
 
 // See rhythm/rhythm_alarm.h.
 typedef struct {
@@ -218,21 +239,43 @@ typedef struct {
     uint8_t count;                        // entries filled
 } hl_shape_alarm;
 
-// Consecutive beats that meet an episode's rule. It is reported if it lasts long enough.
+// The episode of one kind that is under way, if any. See rhythm/episode.h.
 typedef struct {
-    uint32_t start, end;     // the times of its first and last beat
-    bool is_open;            // it has begun and not yet ended
-    uint8_t confident_beats; // those that count towards the minimum length, saturating
-} hl_episode_candidate;
+    uint32_t start, end;              // as far as is known
+    uint32_t last_end;                // of the last one that was reported
+    uint32_t intervals, interval_sum; // the number and the sum of its RR intervals
+    uint32_t counted_until;           // the end of the last of those
+    uint8_t kind;                     // an hl_episode_kind
+    uint8_t state;                    // an hl_onset
+} hl_episode;
 
-// See rhythm/episodes.h.
+// The time from one beat to the next.
 typedef struct {
-    int16_t intervals[HL_RATE_BEATS]; // RR, newest first
-    uint8_t count;                    // entries filled
-    bool after_ventricular;           // the previous beat was V
-    bool after_confident;             // the previous beat was clearly V or clearly not
-    hl_episode_candidate bradycardia, tachycardia, run, bigeminy;
-} hl_episodes;
+    uint32_t end;    // the time of the second beat
+    uint16_t length; // samples
+} hl_rr_interval;
+
+// The latest reliable RR intervals. See rhythm/rate_episodes.h.
+typedef struct {
+    hl_rr_interval intervals[HL_RATE_BEATS]; // a ring
+    uint8_t next, count;                     // the index to overwrite next, and the entries filled
+} hl_rate_window;
+
+// See rhythm/ectopy_episodes.h.
+typedef struct {
+    uint16_t last_interval;             // the RR interval before the previous beat
+    uint8_t run_beats, bigeminy_cycles; // confident V beats in each episode, saturating
+    bool after_ventricular;             // the previous beat was V
+    bool after_confident;               // the previous beat was clearly V or clearly not
+} hl_ectopy;
+
+// The time without a beat. See rhythm/pause.h.
+typedef struct {
+    uint32_t start;            // the last beat, or the end of whatever could have hidden one
+    uint8_t unreadable_blocks; // since the last beat, saturating
+    bool is_timed;             // there was a heartbeat, and no electrode has come off since
+    bool is_in_danger;         // a pause or a tachyarrhythmia has come since the last beat
+} hl_silence;
 
 // What the AF features need of one beat.
 typedef struct {
@@ -253,13 +296,37 @@ typedef struct {
     uint8_t windows;               // network runs since the ring was emptied, saturating
     int16_t evidence;              // the clamped cumulative sum of logit minus threshold, Q8
     int16_t margin_sum;            // the same sum over all `windows`, not clamped at 0, Q8
-    bool confirmed;                // the episode will be reported
-    uint32_t start, end;           // of the episode, while `evidence` is above 0
 } hl_af;
+
+// What the VF features need of one beat. The fields are as in hl_beat.
+typedef struct {
+    uint32_t time;
+    int16_t height, sharpness, detection_logit, reference_correlation;
+    int16_t previous_distance; // hl_log_distance() of its QRS from that of the beat before, Q8
+    bool matches_reference;
+} hl_vf_beat;
+
+// The VF model's context, and the tachyarrhythmia in progress. See rhythm/vf.h.
+typedef struct {
+    hl_vf_beat beats[HL_VF_RECENT_BEATS];    // a ring of detected beats
+    int16_t envelope[HL_VF_ENVELOPE_BLOCKS]; // a ring of each block's highest QRS envelope
+    uint8_t next_beat, beat_count;           // the index to overwrite next, and the entries filled
+    uint8_t next_block;                      // the index in `envelope` to overwrite next
+    uint8_t blocks_since_window;             // since the last one was judged
+    uint8_t unconducted_beats;               // in a row, saturating
+    uint8_t awake_blocks;                    // for which a run of those keeps the network awake
+    uint32_t unconducted_since;              // the time of the first of the latest such run
+    uint32_t awake_at;             // the time from which the lack of conducted beats wakes it
+    int16_t evidence;              // the clamped cumulative sum of logit minus threshold, Q8
+    int16_t fibrillation_evidence; // the same for VF in particular
+    bool confirmed;                // the evidence has sufficed for an episode
+    uint32_t start, end;           // of the tachyarrhythmia, while `evidence` is above 0
+    uint32_t fibrillation_start;   // while `fibrillation_evidence` is above 0
+} hl_vf;
 
 // Sums of RR intervals for heart rate and its variability. NN is RR between two normal beats.
 typedef struct {
-    uint64_t interval_sum;                // of all RR intervals
+    uint64_t interval_sum;                // of all reliable RR intervals
     uint64_t normal_sum, normal_squares;  // of NN intervals, and of their squares
     uint64_t change_squares;              // of squared differences between successive NN intervals
     uint32_t intervals, normals, changes; // the number of terms in each of the above
@@ -277,11 +344,16 @@ typedef struct {
     hl_detector detector;
     hl_polarity polarity;
     hl_classifier classifier;
+    hl_reference_qrs reference;
     hl_rhythm_alarm rhythm_alarm;
     hl_shape_alarm shape_alarm;
-    hl_episodes episodes;
+    hl_rate_window rate_window;
+    hl_ectopy ectopy;
+    hl_silence silence;
     hl_af af;
-    hl_beat beat;            // the latest beat
+    hl_vf vf;
+    hl_episode episodes[HL_EPISODE_KINDS]; // by hl_episode_kind
+    hl_beat beat;                          // the latest beat
     uint32_t start, end;     // the time of the first sample, and the time after the last
     uint32_t last_beat_time; // `start` until there is a beat
     uint32_t quality_since;  // the time of the last quality event
@@ -292,21 +364,30 @@ typedef struct {
     bool beat_pending;       // `beat` has not been reported yet
     bool contiguous;         // `beat` is valid, and no gap or fault has followed it
     bool clean;              // the quality has been good since the last reported beat
-    bool drifted;            // the baseline has moved far since `beat`
+    bool after_match;        // the last reported beat matched the reference QRS
 } hl_recording;
 
 // A callback for each run of a network, through which training collects the inputs.
 typedef struct {
-    // Null for none. `task` is an hl_task, and `time` is that of the beat or candidate.
+    // Null for none. `task` is an hl_task, and `time` is that of the beat, the candidate or the
+    // window's end.
     void (*on_inputs)(void *context, uint8_t task, uint32_t time, const int16_t *inputs);
     void *context;
 } hl_observer;
+
+// The latest time of a dangerous rhythm. Two that are closer than HL_WATCH_PATIENCE count as one.
+typedef struct {
+    uint32_t start, end; // how far the input had come when it was first and last seen
+    bool has_occurred;   // `start` and `end` are valid
+} hl_danger;
 
 // Described in heartlock.h.
 struct hl_monitor {
     hl_settings settings;
     hl_monitor_models models;
+    const hl_model *vf_model; // null until hl_monitor_enable_vf()
     hl_observer observer;
+    hl_danger danger;
     hl_hrv hrv; // over all recordings since hl_monitor_init()
     hl_recording recording;
 };

@@ -3,28 +3,32 @@
 #include <string.h>
 
 #include "classify/classifier.h"
+#include "classify/reference_qrs.h"
 #include "detect/detector.h"
 #include "dsp/sample_ring.h"
 #include "morphology/r_peak.h"
 #include "rhythm/af.h"
-#include "rhythm/episodes.h"
+#include "rhythm/ectopy_episodes.h"
+#include "rhythm/episode.h"
 #include "rhythm/hrv.h"
+#include "rhythm/pause.h"
+#include "rhythm/rate_episodes.h"
 #include "rhythm/rhythm_alarm.h"
 #include "rhythm/shape_alarm.h"
+#include "rhythm/vf.h"
 #include "util/fixed_point.h"
+#include "util/intervals.h"
 
 // The most samples for which a beat is held. It is checked once a block, so beats come within 3 s.
 #define PENDING_MAX (3 * HL_SAMPLE_RATE - HL_BLOCK)
 
-// After this many samples without a beat, the signal is reported as unreadable.
+// After this many samples with neither a beat nor an episode to explain that, the signal is
+// reported as unreadable.
 #define FIRST_BEAT_TIMEOUT (3 * HL_SAMPLE_RATE)
 #define BEAT_TIMEOUT (30 * HL_SAMPLE_RATE)
 
-#define T_WAVE_END 150 // samples after R
-
-// The baseline has drifted when it is off by 1/6 of the last beat's height, and at least DRIFT_MIN.
-#define HEIGHT_PER_DRIFT 6
-#define DRIFT_MIN 400 // microvolts
+// Samples past `pause_ms` after which a silence that is not a pause counts as noise.
+#define UNEXPLAINED_SILENCE HL_SAMPLE_RATE
 
 static void set_quality(hl_recording *recording, hl_quality quality, uint32_t time,
                         const hl_event_sink *sink) {
@@ -60,6 +64,24 @@ static void raise_alarms(hl_monitor *monitor, const hl_event_sink *sink) {
     }
 }
 
+// The detector takes a ventricular tachyarrhythmia for noise, but the VF model knows better.
+static void assess_beat(hl_recording *recording, const hl_event_sink *sink) {
+    hl_beat *beat = &recording->beat;
+    beat->in_tachyarrhythmia = !beat->conducted && hl_vf_covers(&recording->vf, beat->time);
+    beat->noisy = (beat->noisy || recording->detector.noisy) && !beat->in_tachyarrhythmia;
+    set_quality(recording, beat->noisy ? HL_QUALITY_NOISY : HL_QUALITY_GOOD, beat->time, sink);
+    beat->trusted = beat->interval > 0 && recording->clean;
+    beat->reliable =
+        beat->trusted || (beat->interval > 0 && beat->matches_reference && recording->after_match);
+    recording->clean = !beat->noisy;
+    recording->after_match = beat->matches_reference;
+}
+
+static void end_beat_episodes(hl_recording *recording, const hl_event_sink *sink) {
+    hl_rate_episodes_close(recording, sink);
+    hl_ectopy_episodes_close(recording, sink);
+}
+
 static void report_pending_beat(hl_monitor *monitor, const hl_beat *next,
                                 const hl_event_sink *sink) {
     hl_recording *recording = &monitor->recording;
@@ -68,13 +90,20 @@ static void report_pending_beat(hl_monitor *monitor, const hl_beat *next,
         return;
     }
     recording->beat_pending = false;
-    beat->noisy |= recording->detector.noisy;
-    set_quality(recording, beat->noisy ? HL_QUALITY_NOISY : HL_QUALITY_GOOD, beat->time, sink);
-    beat->trusted = beat->interval > 0 && recording->clean;
-    recording->clean = !beat->noisy;
+    assess_beat(recording, sink);
+    if (beat->in_tachyarrhythmia && hl_episode_is_certain(&recording->episodes[HL_EPISODE_VF])) {
+        recording->clean = false; // a wave of fibrillation is no beat, and starts no interval
+        end_beat_episodes(recording, sink);
+        return;
+    }
     hl_classifier_label(monitor, next);
+    beat->label = beat->in_tachyarrhythmia ? HL_CLASS_VENTRICULAR : beat->label;
+    if (recording->vf.evidence == 0) {
+        hl_reference_qrs_learn(&recording->reference, beat);
+    }
     // In AF every RR interval is irregular, so an early beat is not supraventricular ectopy.
-    const bool is_af_beat = beat->label == HL_CLASS_SUPRAVENTRICULAR && recording->af.confirmed;
+    const bool is_af_beat = beat->label == HL_CLASS_SUPRAVENTRICULAR &&
+                            hl_episode_is_certain(&recording->episodes[HL_EPISODE_AF]);
     const uint8_t label = is_af_beat ? HL_CLASS_NORMAL : beat->label;
 
     const hl_event event = {.kind = HL_EVENT_BEAT,
@@ -82,7 +111,8 @@ static void report_pending_beat(hl_monitor *monitor, const hl_beat *next,
                             .beat = {.interval = beat->interval, .label = label}};
     hl_emit(sink, &event);
     raise_alarms(monitor, sink);
-    hl_episodes_add(&recording->episodes, beat, &monitor->settings, sink);
+    hl_ectopy_episodes_add(recording, &monitor->settings, sink);
+    hl_rate_episodes_add(recording, &monitor->settings, sink);
     hl_af_add(monitor, sink);
     hl_hrv_add(&monitor->hrv, beat);
 }
@@ -101,24 +131,27 @@ void hl_beat_events_add(hl_monitor *monitor, const hl_qrs_candidate *peak,
     const hl_detector *detector = &recording->detector;
     hl_beat next; // the large shape is filled below, so only the other fields are cleared
     memset(&next, 0, offsetof(hl_beat, shape));
+    next.height = peak->height;
     next.template_correlation = peak->template_correlation;
     next.sharpness = peak->sharpness;
     next.detection_logit = detector->beat_logit;
     next.noise_logit = detector->noise_logit;
-    next.drifted = recording->drifted;
     next.noisy = detector->noisy;
     hl_r_peak_measure_beat(&next, &recording->polarity, &recording->ring, peak->time);
     next.time = within_recording(recording, next.time);
-    if (recording->contiguous) {
-        next.interval = (uint16_t)hl_max(hl_elapsed(recording->beat.time, next.time), 1);
+    const int32_t interval = hl_elapsed(recording->beat.time, next.time);
+    if (recording->contiguous && interval <= INT16_MAX) {
+        next.interval = (uint16_t)hl_max(interval, 1);
     }
+    hl_reference_qrs_compare(&recording->reference, &next);
+    hl_vf_add_beat(&recording->vf, &next, recording->has_beat ? &recording->beat : NULL);
     recording->beat.next_interval = next.interval;
     report_pending_beat(monitor, &next, sink);
+    hl_pause_add_beat(monitor, &next, sink);
 
     memcpy(&recording->beat, &next, offsetof(hl_beat, shape));
     hl_beat_shape_copy(&next.shape, &recording->beat.shape);
     recording->has_beat = recording->beat_pending = recording->contiguous = true;
-    recording->drifted = false;
     recording->last_beat_time = next.time;
 }
 
@@ -126,44 +159,40 @@ void hl_beat_events_break(hl_monitor *monitor, uint32_t time, bool unreadable,
                           const hl_event_sink *sink) {
     hl_recording *recording = &monitor->recording;
     report_pending_beat(monitor, NULL, sink);
-    if (recording->contiguous && recording->clean && !recording->drifted) {
-        hl_episodes_check_pause(recording->beat.time, time, &monitor->settings, sink);
-    }
     recording->contiguous = false;
-    hl_episodes_close(&recording->episodes, &monitor->settings, sink);
+    end_beat_episodes(recording, sink);
     if (unreadable) {
         set_quality(recording, HL_QUALITY_UNREADABLE, time, sink);
     }
 }
 
-// A saturated amplifier passes no beats while its baseline recovers. Note the drift, so that this
-// time is not reported as a pause.
-static void check_baseline_drift(hl_recording *recording, uint32_t horizon) {
-    const hl_beat *beat = &recording->beat;
-    const uint32_t time = horizon - HL_BLOCK; // a block early, to avoid an undecided QRS
-    if (hl_elapsed(beat->time, time) > T_WAVE_END) {
-        int16_t level;
-        hl_sample_ring_read(&recording->ring, time, 1, &level);
-        const int32_t height = beat->shape.highest - beat->shape.lowest;
-        recording->drifted |= hl_abs(level) > hl_max(height / HEIGHT_PER_DRIFT, DRIFT_MIN);
+// A readable signal without beats is good only if an episode explains it.
+static void assess_silence(hl_monitor *monitor, uint32_t horizon, const hl_event_sink *sink) {
+    hl_recording *recording = &monitor->recording;
+    const uint32_t since_beat = horizon - recording->last_beat_time;
+    const uint32_t pause_min = monitor->settings.pause_ms / HL_MILLISECONDS_PER_SAMPLE;
+    if (hl_episode_is_certain(&recording->episodes[HL_EPISODE_PAUSE]) ||
+        hl_vf_covers(&recording->vf, horizon)) {
+        if (hl_sample_ring_flags_at(&recording->ring, horizon - HL_BLOCK) == 0) {
+            set_quality(recording, HL_QUALITY_GOOD, horizon, sink);
+        }
+    } else if (since_beat > (recording->has_beat ? BEAT_TIMEOUT : FIRST_BEAT_TIMEOUT)) {
+        hl_beat_events_break(monitor, horizon, true, sink);
+    } else if (recording->quality_reported && recording->quality == HL_QUALITY_GOOD &&
+               (recording->detector.noisy || since_beat > pause_min + UNEXPLAINED_SILENCE)) {
+        set_quality(recording, HL_QUALITY_NOISY, horizon, sink);
     }
 }
 
 void hl_beat_events_advance(hl_monitor *monitor, uint32_t horizon, const hl_event_sink *sink) {
     hl_recording *recording = &monitor->recording;
     hl_beat *beat = &recording->beat;
-    check_baseline_drift(recording, horizon);
     if (recording->beat_pending && hl_elapsed(beat->time, recording->ring.now) > PENDING_MAX) {
         beat->next_interval = (uint16_t)hl_detector_predict_interval(recording, beat->time);
         report_pending_beat(monitor, NULL, sink);
     }
-    if (recording->beat_pending) {
-        return;
-    }
-    const int32_t since_beat = hl_elapsed(recording->last_beat_time, horizon);
-    if (since_beat > (recording->has_beat ? BEAT_TIMEOUT : FIRST_BEAT_TIMEOUT)) {
-        hl_beat_events_break(monitor, horizon, true, sink);
-    } else if (recording->contiguous && recording->detector.noisy) {
-        set_quality(recording, HL_QUALITY_NOISY, horizon, sink);
+    hl_ectopy_episodes_advance(recording, horizon, sink);
+    if (!recording->beat_pending) {
+        assess_silence(monitor, horizon, sink);
     }
 }

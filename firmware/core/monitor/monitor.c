@@ -10,6 +10,10 @@
 #include "monitor/beat_events.h"
 #include "nn/model_format.h"
 #include "rhythm/af.h"
+#include "rhythm/episode.h"
+#include "rhythm/ongoing.h"
+#include "rhythm/pause.h"
+#include "rhythm/vf.h"
 #include "util/fixed_point.h"
 #include "util/intervals.h"
 
@@ -45,7 +49,10 @@ static void start_recording(hl_recording *recording, uint32_t now) {
     memset(recording, 0, sizeof *recording);
     hl_sample_ring_init(&recording->ring, now);
     hl_classifier_init(&recording->classifier);
-    recording->start = recording->end = recording->last_beat_time = now;
+    recording->start = recording->end = recording->last_beat_time = recording->vf.awake_at = now;
+    for (int kind = 0; kind < HL_EPISODE_KINDS; kind++) {
+        hl_episode_init(&recording->episodes[kind], (hl_episode_kind)kind, now);
+    }
 }
 
 hl_status hl_monitor_init(hl_monitor *monitor, const hl_settings *settings,
@@ -60,9 +67,19 @@ hl_status hl_monitor_init(hl_monitor *monitor, const hl_settings *settings,
     }
     monitor->settings = *settings;
     monitor->models = *models;
+    monitor->vf_model = NULL;
     monitor->observer = (hl_observer){0};
+    monitor->danger = (hl_danger){0};
     monitor->hrv = (hl_hrv){0};
     start_recording(&monitor->recording, 0);
+    return HL_OK;
+}
+
+hl_status hl_monitor_enable_vf(hl_monitor *monitor, const hl_model *model) {
+    if (model == NULL || model->task != HL_TASK_VF) {
+        return HL_ERROR_MODEL_TASK;
+    }
+    monitor->vf_model = model;
     return HL_OK;
 }
 
@@ -81,6 +98,21 @@ static bool is_readable(const hl_sample_ring *ring, uint32_t time) {
     return !((before | after) & FAULT_FLAGS) && !(before & after & HL_FLAG_EMPTY);
 }
 
+// Returns whether the candidate is a beat.
+static bool decide_candidate(hl_monitor *monitor, const hl_qrs_candidate *peak,
+                             const hl_event_sink *sink) {
+    hl_recording *recording = &monitor->recording;
+    if (!is_readable(&recording->ring, peak->time) || hl_pause_excludes(recording, peak)) {
+        return false;
+    }
+    if (!hl_detector_decide(monitor, peak)) {
+        hl_pause_add_rejected(recording, peak);
+        return false;
+    }
+    hl_beat_events_add(monitor, peak, sink);
+    return true;
+}
+
 // Decides on the candidates in the block that ended HL_DETECTOR_LAG samples ago.
 static void decide_block(hl_monitor *monitor, const hl_event_sink *sink) {
     hl_recording *recording = &monitor->recording;
@@ -94,17 +126,20 @@ static void decide_block(hl_monitor *monitor, const hl_event_sink *sink) {
 
     if (flags != 0) {
         hl_beat_events_break(monitor, start, unreadable, sink);
+        hl_pause_break(monitor, start, unreadable, sink);
     }
     for (const hl_qrs_candidate *peak;
          (peak = hl_qrs_candidates_take(&recording->candidates, horizon)) != NULL;) {
-        if (is_readable(&recording->ring, peak->time) && hl_detector_decide(monitor, peak)) {
-            hl_beat_events_add(monitor, peak, sink);
+        if (decide_candidate(monitor, peak, sink)) {
             recording->contiguous &= flags == 0;
         }
     }
     if (has_started && !is_past_end) {
+        hl_vf_advance(monitor, horizon, sink);
+        hl_pause_advance(monitor, horizon, sink);
         hl_beat_events_advance(monitor, horizon, sink);
         hl_af_advance(monitor, horizon, sink);
+        hl_danger_update(monitor);
     }
 }
 
@@ -114,6 +149,7 @@ static void process_block(hl_monitor *monitor, const hl_event_sink *sink) {
     const int32_t envelope = hl_qrs_candidates_find(&recording->candidates, &recording->ring,
                                                     recording->detector.beat_level);
     hl_signal_faults_check(&recording->faults, &recording->ring, envelope, recording->has_beat);
+    hl_vf_add_envelope(&recording->vf, envelope);
     decide_block(monitor, sink);
 }
 
@@ -130,15 +166,20 @@ static void end_recording(hl_monitor *monitor, const hl_event_sink *sink) {
             process_block(monitor, sink);
         }
     }
-    hl_beat_events_break(monitor, recording->end, !recording->has_beat, sink);
+    hl_beat_events_break(monitor, recording->end,
+                         !recording->quality_reported && !recording->has_beat, sink);
+    hl_vf_close(monitor, sink);
+    hl_pause_break(monitor, recording->end, true, sink);
     hl_af_close(monitor, sink);
+    hl_episode_close(&recording->episodes[HL_EPISODE_VENTRICULAR_RUN], sink);
     start_recording(recording, recording->end);
 }
 
 void hl_monitor_feed(hl_monitor *monitor, const int32_t *samples, size_t count,
                      hl_event_handler handler, void *context) {
-    const hl_event_sink sink = {.handler = handler, .context = context};
     hl_recording *recording = &monitor->recording;
+    const hl_event_sink sink = {
+        .handler = handler, .context = context, .input_time = &recording->end};
     size_t done = 0;
     while (done < count) {
         if (samples[done] == HL_SAMPLE_END) {

@@ -19,6 +19,7 @@ static const struct {
     [HL_TASK_DETECTION] = {HL_DETECTION_FEATURES, HL_DETECTION_OUTPUTS, FORM(FEATURES)},
     [HL_TASK_BEATS] = {HL_BEAT_FEATURES, HL_BEAT_OUTPUTS, FORM(FEATURES) | BEAT_FORMS},
     [HL_TASK_AF] = {HL_AF_FEATURES, HL_AF_OUTPUTS, FORM(FEATURES)},
+    [HL_TASK_VF] = {HL_VF_FEATURES, HL_VF_OUTPUTS, FORM(FEATURES)},
 };
 
 static bool in_arena(const hl_model_header *header, uint32_t at, uint32_t length) {
@@ -98,7 +99,7 @@ static hl_status check_header(const hl_model_header *header, size_t size, size_t
         return HL_ERROR_MODEL_CORRUPT;
     }
     if (header->version != HL_MODEL_VERSION || header->task < HL_TASK_AUTHENTICATION ||
-        header->task > HL_TASK_AF) {
+        header->task > HL_TASK_VF) {
         return HL_ERROR_MODEL_NEWER;
     }
     if (header->arena_length > arena_length || header->arena_length > HL_ARENA_MAX ||

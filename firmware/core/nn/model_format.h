@@ -10,10 +10,12 @@ _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "blobs are read in pla
 #define HL_MODEL_VERSION 1         // of this format
 
 // How many features the core measures for each monitoring task. They are named in
-// detect/detector_features.h, classify/beat_feature_index.h and rhythm/af_features.h.
+// detect/detector_features.h, classify/beat_feature_index.h, rhythm/af_features.h and
+// rhythm/vf_features.h.
 #define HL_DETECTION_FEATURES 56
 #define HL_BEAT_FEATURES 68
 #define HL_AF_FEATURES 40
+#define HL_VF_FEATURES 64
 
 // The outputs of a detection model. All monitoring models output logits, Q8.
 enum {
@@ -23,6 +25,13 @@ enum {
 };
 #define HL_BEAT_OUTPUTS 5 // N, S, V, F and Q
 #define HL_AF_OUTPUTS 1   // the window is AF
+
+// The outputs of a VF model.
+enum {
+    HL_OUTPUT_IS_TACHYARRHYTHMIA, // the window is ventricular tachycardia, flutter or fibrillation
+    HL_OUTPUT_IS_FIBRILLATION,    // if so, it is flutter or fibrillation
+    HL_VF_OUTPUTS
+};
 
 // Exempts a type from strict aliasing, because a blob is declared as an array of bytes.
 #define HL_IN_BLOB __attribute__((may_alias))

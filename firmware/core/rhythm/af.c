@@ -3,6 +3,7 @@
 #include "nn/model_format.h"
 #include "nn/network.h"
 #include "rhythm/af_features.h"
+#include "rhythm/episode.h"
 #include "util/fixed_point.h"
 
 #define AF_WINDOW_MIN 12                 // the fewest beats in a final, partial window
@@ -14,48 +15,48 @@
 #define AF_MARGIN_LIMIT (2 * HL_Q8_ONE)
 #define AF_EVIDENCE_MAX (10 * HL_Q8_ONE)
 
-static void end_af_episode(hl_af *af, const hl_event_sink *sink) {
-    if (af->confirmed) {
-        hl_emit_episode(sink, HL_EPISODE_AF, af->start, af->end);
-    }
-    af->confirmed = false;
-    af->evidence = 0;
-}
-
 static uint32_t newest_time(const hl_af *af) {
     return hl_af_beat_at(af, af->count - 1U)->time;
 }
 
+static void extend_af_episode(const hl_af *af, hl_episode *episode) {
+    // A window turns positive once about half of it is AF, so the onset is its middle. The first
+    // window has no negative one before it, so there the onset is its start.
+    const uint32_t start = hl_af_beat_at(af, af->windows == 0 ? 0 : af->count / 2U)->time;
+    hl_episode_extend(episode, start, newest_time(af));
+    for (size_t i = 0; i < af->count; i++) {
+        const hl_af_beat *beat = hl_af_beat_at(af, i);
+        hl_episode_add_interval(episode, beat->time, beat->interval);
+    }
+}
+
 static void classify_window(hl_monitor *monitor, const hl_event_sink *sink) {
     hl_af *af = &monitor->recording.af;
+    hl_episode *episode = &monitor->recording.episodes[HL_EPISODE_AF];
     const hl_model *model = monitor->models.af;
     int16_t *arena = model->arena;
     hl_af_features(af, arena);
     const int32_t logit = *hl_network_infer(model, &monitor->observer, newest_time(af));
     const int32_t margin = hl_clamp(logit - model->threshold, -AF_MARGIN_LIMIT, AF_MARGIN_LIMIT);
 
-    if (af->evidence == 0) {
-        // A window turns positive once about half of it is AF, so the onset is its middle. The
-        // first window has no negative one before it, so there the onset is its start.
-        af->start = hl_af_beat_at(af, af->windows == 0 ? 0 : af->count / 2U)->time;
-    }
     if (margin > 0) {
-        af->end = newest_time(af);
+        extend_af_episode(af, episode);
     }
     af->evidence = (int16_t)hl_clamp(af->evidence + margin, 0, AF_EVIDENCE_MAX);
-    af->confirmed |= af->evidence == AF_EVIDENCE_MAX;
     af->windows = hl_saturating_increment(af->windows, UINT8_MAX);
     af->margin_sum = hl_saturate16(af->margin_sum + margin);
     af->new_beats = 0;
     if (af->evidence == 0) {
-        end_af_episode(af, sink);
+        hl_episode_close(episode, sink);
+    } else if (af->evidence == AF_EVIDENCE_MAX) {
+        hl_episode_confirm(episode, sink);
     }
 }
 
 void hl_af_add(hl_monitor *monitor, const hl_event_sink *sink) {
     hl_af *af = &monitor->recording.af;
     const hl_beat *beat = &monitor->recording.beat;
-    if (monitor->models.af == NULL || !beat->trusted) {
+    if (monitor->models.af == NULL || !beat->trusted || beat->in_tachyarrhythmia) {
         return;
     }
     const bool follows = af->count > 0 && newest_time(af) == beat->time - beat->interval;
@@ -83,16 +84,18 @@ void hl_af_advance(hl_monitor *monitor, uint32_t now, const hl_event_sink *sink)
 
 void hl_af_close(hl_monitor *monitor, const hl_event_sink *sink) {
     hl_af *af = &monitor->recording.af;
+    hl_episode *episode = &monitor->recording.episodes[HL_EPISODE_AF];
     if (af->count >= AF_WINDOW_MIN && af->new_beats > 0) {
         classify_window(monitor, sink);
     }
     // If the signal ends before the evidence can reach its maximum, decide by the sum of all
     // margins.
     if (af->evidence > 0 && af->margin_sum > 0) {
-        af->confirmed = true;
-        af->end = newest_time(af);
+        extend_af_episode(af, episode);
+        hl_episode_confirm(episode, sink);
     }
-    end_af_episode(af, sink);
+    hl_episode_close(episode, sink);
+    af->evidence = 0;
     af->count = af->new_beats = af->windows = 0;
     af->margin_sum = 0;
 }

@@ -11,7 +11,7 @@
 
 void hl_hrv_add(hl_hrv *hrv, const hl_beat *beat) {
     const uint16_t interval = beat->interval;
-    if (interval > 0) {
+    if (beat->reliable) {
         hrv->interval_sum += interval;
         hrv->intervals++;
     }
@@ -38,11 +38,7 @@ static uint16_t root_mean(uint64_t scaled_squares, uint32_t count) {
 
 hl_summary hl_monitor_summary(const hl_monitor *monitor) {
     const hl_hrv *hrv = &monitor->hrv;
-    hl_summary summary = {0};
-    if (hrv->intervals > 0) {
-        const uint64_t scaled = (uint64_t)HL_RATE_TIMES_INTERVAL * hrv->intervals;
-        summary.heart_rate = (uint16_t)((scaled + hrv->interval_sum / 2) / hrv->interval_sum);
-    }
+    hl_summary summary = {.heart_rate = hl_mean_heart_rate(hrv->intervals, hrv->interval_sum)};
     if (hrv->changes > 0) {
         summary.normal_intervals = hrv->normals;
         // Take the squares about the integer part of the mean, then correct for the remainder, so

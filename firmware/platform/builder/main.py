@@ -17,7 +17,7 @@ from downloads import DownloadError  # noqa: E402
 PROJECT = Path(env.subst("$PROJECT_DIR"))
 BUILD = Path(env.subst("$BUILD_DIR"))
 PORT = env.BoardConfig().get("build.port")
-TASKS = ("authentication", "detection", "beats", "af")
+TASKS = ("authentication", "detection", "beats", "af", "vf")
 
 
 def fail(message: str) -> None:

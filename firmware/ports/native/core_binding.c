@@ -79,6 +79,9 @@ static void run_monitor(collector *state, const hl_binding *binding, const int32
     if (hl_monitor_init(&state->monitor, &settings, &models) != HL_OK) {
         return;
     }
+    if (binding->model.task == HL_TASK_VF) {
+        hl_monitor_enable_vf(&state->monitor, &binding->model);
+    }
     state->monitor.observer = (hl_observer){.on_inputs = collect_inputs, .context = state};
     for (size_t done = 0; done < count && has_room(state); done += HL_RING_LENGTH) {
         const size_t part = count - done < HL_RING_LENGTH ? count - done : HL_RING_LENGTH;

@@ -51,6 +51,23 @@ def beat_training_records(data: Path) -> list[Path]:
     return ds1 + annotated_records(data / "svdb")
 
 
+def is_nsrdb_test(name: str) -> bool:
+    """Whether a record of `nsrdb` is for testing: those with an odd number are."""
+    return int(name) % 2 == 1
+
+
+def further_beat_training_records(data: Path) -> list[Path]:
+    """Returns two paced records of `mitdb`, all of `qtdb`, and the even numbers of `nsrdb`."""
+    paced = [data / "mitdb" / name for name in _LISTS["paced_training"]]
+    healthy = [each for each in annotated_records(data / "nsrdb") if not is_nsrdb_test(each.name)]
+    return paced + annotated_records(data / "qtdb") + healthy
+
+
+def tachyarrhythmia_records(data: Path) -> list[Path]:
+    """Returns all of `vfdb` and `cudb`. They are scored by cross-validation between records."""
+    return annotated_records(data / "vfdb") + annotated_records(data / "cudb")
+
+
 def count_by_database(records: list[Path]) -> dict[str, int]:
     """Counts records by the name of their folder."""
     return dict(Counter(record.parent.name for record in records))

@@ -219,6 +219,7 @@ class EpisodeKind(IntEnum):
     TACHYCARDIA = 3
     VENTRICULAR_RUN = 4
     BIGEMINY = 5
+    VF = 6
 
 
 SHAPE_ANOMALY_KIND = 128

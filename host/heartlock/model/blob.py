@@ -35,6 +35,7 @@ class Task(IntEnum):
     DETECTION = 2  # of QRS complexes and noise
     BEATS = 3  # beat classification
     AF = 4  # atrial fibrillation
+    VF = 5  # ventricular tachycardia, flutter and fibrillation
 
 
 class Filter(IntEnum):
@@ -102,8 +103,8 @@ INPUT_ONE = dict.fromkeys(Form, NORMALISED_ONE) | {
 LOGIT_ONE = 1 << 8
 
 # How many features the core measures for each monitoring task, and how many logits it expects.
-FEATURE_COUNTS = {Task.DETECTION: 56, Task.BEATS: 68, Task.AF: 40}
-OUTPUT_COUNTS = {Task.DETECTION: 2, Task.BEATS: 5, Task.AF: 1}
+FEATURE_COUNTS = {Task.DETECTION: 56, Task.BEATS: 68, Task.AF: 40, Task.VF: 64}
+OUTPUT_COUNTS = {Task.DETECTION: 2, Task.BEATS: 5, Task.AF: 1, Task.VF: 2}
 
 
 def features_input(task: Task) -> Segment:

@@ -73,6 +73,12 @@ class AtrialFibrillation(MonitorRecipe, frozen=True, kw_only=True, tag="af"):
     task = blob.Task.AF
 
 
+class VentricularFibrillation(MonitorRecipe, frozen=True, kw_only=True, tag="vf"):
+    """The network that detects ventricular tachycardia, flutter and fibrillation."""
+
+    task = blob.Task.VF
+
+
 Recipe = (
     Cycles
     | Lasso
@@ -83,6 +89,7 @@ Recipe = (
     | Beats
     | Coprocessor
     | AtrialFibrillation
+    | VentricularFibrillation
 )
 
 

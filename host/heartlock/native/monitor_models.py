@@ -1,4 +1,4 @@
-"""Builds the blobs of the monitor's three tasks."""
+"""Builds the blobs of the monitor's tasks."""
 
 import numpy as np
 
@@ -12,6 +12,7 @@ STARTER_NAME = "starter"
 # The index of the detection feature that is log2 of a peak's height relative to recent beats.
 RELATIVE_HEIGHT = 0
 _STARTER_THRESHOLD = 0.4  # of the height of recent beats
+_NEVER = -20  # a logit that no feature can lift to the threshold
 _CALIBRATION_ROWS = 20_000
 
 
@@ -33,12 +34,15 @@ def quantized(recipe: MonitorRecipe, branches: list[Branch], inputs: Rows) -> Co
 def starter(recipe: MonitorRecipe) -> CoreModel:
     """Returns an untrained model with which to collect the first training inputs.
 
-    As a detector, the model is a plain threshold on a peak's relative height.
+    As a detector, the model is a plain threshold on a peak's relative height. As a VF model it
+    finds nothing.
     """
     length = recipe.segment.length
     weights = np.zeros((blob.OUTPUT_COUNTS[recipe.task], length))
     weights[0, RELATIVE_HEIGHT] = 1
     bias = np.full(len(weights), -1.0)
     bias[0] = recipe.threshold - np.log2(_STARTER_THRESHOLD)
+    if recipe.task is blob.Task.VF:
+        bias[0] = recipe.threshold + _NEVER
     branches = [Branch(length, (Dense(weights, bias, "linear"),))]
     return CoreModel(pack(recipe, branches, np.ones((1, length), np.int16), STARTER_NAME))

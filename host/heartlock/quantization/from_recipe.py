@@ -22,9 +22,14 @@ from heartlock.util.progress import tracked
 
 def _finish_monitor(recipe: MonitorRecipe, branches: list[network.Branch], data: Path) -> Findings:
     collector = monitor_models.starter(recipe)
-    records = tracked(splits.beat_training_records(data), "Calibrating on training records")
+    records = splits.beat_training_records(data)
+    if recipe.task is blob.Task.VF:
+        records += splits.tachyarrhythmia_records(data)
     inputs = np.concatenate(
-        [collector.inputs(recording.read(each).samples).rows for each in records]
+        [
+            collector.inputs(recording.read(each).samples).rows
+            for each in tracked(records, "Calibrating on training records")
+        ]
     )
     packed = monitor_models.pack(recipe, branches, inputs)
     outputs = network.run(branches, inputs / blob.INPUT_ONE[recipe.segment.form])

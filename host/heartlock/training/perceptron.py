@@ -22,7 +22,7 @@ class Examples:
     """Network inputs with their targets and sampling weights."""
 
     rows: Rows
-    targets: NDArray[np.float32]  # a row of probabilities for each input row
+    targets: NDArray[np.float32]  # a row of probabilities for each input row; NaN if unknown
     weights: NDArray[np.float32]
 
     @classmethod
@@ -61,7 +61,9 @@ def fit(
         logits = model(inputs)
         if recipe.task is blob.Task.BEATS:
             return tf.reduce_mean(tf.nn.softmax_cross_entropy_with_logits(targets, logits))
-        return tf.reduce_mean(tf.nn.sigmoid_cross_entropy_with_logits(targets, logits))
+        # An unknown target takes the network's own answer, which gives no gradient.
+        known = tf.where(tf.math.is_nan(targets), tf.stop_gradient(tf.sigmoid(logits)), targets)
+        return tf.reduce_mean(tf.nn.sigmoid_cross_entropy_with_logits(known, logits))
 
     def steps(inputs: Any, targets: Any) -> None:
         for batch in tf.range(_STEPS_PER_CALL):

@@ -21,6 +21,7 @@ from heartlock.training import (
     cycles,
     detection,
     lasso,
+    ventricular,
 )
 
 # the model, and the people or records used by database
@@ -62,6 +63,8 @@ def _train_monitor(recipe: recipes.MonitorRecipe, sources: Sources) -> Trained:
             return beat_classes.train_coprocessor(recipe, data, random)
         case recipes.AtrialFibrillation():
             return atrial_fibrillation.train(recipe, data, random)
+        case recipes.VentricularFibrillation():
+            return ventricular.train(recipe, data, random)
     raise TypeError(recipe)
 
 

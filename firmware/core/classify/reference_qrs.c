@@ -1,0 +1,56 @@
+#include "classify/reference_qrs.h"
+
+#include "morphology/beat_shape.h"
+#include "util/intervals.h"
+
+_Static_assert(HL_REFERENCE_LENGTH == HL_QRS_LENGTH, "the reference is the QRS of a beat's shape");
+
+// A beat matches if its QRS agrees this well in shape and in amplitude.
+#define MATCH_CORRELATION_MIN (HL_Q8_ONE * 8 / 10)
+#define MATCH_NORM_RATIO_MAX HL_Q8_ONE // log2 of 2
+
+// Beats in a row that do not match, and then replace the reference.
+#define MISMATCHES_MAX 8
+
+// A QRS is wide if its sharpness is below this, Q8.
+#define WIDE_SHARPNESS (-HL_Q8_ONE * 6 / 10)
+
+void hl_reference_qrs_compare(const hl_reference_qrs *reference, hl_beat *beat) {
+    if (reference->beats == 0) {
+        return;
+    }
+    const hl_wave qrs = hl_qrs_wave(beat->shape.samples, beat->qrs);
+    const hl_wave expected = {reference->samples, HL_REFERENCE_LENGTH, reference->stats};
+    beat->reference_correlation = hl_correlation(&qrs, &expected) / (HL_Q14_ONE / HL_Q8_ONE);
+    beat->matches_reference =
+        beat->reference_correlation >= MATCH_CORRELATION_MIN &&
+        hl_is_within(hl_log_ratio(beat->qrs.norm, reference->stats.norm), MATCH_NORM_RATIO_MAX);
+
+    // If the recording starts in a ventricular tachycardia, the reference is that rhythm's QRS.
+    const bool is_fast = beat->interval > 0 && beat->interval <= HL_VT_INTERVAL_MAX;
+    beat->conducted = beat->matches_reference && !(is_fast && beat->sharpness < WIDE_SHARPNESS);
+}
+
+void hl_reference_qrs_learn(hl_reference_qrs *reference, const hl_beat *beat) {
+    if (beat->noisy || !beat->intact || beat->label == HL_CLASS_VENTRICULAR ||
+        beat->label == HL_CLASS_FUSION) {
+        return;
+    }
+    if (!beat->matches_reference) {
+        if (reference->mismatches++ < hl_min(reference->beats, MISMATCHES_MAX)) {
+            return;
+        }
+        reference->beats = 0;
+    }
+    reference->mismatches = 0;
+    reference->beats = hl_saturating_increment(reference->beats, HL_REFERENCE_BEATS_MAX);
+    const int32_t memory = reference->beats;
+    hl_moving_averages(reference->samples, &beat->shape.samples[HL_QRS_FROM], HL_REFERENCE_LENGTH,
+                       memory);
+    reference->stats = hl_wave_stats_of(reference->samples, HL_REFERENCE_LENGTH);
+    reference->log_height = hl_moving_average(reference->log_height, hl_log2(beat->height), memory);
+    reference->sharpness = hl_moving_average(reference->sharpness, beat->sharpness, memory);
+    const int32_t interval = beat->interval > 0 ? beat->interval : beat->next_interval;
+    const int32_t log_interval = hl_log2(interval > 0 ? interval : HL_RESTING_INTERVAL);
+    reference->log_interval = hl_moving_average(reference->log_interval, log_interval, memory);
+}

@@ -1,0 +1,27 @@
+// Pauses: any time without a beat from `pause_ms` up, and so asystole too.
+//
+// A silence counts only while a beat would have been seen: not in noise as large as a QRS, not
+// while an overloaded amplifier recovers, and not with a lead off. Baseline wander hides no beat.
+#ifndef HL_PAUSE_H
+#define HL_PAUSE_H
+
+#include "heartlock.h"
+#include "rhythm/event_sink.h"
+
+// Whether a candidate is a P wave or noise in a stretch without QRS complexes. The detector must
+// not see such a candidate, for it would lower its threshold until it found beats.
+bool hl_pause_excludes(const hl_recording *recording, const hl_qrs_candidate *peak);
+
+// Takes a candidate that the detector has rejected.
+void hl_pause_add_rejected(hl_recording *recording, const hl_qrs_candidate *peak);
+
+// Takes a beat as soon as it is detected, and reports the pause that it ends.
+void hl_pause_add_beat(hl_monitor *monitor, const hl_beat *beat, const hl_event_sink *sink);
+
+// Call this for each block, once every candidate before the time `horizon` is decided.
+void hl_pause_advance(hl_monitor *monitor, uint32_t horizon, const hl_event_sink *sink);
+
+// Call this for a block that starts at `time` and has a gap or, with `unreadable`, no signal.
+void hl_pause_break(hl_monitor *monitor, uint32_t time, bool unreadable, const hl_event_sink *sink);
+
+#endif

@@ -1,0 +1,5 @@
+"""The `vf` method: ventricular tachycardia, flutter and fibrillation, from windows of signal."""
+
+from heartlock.training.ventricular.fitting import train
+
+__all__ = ["train"]
