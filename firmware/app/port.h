@@ -64,15 +64,24 @@ typedef struct {
     hl_msg_reset reset;                     // the cause of the last reset
     hl_profiler_write *write_profiler_pins; // may be null
 
+    // The wall clock at start-up, in Unix milliseconds, if the port kept it through the reset. It
+    // is 0 after a loss of power, or if the clock was not set.
+    uint64_t kept_clock_ms;
+
     hl_flash user_store; // users, settings and lock state: 256 KiB, plus two spare segments
     hl_flash rhythms;    // rhythm episodes: 256 KiB or more lasts five years
     hl_flash anomalies;  // shape anomalies: 64 KiB or more
 
-    void *context; // passed to the two functions below
+    void *context; // passed to the functions below
     // A clock with any origin, which wraps. The port must step the app at least once a second.
     uint32_t (*milliseconds)(void *context);
     // Fills `bytes` with random data good enough for a key. False if the generator has failed.
     bool (*random)(void *context, uint8_t *bytes, size_t count);
+    // Turns the alarm output on or off. The output starts off. May be null.
+    void (*set_alarm)(void *context, bool is_on);
+    // True once for each press of the "I feel something" button. The port debounces the button, and
+    // steps the app after a press. May be null.
+    bool (*take_button_press)(void *context);
 
     // Model blobs, one after another, that replace the built-in ones. May be empty or erased.
     const uint8_t *loaded_models;

@@ -8,6 +8,7 @@
 void hl_device_init(hl_device *device, const hl_port *port) {
     device->port = port;
     device->port_ms = port->milliseconds(port->context);
+    device->clock.clock_ms = port->kept_clock_ms;
     hl_models_choose(&device->models, port);
     device->pipeline.models = &device->models;
     device->pipeline.profiler_pins.write = port->write_profiler_pins;
