@@ -34,16 +34,17 @@ static void refuse(hl_app *app, const hl_msg_header *request, hl_app_status stat
 // Opens a session if the request is a HELLO with a new nonce, and says whether it did.
 static bool open_session(hl_app *app, const hl_msg_header *request, const uint8_t *payload,
                          size_t size) {
-    hl_msg_hello hello;
-    if (request->command != HL_COMMAND_HELLO || size < sizeof hello) {
+    hl_msg_hello hello = {0};
+    if (request->command != HL_COMMAND_HELLO || size < sizeof hello.nonce) {
         return false;
     }
-    memcpy(&hello, payload, sizeof hello);
+    memcpy(&hello, payload, size < sizeof hello ? size : sizeof hello);
     if (app->in_session && hello.nonce == app->nonce) {
         return false;
     }
     app->in_session = true;
     app->nonce = hello.nonce;
+    app->reply.revision = hello.revision;
     return true;
 }
 

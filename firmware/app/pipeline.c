@@ -2,44 +2,7 @@
 
 #include <string.h>
 
-static void report_event(hl_reply *reply, const hl_event *event) {
-    switch (event->kind) {
-    case HL_EVENT_BEAT: {
-        const hl_msg_beat beat = {
-            .time = event->time, .interval = event->beat.interval, .label = event->beat.label};
-        hl_reply_add(reply, HL_TAG_BEAT, &beat, sizeof beat);
-        break;
-    }
-    case HL_EVENT_RHYTHM_ALARM: {
-        const hl_msg_rhythm_alarm alarm = {.time = event->time,
-                                           .spread = event->rhythm_alarm.spread};
-        hl_reply_add(reply, HL_TAG_RHYTHM_ALARM, &alarm, sizeof alarm);
-        break;
-    }
-    case HL_EVENT_SHAPE_ANOMALY: {
-        const hl_msg_shape_anomaly anomaly = {.time = event->time,
-                                              .start = event->shape_anomaly.start,
-                                              .end = event->shape_anomaly.end,
-                                              .distance = event->shape_anomaly.distance,
-                                              .beats = event->shape_anomaly.beats};
-        hl_reply_add(reply, HL_TAG_SHAPE_ANOMALY, &anomaly, sizeof anomaly);
-        break;
-    }
-    case HL_EVENT_QUALITY: {
-        const hl_msg_quality quality = {.time = event->time, .state = event->quality.state};
-        hl_reply_add(reply, HL_TAG_QUALITY, &quality, sizeof quality);
-        break;
-    }
-    case HL_EVENT_ONSET:
-        break;
-    case HL_EVENT_EPISODE: {
-        const hl_msg_episode episode = {
-            .start = event->time, .end = event->episode.end, .kind = event->episode.kind};
-        hl_reply_add(reply, HL_TAG_EPISODE, &episode, sizeof episode);
-        break;
-    }
-    }
-}
+#include "link/event_records.h"
 
 static void report_wearer(const hl_pipeline *pipeline, hl_wearer_state state, uint32_t time) {
     hl_msg_wearer wearer = {.time = time, .state = state};
@@ -112,7 +75,7 @@ static void handle_event(void *context, const hl_event *event) {
     }
     check_watch(pipeline); // first, so that the order of records does not depend on the block sizes
     if (pipeline->reply != NULL) {
-        report_event(pipeline->reply, event);
+        hl_reply_add_event(pipeline->reply, event);
     }
     if (event->kind == HL_EVENT_BEAT) {
         pipeline->last_beat = event->time;

@@ -3,14 +3,28 @@
 
 #include <string.h>
 
+#include "link/event_records.h"
 #include "scheduler.h"
 #include "security/job.h"
 #include "security/templates.h"
 #include "security/verify.h"
 #include "storage/settings.h"
 
-// Bytes of reply that hold all the events of one block and an end mark.
-#define REPLY_BYTES_PER_BLOCK 600
+// The most beats that one block and an end mark can report: the last 3 s, at 300 bpm.
+#define BEATS_PER_BLOCK_MAX 15
+
+// Bytes of reply that a beat can cause. An episode of ectopy takes at least three beats.
+#define REPLY_BYTES_PER_BEAT                                                                       \
+    (HL_RECORD_SIZE(hl_msg_beat) + HL_RECORD_SIZE(hl_msg_rhythm_alarm) +                           \
+     HL_RECORD_SIZE(hl_msg_quality) + HL_EPISODE_RECORDS_SIZE / 3)
+
+// Bytes of reply that hold all the events of one block and an end mark, and the closing record.
+#define REPLY_BYTES_PER_BLOCK                                                                      \
+    (BEATS_PER_BLOCK_MAX * REPLY_BYTES_PER_BEAT + HL_ROOM_FOR_EPISODES +                           \
+     HL_RECORD_SIZE(hl_msg_shape_anomaly) + 2 * HL_RECORD_SIZE(hl_msg_wearer) +                    \
+     HL_RECORD_SIZE(hl_msg_verdict))
+
+_Static_assert(REPLY_BYTES_PER_BLOCK < HL_PAYLOAD_MAX, "an empty reply must hold a block's events");
 
 void hl_source_init(hl_device *device) {
     (void)device;

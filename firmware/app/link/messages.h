@@ -12,6 +12,9 @@
 // The protocol's version, in every frame's header.
 #define HL_PROTOCOL_VERSION 1
 
+// The additions that a host understands, which it states in HELLO. Revision 1 adds VF.
+#define HL_PROTOCOL_REVISION 1
+
 // Set in the command byte of a reply.
 #define HL_REPLY_FLAG 128
 
@@ -117,6 +120,7 @@ typedef enum __attribute__((packed)) {
     HL_TAG_STORED_EPISODE = 21, // hl_msg_stored_episode
     HL_TAG_COUNTS = 22,         // hl_msg_counts
     HL_TAG_DROPPED = 23,        // hl_msg_dropped
+    HL_TAG_ONSET = 24,          // hl_msg_onset
 } hl_tag;
 
 // How an enrolment or a verification ended. The values are those of the core's hl_outcome.
@@ -178,7 +182,8 @@ typedef struct __attribute__((packed)) {
 
 // Opens a session and drops any job.
 typedef struct __attribute__((packed)) {
-    uint32_t nonce; // Random, to tell a new session from a repeated request.
+    uint32_t nonce;   // Random, to tell a new session from a repeated request.
+    uint8_t revision; // The host's HL_PROTOCOL_REVISION; 0 if left off.
 } hl_msg_hello;
 
 // Starts a job that reports beats and alarms, and stores episodes.
@@ -304,10 +309,18 @@ typedef struct __attribute__((packed)) {
 
 // An arrhythmia that has ended.
 typedef struct __attribute__((packed)) {
-    uint32_t start; // The onset, in samples.
-    uint32_t end;   // The end, in samples.
-    uint8_t kind;   // An hl_episode_kind.
+    uint32_t start;      // The onset, in samples.
+    uint32_t end;        // The end, in samples.
+    uint8_t kind;        // An hl_episode_kind.
+    uint16_t heart_rate; // The mean, in 1/16 bpm; 0 if there is none, as in a pause or VF.
 } hl_msg_episode;
+
+// An arrhythmia that has become certain. Its EPISODE record follows at its end.
+typedef struct __attribute__((packed)) {
+    uint32_t start; // When the episode began, in samples.
+    uint32_t time;  // How far the input had come, in samples.
+    uint8_t kind;   // An hl_episode_kind.
+} hl_msg_onset;
 
 // Heart rate and its variability, at the end of monitoring.
 typedef struct __attribute__((packed)) {

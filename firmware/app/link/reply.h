@@ -14,9 +14,10 @@
 typedef struct {
     uint8_t body[HL_FRAME_PLAIN_MAX]; // with room for the CRC
     size_t size;                      // bytes in use
+    uint8_t revision;                 // the HL_PROTOCOL_REVISION of the host that will read it
 } hl_reply;
 
-// Starts an empty reply to `request`.
+// Starts an empty reply to `request`. Leaves `revision` as it is.
 void hl_reply_begin(hl_reply *reply, const hl_msg_header *request);
 
 // Removes all records.

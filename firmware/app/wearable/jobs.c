@@ -32,6 +32,7 @@ static hl_app_status live(hl_device *device, const hl_request *request) {
     hl_reply_add(request->reply, HL_TAG_QUALITY, &quality, sizeof quality);
     monitor->hrv = (hl_hrv){0};
     hl_reply_clear(&hl_wearable.events);
+    hl_wearable.events.revision = request->reply->revision;
     hl_wearable.live_time = device->ecg_buffer.now;
     hl_wearable.polled_ms = device->clock.uptime_ms;
     device->job.kind = HL_JOB_MONITOR;

@@ -19,6 +19,9 @@ BUILD = Path(env.subst("$BUILD_DIR"))
 PORT = env.BoardConfig().get("build.port")
 TASKS = ("authentication", "detection", "beats", "af", "vf")
 
+# For the options that a platformio.ini from an earlier release lacks.
+DEFAULT_MODELS = {"vf": "models/vf"}
+
 
 def fail(message: str) -> None:
     """Prints the error and ends the build."""
@@ -37,7 +40,7 @@ def model_headers() -> list[Path]:
     headers = []
     for task in TASKS:
         option, name = f"custom_{task}_model", f"{task}_model.h"
-        header = (folder_option(option) or PROJECT) / name
+        header = (folder_option(option) or PROJECT / DEFAULT_MODELS.get(task, "")) / name
         if not header.is_file():
             fail(f"{option} must name a folder with {name}, which `host quantize` writes")
         headers.append(header)

@@ -23,6 +23,7 @@ _C_TYPES = {
 # Each constant's name in messages.py, and in C.
 _CONSTANTS = {
     "VERSION": "HL_PROTOCOL_VERSION",
+    "REVISION": "HL_PROTOCOL_REVISION",
     "REPLY_FLAG": "HL_REPLY_FLAG",
     "PAYLOAD_MAX": "HL_PAYLOAD_MAX",
     "NAME_SIZE": "HL_NAME_SIZE",

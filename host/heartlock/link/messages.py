@@ -13,6 +13,8 @@ from typing import Annotated, ClassVar, Self, get_type_hints
 
 VERSION = 1
 """The protocol's version, in every frame's header."""
+REVISION = 1
+"""The additions that a host understands, which it states in HELLO. Revision 1 adds VF."""
 REPLY_FLAG = 0x80
 """Set in the command byte of a reply."""
 PAYLOAD_MAX = 1000
@@ -178,6 +180,7 @@ class Tag(IntEnum):
     STORED_EPISODE = 21
     COUNTS = 22
     DROPPED = 23
+    ONSET = 24
 
 
 class Outcome(IntEnum):
@@ -296,6 +299,9 @@ class ResetCause(IntEnum):
 class Message:
     """Little-endian fields without padding. Text is UTF-8, filled up with zeros."""
 
+    SHORTEST: ClassVar[int | None] = None
+    """The bytes that the first release sent, if fields have been added since."""
+
     @classmethod
     def field_formats(cls) -> dict[str, str]:
         """Each field's `struct` format, in wire order."""
@@ -321,7 +327,9 @@ class Message:
 
     @classmethod
     def unpack(cls, data: bytes) -> Self:
-        """Reads a message. Extra bytes are a later release's fields, and are ignored."""
+        """Reads a message. A later release's fields are ignored, and absent fields are 0."""
+        if cls.SHORTEST is not None and len(data) >= cls.SHORTEST:
+            data = data.ljust(cls.layout().size, b"\0")
         values = zip(cls.field_types().values(), cls.layout().unpack_from(data), strict=True)
         return cls(*(_text(value) if kind is str else value for kind, value in values))
 
@@ -356,6 +364,8 @@ class Hello(Request):
     COMMAND = Command.HELLO
     nonce: U32
     """Random, to tell a new session from a repeated request."""
+    revision: U8 = REVISION
+    """The host's HL_PROTOCOL_REVISION; 0 if left off."""
 
 
 @dataclass(frozen=True)
@@ -607,10 +617,26 @@ class Episode(Record):
     """An arrhythmia that has ended."""
 
     TAG = Tag.EPISODE
+    SHORTEST = 9
     start: U32
     """The onset, in samples."""
     end: U32
     """The end, in samples."""
+    kind: U8
+    """An hl_episode_kind."""
+    heart_rate: U16 = 0
+    """The mean, in 1/16 bpm; 0 if there is none, as in a pause or VF."""
+
+
+@dataclass(frozen=True)
+class Onset(Record):
+    """An arrhythmia that has become certain. Its EPISODE record follows at its end."""
+
+    TAG = Tag.ONSET
+    start: U32
+    """When the episode began, in samples."""
+    time: U32
+    """How far the input had come, in samples."""
     kind: U8
     """An hl_episode_kind."""
 

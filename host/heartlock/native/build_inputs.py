@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 _MODEL_OPTION = re.compile(r"custom_(\w+_model)")
+_DEFAULT_VF_HEADER = "models/vf/vf_model.h"
 
 # Settings that bring in inputs which only PlatformIO can resolve: further files of settings or
 # scripts, variables, include flags, and flags that a command prints.
@@ -34,6 +35,8 @@ def _settings(checkout: Path) -> list[tuple[str, str]]:
 def _inputs(checkout: Path, settings: list[tuple[str, str]]) -> Iterator[Path]:
     yield checkout / "platformio.ini"
     yield from _tree(checkout / "firmware")
+    if all(name != "custom_vf_model" for name, _ in settings):
+        yield from checkout.glob(_DEFAULT_VF_HEADER)
     for name, value in settings:
         if model := _MODEL_OPTION.fullmatch(name):
             yield checkout / value  # may be a link that now leads to another model

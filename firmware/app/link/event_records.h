@@ -1,0 +1,21 @@
+// Turns the monitor's events into the records of a reply.
+#ifndef HL_EVENT_RECORDS_H
+#define HL_EVENT_RECORDS_H
+
+#include "heartlock.h"
+#include "link/reply.h"
+
+// Bytes of reply for the onset and the end of one episode.
+#define HL_EPISODE_RECORDS_SIZE (HL_RECORD_SIZE(hl_msg_onset) + HL_RECORD_SIZE(hl_msg_episode))
+
+// Bytes of reply that beats and alarms may not use, so that no episode is lost for lack of room.
+#define HL_ROOM_FOR_EPISODES (HL_EPISODE_KINDS * HL_EPISODE_RECORDS_SIZE)
+
+// The number under which the reply's host is told of an hl_episode_kind. A host of revision 0 does
+// not know VF, and gets the nearest kind that it does know.
+uint8_t hl_reply_episode_kind(const hl_reply *reply, uint8_t kind);
+
+// Adds the event's record, if there is room.
+void hl_reply_add_event(hl_reply *reply, const hl_event *event);
+
+#endif
