@@ -8,6 +8,7 @@ import re
 import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -28,6 +29,7 @@ _BDF_SAMPLE_BYTES = 3
 # The header has one general block, then a block's worth for each signal, grouped by field.
 _BLOCK_BYTES = 256
 _RECORDING = slice(88, 168)
+_START = slice(168, 184)
 _HEADER_BYTES = slice(184, 192)
 _KIND = slice(192, 236)
 _RECORD_COUNT = slice(236, 244)
@@ -183,6 +185,13 @@ def _interruptions(file: _File, per_record: int, rate: float) -> list[Gap]:
     return [Gap(int(record + 1) * per_record, int(lengths[record])) for record in records]
 
 
+def _began(header: bytes) -> datetime | None:
+    try:
+        return datetime.strptime(header[_START].decode(), "%d.%m.%y%H.%M.%S")
+    except ValueError:
+        return None
+
+
 def _signal(file: _File, channel: str | None) -> Signal:
     signals = list(file.parse(b"").signals)
     if not signals:
@@ -204,7 +213,9 @@ def _signal(file: _File, channel: str | None) -> Signal:
         notes += (f"The recording was interrupted: {describe_gaps(gaps, rate)}.",)
     is_calibrated = len(set(signal.digital_range)) == len(set(signal.physical_range)) > 1
     volts = units.volts(_text(signal.physical_dimension)) if is_calibrated else None
-    return Signal(with_gaps(values, gaps), names[index], rate, volts, notes)
+    return Signal(
+        with_gaps(values, gaps), names[index], rate, volts, notes, began=_began(file.header)
+    )
 
 
 def read(path: Path, name: str, channel: str | None) -> Signal:

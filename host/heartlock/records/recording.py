@@ -1,6 +1,7 @@
 """Opens a recording of any supported kind."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
 from pathlib import Path
 
 from heartlock.errors import InputError
@@ -14,6 +15,9 @@ __all__ = ["Recording", "Selection", "prepare", "read"]
 
 _DAYS_MAX = 30
 _SECONDS_PER_DAY = 86_400
+
+# A recorder whose clock was never set gives 1970, and an anonymised EDF file gives 1985.
+_PLAUSIBLE_YEARS = frozenset(range(1971, 3000)) - {1985}
 
 # An excerpt of up to this many values is read once and held. A longer one is read twice.
 _HELD_LENGTH_MAX = 1 << 21
@@ -29,6 +33,8 @@ class Recording:
     start: float  # seconds into the file of the first sample
     samples: Samples
     notes: tuple[str, ...] = ()  # for the user: what was assumed, and what is doubtful
+    began: datetime | None = None  # of the first of `samples`, if the file is dated
+    file_name: str | None = None  # `name` without its folders, if it names a file
 
     @property
     def duration(self) -> float:
@@ -48,11 +54,12 @@ def read(path: Path | None, selection: Selection | None = None) -> Recording:
     name = harmless(str(path))
     selection.check()
     try:
-        return prepare(name, formats.read(path, name, selection), selection)
+        ecg = prepare(name, formats.read(path, name, selection), selection)
     except OSError as error:
         raise InputError(
             f"Cannot read {name}: {error.strerror or error}. Name {formats.KINDS}."
         ) from error
+    return replace(ecg, file_name=harmless(path.name))
 
 
 def prepare(name: str, signal: Signal, selection: Selection) -> Recording:
@@ -72,7 +79,10 @@ def prepare(name: str, signal: Signal, selection: Selection) -> Recording:
     if signal.rate and signal.rate != rate:
         notes.append(f"--rate replaces the file's own {signal.rate:g} Hz.")
     channel = harmless(shortened(signal.channel))
-    return Recording(name, channel, rate, first / rate, samples, tuple(notes))
+    start = first / rate
+    is_dated = signal.began is not None and signal.began.year in _PLAUSIBLE_YEARS
+    began = signal.began + timedelta(seconds=start) if signal.began and is_dated else None
+    return Recording(name, channel, rate, start, samples, tuple(notes), began)
 
 
 def _sample_signal() -> Signal:

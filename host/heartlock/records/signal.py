@@ -1,6 +1,7 @@
 """One channel as a file gives it."""
 
 from dataclasses import dataclass
+from datetime import datetime
 from typing import Protocol
 
 import numpy as np
@@ -34,6 +35,7 @@ class Signal:
     units: str | None
     notes: tuple[str, ...] = ()  # for the user: what the reader assumed, and what is doubtful
     rate_note: str | None = None  # the one of those notes that says how the rate was inferred
+    began: datetime | None = None  # of the first sample; naive if the file gives no time zone
 
 
 def checked_rate(name: str, rate: float | None) -> float:

@@ -85,4 +85,5 @@ def read(record: Path, channel: str | None) -> Signal:
         float(header.fs) * (layout.samps_per_frame[index] or 1),
         units.volts(layout.units[index] or ""),
         choice_notes(names, index) if channel is None else (),
+        began=header.base_datetime,
     )

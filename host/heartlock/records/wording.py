@@ -2,13 +2,15 @@
 
 from collections.abc import Sequence
 
+from heartlock.util.formatting import printable
+
 _QUOTED_MAX = 60
 _LISTED_MAX = 16
 
 
 def harmless(text: str) -> str:
     """Replaces unprintable characters, so that the text cannot control a terminal."""
-    return "".join(char if char.isprintable() else "?" for char in text)
+    return printable(text).replace("\n", "?")
 
 
 def shortened(text: str) -> str:

@@ -1,11 +1,15 @@
 """Formats values for people to read, in a terminal or a report."""
 
+import re
 from collections.abc import Mapping
 
 from heartlock.events import Wearer
 
 _SECONDS_PER_MINUTE = 60
 _MINUTES_PER_HOUR = 60
+# Control codes, line separators, overrides of the writing direction, and undecodable bytes. Wide
+# spaces and joiners are not among them, because names need those.
+_UNPRINTABLE = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 _WEARER_TEXTS = {
     "recognised": "recognised as {}",
     "stranger": "not recognised",
@@ -15,9 +19,7 @@ _WEARER_TEXTS = {
 
 def printable(text: str) -> str:
     """Replaces unprintable characters, so that untrusted text cannot control the terminal."""
-    if text.replace("\n", "").isprintable():
-        return text
-    return "".join(char if char.isprintable() or char == "\n" else "?" for char in text)
+    return _UNPRINTABLE.sub("?", text)
 
 
 def listed(counts: Mapping[str, float]) -> str:

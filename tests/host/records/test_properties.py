@@ -5,6 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from heartlock.errors import HeartlockError
+from heartlock.records.wording import harmless
 from heartlock.samples import GAP
 from host.records.files import ECG, read_text, table
 from host.records.test_devices import WATCH, opensignals
@@ -81,4 +82,4 @@ def test_a_damaged_file_is_read_or_refused_in_one_line(folder, name, damage, cut
         said = read_text(folder, bytes(contents[:cut]), name, duration=60).notes
     except HeartlockError as error:
         said = [str(error)]
-    assert all(line.isprintable() for line in said)
+    assert all(harmless(line) == line for line in said)

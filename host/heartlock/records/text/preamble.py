@@ -5,7 +5,9 @@ An Apple Watch translates its keys into every language, so its values are recogn
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
+from datetime import datetime
 
 from heartlock.records import columns, units
 from heartlock.records.signal import RATE_MIN
@@ -34,6 +36,10 @@ _KEYED_UNIT = re.compile(r"(?:units?|einheit)\W+([^\s,;\"]+)")
 _PER_COUNT = re.compile(r"gain|resolution|sensitivity|scale|range|lsb|/|\bper\b")
 _CELL_BREAK = re.compile(r"[,;:=\t\"]")
 _LEAD = re.compile(r"(?:\S+ ?)?(?<![A-Za-z])I(?: \S+|[^\x00-\x7f]+)?")
+
+# A date of birth has no time of day, or is named as one.
+_TIMESTAMP = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(?:\.\d+)?(?: ?[+-]\d\d:?\d\d\b|Z)?")
+_OTHER_DATE = re.compile(r"birth|\bdob\b|export|saved|print|\bend|stop")
 
 _HERTZ_IN_KILOHERTZ = 1000
 
@@ -108,6 +114,15 @@ def _units(lines: Sequence[str]) -> str | None:
         alone = [cell for cell in _cells(line) if len(cell) > 1]  # a lone V is ambiguous
         if found := next(filter(None, map(units.volts, [*keyed, *alone])), None):
             return found
+    return None
+
+
+def stated_start(lines: Sequence[str]) -> datetime | None:
+    """Returns the first ISO 8601 date with a time of day, as the start of the recording."""
+    for line in lines:
+        if (match := _TIMESTAMP.search(line)) and not _OTHER_DATE.search(units.words(line)):
+            with suppress(ValueError):
+                return datetime.fromisoformat(match[0])
     return None
 
 

@@ -4,12 +4,14 @@ import io
 import itertools
 from collections.abc import Iterator
 from contextlib import closing
+from dataclasses import replace
+from datetime import datetime
 from pathlib import PurePath
 
 from heartlock.records import polar, tables
 from heartlock.records.selection import Selection
 from heartlock.records.signal import Signal, checked_rate
-from heartlock.records.text import blocks, layout, plan
+from heartlock.records.text import blocks, layout, plan, preamble
 from heartlock.records.text.plan import Plan
 from heartlock.records.text.rows import Rows
 
@@ -18,6 +20,13 @@ _HEAD_LINES = 1500
 # The rate is first worked out from this many rows, which tells how many more an excerpt needs.
 _FIRST_ROWS = 1 << 20
 _ROWS_MARGIN = 0.02
+
+
+def _began(chosen: Plan, head: list[str]) -> datetime | None:
+    """Returns the date in the first row's time column, or else the date above the table."""
+    above = chosen.layout.preamble
+    first_row = [] if chosen.roles.clock is None else head[len(above) :][:1]
+    return preamble.stated_start([*first_row, *above])
 
 
 def _signal(rows: Rows, chosen: Plan, selection: Selection, name: str) -> Signal:
@@ -68,7 +77,9 @@ def _read(body: Iterator[str], name: str, selection: Selection) -> Signal:
         restored = len(signal.values) - first_rows
         _skip_rows(rows, body, selection.start * rate * (1 - _ROWS_MARGIN) - restored)
         _read_rows(rows, body, (selection.start + selection.length) * rate * (1 + _ROWS_MARGIN))
-    return signal if len(rows) == first_rows else _signal(rows, chosen, selection, name)
+    if len(rows) != first_rows:
+        signal = _signal(rows, chosen, selection, name)
+    return replace(signal, began=_began(chosen, head))
 
 
 def read(file: io.BufferedReader, name: str, selection: Selection) -> Signal:
