@@ -1,15 +1,17 @@
 """The alarms of the PhysioNet/Computing in Cardiology Challenge 2015, and the experts' verdicts."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum
 from pathlib import Path
 
+import numpy as np
 import wfdb
 
 from heartlock.errors import InputError
-from heartlock.records import recording
-from heartlock.samples import RATE, Samples
+from heartlock.records import recording, wfdb_files
+from heartlock.records.signal import checked_rate
+from heartlock.samples import Samples
 
 # In seconds: the two minutes before the alarm are played, and its cause lies in the last 16 s.
 PLAYED_FROM = 180
@@ -18,6 +20,10 @@ EVENT_SECONDS = 16
 
 _TRAINING_STEP = 3
 _VERDICTS = {"true alarm": True, "false alarm": False}
+
+
+class EmptyLeadError(InputError):
+    """The lead has no sample in the two minutes before the alarm."""
 
 
 class AlarmType(Enum):
@@ -46,9 +52,16 @@ class Alarm:
         return number is not None and int(number[0]) % _TRAINING_STEP == 1
 
     def samples(self) -> Samples:
-        """Reads the two minutes before the alarm. Raises InputError if the lead is empty."""
-        whole = recording.read(self.record, recording.Selection(channel=self.lead)).samples
-        return whole[PLAYED_FROM * RATE : ALARM_AT * RATE]
+        """Reads the two minutes before the alarm. Raises EmptyLeadError if they are all missing."""
+        signal = wfdb_files.read(self.record, self.lead)
+        rate = checked_rate(str(self.record), signal.rate)
+        first, stop = round(PLAYED_FROM * rate), round(ALARM_AT * rate)
+        if len(signal.values) < stop:
+            raise InputError(f"{self.record} ends before its alarm, at {ALARM_AT} s.")
+        played = replace(signal, values=signal.values[first:stop])
+        if not np.isfinite(played.values[:]).any():
+            raise EmptyLeadError(f"{self.record} has no samples before its alarm.")
+        return recording.prepare(str(self.record), played, recording.Selection()).samples
 
 
 def _read(header_file: Path) -> Alarm:
@@ -60,6 +73,12 @@ def _read(header_file: Path) -> Alarm:
         return Alarm(record, AlarmType(name), _VERDICTS[verdict.lower()], str(lead))
     except Exception as error:  # wfdb raises many exception types on a damaged file
         raise InputError(f"{header_file} does not name an alarm and its verdict.") from error
+
+
+def holds_alarms(folder: Path) -> bool:
+    """Whether any header in the folder gives an alarm's verdict."""
+    headers = (path.read_bytes().lower() for path in folder.glob("*.hea") if path.is_file())
+    return any(verdict.encode() in header for header in headers for verdict in _VERDICTS)
 
 
 def read_all(folder: Path) -> list[Alarm]:

@@ -11,6 +11,9 @@ from heartlock.records import wfdb_files
 
 HEARTPRINT = "heartprint"
 MITDB = "mitdb"
+VFDB = "vfdb"
+CUDB = "cudb"
+NSRDB = "nsrdb"
 
 
 @dataclass(frozen=True)
@@ -19,7 +22,7 @@ class _Signature:
 
     names: str  # a pattern for PERSON/RECORD
     rate: float  # Hz
-    length: int  # samples
+    length: int | None  # samples; None if it varies
 
     def fits(self, person: str, path: Path) -> bool:
         if not re.fullmatch(self.names, f"{person}/{path.stem}"):
@@ -31,13 +34,20 @@ class _Signature:
             signal = wfdb_files.read(record, None)
         except InputError:  # whatever reads the samples reports the damage
             return False
-        return (signal.rate, len(signal.values)) == (self.rate, self.length)
+        return signal.rate == self.rate and self.length in (None, len(signal.values))
 
 
-# Only these two leave people out of a test, so only they need recognising by their records.
+# The databases that leave people out of a test of authentication.
 _SIGNATURES = {
     HEARTPRINT: _Signature(r"\d{3}/s(1|2|3l|3r)_\d+", rate=250, length=3747),
     MITDB: _Signature(r"([12]\d\d)/\1", rate=360, length=650_000),
+}
+
+# The annotated databases whose rhythms are scored by rules of their own, or split by number.
+_RHYTHM_SIGNATURES = {
+    VFDB: _Signature(r".*", rate=250, length=525_000),
+    CUDB: _Signature(r".*", rate=250, length=127_232),
+    NSRDB: _Signature(r"/1[6-9]\d{3}", rate=128, length=None),
 }
 
 
@@ -51,6 +61,12 @@ def folder_name(folder: Path) -> str:
         if name in CREDITS:
             return name
     return resolved
+
+
+def rhythm_database_of(record: Path) -> str | None:
+    """Returns `vfdb`, `cudb` or `nsrdb` if the record is from it, and otherwise None."""
+    fitting = (name for name, each in _RHYTHM_SIGNATURES.items() if each.fits("", record))
+    return next(fitting, None)
 
 
 def database_of(person: str, records: Sequence[Path]) -> str | None:

@@ -1,6 +1,7 @@
 """Which records the models may learn from, and which are for scoring."""
 
 import csv
+import re
 import tomllib
 from collections import Counter
 from dataclasses import dataclass
@@ -9,16 +10,23 @@ from pathlib import Path
 
 from heartlock.errors import InputError
 
-_LISTS: dict[str, list[str]] = tomllib.loads((files(__package__) / "splits.toml").read_text())
-DS1 = _LISTS["ds1"]
-DS2 = _LISTS["ds2"]
+_LISTS = tomllib.loads((files(__package__) / "splits.toml").read_text())
+DS1: list[str] = _LISTS["ds1"]
+DS2: list[str] = _LISTS["ds2"]
 SETS = {"DS1": DS1, "DS2": DS2}
 PREMATURE_RUNS = _LISTS["premature_runs"]
 NOISE = _LISTS["noise"]
 HEARTPRINT_TRAINING_DIGITS = tuple(_LISTS["heartprint_training_digits"])
 MITDB_REPEATS = _LISTS["mitdb_repeats"]
 
+QTDB_OWN_PEOPLE: str = _LISTS["qtdb_own_people"]
+
+TRAINING = "training"
+TEST = "test"
+
 RHYTHM_LABELS_FILE = "REFERENCE.csv"
+AF_LABEL = "A"
+NORMAL_LABEL = "N"
 
 # The class-oriented protocol tests on every fourth reference beat, and trains on the others.
 CLASS_ORIENTED_STEP = 4
@@ -35,6 +43,14 @@ class Labelled:
     def is_for_testing(self) -> bool:
         """Whether the record is in the test split of Challenge 2017."""
         return self.record.name.endswith(tuple(_LISTS["cinc2017_test_digits"]))
+
+
+def training_and_test(is_for_testing: dict[str, bool]) -> dict[str, list[str]]:
+    """Groups record names into the sets that --records calls `training` and `test`."""
+    return {
+        TRAINING: [name for name, is_test in is_for_testing.items() if not is_test],
+        TEST: [name for name, is_test in is_for_testing.items() if is_test],
+    }
 
 
 def annotated_records(folder: Path) -> list[Path]:
@@ -57,10 +73,14 @@ def is_nsrdb_test(name: str) -> bool:
 
 
 def further_beat_training_records(data: Path) -> list[Path]:
-    """Returns two paced records of `mitdb`, all of `qtdb`, and the even numbers of `nsrdb`."""
+    """Returns two paced records of `mitdb`, the even numbers of `nsrdb`, and `qtdb`.
+
+    Of `qtdb`, the excerpts of the other databases are left out, because some are test records.
+    """
     paced = [data / "mitdb" / name for name in _LISTS["paced_training"]]
     healthy = [each for each in annotated_records(data / "nsrdb") if not is_nsrdb_test(each.name)]
-    return paced + annotated_records(data / "qtdb") + healthy
+    excerpts = annotated_records(data / "qtdb")
+    return paced + [each for each in excerpts if re.fullmatch(QTDB_OWN_PEOPLE, each.name)] + healthy
 
 
 def tachyarrhythmia_records(data: Path) -> list[Path]:

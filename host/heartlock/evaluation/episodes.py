@@ -2,14 +2,17 @@
 
 import itertools
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
+from heartlock.datasets import splits
 from heartlock.datasets.aami import Span
 from heartlock.datasets.annotations import Annotations
+from heartlock.datasets.tachyarrhythmias import FIBRILLATION_RHYTHMS
 from heartlock.evaluation.runs import Run
+from heartlock.evaluation.spans import merged, overlaps
 from heartlock.link.messages import EpisodeKind, Monitor
 
 _RATE_INTERVALS = 8  # RR intervals in a heart rate
@@ -21,6 +24,7 @@ _RHYTHMS = {
     EpisodeKind.AF: ("AFIB",),
     EpisodeKind.VENTRICULAR_RUN: ("VT", "VFL"),
     EpisodeKind.BIGEMINY: ("B",),
+    EpisodeKind.VF: FIBRILLATION_RHYTHMS,
 }
 
 
@@ -42,20 +46,6 @@ class EpisodeScore:
         )
 
 
-def _overlaps(span: Span, others: Sequence[Span]) -> bool:
-    return any(span[0] <= end and start <= span[1] for start, end in others)
-
-
-def _merged(spans: list[Span]) -> list[Span]:
-    merged: list[Span] = []
-    for start, end in sorted(spans):
-        if merged and start <= merged[-1][1]:
-            merged[-1] = (merged[-1][0], max(end, merged[-1][1]))
-        else:
-            merged.append((start, end))
-    return merged
-
-
 def _from_beats(truth: Annotations, kind: EpisodeKind) -> Iterator[Span]:
     limits, times = Monitor(), truth.beats.times
     patterns = {
@@ -70,7 +60,7 @@ def _from_beats(truth: Annotations, kind: EpisodeKind) -> Iterator[Span]:
         yield from (
             pair for pair in pairs if np.ptp(pair) * _MILLISECONDS_PER_SECOND >= limits.pause_ms
         )
-    elif kind is not EpisodeKind.AF:
+    elif kind in (EpisodeKind.BRADYCARDIA, EpisodeKind.TACHYCARDIA):
         for start, end in zip(times, times[_RATE_INTERVALS:], strict=False):
             rate = _RATE_INTERVALS * _SECONDS_PER_MINUTE / (end - start)
             slow, fast = rate < limits.bradycardia_bpm, rate > limits.tachycardia_bpm
@@ -81,18 +71,30 @@ def _from_beats(truth: Annotations, kind: EpisodeKind) -> Iterator[Span]:
 def reference_episodes(truth: Annotations, kind: EpisodeKind) -> list[Span]:
     """Returns the spans that the rhythm labels give or the reference beats imply, merged."""
     # Flutter has no beats, which would otherwise look like a pause.
-    implied = [span for span in _from_beats(truth, kind) if not _overlaps(span, truth.flutter)]
+    implied = [span for span in _from_beats(truth, kind) if not overlaps(span, truth.flutter)]
     labelled = [span for rhythm, span in truth.rhythms if rhythm in _RHYTHMS.get(kind, ())]
-    return _merged(implied + labelled)
+    bracketed = truth.flutter if kind is EpisodeKind.VF else []
+    return merged(implied + labelled + bracketed)
+
+
+def rules_out(label: str, kind: EpisodeKind) -> bool:
+    """Whether an episode is false in a Challenge 2017 record with this label.
+
+    Those are spot checks that people held in their own hands, so none has VF. Any other episode
+    but AF may be true in a record that is not normal.
+    """
+    if kind is EpisodeKind.AF:
+        return label != splits.AF_LABEL
+    return kind is EpisodeKind.VF or label == splits.NORMAL_LABEL
 
 
 def score(run: Run, kind: EpisodeKind) -> EpisodeScore:
     """Scores the whole record. An episode reported during ventricular flutter is not false."""
     truth = reference_episodes(run.truth, kind)
-    reported = [span for each, span in run.observed.episodes if each is kind]
+    reported = run.observed.spans_of(kind)
     return EpisodeScore(
         len(truth),
-        sum(_overlaps(span, reported) for span in truth),
+        sum(overlaps(span, reported) for span in truth),
         len(reported),
-        sum(not _overlaps(span, [*truth, *run.truth.flutter]) for span in reported),
+        sum(not overlaps(span, [*truth, *run.truth.flutter]) for span in reported),
     )

@@ -1,6 +1,6 @@
 """Plays a database's annotated records through the firmware."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -14,6 +14,8 @@ from heartlock.records import recording, wfdb_files
 from heartlock.util.progress import tracked
 
 OURS = "heartlock"
+
+Sets = Mapping[str, Sequence[str]]  # record names, by the name of their set
 
 
 @dataclass(frozen=True)
@@ -49,22 +51,25 @@ class Run:
         return confusion
 
 
-def choose(available: Sequence[Path], wanted: str) -> list[Path]:
-    """Selects records. `wanted` is `all`, or a comma-separated list of names, `ds1` and `ds2`."""
+def choose(available: Sequence[Path], wanted: str, sets: Sets = splits.SETS) -> list[Path]:
+    """Selects records. `wanted` is `all`, or a comma-separated list of records and `sets`."""
     if wanted.lower() == "all":
         return list(available)
     parts = [part.strip() for part in wanted.split(",")]
-    names = {name for part in parts for name in splits.SETS.get(part.upper(), [part])}
+    members = {title.lower(): names for title, names in sets.items()}
+    names = {name for part in parts for name in members.get(part.lower(), [part])}
+    if not names:
+        raise InputError(f"The folder has no {wanted} records. `--records all` scores the others.")
     if missing := sorted(names - {record.name for record in available}):
         raise InputError(f"The folder has no labelled record {missing[0]!r}. Check --records.")
     return [record for record in available if record.name in names]
 
 
-def subsets(runs: Sequence[Run]) -> Iterator[tuple[str, list[Run]]]:
-    """Yields DS1 and DS2 where they are proper subsets of the runs, and then all the runs."""
+def subsets(runs: Sequence[Run], sets: Sets = splits.SETS) -> Iterator[tuple[str, list[Run]]]:
+    """Yields each of `sets` that is a proper subset of the runs, and then all the runs."""
     names = {run.name for run in runs}
-    for title, members in splits.SETS.items():
-        if set(members) < names:
+    for title, members in sets.items():
+        if members and set(members) < names:
             yield title, [run for run in runs if run.name in members]
     yield "all", list(runs)
 

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from heartlock.datasets.splits import QTDB_OWN_PEOPLE
+
 PHYSIONET = "https://physionet.org/files"
 LICENCE = "Open Data Commons Attribution License 1.0"
 
@@ -27,6 +29,7 @@ class Database:
     files: str
     within: str = ""  # the server's subfolder that holds the files; not kept locally
     archive: Archive | None = None
+    checksums: str = "SHA256SUMS.txt"  # the list, which names files relative to its own folder
 
     @property
     def page(self) -> str:
@@ -99,6 +102,48 @@ DATABASES = {
             version="1.0.0",
             records=310,
             files=r"Person_\d+/rec_\d+\.(hea|dat|atr)",
+        ),
+        Database(
+            "vfdb",
+            "MIT-BIH Malignant Ventricular Ectopy Database",
+            project="vfdb",
+            version="1.0.0",
+            records=22,
+            files=r"\d{3}\.(hea|dat|atr)",
+        ),
+        Database(
+            "cudb",
+            "Creighton University Ventricular Tachyarrhythmia Database",
+            project="cudb",
+            version="1.0.0",
+            records=35,
+            files=r"cu\d\d\.(hea|dat|atr)",
+        ),
+        Database(
+            "challenge2015",
+            "PhysioNet/Computing in Cardiology Challenge 2015",
+            project="challenge-2015",
+            version="1.0.0",
+            records=750,
+            files=r"[abftv]\d{3}[ls]\.(hea|mat)",
+            within="training/",
+            checksums="training/SHA256SUMS",
+        ),
+        Database(
+            "nsrdb",
+            "MIT-BIH Normal Sinus Rhythm Database",
+            project="nsrdb",
+            version="1.0.0",
+            records=18,
+            files=r"\d{5}\.(hea|dat|atr)",
+        ),
+        Database(
+            "qtdb",
+            "QT Database",
+            project="qtdb",
+            version="1.0.0",
+            records=43,  # of 105
+            files=rf"{QTDB_OWN_PEOPLE}\.(hea|dat|atr)",
         ),
     )
 }

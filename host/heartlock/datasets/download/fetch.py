@@ -48,7 +48,7 @@ class _Job:
         if self._database.archive:
             new = self._stage_archive(self._database.archive)
         else:
-            checksums = self._server.text(listing.CHECKSUMS_FILE)
+            checksums = self._server.text(self._database.checksums)
             new = self._missing(listing.in_checksums(self._database, checksums))
             self._download(new)
         self._publish(new)

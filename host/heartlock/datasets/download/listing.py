@@ -1,6 +1,7 @@
 """Picks a database's files from a list of checksums, or from its archive."""
 
 import hashlib
+import posixpath
 import re
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,8 +9,6 @@ from zipfile import ZipFile
 
 from heartlock.datasets.download.catalogue import Database
 from heartlock.errors import DownloadError
-
-CHECKSUMS_FILE = "SHA256SUMS.txt"
 
 _LICENCE_FILE = "LICENSE.txt"
 _CHECKSUM_LINE = re.compile(r"^([0-9a-f]{64}) [ *]?(\S+)\r?$", re.MULTILINE)
@@ -55,8 +54,11 @@ def _chosen(database: Database, checksums: dict[str, str], origin: str) -> list[
 
 def in_checksums(database: Database, text: str) -> list[File]:
     """Returns the database's files from the text of a SHA256SUMS file."""
-    checksums = {source: sha256 for sha256, source in _CHECKSUM_LINE.findall(text)}
-    return _chosen(database, checksums, f"The server's {CHECKSUMS_FILE}")
+    folder = posixpath.dirname(database.checksums)
+    checksums = {
+        posixpath.join(folder, name): sha256 for sha256, name in _CHECKSUM_LINE.findall(text)
+    }
+    return _chosen(database, checksums, f"The server's {database.checksums}")
 
 
 def in_archive(database: Database, archive: ZipFile) -> list[File]:

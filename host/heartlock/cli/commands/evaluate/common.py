@@ -17,7 +17,9 @@ if TYPE_CHECKING:
     from heartlock.devices.client import ProtocolClient
     from heartlock.evaluation.ec57 import Score
     from heartlock.evaluation.observation import Observation
-    from heartlock.evaluation.runs import Run
+    from heartlock.evaluation.runs import Run, Sets
+
+_RECORDS_HELP = "Which to score. The sets are ds1 and ds2, or training and test."
 
 
 @dataclass(frozen=True)
@@ -37,12 +39,20 @@ class Evaluation:
             output.device(connection)
             yield connection.device
 
-    def play(self, output: Output, by_default: str, *, with_peers: bool = False) -> list["Run"]:
+    def play(
+        self,
+        output: Output,
+        by_default: str,
+        *,
+        with_peers: bool = False,
+        sets: "Sets | None" = None,
+    ) -> list["Run"]:
         """Streams the records that --records names, or else the set named `by_default`."""
         from heartlock.datasets import splits
         from heartlock.evaluation import runs
 
-        chosen = runs.choose(splits.annotated_records(self.folder), self.records or by_default)
+        available = splits.annotated_records(self.folder)
+        chosen = runs.choose(available, self.records or by_default, sets or splits.SETS)
         with self.fresh_device(output) as device:
             return runs.play(device, chosen, self.channel, with_peers=with_peers)
 
@@ -61,7 +71,7 @@ def evaluation_options(callback: options.Callback) -> options.Callback:
         gather,
         [
             click.argument("folder", type=options.FOLDER, metavar="DIR"),
-            click.option("--records", metavar="all|ds1|ds2|NAME,...", help="Which to score."),
+            click.option("--records", metavar="all|SET|NAME,...", help=_RECORDS_HELP),
             click.option("--channel", help="A name, or a number from 0. By default MLII."),
             click.option(
                 "--device", default="native", metavar="native|emu|PORT", help="By default native."

@@ -1,5 +1,6 @@
 """Scores episodes and the rhythm alarm against beat and rhythm annotations."""
 
+from collections.abc import Sequence
 from dataclasses import asdict, astuple
 
 from heartlock.cli.commands.evaluate import common
@@ -25,7 +26,8 @@ def _fields(scores: Scores) -> dict[str, object]:
     }
 
 
-def _report_alarm(output: Output, played: list[Run]) -> None:
+def report_alarm(output: Output, played: Sequence[Run]) -> None:
+    """Prints the rhythm alarm's sensitivity and specificity at each threshold."""
     kept = [run for run in played if run.name not in splits.PREMATURE_RUNS]
     output.text("\n" + row(f"Rhythm alarm, {len(kept)} records", "Se %", "Sp %"))
     for point in rhythm_alarm.sweep(kept):
@@ -39,35 +41,46 @@ def _report_alarm(output: Output, played: list[Run]) -> None:
         )
 
 
-def report(output: Output, played: list[Run]) -> None:
-    """Prints episode scores by record and by kind, and the alarm's threshold sweep."""
-    kinds = {kind.name.lower(): kind for kind in EpisodeKind}
-    by_record = {
-        run.name: {name: episodes.score(run, kind) for name, kind in kinds.items()}
-        for run in played
+def _scores(played: Sequence[Run]) -> Scores:
+    return {
+        kind.name.lower(): sum((episodes.score(run, kind) for run in played), EpisodeScore())
+        for kind in EpisodeKind
     }
-    output.text(row("Episodes by record", *_HEADINGS))
-    for name, scores in by_record.items():
-        total = sum(scores.values(), EpisodeScore())
-        output.emit("score", row(name, *astuple(total)), record=name, **_fields(scores))
-    _report_alarm(output, played)
 
-    for name, members in runs.subsets(played):
-        scores = {
-            kind: sum((by_record[run.name][kind] for run in members), EpisodeScore())
-            for kind in kinds
-        }
-        hours = sum(run.observed.duration for run in members) / _SECONDS_PER_HOUR
+
+def _hours(played: Sequence[Run]) -> float:
+    return sum(run.observed.duration for run in played) / _SECONDS_PER_HOUR
+
+
+def record_fields(run: Run) -> dict[str, object]:
+    """Returns the JSON fields of one record's episodes."""
+    return {"record": run.name, **_fields(_scores([run]))}
+
+
+def total_fields(title: str, played: Sequence[Run]) -> dict[str, object]:
+    """Returns the JSON fields of the episodes and signal quality of a set of records."""
+    return {
+        "set": title,
+        "records": len(played),
+        "hours": round(_hours(played), 2),
+        **_fields(_scores(played)),
+        **common.quality_fields([run.observed for run in played]),
+    }
+
+
+def report(output: Output, played: list[Run], sets: runs.Sets) -> None:
+    """Prints episode scores by record and by kind, and the alarm's threshold sweep."""
+    output.text(row("Episodes by record", *_HEADINGS))
+    for run in played:
+        total = sum(_scores([run]).values(), EpisodeScore())
+        output.emit("score", row(run.name, *astuple(total)), **record_fields(run))
+    report_alarm(output, played)
+
+    for name, members in runs.subsets(played, sets):
+        scores = _scores(members)
         false = sum(score.false for score in scores.values())
         lines = ["", row(f"Episodes, {name}", *_HEADINGS)]
         lines += [row(kind, *astuple(score)) for kind, score in scores.items()]
-        lines.append(f"{false} false in {hours:.1f} hours")
-        output.emit(
-            "summary" if name == "all" else "subtotal",
-            "\n".join(lines),
-            set=name,
-            records=len(members),
-            hours=round(hours, 2),
-            **_fields(scores),
-            **common.quality_fields([run.observed for run in members]),
-        )
+        lines.append(f"{false} false in {_hours(members):.1f} hours")
+        event = "summary" if name == "all" else "subtotal"
+        output.emit(event, "\n".join(lines), **total_fields(name, members))

@@ -1,0 +1,89 @@
+"""Cross-validation of the VF model between the records of `vfdb` and `cudb`, through the firmware.
+
+A folder of folds holds a model folder for each, and a list of the records that each never saw.
+"""
+
+import json
+from collections.abc import Sequence
+from pathlib import Path
+
+import msgspec
+import numpy as np
+
+from heartlock.datasets import splits
+from heartlock.devices.connect import NATIVE, connect
+from heartlock.errors import InputError
+from heartlock.evaluation import runs, tachyarrhythmia
+from heartlock.evaluation.runs import Run
+from heartlock.model.recipe import VentricularFibrillation
+from heartlock.native import model_folders, monitor_models
+from heartlock.util import atomic_write
+
+FOLDS = 4
+HELD_OUT_FILE = "held_out.json"
+
+Folds = dict[str, list[str]]  # by a fold's folder: its held-out records, as DATABASE/RECORD
+
+
+def _name(record: Path) -> str:
+    return f"{record.parent.name}/{record.name}"
+
+
+def divide(records: Sequence[Path]) -> Folds:
+    """Deals each database's records out in turn."""
+    by_database: dict[Path, list[str]] = {}
+    for record in records:
+        by_database.setdefault(record.parent, []).append(_name(record))
+    return {
+        f"fold-{fold}": [name for names in by_database.values() for name in names[fold::FOLDS]]
+        for fold in range(FOLDS)
+    }
+
+
+def _check_free(folder: Path) -> None:
+    if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
+        raise InputError(f"{folder} is not empty. Name a new folder, or rescore from this one.")
+    atomic_write.check_writable(folder / HELD_OUT_FILE)
+
+
+def train(recipe: VentricularFibrillation, data: Path, folder: Path) -> None:
+    """Collects the windows once, and saves a model for each fold in `folder`, which is empty."""
+    # Imported late, so that rescoring does not load TensorFlow.
+    from heartlock.training import keras_files
+    from heartlock.training.run import seeded
+    from heartlock.training.ventricular import fitting
+
+    _check_free(folder)
+    folds = divide(splits.tachyarrhythmia_records(data))
+    sources = fitting.collect(recipe, data, seeded(recipe.seed))
+    for fold, held_out in folds.items():
+        kept = [source for source in sources if _name(source.record) not in held_out]
+        branches = keras_files.branches_of(fitting.fit(recipe, kept, seeded(recipe.seed)))
+        calibration = np.concatenate([source.examples.rows for source in kept])
+        model_folders.save(folder / fold, monitor_models.pack(recipe, branches, calibration, fold))
+    # Written last, so that an interrupted run is never scored.
+    (folder / HELD_OUT_FILE).write_text(json.dumps(folds, indent=2) + "\n")
+
+
+def _read_folds(folder: Path) -> Folds:
+    path = folder / HELD_OUT_FILE
+    try:
+        return msgspec.json.decode(path.read_bytes(), type=Folds)
+    except (OSError, msgspec.DecodeError) as error:
+        raise InputError(f"Cannot read {path}, which training writes last: {error}.") from error
+
+
+def play(data: Path, folder: Path) -> dict[str, list[Run]]:
+    """Plays each record with the model that never saw it. Returns the runs by database."""
+    played: dict[Path, Run] = {}
+    for fold, held_out in _read_folds(folder).items():
+        records = [data / name for name in held_out if tachyarrhythmia.can_be_scored(data / name)]
+        with connect(NATIVE, None, [str(folder / fold)], fresh=True) as connection:
+            fold_runs = runs.play(connection.device, records, tachyarrhythmia.LEAD)
+        played |= zip(records, fold_runs, strict=True)
+    by_database: dict[str, list[Run]] = {}
+    for record in sorted(played):
+        by_database.setdefault(record.parent.name, []).append(played[record])
+    if not by_database:
+        raise InputError(f"{folder / HELD_OUT_FILE} names no record that can be scored.")
+    return by_database
