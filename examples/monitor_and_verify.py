@@ -14,12 +14,17 @@ def monitor(device: heartlock.Device, recording: heartlock.Recording) -> None:
     """Prints the recording's ventricular beats, episodes and summary."""
     for event in device.stream(recording):
         match event:
-            case heartlock.Beat(label="V"):
+            case heartlock.Beat(label="V", in_noise=False):
                 print(f"{event.time:8.2f} s  a ventricular beat")
+            case heartlock.Onset():
+                print(f"{event.time:8.2f} s  {event.kind} has begun")
             case heartlock.Episode():
                 print(f"{event.start:8.2f} s  {event.kind} for {event.end - event.start:.0f} s")
+            case heartlock.Summary(assessed=False):
+                print("The signal was too poor or too short to assess.")
             case heartlock.Summary():
                 print(f"{event.beats} beats, at {event.heart_rate} bpm")
+                print(f"{event.analysed_percent} % of the signal was analysed.")
 
 
 def main(path: str | None = None) -> None:

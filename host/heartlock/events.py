@@ -4,7 +4,7 @@ Times are seconds from the start of the file, or of a wearable's stream.
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 
 @dataclass(frozen=True, slots=True)
@@ -15,6 +15,7 @@ class Beat:
     label: str  # N, S, V, F, or Q for unclassified
     rr: float | None  # seconds since the previous beat
     heart_rate: float | None  # bpm, from `rr` alone
+    in_noise: bool = False  # if so, it may be an artefact, and its label and rate mean little
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,12 +46,22 @@ class Quality:
 
 
 @dataclass(frozen=True, slots=True)
+class Onset:
+    """An arrhythmia, announced as soon as it is certain. Its `Episode` follows at its end."""
+
+    kind: str  # as in `Episode`
+    start: float
+    time: float  # how far the input had come
+
+
+@dataclass(frozen=True, slots=True)
 class Episode:
     """An arrhythmia, reported after it has ended."""
 
-    kind: str  # af, pause, bradycardia, tachycardia, ventricular_run or bigeminy
+    kind: str  # af, pause, bradycardia, tachycardia, ventricular_run, bigeminy or vf
     start: float
     end: float
+    heart_rate: float | None = None  # the mean, in bpm; a pause and vf have none
 
 
 @dataclass(frozen=True, slots=True)
@@ -71,19 +82,26 @@ class Note:
 
 @dataclass(frozen=True, slots=True)
 class Summary:
-    """The last event of a stream. A figure is None if there were too few beats for it."""
+    """The last event of a stream. A figure is None if too few beats were outside noise.
+
+    Counts of zero are no all-clear unless `assessed` is true, and then only for `analysed_percent`.
+    """
 
     duration: float  # seconds
-    beats: int
-    classes: Mapping[str, int]  # beat counts by label
+    beats: int  # those in noise included
+    classes: Mapping[str, int]  # the same beats, by label
     heart_rate: float | None  # the mean, in bpm
     median_heart_rate: float | None  # bpm
     sdnn_ms: float | None  # the standard deviation of normal-to-normal intervals
     rmssd_ms: float | None  # the root mean square of their successive differences
     alarms: Mapping[str, int]  # counts by kind
-    episodes: Mapping[str, int]  # counts by kind
+    episodes: Mapping[str, int]  # counts of those that ended, by kind
     quality_seconds: Mapping[str, float]  # time spent in each `Quality.state`
     locked: bool
+    analysed_percent: float = 0.0  # the share of the time in which the signal was good
+    assessed: bool = False  # False if the signal was too poor or too short to be checked
+    classes_in_noise: Mapping[str, int] = field(default_factory=dict)  # a part of `classes`
+    ongoing: Mapping[str, float] = field(default_factory=dict)  # unended episodes' starts, by kind
 
 
-Event = Beat | RhythmAlarm | ShapeAlarm | Quality | Episode | Wearer | Note | Summary
+Event = Beat | RhythmAlarm | ShapeAlarm | Quality | Onset | Episode | Wearer | Note | Summary

@@ -43,7 +43,7 @@ def test_json_times_count_from_the_start_of_the_file(synthetic):
 def test_episodes_and_variability_in_json(synthetic):
     result = host("stream-ecg", synthetic, "--device", "native", "--json", "--tachycardia", 70)
     episode = {"event": "episode", "kind": "tachycardia", "start": 0.4, "end": 59.6}
-    assert result.events("episode") == [episode]
+    assert result.events("episode") == [episode | {"heart_rate": 75}]
     assert result.events("quality") == [{"event": "quality", "time": 0, "state": "good"}]
     assert (result.summary["sdnn_ms"], result.summary["rmssd_ms"]) == (0, 0)
     assert result.summary["quality_seconds"] == {"good": 60, "noisy": 0, "unreadable": 0}

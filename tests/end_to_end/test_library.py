@@ -34,6 +34,7 @@ def test_the_example(capsys, monkeypatch):
     runpy.run_path(CHECKOUT / "examples" / "monitor_and_verify.py", run_name="__main__")
     printed = capsys.readouterr().out
     assert printed.count("a ventricular beat") > 50
+    assert "% of the signal was analysed" in printed
     assert printed.endswith("is accepted.\n")
     assert not flash_file.default_folder().exists()
 

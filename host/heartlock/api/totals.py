@@ -5,7 +5,7 @@ from collections import Counter
 
 from heartlock import events
 from heartlock.datasets.aami import CLASSES
-from heartlock.evaluation.observation import seconds_by_quality
+from heartlock.devices.episodes import kind_name
 from heartlock.link import messages
 from heartlock.link.messages import (
     BPM_ONE,
@@ -16,8 +16,12 @@ from heartlock.link.messages import (
     WearerState,
 )
 from heartlock.samples import RATE
+from heartlock.util.coverage import Coverage
 
 _SAMPLES_PER_MINUTE = 60 * RATE
+
+_QUALITY_NAMES = {state.value: state.name.lower() for state in QualityState}
+_NO_FIGURES = messages.Summary(0, 0, 0, 0)
 
 
 class Totals:
@@ -27,11 +31,15 @@ class Totals:
         """`start` is the time of the first sample, in seconds from the start of its file."""
         self._start = start
         self._classes = Counter(dict.fromkeys(CLASSES, 0))
-        self._episodes = Counter({kind.name.lower(): 0 for kind in EpisodeKind})
+        self._classes_in_noise = self._classes.copy()
+        self._episodes = Counter({kind_name(kind): 0 for kind in EpisodeKind})
+        self._ongoing: dict[str, float] = {}
         self._alarms = Counter(rhythm=0, shape=0)
-        self._intervals: Counter[int] = Counter()
-        self._qualities: list[messages.Quality] = []
-        self._device_summary = messages.Summary(0, 0, 0, 0)
+        self._clean_intervals: Counter[int] = Counter()
+        self._is_clean = False  # whether the signal has been good since the last beat
+        self._quality, self._quality_since = "unreadable", 0
+        self._quality_samples = dict.fromkeys(_QUALITY_NAMES.values(), 0)
+        self._device_summary = _NO_FIGURES
 
     def add(self, record: messages.Record) -> events.Event | None:
         """Counts the record, and returns its public event, or None if it has none."""
@@ -48,13 +56,11 @@ class Totals:
                 distance = record.distance / COSINE_ONE
                 event = events.ShapeAlarm(time, start, end, record.beats, distance)
             case messages.Quality():
-                self._qualities.append(record)
-                state = QualityState(record.state).name.lower()
-                event = events.Quality(self._seconds(record.time), state)
+                event = self._quality_change(record)
+            case messages.Onset():
+                event = self._onset(record)
             case messages.Episode():
-                kind = EpisodeKind(record.kind).name.lower()
-                self._episodes[kind] += 1
-                event = events.Episode(kind, self._seconds(record.start), self._seconds(record.end))
+                event = self._episode(record)
             case messages.Wearer():
                 state = WearerState(record.state).name.lower()
                 event = events.Wearer(self._seconds(record.time), state, record.name or None)
@@ -64,38 +70,69 @@ class Totals:
 
     def summary(self, length: int, *, locked: bool) -> events.Summary:
         """Summarises `length` samples. Mean heart rate and HRV are None until the stream ends."""
-        figures = self._device_summary
+        samples = dict(self._quality_samples)
+        samples[self._quality] += max(length - self._quality_since, 0)
+        quality_seconds = {state: count / RATE for state, count in samples.items()}
+        coverage = Coverage.of(quality_seconds)
+        has_rate = self._clean_intervals and not coverage.is_negligible
+        figures = self._device_summary if has_rate else _NO_FIGURES
         sdnn, rmssd = (
             round(value / MILLISECOND_ONE, 1) if figures.normal_intervals else None
             for value in (figures.sdnn, figures.rmssd)
         )
-        seconds_in = seconds_by_quality(self._qualities, length)
         return events.Summary(
             duration=length / RATE,
             beats=self._classes.total(),
             classes=dict(self._classes),
             heart_rate=round(figures.heart_rate / BPM_ONE, 1) or None,
-            median_heart_rate=self._median_heart_rate(),
+            median_heart_rate=self._median_heart_rate() if has_rate else None,
             sdnn_ms=sdnn,
             rmssd_ms=rmssd,
             alarms=dict(self._alarms),
             episodes=dict(self._episodes),
-            quality_seconds={state.name.lower(): seconds for state, seconds in seconds_in.items()},
+            quality_seconds=quality_seconds,
             locked=locked,
+            analysed_percent=coverage.percent,
+            assessed=coverage.is_assessed,
+            classes_in_noise=dict(self._classes_in_noise),
+            ongoing=dict(self._ongoing),
         )
 
-    def _median_heart_rate(self) -> float | None:
-        if not self._intervals:
-            return None
-        return round(_SAMPLES_PER_MINUTE / statistics.median(self._intervals.elements()), 1)
+    def _median_heart_rate(self) -> float:
+        return round(_SAMPLES_PER_MINUTE / statistics.median(self._clean_intervals.elements()), 1)
 
     def _seconds(self, sample: int) -> float:
         return self._start + sample / RATE
 
     def _beat(self, beat: messages.Beat) -> events.Beat:
         time, label = self._seconds(beat.time), chr(beat.label)
+        # The device reports any change of quality before the beat to which it applies.
+        in_noise = self._quality != "good"
         self._classes[label] += 1
+        self._classes_in_noise[label] += in_noise
+        if beat.interval and self._is_clean:
+            self._clean_intervals[beat.interval] += 1
+        self._is_clean = not in_noise
         if not beat.interval:
-            return events.Beat(time, label, None, None)
-        self._intervals[beat.interval] += 1
-        return events.Beat(time, label, beat.interval / RATE, _SAMPLES_PER_MINUTE / beat.interval)
+            return events.Beat(time, label, None, None, in_noise)
+        heart_rate = _SAMPLES_PER_MINUTE / beat.interval
+        return events.Beat(time, label, beat.interval / RATE, heart_rate, in_noise)
+
+    def _quality_change(self, change: messages.Quality) -> events.Quality:
+        self._quality_samples[self._quality] += change.time - self._quality_since
+        self._quality = _QUALITY_NAMES.get(change.state, "unreadable")
+        self._quality_since = change.time
+        self._is_clean &= self._quality == "good"
+        return events.Quality(self._seconds(change.time), self._quality)
+
+    def _onset(self, onset: messages.Onset) -> events.Onset:
+        kind, start = kind_name(onset.kind), self._seconds(onset.start)
+        self._ongoing[kind] = start
+        return events.Onset(kind, start, self._seconds(onset.time))
+
+    def _episode(self, episode: messages.Episode) -> events.Episode:
+        kind = kind_name(episode.kind)
+        self._episodes[kind] += 1
+        self._ongoing.pop(kind, None)
+        start, end = self._seconds(episode.start), self._seconds(episode.end)
+        return events.Episode(kind, start, end, round(episode.heart_rate / BPM_ONE, 1) or None)

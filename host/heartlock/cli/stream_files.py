@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from heartlock.errors import InputError
-from heartlock.events import Beat, Episode
+from heartlock.events import Beat
 from heartlock.export import signal_files, wfdb_annotations
 from heartlock.export.report import page
 from heartlock.export.stream_result import StreamResult
@@ -23,11 +23,13 @@ def _check_free(path: Path, option: str, is_ours: Callable[[Path], bool]) -> Non
 def _save_signal(path: Path, result: StreamResult) -> list[Path]:
     samples = result.ecg.samples
     beats = [(result.sample(beat.time), beat.label) for beat in result.all(Beat)]
-    notes = []
-    for episode in result.all(Episode):
-        if episode.end >= result.ecg.start:
-            start, end = result.sample(episode.start), result.sample(episode.end)
-            notes.append(signal_files.Note(start, episode.kind, end - start))
+    spans = [(episode.start, episode.end, episode.kind) for episode in result.episodes()]
+    spans += [span for span in result.quality_spans() if span[-1] == "noisy"]
+    notes = [
+        signal_files.Note(result.sample(start), text, result.sample(end) - result.sample(start))
+        for start, end, text in spans
+        if end >= result.ecg.start
+    ]
     within = [beat for beat in beats if beat[0] < len(samples)]
     return signal_files.write(path, signal_files.Annotated(samples, within, notes, result.began))
 

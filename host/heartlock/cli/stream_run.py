@@ -16,11 +16,12 @@ from heartlock.cli.views.monitor_report import MonitorReport, as_text
 from heartlock.cli.views.output import Output
 from heartlock.devices.connect import Connection
 from heartlock.errors import Exit
-from heartlock.events import Event, Note
+from heartlock.events import Event, Note, Onset
 from heartlock.export.stream_result import StreamResult
 from heartlock.link.messages import Settings
 from heartlock.records.recording import Recording
 from heartlock.samples import RATE
+from heartlock.util import episode_kinds
 from heartlock.util.formatting import as_clock
 from heartlock.util.interrupt import ctrl_c_as_flag
 
@@ -69,6 +70,8 @@ class StreamRun:
                     self._view.add(event)
                     if self._files.are_wanted:
                         self._events.append(event)
+                    if isinstance(event, Onset) and event.kind in episode_kinds.DANGEROUS:
+                        self._view.refresh()
             finally:
                 # Always write the files: a lost link or the lock must not lose a day's recording.
                 self._end()

@@ -3,7 +3,9 @@
 import re
 from collections.abc import Mapping
 
-from heartlock.events import Wearer
+from heartlock.events import Summary, Wearer
+from heartlock.util import episode_kinds
+from heartlock.util.coverage import Coverage
 
 _SECONDS_PER_MINUTE = 60
 _MINUTES_PER_HOUR = 60
@@ -26,6 +28,38 @@ def listed(counts: Mapping[str, float]) -> str:
     """Formats the counts that do not round to zero, as in "12 N, 3 V", or returns "none"."""
     whole = {name: round(count) for name, count in counts.items()}
     return ", ".join(f"{count} {name}" for name, count in whole.items() if count) or "none"
+
+
+def about_beats(classes: Mapping[str, int], in_noise: Mapping[str, int]) -> str:
+    """Formats as in "15 (9 N, 1 V; 5 in noise)". `in_noise` is a part of `classes`."""
+    clean = {label: count - in_noise.get(label, 0) for label, count in classes.items()}
+    total, noisy = sum(classes.values()), sum(in_noise.values())
+    if not total:
+        return "0"
+    if noisy == total:
+        return f"{total} (all in noise)"
+    return f"{total} ({listed(clean)}; {noisy} in noise)" if noisy else f"{total} ({listed(clean)})"
+
+
+def about_alarms(summary: Summary) -> str:
+    """Lists the alarms, or says why there are none."""
+    is_known = summary.assessed or any(summary.alarms.values())
+    return listed(summary.alarms) if is_known else "not checked"
+
+
+def about_episodes(summary: Summary) -> str:
+    """Lists the episodes, the most severe first, and says if some of the signal went unchecked."""
+    coverage = Coverage.of(summary.quality_seconds)
+    found = []
+    for kind in sorted({*summary.episodes, *summary.ongoing}, key=episode_kinds.severity_rank):
+        if kind in summary.ongoing:
+            found.append(f"{kind} under way")
+        if count := summary.episodes.get(kind):
+            found.append(f"{count} {kind}")
+    if not found:
+        return coverage.nothing_found()
+    caveat = "" if coverage.is_assessed else f"; otherwise {coverage.why_not_assessed()}"
+    return ", ".join(found) + caveat
 
 
 def with_unit(value: float | None, unit: str) -> str:

@@ -18,7 +18,8 @@ from heartlock.cli.views.monitor_report import as_text
 from heartlock.devices import advice
 from heartlock.link.messages import Lock, LockState
 from heartlock.samples import GAP, RATE
-from heartlock.util.formatting import as_clock, listed, printable
+from heartlock.util import episode_kinds
+from heartlock.util.formatting import about_alarms, about_beats, about_episodes, as_clock, printable
 
 _COLUMNS_PER_SECOND = 14
 _TRACE_SECONDS_MIN = 6  # a beat's label arrives up to 3 s after the beat
@@ -26,14 +27,20 @@ _TRACE_SECONDS_MAX = 20
 _TRACE_LINES_MIN = 2
 _TRACE_LINES_MAX = 8
 _ALARM_LINES = 3
-_OTHER_LINES = 7 + _ALARM_LINES
+_OTHER_LINES = 9 + _ALARM_LINES
 _BEATS_KEPT = 100
 _RATE_BEATS = 8
+_RATE_BEATS_MIN = 3
 _RATE_STALE_SECONDS = 8
 _SECONDS_PER_MINUTE = 60
 
 _LABEL_STYLES = {"N": "dim", "S": "bold blue", "V": "bold red", "F": "bold magenta"}
 _QUALITY_STYLES = {"good": "green", "noisy": "yellow", "unreadable": "red"}
+_DANGER_STYLE = "bold bright_white on red"
+_ONSET_STYLE = "bold yellow"
+
+# In these kinds of episode there is no heart rate.
+_WITHOUT_BEATS = {"vf", "pause"}
 
 
 def _line(*parts: tuple[str, str]) -> Text:
@@ -47,8 +54,15 @@ def _lock_line(lock: Lock) -> Text:
     return _line(("Lock: ", ""), (advice.lock_in_brief(lock), style))
 
 
+def _onset_style(kind: str) -> str:
+    return _DANGER_STYLE if kind in episode_kinds.DANGEROUS else _ONSET_STYLE
+
+
 class LivePanel:
-    """Shows recent beats and alarms. Episodes and wearer changes are printed above the panel."""
+    """Shows recent beats and alarms, and a banner for each episode under way.
+
+    Onsets, episodes and wearer changes are also printed above the panel, where they stay.
+    """
 
     is_pipe_closed = False
 
@@ -58,7 +72,9 @@ class LivePanel:
         self._beats: deque[events.Beat] = deque(maxlen=_BEATS_KEPT)
         self._alarms: deque[events.Event] = deque(maxlen=_ALARM_LINES)
         self._quality = "unreadable"
-        self._scrollback: list[str] = []
+        self._intervals: deque[float] = deque(maxlen=_RATE_BEATS)  # since the signal became good
+        self._is_clean = False  # whether the signal has been good since the last beat
+        self._scrollback: list[Text] = []
         self._live = Live(console=console, auto_refresh=False)
 
     def add(self, event: events.Event) -> None:
@@ -66,12 +82,18 @@ class LivePanel:
         match event:
             case events.Beat():
                 self._beats.append(event)
+                if event.rr and self._is_clean:
+                    self._intervals.append(event.rr)
+                self._is_clean = not event.in_noise
             case events.RhythmAlarm() | events.ShapeAlarm():
                 self._alarms.append(event)
             case events.Quality():
                 self._quality = event.state
+                self._intervals.clear()
+                self._is_clean = False
             case _:
-                self._scrollback.append(as_text(event))
+                style = _onset_style(event.kind) if isinstance(event, events.Onset) else ""
+                self._scrollback.append(Text(printable(as_text(event)), style))
 
     def refresh(self) -> None:
         """Reads the lock's state and redraws the panel."""
@@ -89,16 +111,18 @@ class LivePanel:
 
     def _draw(self, last_line: Text) -> None:
         if self._scrollback:
-            self._console.out(printable("\n".join(self._scrollback)), highlight=False)
+            self._console.print(Text("\n").join(self._scrollback), soft_wrap=True)
             self._scrollback.clear()
         summary = self._stream.summary()
         alarms = [_line((as_text(alarm), "yellow")) for alarm in self._alarms]
         panel = Group(
+            *self._banners(summary),
             self._progress(),
             self._vital_signs(summary),
             _lock_line(self._stream.lock),
             *self._trace(),
-            _line((f"Alarms: {listed(summary.alarms)}. Episodes: {listed(summary.episodes)}", "")),
+            _line((f"Episodes: {about_episodes(summary)}", "")),
+            _line((f"Alarms: {about_alarms(summary)}", "")),
             *alarms,
             last_line,
         )
@@ -107,6 +131,16 @@ class LivePanel:
     @property
     def _now(self) -> float:
         return self._stream.start + self._stream.position / RATE
+
+    def _banners(self, summary: events.Summary) -> list[Text]:
+        banners = []
+        for kind in sorted(summary.ongoing, key=episode_kinds.severity_rank):
+            lasted = as_clock(max(self._now - summary.ongoing[kind], 0))
+            words = f"{episode_kinds.title(kind).upper()} for {lasted}"
+            if kind in episode_kinds.DANGEROUS:
+                words = f"!!! {words} !!!"
+            banners.append(_line((words.center(self._console.width), _onset_style(kind))))
+        return banners
 
     def _progress(self) -> RenderableType:
         position, length = self._stream.position, self._stream.length
@@ -121,14 +155,16 @@ class LivePanel:
         return row
 
     def _vital_signs(self, summary: events.Summary) -> Text:
-        recent = list(self._beats)[-_RATE_BEATS:]
-        intervals = [beat.rr for beat in recent if beat.rr]
-        is_known = intervals and self._now - recent[-1].time < _RATE_STALE_SECONDS
-        rate = f"{_SECONDS_PER_MINUTE / fmean(intervals):3.0f}" if is_known else " --"
+        is_known = (
+            len(self._intervals) >= _RATE_BEATS_MIN
+            and self._now - self._beats[-1].time < _RATE_STALE_SECONDS
+            and _WITHOUT_BEATS.isdisjoint(summary.ongoing)
+        )
+        rate = f"{_SECONDS_PER_MINUTE / fmean(self._intervals):3.0f}" if is_known else " --"
         return _line(
             (f"{rate} bpm", "bold"),
             (f"  signal {self._quality}", _QUALITY_STYLES[self._quality]),
-            (f"  {summary.beats} beats ({listed(summary.classes)})", ""),
+            (f"  beats: {about_beats(summary.classes, summary.classes_in_noise)}", ""),
         )
 
     def _trace(self) -> list[Text]:

@@ -4,7 +4,15 @@ from dataclasses import asdict
 
 from heartlock import events
 from heartlock.cli.views.output import TIME_DECIMALS, Output, json_line
-from heartlock.util.formatting import about_wearer, listed, with_unit
+from heartlock.util import episode_kinds
+from heartlock.util.formatting import (
+    about_alarms,
+    about_beats,
+    about_episodes,
+    about_wearer,
+    listed,
+    with_unit,
+)
 
 _DISTANCE_DECIMALS = 4
 
@@ -14,7 +22,8 @@ def as_text(event: events.Event) -> str:
     match event:
         case events.Beat():
             rate = f"  {event.heart_rate:3.0f} bpm" if event.heart_rate else ""
-            time, words = event.time, f"beat {event.label}{rate}"
+            detail = "  in noise" if event.in_noise else rate
+            time, words = event.time, f"beat {event.label}{detail}"
         case events.RhythmAlarm():
             time = event.time
             words = f"ALARM rhythm: the heart rate varies by {event.spread_bpm:.1f} bpm"
@@ -24,8 +33,13 @@ def as_text(event: events.Event) -> str:
             words += ", this one most"
         case events.Quality():
             time, words = event.time, f"signal {event.state}"
+        case events.Onset():
+            time, words = event.time, f"ONSET {event.kind}, since {event.start:.3f} s"
+            if event.kind in episode_kinds.DANGEROUS:
+                words += f"  !!! {episode_kinds.title(event.kind).upper()} !!!"
         case events.Episode():
             time, words = event.start, f"EPISODE {event.kind}, until {event.end:.3f} s"
+            words += f", at {event.heart_rate:.0f} bpm" if event.heart_rate else ""
         case events.Wearer():
             time, words = event.time, f"WEARER {about_wearer(event)}"
         case events.Note():
@@ -43,6 +57,7 @@ def as_json(event: events.Event) -> str:
             rate = event.heart_rate and round(event.heart_rate, 1)
             name = "beat"
             fields = {"time": event.time, "class": event.label, "rr": event.rr, "heart_rate": rate}
+            fields["in_noise"] = event.in_noise
         case events.RhythmAlarm():
             name = "alarm"
             fields = {"kind": "rhythm", "time": event.time, "spread_bpm": event.spread_bpm}
@@ -60,9 +75,10 @@ def as_json(event: events.Event) -> str:
 
 def _summary_text(summary: events.Summary) -> str:
     return (
-        f"Beats: {summary.beats} ({listed(summary.classes)})\n"
-        f"Signal, seconds: {listed(summary.quality_seconds)}\n"
-        f"Alarms: {listed(summary.alarms)}. Episodes: {listed(summary.episodes)}\n"
+        f"Beats: {about_beats(summary.classes, summary.classes_in_noise)}\n"
+        f"Signal, seconds: {listed(summary.quality_seconds)} "
+        f"({summary.analysed_percent:g} % analysed)\n"
+        f"Alarms: {about_alarms(summary)}. Episodes: {about_episodes(summary)}\n"
         f"Heart rate {with_unit(summary.heart_rate, 'bpm')}, "
         f"median {with_unit(summary.median_heart_rate, 'bpm')}, "
         f"SDNN {with_unit(summary.sdnn_ms, 'ms')}, RMSSD {with_unit(summary.rmssd_ms, 'ms')}"
