@@ -12,7 +12,7 @@
 // The protocol's version, in every frame's header.
 #define HL_PROTOCOL_VERSION 1
 
-// The additions that a host understands, which it states in HELLO. Revision 1 adds VF.
+// The additions that a host understands, which it states in HELLO. docs/protocol.md lists them.
 #define HL_PROTOCOL_REVISION 1
 
 // Set in the command byte of a reply.
@@ -35,6 +35,15 @@
 
 // The kind of a stored shape anomaly. Other stored episodes have the core's kinds.
 #define HL_SHAPE_ANOMALY_KIND 128
+
+// The kind of the strip that a press of the button stores.
+#define HL_BUTTON_KIND 129
+
+// The cause of a bench build's session. A wearable's has the cause of its reset.
+#define HL_NEW_STREAM 128
+
+// The integer that stands for 1 bpm in the trend.
+#define HL_TREND_BPM_ONE 4
 
 // The length of a stored episode whose end the device has not seen.
 #define HL_LENGTH_UNKNOWN 0xffffffffU
@@ -68,6 +77,9 @@ typedef enum __attribute__((packed)) {
     HL_COMMAND_EPISODE = 19,   // Asks for a stored episode.
     HL_COMMAND_STRIP = 20,     // Asks for a stored episode's samples and beats.
     HL_COMMAND_ERASE = 21,     // Destroys all users, episodes and settings.
+    HL_COMMAND_DIARY = 22,     // Asks for part of the diary.
+    HL_COMMAND_SAVE = 23,      // Writes the diary's unsaved minutes to flash.
+    HL_COMMAND_PRESS = 24,     // Bench build: presses the button, at the monitoring job's latest sample.
 } hl_command;
 
 // The result of a request, and of every call in the app that can fail.
@@ -121,6 +133,13 @@ typedef enum __attribute__((packed)) {
     HL_TAG_COUNTS = 22,         // hl_msg_counts
     HL_TAG_DROPPED = 23,        // hl_msg_dropped
     HL_TAG_ONSET = 24,          // hl_msg_onset
+    HL_TAG_DIARY_SESSION = 25,  // hl_msg_diary_session
+    HL_TAG_TREND_BIN = 26,      // hl_msg_trend_bin
+    HL_TAG_PRESS = 27,          // hl_msg_press
+    HL_TAG_LOGGED_EPISODE = 28, // hl_msg_logged_episode
+    HL_TAG_KIND_TOTAL = 29,     // hl_msg_kind_total
+    HL_TAG_WORST_EPISODE = 30,  // hl_msg_worst_episode
+    HL_TAG_DIARY_POSITION = 31, // hl_msg_diary_position
 } hl_tag;
 
 // How an enrolment or a verification ended. The values are those of the core's hl_outcome.
@@ -136,6 +155,25 @@ typedef enum __attribute__((packed)) {
     HL_WEARER_STATE_STRANGER = 1,   // The wearer matched no user.
     HL_WEARER_STATE_LOST = 2,       // The recognised user no longer matches.
 } hl_wearer_state;
+
+// One of the diary's two logs.
+typedef enum __attribute__((packed)) {
+    HL_DIARY_PART_TREND = 0,    // The trend, and the presses of the button.
+    HL_DIARY_PART_EPISODES = 1, // The episode log, and each kind's totals and worst.
+} hl_diary_part;
+
+// Whether a logged episode's length is final.
+typedef enum __attribute__((packed)) {
+    HL_ENDING_ENDED = 0,       // The monitor saw its end.
+    HL_ENDING_UNDER_WAY = 1,   // It is still going on.
+    HL_ENDING_INTERRUPTED = 2, // Its session ended first, so it may have been longer.
+} hl_ending;
+
+// What makes an episode the worst of its kind.
+typedef enum __attribute__((packed)) {
+    HL_MEASURE_LENGTH = 0,     // It is the longest.
+    HL_MEASURE_HEART_RATE = 1, // It is the slowest bradycardia, or the fastest tachycardia.
+} hl_measure;
 
 // Why the device is locked (below 128) or unlocked (from 128).
 typedef enum __attribute__((packed)) {
@@ -232,6 +270,13 @@ typedef struct __attribute__((packed)) {
     uint32_t number; // The episode's number.
     uint32_t time;   // The first sample wanted, counted from the start of the strip.
 } hl_msg_read_strip;
+
+// Asks for the next records of one of the diary's logs.
+typedef struct __attribute__((packed)) {
+    uint8_t part;     // An hl_diary_part.
+    uint32_t segment; // From the last reply's DIARY_POSITION.
+    uint32_t offset;  // Likewise, or 0 to begin with the oldest record.
+} hl_msg_read_diary;
 
 // The device's identity and limits.
 typedef struct __attribute__((packed)) {
@@ -396,12 +441,13 @@ typedef struct __attribute__((packed)) {
 // An episode in flash. Its strip is the stretch of ECG that is stored with it.
 typedef struct __attribute__((packed)) {
     uint32_t number;       // Counts from 1 after an erase.
-    uint8_t kind;          // An hl_episode_kind, or HL_SHAPE_ANOMALY_KIND.
+    uint8_t kind;          // An hl_episode_kind, HL_SHAPE_ANOMALY_KIND or HL_BUTTON_KIND.
     uint64_t clock_ms;     // The onset, in milliseconds since 1970; 0 if unknown.
     uint64_t uptime_ms;    // The onset, in milliseconds since the reset before it.
     uint32_t length;       // In samples, or HL_LENGTH_UNKNOWN.
     int32_t lead_in;       // Samples from the strip's start to the onset; may be negative.
     uint32_t strip_length; // In samples.
+    uint16_t heart_rate;   // The episode's mean, in 1/16 bpm; 0 if there is none, or the length is unknown.
 } hl_msg_stored_episode;
 
 // How many episodes were stored since the last erase.
@@ -411,8 +457,73 @@ typedef struct __attribute__((packed)) {
 
 // How many episodes of a kind were seen but not stored.
 typedef struct __attribute__((packed)) {
-    uint8_t kind;   // An hl_episode_kind, or HL_SHAPE_ANOMALY_KIND.
+    uint8_t kind;   // An hl_episode_kind, HL_SHAPE_ANOMALY_KIND or HL_BUTTON_KIND.
     uint32_t count; // Since the last erase.
 } hl_msg_dropped;
+
+// One unbroken run of the monitor. The diary's records belong to the last of these.
+typedef struct __attribute__((packed)) {
+    uint32_t number;         // Rises with each session. A repeated number updates its session.
+    uint32_t strips_before;  // The newest stored episode's number when the session began.
+    uint64_t reset_clock_ms; // The clock at uptime 0, in milliseconds since 1970; 0 if unknown.
+    uint64_t uptime_ms;      // When the next TREND_BIN starts. Ticks are within 2^31 of this.
+    uint8_t cause;           // An hl_reset_cause, or HL_NEW_STREAM.
+} hl_msg_diary_session;
+
+// Five minutes of signal or less, which start where the last bin ended.
+typedef struct __attribute__((packed)) {
+    uint16_t lowest_rate;        // Over 8 intervals of good signal, in 1/4 bpm; 0 if there were none.
+    uint16_t mean_rate;          // Over all intervals of good signal, in 1/4 bpm.
+    uint16_t highest_rate;       // Over 8 intervals of good signal, in 1/4 bpm.
+    uint16_t normal;             // N beats in good signal.
+    uint16_t supraventricular;   // S beats in good signal.
+    uint16_t ventricular;        // V beats in good signal.
+    uint16_t fusion;             // F beats in good signal.
+    uint16_t unclassified;       // Q beats in good signal.
+    uint16_t in_noise;           // Beats of any class outside good signal.
+    uint16_t seconds;            // The bin's length.
+    uint16_t af_seconds;         // Time in AF.
+    uint16_t noisy_seconds;      // Time with a noisy signal.
+    uint16_t unreadable_seconds; // Time with a lead off, or another unreadable signal.
+} hl_msg_trend_bin;
+
+// A press of the button.
+typedef struct __attribute__((packed)) {
+    uint32_t ticks; // The uptime, in ticks of 4 ms.
+} hl_msg_press;
+
+// An episode in the diary's log.
+typedef struct __attribute__((packed)) {
+    uint32_t ticks;      // The uptime at the onset, in ticks of 4 ms.
+    uint32_t length;     // In samples.
+    uint16_t heart_rate; // The mean, in 1/16 bpm; 0 if there is none.
+    uint8_t kind;        // An hl_episode_kind.
+    uint8_t ending;      // An hl_ending.
+} hl_msg_logged_episode;
+
+// All episodes of one kind since the last erase.
+typedef struct __attribute__((packed)) {
+    uint8_t kind;    // An hl_episode_kind.
+    uint32_t count;  // How many there were.
+    uint64_t length; // The sum of their lengths, in samples.
+} hl_msg_kind_total;
+
+// The worst episode of one kind since the last erase, by one measure.
+typedef struct __attribute__((packed)) {
+    uint32_t session;        // The number of its session.
+    uint64_t reset_clock_ms; // As in that session.
+    uint64_t uptime_ms;      // The uptime at the onset.
+    uint32_t length;         // In samples.
+    uint16_t heart_rate;     // The mean, in 1/16 bpm; 0 if there is none.
+    uint8_t kind;            // An hl_episode_kind.
+    uint8_t ending;          // An hl_ending.
+    uint8_t measure;         // An hl_measure.
+} hl_msg_worst_episode;
+
+// Where the next DIARY request goes on. The last reply of a log has none.
+typedef struct __attribute__((packed)) {
+    uint32_t segment; // To be sent back as it is.
+    uint32_t offset;  // Likewise.
+} hl_msg_diary_position;
 
 #endif

@@ -24,6 +24,13 @@ bool hl_record_read(const hl_record *record, uint16_t type, void *fields, size_t
     return true;
 }
 
+bool hl_metadata_read(const hl_record *record, hl_episode_metadata *metadata) {
+    const size_t shortest = offsetof(hl_episode_metadata, episode.heart_rate);
+    metadata->episode.heart_rate = 0;
+    return hl_record_read(record, HL_RECORD_METADATA, metadata,
+                          record->size < sizeof *metadata ? shortest : sizeof *metadata);
+}
+
 // Keeps the later of two numbers that wrap. 0 stands for none.
 static void keep_later(uint32_t *latest, uint32_t number) {
     if (*latest == 0 || (number != 0 && hl_elapsed(*latest, number) > 0)) {
@@ -49,7 +56,7 @@ static void mount_log(hl_episode_store *store, hl_episode_log *episode_log, cons
         hl_episode_counts counts;
         if (record.type == HL_RECORD_CHUNK) {
             keep_later(&episode_log->latest_strip, record.key - record.key % HL_STRIP_STEP);
-        } else if (hl_record_read(&record, HL_RECORD_METADATA, &metadata, sizeof metadata)) {
+        } else if (hl_metadata_read(&record, &metadata)) {
             keep_later(&store->counts.stored, metadata.episode.number);
             store->flags |= metadata.flags;
         } else if (hl_record_read(&record, HL_RECORD_COUNTS, &counts, sizeof counts)) {

@@ -2,7 +2,7 @@
 #ifndef HL_EPISODE_STORE_FORMAT_H
 #define HL_EPISODE_STORE_FORMAT_H
 
-#include "storage/log_state.h"
+#include "storage/episode_store.h"
 
 // The record types.
 enum {
@@ -26,5 +26,8 @@ typedef struct {
 // Copies the record's first `size` bytes to `fields`. False, with nothing copied, unless the record
 // is intact, of this type and at least that long.
 bool hl_record_read(const hl_record *record, uint16_t type, void *fields, size_t size);
+
+// Likewise for a metadata record, which has no heart rate in format 1.
+bool hl_metadata_read(const hl_record *record, hl_episode_metadata *metadata);
 
 #endif

@@ -20,7 +20,7 @@ static bool find_metadata(const hl_episode_store *store, uint32_t number,
         const hl_episode_log *episode_log = &store->logs[i];
         for (hl_record record = {0}; hl_log_next(&episode_log->log, &record);) {
             hl_episode_metadata metadata;
-            if (!hl_record_read(&record, HL_RECORD_METADATA, &metadata, sizeof metadata)) {
+            if (!hl_metadata_read(&record, &metadata)) {
                 continue;
             }
             const int32_t age = hl_elapsed(metadata.episode.number, number);

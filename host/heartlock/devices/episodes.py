@@ -18,6 +18,7 @@ _EPISODES_MAX = 10_000
 
 _KIND_NAMES = {kind.value: kind.name.lower() for kind in EpisodeKind}
 _KIND_NAMES[messages.SHAPE_ANOMALY_KIND] = "shape_anomaly"
+_KIND_NAMES[messages.BUTTON_KIND] = "button"
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ from typing import Annotated, ClassVar, Self, get_type_hints
 VERSION = 1
 """The protocol's version, in every frame's header."""
 REVISION = 1
-"""The additions that a host understands, which it states in HELLO. Revision 1 adds VF."""
+"""The additions that a host understands, which it states in HELLO. docs/protocol.md lists them."""
 REPLY_FLAG = 0x80
 """Set in the command byte of a reply."""
 PAYLOAD_MAX = 1000
@@ -51,6 +51,8 @@ SampleBytes = Annotated[bytes, f"{4 * SIGNAL_SAMPLES_MAX}s"]
 
 BPM_ONE = 16
 """The integer that stands for 1 bpm."""
+TREND_BPM_ONE = 4
+"""The integer that stands for 1 bpm in the trend."""
 MILLISECOND_ONE = 16
 """The integer that stands for 1 ms of heart rate variability."""
 COSINE_ONE = 1 << 14
@@ -105,6 +107,12 @@ class Command(IntEnum):
     """Asks for a stored episode's samples and beats."""
     ERASE = 21
     """Destroys all users, episodes and settings."""
+    DIARY = 22
+    """Asks for part of the diary."""
+    SAVE = 23
+    """Writes the diary's unsaved minutes to flash."""
+    PRESS = 24
+    """Bench build: presses the button, at the monitoring job's latest sample."""
 
 
 class Status(IntEnum):
@@ -181,6 +189,13 @@ class Tag(IntEnum):
     COUNTS = 22
     DROPPED = 23
     ONSET = 24
+    DIARY_SESSION = 25
+    TREND_BIN = 26
+    PRESS = 27
+    LOGGED_EPISODE = 28
+    KIND_TOTAL = 29
+    WORST_EPISODE = 30
+    DIARY_POSITION = 31
 
 
 class Outcome(IntEnum):
@@ -228,8 +243,44 @@ class EpisodeKind(IntEnum):
 SHAPE_ANOMALY_KIND = 128
 """The kind of a stored shape anomaly. Other stored episodes have the core's kinds."""
 
+BUTTON_KIND = 129
+"""The kind of the strip that a press of the button stores."""
+
 LENGTH_UNKNOWN = 0xFFFFFFFF
 """The length of a stored episode whose end the device has not seen."""
+
+
+NEW_STREAM = 128
+"""The cause of a bench build's session. A wearable's has the cause of its reset."""
+
+
+class DiaryPart(IntEnum):
+    """One of the diary's two logs."""
+
+    TREND = 0
+    """The trend, and the presses of the button."""
+    EPISODES = 1
+    """The episode log, and each kind's totals and worst."""
+
+
+class Ending(IntEnum):
+    """Whether a logged episode's length is final."""
+
+    ENDED = 0
+    """The monitor saw its end."""
+    UNDER_WAY = 1
+    """It is still going on."""
+    INTERRUPTED = 2
+    """Its session ended first, so it may have been longer."""
+
+
+class Measure(IntEnum):
+    """What makes an episode the worst of its kind."""
+
+    LENGTH = 0
+    """It is the longest."""
+    HEART_RATE = 1
+    """It is the slowest bradycardia, or the fastest tachycardia."""
 
 
 class LockState(IntEnum):
@@ -465,6 +516,19 @@ class ReadStrip(Request):
     """The episode's number."""
     time: U32
     """The first sample wanted, counted from the start of the strip."""
+
+
+@dataclass(frozen=True)
+class ReadDiary(Request):
+    """Asks for the next records of one of the diary's logs."""
+
+    COMMAND = Command.DIARY
+    part: U8
+    """An hl_diary_part."""
+    segment: U32
+    """From the last reply's DIARY_POSITION."""
+    offset: U32
+    """Likewise, or 0 to begin with the oldest record."""
 
 
 @dataclass(frozen=True)
@@ -770,10 +834,11 @@ class StoredEpisode(Record):
     """An episode in flash. Its strip is the stretch of ECG that is stored with it."""
 
     TAG = Tag.STORED_EPISODE
+    SHORTEST = 33
     number: U32
     """Counts from 1 after an erase."""
     kind: U8
-    """An hl_episode_kind, or HL_SHAPE_ANOMALY_KIND."""
+    """An hl_episode_kind, HL_SHAPE_ANOMALY_KIND or HL_BUTTON_KIND."""
     clock_ms: U64
     """The onset, in milliseconds since 1970; 0 if unknown."""
     uptime_ms: U64
@@ -784,6 +849,8 @@ class StoredEpisode(Record):
     """Samples from the strip's start to the onset; may be negative."""
     strip_length: U32
     """In samples."""
+    heart_rate: U16 = 0
+    """The episode's mean, in 1/16 bpm; 0 if there is none, or the length is unknown."""
 
 
 @dataclass(frozen=True)
@@ -801,9 +868,132 @@ class Dropped(Record):
 
     TAG = Tag.DROPPED
     kind: U8
-    """An hl_episode_kind, or HL_SHAPE_ANOMALY_KIND."""
+    """An hl_episode_kind, HL_SHAPE_ANOMALY_KIND or HL_BUTTON_KIND."""
     count: U32
     """Since the last erase."""
+
+
+@dataclass(frozen=True)
+class DiarySession(Record):
+    """One unbroken run of the monitor. The diary's records belong to the last of these."""
+
+    TAG = Tag.DIARY_SESSION
+    number: U32
+    """Rises with each session. A repeated number updates its session."""
+    strips_before: U32
+    """The newest stored episode's number when the session began."""
+    reset_clock_ms: U64
+    """The clock at uptime 0, in milliseconds since 1970; 0 if unknown."""
+    uptime_ms: U64
+    """When the next TREND_BIN starts. Ticks are within 2^31 of this."""
+    cause: U8
+    """An hl_reset_cause, or HL_NEW_STREAM."""
+
+
+@dataclass(frozen=True)
+class TrendBin(Record):
+    """Five minutes of signal or less, which start where the last bin ended."""
+
+    TAG = Tag.TREND_BIN
+    lowest_rate: U16
+    """Over 8 intervals of good signal, in 1/4 bpm; 0 if there were none."""
+    mean_rate: U16
+    """Over all intervals of good signal, in 1/4 bpm."""
+    highest_rate: U16
+    """Over 8 intervals of good signal, in 1/4 bpm."""
+    normal: U16
+    """N beats in good signal."""
+    supraventricular: U16
+    """S beats in good signal."""
+    ventricular: U16
+    """V beats in good signal."""
+    fusion: U16
+    """F beats in good signal."""
+    unclassified: U16
+    """Q beats in good signal."""
+    in_noise: U16
+    """Beats of any class outside good signal."""
+    seconds: U16
+    """The bin's length."""
+    af_seconds: U16
+    """Time in AF."""
+    noisy_seconds: U16
+    """Time with a noisy signal."""
+    unreadable_seconds: U16
+    """Time with a lead off, or another unreadable signal."""
+
+
+@dataclass(frozen=True)
+class Press(Record):
+    """A press of the button."""
+
+    TAG = Tag.PRESS
+    ticks: U32
+    """The uptime, in ticks of 4 ms."""
+
+
+@dataclass(frozen=True)
+class LoggedEpisode(Record):
+    """An episode in the diary's log."""
+
+    TAG = Tag.LOGGED_EPISODE
+    ticks: U32
+    """The uptime at the onset, in ticks of 4 ms."""
+    length: U32
+    """In samples."""
+    heart_rate: U16
+    """The mean, in 1/16 bpm; 0 if there is none."""
+    kind: U8
+    """An hl_episode_kind."""
+    ending: U8
+    """An hl_ending."""
+
+
+@dataclass(frozen=True)
+class KindTotal(Record):
+    """All episodes of one kind since the last erase."""
+
+    TAG = Tag.KIND_TOTAL
+    kind: U8
+    """An hl_episode_kind."""
+    count: U32
+    """How many there were."""
+    length: U64
+    """The sum of their lengths, in samples."""
+
+
+@dataclass(frozen=True)
+class WorstEpisode(Record):
+    """The worst episode of one kind since the last erase, by one measure."""
+
+    TAG = Tag.WORST_EPISODE
+    session: U32
+    """The number of its session."""
+    reset_clock_ms: U64
+    """As in that session."""
+    uptime_ms: U64
+    """The uptime at the onset."""
+    length: U32
+    """In samples."""
+    heart_rate: U16
+    """The mean, in 1/16 bpm; 0 if there is none."""
+    kind: U8
+    """An hl_episode_kind."""
+    ending: U8
+    """An hl_ending."""
+    measure: U8
+    """An hl_measure."""
+
+
+@dataclass(frozen=True)
+class DiaryPosition(Record):
+    """Where the next DIARY request goes on. The last reply of a log has none."""
+
+    TAG = Tag.DIARY_POSITION
+    segment: U32
+    """To be sent back as it is."""
+    offset: U32
+    """Likewise."""
 
 
 RECORD_TYPES = {kind.TAG.value: kind for kind in Record.__subclasses__()}
