@@ -104,7 +104,9 @@ class StreamRun:
     def _write_files(self) -> None:
         samples = self._stream.last(self._stream.position)
         name = self._connection.device.name
-        ecg = self._stream.ecg or Recording(f"the sensor of {name}", "ECG", RATE, 0.0, samples)
+        began = self._began.astimezone()
+        sensor = Recording(f"the sensor of {name}", "ECG", RATE, 0.0, samples, began=began)
+        ecg = self._stream.ecg or sensor
         result = StreamResult(
             replace(ecg, samples=samples), name, self._began, self._events, self._stream.summary()
         )

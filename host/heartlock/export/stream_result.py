@@ -20,6 +20,7 @@ class StreamResult:
     began: datetime
     events: list[Event]
     summary: Summary
+    serial: str | None = None  # the device's serial number
 
     def all(self, kind: type[E]) -> list[E]:
         """Returns the events of one type, in order."""
