@@ -1,4 +1,4 @@
-"""Samples an AD8232 with MicroPython, and prints the heart rate and any alarms.
+"""Samples an AD8232 with MicroPython, prints the heart rate and any episodes, and lights an alarm.
 
 Copy this to the board as main.py, with heartlock.mpy and the models: see docs/micropython.md.
 """
@@ -13,6 +13,7 @@ import heartlock
 # For a Nucleo-F429ZI, wired as in docs/wearable.md.
 OUTPUT_PIN = "PA3"
 LEAD_OFF_PINS = ("PF14", "PE11")
+ALARM_PINS = ("PB14", "PC3")  # the red LED, and a buzzer on A2
 
 ADC_MICROVOLTS = 3_300_000
 AD8232_GAIN = 1100
@@ -21,6 +22,7 @@ ADC_STEPS = 1 << 16
 FULL_SCALE_MICROVOLTS = ADC_MICROVOLTS // AD8232_GAIN
 PERIOD_US = 1_000_000 // heartlock.SAMPLE_RATE
 SAMPLES_PER_MINUTE = 60 * heartlock.SAMPLE_RATE
+RATE_PER_BPM = 16
 
 # Printing or garbage collection may delay a reading by this much. A later reading becomes a gap.
 LATENESS_MAX_US = 4 * PERIOD_US
@@ -66,33 +68,28 @@ def report(event: dict) -> None:
         say(when, "ALARM: sudden change of rate")
     elif kind == "shape_anomaly":
         say(when, "ALARM: odd beat")
+    elif kind == "onset":
+        say(event["start"], f"ALARM: {event['kind']} has begun")
     elif kind == "episode":
-        say(when, f"ALARM: {event['kind']}, until {event['end'] // heartlock.SAMPLE_RATE} s")
-
-
-def report_onsets(ongoing: dict, earlier: dict) -> None:
-    """Prints each new episode. Its event comes only at its end, too late for an alarm."""
-    for kind, start in ongoing.items():
-        if earlier.get(kind) != start:
-            say(start, f"ALARM: {kind} has begun")
+        end, bpm = event["end"] // heartlock.SAMPLE_RATE, event["heart_rate"] // RATE_PER_BPM
+        say(when, f"{event['kind']} until {end} s" + (f", at {bpm} bpm" if bpm else ""))
 
 
 def main() -> None:
     """Monitors the sensor until the board is reset."""
     print("Not a medical device. With electrodes on, use a USB isolator or a laptop's battery.")
-    monitor = heartlock.Monitor(
-        heartlock.Model("detector.bin"), heartlock.Model("beats.bin"), heartlock.Model("af.bin")
-    )
+    models = [heartlock.Model(f"{name}.bin") for name in ("detector", "beats", "af")]
+    monitor = heartlock.Monitor(*models, vf=heartlock.Model("vf.bin"))
+    alarm_pins = [Pin(name, Pin.OUT) for name in ALARM_PINS]
     sensor = Sensor()
     sample = array("i", [0])
-    ongoing = {}
     while True:
         for _ in range(heartlock.SAMPLE_RATE):
             sample[0] = sensor.next_sample()
             for event in monitor.feed(sample):
                 report(event)
-        earlier, ongoing = ongoing, monitor.ongoing()
-        report_onsets(ongoing, earlier)
+        for pin in alarm_pins:
+            pin.value(monitor.alarm())
 
 
 if __name__ == "__main__":

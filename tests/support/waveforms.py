@@ -40,6 +40,19 @@ def with_pauses(count, waves=NORMAL):
     return synthetic(times.tolist(), waves=waves, hiss=5)
 
 
+def flutter(length):
+    """Ventricular flutter at 5 Hz, whose rate and height wander. `length` is in seconds."""
+    time = np.arange(seconds(length)) / RATE
+    phase = 2 * np.pi * 5 * time + 2 * np.sin(2 * np.pi * 0.4 * time)
+    return np.rint((600 + 200 * np.sin(2 * np.pi * 0.7 * time)) * np.sin(phase)).astype(np.int32)
+
+
+def with_flutter():
+    """20 s each of a regular rhythm, of ventricular flutter and of the regular rhythm again."""
+    beats = synthetic(steady(25), seconds(20), hiss=5)
+    return np.concatenate([beats, flutter(20), beats])
+
+
 def with_odd_beats(windows):
     """An ECG with one ventricular beat in every thirty."""
     times = steady(30 * windows + 10)

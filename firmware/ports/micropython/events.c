@@ -40,6 +40,8 @@ qstr hl_mp_episode_name(hl_episode_kind kind) {
         return MP_QSTR_ventricular_run;
     case HL_EPISODE_BIGEMINY:
         return MP_QSTR_bigeminy;
+    case HL_EPISODE_VF:
+        return MP_QSTR_vf;
     }
     return HL_MP_NO_NAME;
 }
@@ -78,7 +80,12 @@ static qstr put_details(mp_obj_t dict, const hl_event *event) {
     case HL_EVENT_EPISODE:
         hl_mp_put_number(dict, MP_QSTR_end, event->episode.end);
         hl_mp_put(dict, MP_QSTR_kind, MP_OBJ_NEW_QSTR(hl_mp_episode_name(event->episode.kind)));
+        hl_mp_put_number(dict, MP_QSTR_heart_rate, event->episode.heart_rate);
         return MP_QSTR_episode;
+    case HL_EVENT_ONSET:
+        hl_mp_put_number(dict, MP_QSTR_start, event->time);
+        hl_mp_put(dict, MP_QSTR_kind, MP_OBJ_NEW_QSTR(hl_mp_episode_name(event->onset.kind)));
+        return MP_QSTR_onset;
     }
     return MP_QSTR_unknown;
 }
@@ -86,7 +93,8 @@ static qstr put_details(mp_obj_t dict, const hl_event *event) {
 static mp_obj_t as_dict(const hl_event *event) {
     mp_obj_t dict = mp_obj_new_dict(0);
     hl_mp_put(dict, MP_QSTR_event, MP_OBJ_NEW_QSTR(put_details(dict, event)));
-    hl_mp_put_number(dict, MP_QSTR_time, event->time);
+    const bool is_onset = event->kind == HL_EVENT_ONSET;
+    hl_mp_put_number(dict, MP_QSTR_time, is_onset ? event->onset.announced : event->time);
     return dict;
 }
 

@@ -6,6 +6,8 @@ enum {
     DETECTION,
     BEATS,
     AF,
+    VF,
+    ONSETS,
     RHYTHM_THRESHOLD,
     GAMMA,
     PAUSE_MS,
@@ -31,6 +33,10 @@ static void parse(size_t count, size_t keywords, const mp_obj_t *arguments,
         [DETECTION] = model_argument(MP_QSTR_detection, MP_ARG_REQUIRED),
         [BEATS] = model_argument(MP_QSTR_beats, 0),
         [AF] = model_argument(MP_QSTR_af, 0),
+        [VF] = model_argument(MP_QSTR_vf, 0),
+        [ONSETS] = {(uint16_t)MP_QSTR_onsets,
+                    MP_ARG_OBJ | MP_ARG_KW_ONLY,
+                    {.u_obj = mp_const_none}},
         [RHYTHM_THRESHOLD] = setting_argument(MP_QSTR_rhythm_threshold, usual.rhythm_threshold),
         [GAMMA] = setting_argument(MP_QSTR_gamma, usual.gamma),
         [PAUSE_MS] = setting_argument(MP_QSTR_pause_ms, usual.pause_ms),
@@ -79,6 +85,7 @@ hl_mp_monitor_arguments hl_mp_read_monitor_arguments(size_t count, size_t keywor
         .detection = values[DETECTION].u_obj,
         .beats = values[BEATS].u_obj,
         .af = values[AF].u_obj,
+        .vf = values[VF].u_obj,
     };
     read.models.detection = hl_mp_model_for(read.detection, HL_TASK_DETECTION,
                                             "detection must be a Model for beat detection");
@@ -86,5 +93,9 @@ hl_mp_monitor_arguments hl_mp_read_monitor_arguments(size_t count, size_t keywor
         optional_model(read.beats, HL_TASK_BEATS, "beats must be a Model for beat classes");
     read.models.af =
         optional_model(read.af, HL_TASK_AF, "af must be a Model for atrial fibrillation");
+    read.vf_model =
+        optional_model(read.vf, HL_TASK_VF, "vf must be a Model for ventricular fibrillation");
+    const mp_obj_t onsets = values[ONSETS].u_obj;
+    read.reports_onsets = onsets == mp_const_none ? read.vf_model != NULL : mp_obj_is_true(onsets);
     return read;
 }

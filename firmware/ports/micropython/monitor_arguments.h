@@ -7,9 +7,11 @@
 
 // The checked arguments.
 typedef struct {
-    hl_settings settings;          // with defaults for those not given
-    hl_monitor_models models;      // null for those not given
-    mp_obj_t detection, beats, af; // the objects that `models` points into
+    hl_settings settings;              // with defaults for those not given
+    hl_monitor_models models;          // null for those not given
+    const hl_model *vf_model;          // null if not given
+    mp_obj_t detection, beats, af, vf; // the objects that the models point into
+    bool reports_onsets; // opt-in, because a program may look up each event's name in a table
 } hl_mp_monitor_arguments;
 
 // Parses `count` positional and `keywords` keyword arguments. Raises if any is invalid.

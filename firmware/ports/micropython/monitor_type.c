@@ -16,7 +16,11 @@ static mp_obj_t make_new(const mp_obj_type_t *type, size_t count, size_t keyword
     self->listener = NULL;
     self->is_feeding = false;
     hl_mp_queue_init(&self->queue);
-    if (hl_monitor_init(&self->monitor, &read.settings, &read.models) != HL_OK) {
+    hl_status status = hl_monitor_init(&self->monitor, &read.settings, &read.models);
+    if (status == HL_OK && read.vf_model != NULL) {
+        status = hl_monitor_enable_vf(&self->monitor, read.vf_model);
+    }
+    if (status != HL_OK) {
         mp_raise_msg(hl_mp.value_error, "the core refuses these models or settings");
     }
     return MP_OBJ_FROM_PTR(self);
@@ -35,7 +39,9 @@ static mp_buffer_info_t samples_in(mp_obj_t object) {
 
 static void handle_event(void *context, const hl_event *event) {
     hl_mp_monitor *self = context;
-    hl_mp_queue_add(&self->queue, event);
+    if (event->kind != HL_EVENT_ONSET || self->arguments.reports_onsets) {
+        hl_mp_queue_add(&self->queue, event);
+    }
     if (event->kind == HL_EVENT_BEAT && self->listener != NULL) {
         self->on_beat(self->listener);
     }
@@ -64,6 +70,11 @@ static mp_obj_t ongoing(mp_obj_t object) {
 }
 static MP_DEFINE_CONST_FUN_OBJ_1(ongoing_method, ongoing);
 
+static mp_obj_t alarm(mp_obj_t object) {
+    return hl_monitor_alarm(&hl_mp_idle_monitor(object)->monitor) ? mp_const_true : mp_const_false;
+}
+static MP_DEFINE_CONST_FUN_OBJ_1(alarm_method, alarm);
+
 static mp_obj_t summary(mp_obj_t object) {
     const hl_summary totals = hl_monitor_summary(&hl_mp_idle_monitor(object)->monitor);
     mp_obj_t dict = mp_obj_new_dict(0);
@@ -80,5 +91,6 @@ void hl_mp_define_monitor(void) {
     hl_mp_define_type(type, MP_QSTR_Monitor, make_new);
     hl_mp_define_method(type, MP_QSTR_feed, &feed_method);
     hl_mp_define_method(type, MP_QSTR_ongoing, &ongoing_method);
+    hl_mp_define_method(type, MP_QSTR_alarm, &alarm_method);
     hl_mp_define_method(type, MP_QSTR_summary, &summary_method);
 }

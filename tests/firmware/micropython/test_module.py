@@ -24,26 +24,30 @@ NRF52840_STACK_BYTES = 8192
 
 
 def files(authentication="default", **more):
-    models = {f"{name}.bin": model_folders.load(name) for name in ("detector", "beats", "af")}
+    names = ("detector", "beats", "af", "vf")
+    models = {f"{name}.bin": model_folders.load(name) for name in names}
     models["authentication.bin"] = model_folders.load(authentication)
     return models | {name: bytes(content) for name, content in more.items()}
 
 
 def as_the_module_gives(record):
     fields = asdict(record)
+    if "kind" in fields:
+        fields["kind"] = messages.EpisodeKind(record.kind).name.lower()
     match record:
         case messages.Beat():
-            return fields | {"event": "beat", "label": chr(record.label)}
+            fields |= {"event": "beat", "label": chr(record.label)}
         case messages.RhythmAlarm():
-            return fields | {"event": "rhythm_alarm"}
+            fields["event"] = "rhythm_alarm"
         case messages.ShapeAnomaly():
-            return fields | {"event": "shape_anomaly"}
+            fields["event"] = "shape_anomaly"
         case messages.Quality():
             state = messages.QualityState(record.state).name.lower()
-            return fields | {"event": "quality", "state": state}
+            fields |= {"event": "quality", "state": state}
         case messages.Episode():
-            kind = messages.EpisodeKind(record.kind).name.lower()
-            return {"event": "episode", "time": record.start, "end": record.end, "kind": kind}
+            fields |= {"event": "episode", "time": fields.pop("start")}
+        case messages.Onset():
+            fields["event"] = "onset"
     return fields
 
 
@@ -79,9 +83,30 @@ def test_it_gives_the_events_of_native(micropython, arrhythmia, length, settings
     samples[seconds(100) : seconds(103)] = LEAD_OFF
     samples[seconds(200) : seconds(201)] = GAP
     expected = native_events(samples, **settings)
-    assert len({event["event"] for event in expected[:-1]}) == 5
+    assert len({event["event"] for event in expected[:-1]}) == 6
     events, _ = micropython.run("monitoring", files(ecg=samples), length=length, settings=settings)
     assert events == expected
+
+
+def kinds_of(name, events):
+    return {event["kind"] for event in events if event["event"] == name}
+
+
+def test_with_the_vf_model_it_announces_vf_and_raises_the_alarm(micropython):
+    given = files(ecg=waveforms.with_flutter())
+    (events, alarm, ongoing), _ = micropython.run("danger", given, has_vf=True, options={})
+    assert "vf" in kinds_of("onset", events) & kinds_of("episode", events) & set(ongoing)
+    assert (any(alarm[:20]), all(alarm[30:40]), alarm[-1]) == (False, True, False)
+
+
+@pytest.mark.parametrize("options", [{}, {"onsets": True}])
+def test_a_program_gets_no_new_kind_unless_it_asks(micropython, options):
+    given = files(ecg=np.concatenate([waveforms.with_flutter(), waveforms.with_pauses(1)]))
+    (events, _, ongoing), _ = micropython.run("danger", given, has_vf=False, options=options)
+    episodes = kinds_of("episode", events)
+    assert "pause" in episodes
+    assert "vf" not in episodes | set(ongoing)
+    assert kinds_of("onset", events) == (episodes if options else set())
 
 
 @pytest.mark.parametrize("model", ["default", "contrastive"])
@@ -187,7 +212,8 @@ def test_it_fits_a_board(cortex_m4, regular, record_property):
 
 def test_the_example_prints_heart_rate_and_alarms(micropython, regular):
     fast = waveforms.synthetic(np.cumsum([200] * 10 + [100] * 60).tolist(), hiss=5)
-    microvolts = np.concatenate([regular[: seconds(60)] - regular.mean(), fast])
+    parts = [regular[: seconds(60)] - regular.mean(), fast, waveforms.with_flutter()]
+    microvolts = np.concatenate(parts)
     counts = np.clip((microvolts / 3000 + 0.5) * 65536, 0, 65535).astype(np.int32)
     lead_off, stall = (seconds(20), seconds(25)), (seconds(40), 1_000_000)
     example = (CHECKOUT / "examples" / "micropython" / "ad8232.py").read_bytes()
@@ -206,6 +232,9 @@ def test_the_example_prints_heart_rate_and_alarms(micropython, regular):
     assert len(printed) > len(rates) - 8  # the last beats are pending at Ctrl-C
     assert {"20 s: signal unreadable", "stopped"} <= set(lines)
     assert sum(line.endswith("ALARM: tachycardia has begun") for line in lines) == 1
+    assert any("tachycardia until" in line and line.endswith(" bpm") for line in lines)
+    assert any(line.endswith("ALARM: vf has begun") for line in lines)
+    assert [line for line in lines if line.startswith("PC3")] == ["PC3 high", "PC3 low"]
     assert any(line.endswith("ALARM: sudden change of rate") for line in lines)
 
 

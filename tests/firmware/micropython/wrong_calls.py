@@ -26,6 +26,8 @@ WRONG_CALLS = {
     "Monitor(model)": "ValueError: detection must be a Model for beat detection",
     "Monitor(detector, detector)": "ValueError: beats must be",
     "Monitor(detector, af=0)": "TypeError: af must be",
+    "Monitor(detector, vf=detector)": "ValueError: vf must be",
+    "Monitor.alarm(model)": "TypeError",
     "Monitor(detector, None, None, 96)": "TypeError",
     "Monitor(detector, colour=1)": "TypeError",
     "Monitor(detector, gamma=0.5)": "TypeError",

@@ -9,7 +9,7 @@ CFLAGS += -DQEMU_SOC_MPS2 -DMICROPY_HW_MCU_NAME='"Cortex-M4"'
 LDFLAGS += -Wl,--wrap=uart_init
 
 # About what a board with 192 KiB of RAM has to spare.
-MICROPY_HEAP_SIZE = 172032
+MICROPY_HEAP_SIZE = 188416
 
 # The rest only makes the build quicker, by leaving out what the tests do not use.
 FROZEN_MANIFEST =

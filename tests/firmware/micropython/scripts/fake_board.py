@@ -48,12 +48,16 @@ class Board:
 def machine_of(board):
     class Machine:
         class Pin:
-            IN = 0
+            IN, OUT = 0, 1
 
             def __init__(self, name, mode=None):
                 self._is_lead_off_pin = mode == self.IN
+                self._name, self._level = name, False
 
-            def value(self):
+            def value(self, level=None):
+                if level is not None and level != self._level:
+                    self._level = level
+                    print(self._name, "high" if level else "low")
                 return int(self._is_lead_off_pin and board.is_lead_off())
 
         class ADC:

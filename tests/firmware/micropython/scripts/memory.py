@@ -80,6 +80,7 @@ def lifetimes():
         from_a_buffer_that_then_changes("detector.bin"),
         beats=heartlock.Model(contents("beats.bin")),
         af=heartlock.Model("af.bin"),
+        vf=heartlock.Model("vf.bin"),
     )
     authenticator = heartlock.Authenticator(monitor, heartlock.Model("authentication.bin"))
     scribble_on_free_memory()

@@ -14,7 +14,7 @@ def report(result):
 
 def new_monitor(**settings):
     """Returns a monitor that holds the only references to its models."""
-    models = [heartlock.Model(name + ".bin") for name in ("detector", "beats", "af")]
+    models = [heartlock.Model(name + ".bin") for name in ("detector", "beats", "af", "vf")]
     return heartlock.Monitor(*models, **settings)
 
 
