@@ -12,6 +12,9 @@
 #include "authentication_model.h"
 #include "beats_model.h"
 #include "detection_model.h"
+#include "vf_model.h"
+
+#define RATE_PER_BPM 16
 
 enum {
     EXIT_ACCEPTED = 0,
@@ -23,8 +26,9 @@ enum {
 // The core keeps nothing of its own. All of its state is here, and too large for a small stack.
 typedef struct {
     _Alignas(HL_MODEL_ALIGNMENT) int16_t arena[HL_ARENA_DEFAULT];
-    hl_model detection, beats, af, authentication;
+    hl_model detection, beats, af, vf, authentication;
     hl_monitor monitor;
+    bool is_alarm_on;
     hl_auth auth;
     int16_t wearer[HL_FEATURES_MAX]; // to store it, store `authentication.hash` too
     hl_verdict verdict;
@@ -45,9 +49,11 @@ static bool start(application *app) {
     return load(app, &app->detection, hl_detection_model, sizeof hl_detection_model) &&
            load(app, &app->beats, hl_beats_model, sizeof hl_beats_model) &&
            load(app, &app->af, hl_af_model, sizeof hl_af_model) &&
+           load(app, &app->vf, hl_vf_model, sizeof hl_vf_model) &&
            load(app, &app->authentication, hl_authentication_model,
                 sizeof hl_authentication_model) &&
-           hl_monitor_init(&app->monitor, &settings, &models) == HL_OK;
+           hl_monitor_init(&app->monitor, &settings, &models) == HL_OK &&
+           hl_monitor_enable_vf(&app->monitor, &app->vf) == HL_OK;
 }
 
 // Times count samples.
@@ -59,9 +65,13 @@ static void print_event(const hl_event *event) {
     case HL_EVENT_RHYTHM_ALARM:
         printf("%" PRIu32 " rhythm alarm\n", event->time);
         break;
+    case HL_EVENT_ONSET:
+        printf("%" PRIu32 " onset of kind %d, certain at %" PRIu32 "\n", event->time,
+               event->onset.kind, event->onset.announced);
+        break;
     case HL_EVENT_EPISODE:
-        printf("%" PRIu32 " episode of kind %d until %" PRIu32 "\n", event->time,
-               event->episode.kind, event->episode.end);
+        printf("%" PRIu32 " episode of kind %d until %" PRIu32 ", at %d bpm\n", event->time,
+               event->episode.kind, event->episode.end, event->episode.heart_rate / RATE_PER_BPM);
         break;
     default: // a later core may add kinds
         break;
@@ -91,6 +101,14 @@ static void verify(void *context, const hl_event *event) {
 }
 
 // Samples may come singly, as here, or in blocks of any size. The events are the same.
+static void feed(application *app, int32_t sample, hl_event_handler handler) {
+    hl_monitor_feed(&app->monitor, &sample, 1, handler, app);
+    if (hl_monitor_alarm(&app->monitor) != app->is_alarm_on) {
+        app->is_alarm_on = !app->is_alarm_on;
+        puts(app->is_alarm_on ? "alarm on" : "alarm off"); // on a board, drive a buzzer
+    }
+}
+
 static bool play(application *app, const char *path, hl_event_handler handler) {
     FILE *file = fopen(path, "r");
     if (file == NULL) {
@@ -99,7 +117,7 @@ static bool play(application *app, const char *path, hl_event_handler handler) {
     }
     int32_t sample;
     while (fscanf(file, "%" SCNd32, &sample) == 1) {
-        hl_monitor_feed(&app->monitor, &sample, 1, handler, app);
+        feed(app, sample, handler);
     }
     const bool is_whole = feof(file);
     fclose(file);
@@ -107,8 +125,7 @@ static bool play(application *app, const char *path, hl_event_handler handler) {
         fprintf(stderr, "%s must hold only whole microvolts, one to a line.\n", path);
         return false;
     }
-    sample = HL_SAMPLE_END; // this brings out the last beats
-    hl_monitor_feed(&app->monitor, &sample, 1, handler, app);
+    feed(app, HL_SAMPLE_END, handler); // this brings out the last beats
     return true;
 }
 

@@ -13,7 +13,7 @@ from heartlock.native import builds
 from support import harness, waveforms
 from support.paths import CHECKOUT
 
-MODELS = [CHECKOUT / "models" / name for name in ("detector", "beats", "af", "default")]
+MODELS = [CHECKOUT / "models" / name for name in ("detector", "beats", "af", "vf", "default")]
 
 
 @pytest.fixture(scope="module")
@@ -47,16 +47,25 @@ def line_of(event):
         case messages.RhythmAlarm():
             return f"{event.time} rhythm alarm"
         case messages.Episode():
-            return f"{event.start} episode of kind {event.kind} until {event.end}"
+            rate = f"at {event.heart_rate // 16} bpm"
+            return f"{event.start} episode of kind {event.kind} until {event.end}, {rate}"
+        case messages.Onset():
+            return f"{event.start} onset of kind {event.kind}, certain at {event.time}"
 
 
 def test_it_reports_what_native_does(example, arrhythmia):
     expected = list(filter(None, map(line_of, harness.monitor(arrhythmia))))
-    assert {line.split()[1] for line in expected} == {"beat", "rhythm", "episode"}
+    assert {line.split()[1] for line in expected} == {"beat", "rhythm", "onset", "episode"}
     assert (
         example(arrhythmia, arrhythmia[: waveforms.seconds(30)]).stdout.splitlines()[:-1]
         == expected
     )
+
+
+def test_it_announces_vf_and_raises_the_alarm_until_the_end(example, regular):
+    lines = example(waveforms.with_flutter(), regular[: waveforms.seconds(10)]).stdout.splitlines()
+    assert any(f"onset of kind {messages.EpisodeKind.VF:d}," in line for line in lines)
+    assert [line for line in lines if line.startswith("alarm")] == ["alarm on", "alarm off"]
 
 
 def test_it_decides_as_native_does(example, regular, arrhythmia):
