@@ -27,7 +27,7 @@ LAYERS = [
     ["core/heartlock", "baseline"],
     ["app/link"],
     ["app/port"],
-    ["app/profiler_pins", "app/models", "app/storage"],
+    ["app/alarm", "app/profiler_pins", "app/models", "app/storage"],
     ["app/recording"],
     ["app/pipeline"],
     ["app/device"],

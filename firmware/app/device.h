@@ -43,6 +43,7 @@ typedef struct {
 
     hl_ecg_buffer ecg_buffer; // the recent signal
     uint8_t block_filled;     // samples fed so far in the current block of HL_BLOCK
+    uint32_t streamed_ms;     // in a bench build, `port_ms` when the host last sent samples
     hl_pipeline pipeline;     // the core's monitor and authenticator
     hl_recorder recorder;     // in use only while `pipeline.recorder` points to it
     hl_job job;               // what the host has asked for

@@ -67,6 +67,7 @@ static void use_beat(hl_pipeline *pipeline) {
 
 static void handle_event(void *context, const hl_event *event) {
     hl_pipeline *pipeline = context;
+    hl_alarm_note(&pipeline->alarm, event);
     if (pipeline->recorder != NULL) {
         hl_recorder_note(pipeline->recorder, event);
     }

@@ -2,6 +2,7 @@
 #ifndef HL_PIPELINE_H
 #define HL_PIPELINE_H
 
+#include "alarm.h"
 #include "heartlock.h"
 #include "link/reply.h"
 #include "models.h"
@@ -27,6 +28,7 @@ typedef struct {
 typedef struct {
     const hl_models *models;   // set once, before hl_pipeline_monitor()
     hl_monitor monitor;        // finds beats, alarms and episodes
+    hl_alarm alarm;            // the alarm output
     hl_auth auth;              // the enrolment or verification under way
     hl_watch watch;            // continuous authentication
     hl_candidates candidates;  // of the current verification

@@ -59,6 +59,9 @@ size_t hl_device_feed(hl_device *device, const int32_t *samples, size_t count, h
 
     const bool block_is_over = has_ended || length == room;
     device->block_filled = block_is_over ? 0 : (uint8_t)(device->block_filled + length);
+    if (block_is_over) {
+        hl_alarm_review(&device->pipeline.alarm, &device->pipeline.monitor, device->port);
+    }
     if (block_is_over && device->job.kind == HL_JOB_ENROL) {
         hl_enrol_review(device);
     }

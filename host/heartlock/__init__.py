@@ -15,6 +15,7 @@ if _typing.TYPE_CHECKING:
     from heartlock.api.device import Device
     from heartlock.api.reading import read_record
     from heartlock.events import (
+        AlarmOutput,
         Beat,
         Episode,
         Event,
@@ -31,6 +32,7 @@ if _typing.TYPE_CHECKING:
 __version__ = "0.1.0"
 
 __all__ = [
+    "AlarmOutput",
     "Beat",
     "Device",
     "DeviceError",

@@ -65,6 +65,14 @@ class Episode:
 
 
 @dataclass(frozen=True, slots=True)
+class AlarmOutput:
+    """A change of the LED and buzzer of an emulated or native device. A board reports none."""
+
+    time: float  # how far the input had come
+    state: str  # on or off
+
+
+@dataclass(frozen=True, slots=True)
 class Wearer:
     """Whether the wearer matches an enrolled user, from `time` until the next such event."""
 
@@ -104,4 +112,15 @@ class Summary:
     ongoing: Mapping[str, float] = field(default_factory=dict)  # unended episodes' starts, by kind
 
 
-Event = Beat | RhythmAlarm | ShapeAlarm | Quality | Onset | Episode | Wearer | Note | Summary
+Event = (
+    Beat
+    | RhythmAlarm
+    | ShapeAlarm
+    | Quality
+    | Onset
+    | Episode
+    | AlarmOutput
+    | Wearer
+    | Note
+    | Summary
+)

@@ -12,6 +12,7 @@ from heartlock.link import messages
 from heartlock.native import builds, flash_file
 from heartlock.native.transport import NativeTransport
 from heartlock.samples import RATE
+from support.stm32f4.board import Nucleo
 
 # Where each log lies in the stored bytes.
 RHYTHMS, ANOMALIES, USER_STORE = slice(0, 0x40000), slice(0x40000, 0x50000), slice(0x50000, 0xA0000)
@@ -57,6 +58,13 @@ class Worn:
 def wearable_board(flash=None, image=None):
     flash = flash_file.erased_flash() if flash is None else flash
     return EmulatedBoard(image or builds.image(builds.WEARABLE), flash, entropy=entropy())
+
+
+def wearable_of(chip):
+    """Returns an emulated "nrf52840" or "stm32f4" board with its wearable image."""
+    return (
+        wearable_board() if chip == "nrf52840" else Nucleo(builds.image("nucleo_f429zi_wearable"))
+    )
 
 
 def worn(flash=None, image=None):

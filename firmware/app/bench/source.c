@@ -26,17 +26,24 @@
 
 _Static_assert(REPLY_BYTES_PER_BLOCK < HL_PAYLOAD_MAX, "an empty reply must hold a block's events");
 
+// After this long without samples, the host has left in the middle of a stream.
+#define STREAM_TIMEOUT_MS 5000U
+
 void hl_source_init(hl_device *device) {
     (void)device;
 }
 
 bool hl_source_step(hl_device *device) {
-    (void)device;
+    if (device->job.kind == HL_JOB_NONE ||
+        device->port_ms - device->streamed_ms > STREAM_TIMEOUT_MS) {
+        hl_alarm_stop(&device->pipeline.alarm, device->port);
+    }
     return false;
 }
 
 // Restarting clears the ECG buffer, so the last job's episodes must be in flash first.
 static hl_app_status start_monitor(hl_device *device, const hl_settings *settings) {
+    hl_alarm_stop(&device->pipeline.alarm, device->port);
     return hl_device_has_work(device) ? HL_STATUS_BUSY : hl_device_start_monitor(device, settings);
 }
 
@@ -96,7 +103,8 @@ static hl_app_status verify(hl_device *device, const hl_request *request) {
     return status;
 }
 
-// Flash work comes between blocks, so that every device stores the same bytes.
+// Flash work comes between blocks, so that every device stores the same bytes. A request also ends
+// where the alarm output changes, so that the host can tell at which sample it did.
 static hl_app_status take_samples(hl_device *device, const hl_request *request) {
     const hl_job *job = &device->job;
     if (request->size % sizeof(int32_t) != 0) {
@@ -107,9 +115,12 @@ static hl_app_status take_samples(hl_device *device, const hl_request *request) 
     }
     const int32_t *samples = (const int32_t *)(const void *)request->payload;
     const size_t count = request->size / sizeof *samples;
+    const hl_alarm *alarm = &device->pipeline.alarm;
+    const bool was_alarm_on = alarm->is_on;
+    device->streamed_ms = device->port_ms;
     size_t taken = 0;
     while (taken < count && !job->has_ended && !hl_device_has_work(device) &&
-           hl_reply_room(request->reply) >= REPLY_BYTES_PER_BLOCK) {
+           alarm->is_on == was_alarm_on && hl_reply_room(request->reply) >= REPLY_BYTES_PER_BLOCK) {
         taken += hl_device_feed(device, &samples[taken], count - taken, request->reply);
     }
     hl_app_status status = taken == 0 && count > 0 ? HL_STATUS_BUSY : HL_STATUS_OK;
@@ -124,6 +135,7 @@ static hl_app_status take_samples(hl_device *device, const hl_request *request) 
 static void end_input(hl_device *device, hl_reply *reply) {
     const int32_t end = HL_SAMPLE_END;
     hl_device_feed(device, &end, 1, reply);
+    hl_alarm_stop(&device->pipeline.alarm, device->port);
     hl_job_end(device, reply);
 }
 

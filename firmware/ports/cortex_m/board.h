@@ -7,8 +7,9 @@
 // The processor's clock, in MHz.
 extern const uint32_t board_cycles_per_microsecond;
 
-// Starts the clocks and the watchdog, and fills in all of `port` but the sensor, the profiler pins,
-// the models and the arena. It never reports HL_RESET_CAUSE_FAULT, which fault_recall() adds.
+// Starts the clocks and the watchdog, and fills in the parts of `port` that depend on the chip,
+// but for the sensor and the pins. It never reports HL_RESET_CAUSE_FAULT, which fault_recall()
+// adds.
 void board_init(hl_port *port);
 
 // Sets up the front end that the build has chosen. A bench build does not define it.
@@ -19,6 +20,22 @@ void board_init_profiler_pins(void);
 
 // Sets the profiler pins.
 hl_profiler_write board_write_profiler_pins;
+
+// The outputs that the wearer sees or hears.
+typedef enum {
+    BOARD_ALARM_LED,
+    BOARD_BUZZER, // high while an active buzzer should sound
+    BOARD_OUTPUT_COUNT,
+} board_output;
+
+// Sets up those outputs, all off.
+void board_init_controls(void);
+
+// Turns an output on or off, whichever level that takes.
+void board_write_output(board_output output, bool is_on);
+
+// Wakes the main loop after about this long, which is at most a second, unless called again first.
+void board_wake_after(uint32_t milliseconds);
 
 // Restarts the watchdog, which otherwise resets the chip after 8 s or more.
 void board_feed_watchdog(void);

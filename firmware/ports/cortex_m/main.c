@@ -1,6 +1,7 @@
 // From reset to the main loop.
 #include <string.h>
 
+#include "alarm_output.h"
 #include "app.h"
 #include "board.h"
 #include "cortex_m.h"
@@ -10,6 +11,8 @@
 extern uint8_t data_image[], data_start[], data_end[], bss_start[], bss_end[];
 extern const uint8_t loaded_models_start[], loaded_models_end[];
 extern int16_t arena_start[], arena_end[];
+
+#define SLEEP_MS_MAX 1000U
 
 volatile bool main_loop_has_work;
 
@@ -35,6 +38,8 @@ int main(void) {
     board_init_profiler_pins();
     board_write_profiler_pins(HL_PROFILER_PHASE_PINS, HL_PHASE_AWAKE);
     port.write_profiler_pins = board_write_profiler_pins;
+    board_init_controls();
+    port.set_alarm = alarm_output_set;
     board_init(&port);
     fault_recall(&port.reset);
 #ifdef HL_WEARABLE
@@ -47,11 +52,14 @@ int main(void) {
     port.arena_length = (size_t)(arena_end - arena_start);
     hl_app_init(&app, &port);
     for (;;) {
-        do {
-            board_feed_watchdog();
-            board_manage_power();
-        } while (hl_app_step(&app));
-        sleep_until_work();
+        board_feed_watchdog();
+        board_manage_power();
+        const bool has_more_work = hl_app_step(&app);
+        const uint32_t due_ms = alarm_output_update(app.device.port_ms);
+        if (!has_more_work) {
+            board_wake_after(due_ms < SLEEP_MS_MAX ? due_ms : SLEEP_MS_MAX);
+            sleep_until_work();
+        }
     }
 }
 

@@ -65,6 +65,11 @@ static uint32_t milliseconds_now(void *context) {
     return device->milliseconds;
 }
 
+static void set_alarm(void *context, bool is_on) {
+    hl_native_device *device = context;
+    device->is_alarm_on = is_on;
+}
+
 size_t hl_native_size(void) {
     return sizeof(hl_native_device);
 }
@@ -81,6 +86,7 @@ void hl_native_boot(hl_native_device *device, uint8_t *flash, const uint8_t *mod
         .context = device,
         .milliseconds = milliseconds_now,
         .random = random,
+        .set_alarm = set_alarm,
         .loaded_models = models,
         .loaded_models_size = models_size,
         .arena = device->arena,
@@ -94,6 +100,10 @@ void hl_native_boot(hl_native_device *device, uint8_t *flash, const uint8_t *mod
 
 void hl_native_wait(hl_native_device *device, uint32_t milliseconds) {
     device->milliseconds += milliseconds;
+}
+
+bool hl_native_alarm(const hl_native_device *device) {
+    return device->is_alarm_on;
 }
 
 size_t hl_native_run(hl_native_device *device, const uint8_t *input, size_t size,

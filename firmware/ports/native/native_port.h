@@ -12,6 +12,7 @@ typedef struct {
     hl_app app;            // must come first; see the assertion below
     hl_port port;          // points into this struct
     uint32_t milliseconds; // the simulated clock
+    bool is_alarm_on;      // the alarm output
     const uint8_t *input;  // the unread bytes from the host
     size_t input_left;     // how many there are
     const uint8_t *output; // the reply's frame
@@ -31,6 +32,9 @@ void hl_native_boot(hl_native_device *device, uint8_t *flash, const uint8_t *mod
 
 // Advances the simulated clock, which otherwise stands still.
 void hl_native_wait(hl_native_device *device, uint32_t milliseconds);
+
+// The state of the alarm output.
+bool hl_native_alarm(const hl_native_device *device);
 
 // Runs until the device has used all of `input` or has replied, and returns how many bytes it used.
 // `*reply_size` is 0 if there is no reply.

@@ -1,4 +1,4 @@
-// The time, from the 32 kHz crystal through RTC1, and a wake-up every second.
+// The time, from the 32 kHz crystal through RTC1, and the timed wake-up.
 #ifndef HL_CLOCK_H
 #define HL_CLOCK_H
 

@@ -1,5 +1,6 @@
 #include "clock.h"
 
+#include "board.h"
 #include "stm32f4.h"
 
 // The PLL divides its input down to 1 MHz and multiplies it to 192 MHz. Both outputs divide by 4.
@@ -52,9 +53,13 @@ static void start_pll(void) {
     }
 }
 
+// One tick more, because the counter may tick between the read and the write.
+void board_wake_after(uint32_t milliseconds) {
+    TIM2_CCR1 = TIM2_CNT + milliseconds + 1;
+}
+
 void clock_interrupt(void) {
     TIM2_SR = 0;
-    TIM2_CCR1 = TIM2_CNT + MILLISECONDS_PER_SECOND;
     main_loop_has_work = true;
 }
 

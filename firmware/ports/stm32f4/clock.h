@@ -1,4 +1,4 @@
-// The system clock, the time, and a wake-up every second.
+// The system clock, the time, and the timed wake-up.
 #ifndef HL_CLOCK_H
 #define HL_CLOCK_H
 

@@ -8,6 +8,8 @@
 // The GPIO ports that the board uses, by their index from port A.
 enum {
     PORT_A = 0,
+    PORT_B = 1,
+    PORT_C = 2,
     PORT_D = 3,
     PORT_E = 4,
     PORT_F = 5

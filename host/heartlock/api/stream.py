@@ -12,7 +12,7 @@ from heartlock.devices import advice
 from heartlock.devices.connect import Connection
 from heartlock.devices.wearable import Wearable, signal_samples
 from heartlock.errors import LockedError
-from heartlock.events import Event, Note, Summary
+from heartlock.events import AlarmOutput, Event, Note, Summary
 from heartlock.link import messages
 from heartlock.link.messages import Monitor, Record, Settings, Watch
 from heartlock.records.recording import Recording
@@ -20,6 +20,9 @@ from heartlock.samples import RATE, Samples
 
 # A real-time stream is sent in pieces of 0.1 s, so that the live trace moves smoothly.
 _PACED_PIECE = RATE // 10
+
+# Among a stream's records, says that the device has run on, so its alarm output may have changed.
+_PROGRESS = messages.Progress(0)
 
 
 class Stream:
@@ -50,6 +53,7 @@ class Stream:
         self._totals = Totals(self.start)
         self._info = connection.device.info()
         self._began = 0.0
+        self._is_alarm_on = False
 
     def events(
         self,
@@ -74,8 +78,11 @@ class Stream:
             records = self._send(settings or self._info.settings, advance, should_stop)
         self._began = time.monotonic()
         for record in records:
-            if event := self._totals.add(record):
+            if isinstance(record, messages.Progress):
+                yield from self._alarm_change()
+            elif event := self._totals.add(record):
                 yield event
+        yield from self._alarm_change()
         self.refresh_lock()
 
     @property
@@ -97,6 +104,13 @@ class Stream:
             return self._buffer.last(count)
         return self.ecg.samples[max(self.position - count, 0) : self.position]
 
+    def _alarm_change(self) -> Iterator[AlarmOutput]:
+        if self._connection.is_alarm_on() != self._is_alarm_on:
+            self._is_alarm_on = not self._is_alarm_on
+            wearable = self._connection.wearable
+            position = wearable.samples_played if wearable else self.position
+            yield AlarmOutput(self.start + position / RATE, "on" if self._is_alarm_on else "off")
+
     def _send(
         self, settings: Settings, advance: Callable[[int], None], should_stop: Callable[[], bool]
     ) -> Iterator[Record]:
@@ -105,7 +119,9 @@ class Stream:
         values = asdict(settings)
         job = kind(**{field: values[field] for field in kind.field_formats()})
         piece_size = _PACED_PIECE if self._is_paced else None
-        return self._connection.device.run(job, self.ecg.samples, advance, should_stop, piece_size)
+        return self._connection.device.run(
+            job, self.ecg.samples, advance, should_stop, piece_size, yields_progress=True
+        )
 
     def _listen(
         self, wearable: Wearable, advance: Callable[[int], None], should_stop: Callable[[], bool]
@@ -116,16 +132,21 @@ class Stream:
         def is_over() -> bool:
             return should_stop() or self.position >= limit
 
+        def play_out() -> Iterator[Record]:
+            for _ in wearable.play_out_in_steps(should_stop, self._connection.is_alarm_on):
+                yield _PROGRESS
+
         records = wearable.live(self.ecg.samples if self.ecg else None, is_over)
         try:
             for record in aligned(records, self.ecg.samples) if self.ecg else records:
                 if isinstance(record, messages.Signal):
                     self._buffer.add(record.time, signal_samples(record))
                     advance(self._buffer.length)
+                    yield _PROGRESS
                 else:
                     yield record
         except LockedError:
-            wearable.play_out(should_stop)  # a locked wearable still records episodes
+            yield from play_out()  # a locked wearable still records episodes, and raises its alarm
             self.refresh_lock()
             raise
-        wearable.play_out(should_stop)
+        yield from play_out()

@@ -132,11 +132,13 @@ class ProtocolClient:
         progress: Callable[[int], None] | None = None,
         should_stop: Callable[[], bool] = lambda: False,
         piece_size: int | None = None,
+        *,
+        yields_progress: bool = False,
     ) -> Iterator[Record]:
         """Starts a job, streams `samples` to it, and yields its records until it ends.
 
         `progress` is called with the number of samples consumed so far. `piece_size` limits the
-        samples in one request.
+        samples in one request. With `yields_progress`, a Progress record follows each request's.
         """
         self.request(job)
         size = min(piece_size or self.samples_per_request, self.samples_per_request)
@@ -151,6 +153,8 @@ class ProtocolClient:
                     yield record
             if progress:
                 progress(position)
+            if yields_progress:
+                yield messages.Progress(0)
         if not has_result:
             yield from self.ask(Command.FINISH)
         self.settle()

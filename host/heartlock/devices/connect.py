@@ -1,7 +1,7 @@
 """Opens the device that the user's options name."""
 
 import mmap
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -29,6 +29,7 @@ class Connection:
     wearable: Wearable | None  # None for a bench build
     state_folder: Path | None = None  # None for a board, or for state that is not kept
     emulator: EmulatedBoard | None = None
+    is_alarm_on: Callable[[], bool] = lambda: False  # the host cannot see a board's pins
 
     @property
     def is_live(self) -> bool:
@@ -101,7 +102,7 @@ def _start(
         transport.restore(standby.leave(state_folder, flash, is_wearable=electrodes is not None))
     device = ProtocolClient(transport, name)
     wearable = Wearable(device, electrodes) if electrodes else None
-    return Connection(device, description, wearable, state_folder, emulator)
+    return Connection(device, description, wearable, state_folder, emulator, transport.is_alarm_on)
 
 
 def _emulator_image(name: str, state_folder: Path | None) -> tuple[Path, str]:

@@ -18,7 +18,9 @@ _START_SECONDS_MAX = 15
 # How long after a recording ends its last beat is reported, and its last episode is stored.
 _BEAT_DELAY_SECONDS = 3.2
 _STORING_SECONDS = 12
-_PLAY_OUT_STEP_SECONDS = 2
+
+# Longer than the alarm output stays on without a signal.
+_ALARM_SECONDS_MAX = 90
 
 _TIME_RANGE = 1 << 32
 _TIME_FIELDS = ("time", "start", "end")
@@ -62,6 +64,11 @@ class Wearable:
         """Whether recordings can be played to the wearable."""
         return self._electrodes is not None
 
+    @property
+    def samples_played(self) -> int:
+        """How many samples an emulated wearable has taken since its recording began."""
+        return self._electrodes.position if self._electrodes else 0
+
     def wait_for_sensor(self) -> messages.Sensor:
         """Waits a limited time for the front end to start, and returns its state."""
         for _ in range(round(_START_SECONDS_MAX / _POLL_SECONDS)):
@@ -94,12 +101,22 @@ class Wearable:
 
     def play_out(self, should_stop: Callable[[], bool] = lambda: False) -> None:
         """Runs an emulated wearable until its recording ends and its episodes are stored."""
+        for _ in self.play_out_in_steps(should_stop):
+            pass
+
+    def play_out_in_steps(
+        self, should_stop: Callable[[], bool], is_alarm_on: Callable[[], bool] = lambda: False
+    ) -> Iterator[None]:
+        """Like `play_out`, but yields after each short step, and waits for the alarm to end too."""
         if self._electrodes is None:
             return
-        seconds = self._electrodes.samples_left / RATE + _STORING_SECONDS
-        while seconds > 0 and not should_stop():
-            self._device.session.pause(min(seconds, _PLAY_OUT_STEP_SECONDS))
-            seconds -= _PLAY_OUT_STEP_SECONDS
+        seconds_left = self._electrodes.samples_left / RATE
+        while not should_stop() and seconds_left > -(
+            _ALARM_SECONDS_MAX if is_alarm_on() else _STORING_SECONDS
+        ):
+            self._device.session.pause(_POLL_SECONDS)
+            seconds_left -= _POLL_SECONDS
+            yield
 
     def _prepare(self, samples: Samples | None) -> None:
         self.require_sensor()

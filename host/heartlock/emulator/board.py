@@ -66,6 +66,14 @@ class EmulatedBoard(Machine):
         if self.has_cable:
             self.uarte.receive(data)
 
+    def is_alarm_on(self) -> bool:
+        """Whether the alarm's LED is lit."""
+        return self.gpio.output(header.ALARM_LED) is False
+
+    def is_buzzing(self) -> bool:
+        """Whether the buzzer's pin is high."""
+        return bool(self.gpio.output(header.BUZZER))
+
     def switches(self) -> dict[str, Switch]:
         """Returns the parts of the chip that draw current while on, by name."""
         return {

@@ -19,6 +19,7 @@ _SIGNATURES: dict[str, tuple[Any, ...]] = {
     "hl_native_size": (c_size_t,),
     "hl_native_boot": (None, c_void_p, c_void_p, *_SPAN, RandomSource),
     "hl_native_wait": (None, c_void_p, c_uint32),
+    "hl_native_alarm": (c_bool, c_void_p),
     "hl_native_run": (c_size_t, c_void_p, *_SPAN, c_void_p, c_void_p),
     "hl_binding_size": (c_size_t,),
     "hl_binding_open": (c_int32, c_void_p, *_SPAN),

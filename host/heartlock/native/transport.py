@@ -59,6 +59,10 @@ class NativeTransport:
         """Advances the device's clock without waiting."""
         self._library.hl_native_wait(self._device, round(seconds * 1000))
 
+    def is_alarm_on(self) -> bool:
+        """Whether the firmware has turned its alarm output on."""
+        return bool(self._library.hl_native_alarm(self._device))
+
     def restore(self, state: bytes) -> None:
         """Overwrites the start of the app's state with the lock and clock from `standby.leave`."""
         self._memory[: len(state)] = np.frombuffer(state, np.uint8)

@@ -78,7 +78,7 @@ def test_the_processor_sleeps_between_blocks(regular, monkeypatch):
         worn.board.processor, "run", lambda: (wakes.append(worn.board.processor.asleep), run())
     )
     worn.board.pause(10)
-    assert sum(wakes) == pytest.approx(10 * (RATE / 40 + 1), abs=2)
+    assert sum(wakes) == pytest.approx(10 * RATE / 40, abs=2)
 
 
 def test_no_sample_is_lost_to_erases(regular):

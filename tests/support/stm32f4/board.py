@@ -1,4 +1,5 @@
 import mmap
+import random
 
 from heartlock.emulator import front_ends
 from heartlock.emulator.flash import Cells
@@ -8,7 +9,6 @@ from heartlock.emulator.front_ends.electrodes import Electrodes
 from heartlock.emulator.machine import Machine, Reset
 from heartlock.native.flash_file import ERASED
 from heartlock.native.image import Image
-from support import harness
 from support.stm32f4.streams import Adc, Dma, Spi, Tim1, Tim2, Tim3, Usart
 from support.stm32f4.system import BANK_2, KIB, Debug, Flash, Gpio, Iwdg, Rcc, Rng
 
@@ -21,7 +21,7 @@ class Nucleo(Machine):
     def __init__(self, path, *, has_st_link=True):
         image = Image.read(path)
         self.has_st_link = has_st_link
-        self.entropy = harness.entropy()
+        self.entropy = random.Random(0).randbytes
         self.electrodes = Electrodes()
         self.front_end = front_ends.for_image(image, self.electrodes)
         self.sending = bytearray()
@@ -32,6 +32,12 @@ class Nucleo(Machine):
     def write(self, data):
         self.usart.received.extend(data)
 
+    def is_alarm_on(self):
+        return bool(self.ports["B"].output(14))
+
+    def is_buzzing(self):
+        return bool(self.ports["C"].output(3))
+
     def on_pins_changed(self):
         if isinstance(self.front_end, Ads1292r):
             e, f = self.ports["E"], self.ports["F"]
@@ -40,7 +46,7 @@ class Nucleo(Machine):
     def _make_peripherals(self, cause):
         self.rcc, self.flash, self.usart = Rcc(self, cause), Flash(self), Usart(self)
         self.spi, self.adc, self.dma, timer = Spi(self), Adc(self), Dma(self), Tim1(self)
-        self.ports = {letter: Gpio(self, letter) for letter in "ADEF"}
+        self.ports = {letter: Gpio(self, letter) for letter in "ABCDEF"}
         chip = self.front_end
         if isinstance(chip, Ads1292r):
             if cause is Reset.POWER:

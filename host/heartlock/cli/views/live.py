@@ -108,11 +108,15 @@ class LivePanel:
                 self._draw(Text())
             finally:
                 self._live.stop()
+        self._print_scrollback()  # a locked wearable has no panel, but has an alarm output
 
-    def _draw(self, last_line: Text) -> None:
+    def _print_scrollback(self) -> None:
         if self._scrollback:
             self._console.print(Text("\n").join(self._scrollback), soft_wrap=True)
             self._scrollback.clear()
+
+    def _draw(self, last_line: Text) -> None:
+        self._print_scrollback()
         summary = self._stream.summary()
         alarms = [_line((as_text(alarm), "yellow")) for alarm in self._alarms]
         panel = Group(

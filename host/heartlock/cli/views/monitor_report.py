@@ -40,6 +40,8 @@ def as_text(event: events.Event) -> str:
         case events.Episode():
             time, words = event.start, f"EPISODE {event.kind}, until {event.end:.3f} s"
             words += f", at {event.heart_rate:.0f} bpm" if event.heart_rate else ""
+        case events.AlarmOutput():
+            time, words = event.time, f"ALARM OUTPUT {event.state} (LED and buzzer)"
         case events.Wearer():
             time, words = event.time, f"WEARER {about_wearer(event)}"
         case events.Note():
@@ -65,6 +67,8 @@ def as_json(event: events.Event) -> str:
             name = "alarm"
             fields = {"kind": "shape", **asdict(event)}
             fields["distance"] = round(event.distance, _DISTANCE_DECIMALS)
+        case events.AlarmOutput():
+            name, fields = "alarm_output", asdict(event)
         case _:
             name, fields = type(event).__name__.lower(), asdict(event)
     for key in ("time", "start", "end"):

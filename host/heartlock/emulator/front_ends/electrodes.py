@@ -11,6 +11,7 @@ class Electrodes:
     def __init__(self) -> None:
         self._samples: deque[int] = deque()
         self._level = 0
+        self.position = 0  # conversions since `play`
 
     @property
     def samples_left(self) -> int:
@@ -25,9 +26,11 @@ class Electrodes:
     def play(self, samples: Samples) -> None:
         """Replaces whatever is still to be played."""
         self._samples = deque(samples[samples != END].tolist())
+        self.position = 0
 
     def take(self) -> int | None:
         """Consumes one sample, and returns it in microvolts, or None for a gap or a lead-off."""
+        self.position += 1
         sample = self._samples.popleft() if self._samples else self._level
         if sample <= END:
             return None

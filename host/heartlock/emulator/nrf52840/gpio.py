@@ -47,6 +47,7 @@ class Gpio(Peripheral):
     BASE = 0x50000000
     REGISTERS = {
         "P0_OUTSET": 0x508,
+        "P0_OUTCLR": 0x50C,
         "P0_IN": 0x510,
         **indexed("P0_PIN_CNF", 0x700, P1),
         "P1_OUTSET": 0x808,
@@ -69,6 +70,10 @@ class Gpio(Peripheral):
     def write_p0_outset(self, value: int) -> None:
         """Sets port 0 outputs high."""
         self._levels |= value
+
+    def write_p0_outclr(self, value: int) -> None:
+        """Sets port 0 outputs low."""
+        self._levels &= ~value
 
     def write_p1_outset(self, value: int) -> None:
         """Sets port 1 outputs high, and calls the watchers if a level changes."""
