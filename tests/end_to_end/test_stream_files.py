@@ -157,7 +157,7 @@ def test_a_closed_pipe_ends_the_stream_and_leaves_the_files(tmp_path, monkeypatc
         stream(*BOTH)
     page = (tmp_path / "out" / "page.html").read_text(encoding="utf-8")
     assert "Stopped after 0:00:1" in page
-    assert "75.0 bpm" in page
+    assert "75 bpm" in page
 
 
 def test_realtime_is_no_faster_than_the_heart_and_finds_the_same(monkeypatch):

@@ -1,1 +1,1 @@
-"""The HTML report of a stream."""
+"""The HTML report, of a stream or of a device's diary."""

@@ -1,20 +1,25 @@
-"""Writes the report as one self-contained HTML page, which makes no network request."""
+"""Writes a report as one self-contained HTML page, which makes no network request."""
 
 import base64
 import hashlib
-import html
-import json
+from datetime import datetime
+from functools import partial
 from importlib import resources
 from pathlib import Path
-from string import Template
+
+import jinja2
 
 from heartlock import __version__
 from heartlock.errors import InputError
 from heartlock.events import Note
-from heartlock.export.report import packing
+from heartlock.export.holter import from_stream
+from heartlock.export.holter.findings import Finding, findings
+from heartlock.export.holter.model import Holter
+from heartlock.export.holter.wording import as_length, as_moment
+from heartlock.export.report import ecgs, excerpts, labels, packing, tables
 from heartlock.export.stream_result import StreamResult
 from heartlock.util import atomic_write
-from heartlock.util.formatting import as_clock, listed, printable, with_unit
+from heartlock.util.formatting import as_clock, printable, with_unit
 
 _SUFFIXES = (".html", ".htm")
 _SIGNATURE = '<meta name="generator" content="Heartlock '
@@ -22,15 +27,24 @@ _SIGNATURE_SEARCH_BYTES = 256
 
 # Concatenated in this order into one script, so each file can use the earlier files' names.
 _SCRIPTS = (
-    "findings.js",
-    "signal.js",
+    "common.js",
+    "ecg.js",
     "paper.js",
+    "strip.js",
+    "excerpts.js",
+    "axis.js",
     "plots.js",
+    "trend.js",
     "view.js",
+    "controls.js",
+    "gestures.js",
     "list.js",
-    "print.js",
     "main.js",
 )
+_STYLES = ("theme.css", "page.css", "front.css", "paper.css", "viewer.css", "print.css")
+
+# For a shorter stream, the plot of each beat's heart rate says more than a trend.
+_TREND_SECONDS_MIN = 3600
 
 
 def check_name(path: Path) -> None:
@@ -45,19 +59,91 @@ def is_ours(path: Path) -> bool:
 
 
 def write(path: Path, result: StreamResult) -> list[Path]:
-    """Writes the report atomically. Returns the files written."""
-    before, after = map(Template, _source("page.html").split("$chunks"))
-    fields = _fields(result)
+    """Writes a stream's report atomically. Returns the files written."""
+    holter, ecg = from_stream.build(result), result.ecg
+    cautions = [Finding("caution", note.text) for note in result.all(Note)]
+    return _write(
+        path,
+        "stream.html",
+        holter,
+        ecgs.of_stream(result, holter),
+        result=result,
+        findings=[*findings(holter), *cautions],
+        notes=[note.replace(ecg.name, holter.name) for note in ecg.notes],  # without the folders
+        has_trend=ecg.duration >= _TREND_SECONDS_MIN,
+        has_whole_ecg=True,
+    )
+
+
+def write_holter(path: Path, holter: Holter) -> list[Path]:
+    """Writes the report of a device's diary atomically. Returns the files written."""
+    return _write(
+        path,
+        "device.html",
+        holter,
+        ecgs.of_strips(holter),
+        findings=findings(holter),
+        notes=[],
+        has_trend=holter.figures.wear_seconds > 0 and bool(holter.trend),
+        has_whole_ecg=False,
+    )
+
+
+def _write(
+    path: Path, template: str, holter: Holter, signals: ecgs.Ecgs, **fields: object
+) -> list[Path]:
+    script, style = ("\n".join(map(_source, names)) for names in (_SCRIPTS, _STYLES))
+    episodes = ecgs.every_episode(holter)
+    layout = _environment().get_template(template)
+    pieces = layout.generate(
+        holter=holter,
+        place_of=signals.place_of,
+        worst=excerpts.worst(holter, signals),
+        runners_up=excerpts.runners_up(holter, signals),
+        press_excerpts=excerpts.presses(holter, signals),
+        kinds_near=partial(excerpts.kinds_near, episodes=episodes),
+        unlisted=max(sum(total.count for total in holter.kinds) - len(episodes), 0),
+        nothing_found=holter.figures.coverage.nothing_found().capitalize(),
+        data=packing.viewer_data(holter, signals),
+        chunks=(chunk for ecg in signals.all for chunk in packing.chunks(ecg.samples)),
+        script=script,
+        script_hash=_hash(script),
+        style=style,
+        style_hash=_hash(style),
+        **fields,
+    )
     with (
         atomic_write.drafts_for(path) as drafts,
         # Do not translate line endings, or the script would no longer match its hash.
         (drafts / path.name).open("w", encoding="utf-8", newline="") as page,
     ):
-        page.write(before.substitute(fields))
-        for chunk in packing.chunks(result.ecg.samples):
-            page.write(f'<script type="text/plain" class="chunk">{chunk}</script>\n')
-        page.write(after.substitute(fields))
+        page.writelines(pieces)
     return [path]
+
+
+def _environment() -> jinja2.Environment:
+    """Returns templates that escape every value, so that a user's text stays text."""
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader(__package__),
+        autoescape=True,
+        finalize=lambda value: printable(value) if type(value) is str else value,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+    )
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    environment.globals |= {
+        "version": __version__,
+        "now": datetime.now().astimezone(),
+        "labels": labels,
+        "tables": tables,
+        "as_clock": as_clock,
+        "as_length": as_length,
+        "as_moment": as_moment,
+        "with_unit": with_unit,
+    }
+    return environment
 
 
 def _source(name: str) -> str:
@@ -67,47 +153,3 @@ def _source(name: str) -> str:
 def _hash(source: str) -> str:
     """Returns the hash by which the Content Security Policy allows a script or style."""
     return "sha256-" + base64.b64encode(hashlib.sha256(source.encode()).digest()).decode()
-
-
-def _escaped(text: str) -> str:
-    return html.escape(printable(text))
-
-
-def _figures(result: StreamResult) -> dict[str, str]:
-    summary = result.summary
-    return {
-        "Heart rate": with_unit(summary.heart_rate, "bpm"),
-        "SDNN": with_unit(summary.sdnn_ms, "ms"),
-        "RMSSD": with_unit(summary.rmssd_ms, "ms"),
-        "Beats": f"{summary.beats} ({listed(summary.classes)})",
-        "Alarms": listed(summary.alarms),
-        "Episodes": listed(summary.episodes).replace("_", " ").replace(" af", " AF"),
-        "Signal, seconds": listed(summary.quality_seconds),
-    }
-
-
-def _fields(result: StreamResult) -> dict[str, str]:
-    ecg = result.ecg
-    origin = (
-        f"Channel {ecg.channel}, {ecg.source_rate:g} Hz, from {as_clock(ecg.start)} to "
-        f"{as_clock(ecg.start + ecg.duration)}. Streamed on {result.device}, "
-        f"{result.began.astimezone():%Y-%m-%d %H:%M:%S %Z}."
-    )
-    notes = [*ecg.notes, *(note.text for note in result.all(Note))]
-    data = json.dumps(packing.viewer_data(result), separators=(",", ":"))
-    script, style = "\n".join(map(_source, _SCRIPTS)), _source("page.css")
-    return {
-        "version": __version__,
-        "name": _escaped(ecg.name),
-        "origin": _escaped(origin),
-        "notes": "".join(f"<li>{_escaped(note)}</li>" for note in notes),
-        "figures": "".join(
-            f"<div><dt>{name}</dt><dd>{_escaped(value)}</dd></div>"
-            for name, value in _figures(result).items()
-        ),
-        "data": data.replace("<", r"\u003c"),  # so that a name cannot close the <script>
-        "script": script,
-        "script_hash": _hash(script),
-        "style": style,
-        "style_hash": _hash(style),
-    }

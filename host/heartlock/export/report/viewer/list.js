@@ -1,39 +1,44 @@
-// The list of episodes, or of other findings. Each row jumps to its strip.
+// The list of episodes, or of other findings. A row whose ECG is in the page jumps to it.
 
 const ROWS_AT_ONCE = 150; // a day's recording can have tens of thousands of findings
 
-function htmlElement(tag, ...children) {
-  const element = document.createElement(tag);
-  element.append(...children); // a string becomes text, never markup
-  return element;
+// A row is { when, name, ecg, start, isDangerous }. `ecg` is undefined if none was stored.
+function listsOf(ecg) {
+  const others = [
+    ["Poor signal", ecg.poorStretches],
+    ["Rhythm alarms", ecg.rhythmAlarms],
+    ["Shape alarms", ecg.shapeAlarms],
+    ["Wearer", ecg.marks],
+  ];
+  return others.filter(([, rows]) => rows.length);
 }
 
-const describe = (finding) => [
-  clockText(secondsAt(finding.start), 1),
-  finding.name,
-  lengthText(finding),
-];
+function packedLists() {
+  const row = ([when, name, isDangerous, ecgNumber, start]) => ({
+    when,
+    name,
+    isDangerous,
+    ecg: ecgs[ecgNumber],
+    start,
+  });
+  const rows = data.rows.map(row);
+  return data.lists.map(([title, numbers]) => [title, numbers.map((number) => rows[number])]);
+}
 
 class FindingList {
-  constructor(onChosen) {
+  constructor(lists, onChosen) {
     this.onChosen = onChosen;
-    const others = [
-      ...[...episodesByKind].map(([kind, ofKind]) => [`Episodes: ${kind}`, ofKind]),
-      ["Rhythm alarms", rhythmAlarms],
-      ["Shape alarms", shapeAlarms],
-      ["Poor signal", poorStretches],
-      ["Wearer", wearerChanges],
-    ];
-    const lists = [["Episodes", episodes], ...others.filter(([, findings]) => findings.length)];
     const select = byId("kind");
-    select.append(...lists.map(([title, findings]) => new Option(`${title} (${findings.length})`)));
+    const titleOf = ([title, rows]) => (rows.length ? `${title} (${rows.length})` : title);
+    select.append(...lists.map((list) => new Option(titleOf(list))));
     select.onchange = () => this.list(lists[select.selectedIndex][1]);
     byId("more").onclick = () => this.addRows();
-    this.list(episodes);
+    this.list(lists[0][1]);
   }
 
   list(findings) {
     this.findings = findings;
+    byId("empty").hidden = findings.length > 0;
     byId("rows").replaceChildren();
     this.addRows();
   }
@@ -48,13 +53,16 @@ class FindingList {
   }
 
   row(finding) {
-    const cells = describe(finding).map((words) => htmlElement("span", words));
+    const { ecg, start, name, when = ecg.clockAt(start, 1) } = finding;
+    const cells = [when, name, ecg ? "" : "no strip"].map((words) => htmlElement("span", words));
     const button = htmlElement("button", ...cells);
+    button.disabled = !ecg;
+    button.classList.toggle("danger", Boolean(finding.isDangerous));
     button.onclick = () => {
       this.chosen?.removeAttribute("aria-current");
       this.chosen = button;
       button.setAttribute("aria-current", "true");
-      this.onChosen(finding);
+      this.onChosen(ecg, start);
     };
     return htmlElement("li", button);
   }

@@ -1,71 +1,95 @@
-// The entry point: connects the ECG strip, the plots and the list.
+// The entry point: connects the strip, the plots and the list, and keeps the printed copies ready.
 
-const PRINTED_PLOTS = { widths: [115, 65], height: 60 }; // millimetres, as in page.css
-const DEBOUNCE_MILLISECONDS = 100;
+const PRINTED_PLOTS = { widths: [115, 65], height: 55 }; // millimetres, as in print.css
 
-// Delays `action` until the calls have stopped, as at the end of a drag.
-function debounced(action) {
-  let timer;
-  return (...values) => {
-    clearTimeout(timer);
-    timer = setTimeout(action, DEBOUNCE_MILLISECONDS, ...values);
-  };
+const view = new View();
+const jumpTo = (ecg, time, share) => view.jumpTo(ecg, time, share);
+
+const plotsIn = (section) =>
+  section
+    ? [
+        new HeartRatePlot(section.querySelector(".heart-rate"), view.ecg),
+        new PoincarePlot(section.querySelector(".poincare"), view.ecg),
+      ]
+    : [];
+const plots = plotsIn(byId("plots"));
+
+// Shows the ECG that is nearest to a time on the report's axis.
+function jumpNear(seconds) {
+  const timeIn = (ecg) => (seconds - ecg.start) * data.rate;
+  const distance = (ecg) => Math.abs(timeIn(ecg) - clamp(timeIn(ecg), 0, ecg.length));
+  const [ecg] = [...ecgs].sort((one, other) => distance(one) - distance(other));
+  if (ecg) jumpTo(ecg, distance(ecg) ? ecg.onset : timeIn(ecg));
 }
 
-function showFailure(reason) {
-  byId("failure").hidden = false;
-  byId("failure").textContent = `This page is damaged, or needs a newer browser: ${reason}`;
+function drawTrend(container, width = container?.clientWidth) {
+  if (!container) return;
+  const trend = new Trend(width);
+  container.replaceChildren(trend.svg);
+  container.onclick = ({ clientX }) =>
+    jumpNear(trend.x.value(clientX - container.getBoundingClientRect().left));
 }
-
-addEventListener("error", (event) => showFailure(event.message));
-addEventListener("unhandledrejection", (event) => showFailure(event.reason));
-
-const heartRatePlot = new HeartRatePlot(byId("heart-rate"));
-const plots = [heartRatePlot, new PoincarePlot(byId("poincare"))];
-const followInPrint = debounced(preparePrintedView);
 
 function placeCursor() {
-  if (!heartRatePlot.isDrawn) return;
+  const [heartRatePlot] = plots;
+  if (!heartRatePlot?.isDrawn) return;
   const shown = { start: view.first, end: view.first + view.length };
   const [left, top, width, height] = heartRatePlot.boxOf(shown).map((pixels) => `${pixels}px`);
   Object.assign(byId("cursor").style, { left, top, width, height });
 }
 
-const view = new View(() => {
-  placeCursor();
-  followInPrint(view.first);
-});
-
-// Draw the strip first, because plotting a day's beats is slow.
+// Draws the strip first, because plotting a day's beats is slow.
 async function drawScreen() {
   if (matchMedia("print").matches) return;
-  await view.show(view.first);
-  await new Promise((painted) => setTimeout(painted, DEBOUNCE_MILLISECONDS));
+  drawTrend(byId("trend"));
+  if (view.ecg) await view.show(view.first);
+  await new Promise((painted) => setTimeout(painted));
   for (const plot of plots) plot.draw();
   placeCursor();
 }
 
-for (const plot of plots) {
-  const follow = (event) => {
-    if (event.buttons !== 1 || !plot.isDrawn) return;
-    const time = plot.timeNear(event.offsetX, event.offsetY);
-    if (time !== undefined) view.show(time, 0.5);
-  };
-  plot.canvas.onpointerdown = follow;
-  plot.canvas.onpointermove = follow;
+// The print has its own copies, which are light in any theme and as wide as the paper.
+async function drawPrintedCopies() {
+  drawTrend(byId("printed-trend"), PRINTED_WIDTH * PIXELS_PER_MILLIMETRE);
+  const { widths, height } = PRINTED_PLOTS;
+  plotsIn(byId("printed-plots")).forEach((plot, index) =>
+    plot.draw(widths[index] * PIXELS_PER_MILLIMETRE, height * PIXELS_PER_MILLIMETRE),
+  );
+  if (!byId("printed-view")) return;
+  const follow = () => drawPrintedView(view.ecg, view.first);
+  view.paper.addEventListener("shown", debounced(follow));
+  await follow();
 }
 
-new FindingList((finding) => view.jumpTo(finding));
+if (view.ecg) {
+  for (const listen of [listenToControls, listenToKeys, listenToDrags, listenToPinches]) {
+    listen(view);
+  }
+  listenToWheel(view);
+  view.paper.addEventListener("shown", placeCursor);
+}
+for (const plot of plots) listenToPlot(plot, view);
+new FindingList([...packedLists(), ...(plots.length ? listsOf(view.ecg) : [])], jumpTo);
 byId("print").onclick = () => print();
-addEventListener("beforeprint", () => {
-  const { widths, height } = PRINTED_PLOTS;
-  plots.forEach((plot, at) =>
-    plot.draw(widths[at] * PIXELS_PER_MILLIMETRE, height * PIXELS_PER_MILLIMETRE),
-  );
-});
-addEventListener("afterprint", debounced(drawScreen));
-addEventListener("resize", debounced(drawScreen));
 
+// A phone fires "resize" as its address bar slides away, with no change of width.
+let drawnWidth = innerWidth;
+const redraw = debounced(drawScreen);
+addEventListener("resize", () => {
+  if (innerWidth !== drawnWidth) redraw();
+  drawnWidth = innerWidth;
+});
+addEventListener("afterprint", redraw);
+matchMedia("(prefers-color-scheme: dark)").onchange = redraw;
+
+// A device's page opens on the strip of its worst episode.
+const worstRows = document.querySelector(".rows[data-ecg]");
+if (view.ecg?.title && worstRows) {
+  view.ecg = ecgs[worstRows.dataset.ecg];
+  view.first = parseInt(worstRows.dataset.starts);
+}
+
+await drawExcerpts((ecg, time) => jumpTo(ecg, time, 0));
 await drawScreen();
-await Promise.all([preparePrintedView(view.first), preparePrintedEpisodes()]);
+await drawPrintedCopies();
 document.body.classList.add("ready");

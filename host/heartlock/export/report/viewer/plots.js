@@ -5,69 +5,25 @@ const PLOT_FONT = "11px system-ui, sans-serif";
 const PLOT_LINE = 14;
 const PIXEL_RATIO_MIN = 2; // canvas pixels per CSS pixel; fewer would print blurred
 const EPISODE_LANE = 5;
+const OUTLIER_SIZE = 4;
+const BAND_WIDTH_MIN = 2;
 const MANY_DOTS = 5000;
 const DOTS = { few: { size: 2.6, alpha: 0.8 }, many: { size: 1.4, alpha: 0.45 } };
 const DRAWING_ORDER = "NQFSV"; // the rarer beats on top
-const MILLISECONDS_PER_SECOND = 1000;
 
-// An axis covers at least its `usual` range. Beyond that, it reaches at most BEYOND_TRIM times past
-// the `trim` quantile at each end, and outliers are drawn on the edge. Otherwise one pause would
-// squash the plot. `steps` are the tick intervals to choose from; `tickRoom` is in pixels.
-const RATE_AXIS = { usual: [60, 80], trim: 0.001, steps: [10, 20, 40], tickRoom: 24 };
-const INTERVAL_AXIS = { usual: [700, 900], trim: 0.01, steps: [100, 200, 500, 1000], tickRoom: 34 };
-const BEYOND_TRIM = 1.25;
-const TIME_STEPS = [
-  1, 2, 5, 10, 30, 60, 120, 300, 600, 1800, 3600, 7200, 14400, 21600, 43200, 86400,
-];
-const TIME_TICK_ROOM = 70;
-
-const colourOf = (name) => getComputedStyle(document.body).getPropertyValue(`--${name}`);
-
-// Maps a range of values onto a range of pixels.
-class Axis {
-  constructor([low, high], [from, to], steps, tickRoom) {
-    Object.assign(this, { low, high, from, to });
-    const least = ((high - low) * tickRoom) / Math.abs(to - from);
-    const widest = steps.at(-1);
-    this.step = steps.find((step) => step >= least) ?? Math.ceil(least / widest) * widest;
-  }
-
-  static around(values, pixels, { usual, trim, steps, tickRoom }) {
-    const sorted = Float64Array.from(values.length ? values : usual).sort();
-    const trimmed = Math.floor(trim * sorted.length);
-    const low = Math.min(Math.max(sorted.at(0), sorted.at(trimmed) / BEYOND_TRIM), usual[0]);
-    const high = Math.max(Math.min(sorted.at(-1), sorted.at(-1 - trimmed) * BEYOND_TRIM), usual[1]);
-    const [unit] = steps;
-    const range = [(Math.ceil(low / unit) - 1) * unit, (Math.floor(high / unit) + 1) * unit];
-    return new Axis(range, pixels, steps, tickRoom);
-  }
-
-  pixel(value) {
-    const share = (clamp(value, this.low, this.high) - this.low) / (this.high - this.low);
-    return this.from + share * (this.to - this.from);
-  }
-
-  value(pixel) {
-    return this.low + ((pixel - this.from) / (this.to - this.from)) * (this.high - this.low);
-  }
-
-  *ticks() {
-    for (
-      let tick = Math.ceil(this.low / this.step) * this.step;
-      tick <= this.high;
-      tick += this.step
-    ) {
-      yield tick;
-    }
-  }
-}
 
 // A scatter plot with a dot for each of `beats`. A subclass provides `axes`, `xOf` and `yOf`.
 class Plot {
-  constructor(canvas, beats) {
-    this.canvas = canvas;
-    this.beats = beats;
-    this.context = canvas.getContext("2d");
+  constructor(figure, ecg) {
+    this.ecg = ecg;
+    this.canvas = figure.querySelector("canvas");
+    this.note = figure.querySelector(".note");
+    this.context = this.canvas.getContext("2d");
+    this.beats = [...ecg.beatIntervals.keys()].filter((beat) => ecg.beatIntervals[beat]);
+  }
+
+  colourOf(name) {
+    return getComputedStyle(this.canvas).getPropertyValue(`--${name}`);
   }
 
   draw(width = this.canvas.clientWidth, height = this.canvas.clientHeight) {
@@ -80,6 +36,7 @@ class Plot {
     this.drawGrid();
     this.drawBackground();
     this.drawDots();
+    this.drawOutliers();
     this.isDrawn = true;
   }
 
@@ -94,8 +51,8 @@ class Plot {
     const { context, x, y } = this;
     Object.assign(context, {
       font: PLOT_FONT,
-      fillStyle: colourOf("quiet"),
-      strokeStyle: colourOf("rule"),
+      fillStyle: this.colourOf("quiet"),
+      strokeStyle: this.colourOf("rule"),
     });
     context.strokeRect(x.from, y.to, x.to - x.from, y.from - y.to);
     context.textAlign = "center";
@@ -117,13 +74,36 @@ class Plot {
     const { size, alpha } = this.beats.length > MANY_DOTS ? DOTS.many : DOTS.few;
     this.context.globalAlpha = alpha;
     for (const label of DRAWING_ORDER) {
-      this.context.fillStyle = colourOf(label);
+      this.context.fillStyle = this.colourOf(label);
       for (const beat of this.beats) {
-        if (data.beatLabels[beat] !== label) continue;
+        if (this.ecg.beatLabels[beat] !== label || this.isOutlier(beat)) continue;
         const [x, y] = this.placeOf(beat);
         this.context.fillRect(x - size / 2, y - size / 2, size, size);
       }
     }
+  }
+
+  isOutlier(beat) {
+    return this.x.beyond(this.xOf(beat)) || this.y.beyond(this.yOf(beat));
+  }
+
+  // Draws a beat that is beyond an axis as a chevron on the edge, which points to its place.
+  drawOutliers() {
+    const outliers = this.beats.filter((beat) => this.isOutlier(beat));
+    this.context.globalAlpha = 1;
+    for (const beat of outliers) {
+      const [x, y] = this.placeOf(beat);
+      const angle = Math.atan2(-this.y.beyond(this.yOf(beat)), this.x.beyond(this.xOf(beat)));
+      const [dx, dy] = [Math.cos(angle) * OUTLIER_SIZE, Math.sin(angle) * OUTLIER_SIZE];
+      this.context.strokeStyle = this.colourOf(this.ecg.beatLabels[beat]);
+      this.line(x, y, x - dx + dy, y - dy - dx);
+      this.line(x, y, x - dx - dy, y - dy + dx);
+    }
+    const notes = [
+      !this.beats.length && "No intervals were found in a good signal.",
+      outliers.length && `Arrowheads mark ${outliers.length} beyond the axis.`,
+    ];
+    this.note.textContent = notes.filter(Boolean).join(" ");
   }
 
   placeOf(beat) {
@@ -131,42 +111,44 @@ class Plot {
   }
 }
 
-const beatsWithInterval = [...data.beatIntervals.keys()].filter((beat) => data.beatIntervals[beat]);
-
 class HeartRatePlot extends Plot {
   caption = "time from the start";
   tickText = clockText;
-  xOf = (beat) => secondsAt(data.beatTimes[beat]);
-  yOf = (beat) => beatsPerMinute(data.beatIntervals[beat]);
-
-  constructor(canvas) {
-    super(canvas, beatsWithInterval);
-  }
+  xOf = (beat) => this.ecg.secondsAt(this.ecg.beatTimes[beat]);
+  yOf = (beat) => beatsPerMinute(this.ecg.beatIntervals[beat]);
 
   axes(across, up) {
-    const whole = [secondsAt(0), secondsAt(data.length)];
+    const whole = [0, this.ecg.length].map((time) => this.ecg.secondsAt(time));
     const rates = this.beats.map(this.yOf);
     return [new Axis(whole, across, TIME_STEPS, TIME_TICK_ROOM), Axis.around(rates, up, RATE_AXIS)];
   }
 
   // The left, top, width and height of a span of time, in CSS pixels.
   boxOf({ start, end }) {
-    const [left, right] = [start, end].map((time) => this.x.pixel(secondsAt(time)));
+    const [left, right] = [start, end].map((time) => this.x.pixel(this.ecg.secondsAt(time)));
     return [left, this.y.to, right - left, this.y.from - this.y.to];
   }
 
   drawBackground() {
-    this.context.fillStyle = colourOf("poor");
-    for (const stretch of poorStretches) this.context.fillRect(...this.boxOf(stretch));
-    this.context.fillStyle = colourOf("episode");
-    for (const episode of episodes) {
+    const { context, ecg } = this;
+    context.fillStyle = this.colourOf("poor");
+    for (const stretch of ecg.poorStretches) context.fillRect(...this.boxOf(stretch));
+    context.fillStyle = this.colourOf("episode");
+    for (const episode of ecg.episodes) {
       const [left, top, width] = this.boxOf(episode);
-      this.context.fillRect(left, top - EPISODE_LANE, Math.max(width, 1), EPISODE_LANE);
+      context.fillRect(left, top - EPISODE_LANE, Math.max(width, 1), EPISODE_LANE);
+    }
+    for (const episode of ecg.episodes.filter(({ isDangerous }) => isDangerous)) {
+      const [left, top, width, height] = this.boxOf(episode);
+      context.fillStyle = this.colourOf("danger-shade");
+      context.fillRect(left, top, Math.max(width, BAND_WIDTH_MIN), height);
+      context.fillStyle = this.colourOf("danger");
+      context.fillRect(left, top - EPISODE_LANE, Math.max(width, BAND_WIDTH_MIN), EPISODE_LANE);
     }
   }
 
   timeNear(x) {
-    return timeAt(this.x.value(x));
+    return this.ecg.timeAt(this.x.value(x));
   }
 }
 
@@ -174,18 +156,16 @@ class HeartRatePlot extends Plot {
 class PoincarePlot extends Plot {
   caption = "RR before a beat →    RR after it ↑";
   tickText = String;
-  xOf = (beat) => (data.beatIntervals[beat] / data.rate) * MILLISECONDS_PER_SECOND;
+  xOf = (beat) => (this.ecg.beatIntervals[beat] / data.rate) * MILLISECONDS_PER_SECOND;
   yOf = (beat) => this.xOf(beat + 1);
 
-  constructor(canvas) {
-    super(
-      canvas,
-      beatsWithInterval.filter((beat) => data.beatIntervals[beat + 1]),
-    );
+  constructor(figure, ecg) {
+    super(figure, ecg);
+    this.beats = this.beats.filter((beat) => ecg.beatIntervals[beat + 1]);
   }
 
   axes(across, up) {
-    const intervals = beatsWithInterval.map(this.xOf);
+    const intervals = this.beats.flatMap((beat) => [this.xOf(beat), this.yOf(beat)]);
     return [across, up].map((pixels) => Axis.around(intervals, pixels, INTERVAL_AXIS));
   }
 
@@ -200,6 +180,6 @@ class PoincarePlot extends Plot {
       const distance = Math.hypot(beatX - x, beatY - y);
       if (distance < least) [nearest, least] = [beat, distance];
     }
-    return data.beatTimes[nearest];
+    return this.ecg.beatTimes[nearest];
   }
 }
