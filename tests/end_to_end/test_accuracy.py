@@ -1,10 +1,13 @@
 """Scores whole databases, and compares the results with tests/expected_results.toml."""
 
+import json
 from collections import defaultdict
 
 import numpy as np
 import pytest
+from click.testing import CliRunner
 
+import silence_test
 from heartlock.datasets import aami, annotations, splits
 from heartlock.evaluation import ec57
 from heartlock.link.messages import Beat, Episode, ShapeAnomaly
@@ -70,6 +73,7 @@ def test_af_by_record(data):
     summary = evaluate("rhythm", data / "cinc2017").summary
     assert_as_published("af.f1", summary)
     assert_as_published("af.normal_records", summary)
+    assert_as_published("false_vf.cinc2017", summary["episodes"]["vf"])
     noisy = {label: row["noisy_percent"] for label, row in summary["confusion"].items()}
     assert_as_published("af.noisy_time", {"normal": noisy["N"], "too_noisy": noisy["~"]})
 
@@ -78,12 +82,39 @@ def test_false_episodes_and_the_rhythm_alarm(data):
     result = evaluate("rhythm", data / "mitdb")
     (ds2,) = (each for each in result.events("subtotal") if each["set"] == "DS2")
     assert_as_published("episodes.false", ds2)
+    assert_as_published("false_vf.ds2", ds2["episodes"]["vf"])
     found = {kind: score["found"] for kind, score in ds2["episodes"].items()}
     assert_as_published("episodes.found", found)
 
     (at_6,) = (each for each in result.events("rhythm_alarm") if each["threshold_bpm"] == 6)
     assert at_6["records"] == 42
     assert_as_published("alarms.rhythm_at_6_bpm", at_6)
+
+
+def test_tachyarrhythmias_that_the_model_was_trained_on(data):
+    summary = evaluate("rhythm", data / "vfdb", data / "cudb").summary
+    assert (summary["records"], summary["stretches"]) == (38, 59)
+    assert_as_published("dangerous.trained_on", summary)
+    assert_as_published("dangerous.trained_on_false_vf", summary)
+
+
+def test_bedside_alarms(data):
+    summary = evaluate("rhythm", data / "challenge2015").summary
+    assert (summary["set"], summary["records"]) == ("test", 250)
+    assert_as_published("dangerous.challenge2015", summary)
+
+
+@pytest.mark.parametrize(("database", "records"), [("nsrdb", "test"), ("nstdb", "118e06")])
+def test_false_vf_in_health_and_in_noise(data, database, records):
+    summary = evaluate("rhythm", data / database, "--records", records).summary
+    assert_as_published(f"false_vf.{database}", summary["episodes"]["vf"])
+
+
+def test_silences_under_baseline_wander(data):
+    arguments = [data / "mitdb", "--records", "ds2", "--noise", data / "nstdb" / "bw", "--size", 1]
+    result = CliRunner().invoke(silence_test.main, [*map(str, arguments), "--json"])
+    assert result.exit_code == 0, result.output
+    assert_as_published("dangerous.silences", json.loads(result.stdout.splitlines()[-1]))
 
 
 @pytest.mark.parametrize("name", splits.NOISE)

@@ -55,8 +55,11 @@ class Mirror(ThreadingHTTPServer):
         self.shutdown()
         self.server_close()
 
-    def publish(self, folder, files, *, with_checksums=True):
-        if with_checksums:
-            lines = [f"{sha256(content)} {name}\n" for name, content in files.items()]
-            files = files | {"SHA256SUMS.txt": "".join(lines).encode()}
+    def publish(self, folder, files, *, checksums="SHA256SUMS.txt"):
+        if checksums:
+            within = checksums[: checksums.rfind("/") + 1]
+            lines = [
+                f"{sha256(data)} {name.removeprefix(within)}\n" for name, data in files.items()
+            ]
+            files = files | {checksums: "".join(lines).encode()}
         self.files |= {f"/{folder}/{name}": content for name, content in files.items()}

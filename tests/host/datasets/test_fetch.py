@@ -14,6 +14,7 @@ from heartlock.datasets.credits import CREDITS
 from heartlock.datasets.download.catalogue import DATABASES
 from host.datasets.mirror import CORRUPT, CUT_OFF, NO_RANGES, Mirror, sha256
 from support.commands import host
+from support.wfdb_records import write_alarm
 
 SIGNAL = random.Random(0).randbytes(600_000)
 RECORD = {"100.hea": b"header", "100.dat": SIGNAL, "100.atr": b"marks"}
@@ -56,7 +57,7 @@ def publish(mirror, monkeypatch):
             database = replace(database, archive=pinned)
         monkeypatch.setitem(DATABASES, name, database)
         path = f"{database.project}/{database.version}"
-        mirror.publish(path, files, with_checksums=not database.archive)
+        mirror.publish(path, files, checksums=None if database.archive else database.checksums)
 
     return serve
 
@@ -86,6 +87,20 @@ def test_it_keeps_the_records_and_gives_credit(publish, fetch, folder):
     assert "Open Data Commons Attribution" in result.out
     assert contents(folder / "mitdb") == RECORD | licence
     assert not list(folder.glob("*.partial"))
+
+
+def test_excerpts_of_other_databases_are_neither_fetched_nor_trained_on(publish, fetch, folder):
+    own = ["sel14046", "sel301", "sele0104"]
+    others = ["sel100", "sel16265", "sel17453", "sel30", "sel803"]
+    publish("qtdb", {f"{name}.{part}": b"x" for name in own + others for part in ("hea", "atr")})
+    publish("nsrdb", {f"{name}.{part}": b"x" for name in (16265, 16272) for part in ("hea", "atr")})
+    assert fetch("qtdb", "nsrdb").status == 0
+    assert [record.name for record in splits.annotated_records(folder / "qtdb")] == own
+
+    for name in others:
+        (folder / "qtdb" / f"{name}.atr").touch()
+    trained_on = [record.name for record in splits.further_beat_training_records(folder)]
+    assert trained_on == ["102", "107", *own, "16272"]
 
 
 def test_every_database_has_a_credit():
@@ -174,6 +189,7 @@ def test_an_archive_must_have_its_pinned_checksum(mirror, fetch, folder):
     [
         ("ptbdb", "patient001/s0010_re.hea", ["patient001/s0010_re.hea"]),
         ("ludb", "data/1.hea", ["1.hea"]),
+        ("challenge2015", "training/a103l.hea", ["a103l.hea"]),
         ("cinc2017", "training2017/A00001.hea", ["A00001.hea", "training2017.zip"]),
     ],
 )
@@ -229,7 +245,7 @@ def test_bad_arguments_download_nothing(mirror, fetch, arguments, cause):
     assert not mirror.starts
 
 
-def test_the_other_commands_work_on_what_it_leaves(publish, fetch, folder, data):
+def test_the_other_commands_work_on_what_it_leaves(publish, fetch, folder, data, tmp_path):
     labels = {"training2017/REFERENCE.csv": b"A00003,N\nA00004,A\n"}
     cinc2017 = copied(data / "cinc2017", "A0000[34].*", into="training2017/")
     publish("cinc2017", cinc2017 | labels)
@@ -239,6 +255,12 @@ def test_the_other_commands_work_on_what_it_leaves(publish, fetch, folder, data)
     publish("ludb", copied(data / "ludb", "1.*", into="data/"))
     publish("ptbdb", copied(data / "ptbdb", "patient001/*"))
     publish("ecgiddb", copied(data / "ecgiddb", "Person_0[34]/rec_[12].*"))
+    publish("vfdb", copied(data / "vfdb", "427.*"))
+    publish("cudb", copied(data / "cudb", "cu01.*") | {"cu01.atr-": b"an older version"})
+    publish("nsrdb", copied(data / "nsrdb", "16272.*"))
+    publish("qtdb", copied(data / "qtdb", "sel301.*"))
+    write_alarm(tmp_path / "a103l", {"II": [0] * 75_000}, "Asystole", "False")
+    publish("challenge2015", copied(tmp_path, "a103l.*", into="training/"))
     assert fetch(*DATABASES).status == 0
 
     def evaluate(what, name, *more):
@@ -246,6 +268,8 @@ def test_the_other_commands_work_on_what_it_leaves(publish, fetch, folder, data)
 
     assert evaluate("qrs", "mitdb")["sensitivity"] > 99
     assert evaluate("rhythm", "cinc2017", "--records", "all")["confusion"].keys() == {"A", "N"}
+    assert evaluate("rhythm", "vfdb", folder / "cudb")["stretches"] == 2
+    assert evaluate("rhythm", "challenge2015", "--records", "training")["records"] == 1
     assert evaluate("waves", "ludb")["records"] == 1
     assert evaluate("auth", "ecgiddb")["people"] == 2
     assert sorted(contents(folder / "nstdb")) == sorted(copied(data / "nstdb", "bw.*", "118e06.*"))
