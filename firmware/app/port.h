@@ -64,6 +64,10 @@ typedef struct {
     hl_msg_reset reset;                     // the cause of the last reset
     hl_profiler_write *write_profiler_pins; // may be null
 
+    // The chip's serial number, with the least significant word first.
+    uint32_t serial_number[HL_SERIAL_SIZE_MAX / sizeof(uint32_t)];
+    uint8_t serial_number_size; // the bytes in use
+
     // The wall clock at start-up, in Unix milliseconds, if the port kept it through the reset. It
     // is 0 after a loss of power, or if the clock was not set.
     uint64_t kept_clock_ms;

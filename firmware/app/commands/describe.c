@@ -1,5 +1,7 @@
 #include "commands/describe.h"
 
+#include <string.h>
+
 #include "link/text.h"
 #include "scheduler.h"
 #include "security/access.h"
@@ -30,6 +32,7 @@ hl_app_status hl_describe_device(hl_device *device, const hl_request *request) {
     hl_msg_device record = {
         .firmware = HL_FIRMWARE_VERSION,
         .samples_max = store->is_wearable ? 0 : HL_PAYLOAD_MAX / sizeof(int32_t),
+        .serial_size = port->serial_number_size,
         .users_max = HL_USERS_MAX,
         .store_status = hl_store_status(store),
         // A wearable hides the recorder's work, which would reveal when an episode occurs.
@@ -37,6 +40,7 @@ hl_app_status hl_describe_device(hl_device *device, const hl_request *request) {
             store->is_wearable ? hl_store_needs_maintenance(store) : hl_device_has_work(device),
     };
     hl_copy_text(record.board, sizeof record.board, port->board);
+    memcpy(record.serial_bytes, port->serial_number, sizeof record.serial_bytes);
     hl_reply_add(reply, HL_TAG_DEVICE, &record, sizeof record);
     describe_models(&device->models, reply);
     if (record.store_status == HL_STATUS_OK) {

@@ -27,6 +27,9 @@
 // Bytes in a recovery key.
 #define HL_KEY_SIZE 16
 
+// The most bytes in a chip's serial number.
+#define HL_SERIAL_SIZE_MAX 12
+
 // The most samples in one SIGNAL record.
 #define HL_SIGNAL_SAMPLES_MAX 50
 
@@ -280,12 +283,14 @@ typedef struct __attribute__((packed)) {
 
 // The device's identity and limits.
 typedef struct __attribute__((packed)) {
-    char board[16];       // The board's name.
-    char firmware[16];    // The firmware's version.
-    uint16_t samples_max; // The most samples in one request; 0 on a wearable.
-    uint8_t users_max;    // The most users that can enrol.
-    uint8_t store_status; // An hl_app_status: OK, or why the store cannot be used.
-    uint8_t is_busy;      // 1 while there is flash to write or erase.
+    char board[16];           // The board's name.
+    char firmware[16];        // The firmware's version.
+    uint16_t samples_max;     // The most samples in one request; 0 on a wearable.
+    uint8_t users_max;        // The most users that can enrol.
+    uint8_t store_status;     // An hl_app_status: OK, or why the store cannot be used.
+    uint8_t is_busy;          // 1 while there is flash to write or erase.
+    uint8_t serial_size;      // The bytes of `serial_bytes` in use.
+    uint8_t serial_bytes[12]; // The chip's serial number, little-endian; all zeros for none.
 } hl_msg_device;
 
 // A model in use.

@@ -75,9 +75,10 @@ size_t hl_native_size(void) {
 }
 
 void hl_native_boot(hl_native_device *device, uint8_t *flash, const uint8_t *models,
-                    size_t models_size, hl_native_random random) {
+                    size_t models_size, hl_native_random random, uint64_t serial_number) {
     device->port = (hl_port){
         .board = "native",
+        .serial_number_size = sizeof serial_number,
         .serial = {.context = device,
                    .peek = peek,
                    .consume = consume,
@@ -92,6 +93,7 @@ void hl_native_boot(hl_native_device *device, uint8_t *flash, const uint8_t *mod
         .arena = device->arena,
         .arena_length = HL_ARENA_MAX,
     };
+    memcpy(device->port.serial_number, &serial_number, sizeof serial_number);
     device->port.rhythms = take_region(&flash, EPISODE_SEGMENT_SIZE, RHYTHM_SEGMENTS);
     device->port.anomalies = take_region(&flash, EPISODE_SEGMENT_SIZE, ANOMALY_SEGMENTS);
     device->port.user_store = take_region(&flash, USER_STORE_SEGMENT_SIZE, USER_STORE_SEGMENTS);

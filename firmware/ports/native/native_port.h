@@ -28,7 +28,7 @@ size_t hl_native_size(void);
 // Starts the device as after a reset. `flash` has the nRF52840's layout, from its first stored byte
 // on. `flash` and `models` must outlive the device.
 void hl_native_boot(hl_native_device *device, uint8_t *flash, const uint8_t *models,
-                    size_t models_size, hl_native_random random);
+                    size_t models_size, hl_native_random random, uint64_t serial_number);
 
 // Advances the simulated clock, which otherwise stands still.
 void hl_native_wait(hl_native_device *device, uint32_t milliseconds);

@@ -7,6 +7,7 @@
 #include "uart.h"
 
 #define WATCHDOG_SECONDS 8
+#define DEVICE_ID_WORDS 2U
 
 const uint32_t board_cycles_per_microsecond = 64;
 
@@ -61,6 +62,10 @@ void board_init(hl_port *port) {
     start_watchdog();
 
     port->board = "nrf52840_dk";
+    for (uint32_t word = 0; word < DEVICE_ID_WORDS; word++) {
+        port->serial_number[word] = FICR_DEVICEID(word);
+    }
+    port->serial_number_size = DEVICE_ID_WORDS * sizeof(uint32_t);
     port->reset.cause = take_reset_cause();
     port->serial = uart_init();
     port->milliseconds = clock_milliseconds;

@@ -179,6 +179,7 @@
 #define P1_PIN_CNF_PULL_PULLUP 0xCU
 #define P1_PIN_CNF_SENSE_LOW 0x30000U
 
+#define FICR_DEVICEID(index) REGISTER(0x10000060 + 4 * (index))
 #define UICR_APPROTECT REGISTER(0x10001208)
 
 // Not in that SVD file, which is older than revision 3 of the chip.

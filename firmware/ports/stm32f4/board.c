@@ -16,6 +16,7 @@
 #define WATCHDOG_BY_128 5U
 #define WATCHDOG_TICKS 3000U
 
+#define UNIQUE_ID_WORDS 3U
 #define RANDOM_TRIES 1000
 #define HZ_PER_MHZ 1000000U
 
@@ -80,6 +81,10 @@ void board_init(hl_port *port) {
     clock_init();
 
     port->board = "nucleo_f429zi";
+    for (uint32_t word = 0; word < UNIQUE_ID_WORDS; word++) {
+        port->serial_number[word] = UNIQUE_ID(word);
+    }
+    port->serial_number_size = UNIQUE_ID_WORDS * sizeof(uint32_t);
     port->reset.cause = take_reset_cause();
     port->serial = uart_init(); // always on, so HL_PROFILER_LINK_PIN is not driven
     port->milliseconds = clock_milliseconds;

@@ -195,6 +195,9 @@
 #define DBG_DBGMCU_APB1_FZ REGISTER(0xE0042008)
 #define DBG_DBGMCU_APB1_FZ_DBG_IWDEG_STOP 0x1000U
 
+// The 96-bit unique ID. It is not in the SVD file; the address is UID_BASE in ST's stm32f429xx.h.
+#define UNIQUE_ID(index) REGISTER(0x1FFF7A10 + 4 * (index))
+
 // Sets bits in an RCC enable register. Reading it back gives the few cycles of delay that a
 // peripheral needs before its first use.
 static inline void enable_clocks(volatile uint32_t *enables, uint32_t bits) {

@@ -31,7 +31,8 @@ def _save_signal(path: Path, result: StreamResult) -> list[Path]:
         if end >= result.ecg.start
     ]
     within = [beat for beat in beats if beat[0] < len(samples)]
-    return signal_files.write(path, signal_files.Annotated(samples, within, notes, result.began))
+    ecg = signal_files.Annotated(samples, within, notes, result.began, result.serial)
+    return signal_files.write(path, ecg)
 
 
 @dataclass(frozen=True)

@@ -108,7 +108,12 @@ class StreamRun:
         sensor = Recording(f"the sensor of {name}", "ECG", RATE, 0.0, samples, began=began)
         ecg = self._stream.ecg or sensor
         result = StreamResult(
-            replace(ecg, samples=samples), name, self._began, self._events, self._stream.summary()
+            replace(ecg, samples=samples),
+            name,
+            self._began,
+            self._events,
+            self._stream.summary(),
+            self._connection.device.serial,
         )
         try:
             self._files.write(result, self._written)

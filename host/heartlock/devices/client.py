@@ -100,7 +100,9 @@ class ProtocolClient:
     def __init__(self, transport: Transport, name: str) -> None:
         self.name = name
         self.session = Session(transport, name)
-        self.samples_per_request = self.info().device.samples_max
+        device = self.info().device
+        self.samples_per_request = device.samples_max
+        self.serial = device.serial
 
     def info(self) -> Info:
         """Reads the device's state, which works even while the device is locked."""

@@ -12,7 +12,7 @@ from heartlock.devices.wearable import Wearable
 from heartlock.emulator.board import EmulatedBoard
 from heartlock.errors import DeviceError, HeartlockError, InputError
 from heartlock.model import blob
-from heartlock.native import builds, flash_file, model_folders
+from heartlock.native import builds, flash_file, model_folders, serial_number
 from heartlock.native.transport import NativeTransport
 
 EMU = "emu"
@@ -90,12 +90,13 @@ def _start(
 ) -> Connection:
     transport: NativeTransport | EmulatedBoard
     emulator = electrodes = None
+    serial = serial_number.of_folder(state_folder)
     if name == NATIVE:
-        transport = NativeTransport(flash, b"".join(blobs))
+        transport = NativeTransport(flash, b"".join(blobs), serial=serial)
         description = "the firmware, compiled for this computer"
     else:
         image, origin = _emulator_image(name, state_folder)
-        transport = emulator = EmulatedBoard(image, flash, b"".join(blobs))
+        transport = emulator = EmulatedBoard(image, flash, b"".join(blobs), serial=serial)
         electrodes = emulator.electrodes if emulator.front_end else None
         description = f"an emulated nRF52840 {'wearable' if electrodes else 'DK'}{origin}"
     if state_folder:

@@ -22,12 +22,17 @@ from heartlock.emulator.nrf52840.spim import Spim
 from heartlock.emulator.nrf52840.uarte import RX_PIN, Uarte
 from heartlock.emulator.timeline import Switch
 from heartlock.errors import InputError
+from heartlock.native import serial_number
 from heartlock.native.flash_file import ERASED
 from heartlock.native.image import Image
 
 # The flash map, as in firmware/ports/nrf52840/memory.ld.
 LOADED_MODELS = range(0x40000, 0x60000)
 STORE_START = 0x60000
+
+FICR_START = 0x10000000
+FICR_DEVICEID = 0x10000060
+_DEVICEID_SIZE = 8
 UICR_START = 0x10001000
 
 HERTZ = 64e6  # the processor's clock
@@ -37,7 +42,7 @@ class EmulatedBoard(Machine):
     """An nRF52840 DK that runs `image`, with `flash` as its stored data.
 
     `models` is concatenated blobs, which replace the built-in models of the same tasks. `entropy`
-    supplies the random number generator's bytes.
+    supplies the random number generator's bytes, and `serial` is the chip's DEVICEID.
     """
 
     RAM = RAM
@@ -48,6 +53,7 @@ class EmulatedBoard(Machine):
         flash: mmap.mmap,
         models: bytes = b"",
         entropy: Callable[[int], bytes] = secrets.token_bytes,
+        serial: int = serial_number.NONE,
     ) -> None:
         if len(models) > len(LOADED_MODELS):
             raise InputError(f"The chip has room for {len(LOADED_MODELS)} bytes of models.")
@@ -58,6 +64,8 @@ class EmulatedBoard(Machine):
         self.front_end = front_ends.for_image(loaded, self.electrodes)
         self.has_cable = True
         self._entropy = entropy
+        device_id = serial.to_bytes(_DEVICEID_SIZE, "little")
+        self._ficr = (ERASED * (FICR_DEVICEID - FICR_START) + device_id).ljust(PAGE_SIZE, ERASED)
         code = (loaded.flash.ljust(LOADED_MODELS.start, ERASED) + models).ljust(STORE_START, ERASED)
         super().__init__(loaded, code, Cells(flash, STORE_START, WRITES_PER_WORD_MAX))
 
@@ -94,6 +102,7 @@ class EmulatedBoard(Machine):
 
     def _make_peripherals(self, cause: Reset) -> Sequence[Peripheral]:
         timeline, processor = self.timeline, self.processor
+        processor.map_read_only(FICR_START, self._ficr)
         processor.map_read_only(UICR_START, ERASED * PAGE_SIZE)
         self.clock = Clock(timeline, cause)
         self._gpiote = Gpiote(timeline)

@@ -51,6 +51,7 @@ class Annotated:
     beats: Sequence[tuple[int, str]]  # the sample index and class of each beat
     notes: Sequence[Note] = ()
     start: datetime | None = None  # in UTC
+    serial: str | None = None  # of the device that recorded it
 
 
 def files_of(path: Path) -> list[Path]:
@@ -109,6 +110,9 @@ def _write_wfdb(record: Path, ecg: Annotated) -> None:
     is_real = ecg.samples > END
     fits = np.abs(ecg.samples[is_real]).max(initial=0) <= _INT16.max
     kind = _INT16 if fits else _INT32
+    comments = ["The annotations are Heartlock's own, not a person's. Times are in UTC."]
+    if ecg.serial:
+        comments.append(f"Device serial number: {ecg.serial}")
     wfdb.wrsamp(
         record.name,
         RATE,
@@ -118,7 +122,7 @@ def _write_wfdb(record: Path, ecg: Annotated) -> None:
         fmt=[str(kind.bits)],
         adc_gain=[_MICROVOLTS_PER_MILLIVOLT],
         baseline=[0],
-        comments=["The annotations are Heartlock's own, not a person's. Times are in UTC."],
+        comments=comments,
         base_datetime=ecg.start and ecg.start.replace(tzinfo=None),
         write_dir=str(record.parent),
     )
@@ -165,7 +169,9 @@ def _write_edf(path: Path, ecg: Annotated) -> None:
     edfio.Edf(
         [signal],
         recording=edfio.Recording(
-            startdate=ecg.start and ecg.start.date(), equipment_code="Heartlock"
+            startdate=ecg.start and ecg.start.date(),
+            equipment_code="Heartlock",
+            additional=[f"serial={ecg.serial}"] if ecg.serial else [],
         ),
         starttime=ecg.start.time() if ecg.start else None,
         annotations=[

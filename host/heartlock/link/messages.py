@@ -23,6 +23,8 @@ NAME_SIZE = 32
 """Bytes in a user's name, including at least one final zero."""
 KEY_SIZE = 16
 """Bytes in a recovery key."""
+SERIAL_SIZE_MAX = 12
+"""The most bytes in a chip's serial number."""
 SIGNAL_SAMPLES_MAX = 50
 """The most samples in one SIGNAL record."""
 LOCK_AFTER_S_DEFAULT = 300
@@ -46,6 +48,8 @@ Name = Annotated[str, f"{NAME_SIZE}s"]
 """A user's name."""
 KeyBytes = Annotated[bytes, f"{KEY_SIZE}s"]
 """A recovery key."""
+SerialBytes = Annotated[bytes, f"{SERIAL_SIZE_MAX}s"]
+"""A chip's serial number."""
 SampleBytes = Annotated[bytes, f"{4 * SIGNAL_SAMPLES_MAX}s"]
 """Samples as little-endian i32."""
 
@@ -543,6 +547,7 @@ class Device(Record):
     """The device's identity and limits."""
 
     TAG = Tag.DEVICE
+    SHORTEST = 37
     board: Label
     """The board's name."""
     firmware: Label
@@ -555,6 +560,16 @@ class Device(Record):
     """An hl_app_status: OK, or why the store cannot be used."""
     is_busy: U8
     """1 while there is flash to write or erase."""
+    serial_size: U8
+    """The bytes of `serial_bytes` in use."""
+    serial_bytes: SerialBytes
+    """The chip's serial number, little-endian; all zeros for none."""
+
+    @property
+    def serial(self) -> str | None:
+        """The serial number in hexadecimal, or None if the device has none or is too old to say."""
+        used = self.serial_bytes[: self.serial_size]
+        return used[::-1].hex().upper() if any(used) else None
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ from collections.abc import Callable
 import numpy as np
 
 from heartlock.link import messages
+from heartlock.native import serial_number
 from heartlock.native.library import RandomSource, aligned, library
 
 _REPLY_CAPACITY = 2 * messages.PAYLOAD_MAX
@@ -21,6 +22,7 @@ class NativeTransport:
         flash: mmap.mmap,
         models: bytes = b"",
         entropy: Callable[[int], bytes] = secrets.token_bytes,
+        serial: int = serial_number.NONE,
     ) -> None:
         def fill(_: int, address: int, count: int) -> bool:
             ctypes.memmove(address, entropy(count), count)
@@ -38,7 +40,7 @@ class NativeTransport:
         self._reply = ctypes.create_string_buffer(_REPLY_CAPACITY)
         self._reply_size = ctypes.c_size_t()
         self._library.hl_native_boot(
-            self._device, self._flash.ctypes, self._models.ctypes, len(models), self._random
+            self._device, self._flash.ctypes, self._models.ctypes, len(models), self._random, serial
         )
 
     def write(self, data: bytes) -> None:

@@ -6,13 +6,14 @@ import pytest
 
 import sources
 from heartlock.devices import chips
+from heartlock.emulator.board import FICR_DEVICEID
 from heartlock.emulator.registers import ChipRuleError
 from heartlock.emulator.system import System
 from heartlock.emulator.timeline import Timeline
 from support import harness, svd
 
 NRF, STM = "nrf52840.svd", "STM32F429x.svd"
-NOT_IN_THE_SVD = {"APPROTECT_DISABLE"}
+NOT_IN_THE_SVD = {"APPROTECT_DISABLE", "UNIQUE_ID", "UNIQUE_ID_STRIDE"}
 DEFINITION = r"#define (\w+)(?:\(\w+\))?[ \\\n]+(?:REGISTER\()?(0x[0-9A-F]+|\d+)(?: \+ (\d+) \*)?"
 
 
@@ -76,6 +77,7 @@ def test_the_registers_that_an_upload_writes():
 
 def test_every_register_of_the_emulator():
     facts = svd.facts(NRF)
+    assert facts["FICR_DEVICEID"] == FICR_DEVICEID
     for peripheral in harness.transport("emu").peripherals:
         assert peripheral.IRQ in (None, facts.get(f"{peripheral.NAME}_IRQ"))
         for name, offset in peripheral.REGISTERS.items():

@@ -13,13 +13,15 @@ from support.stm32f4.streams import Adc, Dma, Spi, Tim1, Tim2, Tim3, Usart
 from support.stm32f4.system import BANK_2, KIB, Debug, Flash, Gpio, Iwdg, Rcc, Rng
 
 BANK_SIZE = 1024 * KIB
+SYSTEM_PAGE, UNIQUE_ID = 0x1FFF7000, 0x1FFF7A10
 
 
 class Nucleo(Machine):
     RAM = range(0x20000000, 0x20030000)
 
-    def __init__(self, path, *, has_st_link=True):
+    def __init__(self, path, *, has_st_link=True, serial=0):
         image = Image.read(path)
+        self.serial = serial
         self.has_st_link = has_st_link
         self.entropy = random.Random(0).randbytes
         self.electrodes = Electrodes()
@@ -44,6 +46,8 @@ class Nucleo(Machine):
             self.front_end.set_pins(f.output(14), e.output(11), f.output(13))
 
     def _make_peripherals(self, cause):
+        self.processor.map_read_only(SYSTEM_PAGE, ERASED * 4 * KIB)
+        self.processor.write(UNIQUE_ID, self.serial.to_bytes(12, "little"))
         self.rcc, self.flash, self.usart = Rcc(self, cause), Flash(self), Usart(self)
         self.spi, self.adc, self.dma, timer = Spi(self), Adc(self), Dma(self), Tim1(self)
         self.ports = {letter: Gpio(self, letter) for letter in "ABCDEF"}

@@ -38,6 +38,7 @@ def _export(
         [(beat.time, chr(beat.label)) for beat in strip.beats],
         [note],
         onset and onset - timedelta(seconds=episode.lead_in / RATE),
+        device.serial,
     )
     # Episode numbers restart after an erase. The stamp keeps an earlier export from being replaced.
     stamp = (

@@ -51,6 +51,7 @@ def _fields(info: "Info") -> dict[str, object]:
     lock, sensor, clock = info.lock, info.sensor, to_date(info.clock.clock_ms)
     return {
         "board": info.device.board,
+        "serial": info.device.serial,
         "firmware": info.device.firmware,
         "protocol": messages.VERSION,
         "models": [
@@ -85,6 +86,7 @@ def _lines(info: "Info") -> list[str]:
     cause = _RESETS.get(info.reset.cause, "something unknown").format(**_fault(info.reset) or {})
     lines = [
         f"Board: {info.device.board}",
+        f"Serial number: {info.device.serial or 'none'}",
         f"Firmware: {info.device.firmware}, protocol {messages.VERSION}",
         *(
             f"Model: {m.name} for {_name(Task, m.task)}, hash {m.hash:08x}, {m.size} bytes"
