@@ -53,8 +53,10 @@
 #include "rhythm/rate_episodes.c"
 #include "rhythm/rhythm_alarm.c"
 #include "rhythm/shape_alarm.c"
+#include "rhythm/silence_filter.c"
 #include "rhythm/vf.c"
 #include "rhythm/vf_features.c"
+#include "rhythm/vf_verdict.c"
 #include "rhythm/vf_window.c"
 
 #include "auth/auth.c"

@@ -12,23 +12,44 @@ _Static_assert(HL_REFERENCE_LENGTH == HL_QRS_LENGTH, "the reference is the QRS o
 // Beats in a row that do not match, and then replace the reference.
 #define MISMATCHES_MAX 8
 
+#define USUAL_RATE_RATIO (HL_Q8_ONE / 3) // log2 of 1.26
+
 // A QRS is wide if its sharpness is below this, Q8.
 #define WIDE_SHARPNESS (-HL_Q8_ONE * 6 / 10)
 
-void hl_reference_qrs_compare(const hl_reference_qrs *reference, hl_beat *beat) {
-    if (reference->beats == 0) {
-        return;
-    }
-    const hl_wave qrs = hl_qrs_wave(beat->shape.samples, beat->qrs);
+static bool is_at_usual_rate(const hl_reference_qrs *reference, int32_t interval) {
+    return reference->beats == HL_REFERENCE_BEATS_MAX &&
+           reference->log_interval - hl_log2(interval) < USUAL_RATE_RATIO;
+}
+
+static void match_reference(const hl_reference_qrs *reference, const hl_wave *qrs, hl_beat *beat) {
     const hl_wave expected = {reference->samples, HL_REFERENCE_LENGTH, reference->stats};
-    beat->reference_correlation = hl_correlation(&qrs, &expected) / (HL_Q14_ONE / HL_Q8_ONE);
+    beat->reference_correlation = hl_correlation(qrs, &expected) / (HL_Q14_ONE / HL_Q8_ONE);
     beat->matches_reference =
         beat->reference_correlation >= MATCH_CORRELATION_MIN &&
         hl_is_within(hl_log_ratio(beat->qrs.norm, reference->stats.norm), MATCH_NORM_RATIO_MAX);
 
-    // If the recording starts in a ventricular tachycardia, the reference is that rhythm's QRS.
-    const bool is_fast = beat->interval > 0 && beat->interval <= HL_VT_INTERVAL_MAX;
-    beat->conducted = beat->matches_reference && !(is_fast && beat->sharpness < WIDE_SHARPNESS);
+    // If the recording starts in a ventricular tachycardia, the reference is that rhythm's QRS. But
+    // a wide QRS that has long been the reference at about this rate is a bundle-branch block.
+    const bool is_fast_and_wide = beat->interval > 0 && beat->interval <= HL_VT_INTERVAL_MAX &&
+                                  beat->sharpness < WIDE_SHARPNESS;
+    beat->conducted = beat->matches_reference &&
+                      (!is_fast_and_wide || is_at_usual_rate(reference, beat->interval));
+}
+
+void hl_reference_qrs_compare(const hl_reference_qrs *reference, hl_beat *beat,
+                              const hl_beat *previous) {
+    const hl_wave qrs = hl_qrs_wave(beat->shape.samples, beat->qrs);
+    if (reference->beats > 0) {
+        match_reference(reference, &qrs, beat);
+    }
+    if (previous != NULL && previous->matches_reference && beat->matches_reference) {
+        beat->previous_correlation =
+            HL_Q14_ONE; // close enough, and it spares a regular heart the cost
+    } else if (previous != NULL) {
+        const hl_wave previous_qrs = hl_qrs_wave(previous->shape.samples, previous->qrs);
+        beat->previous_correlation = hl_correlation(&qrs, &previous_qrs);
+    }
 }
 
 void hl_reference_qrs_learn(hl_reference_qrs *reference, const hl_beat *beat) {

@@ -32,6 +32,11 @@ static inline bool hl_sample_ring_is_odd(const hl_sample_ring *ring, uint32_t ti
     return (ring->head + time - ring->now) % 2;
 }
 
+// The sample at `time`, which must be in the ring, in microvolts.
+static inline int16_t hl_sample_ring_at(const hl_sample_ring *ring, uint32_t time) {
+    return ring->samples[(ring->head + HL_RING_LENGTH - (ring->now - time)) % HL_RING_LENGTH];
+}
+
 // Copies `count` samples from time `start` on, in microvolts. Times outside the ring read as zero.
 void hl_sample_ring_read(const hl_sample_ring *ring, uint32_t start, size_t count, int16_t *out);
 

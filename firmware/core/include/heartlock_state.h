@@ -156,13 +156,14 @@ typedef struct {
     uint8_t label;                    // an hl_beat_class
     int16_t ventricular_margin;       // its V logit minus the highest other logit, Q8
     int16_t reference_correlation;    // of its QRS with the reference QRS, Q8
+    int16_t previous_correlation;     // with that of the beat before, Q14; 1 if both match
     bool matches_reference;           // its QRS is like the reference in shape and amplitude
     bool conducted;                   // it matches, and is not both fast and wide
     bool in_tachyarrhythmia;          // it is not conducted, and the VF model finds VT or VF here
     bool intact;                      // no gap or signal fault touches its shape
     bool noisy;                       // the detector found the signal noisy here
     bool trusted;                     // the signal was good from the previous beat to this one
-    bool reliable;                    // `interval` is trusted, or lies between two beats that match
+    bool reliable;                    // `interval` is trusted, or lies between two recognised beats
     hl_wave_stats qrs;                // of the QRS part of `shape`
     hl_beat_shape shape;
 } hl_beat;
@@ -263,10 +264,11 @@ typedef struct {
 
 // See rhythm/ectopy_episodes.h.
 typedef struct {
-    uint16_t last_interval;             // the RR interval before the previous beat
-    uint8_t run_beats, bigeminy_cycles; // confident V beats in each episode, saturating
-    bool after_ventricular;             // the previous beat was V
-    bool after_confident;               // the previous beat was clearly V or clearly not
+    uint16_t last_interval;                 // the RR interval before the previous beat
+    uint8_t run_beats, confident_run_beats; // in the run, saturating
+    uint8_t bigeminy_cycles;                // confident ones, saturating
+    bool after_ventricular;                 // the previous beat was V
+    bool after_confident;                   // the previous beat was clearly V or clearly not
 } hl_ectopy;
 
 // The time without a beat. See rhythm/pause.h.
@@ -275,6 +277,9 @@ typedef struct {
     uint8_t unreadable_blocks; // since the last beat, saturating
     bool is_timed;             // there was a heartbeat, and no electrode has come off since
     bool is_in_danger;         // a pause or a tachyarrhythmia has come since the last beat
+    bool may_be_overload;      // the baseline has been far off since the last beat
+    int8_t last_spike[HL_TEMPLATE_LENGTH]; // `slopes` of the last isolated candidate
+    uint32_t last_spike_time;              // its time
 } hl_silence;
 
 // What the AF features need of one beat.
@@ -301,8 +306,7 @@ typedef struct {
 // What the VF features need of one beat. The fields are as in hl_beat.
 typedef struct {
     uint32_t time;
-    int16_t height, sharpness, detection_logit, reference_correlation;
-    int16_t previous_distance; // hl_log_distance() of its QRS from that of the beat before, Q8
+    int16_t height, sharpness, detection_logit, reference_correlation, previous_correlation;
     bool matches_reference;
 } hl_vf_beat;
 
@@ -314,14 +318,17 @@ typedef struct {
     uint8_t next_block;                      // the index in `envelope` to overwrite next
     uint8_t blocks_since_window;             // since the last one was judged
     uint8_t unconducted_beats;               // in a row, saturating
-    uint8_t awake_blocks;                    // for which a run of those keeps the network awake
     uint32_t unconducted_since;              // the time of the first of the latest such run
-    uint32_t awake_at;             // the time from which the lack of conducted beats wakes it
+    uint32_t unconducted_until;              // and of its last
+    uint32_t asleep_until;         // the time up to which a conducted beat lets the network sleep
+    uint32_t awake_until;          // the time up to which a run of other beats keeps it awake
     int16_t evidence;              // the clamped cumulative sum of logit minus threshold, Q8
     int16_t fibrillation_evidence; // the same for VF in particular
     bool confirmed;                // the evidence has sufficed for an episode
     uint32_t start, end;           // of the tachyarrhythmia, while `evidence` is above 0
     uint32_t fibrillation_start;   // while `fibrillation_evidence` is above 0
+    uint32_t last_labelled_v;      // the time of the last beat that the classifier labelled V
+    uint8_t labelled_v_beats;      // how many came in a fast run up to that one, saturating
 } hl_vf;
 
 // Sums of RR intervals for heart rate and its variability. NN is RR between two normal beats.
@@ -364,7 +371,7 @@ typedef struct {
     bool beat_pending;       // `beat` has not been reported yet
     bool contiguous;         // `beat` is valid, and no gap or fault has followed it
     bool clean;              // the quality has been good since the last reported beat
-    bool after_match;        // the last reported beat matched the reference QRS
+    bool after_recognised;   // the last reported beat was like the reference or the one before
 } hl_recording;
 
 // A callback for each run of a network, through which training collects the inputs.

@@ -16,6 +16,7 @@
 #include "rhythm/rhythm_alarm.h"
 #include "rhythm/shape_alarm.h"
 #include "rhythm/vf.h"
+#include "rhythm/vf_verdict.h"
 #include "util/fixed_point.h"
 #include "util/intervals.h"
 
@@ -71,10 +72,11 @@ static void assess_beat(hl_recording *recording, const hl_event_sink *sink) {
     beat->noisy = (beat->noisy || recording->detector.noisy) && !beat->in_tachyarrhythmia;
     set_quality(recording, beat->noisy ? HL_QUALITY_NOISY : HL_QUALITY_GOOD, beat->time, sink);
     beat->trusted = beat->interval > 0 && recording->clean;
+    const bool is_recognised = beat->matches_reference || hl_repeats_previous_qrs(beat);
     beat->reliable =
-        beat->trusted || (beat->interval > 0 && beat->matches_reference && recording->after_match);
+        beat->trusted || (beat->interval > 0 && is_recognised && recording->after_recognised);
     recording->clean = !beat->noisy;
-    recording->after_match = beat->matches_reference;
+    recording->after_recognised = is_recognised;
 }
 
 static void end_beat_episodes(hl_recording *recording, const hl_event_sink *sink) {
@@ -97,6 +99,7 @@ static void report_pending_beat(hl_monitor *monitor, const hl_beat *next,
         return;
     }
     hl_classifier_label(monitor, next);
+    hl_vf_verdict_add_label(&recording->vf, beat);
     beat->label = beat->in_tachyarrhythmia ? HL_CLASS_VENTRICULAR : beat->label;
     if (recording->vf.evidence == 0) {
         hl_reference_qrs_learn(&recording->reference, beat);
@@ -143,8 +146,9 @@ void hl_beat_events_add(hl_monitor *monitor, const hl_qrs_candidate *peak,
     if (recording->contiguous && interval <= INT16_MAX) {
         next.interval = (uint16_t)hl_max(interval, 1);
     }
-    hl_reference_qrs_compare(&recording->reference, &next);
-    hl_vf_add_beat(&recording->vf, &next, recording->has_beat ? &recording->beat : NULL);
+    hl_reference_qrs_compare(&recording->reference, &next,
+                             recording->has_beat ? &recording->beat : NULL);
+    hl_vf_verdict_add_beat(&recording->vf, &next);
     recording->beat.next_interval = next.interval;
     report_pending_beat(monitor, &next, sink);
     hl_pause_add_beat(monitor, &next, sink);

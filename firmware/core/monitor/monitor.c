@@ -13,7 +13,9 @@
 #include "rhythm/episode.h"
 #include "rhythm/ongoing.h"
 #include "rhythm/pause.h"
+#include "rhythm/silence_filter.h"
 #include "rhythm/vf.h"
+#include "rhythm/vf_verdict.h"
 #include "util/fixed_point.h"
 #include "util/intervals.h"
 
@@ -49,7 +51,8 @@ static void start_recording(hl_recording *recording, uint32_t now) {
     memset(recording, 0, sizeof *recording);
     hl_sample_ring_init(&recording->ring, now);
     hl_classifier_init(&recording->classifier);
-    recording->start = recording->end = recording->last_beat_time = recording->vf.awake_at = now;
+    recording->start = recording->end = recording->last_beat_time = now;
+    recording->vf.asleep_until = recording->vf.awake_until = now;
     for (int kind = 0; kind < HL_EPISODE_KINDS; kind++) {
         hl_episode_init(&recording->episodes[kind], (hl_episode_kind)kind, now);
     }
@@ -102,7 +105,7 @@ static bool is_readable(const hl_sample_ring *ring, uint32_t time) {
 static bool decide_candidate(hl_monitor *monitor, const hl_qrs_candidate *peak,
                              const hl_event_sink *sink) {
     hl_recording *recording = &monitor->recording;
-    if (!is_readable(&recording->ring, peak->time) || hl_pause_excludes(recording, peak)) {
+    if (!is_readable(&recording->ring, peak->time) || hl_silence_filter_excludes(recording, peak)) {
         return false;
     }
     if (!hl_detector_decide(monitor, peak)) {
@@ -149,7 +152,7 @@ static void process_block(hl_monitor *monitor, const hl_event_sink *sink) {
     const int32_t envelope = hl_qrs_candidates_find(&recording->candidates, &recording->ring,
                                                     recording->detector.beat_level);
     hl_signal_faults_check(&recording->faults, &recording->ring, envelope, recording->has_beat);
-    hl_vf_add_envelope(&recording->vf, envelope);
+    hl_vf_verdict_add_envelope(&recording->vf, envelope);
     decide_block(monitor, sink);
 }
 

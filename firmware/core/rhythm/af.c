@@ -30,14 +30,22 @@ static void extend_af_episode(const hl_af *af, hl_episode *episode) {
     }
 }
 
+// A tachycardia above 150 bpm hides its P waves, and the network has seen few that are not AF. But
+// AF never keeps three quarters of its intervals within the tolerance of the one before.
+static bool is_rapid_and_regular(const int16_t *features) {
+    return features[HL_AF_MEDIAN_RR] < -HL_Q8_ONE && features[HL_AF_LAG1_CHANGE_Q3] < 0;
+}
+
 static void classify_window(hl_monitor *monitor, const hl_event_sink *sink) {
     hl_af *af = &monitor->recording.af;
     hl_episode *episode = &monitor->recording.episodes[HL_EPISODE_AF];
     const hl_model *model = monitor->models.af;
     int16_t *arena = model->arena;
     hl_af_features(af, arena);
+    const bool is_svt = is_rapid_and_regular(arena);
     const int32_t logit = *hl_network_infer(model, &monitor->observer, newest_time(af));
-    const int32_t margin = hl_clamp(logit - model->threshold, -AF_MARGIN_LIMIT, AF_MARGIN_LIMIT);
+    const int32_t margin =
+        is_svt ? -AF_MARGIN_LIMIT : hl_limited(logit - model->threshold, AF_MARGIN_LIMIT);
 
     if (margin > 0) {
         extend_af_episode(af, episode);

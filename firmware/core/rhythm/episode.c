@@ -33,6 +33,12 @@ uint16_t hl_episode_heart_rate(const hl_episode *episode) {
     return hl_mean_heart_rate(episode->intervals, episode->interval_sum);
 }
 
+void hl_episode_truncate(hl_episode *episode, uint32_t time) {
+    if (time != episode->start && time - episode->start < hl_episode_length(episode)) {
+        episode->end = time;
+    }
+}
+
 void hl_episode_confirm(hl_episode *episode, const hl_event_sink *sink) {
     if (episode->state != HL_ONSET_SUSPECTED) {
         return;

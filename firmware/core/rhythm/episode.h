@@ -37,6 +37,9 @@ void hl_episode_add_interval(hl_episode *episode, uint32_t time, int32_t interva
 // The mean heart rate so far, in 1/16 bpm, or 0 if no interval has been counted.
 uint16_t hl_episode_heart_rate(const hl_episode *episode);
 
+// Brings the end forward to `time`, if that lies after the start.
+void hl_episode_truncate(hl_episode *episode, uint32_t time);
+
 // Makes a suspected episode certain, and announces its onset.
 void hl_episode_confirm(hl_episode *episode, const hl_event_sink *sink);
 

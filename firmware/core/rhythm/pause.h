@@ -8,10 +8,6 @@
 #include "heartlock.h"
 #include "rhythm/event_sink.h"
 
-// Whether a candidate is a P wave or noise in a stretch without QRS complexes. The detector must
-// not see such a candidate, for it would lower its threshold until it found beats.
-bool hl_pause_excludes(const hl_recording *recording, const hl_qrs_candidate *peak);
-
 // Takes a candidate that the detector has rejected.
 void hl_pause_add_rejected(hl_recording *recording, const hl_qrs_candidate *peak);
 

@@ -24,8 +24,8 @@ typedef struct {
 
 static const rate_rule bradycardia_rule = {SLOWER, HL_RATE_BEATS, 6};
 
-// Eight intervals at an extreme rate would take 12 s or more.
-static const rate_rule extreme_bradycardia_rule = {SLOWER, 4, 3};
+// Eight intervals at an extreme rate would take 12 s or more, so these need fewer.
+static const rate_rule extreme_bradycardia_rules[] = {{SLOWER, 3, 3}, {SLOWER, 4, 3}};
 
 // In rapid AF, half of the intervals may be longer than their mean.
 static const rate_rule tachycardia_rule = {FASTER, HL_RATE_BEATS, 4};
@@ -100,7 +100,12 @@ void hl_rate_episodes_add(hl_recording *recording, const hl_settings *settings,
     hl_episode *slow = &recording->episodes[HL_EPISODE_BRADYCARDIA];
     const int32_t extreme_bpm = hl_min(settings->bradycardia_bpm, HL_EXTREME_BRADYCARDIA_BPM);
     bool is_slow = apply_rate_rule(window, &bradycardia_rule, settings->bradycardia_bpm, slow);
-    is_slow |= apply_rate_rule(window, &extreme_bradycardia_rule, extreme_bpm, slow);
+    // No rule for an extreme rate can hold unless one of the last two intervals is that long.
+    if (hl_episode_is_open(slow) || is_past_rate(1, beat->interval, extreme_bpm, SLOWER) ||
+        is_past_rate(1, interval_at(window, 1)->length, extreme_bpm, SLOWER)) {
+        is_slow |= apply_rate_rule(window, &extreme_bradycardia_rules[0], extreme_bpm, slow);
+        is_slow |= apply_rate_rule(window, &extreme_bradycardia_rules[1], extreme_bpm, slow);
+    }
     confirm_or_close(slow, is_slow && settings->bradycardia_bpm > 0, sink);
 
     hl_episode *fast = &recording->episodes[HL_EPISODE_TACHYCARDIA];

@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "classify/beat_clusters.h"
 #include "classify/reference_qrs.h"
 #include "rhythm/vf_window.h"
 #include "util/intervals.h"
@@ -228,7 +229,7 @@ static beat_sums sum_beats(const hl_vf *vf, uint32_t end) {
         sums.matching += beat->matches_reference;
         sums.correlation += beat->reference_correlation;
         sums.similarity += hl_abs(beat->reference_correlation);
-        sums.distance += beat->previous_distance;
+        sums.distance += hl_log_distance(beat->previous_correlation);
         sums.sharpness += beat->sharpness;
         sums.peak_sharpness = hl_max(sums.peak_sharpness, beat->sharpness);
         sums.log_height += hl_log2(beat->height);
@@ -279,8 +280,8 @@ static void compare_with_reference(const hl_reference_qrs *reference, const beat
     }
 }
 
-void hl_vf_features(const hl_recording *recording, uint32_t end, int32_t faulty_blocks,
-                    int16_t features[HL_VF_FEATURES]) {
+int32_t hl_vf_features(const hl_recording *recording, uint32_t end, int32_t faulty_blocks,
+                       int16_t features[HL_VF_FEATURES]) {
     memset(features, 0, HL_VF_FEATURES * sizeof *features);
     features[HL_VF_FAULT_SHARE] = (int16_t)(2 * HL_Q8_ONE * faulty_blocks / HL_VF_BLOCKS);
     features[HL_VF_NOISE_LOGIT] = recording->detector.noise_logit / 4;
@@ -291,4 +292,5 @@ void hl_vf_features(const hl_recording *recording, uint32_t end, int32_t faulty_
     if (recording->reference.beats > 0) {
         compare_with_reference(&recording->reference, &sums, amplitude, envelope, features);
     }
+    return amplitude;
 }

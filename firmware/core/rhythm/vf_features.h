@@ -93,7 +93,8 @@ _Static_assert(HL_VF_FEATURE_COUNT == HL_VF_FEATURES, "the model format fixes th
 
 // Writes the features of the window that ends at the time `end`: those up to HL_VF_ENVELOPE_PEAK
 // from the signal, and the rest from the recording's beats. `faulty_blocks` is within the window.
-void hl_vf_features(const hl_recording *recording, uint32_t end, int32_t faulty_blocks,
-                    int16_t features[HL_VF_FEATURES]);
+// Returns the window's RMS in microvolts.
+int32_t hl_vf_features(const hl_recording *recording, uint32_t end, int32_t faulty_blocks,
+                       int16_t features[HL_VF_FEATURES]);
 
 #endif

@@ -35,7 +35,7 @@ STAGES = {
     "hl_pause_advance": Stage(MONITOR, "episodes"),
     "hl_reference_qrs_compare": Stage(MONITOR, "reference QRS"),
     "hl_reference_qrs_learn": Stage(MONITOR, "reference QRS"),
-    "hl_vf_add_beat": Stage(MONITOR, "ventricular fibrillation"),
+    "hl_vf_verdict_add_beat": Stage(MONITOR, "ventricular fibrillation"),
     "hl_vf_advance": Stage(MONITOR, "ventricular fibrillation"),
     "hl_af_add": Stage(MONITOR, "atrial fibrillation"),
     "hl_r_peak_measure_beat": Stage(MONITOR, "R peak and shape"),

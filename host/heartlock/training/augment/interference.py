@@ -48,12 +48,13 @@ class RecordedNoise:
                 values = strips.read_values(data / "nstdb" / name, lead)
                 by_second = values[: len(values) // RATE * RATE].reshape(-1, RATE)
                 self._sources.append((values - values.mean()) / by_second.std(axis=1).mean())
+        self._places = np.arange(len(self._sources[0]), dtype=float)  # all are equally long
 
     def draw(self, length: int, random: Random) -> Values:
         """Returns `length` samples of one noise record, at a random offset, speed and polarity."""
         source = self._sources[random.integers(len(self._sources))]
         places = np.arange(length) * random.uniform(0.8, 1.25) + random.integers(len(source))
-        noise: Values = np.interp(places % len(source), np.arange(len(source)), source)
+        noise: Values = np.interp(places % len(source), self._places, source)
         return noise * float(random.choice([-1, 1]))
 
     def bursts(self, strip: Strip, decibels: float, random: Random) -> Values:

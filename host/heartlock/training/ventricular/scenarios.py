@@ -27,6 +27,7 @@ _CHANCES = {
     "paced": 0.06,
     "ectopics": 0.1,
     "P waves": 0.5,
+    "ripple": 0.6,
     "wander": 0.4,
     "recorded noise": 0.35,
     "hum": 0.1,
@@ -42,7 +43,10 @@ _STRETCH = (0.8, 1.25)
 _GAIN = (0.4, 2.2)
 _FAST_INTERVAL_SECONDS = (0.23, 0.65)
 _EVENT_GAIN = (0.5, 1.6)
-_VF_RMS_MICROVOLTS = (45, 700)
+_VT_BPM = (95, 300)
+_VF_RMS_MICROVOLTS = (55, 700)
+_RIPPLE_RMS_MICROVOLTS = (5, 35)
+_ASYSTOLE_NOISE_MICROVOLTS = (10, 400)
 _WANDER = (0.05, 0.8)
 _MILD_NOISE = (0.01, 0.1)
 _HEAVY_NOISE = (0.08, 1.5)
@@ -50,6 +54,10 @@ _TREMOR = (0.03, 0.3)
 _HIGH_PASS_HZ = (0.3, 1.5)
 _LOW_PASS_HZ = (15, 45)
 _CLIP_PERCENT = (0.5, 14)
+
+_FLUTTER_BPM = 215  # from here on, a monomorphic tachycardia may be called flutter
+_WANDER_BAND = signal.butter(2, 0.35, fs=RATE, output="sos")
+_ARTEFACT_ROUNDS = 5
 _T_END = 90  # samples after R
 
 
@@ -84,8 +92,10 @@ class Scenarios:
         beat = beats[self._random.integers(len(beats))]
         if not own:
             beat = beat * strip.height / np.ptp(beat) * self._random.choice([-1.3, 1.3])
-        values = synthesis.tachycardia(beat, self._draw(_EVENT_SECONDS), self._random)
-        event = Tracing.of(values * self._draw(_EVENT_GAIN), Rhythm.TACHYCARDIA)
+        bpm = self._draw(_VT_BPM)
+        values = synthesis.tachycardia(beat, bpm, self._draw(_EVENT_SECONDS), self._random)
+        name = Rhythm.TACHYCARDIA if bpm < _FLUTTER_BPM else Rhythm.EITHER
+        event = Tracing.of(values * self._draw(_EVENT_GAIN), name)
         return self._recorded(self._inserted(strip, event))
 
     def modelled_fibrillation(self, heart: Heart) -> Tracing:
@@ -96,11 +106,17 @@ class Scenarios:
         return self._recorded(self._inserted(self._excerpt(heart), event), keeps_size=True)
 
     def standstill(self, heart: Heart) -> Tracing:
-        """Asystole, with or without P waves."""
+        """Asystole in noise, with P waves, or a ripple too small to be called VF, or neither."""
         strip = self._excerpt(heart)
         length = round(self._draw(_EVENT_SECONDS) * RATE)
-        values = synthesis.atrial_activity(strip, length, self._random) * self._happens("P waves")
-        return self._recorded(self._inserted(strip, Tracing.of(values, Rhythm.OTHER)))
+        values = self._draw(_ASYSTOLE_NOISE_MICROVOLTS) * self._noise.draw(length, self._random)
+        if self._happens("P waves"):
+            values += synthesis.atrial_activity(strip, length, self._random)
+        elif self._happens("ripple"):
+            ripple = synthesis.fibrillation(length, self._random)
+            values = self._draw(_RIPPLE_RMS_MICROVOLTS) * ripple + values / 4
+        event = Tracing.of(values, Rhythm.OTHER)
+        return self._recorded(self._inserted(strip, event), keeps_size=True)
 
     def other_rhythm(self, heart: Heart) -> Tracing:
         """The heart's own beats, often at a fast rate."""
@@ -123,7 +139,10 @@ class Scenarios:
             case 0:
                 added = strip.height * self._draw(_TREMOR) * synthesis.tremor(length, self._random)
             case 1:
-                added = sum(interference.artefacts(strip, self._random) for _ in range(5))
+                added = np.sum(
+                    [interference.artefacts(strip, self._random) for _ in range(_ARTEFACT_ROUNDS)],
+                    axis=0,
+                )
             case _:
                 noise = self._noise.draw(length, self._random)
                 added = strip.height * self._draw(_HEAVY_NOISE) * noise
@@ -212,7 +231,7 @@ class Scenarios:
         length, height, random = len(values), strip.height, self._random
         values = values + interference.broadband_noise(strip, random)
         if self._happens("wander"):
-            wander = ndimage.gaussian_filter1d(random.standard_normal(length), 0.5 * RATE)
+            wander = signal.sosfiltfilt(_WANDER_BAND, random.standard_normal(length))
             values += height * self._draw(_WANDER) * wander / wander.std()
         if self._happens("recorded noise"):
             values += height * self._draw(_MILD_NOISE) * self._noise.draw(length, random)

@@ -21,7 +21,6 @@ _ECTOPIC_LENGTH_MIN = 85  # samples after R that must be free of the next beat
 _ECTOPIC_HEIGHT_MIN = 0.6  # of a usual beat; a smaller one is hard to see in this lead
 
 # The ranges from which random values are drawn.
-_VT_BPM = (100, 300)
 _CYCLE_JITTER = (0.004, 0.09)
 _HEIGHT_JITTER = (0.01, 0.2)
 _SHAPE_JITTER = (0.005, 0.08)  # of the beat's height
@@ -58,9 +57,9 @@ def _fitted(beat: Values, cycle: int, random: Random) -> Values:
     return np.asarray(np.interp(sources, np.arange(len(beat)), beat))
 
 
-def tachycardia(beat: Values, seconds: float, random: Random) -> Values:
-    """Repeats a ventricular beat at 100 to 300 bpm, with some variation from beat to beat."""
-    cycle = round(60 * RATE / log_uniform(random, *_VT_BPM))
+def tachycardia(beat: Values, bpm: float, seconds: float, random: Random) -> Values:
+    """Repeats a ventricular beat at this rate, with some variation from beat to beat."""
+    cycle = round(60 * RATE / bpm)
     shape = _fitted(beat, cycle, random)
     count = max(round(seconds * RATE / cycle), 1)
     cycles = cycle * (1 + log_uniform(random, *_CYCLE_JITTER) * random.standard_normal(count))

@@ -25,7 +25,7 @@ class Rhythm(IntEnum):
     UNKNOWN = 1
     TACHYCARDIA = 2
     FIBRILLATION = 3  # or flutter
-    EITHER = 4  # marked as tachycardia, which in `vfdb` is mostly polymorphic
+    EITHER = 4  # a very fast tachycardia, or one of `vfdb`'s, which are mostly polymorphic
 
 
 _RHYTHM_OF_NOTE = {
@@ -91,9 +91,9 @@ def _samples_of(span: Span, length: int) -> slice:
 def from_beats(strip: Strip) -> Tracing:
     """Labels the fast runs of ventricular beats in a strip."""
     tracing = Tracing.of(strip.values, Rhythm.OTHER)
-    beats = range(len(strip.times))
-    for is_ventricular, group in itertools.groupby(beats, lambda i: strip.classes[i] in "VF"):
-        times = strip.times[list(group)]
+    beats = zip(strip.times, np.isin(strip.classes, ["V", "F"]), strict=True)
+    for is_ventricular, group in itertools.groupby(beats, lambda beat: bool(beat[1])):
+        times = [int(time) for time, _ in group]
         if not is_ventricular or len(times) < _RUN_BEATS_MIN:
             continue
         interval = np.median(np.diff(times))

@@ -7,7 +7,6 @@ import numpy as np
 
 from heartlock.datasets import icu_alarms, splits
 from heartlock.datasets.icu_alarms import Alarm, AlarmType
-from heartlock.errors import InputError
 from heartlock.model import blob
 from heartlock.native.core_binding import CoreModel, Rows
 from heartlock.samples import END, RATE
@@ -22,6 +21,7 @@ from heartlock.util.progress import tracked
 Random = np.random.Generator
 
 _WINDOW = 560  # samples: the core's HL_VF_SAMPLES
+_LOOK_STEP = 10  # samples between the looks at a window's rhythm
 
 # A window is positive if this share of it is a tachyarrhythmia, and negative up to the second.
 _POSITIVE_SHARE = 0.72
@@ -31,14 +31,14 @@ _NEGATIVE_SHARE = 0.3
 # is left out if it has faults, or is too small to tell from asystole.
 _AMPLITUDE_FEATURE = 0  # log2(RMS / 200 µV) / 2
 _FAULT_FEATURE = 7  # twice the share of faulty blocks
-_AMPLITUDE_MIN = np.log2(30 / 200) / 2
+_AMPLITUDE_MIN = np.log2(40 / 200) / 2
 _FAULTS_MAX = 1.0
 
 # Excerpts in each pass, for each record.
 _HEART_SCENARIOS = [
     (Scenarios.tachycardia, 3),
     (Scenarios.modelled_fibrillation, 0.4),
-    (Scenarios.standstill, 0.6),
+    (Scenarios.standstill, 1.2),
     (Scenarios.other_rhythm, 2),
     (Scenarios.changed_lead, 1),
     (Scenarios.artefact, 3),
@@ -46,6 +46,8 @@ _HEART_SCENARIOS = [
 ]
 _RECORDED_EVENTS = 4
 _RECORDED_EXCERPTS = 3
+
+_HEART_LENGTH_MAX = 31 * 60 * RATE  # samples; some published records last a day
 
 # A true alarm's tachyarrhythmia lies within this many samples before it.
 _ALARM_REACH = 10 * RATE
@@ -64,11 +66,11 @@ class Source:
 
 def _label(core_model: CoreModel, tracing: Tracing) -> Examples:
     table = core_model.inputs(np.rint(tracing.values).astype(np.int32))
-    ends = np.minimum(table.times, len(tracing.values))
+    starts = np.minimum(table.times, len(tracing.values)) - _WINDOW
+    looks = tracing.rhythms[np.maximum(starts[:, None] + np.arange(0, _WINDOW, _LOOK_STEP), 0)]
 
     def share(*rhythms: Rhythm) -> np.ndarray:
-        counts = np.concatenate([[0], np.cumsum(np.isin(tracing.rhythms, rhythms))])
-        return np.asarray((counts[ends] - counts[np.maximum(ends - _WINDOW, 0)]) / _WINDOW)
+        return np.asarray(np.isin(looks, rhythms).mean(axis=1))
 
     features = table.rows / blob.INPUT_ONE[blob.Form.FEATURES]
     is_positive = (
@@ -90,9 +92,11 @@ def _label(core_model: CoreModel, tracing: Tracing) -> Examples:
 
 
 def _read_heart(record: Path) -> Heart:
-    """Keeps the longest part without flutter, which has no beats."""
+    """Keeps the start of the longest part without flutter, which has no beats."""
     leads = [strips.read(record, lead) for lead in tracings.leads_of(record)]
-    return Heart.of([max(parts, key=lambda strip: len(strip.values)) for parts in leads])
+    longest = [max(parts, key=lambda strip: len(strip.values)) for parts in leads]
+    starts = [strip.cut(0, _HEART_LENGTH_MAX) for strip in longest]
+    return Heart.of([strip.with_values(strip.values.copy()) for strip in starts])  # frees the rest
 
 
 class Collector:
@@ -147,7 +151,7 @@ class Collector:
         """A false alarm of VF may be VT, so those records teach nothing; nor does an empty one."""
         try:
             samples = alarm.samples()
-        except InputError:
+        except icu_alarms.EmptyLeadError:
             return None
         if alarm.type is AlarmType.FIBRILLATION and not alarm.is_true:
             return None

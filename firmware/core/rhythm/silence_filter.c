@@ -1,0 +1,125 @@
+#include "rhythm/silence_filter.h"
+
+#include <string.h>
+
+#include "classify/reference_qrs.h"
+#include "detect/qrs_candidates.h"
+#include "util/fixed_point.h"
+
+// Sizes are log2 of an envelope height, Q8, and ratios are their differences. A narrow QRS of 1 mV
+// has a height of about 250.
+
+// The envelope understates a wave that is less sharp than this, Q8.
+#define NARROW_SHARPNESS (-HL_Q8_ONE * 4 / 10)
+
+// A small candidate is below both of the first two, or as a tall P wave, both of the others.
+#define SMALL_RATIO (3 * HL_Q8_ONE / 2)
+#define SMALL_HEIGHT 70
+#define TALL_P_RATIO (3 * HL_Q8_ONE)
+#define TALL_P_HEIGHT 100
+
+// A small candidate is still a QRS whose amplitude has dropped if it is narrower than a P wave, and
+// high enough for that not to be noise. Or else if it is like the template: roughly after a
+// moderate drop, and closely after any other.
+#define NARROW_HEIGHT_MIN 32
+#define MODERATE_DROP_RATIO (5 * HL_Q8_ONE / 2)
+#define ROUGH_CORRELATION (HL_Q8_ONE * 85 / 100)
+#define CLOSE_CORRELATION (HL_Q8_ONE * 96 / 100)
+#define SHARPNESS_TOLERANCE (HL_Q8_ONE / 5)
+#define HEIGHT_PER_VALLEY 4
+
+// After SILENCE_MIN samples without a beat, a candidate below both of these limits is a spike of
+// noise, unless it is like the template or like the last such spike.
+#define SILENCE_MIN (5 * HL_SAMPLE_RATE / 2)
+#define SPIKE_RATIO (HL_Q8_ONE / 2)
+#define SPIKE_HEIGHT 160
+#define SPIKE_CORRELATION (HL_Q8_ONE * 92 / 100)
+
+#define SPIKE_INTERVAL_MIN (HL_SAMPLE_RATE / 2) // a quicker repeat is no escape rhythm
+#define SPIKE_INTERVAL_MAX (6 * HL_SAMPLE_RATE)
+
+#define SLOPES_ENERGY (127 * 127)
+
+static int32_t size_of(const hl_qrs_candidate *peak) {
+    return hl_log2(peak->height) + hl_max(NARROW_SHARPNESS - peak->sharpness, 0);
+}
+
+// The ratio by which the candidate is below the reference QRS.
+static int32_t shortfall(const hl_reference_qrs *reference, const hl_qrs_candidate *peak) {
+    return reference->log_height - hl_log2(peak->height);
+}
+
+bool hl_silence_filter_is_small(const hl_reference_qrs *reference, const hl_qrs_candidate *peak) {
+    const int32_t ratio = shortfall(reference, peak);
+    return (ratio > TALL_P_RATIO && peak->height < TALL_P_HEIGHT) ||
+           (ratio > SMALL_RATIO && size_of(peak) < hl_log2(SMALL_HEIGHT));
+}
+
+static bool stands_out(const hl_qrs_candidate *peak) {
+    return peak->height >= HEIGHT_PER_VALLEY * peak->valley;
+}
+
+static bool is_shrunken_qrs(const hl_reference_qrs *reference, const hl_qrs_candidate *peak) {
+    if (peak->slope == 0 || !stands_out(peak)) {
+        return false;
+    }
+    if (peak->sharpness >= NARROW_SHARPNESS && peak->height >= NARROW_HEIGHT_MIN) {
+        return true;
+    }
+    if (!hl_is_within(peak->sharpness - reference->sharpness, SHARPNESS_TOLERANCE)) {
+        return false;
+    }
+    const bool is_moderate = shortfall(reference, peak) < MODERATE_DROP_RATIO;
+    return peak->template_correlation >= (is_moderate ? ROUGH_CORRELATION : CLOSE_CORRELATION);
+}
+
+static bool is_like_last_spike(const hl_silence *silence, const hl_qrs_candidate *peak) {
+    int32_t product = 0;
+    HL_UNROLL(1)
+    for (size_t i = 0; i < HL_TEMPLATE_LENGTH; i++) {
+        product += silence->last_spike[i] * peak->slopes[i];
+    }
+    const uint32_t interval = peak->time - silence->last_spike_time;
+    return interval >= SPIKE_INTERVAL_MIN && interval <= SPIKE_INTERVAL_MAX &&
+           product * HL_Q8_ONE >= SPIKE_CORRELATION * SLOPES_ENERGY;
+}
+
+// An escape rhythm of small beats loses only its first one here.
+static bool is_isolated_spike(hl_recording *recording, const hl_qrs_candidate *peak) {
+    const int32_t ratio = shortfall(&recording->reference, peak);
+    if (size_of(peak) >= hl_log2(SPIKE_HEIGHT) || ratio < SPIKE_RATIO) {
+        return false;
+    }
+    if (peak->slope == 0 || !stands_out(peak)) {
+        return true;
+    }
+    hl_silence *silence = &recording->silence;
+    if ((ratio <= SMALL_RATIO && peak->template_correlation >= SPIKE_CORRELATION) ||
+        is_like_last_spike(silence, peak)) {
+        return false;
+    }
+    memcpy(silence->last_spike, peak->slopes, sizeof peak->slopes);
+    silence->last_spike_time = peak->time;
+    return true;
+}
+
+bool hl_silence_filter_excludes(hl_recording *recording, const hl_qrs_candidate *peak) {
+    const hl_reference_qrs *reference = &recording->reference;
+    if (!recording->silence.is_timed || !hl_reference_qrs_is_established(reference)) {
+        return false;
+    }
+    const bool is_silent = peak->time - recording->last_beat_time > SILENCE_MIN;
+    if (!is_silent) {
+        if (peak->height >= TALL_P_HEIGHT) {
+            return false;
+        }
+        const int32_t ahead = hl_qrs_candidates_highest(&recording->candidates);
+        if (ahead >= TALL_P_HEIGHT || reference->log_height - hl_log2(ahead) <= SMALL_RATIO) {
+            return false; // the detector has a QRS to compare with
+        }
+    }
+    if (hl_silence_filter_is_small(reference, peak) && !is_shrunken_qrs(reference, peak)) {
+        return true;
+    }
+    return is_silent && is_isolated_spike(recording, peak);
+}
