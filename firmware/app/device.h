@@ -46,6 +46,7 @@ typedef struct {
     uint32_t streamed_ms;     // in a bench build, `port_ms` when the host last sent samples
     hl_pipeline pipeline;     // the core's monitor and authenticator
     hl_recorder recorder;     // in use only while `pipeline.recorder` points to it
+    hl_diary diary; // likewise
     hl_job job;               // what the host has asked for
 } hl_device;
 
@@ -58,11 +59,15 @@ _Static_assert(offsetof(hl_device, clock) == sizeof(hl_msg_lock),
 // Restarts the monitor and empties the ECG buffer, at time 0.
 hl_app_status hl_device_start_monitor(hl_device *device, const hl_settings *settings);
 
-// Stores episodes from now on, if the store can take them. `uptime_ms` is the uptime of the next
+// Stores episodes and keeps the diary from now on, if the store can take them. `uptime_ms` is the uptime of the next
 // sample.
 void hl_device_start_recording(hl_device *device, uint64_t uptime_ms);
 
-// Abandons the current job, and any enrolment or verification that belongs to it.
+// Logs a press of the button and stores the ECG around it, if the device is recording.
+void hl_device_press_button(hl_device *device);
+
+// Abandons the current job, and any enrolment or verification that belongs to it. On a bench build
+// no more samples will come, so the job's strips and diary are finished.
 void hl_device_drop_job(hl_device *device);
 
 #endif

@@ -70,6 +70,7 @@ static void handle_event(void *context, const hl_event *event) {
     hl_alarm_note(&pipeline->alarm, event);
     if (pipeline->recorder != NULL) {
         hl_recorder_note(pipeline->recorder, event);
+        hl_diary_note(pipeline->diary, event);
     }
     if (pipeline->is_done) {
         return;
@@ -94,6 +95,7 @@ hl_status hl_pipeline_monitor(hl_pipeline *pipeline, const hl_settings *settings
     pipeline->is_done = false;
     pipeline->last_beat = 0;
     pipeline->recorder = NULL;
+    pipeline->diary = NULL;
     const hl_models *models = pipeline->models;
     const hl_status status = hl_monitor_init(&pipeline->monitor, settings, &models->monitor);
     return status == HL_OK ? hl_monitor_enable_vf(&pipeline->monitor, models->vf) : status;

@@ -7,6 +7,7 @@
 #include "link/reply.h"
 #include "models.h"
 #include "profiler_pins.h"
+#include "recording/diary.h"
 #include "recording/recorder.h"
 
 // What is done with each beat, besides reporting it.
@@ -38,9 +39,10 @@ typedef struct {
     hl_profiler_pins profiler_pins; // show the phase, beats and verdicts
     hl_reply *reply;                // gets the events during a call; may be null
     hl_recorder *recorder;          // null while episodes are not stored
+    hl_diary *diary; // null whenever `recorder` is
     hl_beat_use use;                // what is done with each beat
     bool watches;                   // after an acceptance, go on to continuous authentication
-    bool is_done;                   // the job has its result, so events now go only to the recorder
+    bool is_done;                   // the job has its result, so events now go only to flash
     bool has_new_verdict;           // set at a verdict; the caller clears it
     bool has_lost_wearer;           // set when the wearer stops matching; the caller clears it
     uint32_t last_beat;             // the latest R peak, in samples

@@ -67,6 +67,7 @@ size_t hl_device_feed(hl_device *device, const int32_t *samples, size_t count, h
     }
     if (block_is_over && device->pipeline.recorder != NULL) {
         hl_recorder_review(&device->recorder, &device->pipeline.monitor);
+        hl_diary_review(&device->diary, &device->pipeline.monitor);
     }
     return length;
 }
@@ -75,8 +76,12 @@ static bool recorder_has_work(const hl_device *device) {
     return device->pipeline.recorder != NULL && device->recorder.has_work;
 }
 
+static bool diary_has_work(const hl_device *device) {
+    return device->pipeline.diary != NULL && device->diary.has_work;
+}
+
 bool hl_device_has_work(const hl_device *device) {
-    return hl_enrol_has_work(device) || recorder_has_work(device) ||
+    return hl_enrol_has_work(device) || recorder_has_work(device) || diary_has_work(device) ||
            hl_store_needs_maintenance(&device->store);
 }
 
@@ -94,6 +99,8 @@ void hl_device_work(hl_device *device) {
         hl_enrol_work(device);
     } else if (recorder_has_work(device)) {
         hl_recorder_work(&device->recorder);
+    } else if (diary_has_work(device)) {
+        hl_diary_work(&device->diary);
     } else if (hl_store_needs_maintenance(&device->store)) {
         hl_store_do_maintenance(&device->store);
     }

@@ -33,8 +33,8 @@ def test_the_summary_adds_up_and_beats_the_baseline(regular_file):
     assert summary["stack_bytes"] < 5000  # of the 6 KiB that the linker reserves
     assert summary["stack_bytes"] < summary["ram_bytes"] < 60_000
     wearable = summary["wearable"]
-    assert 100_000 < wearable["flash_bytes"] <= 160_000
-    assert 2000 < wearable["stack_bytes"] < wearable["ram_bytes"] <= 48_000
+    assert 100_000 < wearable["flash_bytes"] <= 192 * 1024
+    assert 2000 < wearable["stack_bytes"] < wearable["ram_bytes"] <= 64 * 1024
 
 
 @pytest.mark.parametrize("record", ["100", "208"])

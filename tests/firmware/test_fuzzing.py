@@ -66,6 +66,7 @@ def test_the_frame_parser_and_the_commands_behind_it(fuzz, is_bench):
     ending = [(Command.SAMPLES, samples), (Command.POLL, b""), (Command.FINISH, b"")]
     jobs = [session((command, name), *ending) for command in Command]
     jobs.append(session((Command.MONITOR, messages.Monitor().pack()), *ending))
+    jobs.append(session((Command.DIARY, messages.ReadDiary(1, 1, 40).pack()), (Command.SAVE, b"")))
     seeds = [bytes([unlocked]) + job for job in jobs for unlocked in (0, 1)]
     before, after = fuzz("frames", seeds, 8_000, is_bench=is_bench)
     assert 500 < before < after
@@ -79,6 +80,7 @@ def test_the_model_loader(fuzz, int8_models):
 
 
 def test_the_flash_mount(fuzz):
-    seeds = [bytes([block, place, 0, 1]) for block in (0, 32, 44) for place in range(0, 256, 4)]
+    logs = (0, 32, 44, 52, 54, 55)  # the blocks of 256 bytes that hold records
+    seeds = [bytes([block, place, 0, 1]) for block in logs for place in range(0, 256, 4)]
     before, after = fuzz("mount", seeds, 15_000)
     assert 500 < before < after

@@ -81,7 +81,7 @@ def test_the_whole_scenario(environment, compiler, front_end, regular, arrhythmi
         # The AD8232 clips at 1.4 mV.
         scenario.check_strips(*scenario.run(board, regular // 2, arrhythmia // 3), AD8232_TOLERANCE)
     scenario.check_stack(board)
-    assert len(board.image.flash) <= 160_000
+    assert len(board.image.flash) <= 192 * 1024
 
 
 @pytest.mark.parametrize("environment", WEARABLES)
@@ -141,7 +141,7 @@ def test_the_nucleo_loses_no_sample_to_its_slowest_erases(regular):
             is not None
         )
     worn.device.erase()
-    assert len(board.cells.memory[:].replace(flash_file.ERASED, b"")) < 600
+    assert len(b"".join(board.cells.regions.values()).replace(flash_file.ERASED, b"")) < 600
 
 
 def test_an_erase_within_a_request_is_not_taken_for_a_silent_front_end():

@@ -80,7 +80,7 @@ def unlocked(kind="native", flash=None, models=b""):
 
 def copy_of(flash):
     copy = flash_file.erased_flash()
-    copy[:] = flash[:]
+    copy[:], copy.diary[:] = flash[:], flash.diary[:]
     return copy
 
 

@@ -153,10 +153,19 @@ static hl_app_status finish(hl_device *device, const hl_request *request) {
         return hl_job_collect(device, request->reply);
     }
     hl_pipeline_summarise(&device->pipeline, request->reply);
-    if (device->pipeline.recorder != NULL) {
-        hl_recorder_finish(&device->recorder);
-    }
     hl_device_drop_job(device);
+    return HL_STATUS_OK;
+}
+
+static hl_app_status press(hl_device *device, const hl_request *request) {
+    (void)request;
+    if (device->job.kind != HL_JOB_MONITOR) {
+        return HL_STATUS_NO_JOB;
+    }
+    if (hl_device_has_work(device)) {
+        return HL_STATUS_BUSY;
+    }
+    hl_device_press_button(device);
     return HL_STATUS_OK;
 }
 
@@ -165,6 +174,7 @@ static hl_app_status finish(hl_device *device, const hl_request *request) {
 
 const hl_command_entry hl_source_commands[] = {
     {HL_COMMAND_SAMPLES, UNRESTRICTED, 0, take_samples},
+    {HL_COMMAND_PRESS, UNRESTRICTED, 0, press},
     {HL_COMMAND_FINISH, UNRESTRICTED, 0, finish},
     {HL_COMMAND_MONITOR, UNRESTRICTED | HL_ENDS_JOB, 0, monitor},
     {HL_COMMAND_WATCH, HL_WHILE_LOCKED | HL_ENDS_JOB, 0, watch},

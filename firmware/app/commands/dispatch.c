@@ -1,6 +1,7 @@
 #include "commands/dispatch.h"
 
 #include "commands/describe.h"
+#include "commands/diary.h"
 #include "commands/episodes.h"
 #include "commands/manage.h"
 #include "commands/source.h"
@@ -44,6 +45,8 @@ static const hl_command_entry commands[] = {
     {HL_COMMAND_COUNTS, 0, 0, hl_send_counts},
     {HL_COMMAND_EPISODE, 0, sizeof(hl_msg_find_episode), hl_send_episode},
     {HL_COMMAND_STRIP, 0, sizeof(hl_msg_read_strip), hl_send_strip},
+    {HL_COMMAND_DIARY, 0, sizeof(hl_msg_read_diary), hl_send_diary},
+    {HL_COMMAND_SAVE, AT_ANY_TIME, 0, hl_save_diary},
     {0},
 };
 

@@ -3,6 +3,20 @@
 #include <string.h>
 
 #include "commands/signal_reply.h"
+#include "link/event_records.h"
+#include "util/fixed_point.h"
+
+// A host of revision 0 is told of no button, and of VF as a ventricular run.
+static void add_dropped(hl_reply *reply, const hl_episode_store *store, hl_stored_kind kind) {
+    hl_msg_dropped dropped = {hl_kind_on_wire(kind), hl_episode_store_dropped(store, kind)};
+    if (reply->revision == 0 && (kind == HL_EPISODE_VF || kind == HL_KIND_BUTTON)) {
+        return;
+    }
+    if (reply->revision == 0 && kind == HL_EPISODE_VENTRICULAR_RUN) {
+        dropped.count += hl_episode_store_dropped(store, HL_EPISODE_VF);
+    }
+    hl_reply_add(reply, HL_TAG_DROPPED, &dropped, sizeof dropped);
+}
 
 hl_app_status hl_send_counts(hl_device *device, const hl_request *request) {
     hl_episode_store *episode_store = &device->store.episode_store;
@@ -13,8 +27,7 @@ hl_app_status hl_send_counts(hl_device *device, const hl_request *request) {
     const hl_msg_counts counts = {.stored = episode_store->counts.stored};
     hl_reply_add(request->reply, HL_TAG_COUNTS, &counts, sizeof counts);
     for (hl_stored_kind kind = 0; kind < HL_KINDS; kind++) {
-        const hl_msg_dropped dropped = {hl_kind_on_wire(kind), episode_store->counts.dropped[kind]};
-        hl_reply_add(request->reply, HL_TAG_DROPPED, &dropped, sizeof dropped);
+        add_dropped(request->reply, episode_store, kind);
     }
     return HL_STATUS_OK;
 }
@@ -23,9 +36,16 @@ hl_app_status hl_send_episode(hl_device *device, const hl_request *request) {
     hl_msg_find_episode wanted;
     memcpy(&wanted, request->payload, sizeof wanted);
     hl_stored_episode stored;
-    if (hl_episode_store_find(&device->store.episode_store, wanted.number, &stored)) {
-        hl_reply_add(request->reply, HL_TAG_STORED_EPISODE, &stored.metadata.episode,
-                     sizeof stored.metadata.episode);
+    hl_msg_stored_episode *episode = &stored.metadata.episode;
+    uint32_t number = wanted.number;
+    while (hl_elapsed(number, wanted.number) >= 0 &&
+           hl_episode_store_find(&device->store.episode_store, number, &stored)) {
+        if (episode->kind != HL_BUTTON_KIND || request->reply->revision > 0) {
+            episode->kind = hl_reply_episode_kind(request->reply, episode->kind);
+            hl_reply_add(request->reply, HL_TAG_STORED_EPISODE, episode, sizeof *episode);
+            break;
+        }
+        number = episode->number - 1;
     }
     return HL_STATUS_OK;
 }

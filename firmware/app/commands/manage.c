@@ -110,6 +110,7 @@ hl_app_status hl_set_clock(hl_device *device, const hl_request *request) {
     device->clock.clock_ms = wanted.clock_ms;
     if (device->store.is_wearable && device->pipeline.recorder != NULL) {
         device->recorder.reset_clock_ms = at_reset;
+        hl_diary_plan(&device->diary);
     }
     return HL_STATUS_OK;
 }

@@ -8,6 +8,13 @@
 // Enough for the P wave of an anomaly's first beat, and the T wave of its last.
 #define BEAT_MARGIN (HL_SAMPLE_RATE / 2)
 
+// A press shares the strip of an earlier one that still has this many samples to go.
+#define SHARED_LEAD_OUT_MIN (HL_BUTTON_LEAD_OUT / 2)
+
+static int32_t budgets_of(size_t kind) {
+    return kind == HL_KIND_BUTTON ? HL_BUTTON_BUDGETS : 1;
+}
+
 void hl_recorder_begin(hl_recorder *recorder, hl_store *store, hl_ecg_buffer *ecg_buffer) {
     *recorder = (hl_recorder){.store = store,
                               .ecg_buffer = ecg_buffer,
@@ -15,7 +22,7 @@ void hl_recorder_begin(hl_recorder *recorder, hl_store *store, hl_ecg_buffer *ec
                               .reviewed_time = ecg_buffer->now,
                               .reviewed_chunk = ecg_buffer->newest};
     for (size_t kind = 0; kind < HL_KINDS; kind++) {
-        recorder->budget[kind] = HL_BUDGET_MAX;
+        recorder->budget[kind] = budgets_of(kind) * HL_BUDGET_MAX;
     }
 }
 
@@ -25,10 +32,20 @@ void hl_recorder_set_time(hl_recorder *recorder, uint64_t uptime_ms, uint64_t cl
     recorder->reset_clock_ms = clock_ms == 0 ? 0 : clock_ms - uptime_ms;
 }
 
-static uint64_t uptime_at(const hl_recorder *recorder, uint32_t time) {
+uint64_t hl_recorder_uptime_at(const hl_recorder *recorder, uint32_t time) {
     const int64_t since = (int64_t)hl_elapsed(recorder->time, time) * HL_MILLISECONDS_PER_SAMPLE;
     const int64_t uptime = (int64_t)recorder->uptime_ms + since;
     return uptime < 0 ? 0 : (uint64_t)uptime;
+}
+
+uint64_t hl_recorder_onset_uptime(const hl_recorder *recorder, hl_stored_kind kind, uint32_t onset) {
+    for (size_t i = 0; i < HL_CAPTURES; i++) {
+        const hl_capture *capture = &recorder->captures[i];
+        if (capture->state != HL_CAPTURE_FREE && capture->kind == kind && capture->onset == onset) {
+            return capture->uptime_ms;
+        }
+    }
+    return hl_recorder_uptime_at(recorder, onset);
 }
 
 // Takes a free slot for a suspected episode. Null if all are in use.
@@ -38,8 +55,9 @@ static hl_capture *open_capture(hl_recorder *recorder, hl_stored_kind kind, uint
         if (capture->state == HL_CAPTURE_FREE) {
             *capture = (hl_capture){.state = HL_CAPTURE_SUSPECTED,
                                     .kind = kind,
-                                    .uptime_ms = uptime_at(recorder, onset),
+                                    .uptime_ms = hl_recorder_uptime_at(recorder, onset),
                                     .onset = onset,
+.end = onset,
                                     .from = onset - HL_LEAD_IN,
                                     .until = onset - HL_LEAD_IN + HL_STRIP_LENGTH_MAX};
             return capture;
@@ -108,24 +126,57 @@ static void note_anomaly(hl_recorder *recorder, const hl_event *event) {
     }
 }
 
+static void note_episode(hl_recorder *recorder, const hl_event *event) {
+    hl_capture *capture = end_capture(recorder, event->episode.kind, event->time, event->episode.end);
+    if (capture != NULL) {
+        capture->heart_rate = event->episode.heart_rate;
+    }
+}
+
 void hl_recorder_note(hl_recorder *recorder, const hl_event *event) {
     if (event->kind == HL_EVENT_BEAT) {
         hl_ecg_buffer_add_beat(recorder->ecg_buffer, event->time, event->beat.label);
+    } else if (event->kind == HL_EVENT_ONSET) {
+        find_ongoing(recorder, event->onset.kind, &event->time); // which fixes its uptime
     } else if (event->kind == HL_EVENT_EPISODE) {
-        end_capture(recorder, event->episode.kind, event->time, event->episode.end);
+        note_episode(recorder, event);
     } else if (event->kind == HL_EVENT_SHAPE_ANOMALY) {
         note_anomaly(recorder, event);
+    }
+}
+
+void hl_recorder_press(hl_recorder *recorder) {
+    const uint32_t now = recorder->ecg_buffer->now;
+    for (size_t i = 0; i < HL_CAPTURES; i++) {
+        const hl_capture *earlier = &recorder->captures[i];
+        if (earlier->state == HL_CAPTURE_CERTAIN && earlier->kind == HL_KIND_BUTTON &&
+            hl_elapsed(now, earlier->until) >= SHARED_LEAD_OUT_MIN) {
+            return;
+        }
+    }
+    hl_capture *capture = end_capture(recorder, HL_KIND_BUTTON, now, now);
+    if (capture != NULL) {
+        capture->from = now - HL_BUTTON_LEAD_IN;
+        capture->until = now + HL_BUTTON_LEAD_OUT;
+    }
+}
+
+static void refill_budgets(hl_recorder *recorder, int32_t passed) {
+    const uint32_t share = hl_episode_store_free_share(&recorder->store->episode_store);
+    const int32_t in_rhythm_log = passed * (int32_t)share / (int32_t)HL_WHOLE_SHARE;
+    for (size_t kind = 0; kind < HL_KINDS; kind++) {
+        const int32_t gain = kind == HL_KIND_ANOMALY ? passed : in_rhythm_log;
+        recorder->budget[kind] = hl_min(recorder->budget[kind] + budgets_of(kind) * gain,
+                                        budgets_of(kind) * HL_BUDGET_MAX);
     }
 }
 
 static void advance_time(hl_recorder *recorder) {
     const uint32_t now = recorder->ecg_buffer->now;
     const int32_t passed = hl_elapsed(recorder->reviewed_time, now);
-    for (size_t kind = 0; kind < HL_KINDS; kind++) {
-        recorder->budget[kind] = hl_min(recorder->budget[kind] + passed, HL_BUDGET_MAX);
-    }
+    refill_budgets(recorder, passed);
     recorder->counts_wait = (uint32_t)hl_max((int32_t)recorder->counts_wait - passed, 0);
-    recorder->uptime_ms = uptime_at(recorder, now);
+    recorder->uptime_ms = hl_recorder_uptime_at(recorder, now);
     recorder->time = recorder->reviewed_time = now;
 }
 
@@ -137,12 +188,14 @@ void hl_recorder_review(hl_recorder *recorder, const hl_monitor *monitor) {
     recorder->reviewed_chunk = recorder->ecg_buffer->newest;
     recorder->has_new_episode = false;
     advance_time(recorder);
-    for (hl_stored_kind kind = 0; kind < HL_KIND_ANOMALY; kind++) {
+    for (hl_stored_kind kind = 0; kind < HL_EPISODE_KINDS; kind++) {
         uint32_t start;
         const hl_onset onset = hl_monitor_onset(monitor, (hl_episode_kind)kind, &start);
         hl_capture *capture = find_ongoing(recorder, kind, onset == HL_ONSET_NONE ? NULL : &start);
-        if (capture != NULL && onset == HL_ONSET_CERTAIN) {
+        hl_event so_far;
+        if (capture != NULL && hl_monitor_ongoing(monitor, (hl_episode_kind)kind, &so_far)) {
             confirm(capture);
+            capture->end = so_far.episode.end;
         }
     }
     hl_recorder_plan(recorder);

@@ -6,6 +6,10 @@
 // Samples after a chunk's end by which the monitor has reported all of its beats.
 #define BEAT_DELAY (3 * HL_SAMPLE_RATE + HL_BLOCK)
 
+// A chunk is written this many chunks before it has to be, so that the samples need not wait while
+// the store copies kept strips forward.
+#define SLACK_CHUNKS 4
+
 // What a capture needs next, from the least urgent to the most.
 typedef enum {
     STEP_NONE,
@@ -16,9 +20,38 @@ typedef enum {
     STEP_URGENT_CHUNK, // a chunk that the ECG buffer is about to overwrite
 } step;
 
+static bool is_soon_dropped(const hl_ecg_buffer *ecg_buffer, uint32_t serial) {
+    return ecg_buffer->newest - serial >= SLACK_CHUNKS &&
+           hl_ecg_buffer_is_about_to_drop(ecg_buffer, serial - SLACK_CHUNKS);
+}
+
+// If the onset has already left the ECG buffer, the strip starts near the oldest signal there.
 static uint32_t next_chunk(const hl_recorder *recorder, const hl_capture *capture) {
-    return capture->strip != 0 ? capture->next_chunk
-                               : hl_ecg_buffer_find(recorder->ecg_buffer, capture->from);
+    const hl_ecg_buffer *ecg_buffer = recorder->ecg_buffer;
+    if (capture->strip != 0) {
+        return capture->next_chunk;
+    }
+    const uint32_t first = hl_ecg_buffer_find(ecg_buffer, capture->from);
+    const bool has_lost_onset =
+        hl_elapsed(capture->onset, hl_ecg_buffer_chunk(ecg_buffer, first)->time) > 0;
+    return has_lost_onset && is_soon_dropped(ecg_buffer, first) ? first + SLACK_CHUNKS : first;
+}
+
+static bool is_dangerous(hl_stored_kind kind) {
+    return kind == HL_EPISODE_PAUSE || kind == HL_EPISODE_VENTRICULAR_RUN || kind == HL_EPISODE_VF;
+}
+
+static bool may_begin_strip(const hl_recorder *recorder, const hl_capture *capture) {
+    const int32_t budget = recorder->budget[capture->kind];
+    if (budget > 0 || capture->state != HL_CAPTURE_CERTAIN || capture->kind >= HL_EPISODE_KINDS) {
+        return budget > 0;
+    }
+    // Such an episode may yet become the worst, and by then its onset would be gone.
+    const bool may_borrow = is_dangerous(capture->kind) && budget > -HL_BUDGET_MAX &&
+                            is_soon_dropped(recorder->ecg_buffer, next_chunk(recorder, capture));
+    return may_borrow ||
+           hl_kept_strips_are_milder(&recorder->store->episode_store.kept, capture->kind,
+                                     capture->end - capture->onset, capture->heart_rate);
 }
 
 static bool strip_is_complete(const hl_recorder *recorder, const hl_capture *capture) {
@@ -34,12 +67,16 @@ static step step_of_strip(const hl_recorder *recorder, const hl_capture *capture
     if (strip_is_complete(recorder, capture)) {
         return is_certain ? STEP_METADATA : STEP_NONE;
     }
-    if (capture->strip == 0 && recorder->budget[capture->kind] <= 0) {
-        return is_certain ? STEP_DROP : STEP_NONE;
+    if (capture->strip == 0 && !may_begin_strip(recorder, capture)) {
+        const bool is_over = capture->has_ended || recorder->input_has_ended;
+        return is_certain && is_over ? STEP_DROP : STEP_NONE;
     }
     const uint32_t serial = next_chunk(recorder, capture);
     if (hl_ecg_buffer_is_about_to_drop(ecg_buffer, serial)) {
         return STEP_URGENT_CHUNK;
+    }
+    if (is_soon_dropped(ecg_buffer, serial)) {
+        return STEP_CHUNK;
     }
     const hl_chunk *chunk = hl_ecg_buffer_chunk(ecg_buffer, serial);
     const bool has_its_beats =
@@ -77,8 +114,18 @@ static bool counts_are_due(const hl_recorder *recorder) {
            hl_episode_store_has_unsaved_counts(&recorder->store->episode_store);
 }
 
+static void list_open_strips(const hl_recorder *recorder) {
+    for (size_t i = 0; i < HL_CAPTURES; i++) {
+        const hl_capture *capture = &recorder->captures[i];
+        const bool is_open =
+            capture->state == HL_CAPTURE_SUSPECTED || capture->state == HL_CAPTURE_CERTAIN;
+        recorder->store->episode_store.open_strips[i] = is_open ? capture->strip : 0;
+    }
+}
+
 void hl_recorder_plan(hl_recorder *recorder) {
     size_t index;
+    list_open_strips(recorder);
     recorder->has_work = most_urgent(recorder, &index) != STEP_NONE || counts_are_due(recorder);
 }
 
@@ -97,8 +144,9 @@ static void drop(hl_recorder *recorder, hl_capture *capture) {
 static bool handle_write_status(hl_recorder *recorder, hl_capture *capture, hl_app_status status,
                                 size_t size) {
     if (status == HL_STATUS_OK) {
-        recorder->budget[capture->kind] -=
-            (int32_t)hl_record_footprint(size) * HL_SAMPLES_PER_BUDGET_BYTE;
+        const int32_t cost = (int32_t)hl_record_footprint(size) * HL_SAMPLES_PER_BUDGET_BYTE;
+        int32_t *budget = &recorder->budget[capture->kind];
+        *budget = hl_max(*budget - cost, -2 * HL_BUDGET_MAX);
     } else if (status != HL_STATUS_BUSY && capture->state == HL_CAPTURE_CERTAIN) {
         drop(recorder, capture);
     } else if (status != HL_STATUS_BUSY) {
@@ -107,7 +155,6 @@ static bool handle_write_status(hl_recorder *recorder, hl_capture *capture, hl_a
     return status == HL_STATUS_OK;
 }
 
-// If the onset has already left the ECG buffer, the strip starts at the oldest signal there.
 static void begin_strip(hl_recorder *recorder, hl_capture *capture) {
     capture->next_chunk = next_chunk(recorder, capture);
     capture->strip = hl_episode_store_new_strip(&recorder->store->episode_store, capture->kind);
@@ -143,7 +190,8 @@ static void write_metadata(hl_recorder *recorder, hl_capture *capture) {
                     .length =
                         capture->has_ended ? capture->end - capture->onset : HL_LENGTH_UNKNOWN,
                     .lead_in = hl_elapsed(capture->strip_start, capture->onset),
-                    .strip_length = capture->strip_end - capture->strip_start},
+                    .strip_length = capture->strip_end - capture->strip_start,
+.heart_rate = capture->heart_rate},
     };
     const hl_app_status status = hl_episode_store_add_metadata(
         &recorder->store->episode_store, capture->kind, capture->strip, &metadata);
@@ -154,9 +202,9 @@ static void write_metadata(hl_recorder *recorder, hl_capture *capture) {
 }
 
 static void write_length(hl_recorder *recorder, hl_capture *capture) {
-    const uint32_t length = capture->end - capture->onset;
-    const hl_app_status status = hl_episode_store_add_length(
-        &recorder->store->episode_store, capture->kind, capture->number, length);
+    const hl_episode_length length = {capture->end - capture->onset, capture->heart_rate, HL_ENDING_ENDED};
+    const hl_app_status status =
+        hl_episode_store_add_length(&recorder->store->episode_store, capture->number, &length);
     if (handle_write_status(recorder, capture, status, sizeof length)) {
         capture->state = HL_CAPTURE_FREE;
     }

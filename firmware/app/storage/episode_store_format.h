@@ -1,4 +1,5 @@
-// The records of an episode log; docs/formats.md gives the bytes.
+// The records of an episode log, and the helpers that the episode store's files share.
+// docs/formats.md gives the bytes.
 #ifndef HL_EPISODE_STORE_FORMAT_H
 #define HL_EPISODE_STORE_FORMAT_H
 
@@ -8,9 +9,10 @@
 enum {
     HL_RECORD_CHUNK = 1,    // an hl_chunk; its key is the strip's plus the chunk's index
     HL_RECORD_METADATA = 2, // an hl_episode_metadata; its key is the strip's
-    HL_RECORD_LENGTH = 3, // an episode's length in samples, as u32; its key is the episode's number
+    HL_RECORD_LENGTH = 3, // an hl_episode_length; its key is the episode's number
     HL_RECORD_BACKDATE = 4, // an hl_backdate
     HL_RECORD_COUNTS = 5,   // an hl_episode_counts
+    HL_RECORD_PROGRESS = 6, // an hl_progress
 };
 
 // Strips' keys are multiples of this, which leaves room to add a chunk's index.
@@ -23,11 +25,31 @@ typedef struct {
     uint64_t reset_clock_ms; // the wall clock at uptime 0
 } hl_backdate;
 
-// Copies the record's first `size` bytes to `fields`. False, with nothing copied, unless the record
-// is intact, of this type and at least that long.
+// True if the backdate applies to the episode with this number.
+static inline bool hl_backdate_covers(const hl_backdate *backdate, uint32_t number) {
+    return number - backdate->after - 1 < backdate->last - backdate->after;
+}
+
+// Copies the record's first `size` bytes to `fields`. Fields that format 1 lacked are 0 if the record
+// lacks them. False, with nothing copied, unless the record is intact, of this type and long enough.
 bool hl_record_read(const hl_record *record, uint16_t type, void *fields, size_t size);
 
-// Likewise for a metadata record, which has no heart rate in format 1.
-bool hl_metadata_read(const hl_record *record, hl_episode_metadata *metadata);
+// Fills in the rest of `stored` from its metadata, log and key, and applies any later length or
+// backdate. False if any of its strip is gone.
+bool hl_episode_store_complete(hl_stored_episode *stored);
+
+// The rest is in episode_store_keep.c.
+
+// The rhythm log's `is_live`. `context` is the hl_episode_store.
+bool hl_episode_store_keeps(const void *context, const hl_record *record);
+
+// Ranks a strip of the rhythm log among the kept ones, if it is complete.
+void hl_episode_store_offer(hl_episode_store *store, uint32_t key, const hl_episode_metadata *metadata);
+
+// Ranks a kept strip again, now that its episode's length is known.
+void hl_episode_store_rerank(hl_episode_store *store, uint32_t number, const hl_episode_length *length);
+
+// Lets go of kept strips that a rotation could not save, because of worn flash or no spare segment.
+void hl_episode_store_forget_lost(hl_episode_store *store);
 
 #endif

@@ -6,13 +6,11 @@
 #include "util/crc32.h"
 #include "util/fixed_point.h"
 
-#define WORD 4U
-
 typedef uint32_t __attribute__((may_alias)) flash_word;
 
 bool hl_flash_is_erased(const hl_flash *flash, uint32_t offset, uint32_t size) {
     const flash_word *words = (const flash_word *)(const void *)&flash->bytes[offset];
-    for (size_t i = 0; i < size / WORD; i++) {
+    for (size_t i = 0; i < size / HL_FLASH_WORD; i++) {
         if (words[i] != UINT32_MAX) {
             return false;
         }
@@ -41,17 +39,20 @@ bool hl_segment_read_header(const hl_log *log, uint32_t index, hl_segment_header
 }
 
 uint32_t hl_record_footprint(size_t size) {
-    return (uint32_t)(sizeof(hl_record_header) + (size + WORD - 1) / WORD * WORD);
+    return (uint32_t)sizeof(hl_record_header) + hl_in_whole_words(size);
 }
 
 bool hl_segment_next(const hl_log *log, hl_record *record) {
+    if (log->policy.entry_size != NULL) {
+        return hl_segment_next_entry(log, record);
+    }
     const hl_flash *flash = log->flash;
     const uint32_t start = hl_segment_start(log, log->order[record->segment]);
     uint32_t at = record->next > 0 ? record->next : HL_FIRST_RECORD_AT;
 
     // A torn header is stepped over a word at a time.
     hl_record_header header;
-    for (; at + sizeof header <= flash->segment_size; at += WORD) {
+    for (; at + sizeof header <= flash->segment_size; at += HL_FLASH_WORD) {
         if (hl_flash_is_erased(flash, start + at, sizeof header)) {
             break;
         }
@@ -78,6 +79,31 @@ bool hl_log_next(const hl_log *log, hl_record *record) {
         }
     }
     return false;
+}
+
+uint32_t hl_log_sequence_of(const hl_log *log, const hl_record *record) {
+    hl_segment_header header;
+    const bool is_readable = hl_segment_read_header(log, log->order[record->segment], &header);
+    return is_readable ? header.sequence : log->sequence - log->in_use;
+}
+
+hl_record hl_log_seek(const hl_log *log, uint32_t sequence, uint32_t offset) {
+    const bool is_valid = offset >= HL_FIRST_RECORD_AT && offset <= log->flash->segment_size;
+    for (hl_record place = {.next = offset}; is_valid && place.segment < log->in_use;
+         place.segment++) {
+        if (hl_log_sequence_of(log, &place) == sequence) {
+            return place;
+        }
+    }
+    return (hl_record){0};
+}
+
+uint32_t hl_log_capacity(const hl_log *log) {
+    int32_t segments = -log->policy.spares;
+    for (uint32_t index = 0; index < log->flash->segment_count; index++) {
+        segments += !(log->worn & hl_segment_bit(index));
+    }
+    return (uint32_t)hl_max(segments, 0) * log->flash->segment_size;
 }
 
 bool hl_record_is_intact(const hl_record *record) {
@@ -154,6 +180,7 @@ void hl_log_mount(hl_log *log, const hl_flash *flash, const hl_log_policy *polic
         return;
     }
     log->sequence = newest.sequence;
+    log->version = newest.version;
     log->is_newer = newest.version > HL_LOG_VERSION;
     if (!log->is_newer) {
         log->worn = newest.worn;
@@ -170,12 +197,22 @@ bool hl_record_write(const hl_flash *flash, uint32_t offset, const hl_record *re
     header.crc = hl_crc32(&header, offsetof(hl_record_header, crc));
 
     const uint32_t data_at = offset + (uint32_t)sizeof header;
-    const uint32_t in_words = record->size / WORD * WORD;
-    uint8_t tail[WORD] = {0};
+    const uint32_t in_words = record->size / HL_FLASH_WORD * HL_FLASH_WORD;
+    uint8_t tail[HL_FLASH_WORD] = {0};
     memcpy(tail, record->data + in_words, record->size - in_words);
     return hl_flash_program(flash, offset, &header, sizeof header) &&
            hl_flash_program(flash, data_at, record->data, in_words) &&
-           (record->size == in_words || hl_flash_program(flash, data_at + in_words, tail, WORD));
+           (record->size == in_words || hl_flash_program(flash, data_at + in_words, tail, HL_FLASH_WORD));
+}
+
+hl_app_status hl_log_advance(hl_log *log, uint32_t footprint, bool is_written) {
+    if (!is_written) {
+        log->worn |= hl_segment_bit(log->newest);
+        log->end = log->flash->segment_size;
+        return HL_STATUS_BUSY;
+    }
+    log->end += footprint;
+    return HL_STATUS_OK;
 }
 
 hl_app_status hl_log_append(hl_log *log, uint16_t type, uint32_t key, const void *data,
@@ -185,11 +222,6 @@ hl_app_status hl_log_append(hl_log *log, uint16_t type, uint32_t key, const void
         return HL_STATUS_BUSY;
     }
     const hl_record record = {.type = type, .size = (uint16_t)size, .key = key, .data = data};
-    if (!hl_record_write(log->flash, hl_segment_start(log, log->newest) + log->end, &record)) {
-        log->worn |= hl_segment_bit(log->newest);
-        log->end = log->flash->segment_size;
-        return HL_STATUS_BUSY;
-    }
-    log->end += footprint;
-    return HL_STATUS_OK;
+    const uint32_t at = hl_segment_start(log, log->newest) + log->end;
+    return hl_log_advance(log, footprint, hl_record_write(log->flash, at, &record));
 }

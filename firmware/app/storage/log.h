@@ -12,13 +12,29 @@
 
 #include "storage/log_state.h"
 
+// The format that this firmware writes, and the latest that it reads.
+#define HL_LOG_VERSION 2
+
+// The most bytes of data in an entry.
+#define HL_ENTRY_SIZE_MAX 352
+
 // Finds the log's segments and its end, without writing. Flash that holds no log mounts with no
 // segment in use.
 void hl_log_mount(hl_log *log, const hl_flash *flash, const hl_log_policy *policy);
 
 // Advances `record` to the next one, oldest first. False at the end. Records with damaged data are
-// visited too, so check hl_record_is_intact().
+// visited too, so check hl_record_is_intact(). Damaged entries are skipped.
 bool hl_log_next(const hl_log *log, hl_record *record);
+
+// The sequence number of the segment that holds the record.
+uint32_t hl_log_sequence_of(const hl_log *log, const hl_record *record);
+
+// The cursor of a record whose segment had this sequence number, and whose `next` was `offset`. If
+// that segment is no longer in use, it is the position before the first record.
+hl_record hl_log_seek(const hl_log *log, uint32_t sequence, uint32_t offset);
+
+// Bytes in the segments that are neither worn nor kept spare.
+uint32_t hl_log_capacity(const hl_log *log);
 
 // True if the record's data matches its CRC.
 bool hl_record_is_intact(const hl_record *record);
@@ -34,7 +50,15 @@ hl_app_status hl_log_reserve(hl_log *log, uint32_t footprint);
 hl_app_status hl_log_append(hl_log *log, uint16_t type, uint32_t key, const void *data,
                             size_t size);
 
-// Atomically replaces the whole log by one record. It also gives worn segments another try.
+// The same two for a log of entries, whose size is that of their type.
+uint32_t hl_entry_footprint(size_t size);
+hl_app_status hl_log_append_entry(hl_log *log, uint8_t type, const void *data);
+
+// Opens a new segment, and so brings the log's version up to HL_LOG_VERSION.
+hl_app_status hl_log_upgrade(hl_log *log);
+
+// Atomically replaces the whole log by one record, or by none if `data` is null. It also gives worn
+// segments another try.
 hl_app_status hl_log_restart(hl_log *log, uint16_t type, const void *data, size_t size);
 
 // Rotates until the segment with this sequence number, and all older ones, are retired.

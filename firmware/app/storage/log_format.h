@@ -1,4 +1,4 @@
-// The log's layout in flash, and the helpers that log.c and log_rotation.c share.
+// The log's layout in flash, and the helpers that the log's files share.
 #ifndef HL_LOG_FORMAT_H
 #define HL_LOG_FORMAT_H
 
@@ -7,8 +7,8 @@
 // Starts a segment's header: "HLLG" in little-endian.
 #define HL_LOG_MAGIC 0x474C4C48U
 
-// The format that this firmware writes, and the latest that it reads.
-#define HL_LOG_VERSION 1
+// Bytes that are programmed at once.
+#define HL_FLASH_WORD 4U
 
 // Starts each segment. Its layout is the same in every version, so that any firmware can recognise
 // a newer log.
@@ -36,6 +36,11 @@ typedef struct {
     uint32_t crc;      // CRC-32 of the fields above
 } hl_record_header;
 
+// Rounds a number of bytes up.
+static inline uint32_t hl_in_whole_words(size_t size) {
+    return (uint32_t)((size + HL_FLASH_WORD - 1) / HL_FLASH_WORD * HL_FLASH_WORD);
+}
+
 // Byte offset of a segment in the log's region.
 static inline uint32_t hl_segment_start(const hl_log *log, uint32_t index) {
     return index * log->flash->segment_size;
@@ -58,6 +63,12 @@ bool hl_segment_read_header(const hl_log *log, uint32_t index, hl_segment_header
 // Advances `record` within its segment. At the end, returns false and leaves `record->next` where
 // the free space begins.
 bool hl_segment_next(const hl_log *log, hl_record *record);
+
+// The same, for a log of entries.
+bool hl_segment_next_entry(const hl_log *log, hl_record *record);
+
+// Ends an append: moves the log's end past it or, if it was not written, marks the segment as worn.
+hl_app_status hl_log_advance(hl_log *log, uint32_t footprint, bool is_written);
 
 // Writes a record's header and data at `offset`. False if the flash failed.
 bool hl_record_write(const hl_flash *flash, uint32_t offset, const hl_record *record);

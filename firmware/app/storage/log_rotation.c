@@ -83,7 +83,7 @@ static uint8_t count_retiring(const hl_log *log, uint8_t at_least) {
 
 static bool begin_rotation(hl_log *log, hl_rotation_kind kind, uint8_t retiring_min) {
     log->rotation = (hl_log_rotation){.end = HL_FIRST_RECORD_AT};
-    if (!choose_target(log, kind == HL_ROTATION_RESTART || log->policy.spares == 0)) {
+    if (!choose_target(log, kind == HL_ROTATION_RESTART || log->policy.may_overwrite)) {
         return false;
     }
     // Block appends during the rotation, or an old record could be copied after the one that
@@ -186,6 +186,10 @@ hl_app_status hl_log_reserve(hl_log *log, uint32_t footprint) {
     return rotate(log, 0);
 }
 
+hl_app_status hl_log_upgrade(hl_log *log) {
+    return log->version == HL_LOG_VERSION ? HL_STATUS_OK : rotate(log, 0);
+}
+
 hl_app_status hl_log_retire_through(hl_log *log, uint32_t sequence) {
     hl_segment_header oldest;
     const bool is_in_use = log->in_use > 0 && hl_elapsed(sequence, log->sequence) >= 0 &&
@@ -208,7 +212,7 @@ hl_app_status hl_log_restart(hl_log *log, uint16_t type, const void *data, size_
         if (erase_target_page(log)) {
             return HL_STATUS_BUSY;
         }
-    } else if (write_to_target(log, &record) && open_target(log)) {
+    } else if ((data == NULL || write_to_target(log, &record)) && open_target(log)) {
         return HL_STATUS_OK;
     }
     log->worn |= hl_segment_bit(log->rotation.target);

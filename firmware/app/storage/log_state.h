@@ -12,17 +12,22 @@ typedef struct {
     uint16_t type;       // defined by the log's owner
     uint16_t size;       // of the data, in bytes
     uint32_t key;        // defined by the log's owner
-    const uint8_t *data; // in flash; word-aligned
+    const uint8_t *data; // in flash; word-aligned unless it is an entry's
     uint32_t segment;    // counted from the oldest in use
     uint32_t next;       // byte offset in that segment of the next record
 } hl_record;
 
-// What a rotation keeps. With all zeros nothing is copied, and the oldest segment is overwritten.
+// What a log holds, and what a rotation keeps. Without spares, nothing is copied.
 typedef struct {
     // True if the record must be copied when its segment is retired.
     bool (*is_live)(const void *context, const hl_record *record);
     const void *context; // passed to is_live()
     uint8_t spares;      // segments to keep free; with two, the log survives a worn page
+    bool may_overwrite; // if no segment is free, erase the oldest with all that it holds
+
+    // Null for a log of records. For a log of entries, which has no spares: the bytes of data in an
+    // entry of this type, or 0 if there is no such type.
+    uint16_t (*entry_size)(uint8_t type);
 } hl_log_policy;
 
 // Why a new segment is being opened.
@@ -46,6 +51,7 @@ typedef struct {
 typedef struct {
     const hl_flash *flash; // the region that holds it
     hl_log_policy policy;  // what its rotations keep
+    uint16_t version; // of the newest segment, or 0 if there is none
     bool is_newer;         // in a later firmware's format, and left alone
     bool is_unused;        // it has never held a record
 

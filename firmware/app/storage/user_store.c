@@ -156,6 +156,10 @@ hl_app_status hl_user_store_reserve(hl_user_store *store) {
     return reindex_after_rotation(store, hl_log_reserve(&store->log, room));
 }
 
+hl_app_status hl_user_store_upgrade(hl_user_store *store) {
+    return reindex_after_rotation(store, hl_log_upgrade(&store->log));
+}
+
 static hl_app_status put(hl_user_store *store, uint16_t type, uint32_t key, const void *data,
                          size_t size) {
     hl_app_status status =

@@ -58,6 +58,9 @@ const hl_user *hl_user_store_find(const hl_user_store *store, const char name[HL
 // Makes room, so that one user or chunk and two states can be written without HL_STATUS_BUSY.
 hl_app_status hl_user_store_reserve(hl_user_store *store);
 
+// Takes one step in bringing the log up to the current version.
+hl_app_status hl_user_store_upgrade(hl_user_store *store);
+
 // Writes a new state. `store->state` changes only once the write has succeeded.
 hl_app_status hl_user_store_save(hl_user_store *store, const hl_user_store_state *state);
 

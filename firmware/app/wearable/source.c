@@ -46,6 +46,13 @@ static void supervise_job(hl_device *device) {
     }
 }
 
+static void take_button_press(hl_device *device) {
+    const hl_port *port = device->port;
+    if (port->take_button_press != NULL && port->take_button_press(port->context)) {
+        hl_device_press_button(device);
+    }
+}
+
 bool hl_source_step(hl_device *device) {
     const hl_sensor *sensor = &device->port->sensor;
     if (!hl_wearable.is_monitoring) {
@@ -61,6 +68,7 @@ bool hl_source_step(hl_device *device) {
         hl_device_start_recording(device, device->clock.uptime_ms); // after a reset or an erase
     }
     hl_verify_update_watch(device);
+    take_button_press(device);
 
     const bool is_live = device->job.kind == HL_JOB_MONITOR && device->job.failure == HL_STATUS_OK;
     const size_t taken =

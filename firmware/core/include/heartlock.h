@@ -225,6 +225,10 @@ typedef enum {
 // hl_monitor_feed().
 hl_onset hl_monitor_onset(const hl_monitor *monitor, hl_episode_kind kind, uint32_t *start);
 
+// If an episode of this kind is certain, writes the HL_EVENT_EPISODE that it would have if it ended
+// where it is known to have come, and returns true. Call this between calls to hl_monitor_feed().
+bool hl_monitor_ongoing(const hl_monitor *monitor, hl_episode_kind kind, hl_event *event);
+
 // Whether to sound an alarm now: in VF, and once a ventricular tachycardia or a pause has lasted
 // 6 s. Call this between calls to hl_monitor_feed().
 bool hl_monitor_alarm(const hl_monitor *monitor);

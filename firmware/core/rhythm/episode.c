@@ -50,6 +50,14 @@ void hl_episode_confirm(hl_episode *episode, const hl_event_sink *sink) {
     hl_emit(sink, &event);
 }
 
+hl_event hl_episode_event(const hl_episode *episode) {
+    return (hl_event){.kind = HL_EVENT_EPISODE,
+                      .time = episode->start,
+                      .episode = {.end = episode->end,
+                                  .kind = episode->kind,
+                                  .heart_rate = hl_episode_heart_rate(episode)}};
+}
+
 void hl_episode_close(hl_episode *episode, const hl_event_sink *sink) {
     const bool is_reported = hl_episode_is_certain(episode);
     episode->state = HL_ONSET_NONE;
@@ -57,10 +65,6 @@ void hl_episode_close(hl_episode *episode, const hl_event_sink *sink) {
         return;
     }
     episode->last_end = episode->end;
-    const hl_event event = {.kind = HL_EVENT_EPISODE,
-                            .time = episode->start,
-                            .episode = {.end = episode->end,
-                                        .kind = episode->kind,
-                                        .heart_rate = hl_episode_heart_rate(episode)}};
+    const hl_event event = hl_episode_event(episode);
     hl_emit(sink, &event);
 }

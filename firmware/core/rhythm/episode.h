@@ -43,6 +43,9 @@ void hl_episode_truncate(hl_episode *episode, uint32_t time);
 // Makes a suspected episode certain, and announces its onset.
 void hl_episode_confirm(hl_episode *episode, const hl_event_sink *sink);
 
+// The HL_EVENT_EPISODE for the episode so far.
+hl_event hl_episode_event(const hl_episode *episode);
+
 // Reports an episode that is certain, and drops one that is only suspected.
 void hl_episode_close(hl_episode *episode, const hl_event_sink *sink);
 

@@ -35,6 +35,15 @@ hl_onset hl_monitor_onset(const hl_monitor *monitor, hl_episode_kind kind, uint3
     return HL_ONSET_NONE;
 }
 
+bool hl_monitor_ongoing(const hl_monitor *monitor, hl_episode_kind kind, hl_event *event) {
+    const hl_episode *episodes = monitor->recording.episodes;
+    if ((size_t)kind >= HL_EPISODE_KINDS || !hl_episode_is_certain(&episodes[kind])) {
+        return false;
+    }
+    *event = hl_episode_event(&episodes[kind]);
+    return true;
+}
+
 static bool has_lasted(const hl_episode *episode, uint32_t samples) {
     return hl_episode_is_certain(episode) && hl_episode_length(episode) >= samples;
 }

@@ -12,6 +12,10 @@ rhythms_start = ORIGIN(RHYTHMS);
 rhythms_end = ORIGIN(RHYTHMS) + LENGTH(RHYTHMS);
 anomalies_start = ORIGIN(ANOMALIES);
 anomalies_end = ORIGIN(ANOMALIES) + LENGTH(ANOMALIES);
+trend_start = ORIGIN(TREND);
+trend_end = ORIGIN(TREND) + LENGTH(TREND);
+episode_log_start = ORIGIN(EPISODE_LOG);
+episode_log_end = ORIGIN(EPISODE_LOG) + LENGTH(EPISODE_LOG);
 
 ENTRY(reset_handler)
 
@@ -43,6 +47,7 @@ SECTIONS
     .data : ALIGN(4) {
         data_start = .;
         *(.data .data.*)
+        *(.ram_code)
         data_end = .;
     } > RAM AT > CODE
     data_image = LOADADDR(.data);

@@ -11,6 +11,9 @@
 #define RHYTHM_SEGMENTS 16U
 #define ANOMALY_SEGMENTS 4U
 #define USER_STORE_SEGMENTS 10U
+#define TREND_SEGMENT_SIZE (2 * PAGE_SIZE)
+#define TREND_SEGMENTS 12U
+#define EPISODE_LOG_SEGMENTS 8U
 
 static size_t peek(void *context, const uint8_t **bytes) {
     const hl_native_device *device = context;
@@ -74,7 +77,7 @@ size_t hl_native_size(void) {
     return sizeof(hl_native_device);
 }
 
-void hl_native_boot(hl_native_device *device, uint8_t *flash, const uint8_t *models,
+void hl_native_boot(hl_native_device *device, uint8_t *flash, uint8_t *diary, const uint8_t *models,
                     size_t models_size, hl_native_random random, uint64_t serial_number) {
     device->port = (hl_port){
         .board = "native",
@@ -97,6 +100,8 @@ void hl_native_boot(hl_native_device *device, uint8_t *flash, const uint8_t *mod
     device->port.rhythms = take_region(&flash, EPISODE_SEGMENT_SIZE, RHYTHM_SEGMENTS);
     device->port.anomalies = take_region(&flash, EPISODE_SEGMENT_SIZE, ANOMALY_SEGMENTS);
     device->port.user_store = take_region(&flash, USER_STORE_SEGMENT_SIZE, USER_STORE_SEGMENTS);
+    device->port.trend = take_region(&diary, TREND_SEGMENT_SIZE, TREND_SEGMENTS);
+    device->port.episode_log = take_region(&diary, PAGE_SIZE, EPISODE_LOG_SEGMENTS);
     hl_app_init(&device->app, &device->port);
 }
 

@@ -25,9 +25,9 @@ _Static_assert(offsetof(hl_native_device, app) == 0, "standby restores the start
 // Bytes in an hl_native_device.
 size_t hl_native_size(void);
 
-// Starts the device as after a reset. `flash` has the nRF52840's layout, from its first stored byte
-// on. `flash` and `models` must outlive the device.
-void hl_native_boot(hl_native_device *device, uint8_t *flash, const uint8_t *models,
+// Starts the device as after a reset. `flash` has the nRF52840's layout from its rhythm log on, and
+// `diary` from its trend on. Both, and `models`, must outlive the device.
+void hl_native_boot(hl_native_device *device, uint8_t *flash, uint8_t *diary, const uint8_t *models,
                     size_t models_size, hl_native_random random, uint64_t serial_number);
 
 // Advances the simulated clock, which otherwise stands still.

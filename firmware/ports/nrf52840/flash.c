@@ -9,13 +9,15 @@
 #define PAGE_SIZE 4096U
 #define USER_STORE_SEGMENT_SIZE (8 * PAGE_SIZE)
 #define EPISODE_SEGMENT_SIZE (4 * PAGE_SIZE)
+#define TREND_SEGMENT_SIZE (2 * PAGE_SIZE)
 
 #define SLICE_MS 2U
 #define ERASE_MS 90U // the datasheet's 85, with its 5 % of tolerance
 
 // From the linker script.
 extern uint8_t user_store_start[], user_store_end[], rhythms_start[], rhythms_end[];
-extern uint8_t anomalies_start[], anomalies_end[];
+extern uint8_t anomalies_start[], anomalies_end[], trend_start[], trend_end[];
+extern uint8_t episode_log_start[], episode_log_end[];
 
 static void set_mode(uint32_t mode) {
     NVMC_CONFIG = mode;
@@ -65,4 +67,6 @@ void flash_init(hl_port *port) {
     port->user_store = region(user_store_start, user_store_end, USER_STORE_SEGMENT_SIZE);
     port->rhythms = region(rhythms_start, rhythms_end, EPISODE_SEGMENT_SIZE);
     port->anomalies = region(anomalies_start, anomalies_end, EPISODE_SEGMENT_SIZE);
+    port->trend = region(trend_start, trend_end, TREND_SEGMENT_SIZE);
+    port->episode_log = region(episode_log_start, episode_log_end, PAGE_SIZE);
 }

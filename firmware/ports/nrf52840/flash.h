@@ -4,7 +4,7 @@
 
 #include "port.h"
 
-// Fills in the port's three flash regions.
+// Fills in the port's flash regions.
 void flash_init(hl_port *port);
 
 #endif

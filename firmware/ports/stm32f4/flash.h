@@ -1,10 +1,10 @@
-// The stored data's part of the internal flash, which is bank 2.
+// The stored data's part of the internal flash.
 #ifndef HL_FLASH_H
 #define HL_FLASH_H
 
 #include "port.h"
 
-// Fills in the port's three flash regions.
+// Fills in the port's flash regions.
 void flash_init(hl_port *port);
 
 // The flash controller's handler, which ends the sleep during an erase.

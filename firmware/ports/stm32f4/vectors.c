@@ -1,12 +1,10 @@
 #include "clock.h"
 #include "flash.h"
+#include "sampling.h"
 #include "stm32f4.h"
 #include "uart.h"
 
 #define IRQ_COUNT 91
-
-// A bench build has none.
-void front_end_interrupt(void) __attribute__((weak));
 
 __attribute__((section(".vectors"), used)) const struct {
     core_vectors core;
@@ -18,6 +16,6 @@ __attribute__((section(".vectors"), used)) const struct {
             [FLASH_IRQ] = flash_interrupt,
             [TIM2_IRQ] = clock_interrupt,
             [USART3_IRQ] = uart_interrupt,
-            [DMA2_STREAM0_IRQ] = front_end_interrupt,
+            [DMA2_STREAM0_IRQ] = sampling_interrupt,
         },
 };

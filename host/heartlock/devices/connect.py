@@ -1,6 +1,5 @@
 """Opens the device that the user's options name."""
 
-import mmap
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
@@ -86,7 +85,7 @@ def connect(
 
 
 def _start(
-    name: str, flash: mmap.mmap, blobs: list[bytes], state_folder: Path | None
+    name: str, flash: flash_file.Flash, blobs: list[bytes], state_folder: Path | None
 ) -> Connection:
     transport: NativeTransport | EmulatedBoard
     emulator = electrodes = None
@@ -125,7 +124,7 @@ def _check_models(connection: Connection, blobs: list[bytes]) -> None:
 
 
 @contextmanager
-def _staying_powered(connection: Connection, flash: mmap.mmap) -> Iterator[None]:
+def _staying_powered(connection: Connection, flash: flash_file.Flash) -> Iterator[None]:
     """Keeps the lock and clock for the next command, even after an expected error.
 
     A device fault or Ctrl-C is treated as a power cycle.

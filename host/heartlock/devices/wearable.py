@@ -18,6 +18,7 @@ _START_SECONDS_MAX = 15
 # How long after a recording ends its last beat is reported, and its last episode is stored.
 _BEAT_DELAY_SECONDS = 3.2
 _STORING_SECONDS = 12
+_SAVING_SECONDS = 1  # for the diary
 
 # Longer than the alarm output stays on without a signal.
 _ALARM_SECONDS_MAX = 90
@@ -117,6 +118,9 @@ class Wearable:
             self._device.session.pause(_POLL_SECONDS)
             seconds_left -= _POLL_SECONDS
             yield
+        # The emulator keeps no RAM between commands. An image without a diary refuses this.
+        self._device.session.exchange(Command.SAVE)
+        self._device.session.pause(_SAVING_SECONDS)
 
     def _prepare(self, samples: Samples | None) -> None:
         self.require_sensor()

@@ -22,12 +22,13 @@ from heartlock.emulator.nrf52840.spim import Spim
 from heartlock.emulator.nrf52840.uarte import RX_PIN, Uarte
 from heartlock.emulator.timeline import Switch
 from heartlock.errors import InputError
+from heartlock.model import blob
 from heartlock.native import serial_number
-from heartlock.native.flash_file import ERASED
+from heartlock.native.flash_file import ERASED, Flash
 from heartlock.native.image import Image
 
 # The flash map, as in firmware/ports/nrf52840/memory.ld.
-LOADED_MODELS = range(0x40000, 0x60000)
+DIARY_START = 0x40000
 STORE_START = 0x60000
 
 FICR_START = 0x10000000
@@ -50,13 +51,13 @@ class EmulatedBoard(Machine):
     def __init__(
         self,
         image: Path,
-        flash: mmap.mmap,
+        flash: Flash,
         models: bytes = b"",
         entropy: Callable[[int], bytes] = secrets.token_bytes,
         serial: int = serial_number.NONE,
     ) -> None:
-        if len(models) > len(LOADED_MODELS):
-            raise InputError(f"The chip has room for {len(LOADED_MODELS)} bytes of models.")
+        if len(models) > blob.BYTES_MAX:
+            raise InputError(f"The chip has room for {blob.BYTES_MAX} bytes of models.")
         loaded = Image.read(image)
         if loaded.origin != 0:
             raise InputError("The emulated board is an nRF52840, and this image is for another.")
@@ -66,8 +67,15 @@ class EmulatedBoard(Machine):
         self._entropy = entropy
         device_id = serial.to_bytes(_DEVICEID_SIZE, "little")
         self._ficr = (ERASED * (FICR_DEVICEID - FICR_START) + device_id).ljust(PAGE_SIZE, ERASED)
-        code = (loaded.flash.ljust(LOADED_MODELS.start, ERASED) + models).ljust(STORE_START, ERASED)
-        super().__init__(loaded, code, Cells(flash, STORE_START, WRITES_PER_WORD_MAX))
+        code = loaded.flash.ljust(DIARY_START, ERASED)
+        regions: dict[int, mmap.mmap] = {STORE_START: flash}
+        if "trend_start" in loaded.symbols:
+            regions[DIARY_START] = flash.diary
+            self._models_in_ram = models
+        else:  # an image of release 0.1.0, which looks for models where the diary now is
+            code = (code + models).ljust(STORE_START, ERASED)
+            self._models_in_ram = b""
+        super().__init__(loaded, code, Cells(regions, WRITES_PER_WORD_MAX))
 
     def write(self, data: bytes) -> None:
         """Sends bytes to the UART. They are lost while `has_cable` is false."""
@@ -103,6 +111,8 @@ class EmulatedBoard(Machine):
     def _make_peripherals(self, cause: Reset) -> Sequence[Peripheral]:
         timeline, processor = self.timeline, self.processor
         processor.map_read_only(FICR_START, self._ficr)
+        if self._models_in_ram:
+            processor.write(self.image.symbols["loaded_models_start"], self._models_in_ram)
         processor.map_read_only(UICR_START, ERASED * PAGE_SIZE)
         self.clock = Clock(timeline, cause)
         self._gpiote = Gpiote(timeline)

@@ -12,22 +12,22 @@ _WORD_MASK = (1 << _WORD_BITS) - 1
 
 
 class PowerCut(Exception):  # noqa: N818
-    """The power failed during a write or an erase, leaving `remains` at byte `offset`."""
+    """The power failed during a write or an erase, leaving `remains` at `address`."""
 
-    def __init__(self, offset: int, remains: bytes) -> None:
-        self.offset = offset
+    def __init__(self, address: int, remains: bytes) -> None:
+        self.address = address
         self.remains = remains
 
 
 class Cells:
-    """The flash region for stored data, which survives resets. Other flash is read-only.
+    """The flash regions for stored data, which survive resets. Other flash is read-only.
 
-    `start` is the region's address. Tests inject faults through `cut_power_at` and `worn_pages`.
+    `regions` has each region by its address. Tests inject faults through `cut_power_at` and
+    `worn_pages`.
     """
 
-    def __init__(self, memory: mmap.mmap, start: int, writes_per_word_max: int) -> None:
-        self.memory = memory
-        self.start = start
+    def __init__(self, regions: dict[int, mmap.mmap], writes_per_word_max: int) -> None:
+        self.regions = regions
         self.operations = 0
         self.erases: Counter[int] = Counter()  # by address
         self.cut_power_at: int | None = None  # when `operations` reaches this count
@@ -38,33 +38,43 @@ class Cells:
 
     def check_write(self, address: int, size: int, value: int) -> None:
         """Enforces the write rules before a store takes effect, and may raise PowerCut."""
-        offset = address - self.start
+        memory, offset = self._locate(address)
         _require(size == WORD and offset % WORD == 0, "flash takes only aligned 32-bit writes")
-        present = int.from_bytes(self.memory[offset : offset + WORD], "little")
+        present = int.from_bytes(memory[offset : offset + WORD], "little")
         _require(not value & ~present & _WORD_MASK, f"a write to {address:#x} would set bits")
-        self._writes[offset] += 1
-        too_often = f"{address:#x} was written {self._writes[offset]} times without an erase"
-        _require(self._writes[offset] <= self._writes_max, too_often)
+        self._writes[address] += 1
+        too_often = f"{address:#x} was written {self._writes[address]} times without an erase"
+        _require(self._writes[address] <= self._writes_max, too_often)
         if self._power_fails():
             torn = (value | self._random.getrandbits(_WORD_BITS)) & present
-            raise PowerCut(offset, torn.to_bytes(WORD, "little"))
+            raise PowerCut(address, torn.to_bytes(WORD, "little"))
 
     def erase(self, address: int, size: int, *, completes: bool = True) -> None:
         """Erases a page. An erase that does not complete sets a random subset of the bits."""
-        offset = address - self.start
-        _require(0 <= offset < len(self.memory), f"page {address:#x} is outside the stored data")
+        memory, offset = self._locate(address)
         page = slice(offset, offset + size)
         if self._power_fails():
-            raise PowerCut(offset, self._half_erased(self.memory[page]))
+            raise PowerCut(address, self._half_erased(memory[page]))
         if not completes:
-            self.memory[page] = self._half_erased(self.memory[page])
+            memory[page] = self._half_erased(memory[page])
             return
-        self.memory[page] = ERASED * size
+        memory[page] = ERASED * size
         if address in self.worn_pages:
-            self.memory[offset + size // 2] = 0
+            memory[offset + size // 2] = 0
         self.erases[address] += 1
-        for word in [word for word in self._writes if offset <= word < offset + size]:
+        for word in [word for word in self._writes if address <= word < address + size]:
             del self._writes[word]
+
+    def leave_remains(self, cut: PowerCut) -> None:
+        """Writes what an interrupted operation has left behind."""
+        memory, offset = self._locate(cut.address)
+        memory[offset : offset + len(cut.remains)] = cut.remains
+
+    def _locate(self, address: int) -> tuple[mmap.mmap, int]:
+        for start, memory in self.regions.items():
+            if 0 <= address - start < len(memory):
+                return memory, address - start
+        raise ChipRuleError(f"page {address:#x} is outside the stored data")
 
     def _half_erased(self, page: bytes) -> bytes:
         bits = int.from_bytes(page) | self._random.getrandbits(len(page) * 8)

@@ -121,14 +121,17 @@ class Machine(ABC):
         for block in [*self.peripherals, self._system]:
             self.processor.attach(block)
         self.processor.pending_interrupt = self._system.pending
-        self._map_cells()
+        # These views also stop the maps from closing.
+        self._mapped = {
+            at: np.frombuffer(each, np.uint8) for at, each in self.cells.regions.items()
+        }
+        for start, cells in self._mapped.items():
+            self._map_cells(start, len(cells), cells.ctypes.data)
 
-    def _map_cells(self) -> None:
-        start, size = self.cells.start, len(self.cells.memory)
-        self._mapped = np.frombuffer(self.cells.memory, np.uint8)  # stops the map from closing
+    def _map_cells(self, start: int, size: int, pointer: int) -> None:
         cpu = self.processor.cpu
         access = unicorn.UC_PROT_READ | unicorn.UC_PROT_WRITE
-        cpu.mem_map_ptr(start, size, access, self._mapped.ctypes.data)
+        cpu.mem_map_ptr(start, size, access, pointer)
         cpu.hook_add(
             unicorn.UC_HOOK_MEM_WRITE,
             lambda _cpu, _kind, address, size, value, _: self._check_store(address, size, value),
@@ -159,7 +162,7 @@ class Machine(ABC):
         try:
             self.processor.run()
         except PowerCut as cut:
-            self.cells.memory[cut.offset : cut.offset + len(cut.remains)] = cut.remains
+            self.cells.leave_remains(cut)
             self.request_reset(Reset.POWER)
         except FaultError as fault:
             if not self.recovers:

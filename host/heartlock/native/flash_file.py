@@ -11,10 +11,21 @@ import platformdirs
 from heartlock.errors import InputError
 
 FLASH_SIZE = 640 * 1024  # bytes
+DIARY_SIZE = 128 * 1024
 ERASED = b"\xff"
 
 FLASH_FILE = "flash.bin"
+DIARY_FILE = "diary.bin"
 UPLOADED_IMAGE_FILE = "firmware.elf"
+
+
+class Flash(mmap.mmap):
+    """The flash that holds strips and users, with the diary's flash as `diary`.
+
+    The diary has a file of its own, so that flash.bin keeps the size that earlier releases expect.
+    """
+
+    diary: mmap.mmap
 
 
 def default_folder() -> Path:
@@ -27,10 +38,12 @@ def default_wearable_folder() -> Path:
     return default_folder().with_name("wearable")
 
 
-def erased_flash() -> mmap.mmap:
+def erased_flash() -> Flash:
     """Returns erased flash that exists only in memory."""
-    flash = mmap.mmap(-1, FLASH_SIZE)
-    flash[:] = ERASED * FLASH_SIZE
+    flash = Flash(-1, FLASH_SIZE)
+    flash.diary = mmap.mmap(-1, DIARY_SIZE)
+    for part in (flash, flash.diary):
+        part[:] = ERASED * len(part)
     return flash
 
 
@@ -42,23 +55,30 @@ def replace_file(path: Path, data: bytes) -> None:
     draft.replace(path)
 
 
-def _map_flash(path: Path) -> mmap.mmap:
+def _prepare_file(path: Path, size: int) -> None:
     if not path.exists():
-        replace_file(path, ERASED * FLASH_SIZE)
-    if (size := path.stat().st_size) != FLASH_SIZE:
+        replace_file(path, ERASED * size)
+    if (found := path.stat().st_size) != size:
         raise InputError(
-            f"{path} has {size} bytes, not {FLASH_SIZE}, so it is damaged or not ours. "
+            f"{path} has {found} bytes, not {size}, so it is damaged or not ours. "
             "Restore it, or choose another --state."
         )
-    with path.open("r+b") as file:
-        return mmap.mmap(file.fileno(), FLASH_SIZE)
+
+
+def _map_flash(folder: Path) -> Flash:
+    _prepare_file(folder / FLASH_FILE, FLASH_SIZE)
+    _prepare_file(folder / DIARY_FILE, DIARY_SIZE)
+    with (folder / FLASH_FILE).open("r+b") as file, (folder / DIARY_FILE).open("r+b") as diary:
+        flash = Flash(file.fileno(), FLASH_SIZE)
+        flash.diary = mmap.mmap(diary.fileno(), DIARY_SIZE)
+    return flash
 
 
 @contextmanager
-def open_flash(folder: Path | None) -> Iterator[mmap.mmap]:
-    """Locks the state folder and yields its flash file, or temporary erased flash for None.
+def open_flash(folder: Path | None) -> Iterator[Flash]:
+    """Locks the state folder and yields its flash, or temporary erased flash for None.
 
-    The file is memory-mapped, so that the firmware's writes survive a killed process.
+    The files are memory-mapped, so that the firmware's writes survive a killed process.
     """
     if folder is None:
         yield erased_flash()
@@ -74,8 +94,9 @@ def open_flash(folder: Path | None) -> Iterator[mmap.mmap]:
     except OSError as error:
         raise InputError(f"Cannot keep state in {folder}: {error.strerror}.") from error
     try:
-        flash = _map_flash(folder / FLASH_FILE)
+        flash = _map_flash(folder)
         yield flash
         flash.flush()
+        flash.diary.flush()
     finally:
         lock.release()

@@ -17,7 +17,7 @@ RandomSource = ctypes.CFUNCTYPE(c_bool, c_void_p, *_SPAN)  # (context, buffer, s
 # The result and the arguments of each function in firmware/ports/native.
 _SIGNATURES: dict[str, tuple[Any, ...]] = {
     "hl_native_size": (c_size_t,),
-    "hl_native_boot": (None, c_void_p, c_void_p, *_SPAN, RandomSource, c_uint64),
+    "hl_native_boot": (None, c_void_p, c_void_p, c_void_p, *_SPAN, RandomSource, c_uint64),
     "hl_native_wait": (None, c_void_p, c_uint32),
     "hl_native_alarm": (c_bool, c_void_p),
     "hl_native_run": (c_size_t, c_void_p, *_SPAN, c_void_p, c_void_p),

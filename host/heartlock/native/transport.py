@@ -1,7 +1,6 @@
 """The `native` device: the core and the app, compiled for this computer."""
 
 import ctypes
-import mmap
 import secrets
 from collections.abc import Callable
 
@@ -9,6 +8,7 @@ import numpy as np
 
 from heartlock.link import messages
 from heartlock.native import serial_number
+from heartlock.native.flash_file import Flash
 from heartlock.native.library import RandomSource, aligned, library
 
 _REPLY_CAPACITY = 2 * messages.PAYLOAD_MAX
@@ -19,7 +19,7 @@ class NativeTransport:
 
     def __init__(
         self,
-        flash: mmap.mmap,
+        flash: Flash,
         models: bytes = b"",
         entropy: Callable[[int], bytes] = secrets.token_bytes,
         serial: int = serial_number.NONE,
@@ -29,9 +29,10 @@ class NativeTransport:
             return True
 
         self._library = library()
-        # The C code keeps pointers to these four objects, so they must stay referenced.
+        # The C code keeps pointers to these five objects, so they must stay referenced.
         self._memory = aligned(bytes(self._library.hl_native_size()))
         self._flash = np.frombuffer(flash, np.uint8)
+        self._diary = np.frombuffer(flash.diary, np.uint8)
         self._models = aligned(models)
         self._random = RandomSource(fill)
         self._output = b""
@@ -40,7 +41,13 @@ class NativeTransport:
         self._reply = ctypes.create_string_buffer(_REPLY_CAPACITY)
         self._reply_size = ctypes.c_size_t()
         self._library.hl_native_boot(
-            self._device, self._flash.ctypes, self._models.ctypes, len(models), self._random, serial
+            self._device,
+            self._flash.ctypes,
+            self._diary.ctypes,
+            self._models.ctypes,
+            len(models),
+            self._random,
+            serial,
         )
 
     def write(self, data: bytes) -> None:

@@ -51,7 +51,7 @@ def check_against(device, samples, events):
 
 
 def every_kind():
-    """Four minutes of synthetic ECG with every kind of episode except AF."""
+    """Four minutes of synthetic ECG with every kind of episode except AF and VF."""
     normal, ventricular = waveforms.NORMAL, waveforms.VENTRICULAR
     rest = [(200, normal)] * 25
     beats = [*rest, (1000, normal), *rest, *[(350, normal)] * 14, *rest, *[(110, normal)] * 130]
@@ -65,7 +65,7 @@ def test_each_kind_is_stored_with_its_lead_in_its_samples_and_its_beats():
     samples, device = every_kind(), harness.device()
     listing = check_against(device, samples, stream(device, samples))
     kinds = {episode.kind for episode in listing.episodes}
-    assert kinds >= {*EpisodeKind, SHAPE_ANOMALY_KIND} - {EpisodeKind.AF}
+    assert kinds >= {*EpisodeKind, SHAPE_ANOMALY_KIND} - {EpisodeKind.AF, EpisodeKind.VF}
 
 
 @pytest.mark.parametrize("record", ["201", "203", "207", "219", "232"])
@@ -91,6 +91,7 @@ def test_the_same_bytes_on_any_device_in_any_chunking(kind, chunk):
     device.samples_per_request = chunk
     stream(device, samples)
     assert flash[:] == expected[:] != flash_file.erased_flash()[:]
+    assert flash.diary[:] == expected.diary[:] != flash_file.erased_flash().diary[:]
 
 
 def test_the_clock_dates_an_episode_and_changes_nothing_else():
@@ -102,12 +103,14 @@ def test_the_clock_dates_an_episode_and_changes_nothing_else():
     assert vars(first) | {"clock_ms": 0} == vars(second)
 
 
-def test_when_full_the_oldest_go_and_anomalies_never_displace_rhythm_episodes():
+def test_when_full_the_worst_and_the_latest_stay_and_anomalies_never_displace_rhythm_episodes():
     flash = flash_file.erased_flash()
     for _ in range(15):
         stream(harness.device(flash=flash), waveforms.with_pauses(4))
     before = episodes.list_episodes(harness.device(flash=flash))
-    assert [each.number for each in before.episodes] == list(range(before.overwritten + 1, 61))
+    numbers = [each.number for each in before.episodes]
+    assert numbers[:10] == list(range(1, 11)), "of equal episodes, the first rank as the worst"
+    assert numbers[-10:] == list(range(51, 61))
     assert 15 < before.overwritten < 35
 
     rhythms = flash[harness.RHYTHMS]
@@ -148,7 +151,10 @@ def test_the_flash_lasts_five_years_of_constant_arrhythmia():
 
     # In the first hour, each kind also spends its initial flash budget.
     list(device.run(messages.Monitor(), np.resize(cycle, (hours + 1) * HOUR), note_each_hour))
-    assert all(episodes.list_episodes(device).dropped.values()), "every kind was at its cap"
+    dropped = episodes.list_episodes(device).dropped
+    assert {kind for kind in dropped if not dropped[kind]} == {"vf", "button"}, (
+        "others hit their cap"
+    )
     for log, first, last in zip(logs, opened[1], opened[hours + 1], strict=True):
         erases_an_hour = (last - first) / hours / (len(flash[log]) / SEGMENT_SIZE)
         assert 5 < ERASES_MAX / erases_an_hour / 24 / 365.25 < 20

@@ -122,7 +122,7 @@ def test_users_still_match_under_another_method(flash, regular, arrhythmia, name
 
 @pytest.mark.parametrize("log", [harness.USER_STORE, harness.RHYTHMS, harness.ANOMALIES])
 def test_a_newer_store_is_named_and_left_alone_until_an_erase(flash, regular, log):
-    header = struct.pack("<4sHHII", b"HLLG", 2, 0, 9, 9)
+    header = struct.pack("<4sHHII", b"HLLG", 3, 0, 9, 9)
     at = log.start + 0x8000
     flash[at : at + 20] = header + struct.pack("<I", zlib.crc32(header))
     before = flash[:]

@@ -32,6 +32,10 @@ static void set_store_near_wrap(hl_store *store) {
         episode_log->counts_segment = episode_log->log.sequence - 1;
         episode_log->latest_strip = -256U * (1 + distance % 4);
     }
+    for (size_t i = 0; i < HL_DIARY_LOGS; i++) {
+        store->diary.logs[i].log.sequence = -distance;
+        store->diary.logs[i].session_segment = store->diary.totals_segment = -distance - 1;
+    }
 }
 
 static void set_near_wrap(harness *fixture) {
@@ -39,6 +43,10 @@ static void set_near_wrap(harness *fixture) {
     const uint32_t time = -distance * SAMPLES_PER_RUN;
     hl_recording *now = &device->pipeline.monitor.recording;
     now->start = now->end = now->last_beat_time = now->ring.now = time;
+    now->vf.awake_at = time;
+    for (size_t kind = 0; kind < HL_EPISODE_KINDS; kind++) {
+        now->episodes[kind].last_end = time;
+    }
     device->ecg_buffer.newest = -distance * CHUNKS_PER_RUN;
     hl_ecg_buffer_begin(&device->ecg_buffer, time);
     device->port_ms = fixture->milliseconds = time * HL_MILLISECONDS_PER_SAMPLE + 1000 * distance;
@@ -71,6 +79,17 @@ static void add_episodes(uint32_t *digest, const hl_episode_store *episode_store
     add(digest, episode_store->counts.dropped, sizeof episode_store->counts.dropped);
 }
 
+// A session's number of earlier strips is the one field that must differ between the runs.
+static void add_diary(uint32_t *digest, const hl_diary_store *diary) {
+    for (size_t part = 0; part < HL_DIARY_LOGS; part++) {
+        for (hl_record entry = {0}; hl_log_next(&diary->logs[part].log, &entry);) {
+            const bool is_session = entry.type == HL_ENTRY_SESSION;
+            const size_t skipped = is_session ? offsetof(hl_msg_diary_session, reset_clock_ms) : 0;
+            add(digest, &entry.data[skipped], entry.size - skipped);
+        }
+    }
+}
+
 static void compare_step(void) {
     static harness copy;
     const hl_device *device = &run.harness.app.device;
@@ -81,6 +100,7 @@ static void compare_step(void) {
     add(&digest, &device->clock, sizeof device->clock);
     add(&digest, &device->pipeline.verdict.score, sizeof device->pipeline.verdict.score);
     add_episodes(&digest, &device->store.episode_store);
+    add_diary(&digest, &device->store.diary);
     assert(step < STEPS_MAX && (distance == 0 || digest == expected[step]));
     expected[step++] = digest;
 

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from heartlock.devices import episodes
+from heartlock.emulator.board import STORE_START
 from heartlock.errors import DeviceError, LockedError, SignalError
 from heartlock.link import messages
 from heartlock.link.messages import Command, LockState, Outcome, Status
@@ -22,15 +23,16 @@ ON_BOTH = dict.fromkeys(Command, Status.LOCKED) | {
     Command.VERIFY: Status.OK,
     Command.UNLOCK: Status.WRONG_KEY,
     Command.FINISH: Status.NO_JOB,
+    Command.SAVE: Status.OK,
 }
 UNKNOWN = Status.UNKNOWN_COMMAND
 ANSWERS = {
     "bench": ON_BOTH
     | {Command.MONITOR: Status.OK, Command.WATCH: Status.OK, Command.SAMPLES: Status.NO_JOB}
-    | {Command.LIVE: UNKNOWN, Command.POLL: UNKNOWN},
+    | {Command.LIVE: UNKNOWN, Command.POLL: UNKNOWN, Command.PRESS: Status.NO_JOB},
     "wearable": ON_BOTH
     | {Command.MONITOR: UNKNOWN, Command.WATCH: UNKNOWN, Command.SAMPLES: UNKNOWN}
-    | {Command.POLL: Status.NO_JOB},
+    | {Command.POLL: Status.NO_JOB, Command.PRESS: UNKNOWN},
 }
 HARMLESS = (messages.Device, messages.Model, messages.User, messages.Lock, messages.Settings)
 HARMLESS += (messages.Clock, messages.Reset, messages.Sensor)
@@ -146,7 +148,7 @@ def test_with_a_lead_off_no_attempt_is_spent_and_without_beats_one_is(worn):
 
 
 def test_a_bench_build_refuses_a_wearables_store_but_can_erase_it(worn, regular):
-    flash = worn.board.cells.memory
+    flash = worn.board.cells.regions[STORE_START]
     before, bench = flash[:], harness.device(flash=flash)
     assert (bench.info().users, bench.info().lock.is_locked) == ([], True)
     for refused in (lambda: bench.verify(regular), lambda: bench.unlock(harness.KEY)):

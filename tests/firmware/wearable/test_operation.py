@@ -30,8 +30,8 @@ def test_the_whole_scenario_and_the_memory_that_it_takes(regular, arrhythmia):
     image = board.image
     arena = max(blob.unpack(model).arena_bytes for model in image.built_in_models())
     scenario.check_stack(board)
-    assert image.static_ram_bytes + arena + image.stack_reserved_bytes <= 48_000
-    assert len(image.flash) <= 160_000
+    assert image.static_ram_bytes + arena + image.stack_reserved_bytes <= 64 * 1024
+    assert len(image.flash) <= 192 * 1024
 
 
 def live(worn, samples):
@@ -138,7 +138,7 @@ def test_an_episode_is_there_while_it_lasts_and_is_dated_once_the_clock_is_set()
     (late,) = episodes.list_episodes(harness.Worn.on(worn.board).device).episodes
     assert late.length == pytest.approx(160 * 110, abs=RATE)
     assert late.clock_ms == pytest.approx(1000 * scenario.NOW - uptime + late.uptime_ms, abs=50)
-    assert replace(late, length=LENGTH_UNKNOWN, clock_ms=0) == early
+    assert replace(late, length=LENGTH_UNKNOWN, clock_ms=0, heart_rate=0) == early
 
 
 def test_episodes_take_their_time_from_the_crystal_and_not_the_front_end():

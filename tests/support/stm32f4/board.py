@@ -1,6 +1,8 @@
 import mmap
 import random
 
+import unicorn
+
 from heartlock.emulator import front_ends
 from heartlock.emulator.flash import Cells
 from heartlock.emulator.front_ends.ad8232 import Ad8232
@@ -10,10 +12,16 @@ from heartlock.emulator.machine import Machine, Reset
 from heartlock.native.flash_file import ERASED
 from heartlock.native.image import Image
 from support.stm32f4.streams import Adc, Dma, Spi, Tim1, Tim2, Tim3, Usart
-from support.stm32f4.system import BANK_2, KIB, Debug, Flash, Gpio, Iwdg, Rcc, Rng
+from support.stm32f4.system import BANK_2, BANK_SIZE, KIB, Debug, Flash, Gpio, Iwdg, Rcc, Rng
 
-BANK_SIZE = 1024 * KIB
 SYSTEM_PAGE, UNIQUE_ID = 0x1FFF7000, 0x1FFF7A10
+DIARY_START = 0x08060000
+
+
+def erased(size):
+    memory = mmap.mmap(-1, size)
+    memory[:] = ERASED * size
+    return memory
 
 
 class Nucleo(Machine):
@@ -27,9 +35,10 @@ class Nucleo(Machine):
         self.electrodes = Electrodes()
         self.front_end = front_ends.for_image(image, self.electrodes)
         self.sending = bytearray()
-        bank = mmap.mmap(-1, BANK_SIZE)
-        bank[:] = ERASED * BANK_SIZE
-        super().__init__(image, image.flash.ljust(BANK_SIZE, ERASED), Cells(bank, BANK_2, 1))
+        regions = {DIARY_START: erased(BANK_2 - DIARY_START), BANK_2: erased(BANK_SIZE)}
+        super().__init__(
+            image, image.flash.ljust(DIARY_START - image.origin, ERASED), Cells(regions, 1)
+        )
 
     def write(self, data):
         self.usart.received.extend(data)
@@ -48,6 +57,7 @@ class Nucleo(Machine):
     def _make_peripherals(self, cause):
         self.processor.map_read_only(SYSTEM_PAGE, ERASED * 4 * KIB)
         self.processor.write(UNIQUE_ID, self.serial.to_bytes(12, "little"))
+        self.processor.cpu.mem_protect(self.RAM.start, len(self.RAM), unicorn.UC_PROT_ALL)
         self.rcc, self.flash, self.usart = Rcc(self, cause), Flash(self), Usart(self)
         self.spi, self.adc, self.dma, timer = Spi(self), Adc(self), Dma(self), Tim1(self)
         self.ports = {letter: Gpio(self, letter) for letter in "ABCDEF"}

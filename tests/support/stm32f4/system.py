@@ -1,10 +1,14 @@
 """Clocks, pins, the watchdog, the random number generator and the flash controller."""
 
+import unicorn
+
 from heartlock.emulator.machine import Reset
 from heartlock.emulator.registers import Registers
 
 KIB = 1024
-BANK_2 = 0x08100000
+BANK_1, BANK_2 = 0x08000000, 0x08100000
+BANK_SIZE = BANK_2 - BANK_1
+POLL_SECONDS = 0.01
 SECTOR_SIZES = [16 * KIB] * 4 + [64 * KIB] + [128 * KIB] * 7
 
 # The datasheet's worst-case times, at 32-bit parallelism.
@@ -177,7 +181,19 @@ class Flash(Block):
     def __init__(self, board):
         super().__init__(board)
         self._is_erasing = self._has_ended = False
-        self.seconds_erasing = 0
+        self.seconds_erasing = self.erases_in_bank_1 = 0
+        self._is_erasing_bank_1 = False
+
+    def watch_bank_1(self):
+        """Fails any use of the code's bank while it is being erased, which would stall the chip."""
+
+        def check(*_):
+            self.require(not self._is_erasing_bank_1, "bank 1 was read while it was being erased")
+
+        cpu = self.board.processor.cpu
+        for kind in (unicorn.UC_HOOK_BLOCK, unicorn.UC_HOOK_MEM_READ):
+            cpu.hook_add(kind, check, begin=BANK_1, end=BANK_2 - 1)
+        cpu.ctl_flush_tb()  # code translated so far has no hook in it
 
     @property
     def wants_interrupt(self):
@@ -192,6 +208,8 @@ class Flash(Block):
             self.values["CR"] = 0
 
     def read_sr(self):
+        if self._is_erasing_bank_1:
+            self.timeline.stall(POLL_SECONDS)  # instructions take no time, so a poll has to
         return self._is_erasing << 16 | self._has_ended
 
     def write_sr(self, value):
@@ -203,10 +221,12 @@ class Flash(Block):
         if not value >> 16 & 1:
             return
         self.require(value & 0x307 == 0x202, "only a sector erase by words is modelled")
-        sector = field(value, 3, 5) - 16
-        self.require(0 <= sector < len(SECTOR_SIZES), "that sector is not in bank 2")
+        bank, sector = divmod(field(value, 3, 5), 16)
+        self.require(sector < len(SECTOR_SIZES), "there is no such sector")
         size = SECTOR_SIZES[sector]
-        self.board.cells.erase(BANK_2 + sum(SECTOR_SIZES[:sector]), size)
+        self.board.cells.erase(BANK_1 + bank * BANK_SIZE + sum(SECTOR_SIZES[:sector]), size)
+        self._is_erasing_bank_1 = bank == 0
+        self.erases_in_bank_1 += bank == 0
         self._is_erasing = True
         self.seconds_erasing += ERASE_SECONDS[size]
         self.timeline.after(ERASE_SECONDS[size], self._end_erase)
@@ -218,5 +238,5 @@ class Flash(Block):
         self.timeline.stall(WORD_SECONDS)
 
     def _end_erase(self):
-        self._is_erasing = False
+        self._is_erasing = self._is_erasing_bank_1 = False
         self._has_ended = bool(self.values["CR"] >> 24 & 1)

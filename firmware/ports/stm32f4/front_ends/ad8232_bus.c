@@ -38,15 +38,13 @@ static uint8_t read_lead_off_pins(void) {
     return (uint8_t)(pin_read(lo_plus_pin) | pin_read(lo_minus_pin) << 1);
 }
 
-void front_end_interrupt(void) {
-    const int block = sampling_take_block();
-    if (block >= 0) {
-        hl_ad8232_take_block(&ad, blocks[block]);
-    }
+static void take_block(const void *block) {
+    hl_ad8232_take_block(&ad, block);
 }
 
 static void start_sampling(void) {
-    sampling_start(ADC1_DMA_CHANNEL, &ADC1_DR, blocks, sizeof(int16_t), 2 * HL_FRONT_END_BLOCK);
+    sampling_start(ADC1_DMA_CHANNEL, &ADC1_DR, blocks, sizeof(int16_t), 2 * HL_FRONT_END_BLOCK,
+                   take_block);
     ADC1_SR = 0;
     ADC1_CR2 = ADC1_CR2_ADON | ADC1_CR2_DMA | ADC1_CR2_DDS |
                TRIGGER_IS_TIM3 << ADC1_CR2_EXTSEL_POS | ON_RISING_EDGE << ADC1_CR2_EXTEN_POS;

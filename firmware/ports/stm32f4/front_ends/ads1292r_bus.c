@@ -62,16 +62,13 @@ static void exchange(uint8_t *bytes, size_t count) {
     }
 }
 
-void front_end_interrupt(void) {
-    const int block = sampling_take_block();
-    if (block >= 0) {
-        hl_ads1292r_take_block(&ads, blocks[block]);
-    }
+static void take_block(const void *block) {
+    hl_ads1292r_take_block(&ads, block);
 }
 
 static void start_reading(void) {
     set_speed(SPI_3_MHZ);
-    sampling_start(SPI1_RX_CHANNEL, &SPI1_DR, blocks, 1, sizeof blocks);
+    sampling_start(SPI1_RX_CHANNEL, &SPI1_DR, blocks, 1, sizeof blocks, take_block);
     SPI1_CR2 = SPI1_CR2_RXDMAEN;
 
     DMA2_LIFCR = STREAM_2_FLAGS;

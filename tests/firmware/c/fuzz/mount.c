@@ -7,10 +7,11 @@
 
 #define K 1024U
 #define EPISODES_MAX 4
+#define DIARY_REPLIES_MAX 10
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 
-static const geometry tiny = {{{K, 2 * K, 4}, {K, K, 3}, {K, K, 2}}};
+static const geometry tiny = {{{K, 2 * K, 4}, {K, K, 3}, {K, K, 2}, {K / 4, K / 4, 2}, {K, K, 2}}};
 static harness fixture;
 
 static void read_episodes(void) {
@@ -28,13 +29,42 @@ static void read_episodes(void) {
     }
 }
 
-// Writes valid records for the fuzzer to damage: users, episodes and counts.
+static void read_diary(void) {
+    for (uint8_t part = 0; part < HL_DIARY_LOGS; part++) {
+        hl_msg_diary_position position = {0};
+        int replies = 0;
+        do {
+            assert(replies++ < DIARY_REPLIES_MAX);
+            const hl_msg_read_diary next = {part, position.segment, position.offset};
+            harness_request(&fixture, HL_COMMAND_DIARY, &next, sizeof next);
+        } while (harness_find_record(&fixture, HL_TAG_DIARY_POSITION, &position, sizeof position));
+    }
+}
+
+static void write_diary(hl_store *store) {
+    const hl_session_entry session = {.session = {.number = 1, .reset_clock_ms = 1}};
+    const hl_msg_trend_bin bin = {.normal = 300, .seconds = 300};
+    const hl_msg_press press = {7};
+    hl_msg_logged_episode episode = {.length = 9, .heart_rate = 9, .kind = HL_EPISODE_BRADYCARDIA};
+    while (hl_store_add_bin(store, &session, &bin) == HL_STATUS_BUSY) {
+    }
+    hl_store_add_press(store, &session, &press);
+    for (episode.ending = HL_ENDING_ENDED; episode.ending <= HL_ENDING_INTERRUPTED;
+         episode.ending++) {
+        while (hl_store_log_episode(store, &session, &episode) == HL_STATUS_BUSY) {
+        }
+    }
+    hl_store_save_progress(store, &session, &episode);
+}
+
+// Writes valid records for the fuzzer to damage: users, episodes, counts and the diary.
 static void write_base(void) {
     hl_store *store = &fixture.app.device.store;
     const int16_t features[HL_FEATURES_MAX] = {1};
     const hl_chunk chunk = {.length = 40, .size = 40, .beat_count = 1, .bytes = {200, 3}};
     hl_user user = {.name = "a", .enrolment = 1, .feature_count = 2, .chunks = 1, .beats = 8};
     hl_episode_metadata metadata = {.chunks = 1, .episode = {.strip_length = 40}};
+    const hl_episode_length length = {.length = 9};
     hl_user_store_new_enrolment(&store->user_store);
     while (hl_user_store_add_chunk(&store->user_store, 1, 0, &chunk) == HL_STATUS_BUSY) {
     }
@@ -48,11 +78,12 @@ static void write_base(void) {
                HL_STATUS_BUSY) {
         }
         hl_episode_store_add_metadata(&store->episode_store, kind, strip, &metadata);
-        hl_episode_store_add_length(&store->episode_store, kind, metadata.episode.number, 9);
+        hl_episode_store_add_length(&store->episode_store, metadata.episode.number, &length);
         hl_episode_store_count_dropped(&store->episode_store, kind);
     }
     hl_episode_store_add_backdate(&store->episode_store, 0, 1);
     hl_episode_store_save_counts(&store->episode_store);
+    write_diary(store);
     harness_run_until_idle(&fixture);
 }
 
@@ -89,6 +120,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     hl_lock_open(&device->lock, HL_LOCK_STATE_KEYED, HL_LOCK_AFTER_S_DEFAULT);
     harness_request(&fixture, HL_COMMAND_INFO, NULL, 0);
     read_episodes();
+    read_diary();
     harness_request(&fixture, HL_COMMAND_REMOVE, &user, sizeof user);
     harness_run_until_idle(&fixture);
 

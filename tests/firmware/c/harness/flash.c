@@ -7,8 +7,13 @@
 #define WORD 4U
 #define PAGE_SIZE_MAX (20 * K)
 
-const geometry like_nrf52840 = {{{K, 4 * K, 12}, {K, 4 * K, 6}, {K, 4 * K, 4}}};
-const geometry like_stm32f4 = {{{20 * K, 20 * K, 4}, {12 * K, 12 * K, 3}, {4 * K, 4 * K, 4}}};
+const geometry like_nrf52840 = {
+    {{K, 4 * K, 12}, {K, 4 * K, 7}, {K, 4 * K, 4}, {K / 8, K / 4, 4}, {K / 2, K / 2, 4}}};
+const geometry like_stm32f4 = {{{20 * K, 20 * K, 4},
+                                {12 * K, 12 * K, 3},
+                                {4 * K, 4 * K, 4},
+                                {K / 2, K / 2, 3},
+                                {K / 2, K / 2, 3}}};
 
 uint32_t random_word(void) {
     static uint64_t state = 1;
@@ -77,7 +82,8 @@ static void erase_page(void *context, uint32_t offset) {
 }
 
 void flash_attach(flash *memory, const geometry *shape, hl_port *port) {
-    hl_flash *const logs[REGIONS] = {&port->user_store, &port->rhythms, &port->anomalies};
+    hl_flash *const logs[REGIONS] = {&port->user_store, &port->rhythms, &port->anomalies,
+                                     &port->trend, &port->episode_log};
     memory->size = 0;
     for (size_t i = 0; i < REGIONS; i++) {
         memory->regions[i] = (flash_region){memory, memory->size, shape->regions[i].page_size};

@@ -8,10 +8,10 @@
 #define ERASED 0xFF
 
 // Bytes in the largest geometry.
-#define FLASH_SIZE_MAX (160 * 1024)
+#define FLASH_SIZE_MAX (168 * 1024)
 
-// The user store, rhythm episodes and shape anomalies, in that order.
-#define REGIONS 3
+// The user store, rhythm episodes, shape anomalies, the trend and the episode log, in that order.
+#define REGIONS 5
 
 // The sizes of the regions, in bytes, and their numbers of segments.
 typedef struct {
@@ -54,7 +54,7 @@ struct flash {
     void (*on_operation)(uint32_t offset, const uint8_t *remains, uint32_t size);
 };
 
-// Lays the regions out, and points the port's three hl_flash at them. The contents stay as they
+// Lays the regions out, and points the port's hl_flash at them. The contents stay as they
 // are.
 void flash_attach(flash *memory, const geometry *shape, hl_port *port);
 

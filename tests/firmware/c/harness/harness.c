@@ -60,6 +60,13 @@ static bool make_key(void *context, uint8_t *bytes, size_t count) {
     return true;
 }
 
+static bool take_button_press(void *context) {
+    harness *self = context;
+    const bool is_pressed = self->is_pressed;
+    self->is_pressed = false;
+    return is_pressed;
+}
+
 void harness_erase_flash(harness *self) {
     memset(self->flash.bytes, ERASED, sizeof self->flash.bytes);
 }
@@ -70,6 +77,7 @@ void harness_boot(harness *self) {
                            .context = self,
                            .milliseconds = milliseconds_now,
                            .random = make_key,
+                           .take_button_press = take_button_press,
                            .arena = self->arena,
                            .arena_length = HL_ARENA_DEFAULT};
     if (!self->is_bench) {
@@ -77,6 +85,7 @@ void harness_boot(harness *self) {
     }
     flash_attach(&self->flash, self->shape, &self->port);
     self->due.count = self->input_left = 0;
+    self->reply.revision = HL_PROTOCOL_REVISION;
     hl_app_init(&self->app, &self->port);
 }
 

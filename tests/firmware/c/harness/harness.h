@@ -20,6 +20,7 @@ typedef struct {
     bool is_bench;         // boot without a sensor
     uint32_t milliseconds; // the port's clock
     uint8_t keys_made;     // recovery keys so far; every byte of the nth key is n
+    bool is_pressed;       // the button, until the app takes the press
 
     recording due;        // the samples that the sensor has ready
     const uint8_t *input; // unread bytes on the serial line

@@ -7,6 +7,8 @@
 #define SETTINGS_CHANGES 60
 #define FIRST_CHANGED_PAUSE_MS 2900
 #define FLUSH_SAMPLES (4 * HL_SAMPLE_RATE)
+#define SAVE_INTERVAL (32 * HL_BLOCK) // samples; a short trend bin each time
+#define PAUSES_PER_RECORDING 3
 
 void scenario_prepare(scenario *run, char **paths) {
     run->wearer = harness_read_recording(paths[0]);
@@ -101,9 +103,40 @@ static void monitor(scenario *run, recording ecg) {
         const uint32_t number = *stored;
         harness_play(&run->harness, &ecg.samples[done], HL_BLOCK);
         run->acknowledged.episodes = run->pending.episodes += *stored != number;
+        if (done % SAVE_INTERVAL == 0) {
+            ask(run, HL_COMMAND_SAVE, NULL, 0);
+        }
     }
     assert(run->acknowledged.episodes > before);
     acknowledge(run);
+}
+
+static void monitor_pauses(scenario *run) {
+    const hl_diary_totals *totals = &run->harness.app.device.store.diary.totals;
+    const uint32_t before = totals->kinds[HL_EPISODE_PAUSE].count;
+    monitor(run, run->pauses);
+    assert(totals->kinds[HL_EPISODE_PAUSE].count == before + PAUSES_PER_RECORDING);
+}
+
+static void press_button(scenario *run) {
+    run->harness.is_pressed = true;
+    run->pending.presses++;
+    harness_play(&run->harness, run->wearer.samples, HL_BLOCK);
+    acknowledge(run);
+    monitor(run, (recording){&run->wearer.samples[HL_BLOCK], 4 * FLUSH_SAMPLES});
+}
+
+// The power fails in a pause, which the next start must log.
+static void interrupt_pause(scenario *run) {
+    const hl_device *device = &run->harness.app.device;
+    const hl_ongoing *pause = &device->diary.ongoing[HL_EPISODE_PAUSE];
+    for (size_t done = 0; !pause->is_under_way || pause->saved_length == 0; done += HL_BLOCK) {
+        assert(done + HL_BLOCK <= run->pauses.count);
+        harness_play(&run->harness, &run->pauses.samples[done], HL_BLOCK);
+    }
+    const uint32_t before = device->store.diary.totals.kinds[HL_EPISODE_PAUSE].count;
+    reboot(run);
+    assert(device->store.diary.totals.kinds[HL_EPISODE_PAUSE].count == before + 1);
 }
 
 static void remove_user(scenario *run, uint8_t user) {
@@ -131,7 +164,7 @@ void scenario_run(scenario *run) {
     run->harness.keys_made = 0;
     reboot(run);
     enrol(run, WEARER);
-    monitor(run, run->pauses);
+    monitor_pauses(run);
     monitor(run, run->odd_beats);
     reboot(run);
     attempt(run, run->guest, false);
@@ -144,8 +177,9 @@ void scenario_run(scenario *run) {
     }
     renew_key(run);
     remove_user(run, GUEST);
-    monitor(run, run->pauses);
-    reboot(run);
+    monitor_pauses(run);
+    press_button(run);
+    interrupt_pause(run);
     attempt(run, run->guest, false);
     erase(run);
     enrol(run, GUEST);

@@ -18,6 +18,7 @@ typedef struct {
     uint8_t failed_attempts; // in a row
     uint16_t pause_ms;       // the one setting that the scenario changes
     uint32_t episodes;       // stored since the last erase
+    uint32_t presses;        // of the button, since the last erase
     bool was_erased;         // erased, with no enrolment begun since
 } expected_state;
 
@@ -46,5 +47,8 @@ void scenario_run(scenario *run);
 
 // Boots `copy` on its own flash, and asserts that it holds the acknowledged or the pending state.
 void scenario_check(const scenario *run, harness *copy);
+
+// The part of that check that concerns the diary and the kept strips. It writes to `copy`.
+void scenario_check_diary(const scenario *run, harness *copy, bool is_erased);
 
 #endif

@@ -127,7 +127,10 @@ static void check_state(const scenario *run, harness *copy) {
     } else if (run->after_boot == NULL) {
         assert(device->store.episode_store.counts.stored >= run->acknowledged.episodes);
     }
+    scenario_check_diary(run, copy, is_erased);
     if (users != 0) {
+        const hl_msg_read_diary trend = {0};
+        assert(harness_request(copy, HL_COMMAND_DIARY, &trend, sizeof trend) == HL_STATUS_LOCKED);
         assert(harness_request(copy, HL_COMMAND_COUNTS, NULL, 0) == HL_STATUS_LOCKED);
         assert(opens_with(copy, run->acknowledged.key) || opens_with(copy, run->pending.key));
     }
