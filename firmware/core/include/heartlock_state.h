@@ -260,6 +260,7 @@ typedef struct {
 typedef struct {
     hl_rr_interval intervals[HL_RATE_BEATS]; // a ring
     uint8_t next, count;                     // the index to overwrite next, and the entries filled
+    int32_t sum;                             // of the lengths of all entries, filled or not
 } hl_rate_window;
 
 // See rhythm/ectopy_episodes.h.
@@ -372,6 +373,7 @@ typedef struct {
     bool contiguous;         // `beat` is valid, and no gap or fault has followed it
     bool clean;              // the quality has been good since the last reported beat
     bool after_recognised;   // the last reported beat was like the reference or the one before
+    bool after_vf_wave;      // the last detection was a wave of VF, and was not reported
 } hl_recording;
 
 // A callback for each run of a network, through which training collects the inputs.

@@ -68,6 +68,8 @@ static void raise_alarms(hl_monitor *monitor, const hl_event_sink *sink) {
 // The detector takes a ventricular tachyarrhythmia for noise, but the VF model knows better.
 static void assess_beat(hl_recording *recording, const hl_event_sink *sink) {
     hl_beat *beat = &recording->beat;
+    beat->interval = recording->after_vf_wave ? 0 : beat->interval;
+    recording->after_vf_wave = false;
     beat->in_tachyarrhythmia = !beat->conducted && hl_vf_covers(&recording->vf, beat->time);
     beat->noisy = (beat->noisy || recording->detector.noisy) && !beat->in_tachyarrhythmia;
     set_quality(recording, beat->noisy ? HL_QUALITY_NOISY : HL_QUALITY_GOOD, beat->time, sink);
@@ -94,7 +96,7 @@ static void report_pending_beat(hl_monitor *monitor, const hl_beat *next,
     recording->beat_pending = false;
     assess_beat(recording, sink);
     if (beat->in_tachyarrhythmia && hl_episode_is_certain(&recording->episodes[HL_EPISODE_VF])) {
-        recording->clean = false; // a wave of fibrillation is no beat, and starts no interval
+        recording->after_vf_wave = true; // it is no beat, and so starts no interval
         end_beat_episodes(recording, sink);
         return;
     }

@@ -52,7 +52,7 @@ static void start_recording(hl_recording *recording, uint32_t now) {
     hl_sample_ring_init(&recording->ring, now);
     hl_classifier_init(&recording->classifier);
     recording->start = recording->end = recording->last_beat_time = now;
-    recording->vf.asleep_until = recording->vf.awake_until = now;
+    hl_vf_verdict_init(&recording->vf, now);
     for (int kind = 0; kind < HL_EPISODE_KINDS; kind++) {
         hl_episode_init(&recording->episodes[kind], (hl_episode_kind)kind, now);
     }

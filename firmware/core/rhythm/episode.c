@@ -40,7 +40,7 @@ void hl_episode_truncate(hl_episode *episode, uint32_t time) {
 }
 
 void hl_episode_confirm(hl_episode *episode, const hl_event_sink *sink) {
-    if (episode->state != HL_ONSET_SUSPECTED) {
+    if (episode->state != HL_ONSET_SUSPECTED || episode->end == episode->start) {
         return;
     }
     episode->state = HL_ONSET_CERTAIN;

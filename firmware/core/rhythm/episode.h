@@ -40,7 +40,7 @@ uint16_t hl_episode_heart_rate(const hl_episode *episode);
 // Brings the end forward to `time`, if that lies after the start.
 void hl_episode_truncate(hl_episode *episode, uint32_t time);
 
-// Makes a suspected episode certain, and announces its onset.
+// Makes a suspected episode certain, and announces its onset. One of no length stays suspected.
 void hl_episode_confirm(hl_episode *episode, const hl_event_sink *sink);
 
 // The HL_EVENT_EPISODE for the episode so far.

@@ -62,19 +62,23 @@ bool hl_monitor_alarm(const hl_monitor *monitor) {
            has_lasted(&recording->episodes[HL_EPISODE_PAUSE], ALARM_AFTER);
 }
 
-static bool has_extreme_rate(const hl_recording *recording) {
-    const hl_episode *slow = &recording->episodes[HL_EPISODE_BRADYCARDIA];
-    const hl_episode *fast = &recording->episodes[HL_EPISODE_TACHYCARDIA];
-    const int32_t beats_per_minute = HL_SAMPLES_PER_MINUTE / hl_max(recording->beat.interval, 1);
-    return (hl_episode_is_certain(slow) && beats_per_minute < HL_EXTREME_BRADYCARDIA_BPM) ||
-           (hl_episode_is_certain(fast) && beats_per_minute > HL_EXTREME_TACHYCARDIA_BPM);
+static bool is_in_danger(const hl_monitor *monitor) {
+    const hl_recording *recording = &monitor->recording;
+    const hl_episode *episodes = recording->episodes;
+    const int32_t interval = recording->beat.interval;
+    return recording->vf.confirmed || hl_episode_is_certain(&episodes[HL_EPISODE_PAUSE]) ||
+           (hl_episode_is_certain(&episodes[HL_EPISODE_VENTRICULAR_RUN]) &&
+            hl_monitor_alarm(monitor)) ||
+           (hl_episode_is_certain(&episodes[HL_EPISODE_BRADYCARDIA]) &&
+            interval > HL_SAMPLES_PER_MINUTE / HL_EXTREME_BRADYCARDIA_BPM) ||
+           (hl_episode_is_certain(&episodes[HL_EPISODE_TACHYCARDIA]) &&
+            interval < HL_SAMPLES_PER_MINUTE / HL_EXTREME_TACHYCARDIA_BPM);
 }
 
 void hl_danger_update(hl_monitor *monitor) {
     const hl_recording *recording = &monitor->recording;
     hl_danger *danger = &monitor->danger;
-    if (recording->vf.confirmed || hl_episode_is_certain(&recording->episodes[HL_EPISODE_PAUSE]) ||
-        hl_monitor_alarm(monitor) || has_extreme_rate(recording)) {
+    if (is_in_danger(monitor)) {
         if (!danger->has_occurred || recording->end - danger->end > HL_WATCH_PATIENCE) {
             danger->start = recording->end;
         }

@@ -72,11 +72,10 @@ static void follow_tachyarrhythmia(hl_recording *recording, const hl_event_sink 
 
 // A T wave can be as high as an overload, but seldom half as high as its own QRS.
 static bool may_be_overload(const hl_recording *recording, uint32_t time) {
-    const int32_t since_beat = hl_elapsed(recording->last_beat_time, time);
+    const int32_t level = hl_abs(hl_sample_ring_at(&recording->ring, time));
     const hl_beat_shape *shape = &recording->beat.shape;
-    const int32_t t_wave = since_beat < T_WAVE_END ? (shape->highest - shape->lowest) / 2 : 0;
-    return since_beat > QRS_END &&
-           hl_abs(hl_sample_ring_at(&recording->ring, time)) > hl_max(OVERLOAD_LEVEL, t_wave);
+    return level > OVERLOAD_LEVEL && (time - recording->last_beat_time >= T_WAVE_END ||
+                                      level > (shape->highest - shape->lowest) / 2);
 }
 
 void hl_pause_advance(hl_monitor *monitor, uint32_t horizon, const hl_event_sink *sink) {
@@ -85,8 +84,13 @@ void hl_pause_advance(hl_monitor *monitor, uint32_t horizon, const hl_event_sink
         follow_tachyarrhythmia(recording, sink);
     }
     const uint32_t time = horizon - HL_BLOCK; // a block early, to avoid an undecided QRS
+    if (horizon - recording->last_beat_time <= QRS_END + HL_BLOCK) {
+        return;
+    }
     recording->silence.may_be_overload |= may_be_overload(recording, time);
-    extend_pause(monitor, time, sink);
+    if (time - recording->last_beat_time >= HL_SAMPLE_RATE) { // the lowest `pause_ms`
+        extend_pause(monitor, time, sink);
+    }
 }
 
 void hl_pause_break(hl_monitor *monitor, uint32_t time, bool unreadable,

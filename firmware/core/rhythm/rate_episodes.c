@@ -41,9 +41,9 @@ static const hl_rr_interval *interval_at(const hl_rate_window *window, size_t ag
 }
 
 static bool mean_is_past(const hl_rate_window *window, const rate_rule *rule, int32_t bpm) {
-    int32_t duration = 0;
-    for (size_t age = 0; age < rule->intervals; age++) {
-        duration += interval_at(window, age)->length;
+    int32_t duration = window->sum;
+    for (size_t age = rule->intervals; age < HL_RATE_BEATS; age++) {
+        duration -= interval_at(window, age)->length;
     }
     return window->count >= rule->intervals &&
            is_past_rate(rule->intervals, duration, bpm, rule->direction);
@@ -93,6 +93,7 @@ void hl_rate_episodes_add(hl_recording *recording, const hl_settings *settings,
         }
         return;
     }
+    window->sum += beat->interval - window->intervals[window->next].length;
     window->intervals[window->next] = (hl_rr_interval){beat->time, beat->interval};
     window->next = (uint8_t)((window->next + 1) % HL_RATE_BEATS);
     window->count = hl_saturating_increment(window->count, HL_RATE_BEATS);

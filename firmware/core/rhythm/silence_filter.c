@@ -103,20 +103,28 @@ static bool is_isolated_spike(hl_recording *recording, const hl_qrs_candidate *p
     return true;
 }
 
+// Whether a queued candidate is large enough for the detector to compare smaller ones with.
+static bool has_qrs_ahead(const hl_recording *recording) {
+    const hl_qrs_candidates *later = &recording->candidates;
+    int32_t highest = 0;
+    HL_UNROLL(1)
+    for (size_t i = 0; i < later->count; i++) {
+        highest = hl_max(highest, hl_qrs_candidates_at(later, i)->height);
+        if (highest >= TALL_P_HEIGHT) {
+            return true;
+        }
+    }
+    return recording->reference.log_height - hl_log2(highest) <= SMALL_RATIO;
+}
+
 bool hl_silence_filter_excludes(hl_recording *recording, const hl_qrs_candidate *peak) {
     const hl_reference_qrs *reference = &recording->reference;
-    if (!recording->silence.is_timed || !hl_reference_qrs_is_established(reference)) {
+    const bool is_silent = peak->time - recording->last_beat_time > SILENCE_MIN;
+    if (!is_silent && (peak->height >= TALL_P_HEIGHT || has_qrs_ahead(recording))) {
         return false;
     }
-    const bool is_silent = peak->time - recording->last_beat_time > SILENCE_MIN;
-    if (!is_silent) {
-        if (peak->height >= TALL_P_HEIGHT) {
-            return false;
-        }
-        const int32_t ahead = hl_qrs_candidates_highest(&recording->candidates);
-        if (ahead >= TALL_P_HEIGHT || reference->log_height - hl_log2(ahead) <= SMALL_RATIO) {
-            return false; // the detector has a QRS to compare with
-        }
+    if (!recording->silence.is_timed || !hl_reference_qrs_is_established(reference)) {
+        return false;
     }
     if (hl_silence_filter_is_small(reference, peak) && !is_shrunken_qrs(reference, peak)) {
         return true;

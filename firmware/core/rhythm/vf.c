@@ -8,11 +8,11 @@
 
 #define VF_STEP_BLOCKS 4 // between windows
 
-// Each window adds its margin to the evidence, as in a CUSUM test. These are Q8 logits. Evidence of
-// the first size confirms a tachyarrhythmia, and of the last names it VF.
-#define CONFIRMING_EVIDENCE (2 * HL_Q8_ONE)
+// Each window adds its margin to the evidence, as in a CUSUM test. These are Q8 logits.
 #define VF_EVIDENCE_MAX (12 * HL_Q8_ONE)
-#define FIBRILLATION_EVIDENCE (10 * HL_Q8_ONE)
+#define CONFIRMING_EVIDENCE (2 * HL_Q8_ONE)
+#define PAUSE_ENDING_EVIDENCE (8 * HL_Q8_ONE)  // so that an artefact splits no asystole
+#define FIBRILLATION_EVIDENCE (10 * HL_Q8_ONE) // names a tachyarrhythmia VF
 
 // A positive window is about three quarters tachyarrhythmia or more. This much of each of its ends
 // is left out of an episode, in samples, unless beats say more.
@@ -35,7 +35,9 @@ static uint32_t estimate_start(const hl_recording *recording, uint32_t end) {
     if (hl_is_within(hl_elapsed(start, first_beat), HL_VF_SAMPLES / 2)) {
         return first_beat;
     }
-    return recording->start - start < HL_VF_SAMPLES ? recording->start : start;
+    return hl_is_within(hl_elapsed(recording->start, start), HL_VF_SAMPLES * 2 / 3)
+               ? recording->start
+               : start;
 }
 
 // Reports the tachyarrhythmia so far as a ventricular run, if it has the beats for one. The run
@@ -50,7 +52,7 @@ static void report_as_run(hl_monitor *monitor, const hl_event_sink *sink) {
         hl_is_within(hl_elapsed(vf->unconducted_until, vf->end), HL_VF_SAMPLES * 3 / 4);
     hl_episode_extend(run, vf->start, has_beats ? vf->unconducted_until : vf->end);
     const int32_t beats = hl_elapsed(run->start, vf->end) / TYPICAL_VT_INTERVAL + 1;
-    if (run->end != run->start && beats >= monitor->settings.run_beats) {
+    if (beats >= monitor->settings.run_beats) {
         hl_episode_confirm(run, sink);
     }
 }
@@ -94,7 +96,8 @@ static void add_window(hl_monitor *monitor, uint32_t end, uint32_t until,
     vf->evidence = (int16_t)hl_min(vf->evidence + margins.tachyarrhythmia, VF_EVIDENCE_MAX);
     vf->fibrillation_evidence = (int16_t)hl_clamp(vf->fibrillation_evidence + margins.fibrillation,
                                                   0, FIBRILLATION_EVIDENCE);
-    vf->confirmed |= vf->evidence >= CONFIRMING_EVIDENCE;
+    const bool is_in_pause = hl_episode_is_certain(&recording->episodes[HL_EPISODE_PAUSE]);
+    vf->confirmed |= vf->evidence >= (is_in_pause ? PAUSE_ENDING_EVIDENCE : CONFIRMING_EVIDENCE);
     if (margins.tachyarrhythmia <= 0) {
         return;
     }

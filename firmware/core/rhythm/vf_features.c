@@ -23,8 +23,8 @@
 // is not chosen.
 #define CYCLE_TOLERANCE (HL_Q8_ONE / 8)
 
-#define CUBE_SHIFT 8        // keeps a sum of cubes within 32 bits
-#define QRS_NORM_PER_RMS 10 // a QRS's norm over the RMS of the rhythm that it is in, roughly
+#define CUBE_SCALE (1 << 16) // of 2^32, so that a sum of cubes stays within 32 bits
+#define QRS_NORM_PER_RMS 10  // a QRS's norm over the RMS of the rhythm that it is in, roughly
 
 static int32_t rms_of(const int16_t *values) {
     return (int32_t)hl_sqrt((uint64_t)hl_dot(values, values, HL_VF_POINTS) / HL_VF_POINTS) + 1;
@@ -49,7 +49,7 @@ static void describe_distribution(const int16_t *values, int32_t rms, int16_t *f
             const int32_t value = *values++;
             const int32_t magnitude = hl_abs(value);
             magnitudes += magnitude;
-            cubes += (value * value >> CUBE_SHIFT) * value >> CUBE_SHIFT;
+            cubes += hl_high_word(value * value, value * CUBE_SCALE);
             small += magnitude < rms / 4;
             peak = hl_max(peak, magnitude);
         }
@@ -61,7 +61,7 @@ static void describe_distribution(const int16_t *values, int32_t rms, int16_t *f
     }
     hl_sort(peaks, HL_VF_SEGMENTS, peaks);
     const int32_t highest = peaks[HL_VF_SEGMENTS - 1];
-    const int32_t unit_cube = ((rms * rms >> CUBE_SHIFT) * rms >> CUBE_SHIFT) + 1;
+    const int32_t unit_cube = hl_high_word(rms * rms, rms * CUBE_SCALE) + 1;
     const int32_t skew = hl_abs(cubes) / HL_VF_POINTS * HL_Q8_ONE / unit_cube;
 
     features[HL_VF_MEAN_MAGNITUDE] = 4 * hl_log_ratio(magnitudes, rms * HL_VF_POINTS * 3 / 4);

@@ -10,6 +10,7 @@
 // The network is woken by this many samples without a conducted beat. It is also woken by
 // WAKING_BEATS in a row that are not conducted, until AWAKE_AFTER_RUN samples after the last.
 #define WAKING_SILENCE (2 * HL_SAMPLE_RATE)
+#define FIRST_WAKING_SILENCE (3 * HL_SAMPLE_RATE) // the first two beats have no reference yet
 #define WAKING_BEATS 3
 #define AWAKE_AFTER_RUN (4 * HL_SAMPLE_RATE / 5)
 
@@ -45,6 +46,11 @@
 // Shocks, chest compressions and waning amplitude hide VF for seconds, but VF seldom ends without
 // conducted beats. So a negative margin counts only this much against it, Q8.
 #define FIBRILLATION_DECAY (3 * HL_Q8_ONE / 4)
+
+void hl_vf_verdict_init(hl_vf *vf, uint32_t now) {
+    vf->asleep_until = now + FIRST_WAKING_SILENCE;
+    vf->awake_until = vf->unconducted_since = vf->unconducted_until = now;
+}
 
 void hl_vf_verdict_add_beat(hl_vf *vf, const hl_beat *beat) {
     vf->beats[vf->next_beat] = (hl_vf_beat){.time = beat->time,

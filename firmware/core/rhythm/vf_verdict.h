@@ -12,6 +12,9 @@ typedef struct {
     int32_t tachyarrhythmia, fibrillation;
 } hl_vf_margins;
 
+// Prepares zeroed state for a recording that starts at the time `now`.
+void hl_vf_verdict_init(hl_vf *vf, uint32_t now);
+
 // Takes the QRS envelope's maximum in the newest block.
 static inline void hl_vf_verdict_add_envelope(hl_vf *vf, int32_t height) {
     vf->envelope[vf->next_block] = (int16_t)height;
