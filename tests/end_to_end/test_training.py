@@ -3,7 +3,7 @@ import re
 import numpy as np
 import pytest
 
-from heartlock.datasets import people, splits
+from heartlock.datasets import icu_alarms, people, splits
 from heartlock.model import blob
 from heartlock.model.layers import Kind
 from heartlock.native import model_folders
@@ -75,6 +75,28 @@ def test_train_quantize_and_run_a_model(few_people, tmp_path, regular_file, arrh
     assert host("enroll", regular_file, "--user", "wearer", "--model", out).status == 0
     assert host("verify", regular_file, "--start", 180, "--model", out).status == 0
     assert host("verify", arrhythmia_file, "--model", out).status == 1
+
+
+def test_train_quantize_and_run_a_vf_model(data, monkeypatch, tmp_path):
+    alarms = [each for each in icu_alarms.read_all(data / "challenge2015") if each.is_for_training]
+    marked = [data / "cudb" / name for name in ("cu01", "cu05", "cu07")]
+    monkeypatch.setattr(splits, "beat_training_records", lambda _: [data / "mitdb" / "119"])
+    monkeypatch.setattr(splits, "further_beat_training_records", lambda _: [])
+    monkeypatch.setattr(splits, "tachyarrhythmia_records", lambda _: marked)
+    monkeypatch.setattr(icu_alarms, "read_all", lambda _: alarms[-12:])
+    recipe = model_folders.find("vf", "recipe.toml").read_text(encoding="utf-8")
+    for key, value in {"steps": 400, "passes": 2}.items():
+        recipe = re.sub(rf"{key} = \d+", f"{key} = {value}", recipe)
+    (tmp_path / "recipe.toml").write_text(recipe, "utf-8")
+
+    assert host("train", tmp_path, "--data", data, "--out", tmp_path).status == 0
+    assert host("quantize", tmp_path, "--data", data).status == 0
+    assert (tmp_path / "vf_model.h").exists()
+    for record, has_vf in [("cudb/cu04", True), ("mitdb/119", False)]:
+        result = host(
+            "stream-ecg", data / record, "--device", "native", "--model", tmp_path, "--json"
+        )
+        assert (result.summary["episodes"].get("vf", 0) > 0) == has_vf
 
 
 @pytest.mark.parametrize("name", ["detector", "beats", "coprocessor", "af"])

@@ -1,6 +1,6 @@
 // Drives the core with hostile signals and damaged models, for the sanitizers to watch.
 // Every buffer is on the heap at its exact size, so that any overrun is caught.
-// The arguments are the files of the models: detection, beats, AF, and any for authentication.
+// The arguments are the files of the models: detection, beats, AF, VF, and any for authentication.
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -20,6 +20,7 @@ enum {
     DETECTION,
     CLASSES,
     AF,
+    VF,
     AUTHENTICATION,
     MODEL_COUNT
 };
@@ -70,6 +71,11 @@ static int32_t unclipped_noise(size_t time) {
 static int32_t huge_beats(size_t time) {
     const size_t phase = time % 130;
     return phase < 8 ? 16000 : phase < 16 ? -15000 : 0;
+}
+
+// All of a VF window's energy in one or two points.
+static int32_t lone_spikes(size_t time) {
+    return (time % 700 < 2 ? 16000 : 0) + (int32_t)(random_word() % 9);
 }
 
 static int32_t beats_with_marks(size_t time) {
@@ -134,6 +140,7 @@ static void play(stress_test *state, generator signal, size_t length) {
     const hl_settings settings = hl_settings_default();
     const hl_monitor_models chosen = {&models[DETECTION], &models[CLASSES], &models[AF]};
     if (hl_monitor_init(state->monitor, &settings, &chosen) != HL_OK ||
+        hl_monitor_enable_vf(state->monitor, &models[VF]) != HL_OK ||
         models[AUTHENTICATION].task != HL_TASK_AUTHENTICATION) {
         return; // a damaged model can claim another task
     }
@@ -146,6 +153,7 @@ static void play(stress_test *state, generator signal, size_t length) {
             chunk[i] = signal(time++);
         }
         hl_monitor_feed(state->monitor, chunk, count, on_event, state);
+        hl_monitor_alarm(state->monitor);
         free(chunk);
     }
     const int32_t end = HL_SAMPLE_END;
@@ -160,14 +168,19 @@ static void play(stress_test *state, generator signal, size_t length) {
 static void play_all(stress_test *state) {
     const generator signals[] = {
         flat,       any_word,         full_scale_square, unclipped_square, unclipped_noise,
-        huge_beats, beats_with_marks, wild_beats};
+        huge_beats, beats_with_marks, wild_beats,        lone_spikes};
     hl_model *detection = &state->models[DETECTION];
     const int16_t threshold = detection->threshold;
+    const int16_t vf_threshold = state->models[VF].threshold;
     for (size_t i = 0; i < sizeof signals / sizeof *signals; i++) {
         play(state, signals[i], SIGNAL_LENGTH);
         // Again with every peak taken for a beat, so that the later stages meet the signal too.
         detection->threshold = INT16_MIN;
         play(state, signals[i], SIGNAL_LENGTH);
+        // And with every window taken for a tachyarrhythmia.
+        state->models[VF].threshold = INT16_MIN;
+        play(state, signals[i], SIGNAL_LENGTH / 4);
+        state->models[VF].threshold = vf_threshold;
         detection->threshold = threshold;
     }
 }
