@@ -85,8 +85,8 @@ typedef struct {
     bool (*random)(void *context, uint8_t *bytes, size_t count);
     // Turns the alarm output on or off. The output starts off. May be null.
     void (*set_alarm)(void *context, bool is_on);
-    // True once for each press of the "I feel something" button. The port debounces the button, and
-    // steps the app after a press. May be null.
+    // True once for each press of the "I feel something" button. The port debounces the button. May
+    // be null.
     bool (*take_button_press)(void *context);
 
     // Model blobs, one after another, that replace the built-in ones. May be empty or erased.

@@ -209,7 +209,7 @@ def test_bad_usage(arguments, words):
 def test_info_shows_a_fault(monkeypatch):
     board = harness.wearable_board()
     reset_after(board, UNDEFINED)
-    monkeypatch.setattr("heartlock.devices.connect.EmulatedBoard", lambda *_: board)
+    monkeypatch.setattr("heartlock.devices.connect.EmulatedBoard", lambda *_, **__: board)
     where = f"{board.image.function('hl_device_advance_time'):#010x}"
     assert f"by a fault at pc {where}" in host("info", "--device", "emu-wearable").out
     summary = host("info", "--device", "emu-wearable", "--json").summary

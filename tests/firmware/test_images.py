@@ -155,7 +155,7 @@ def test_an_erase_within_a_request_is_not_taken_for_a_silent_front_end():
 def test_every_register_of_the_emulated_nucleo():
     facts = svd.facts("STM32F429x.svd")
     for block in board_for("nucleo_f429zi").peripherals:
-        assert block.IRQ in (None, facts.get(f"{block.NAME}_IRQ"))
+        assert block.IRQ in (None, facts.get(f"{getattr(block, 'IRQ_NAME', block.NAME)}_IRQ"))
         for name, offset in block.REGISTERS.items():
             assert block.BASE + offset == (facts.get(f"{block.NAME}_{name}") or facts[name])
 

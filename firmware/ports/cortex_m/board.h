@@ -24,7 +24,8 @@ hl_profiler_write board_write_profiler_pins;
 // The outputs that the wearer sees or hears.
 typedef enum {
     BOARD_ALARM_LED,
-    BOARD_BUZZER, // high while an active buzzer should sound
+    BOARD_BUZZER,     // high while an active buzzer should sound
+    BOARD_BUTTON_LED, // shows that a press was seen
     BOARD_OUTPUT_COUNT,
 } board_output;
 
@@ -33,6 +34,15 @@ void board_init_controls(void);
 
 // Turns an output on or off, whichever level that takes.
 void board_write_output(board_output output, bool is_on);
+
+// Sets up the button. Only a wearable build has one.
+void board_init_button(void);
+
+// True if the button is down or, on a chip that can tell, has been down since the last call.
+bool board_button_was_down(void);
+
+// The usual time from the app's last step before a reset of this cause to the end of board_init().
+uint32_t board_reset_ms(hl_reset_cause cause);
 
 // Wakes the main loop after about this long, which is at most a second, unless called again first.
 void board_wake_after(uint32_t milliseconds);

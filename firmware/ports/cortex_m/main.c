@@ -4,15 +4,21 @@
 #include "alarm_output.h"
 #include "app.h"
 #include "board.h"
+#include "button.h"
 #include "cortex_m.h"
 #include "fault.h"
+#include "kept_clock.h"
 
 // From the linker script.
 extern uint8_t data_image[], data_start[], data_end[], bss_start[], bss_end[];
 extern const uint8_t loaded_models_start[], loaded_models_end[];
 extern int16_t arena_start[], arena_end[];
 
+#ifdef HL_WEARABLE
+#define SLEEP_MS_MAX BUTTON_POLL_MS
+#else
 #define SLEEP_MS_MAX 1000U
+#endif
 
 volatile bool main_loop_has_work;
 
@@ -41,9 +47,12 @@ int main(void) {
     board_init_controls();
     port.set_alarm = alarm_output_set;
     board_init(&port);
+    port.kept_clock_ms = kept_clock_recall(port.reset.cause);
     fault_recall(&port.reset);
 #ifdef HL_WEARABLE
     port.sensor = board_sensor();
+    board_init_button();
+    port.take_button_press = button_take_press;
 #else
     port.loaded_models = loaded_models_start;
     port.loaded_models_size = (size_t)(loaded_models_end - loaded_models_start);
@@ -55,6 +64,10 @@ int main(void) {
         board_feed_watchdog();
         board_manage_power();
         const bool has_more_work = hl_app_step(&app);
+        kept_clock_save(app.device.clock.clock_ms);
+#ifdef HL_WEARABLE
+        button_update(app.device.port_ms);
+#endif
         const uint32_t due_ms = alarm_output_update(app.device.port_ms);
         if (!has_more_work) {
             board_wake_after(due_ms < SLEEP_MS_MAX ? due_ms : SLEEP_MS_MAX);

@@ -17,6 +17,10 @@ trend_end = ORIGIN(TREND) + LENGTH(TREND);
 episode_log_start = ORIGIN(EPISODE_LOG);
 episode_log_end = ORIGIN(EPISODE_LOG) + LENGTH(EPISODE_LOG);
 
+/* The clock is at the end of RAM, so that every image finds it in the same place. */
+KEPT_CLOCK_SIZE = 16;
+kept_clock = ORIGIN(RAM) + LENGTH(RAM) - KEPT_CLOCK_SIZE;
+
 ENTRY(reset_handler)
 
 SECTIONS
@@ -60,7 +64,7 @@ SECTIONS
 
     /* The networks' arena is whatever RAM is left. Each model uses only as much as it states. */
     arena_start = ALIGN(8);
-    arena_end = ORIGIN(RAM) + LENGTH(RAM);
+    arena_end = kept_clock;
 
     /DISCARD/ : {
         *(.ARM.exidx .ARM.exidx.* .ARM.extab .ARM.extab.*)

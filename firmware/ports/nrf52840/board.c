@@ -7,6 +7,8 @@
 #include "uart.h"
 
 #define WATCHDOG_SECONDS 8
+#define MILLISECONDS_PER_SECOND 1000U
+#define SLOW_CLOCK_START_MS 250U // typical for the crystal
 #define DEVICE_ID_WORDS 2U
 
 const uint32_t board_cycles_per_microsecond = 64;
@@ -14,6 +16,9 @@ const uint32_t board_cycles_per_microsecond = 64;
 static hl_reset_cause take_reset_cause(void) {
     const uint32_t reasons = POWER_RESETREAS;
     POWER_RESETREAS = reasons; // writing the flags back clears them; otherwise they accumulate
+    if (reasons & POWER_RESETREAS_RESETPIN_DETECTED) {
+        return HL_RESET_CAUSE_REQUEST; // the pin can set the other flags too (erratum 136)
+    }
     if (reasons & POWER_RESETREAS_DOG_DETECTED) {
         return HL_RESET_CAUSE_WATCHDOG;
     }
@@ -21,6 +26,11 @@ static hl_reset_cause take_reset_cause(void) {
         return HL_RESET_CAUSE_LOCKUP;
     }
     return reasons == 0 ? HL_RESET_CAUSE_POWER : HL_RESET_CAUSE_REQUEST;
+}
+
+uint32_t board_reset_ms(hl_reset_cause cause) {
+    const uint32_t hung_seconds = cause == HL_RESET_CAUSE_WATCHDOG ? WATCHDOG_SECONDS : 0;
+    return hung_seconds * MILLISECONDS_PER_SECOND + SLOW_CLOCK_START_MS;
 }
 
 // After a soft reset the watchdog is still running, and ignores this configuration.

@@ -15,6 +15,7 @@
 // 3000 ticks of the 32 kHz oscillator divided by 128: 12 s, or 8 s at ST's highest frequency.
 #define WATCHDOG_BY_128 5U
 #define WATCHDOG_TICKS 3000U
+#define WATCHDOG_MS 12000U
 
 #define UNIQUE_ID_WORDS 3U
 #define RANDOM_TRIES 1000
@@ -30,6 +31,10 @@ static hl_reset_cause take_reset_cause(void) {
         return HL_RESET_CAUSE_WATCHDOG;
     }
     return flags & RCC_CSR_BORRSTF ? HL_RESET_CAUSE_POWER : HL_RESET_CAUSE_REQUEST;
+}
+
+uint32_t board_reset_ms(hl_reset_cause cause) {
+    return cause == HL_RESET_CAUSE_WATCHDOG ? WATCHDOG_MS : 0;
 }
 
 static void start_watchdog(void) {

@@ -1,4 +1,5 @@
 #include "clock.h"
+#include "controls.h"
 #include "flash.h"
 #include "sampling.h"
 #include "stm32f4.h"
@@ -16,6 +17,7 @@ __attribute__((section(".vectors"), used)) const struct {
             [FLASH_IRQ] = flash_interrupt,
             [TIM2_IRQ] = clock_interrupt,
             [USART3_IRQ] = uart_interrupt,
+            [EXTI15_10_IRQ] = button_interrupt,
             [DMA2_STREAM0_IRQ] = sampling_interrupt,
         },
 };

@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import asdict
 
 from heartlock.api.alignment import aligned
@@ -11,7 +11,7 @@ from heartlock.api.totals import Totals
 from heartlock.devices import advice
 from heartlock.devices.connect import Connection
 from heartlock.devices.wearable import Wearable, signal_samples
-from heartlock.errors import LockedError
+from heartlock.errors import InputError, LockedError
 from heartlock.events import AlarmOutput, Event, Note, Summary
 from heartlock.link import messages
 from heartlock.link.messages import Monitor, Record, Settings, Watch
@@ -23,6 +23,17 @@ _PACED_PIECE = RATE // 10
 
 # Among a stream's records, says that the device has run on, so its alarm output may have changed.
 _PROGRESS = messages.Progress(0)
+
+
+def _press_index(ecg: Recording | None, seconds: float) -> int:
+    if ecg is None:
+        raise InputError("--press is for a recording. A real wearable has its own button.")
+    end = ecg.start + len(ecg.samples) / RATE
+    if not ecg.start <= seconds < end:
+        raise InputError(
+            f"--press {seconds:g} is outside the recording, {ecg.start:g} to {end:g} s."
+        )
+    return min(round((seconds - ecg.start) * RATE), len(ecg.samples) - 1)
 
 
 class Stream:
@@ -40,14 +51,19 @@ class Stream:
         seconds: float | None = None,
         keeps_signal: bool = False,
         is_paced: bool = False,
+        presses: Sequence[float] = (),
     ) -> None:
-        """`seconds` limits a real wearable's stream. `is_paced` slows any other to real time."""
+        """`seconds` limits a real wearable's stream. `is_paced` slows any other to real time.
+
+        `presses` are the times in `ecg`, in seconds, at which the button is pressed.
+        """
         connection.check_source(has_ecg=ecg is not None)
         self.start = ecg.start if ecg else 0.0  # seconds from the start of the file
         self.position = 0  # samples streamed so far
         self.length = len(ecg.samples) if ecg else (seconds or math.inf) * RATE  # samples
         self._connection = connection
         self.ecg = ecg
+        self._presses = [_press_index(ecg, each) for each in presses]
         self._is_paced = is_paced and ecg is not None
         self._buffer = EcgBuffer(keeps_all=keeps_signal)
         self._totals = Totals(self.start)
@@ -119,9 +135,12 @@ class Stream:
         values = asdict(settings)
         job = kind(**{field: values[field] for field in kind.field_formats()})
         piece_size = _PACED_PIECE if self._is_paced else None
-        return self._connection.device.run(
-            job, self.ecg.samples, advance, should_stop, piece_size, yields_progress=True
-        )
+        for record in self._connection.device.run_with_progress(
+            job, self.ecg.samples, should_stop, piece_size, self._presses
+        ):
+            if isinstance(record, messages.Progress):
+                advance(self.position + record.taken)
+            yield record
 
     def _listen(
         self, wearable: Wearable, advance: Callable[[int], None], should_stop: Callable[[], bool]
@@ -136,7 +155,7 @@ class Stream:
             for _ in wearable.play_out_in_steps(should_stop, self._connection.is_alarm_on):
                 yield _PROGRESS
 
-        records = wearable.live(self.ecg.samples if self.ecg else None, is_over)
+        records = wearable.live(self.ecg.samples if self.ecg else None, is_over, self._presses)
         try:
             for record in aligned(records, self.ecg.samples) if self.ecg else records:
                 if isinstance(record, messages.Signal):

@@ -1,7 +1,7 @@
 """The protocol's commands as methods, for any kind of device."""
 
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import TypeVar
 
@@ -133,30 +133,51 @@ class ProtocolClient:
         samples: Samples,
         progress: Callable[[int], None] | None = None,
         should_stop: Callable[[], bool] = lambda: False,
-        piece_size: int | None = None,
-        *,
-        yields_progress: bool = False,
     ) -> Iterator[Record]:
         """Starts a job, streams `samples` to it, and yields its records until it ends.
 
-        `progress` is called with the number of samples consumed so far. `piece_size` limits the
-        samples in one request. With `yields_progress`, a Progress record follows each request's.
+        `progress` is called with the number of samples consumed so far.
+        """
+        position = 0
+        for record in self.run_with_progress(job, samples, should_stop):
+            if not isinstance(record, messages.Progress):
+                yield record
+            elif progress:
+                position += record.taken
+                progress(position)
+
+    def run_with_progress(
+        self,
+        job: Request,
+        samples: Samples,
+        should_stop: Callable[[], bool] = lambda: False,
+        piece_size: int | None = None,
+        presses: Sequence[int] = (),
+    ) -> Iterator[Record]:
+        """Like `run`, but each request's records end with one Progress record.
+
+        `piece_size` limits the samples in one request. `presses` are the sample indices at which
+        the button is pressed.
         """
         self.request(job)
         size = min(piece_size or self.samples_per_request, self.samples_per_request)
         position, has_result = 0, False
+        pending = sorted(presses)
         while position < len(samples) and not has_result and not should_stop():
-            piece = samples[position : position + size]
+            if pending and pending[0] <= position:
+                del pending[0]
+                yield from self.ask(Command.PRESS)
+                continue
+            piece = samples[position : min([position + size, *pending[:1]])]
+            taken = 0
             for record in self.ask(Command.SAMPLES, piece.astype(_SAMPLE, copy=False).tobytes()):
                 if isinstance(record, messages.Progress):
-                    position += record.taken
+                    taken += record.taken
                 else:
                     has_result |= is_result(record)
                     yield record
-            if progress:
-                progress(position)
-            if yields_progress:
-                yield messages.Progress(0)
+            position += taken
+            yield messages.Progress(taken)
         if not has_result:
             yield from self.ask(Command.FINISH)
         self.settle()

@@ -101,7 +101,7 @@ def _start(
     if state_folder:
         transport.restore(standby.leave(state_folder, flash, is_wearable=electrodes is not None))
     device = ProtocolClient(transport, name)
-    wearable = Wearable(device, electrodes) if electrodes else None
+    wearable = Wearable(device, electrodes, emulator.button) if emulator and electrodes else None
     return Connection(device, description, wearable, state_folder, emulator, transport.is_alarm_on)
 
 

@@ -3,10 +3,11 @@
 import logging
 import os
 import sys
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from heartlock.devices import standby
+from heartlock.devices import kept_clock, standby
 from heartlock.devices.chips import CHIPS, Chip
 from heartlock.devices.client import ProtocolClient
 from heartlock.emulator.board import EmulatedBoard
@@ -36,9 +37,10 @@ def upload_to_emulator(image: Path, folder: Path, action: str) -> None:
         EmulatedBoard(image, flash_file.erased_flash())  # reject a bad image before erasing
         if action == RECOVER:
             flash[:] = flash_file.ERASED * len(flash)
-        standby.cancel(folder)
+        clock_ms = standby.reset(folder, flash)
         info = ProtocolClient(EmulatedBoard(image, flash), "emu").settle()
         flash_file.replace_file(folder / flash_file.UPLOADED_IMAGE_FILE, image.read_bytes())
+        standby.enter(folder, flash, replace(info, clock=replace(info.clock, clock_ms=clock_ms)))
     print(f"The emulated board in {folder} booted the image. Users kept: {len(info.users)}.")
 
 
@@ -87,8 +89,9 @@ def _program(session: Any, chip: Chip, image: Path, action: str) -> None:
         progress=lambda _: chip.feed_watchdog(target),
         chip_erase="chip" if action == RECOVER else "sector",
     )
-    programmer.program(str(image), file_format="elf")
-    target.reset_and_halt()
+    with kept_clock.running_on(target, image):
+        programmer.program(str(image), file_format="elf")
+        target.reset_and_halt()
     if action == PROTECT:
         chip.protect(target)
         print("Power the board off and on, and debug probes are shut out.")

@@ -1,11 +1,12 @@
 """A wearable's jobs, which take their samples from its sensor."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from heartlock.devices.client import Enrolled, ProtocolClient, check_name, is_result, verify_request
+from heartlock.emulator.button import Button
 from heartlock.emulator.front_ends.electrodes import Electrodes
 from heartlock.link import messages
 from heartlock.link.messages import Command, Record, Request, SensorState, Verdict
@@ -56,9 +57,15 @@ class Wearable:
     takes None for `samples`.
     """
 
-    def __init__(self, device: ProtocolClient, electrodes: Electrodes | None = None) -> None:
+    def __init__(
+        self,
+        device: ProtocolClient,
+        electrodes: Electrodes | None = None,
+        button: Button | None = None,
+    ) -> None:
         self._device = device
         self._electrodes = electrodes
+        self._button = button
 
     @property
     def is_emulated(self) -> bool:
@@ -93,9 +100,17 @@ class Wearable:
         """Matches the wearer against one user, or against all, and waits for the verdict."""
         return self._device.only(Verdict, self._await_result(verify_request(name), samples))
 
-    def live(self, samples: Samples | None, should_stop: Callable[[], bool]) -> Iterator[Record]:
-        """Yields events and signal, with times in samples from the start of this stream."""
+    def live(
+        self, samples: Samples | None, should_stop: Callable[[], bool], presses: Sequence[int] = ()
+    ) -> Iterator[Record]:
+        """Yields events and signal, with times in samples from the start of this stream.
+
+        `presses` are the indices in `samples` at which an emulated wearable's button is pressed.
+        """
         self._prepare(samples)
+        for index in presses:
+            assert self._button is not None, "only a recording has presses"
+            self._button.press(after=index / RATE)
         first = self._device.only(messages.Quality, self._device.ask(Command.LIVE))
         yield _relative_to(first, first.time)
         yield from from_origin(self._poll(samples is not None, should_stop), first.time)

@@ -90,6 +90,10 @@ class EmulatedBoard(Machine):
         """Whether the buzzer's pin is high."""
         return bool(self.gpio.output(header.BUZZER))
 
+    def is_button_lit(self) -> bool:
+        """Whether the LED that acknowledges a press is lit."""
+        return self.gpio.output(header.BUTTON_LED) is False
+
     def switches(self) -> dict[str, Switch]:
         """Returns the parts of the chip that draw current while on, by name."""
         return {
@@ -120,6 +124,7 @@ class EmulatedBoard(Machine):
         self.rtc = Rtc1(timeline, self.clock)
         self.uarte = Uarte(timeline, processor, self.clock, gpio, self.to_host)
         gpio.inputs[RX_PIN] = lambda: True if self.has_cable else None
+        gpio.inputs[header.BUTTON] = lambda: False if self.button.is_down else None
         self.nvmc = Nvmc(timeline, self.cells)
         self._spim = Spim(timeline, processor, gpio)
         self._saadc = saadc = Saadc(timeline, processor)

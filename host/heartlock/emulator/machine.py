@@ -8,6 +8,7 @@ from typing import Any, ClassVar
 import numpy as np
 import unicorn
 
+from heartlock.emulator.button import Button
 from heartlock.emulator.flash import Cells, PowerCut
 from heartlock.emulator.guards import watchdog
 from heartlock.emulator.processor import RAM_FILL, FaultError, HangError, Processor
@@ -47,6 +48,7 @@ class Machine(ABC):
         self.image = image
         self.cells = cells
         self.timeline = Timeline()
+        self.button = Button(self.timeline)
         self.hang_seconds = HANG_SECONDS
         # If false, a fault or a hang raises an error with its address. If true, the firmware's
         # fault handler or the watchdog takes over, as on a real chip.

@@ -34,6 +34,7 @@ def run(board, regular, arrhythmia):
     played = np.concatenate([with_pause(regular), arrhythmia[: waveforms.seconds(70)]])
     worn.wear(played)
     assert worn.device.info().sensor.lost_samples == 0
+    reset_ms = worn.device.info().clock.clock_ms
     board.reset()
 
     worn = harness.Worn.on(board)
@@ -43,7 +44,8 @@ def run(board, regular, arrhythmia):
         episodes.list_episodes(worn.device)
     assert worn.wearable.verify(regular[waveforms.seconds(180) :]).name == "wearer"
 
-    stored = [each for each in episodes.list_episodes(worn.device).episodes if each.clock_ms]
+    listed = episodes.list_episodes(worn.device).episodes
+    stored = [each for each in listed if 0 < each.clock_ms < reset_ms]
     assert {EpisodeKind.PAUSE, EpisodeKind.TACHYCARDIA} < {each.kind for each in stored}
     for episode in stored:
         assert episode.lead_in >= 8 * RATE

@@ -8,22 +8,13 @@ from heartlock.link import messages
 from heartlock.native import builds
 from heartlock.samples import LEAD_OFF, RATE
 from support import harness, waveforms
+from support.chips import CHIPS, levels
 from support.commands import host
 from support.stm32f4.board import Nucleo
 from support.waveforms import seconds
 
-CHIPS = ["nrf52840", pytest.param("stm32f4", marks=pytest.mark.thorough)]
 FLUTTER = waveforms.with_flutter()  # from 20 to 40 s
 INTO_FLUTTER = FLUTTER[: seconds(32)]
-
-
-def levels(board, read, duration, step=1.0):
-    """Runs the board, and returns a pin's state after each step."""
-    states = []
-    for _ in range(round(duration / step)):
-        board.pause(step)
-        states.append(read())
-    return states
 
 
 def changes_on_native(samples):
@@ -59,7 +50,7 @@ def test_a_bench_build_falls_silent_when_its_host_leaves(chip):
     board = (
         harness.transport("emu") if chip == "nrf52840" else Nucleo(builds.image("nucleo_f429zi"))
     )
-    stream = ProtocolClient(board, "bench").run(messages.Monitor(), FLUTTER, yields_progress=True)
+    stream = ProtocolClient(board, "bench").run_with_progress(messages.Monitor(), FLUTTER)
     assert any(board.is_alarm_on() for _ in stream)
     assert levels(board, board.is_alarm_on, 8, 4) == [True, False]
     assert not any(levels(board, board.is_buzzing, 2, 0.1))

@@ -1,11 +1,15 @@
 """The upload's decisions, against stand-ins for pyOCD's probe and chip."""
 
+import struct
 from unittest.mock import Mock
 
 import pytest
 
-from heartlock.devices import upload
+from heartlock.devices import kept_clock, upload
+from heartlock.emulator.board import EmulatedBoard
 from heartlock.native import builds
+from support import waveforms
+from support.commands import host
 
 OPTCR, OPTKEYR = 0x40023C14, 0x40023C08
 
@@ -17,6 +21,7 @@ def pyocd(monkeypatch):
     fake.target = fake.Session.return_value.target
     fake.target.is_locked.return_value = False
     fake.target.read32.return_value = 0xFFFFFFFF
+    fake.target.read_memory_block8.return_value = [0xA5] * 16
     monkeypatch.setattr("pyocd.core.helpers.ConnectHelper.get_all_connected_probes", fake.probes)
     monkeypatch.setattr("pyocd.core.session.Session", fake.Session)
     monkeypatch.setattr("pyocd.flash.file_programmer.FileProgrammer", fake.FileProgrammer)
@@ -67,6 +72,39 @@ def test_the_nrfs_watchdog_is_fed_during_an_upload(pyocd):
     run("upload")
     pyocd.FileProgrammer.call_args.kwargs["progress"](0.5)
     pyocd.target.write32.assert_called_once_with(0x40010600, 0x6E524635)
+
+
+def clock_record(clock_ms):
+    return list(struct.pack("<Qq", clock_ms, ~clock_ms))
+
+
+def test_the_clock_gains_the_time_that_an_upload_takes(pyocd, monkeypatch):
+    monkeypatch.setattr(kept_clock, "time", Mock(monotonic=Mock(side_effect=[100, 107.5])))
+    pyocd.target.read_memory_block8.return_value = clock_record(1_800_000_000_000)
+    assert run("upload") == 0
+    end_of_ram = EmulatedBoard.RAM.stop - 16
+    pyocd.target.read_memory_block8.assert_called_once_with(end_of_ram, 16)
+    calls = [name for name, *_ in pyocd.target.method_calls]
+    assert calls.index("reset_and_halt") < calls.index("write_memory_block8") < calls.index("reset")
+    pyocd.target.write_memory_block8.assert_called_with(end_of_ram, clock_record(1_800_000_007_500))
+
+
+@pytest.mark.parametrize("ram", [[0xA5] * 16, clock_record(0)])
+def test_an_upload_does_not_set_a_clock_that_was_lost(pyocd, ram):
+    pyocd.target.read_memory_block8.return_value = ram
+    assert run("upload") == 0
+    pyocd.target.write_memory_block8.assert_not_called()
+
+
+@pytest.mark.parametrize(("action", "is_kept"), [("upload", True), ("recover", False)])
+def test_an_upload_to_the_emulator_locks_it_and_keeps_its_clock(tmp_path, action, is_kept):
+    device = ("--json", "--device", "emu", "--state", tmp_path / "state")
+    record = waveforms.write_csv(tmp_path / "me.csv", waveforms.synthetic(waveforms.steady(45)))
+    key = host("enroll", record, "--user", "me", *device).summary["recovery_key"]
+    assert host("unlock", "--key", key, *device).summary["locked"] is False
+    upload.upload_to_emulator(builds.image(), tmp_path / "state", action)
+    info = host("info", *device).summary
+    assert (info["clock"] is not None, info["lock"] == "reset") == (is_kept, is_kept)
 
 
 class OptionBytes:

@@ -12,7 +12,19 @@ from heartlock.emulator.machine import Machine, Reset
 from heartlock.native.flash_file import ERASED
 from heartlock.native.image import Image
 from support.stm32f4.streams import Adc, Dma, Spi, Tim1, Tim2, Tim3, Usart
-from support.stm32f4.system import BANK_2, BANK_SIZE, KIB, Debug, Flash, Gpio, Iwdg, Rcc, Rng
+from support.stm32f4.system import (
+    BANK_2,
+    BANK_SIZE,
+    KIB,
+    Debug,
+    Exti,
+    Flash,
+    Gpio,
+    Iwdg,
+    Rcc,
+    Rng,
+    Syscfg,
+)
 
 SYSTEM_PAGE, UNIQUE_ID = 0x1FFF7000, 0x1FFF7A10
 DIARY_START = 0x08060000
@@ -49,6 +61,9 @@ class Nucleo(Machine):
     def is_buzzing(self):
         return bool(self.ports["C"].output(3))
 
+    def is_button_lit(self):
+        return bool(self.ports["B"].output(7))
+
     def on_pins_changed(self):
         if isinstance(self.front_end, Ads1292r):
             e, f = self.ports["E"], self.ports["F"]
@@ -61,6 +76,9 @@ class Nucleo(Machine):
         self.rcc, self.flash, self.usart = Rcc(self, cause), Flash(self), Usart(self)
         self.spi, self.adc, self.dma, timer = Spi(self), Adc(self), Dma(self), Tim1(self)
         self.ports = {letter: Gpio(self, letter) for letter in "ABCDEF"}
+        self.syscfg, exti = Syscfg(self), Exti(self)
+        self.ports["C"].inputs[13] = lambda: self.button.is_down
+        self.button.on_close = exti.notice_rise_of_pc13
         chip = self.front_end
         if isinstance(chip, Ads1292r):
             if cause is Reset.POWER:
@@ -72,6 +90,7 @@ class Nucleo(Machine):
 
         blocks = [self.rcc, self.flash, self.usart, self.spi, self.adc, self.dma, timer]
         blocks += [*self.ports.values(), Tim2(self), Tim3(self), Iwdg(self), Rng(self), Debug(self)]
+        blocks += [self.syscfg, exti]
         self.blocks = {block.BASE: block for block in blocks}
         return blocks
 

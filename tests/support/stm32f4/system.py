@@ -129,6 +129,39 @@ class Gpio(Block):
         return field(functions, 4 * pin, 4) if self.mode(pin) == 2 else None
 
 
+class Syscfg(Block):
+    NAME, BASE, CLOCK = "SYSCFG", 0x40013800, ("APB2ENR", 14)
+    REGISTERS = {"EXTICR4": 0x14}
+
+
+class Exti(Block):
+    """Line 13, for rising edges."""
+
+    NAME, BASE, IRQ = "EXTI", 0x40013C00, 40
+    IRQ_NAME = "EXTI15_10"
+    REGISTERS = {"IMR": 0, "RTSR": 8, "PR": 0x14}
+    LINE, PORT_C = 1 << 13, 2
+
+    def __init__(self, board):
+        super().__init__(board)
+        self._pending = 0
+
+    @property
+    def wants_interrupt(self):
+        return bool(self._pending & self.values["IMR"])
+
+    def notice_rise_of_pc13(self):
+        is_routed = field(self.board.syscfg.values["EXTICR4"], 4, 4) == self.PORT_C
+        if is_routed and self.board.ports["C"].mode(13) == 0:
+            self._pending |= self.values["RTSR"] & self.LINE
+
+    def read_pr(self):
+        return self._pending
+
+    def write_pr(self, value):
+        self._pending &= ~value
+
+
 class Iwdg(Block):
     NAME, BASE = "IWDG", 0x40003000
     REGISTERS = {"KR": 0, "PR": 4, "RLR": 8, "SR": 0xC}

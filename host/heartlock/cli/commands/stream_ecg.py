@@ -31,14 +31,23 @@ if TYPE_CHECKING:
     help="Write WFDB annotations for RECORD, under a name such as 100.hl.",
 )
 @click.option("--realtime", is_flag=True, help="Play RECORD no faster than it was recorded.")
+@click.option(
+    "--press",
+    "presses",
+    type=float,
+    multiple=True,
+    metavar="S",
+    help='Press the "I feel something" button at this time in RECORD. Repeat it for more presses.',
+)
 @options.target
 @options.selection
 @setting_options.as_options(setting_options.MONITORING)
 @options.output
-def command(
+def command(  # noqa: PLR0913 (one for each option)
     *,
     record: Path | None,
     realtime: bool,
+    presses: tuple[float, ...],
     target: options.Target,
     selection: "Selection",
     changes: dict[str, int],
@@ -75,5 +84,6 @@ def command(
             seconds=selection.duration,
             keeps_signal=files.are_wanted,
             is_paced=realtime,
+            presses=presses,
         )
         return StreamRun(connection, stream, files, output).run(settings)

@@ -66,6 +66,7 @@ class Gpio(Peripheral):
         self._gpiote = gpiote
         self._levels = 0
         self._configs = [_INPUT_DISCONNECTED] * _PINS
+        self._p0_inputs: list[int] = []  # for speed: a wearable reads the port at every step
 
     def write_p0_outset(self, value: int) -> None:
         """Sets port 0 outputs high."""
@@ -86,6 +87,7 @@ class Gpio(Peripheral):
     def write_p0_pin_cnf(self, pin: int, value: int) -> None:
         """Stores a port 0 pin's configuration."""
         self._configs[pin] = value
+        self._p0_inputs = list(filter(self.is_input, range(P1)))
 
     def write_p1_pin_cnf(self, pin: int, value: int) -> None:
         """Stores a port 1 pin's configuration, and calls the watchers."""
@@ -94,7 +96,7 @@ class Gpio(Peripheral):
 
     def read_p0_in(self) -> int:
         """Samples port 0. A pin that is not an input reads low."""
-        return sum(self.senses_high(pin) << pin for pin in range(P1))
+        return sum(self.senses_high(pin) << pin for pin in self._p0_inputs)
 
     def read_p1_in(self) -> int:
         """Samples port 1. A pin that is not an input reads low."""

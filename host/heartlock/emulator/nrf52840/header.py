@@ -1,4 +1,4 @@
-"""The DK's wiring: its Arduino header to a front end and a power profiler, and its LEDs."""
+"""The DK's wiring: a front end, a power profiler, the LEDs, the buzzer and the button."""
 
 from heartlock.emulator.front_ends import FrontEnd
 from heartlock.emulator.front_ends.ad8232 import Ad8232
@@ -10,6 +10,8 @@ from heartlock.emulator.nrf52840.spim import Spim
 D4, D5, D6, D7 = range(P1 + 5, P1 + 9)
 BUZZER = 28  # A2
 ALARM_LED = 13  # LED 1; the LEDs light when their pins are low
+BUTTON_LED = 14  # LED 2
+BUTTON = 11  # Button 1, which closes to ground
 
 # D0 to D3, D8 and D9, as wired to a power profiler's D0 to D5.
 _PROFILER_PINS = [P1 + pin for pin in (1, 2, 3, 4, 10, 11)]
