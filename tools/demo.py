@@ -15,7 +15,7 @@ from heartlock.cli.main import run
 from heartlock.errors import Exit
 
 FOLDER = Path("build", "demo").resolve()
-STATE, EXPORTS, REPORT = "state", "episodes", "report.html"
+STATE, REPORT, HOLTER = "state", "report.html", "holter.html"
 DEVICE = f"--device emu --state {STATE}"
 
 
@@ -56,16 +56,16 @@ def tell_story(wearer: str, stranger: str) -> None:
         ("Rejected",),
         Exit.REJECTED,
     )
-    step("4. ...so the stored episodes cannot be read.", "episodes", ("Error:",), Exit.REJECTED)
+    step("4. ...so what it has stored cannot be read.", "report", ("Error:",), Exit.REJECTED)
     step(
         "5. A later part of the patient's recording unlocks it...",
         f"verify {wearer} --start 120",
         ("Accepted",),
     )
     step(
-        "6. ...and the episodes' ECG can be exported.",
-        f"episodes --export {EXPORTS}",
-        ("Exported",),
+        "6. ...and the device gives its Holter report.",
+        f"report --out {HOLTER}",
+        ("Heart rate,", "Saved"),
     )
 
 
@@ -73,8 +73,7 @@ def main() -> None:
     """Runs the demo in build/demo, starting from an erased device."""
     wearer = sample_recordings.write_arrhythmia(FOLDER)
     stranger = sample_recordings.write_regular(FOLDER)
-    for folder in (STATE, EXPORTS):
-        shutil.rmtree(FOLDER / folder, ignore_errors=True)
+    shutil.rmtree(FOLDER / STATE, ignore_errors=True)
 
     print("Running the nRF52840 firmware on an emulator, in build/demo. Output is abridged.")
     with contextlib.chdir(FOLDER):

@@ -17,6 +17,7 @@ from heartlock.link.messages import (
 )
 from heartlock.samples import RATE
 from heartlock.util.coverage import Coverage
+from heartlock.util.heart_rate import CleanIntervals, mean_heart_rate
 
 _SAMPLES_PER_MINUTE = 60 * RATE
 
@@ -36,7 +37,7 @@ class Totals:
         self._ongoing: dict[str, float] = {}
         self._alarms = Counter(rhythm=0, shape=0)
         self._clean_intervals: Counter[int] = Counter()
-        self._is_clean = False  # whether the signal has been good since the last beat
+        self._clean = CleanIntervals()
         self._quality, self._quality_since = "unreadable", 0
         self._quality_samples = dict.fromkeys(_QUALITY_NAMES.values(), 0)
         self._device_summary = _NO_FIGURES
@@ -66,10 +67,12 @@ class Totals:
                 event = events.Wearer(self._seconds(record.time), state, record.name or None)
             case messages.Summary():
                 self._device_summary = record
+        if event and (interval := self._clean.add(event)):
+            self._clean_intervals[round(interval * RATE)] += 1
         return event
 
     def summary(self, length: int, *, locked: bool) -> events.Summary:
-        """Summarises `length` samples. Mean heart rate and HRV are None until the stream ends."""
+        """Summarises `length` samples. HRV is None until the stream ends."""
         samples = dict(self._quality_samples)
         samples[self._quality] += max(length - self._quality_since, 0)
         quality_seconds = {state: count / RATE for state, count in samples.items()}
@@ -84,7 +87,7 @@ class Totals:
             duration=length / RATE,
             beats=self._classes.total(),
             classes=dict(self._classes),
-            heart_rate=round(figures.heart_rate / BPM_ONE, 1) or None,
+            heart_rate=self._mean_heart_rate() if has_rate else None,
             median_heart_rate=self._median_heart_rate() if has_rate else None,
             sdnn_ms=sdnn,
             rmssd_ms=rmssd,
@@ -98,6 +101,11 @@ class Totals:
             ongoing=dict(self._ongoing),
         )
 
+    def _mean_heart_rate(self) -> float | None:
+        """Unlike the core's mean, this one has the same intervals as the diary's."""
+        samples = sum(interval * count for interval, count in self._clean_intervals.items())
+        return mean_heart_rate(self._clean_intervals.total(), samples / RATE)
+
     def _median_heart_rate(self) -> float:
         return round(_SAMPLES_PER_MINUTE / statistics.median(self._clean_intervals.elements()), 1)
 
@@ -110,9 +118,6 @@ class Totals:
         in_noise = self._quality != "good"
         self._classes[label] += 1
         self._classes_in_noise[label] += in_noise
-        if beat.interval and self._is_clean:
-            self._clean_intervals[beat.interval] += 1
-        self._is_clean = not in_noise
         if not beat.interval:
             return events.Beat(time, label, None, None, in_noise)
         heart_rate = _SAMPLES_PER_MINUTE / beat.interval
@@ -122,7 +127,6 @@ class Totals:
         self._quality_samples[self._quality] += change.time - self._quality_since
         self._quality = _QUALITY_NAMES.get(change.state, "unreadable")
         self._quality_since = change.time
-        self._is_clean &= self._quality == "good"
         return events.Quality(self._seconds(change.time), self._quality)
 
     def _onset(self, onset: messages.Onset) -> events.Onset:

@@ -1,23 +1,14 @@
 """The output files of `stream-ecg`: --save, --annotations and --report."""
 
-import os
-from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
+from heartlock.cli.output_paths import check_free
 from heartlock.errors import InputError
 from heartlock.events import Beat
 from heartlock.export import signal_files, wfdb_annotations
 from heartlock.export.report import page
 from heartlock.export.stream_result import StreamResult
-from heartlock.util import atomic_write
-
-
-def _check_free(path: Path, option: str, is_ours: Callable[[Path], bool]) -> None:
-    """Refuses to replace a file unless this option wrote it. This protects users' records."""
-    atomic_write.check_writable(path)
-    if os.path.lexists(path) and (path.is_symlink() or not path.is_file() or not is_ours(path)):
-        raise InputError(f"{path} exists already. Choose another name for {option}.")
 
 
 def _save_signal(path: Path, result: StreamResult) -> list[Path]:
@@ -52,14 +43,14 @@ class StreamFiles:
         """Checks every path. Call this before the stream, which may take a day."""
         paths = signal_files.files_of(self.save) if self.save else []
         for path in paths:
-            _check_free(path, "--save", lambda _: False)
+            check_free(path, "--save", lambda _: False)
         if self.annotations:
             wfdb_annotations.check_name(self.annotations)
-            _check_free(self.annotations, "--annotations", wfdb_annotations.is_ours)
+            check_free(self.annotations, "--annotations", wfdb_annotations.is_ours)
             paths.append(self.annotations)
         if self.report:
             page.check_name(self.report)
-            _check_free(self.report, "--report", page.is_ours)
+            check_free(self.report, "--report", page.is_ours)
             paths.append(self.report)
         places = [path.resolve() for path in paths]
         if shared := [path for path in paths if places.count(path.resolve()) > 1]:

@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from heartlock.devices.client import ProtocolClient
 from heartlock.devices.diary_sessions import Session, Sessions, read_sessions
 from heartlock.devices.episodes import kind_name
+from heartlock.errors import DeviceError
 from heartlock.link import messages
 from heartlock.link.messages import BPM_ONE, TREND_BPM_ONE, Ending, Measure, StoredEpisode
 from heartlock.samples import RATE
@@ -95,6 +96,18 @@ class Diary:
     totals: dict[str, KindTotals]  # by kind, for the kinds that have occurred
     presses: list[ButtonPress]
     breaks: list[Break]
+    earlier: list[StoredEpisode]  # stored by firmware that kept no diary, so in no total
+
+
+def require_diary(device: ProtocolClient) -> None:
+    """Raises DeviceError if the firmware is too old to keep a diary."""
+    request = messages.ReadDiary(messages.DiaryPart.TREND, 0, 0)
+    reply = device.session.exchange(request.COMMAND, request.pack())
+    if reply.status == messages.Status.UNKNOWN_COMMAND:
+        raise DeviceError(
+            f"{device.name} has firmware that keeps no diary. `host episodes` lists what it has "
+            "stored, and uploading the new firmware keeps all of that."
+        )
 
 
 def read_diary(device: ProtocolClient) -> Diary:
@@ -116,6 +129,7 @@ def read_diary(device: ProtocolClient) -> Diary:
             for at in session.presses
         ],
         breaks=list(map(_break, ordered, ordered[1:])),
+        earlier=sessions.earlier_strips,
     )
 
 

@@ -18,6 +18,7 @@ from heartlock.samples import RATE
 _MS_PER_SECOND = 1000
 _MS_PER_TICK = _MS_PER_SECOND // RATE
 _RANGE = 1 << 32  # of ticks and of strips' numbers, which both wrap
+_FIRST_SESSION = 1
 
 # Far more than any flash needs. The limit stops a broken device from hanging the host.
 _REPLIES_MAX = 10_000
@@ -86,6 +87,7 @@ class Sessions:
     by_number: dict[int, Session] = field(default_factory=dict)
     totals: list[messages.KindTotal] = field(default_factory=list)
     worst: list[messages.WorstEpisode] = field(default_factory=list)
+    earlier_strips: list[StoredEpisode] = field(default_factory=list)  # from before the diary
 
     @property
     def in_order(self) -> list[Session]:
@@ -99,7 +101,9 @@ def read_sessions(device: ProtocolClient) -> Sessions:
     sessions = Sessions()
     for part in DiaryPart:
         _sort_records(_read_part(device, part), sessions)
-    _share_out_strips(list_episodes(device).episodes, sessions.in_order)
+    strips = list_episodes(device).episodes
+    _share_out_strips(strips, sessions.in_order)
+    sessions.earlier_strips = _strips_before_diary(strips, sessions)
     time = 0.0
     for session in sessions.in_order:
         session.start_time = time
@@ -152,6 +156,16 @@ def _sort_records(records: Iterator[Record], sessions: Sessions) -> None:
                     record.session, Session(record.reset_clock_ms)
                 )
                 its_own.include(record.uptime_ms, record.length * _MS_PER_TICK)
+
+
+def _strips_before_diary(strips: list[StoredEpisode], sessions: Sessions) -> list[StoredEpisode]:
+    """Returns none once the first session is overwritten, for they can then not be told apart."""
+    if not sessions.by_number:
+        return strips
+    first = sessions.by_number.get(_FIRST_SESSION)
+    if first is None or first.strips_before is None:
+        return []
+    return [strip for strip in strips if _difference(strip.number, first.strips_before) <= 0]
 
 
 def _share_out_strips(strips: list[StoredEpisode], ordered: list[Session]) -> None:

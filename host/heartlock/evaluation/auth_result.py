@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 from heartlock.errors import InputError
 from heartlock.evaluation.error_rates import Scores
 from heartlock.evaluation.percentages import percent
+from heartlock.util.formatting import spreadsheet_text
 
 _USUAL_FALSE_ACCEPTS = 0.01
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 Figures = dict[str, float | None]
 
@@ -47,7 +47,7 @@ class TrialTable:
 
     def write_csv(self, path: Path) -> None:
         """Writes one line for each pair of a probe and an enrolled person."""
-        names = [_as_text(name) for name in self.names]
+        names = [spreadsheet_text(name) for name in self.names]
         rows = zip(self.scores.owners, self.records, self.scores.values, self.accepted, strict=True)
         with path.open("w", encoding="utf-8", newline="") as file:
             writer = csv.writer(file)
@@ -55,12 +55,9 @@ class TrialTable:
             for owner, record, scores, verdicts in rows:
                 for name, score, accepted in zip(names, scores, verdicts, strict=True):
                     cell = "" if np.isnan(score) else f"{score:.5f}"
-                    writer.writerow([name, names[owner], _as_text(record), cell, int(accepted)])
-
-
-def _as_text(name: str) -> str:
-    """Quotes a name that a spreadsheet would otherwise run as a formula."""
-    return f"'{name}" if name.startswith(_FORMULA_STARTS) else name
+                    writer.writerow(
+                        [name, names[owner], spreadsheet_text(record), cell, int(accepted)]
+                    )
 
 
 @dataclass(frozen=True)

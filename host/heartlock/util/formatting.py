@@ -12,6 +12,7 @@ _MINUTES_PER_HOUR = 60
 # Control codes, line separators, overrides of the writing direction, and undecodable bytes. Wide
 # spaces and joiners are not among them, because names need those.
 _UNPRINTABLE = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _WEARER_TEXTS = {
     "recognised": "recognised as {}",
     "stranger": "not recognised",
@@ -22,6 +23,11 @@ _WEARER_TEXTS = {
 def printable(text: str) -> str:
     """Replaces unprintable characters, so that untrusted text cannot control the terminal."""
     return _UNPRINTABLE.sub("?", text)
+
+
+def spreadsheet_text(text: str) -> str:
+    """Quotes text that a spreadsheet would otherwise run as a formula."""
+    return f"'{text}" if text.startswith(_FORMULA_STARTS) else text
 
 
 def listed(counts: Mapping[str, float]) -> str:

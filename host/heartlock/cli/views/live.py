@@ -20,6 +20,7 @@ from heartlock.link.messages import Lock, LockState
 from heartlock.samples import GAP, RATE
 from heartlock.util import episode_kinds
 from heartlock.util.formatting import about_alarms, about_beats, about_episodes, as_clock, printable
+from heartlock.util.heart_rate import CleanIntervals
 
 _COLUMNS_PER_SECOND = 14
 _TRACE_SECONDS_MIN = 6  # a beat's label arrives up to 3 s after the beat
@@ -73,24 +74,22 @@ class LivePanel:
         self._alarms: deque[events.Event] = deque(maxlen=_ALARM_LINES)
         self._quality = "unreadable"
         self._intervals: deque[float] = deque(maxlen=_RATE_BEATS)  # since the signal became good
-        self._is_clean = False  # whether the signal has been good since the last beat
+        self._clean = CleanIntervals()
         self._scrollback: list[Text] = []
         self._live = Live(console=console, auto_refresh=False)
 
     def add(self, event: events.Event) -> None:
         """Queues an event for the next refresh."""
+        if interval := self._clean.add(event):
+            self._intervals.append(interval)
         match event:
             case events.Beat():
                 self._beats.append(event)
-                if event.rr and self._is_clean:
-                    self._intervals.append(event.rr)
-                self._is_clean = not event.in_noise
             case events.RhythmAlarm() | events.ShapeAlarm():
                 self._alarms.append(event)
             case events.Quality():
                 self._quality = event.state
                 self._intervals.clear()
-                self._is_clean = False
             case _:
                 style = _onset_style(event.kind) if isinstance(event, events.Onset) else ""
                 self._scrollback.append(Text(printable(as_text(event)), style))

@@ -2,13 +2,13 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 from heartlock.datasets.aami import CLASSES
 from heartlock.util.coverage import Coverage
+from heartlock.util.heart_rate import mean_heart_rate
 
-_SECONDS_PER_MINUTE = 60
 _PERCENT_DECIMALS = 2
 _PERCENT_MIN = 0.01
 
@@ -59,6 +59,14 @@ class Figures:
             sum(part.interval_seconds for part in parts),
         )
 
+    def without_doubtful_rates(self) -> Self:
+        """Drops the heart rates if they come from mere moments in a poor signal."""
+        if not self.coverage.is_negligible:
+            return self
+        return replace(
+            self, heart_rate_min=None, heart_rate_max=None, intervals=0, interval_seconds=0
+        )
+
     @property
     def wear_seconds(self) -> float:
         """The time that was recorded, whether or not it could be analysed."""
@@ -67,9 +75,7 @@ class Figures:
     @property
     def heart_rate(self) -> float | None:
         """The mean outside noise, in bpm."""
-        if not self.interval_seconds:
-            return None
-        return round(_SECONDS_PER_MINUTE * self.intervals / self.interval_seconds, 1)
+        return mean_heart_rate(self.intervals, self.interval_seconds)
 
     @property
     def beats(self) -> int:
@@ -87,12 +93,14 @@ class Figures:
 
     def burden_percent(self, label: str) -> float | None:
         """Returns a class's share of the beats outside noise."""
+        if self.coverage.is_negligible:
+            return None
         return _percent(self.count(label), self.beats - self.beats_in_noise)
 
     @property
     def af_burden_percent(self) -> float | None:
         """AF's share of the analysed time."""
-        if self.coverage.is_negligible and not self.af_seconds:
+        if not self.coverage.is_assessed and not self.af_seconds:
             return None
         # AF continues through brief noise, so it can outlast the good signal.
         return _percent(self.af_seconds, max(self.coverage.good, self.af_seconds))

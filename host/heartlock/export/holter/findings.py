@@ -27,7 +27,7 @@ class Finding:
 
 def findings(holter: Holter) -> list[Finding]:
     """Returns the findings, which rule a rhythm out only for the signal that was checked."""
-    found = [_about_kind(total, holter.figures) for total in holter.kinds if total.count]
+    found = [_about_kind(total, holter) for total in holter.kinds if total.count]
     found.sort(key=lambda finding: finding.level != "urgent")
     return [
         *found,
@@ -53,7 +53,7 @@ def _described(episode: Episode) -> str:
     return f"{length}{rate}, from {as_moment(episode.start, episode.date)}"
 
 
-def _about_kind(total: KindTotal, figures: Figures) -> Finding:
+def _about_kind(total: KindTotal, holter: Holter) -> Finding:
     text = f"{episode_kinds.title(total.kind).capitalize()}: {counted(total.count, 'episode')}"
     if total.count == 1 and total.longest:
         text += f", {_described(total.longest)}."
@@ -62,11 +62,15 @@ def _about_kind(total: KindTotal, figures: Figures) -> Finding:
         if total.longest:
             text += f" The longest: {_described(total.longest)}."
         if total.extreme and total.extreme != total.longest:
-            word = "slowest" if total.kind == "bradycardia" else "fastest"
-            text += f" The {word}: {_described(total.extreme)}."
-    if total.kind == "af" and figures.af_burden_percent:
-        text += f" Burden {as_percent(figures.af_burden_percent)}."
+            text += f" The {total.extreme_word}: {_described(total.extreme)}."
+    if total.kind == "af" and holter.figures.af_burden_percent:
+        text += f" Burden {as_percent(holter.figures.af_burden_percent)}."
     is_urgent = total.kind == "vf" or any(map(_is_urgent, total.worst))
+    # A long, slow run and a short, fast one must not hide a sustained tachycardia between them.
+    others = [each for each in holter.episodes if each.kind == total.kind and _is_urgent(each)]
+    if others and not is_urgent:
+        is_urgent = True
+        text += f" Sustained: {_described(max(others, key=lambda each: each.seconds))}."
     return Finding("urgent" if is_urgent else "abnormal", text)
 
 

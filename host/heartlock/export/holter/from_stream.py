@@ -2,8 +2,8 @@
 
 import math
 from collections import Counter, defaultdict, deque
-from collections.abc import Iterable
-from dataclasses import dataclass, field, replace
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 
 from heartlock import events
@@ -11,8 +11,10 @@ from heartlock.export.holter import worst
 from heartlock.export.holter.figures import Figures
 from heartlock.export.holter.model import PERIOD_SECONDS, Episode, Holter, Period, Strip
 from heartlock.export.stream_result import StreamResult
+from heartlock.link.messages import TREND_BPM_ONE
 from heartlock.samples import RATE
 from heartlock.util.coverage import Coverage
+from heartlock.util.heart_rate import CleanIntervals
 
 _SECONDS_PER_MINUTE = 60
 
@@ -21,6 +23,12 @@ _RATE_BEATS = 8
 
 _STRIP_MARGIN_SECONDS = 5
 _STRIP_SECONDS_MAX = 60
+
+
+def _trend_rate(intervals: Collection[float]) -> float:
+    """Returns the mean heart rate, rounded as a device's trend rounds it."""
+    steps = TREND_BPM_ONE * _SECONDS_PER_MINUTE * len(intervals) / sum(intervals)
+    return round(steps) / TREND_BPM_ONE
 
 
 @dataclass
@@ -35,13 +43,14 @@ class _Tally:
     heart_rates: list[float] = field(default_factory=list)
 
     def figures(self) -> Figures:
+        rates = [*self.heart_rates, _trend_rate(self.intervals)] if self.heart_rates else []
         return Figures(
             Coverage.of(self.seconds),
             self.classes,
             self.classes_in_noise,
             self.seconds["af"],
-            min(self.heart_rates, default=None),
-            max(self.heart_rates, default=None),
+            min(rates, default=None),
+            max(rates, default=None),
             len(self.intervals),
             sum(self.intervals),
         )
@@ -53,11 +62,7 @@ def build(result: StreamResult) -> Holter:
     for index, tally in enumerate(_tallies(result)):
         start = result.ecg.start + index * PERIOD_SECONDS
         trend.append(Period(start, _date(result, start), tally.figures()))
-    figures = Figures.combined([period.figures for period in trend])
-    if result.summary.heart_rate is None:
-        figures = replace(
-            figures, heart_rate_min=None, heart_rate_max=None, intervals=0, interval_seconds=0
-        )
+    figures = Figures.combined([period.figures for period in trend]).without_doubtful_rates()
     episodes = [_episode(result, each, has_ended=True) for each in result.all(events.Episode)]
     episodes += [_episode(result, each, has_ended=False) for each in result.ongoing_episodes()]
     episodes.sort(key=lambda episode: episode.start)
@@ -108,20 +113,18 @@ def _add_spans(
 
 def _add_beats(tallies: list[_Tally], result: StreamResult) -> None:
     recent: deque[float] = deque(maxlen=_RATE_BEATS)
-    is_clean = False  # whether the signal has been good since the last beat
+    clean = CleanIntervals()
     for event in result.events:
-        if isinstance(event, events.Quality):
-            is_clean = False
+        interval = clean.add(event)
         if not isinstance(event, events.Beat):
             continue
         tally = tallies[min(result.sample(event.time) // (PERIOD_SECONDS * RATE), len(tallies) - 1)]
         tally.classes[event.label] += 1
         tally.classes_in_noise[event.label] += event.in_noise
-        if event.rr and is_clean:
-            tally.intervals.append(event.rr)
-            recent.append(event.rr)
+        if interval:
+            tally.intervals.append(interval)
+            recent.append(interval)
         else:
             recent.clear()
         if len(recent) == _RATE_BEATS:
-            tally.heart_rates.append(round(_SECONDS_PER_MINUTE * _RATE_BEATS / sum(recent), 1))
-        is_clean = not event.in_noise
+            tally.heart_rates.append(_trend_rate(recent))

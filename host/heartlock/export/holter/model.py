@@ -4,6 +4,7 @@ A `start` or a `time` is in seconds on the report's own axis, which never runs b
 stream that is the events' axis. A `date` is None wherever the clock was not known.
 """
 
+import math
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -65,6 +66,11 @@ class KindTotal:
     extreme: Episode | None = None  # the slowest bradycardia, or the fastest tachycardia or run
 
     @property
+    def extreme_word(self) -> str:
+        """What `extreme` is: "slowest" or "fastest"."""
+        return "slowest" if self.kind == "bradycardia" else "fastest"
+
+    @property
     def worst(self) -> list[Episode]:
         """The longest episode, then the slowest or fastest if that is another."""
         return list(dict.fromkeys(each for each in (self.longest, self.extreme) if each))
@@ -85,6 +91,8 @@ class Break:
 
     time: float
     seconds: float | None  # None if the clock was lost; the break then takes no room on the axis
+    cause: str = "power"  # or another cause of a reset; "stream" between a bench build's streams
+    date: datetime | None = None  # when recording resumed
 
 
 @dataclass(frozen=True)
@@ -127,6 +135,11 @@ class Holter:
                 return period.date + timedelta(seconds=period.figures.wear_seconds)
         return None
 
+    @property
+    def unlisted(self) -> int:
+        """How many episodes are counted in `kinds`, but have left the device's log."""
+        return sum(total.count for total in self.kinds) - len(self.episodes)
+
     @cached_property
     def days(self) -> list[Day]:
         """The table by day. A period counts for the day on which it begins."""
@@ -139,7 +152,7 @@ class Holter:
         days = []
         for number, periods in enumerate(groups, 1):
             first = periods[0]
-            end = groups[number][0].start if number < len(groups) else float("inf")
+            end = groups[number][0].start if number < len(groups) else math.inf
             days.append(
                 Day(
                     number,
