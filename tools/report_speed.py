@@ -35,7 +35,7 @@ PRESSES = 12
 STRIPS = 200
 STRIP_SECONDS = 30
 LEAD_IN_SECONDS = 10
-BREAK = Break(6 * DAY, 4 * 3600)
+BREAK = Break(6 * DAY, 4 * 3600, "power", BEGAN + timedelta(days=6, hours=4))
 OPENINGS = 5
 
 # Each kind's share of the episodes, its mean length in seconds, and its usual heart rate.
@@ -79,7 +79,7 @@ def invented_diary() -> Holter:
         first = random.integers(len(ecg) - STRIP_SECONDS * RATE)
         return Strip(ecg[first : first + STRIP_SECONDS * RATE], [], LEAD_IN_SECONDS)
 
-    starts = [index * PERIOD_SECONDS for index in range(PERIODS)]
+    starts = [float(index * PERIOD_SECONDS) for index in range(PERIODS)]
     starts = [start + (BREAK.seconds or 0) * (start >= BREAK.time) for start in starts]
     onsets = [float(start) for start in np.sort(random.choice(starts, EPISODES, replace=False))]
     shares = [share for share, _, _ in KINDS.values()]

@@ -81,7 +81,7 @@ def every_episode(holter: Holter) -> list[Episode]:
     """Returns the listed episodes and each kind's worst, once each, in order of onset."""
     worst = [episode for total in holter.kinds for episode in total.worst]
     with_strips_last = sorted([*holter.episodes, *worst], key=lambda each: each.strip is not None)
-    distinct = {(each.kind, each.start): each for each in with_strips_last}
+    distinct = {_key(each): each for each in with_strips_last}
     return sorted(distinct.values(), key=time_of)
 
 
@@ -115,11 +115,14 @@ def of_strips(holter: Holter) -> Ecgs:
     places: dict[tuple[str, float], Place] = {}
     for subject in sorted(subjects, key=time_of):
         if (strip := subject.strip) and len(strip.samples):
-            places[name_of(subject), time_of(subject)] = Place(
-                len(ecgs), round(strip.lead_in * RATE)
-            )
+            places[_key(subject)] = Place(len(ecgs), round(strip.lead_in * RATE))
             ecgs.append(_stored(subject, strip, episodes))
-    return Ecgs(ecgs, lambda subject: places.get((name_of(subject), time_of(subject))))
+    return Ecgs(ecgs, lambda subject: places.get(_key(subject)))
+
+
+def _key(subject: Episode | Press) -> tuple[str, float]:
+    """Identifies an episode, of which the log and the totals each have a copy, or a press."""
+    return subject.kind if isinstance(subject, Episode) else labels.PRESS, time_of(subject)
 
 
 def _episode_spans(episodes: Sequence[Episode], start: float, length: int) -> list[Span]:

@@ -19,8 +19,8 @@ _ROWS_MAX = 3
 _RUNNERS_UP = 2  # of each dangerous kind, in print
 _PRESSES_MAX = 6
 
-# The start of a press's symptom may precede the press, and so may an episode that explains it.
-_PRESS_REACH_SECONDS = 30
+# An episode this near to a press may explain the symptom.
+PRESS_REACH_SECONDS = 30
 
 
 @dataclass(frozen=True)
@@ -107,7 +107,7 @@ def kinds_near(press: Press, episodes: Sequence[Episode]) -> str:
     near = [
         labels.title(each.kind)
         for each in episodes
-        if -_PRESS_REACH_SECONDS <= press.time - each.start <= each.seconds + _PRESS_REACH_SECONDS
+        if -PRESS_REACH_SECONDS <= press.time - each.start <= each.seconds + PRESS_REACH_SECONDS
     ]
     return ", ".join(dict.fromkeys(near))
 

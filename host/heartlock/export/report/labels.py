@@ -18,6 +18,8 @@ _SHORT_TITLES = {
     "bigeminy": "Bigeminy",
 }
 
+_BREAK_CAUSES = {"power": "loss of power", "stream": "a new stream", "request": "reset on request"}
+
 
 def title(kind: str) -> str:
     """Names a kind, with a capital letter."""
@@ -49,6 +51,11 @@ def extent(episode: Episode) -> str:
 def name(episode: Episode) -> str:
     """Gives an episode's kind, length and rate."""
     return f"{title(episode.kind)}, {extent(episode)}"
+
+
+def break_cause(cause: str) -> str:
+    """Says why the recording broke off."""
+    return _BREAK_CAUSES.get(cause, f"reset ({cause})")
 
 
 def dated(date: datetime) -> str:

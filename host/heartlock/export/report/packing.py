@@ -133,7 +133,7 @@ def _trend(holter: Holter, episodes: Sequence[Episode]) -> dict[str, object]:
         if total.count
     ]
     if holter.presses:
-        spans = [(press.time, 0) for press in holter.presses]
+        spans = [(press.time, 0.0) for press in holter.presses]
         lanes.append({"title": "Button", "kind": "press", "spans": spans})
     return {
         "periods": [_period(period) for period in holter.trend],

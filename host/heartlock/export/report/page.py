@@ -102,6 +102,7 @@ def _write(
         runners_up=excerpts.runners_up(holter, signals),
         press_excerpts=excerpts.presses(holter, signals),
         kinds_near=partial(excerpts.kinds_near, episodes=episodes),
+        press_reach=excerpts.PRESS_REACH_SECONDS,
         unlisted=max(sum(total.count for total in holter.kinds) - len(episodes), 0),
         nothing_found=holter.figures.coverage.nothing_found().capitalize(),
         data=packing.viewer_data(holter, signals),

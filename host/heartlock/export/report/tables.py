@@ -1,13 +1,11 @@
 """The cells of the front page's tables."""
 
-from collections import Counter
-from datetime import timedelta
 from typing import NamedTuple
 
 from heartlock.events import Summary
 from heartlock.export.holter.figures import Figures
 from heartlock.export.holter.model import Day, Episode, Holter, KindTotal
-from heartlock.export.holter.wording import as_length, as_moment, as_percent
+from heartlock.export.holter.wording import as_length, as_percent
 from heartlock.export.report import labels
 from heartlock.export.report.ecgs import every_episode
 from heartlock.export.report.labels import whole
@@ -15,6 +13,17 @@ from heartlock.export.report.labels import whole
 _LONGEST_LISTED = 8
 _SECONDS_PER_HOUR = 3600
 _NOT_CHECKED = "not checked"
+_DAY_COLUMNS = (
+    "Day",
+    "Hours",
+    "Analysed",
+    "Lowest",
+    "Mean",
+    "Highest",
+    "In AF",
+    "V beats",
+    "S beats",
+)
 
 
 class Cell(NamedTuple):
@@ -42,13 +51,15 @@ def figures(totals: Figures) -> dict[str, str]:
         "Recorded": as_length(totals.wear_seconds),
         "Analysed": as_percent(totals.coverage.percent),
         "Mean heart rate": rate(totals.heart_rate),
-        "Lowest": rate(totals.heart_rate_min),
-        "Highest": rate(totals.heart_rate_max),
+        "Lowest heart rate": rate(totals.heart_rate_min),
+        "Highest heart rate": rate(totals.heart_rate_max),
         "AF burden": as_percent(totals.af_burden_percent) if is_af_known else _NOT_CHECKED,
         "Beats": whole(totals.beats - totals.beats_in_noise),
         "Ventricular (V)": beats("V"),
         "Supraventricular (S)": beats("S"),
-        **({"More, in noise": whole(totals.beats_in_noise)} if totals.beats_in_noise else {}),
+        **(
+            {"Beats in noise, apart": whole(totals.beats_in_noise)} if totals.beats_in_noise else {}
+        ),
     }
 
 
@@ -61,13 +72,11 @@ def alarm_count(summary: Summary, kind: str) -> str:
 def by_day(holter: Holter) -> tuple[list[str], list[list[Cell]]]:
     """Returns the titles of the columns, and a row for each day."""
     found = [total for total in holter.kinds if total.count]
-    listed = Counter(episode.kind for episode in holter.episodes)
-    columns = ["Day", "Hours", "Analysed", "Lowest", "Mean", "Highest", "AF", "V beats", "S beats"]
-    columns += [labels.short_title(total.kind) for total in found]
+    columns = [*_DAY_COLUMNS, *(labels.short_title(total.kind) for total in found)]
     rows = []
     for day in holter.days:
         row = _day_figures(day)
-        row += [_day_count(day, each.kind, listed[each.kind] >= each.count) for each in found]
+        row += [_day_count(day, each.kind) for each in found]
         if holter.presses:
             row.append(Cell(whole(day.presses), "found" if day.presses else "absent"))
         rows.append(row)
@@ -91,22 +100,12 @@ def _day_figures(day: Day) -> list[Cell]:
     return list(map(Cell, texts))
 
 
-def _day_count(day: Day, kind: str, are_all_listed: bool) -> Cell:
+def _day_count(day: Day, kind: str) -> Cell:
+    are_all_listed = day.are_episodes_complete
     if count := day.episodes[kind]:
         style = "found danger" if labels.is_dangerous(kind) else "found"
         return Cell(whole(count) + ("" if are_all_listed else "+"), style)
     return Cell("0" if are_all_listed and day.figures.coverage.is_assessed else "?", "absent")
-
-
-def breaks(holter: Holter) -> list[tuple[str, str]]:
-    """Returns when each break began, and its length."""
-    rows = []
-    for each in holter.breaks:
-        before = next((period for period in holter.trend[::-1] if period.start < each.time), None)
-        date = before and before.date and before.date + timedelta(seconds=each.time - before.start)
-        length = "unknown: the clock was lost" if each.seconds is None else as_length(each.seconds)
-        rows.append((f"From {as_moment(each.time, date)}", length))
-    return rows
 
 
 def longest(holter: Holter) -> list[tuple[KindTotal, list[Episode]]]:

@@ -12,6 +12,7 @@ const INTERVAL_AXIS = {
   tickRoom: 34,
 };
 const BEYOND_TRIM = 1.25;
+const TRIMMED_FROM_COUNT = 20;
 
 const TIME_STEPS = [
   1, 2, 5, 10, 30, 60, 120, 300, 600, 1800, 3600, 7200, 14400, 21600, 43200, 86400,
@@ -29,7 +30,7 @@ class Axis {
 
   static around(values, pixels, { usual, highest, trim, steps, tickRoom }) {
     const sorted = Float64Array.from(values.length ? values : usual).sort();
-    const trimmed = Math.floor(trim * sorted.length);
+    const trimmed = trim && sorted.length >= TRIMMED_FROM_COUNT ? Math.ceil(trim * sorted.length) + 1 : 0;
     const low = Math.min(Math.max(sorted.at(0), sorted.at(trimmed) / BEYOND_TRIM), usual[0]);
     const reach = Math.min(sorted.at(-1), sorted.at(-1 - trimmed) * BEYOND_TRIM);
     const high = clamp(reach, usual[1], highest - 1);
