@@ -63,7 +63,7 @@ def test_beats_in_noise_are_counted_apart_and_the_grey_has_a_key(opened, report_
 def test_a_dangerous_rhythm_leads_the_page(opened, report_of, record, title):
     tab = opened(report_of(f"cases/signals/{record}.npz"))
     first = tab.locator("#findings li").first
-    assert first.inner_text().startswith(f"URGENT {title}")
+    assert first.inner_text().strip().startswith(f"URGENT {title}")
     strip = tab.locator("#worst figure").first
     assert strip.inner_text().startswith(title)
     assert strip.locator(".danger-shade").count() == 2  # its onset and its end

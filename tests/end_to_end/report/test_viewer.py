@@ -13,6 +13,8 @@ pytestmark = pages.IN_A_BROWSER
 
 PHONE = {"viewport": {"width": 390, "height": 800}, "has_touch": True, "is_mobile": True}
 
+TOPS = "(elements) => elements.map((each) => each.getBoundingClientRect().top)"
+
 # Keeps each canvas's texts, which cannot be read back from its pixels.
 KEEP_CANVAS_TEXT = """() => {
     const fillText = CanvasRenderingContext2D.prototype.fillText;
@@ -69,6 +71,8 @@ def test_the_scale_is_true_and_a_gap_is_not_bridged(opened, pauses):
 
 def test_the_list_the_strips_and_the_plots_lead_to_the_trace(opened, pauses):
     tab, episodes = opened(pauses), pauses.result.events("episode")
+    tab.click("#to-ecg")
+    assert tab.locator("#paper").bounding_box()["y"] < 200
     rows = tab.locator("#rows button")
     assert rows.count() == len(episodes) > 10
     redraw(tab, rows.nth(3).click)
@@ -120,7 +124,7 @@ def test_a_tall_trace_is_whole(opened, report_of, record, gain):
     choose(tab, "#gain", gain)
     for time in ("0:10", "2:20", "4:00"):
         go_to(tab, time)
-        assert min(headroom(tab)) > 10
+        assert min(headroom(tab)) > 5
         assert tab.is_hidden("#pan")
 
 
@@ -131,7 +135,7 @@ def test_a_trace_that_cannot_fit_says_so_and_pans(opened, report_of):
     for edge, button in enumerate(["#pan-up", "#pan-down"]):
         for _ in range(6):
             redraw(tab, tab.locator(button).click)
-        assert headroom(tab)[edge] > 10 > headroom(tab)[1 - edge]
+        assert headroom(tab)[edge] > 5 > headroom(tab)[1 - edge]
 
 
 def test_labels_never_overprint(opened, report_of):
@@ -144,6 +148,9 @@ def test_labels_never_overprint(opened, report_of):
             choose(tab, "#speed", speed)
             go_to(tab, time)
             assert tab.evaluate(OVERPRINTS) == []
+            sheet = tab.locator("#paper .sheet").bounding_box()
+            names = tab.locator("#paper text:is(.episode, .danger)").evaluate_all(TOPS)
+            assert min(names, default=np.inf) >= sheet["y"] + sheet["height"]  # clear of the trace
         assert tab.locator("#paper .tick.V").count() > 10
 
 

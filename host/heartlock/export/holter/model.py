@@ -105,6 +105,7 @@ class Day:
     figures: Figures
     episodes: Counter[str]  # those in `Holter.episodes` that began on this day, by kind
     presses: int
+    are_episodes_complete: bool = True  # False if some may have left the device's log
 
 
 @dataclass(frozen=True)
@@ -121,6 +122,7 @@ class Holter:
     presses: Sequence[Press] = ()
     breaks: Sequence[Break] = ()
     notes: Sequence[str] = ()  # sentences on what the report lacks
+    listed_from: float = -math.inf  # earlier episodes are counted in `kinds`, but not all listed
 
     @property
     def began(self) -> datetime | None:
@@ -161,6 +163,7 @@ class Holter:
                     Figures.combined([period.figures for period in periods]),
                     Counter(each.kind for each in self.episodes if first.start <= each.start < end),
                     sum(first.start <= press.time < end for press in self.presses),
+                    first.start >= self.listed_from,
                 )
             )
         return days

@@ -1,5 +1,6 @@
 """How the page names episodes and figures."""
 
+import re
 from datetime import datetime
 
 from heartlock.export.holter.model import Episode
@@ -19,6 +20,8 @@ _SHORT_TITLES = {
 }
 
 _BREAK_CAUSES = {"power": "loss of power", "stream": "a new stream", "request": "reset on request"}
+
+_FIGURE = re.compile(r"(\d{4}-\d\d-\d\d|\d[\d.,]* (?:%|(?:d|h|min|s|bpm)\b))")
 
 
 def title(kind: str) -> str:
@@ -61,6 +64,11 @@ def break_cause(cause: str) -> str:
 def dated(date: datetime) -> str:
     """Formats a date and time, with its zone if that is known."""
     return f"{date:%Y-%m-%d %H:%M:%S %Z}".strip()
+
+
+def split_at_figures(text: str) -> list[str]:
+    """Splits text so that every second part is a date or a quantity, which must not wrap."""
+    return _FIGURE.split(text)
 
 
 def whole(value: float | None) -> str:

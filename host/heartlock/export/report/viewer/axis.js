@@ -30,7 +30,8 @@ class Axis {
 
   static around(values, pixels, { usual, highest, trim, steps, tickRoom }) {
     const sorted = Float64Array.from(values.length ? values : usual).sort();
-    const trimmed = trim && sorted.length >= TRIMMED_FROM_COUNT ? Math.ceil(trim * sorted.length) + 1 : 0;
+    const trimmed =
+      trim && sorted.length >= TRIMMED_FROM_COUNT ? Math.ceil(trim * sorted.length) + 1 : 0;
     const low = Math.min(Math.max(sorted.at(0), sorted.at(trimmed) / BEYOND_TRIM), usual[0]);
     const reach = Math.min(sorted.at(-1), sorted.at(-1 - trimmed) * BEYOND_TRIM);
     const high = clamp(reach, usual[1], highest - 1);

@@ -59,7 +59,10 @@ function clockText(seconds, decimals = 0) {
 
 // Wall seconds count a local date and time as if in UTC.
 const wallDate = (wallSeconds) => new Date(wallSeconds * MILLISECONDS_PER_SECOND);
-const dateText = (wallSeconds) => wallDate(wallSeconds).toISOString().replace(/T(.*)\..*/, " $1");
+const dateText = (wallSeconds) =>
+  wallDate(wallSeconds)
+    .toISOString()
+    .replace(/T(.*)\..*/, " $1");
 
 // Parses h:mm:ss, mm:ss or seconds into seconds. Returns NaN for anything else.
 function parseClock(text) {

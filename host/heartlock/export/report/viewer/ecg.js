@@ -97,7 +97,7 @@ class Ecg {
   async read(from, to) {
     const first = clamp(Math.floor(from), 0, this.length);
     const samples = new Int32Array(clamp(Math.ceil(to) + 1, first, this.length) - first);
-    for (let filled = 0; filled < samples.length; ) {
+    for (let filled = 0; filled < samples.length;) {
       const time = first + filled;
       const chunk = await chunkAt(this.firstChunk + Math.floor(time / data.chunkSamples));
       const offset = time % data.chunkSamples;

@@ -70,6 +70,7 @@ if (view.ecg) {
 }
 for (const plot of plots) listenToPlot(plot, view);
 new FindingList([...packedLists(), ...(plots.length ? listsOf(view.ecg) : [])], jumpTo);
+byId("to-ecg").onclick = () => byId("ecg").scrollIntoView();
 byId("print").onclick = () => print();
 
 // A phone fires "resize" as its address bar slides away, with no change of width.

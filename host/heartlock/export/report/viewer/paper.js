@@ -11,7 +11,7 @@ const LINE = 4;
 const HEADING = 2 * LINE + 1;
 const TEXT_INSET = 1;
 const FINEST_DETAIL = 0.1;
-const CLEARANCE = LINE + 1; // above and below the trace, for alarms and the names of episodes
+const CLEARANCE = 3; // above and below the trace
 
 // At low paper speeds, samples overlap. Returns a group's minimum and maximum, as indices in order.
 function extremesOf(samples, from, to) {
@@ -41,17 +41,17 @@ function heightNeeded({ lowest, highest }, gain) {
 class Paper extends Drawing {
   // `pan` moves a trace that is taller than the paper down by that many millimetres.
   constructor(ecgWindow, { height, gain, pan = 0 }) {
-    const [width, bottom] = [ecgWindow.width, HEADING + height];
-    super({
-      class: "paper",
-      width: `${width}mm`,
-      height: `${bottom}mm`,
-      viewBox: `0 0 ${width} ${bottom}`,
-    });
-    Object.assign(this, ecgWindow, { height, gain, bottom });
+    super({ class: "paper", width: `${ecgWindow.width}mm` });
+    Object.assign(this, ecgWindow, { height, gain, bottom: HEADING + height });
     this.scale = gain / MICROVOLTS_PER_MILLIVOLT;
     this.isCutOff = heightNeeded(ecgWindow, gain) > height;
     this.placeTrace(pan);
+  }
+
+  // Sizes the image, with room for a footing of this height under the grid.
+  setFooting(footing) {
+    this.svg.setAttribute("height", `${this.bottom + footing}mm`);
+    this.svg.setAttribute("viewBox", `0 0 ${this.width} ${this.bottom + footing}`);
   }
 
   // Centres the trace on its median, then shifts it so that the peaks fit, or as far as `pan` asks.
@@ -104,7 +104,7 @@ class Paper extends Drawing {
   drawTrace(stretches) {
     const { first, samples } = this.signal;
     const group = Math.max(Math.floor((FINEST_DETAIL / this.speed) * data.rate), 1);
-    const place = (index) => point(this.x(first + index), Math.max(this.y(samples[index]), HEADING));
+    const place = (index) => point(this.x(first + index), this.y(samples[index]));
     const lines = stretches.map(({ start, end }) => {
       const points = [];
       for (let index = start - first; index < end - first; index += group) {
@@ -112,6 +112,10 @@ class Paper extends Drawing {
       }
       return `M${points.join(" ")}h0`; // so that a lone sample is a dot
     });
-    this.path("signal trace", lines);
+    const { width, height } = this;
+    const viewBox = `0 ${HEADING} ${width} ${height}`;
+    const clipped = new Drawing({ y: HEADING, width, height, viewBox }); // an inner SVG clips
+    clipped.path("signal trace", lines);
+    this.svg.append(clipped.svg);
   }
 }

@@ -11,7 +11,6 @@ const MANY_DOTS = 5000;
 const DOTS = { few: { size: 2.6, alpha: 0.8 }, many: { size: 1.4, alpha: 0.45 } };
 const DRAWING_ORDER = "NQFSV"; // the rarer beats on top
 
-
 // A scatter plot with a dot for each of `beats`. A subclass provides `axes`, `xOf` and `yOf`.
 class Plot {
   constructor(figure, ecg) {

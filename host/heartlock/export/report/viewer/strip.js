@@ -8,6 +8,7 @@ const LABEL_WIDTH = 3.2;
 const TICK_SPACING = 5 * SQUARE;
 const BEAT_TICK = { width: 0.35, height: 2.6 };
 const EPISODE_BAR = 0.9;
+const EPISODE_LANE_HEIGHT = 4.8;
 const ALARM_SIZE = 0.8;
 
 // At lower speeds, normal beats are not labelled, and an episode is named only if it is long.
@@ -31,7 +32,9 @@ class Strip extends Paper {
     this.drawTimes();
     this.drawBeats();
     this.drawAlarms();
-    this.drawEpisodes();
+    this.drawMarks();
+    this.footing = Math.max(this.drawEpisodes(), layout.footingMin ?? 0);
+    this.setFooting(this.footing);
     if (this.isCutOff) this.text("danger halo", TEXT_INSET, HEADING + 2 * LINE, CUT_OFF_TEXT);
   }
 
@@ -115,15 +118,25 @@ class Strip extends Paper {
       [this.ecg.rhythmAlarms, triangle],
       [this.ecg.shapeAlarms, diamond],
     ]) {
-      const marks = this.shown(alarms).map(({ start }) => `M${point(this.x(start), HEADING)}${shape}`);
+      const marks = this.shown(alarms).map(
+        ({ start }) => `M${point(this.x(start), HEADING)}${shape}`,
+      );
       this.path("alarm", marks);
     }
   }
 
-  // Puts each episode's bar, with its name above it, in the lowest lane where both have room.
+  drawMarks() {
+    const lineAt = ({ start }) => `M${point(this.x(start), HEADING)}V${this.bottom}`;
+    this.path("moment", this.shown(this.ecg.marks).map(lineAt));
+  }
+
+  // Puts each episode's bar and name under the grid, in the first lane where both have room.
+  // Returns the height of the lanes.
   drawEpisodes() {
     const laneEnds = [];
-    for (const span of this.shown([...this.ecg.episodes, ...this.ecg.marks])) {
+    const spans = this.shown([...this.ecg.episodes, ...this.ecg.marks]);
+    spans.sort((one, other) => Boolean(other.isDangerous) - Boolean(one.isDangerous));
+    for (const span of spans) {
       const [left, right] = this.edgesOf(span);
       const length = Math.max(right - left, EPISODE_BAR);
       const nameLength = span.name.length * BOLD_LETTER_WIDTH;
@@ -131,11 +144,12 @@ class Strip extends Paper {
       const nameLeft = isNamed ? clamp(left, 0, this.width - nameLength) : left;
       const free = laneEnds.findIndex((end) => end < nameLeft);
       const lane = free < 0 ? laneEnds.length : free;
-      const y = this.bottom - lane * (LINE + EPISODE_BAR) - EPISODE_BAR;
+      const y = this.bottom + lane * EPISODE_LANE_HEIGHT;
       const kind = span.isDangerous ? "danger" : "episode";
       this.path(kind, [box(left, y, length, EPISODE_BAR)]);
-      if (isNamed) this.text(`${kind} name halo`, nameLeft, y - TEXT_INSET, span.name);
+      if (isNamed) this.text(kind, nameLeft, y + LINE - FINEST_DETAIL, span.name);
       laneEnds[lane] = Math.max(left + length, isNamed ? nameLeft + nameLength : 0);
     }
+    return laneEnds.length * EPISODE_LANE_HEIGHT;
   }
 }

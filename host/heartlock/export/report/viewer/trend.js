@@ -18,9 +18,14 @@ const PERIOD_FIELDS = ["start", "wallStart", "lowest", "highest", ...SUMMED_FIEL
 
 const PERCENT_TOPS = [1, 2, 5, 10, 20, 50, 100];
 const BURDENS = [
-  { title: "AF", kind: "episode", tops: [100], of: (bin) => bin.af / Math.max(bin.good, bin.af) },
-  { title: "V beats", kind: "V", tops: PERCENT_TOPS, of: (bin) => bin.V / bin.beats },
-  { title: "S beats", kind: "S", tops: PERCENT_TOPS, of: (bin) => bin.S / bin.beats },
+  {
+    title: "AF burden",
+    kind: "episode",
+    tops: [100],
+    of: (bin) => bin.af / Math.max(bin.good, bin.af),
+  },
+  { title: "V burden", kind: "V", tops: PERCENT_TOPS, of: (bin) => bin.V / bin.beats },
+  { title: "S burden", kind: "S", tops: PERCENT_TOPS, of: (bin) => bin.S / bin.beats },
   { title: "Unchecked", kind: "Q", tops: [100], of: (bin) => 1 - bin.good / bin.wear },
 ];
 

@@ -13,6 +13,7 @@ class View {
   gain = STANDARD_GAIN;
   pan = 0;
   height = VIEW_HEIGHT_MIN;
+  footingMin = EPISODE_LANE_HEIGHT;
   isCutOff = false;
   paper = byId("paper");
 
@@ -45,14 +46,15 @@ class View {
     if (reading !== this.latestReading) return;
     // The paper grows to fit the trace. It does not shrink, or the page would jump during a drag.
     this.height = clamp(heightNeeded(ecgWindow, gain), this.height, VIEW_HEIGHT_MAX);
-    const strip = new Strip(ecgWindow, { height: this.height, gain, pan: this.pan });
-    Object.assign(this, { pan: strip.pan, isCutOff: strip.isCutOff });
+    const { pan, footingMin } = this;
+    const strip = new Strip(ecgWindow, { height: this.height, gain, pan, footingMin });
+    Object.assign(this, { pan: strip.pan, isCutOff: strip.isCutOff, footingMin: strip.footing });
     this.paper.replaceChildren(strip.svg);
     this.paper.dispatchEvent(new Event("shown"));
   }
 
   refit() {
-    Object.assign(this, { height: VIEW_HEIGHT_MIN, pan: 0 });
+    Object.assign(this, { height: VIEW_HEIGHT_MIN, footingMin: EPISODE_LANE_HEIGHT, pan: 0 });
   }
 
   async jumpTo(ecg, time, share = LEAD_IN_SHARE) {
