@@ -97,6 +97,7 @@ class Diary:
     presses: list[ButtonPress]
     breaks: list[Break]
     earlier: list[StoredEpisode]  # stored by firmware that kept no diary, so in no total
+    anomalies: list[LoggedEpisode]  # of shape. Only their strips are kept, and they have no length
 
 
 def require_diary(device: ProtocolClient) -> None:
@@ -130,7 +131,18 @@ def read_diary(device: ProtocolClient) -> Diary:
         ],
         breaks=list(map(_break, ordered, ordered[1:])),
         earlier=sessions.earlier_strips,
+        anomalies=[
+            _anomaly(session, strip)
+            for session in ordered
+            for strip in session.strips
+            if strip.kind == messages.SHAPE_ANOMALY_KIND
+        ],
     )
+
+
+def _anomaly(session: Session, strip: StoredEpisode) -> LoggedEpisode:
+    time, clock = session.time(strip.uptime_ms), session.clock(strip.uptime_ms)
+    return LoggedEpisode(kind_name(strip.kind), time, clock, 0.0, None, "ended", strip)
 
 
 def _bin(session: Session, uptime_ms: int, record: messages.TrendBin) -> TrendBin:

@@ -11,6 +11,7 @@ from end_to_end.report.pages import OVERPRINTS, go_to, redraw
 from heartlock.export.holter.figures import Figures
 from heartlock.export.holter.model import Holter, KindTotal
 from heartlock.export.report import page
+from support.commands import host
 
 pytestmark = pages.IN_A_BROWSER
 
@@ -152,3 +153,16 @@ def test_days_that_have_left_the_log_are_not_zero(opened, diary, tmp_path):
     days = table(tab, "#days")
     assert days["Tue 03 Mar"][days["Day"].index("Pause")] == "?"
     assert "earlier episodes are counted, but not marked" in tab.inner_text("main")
+
+
+def test_host_report_shows_all_that_the_device_stored(opened, data, tmp_path):
+    device = ("--device", "native", "--state", tmp_path / "state")
+    host("stream-ecg", data / "mitdb/207", "--duration", 360, *device)
+    stored = host("episodes", "--json", *device).events("episode")
+    assert {"vf", "shape_anomaly"} < {each["kind"] for each in stored}
+    report = SimpleNamespace(path=tmp_path / "report.html")
+    assert host("report", "--out", report.path, *device).status == 0
+    tab = opened(report)
+    assert tab.inner_text("#findings").strip().startswith("URGENT Ventricular fibrillation")
+    assert tab.locator("#rows button:enabled").count() == len(stored)
+    assert tab.locator("#paper .label").count() > 0

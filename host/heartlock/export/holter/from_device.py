@@ -1,5 +1,6 @@
 """Builds the Holter summary of what a device has stored."""
 
+import math
 from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import replace
@@ -83,6 +84,8 @@ class _Builder:
             Break(each.time + shift, each.seconds, each.cause, _local_date(each.clock))
             for each, shift in zip(stored.breaks, self._shifts, strict=False)
         ]
+        # An episode is logged at its end, so the log has every one that began after its first end.
+        first_end = min((each.start + each.seconds for each in logged), default=math.inf)
         return Holter(
             name=f"Diary of {self._device.name}",
             device=self._device.name,
@@ -90,11 +93,16 @@ class _Builder:
             figures=Figures.combined([period.figures for period in trend]).without_doubtful_rates(),
             trend=trend,
             kinds=[self._total(kind, logged) for kind in kinds],
-            episodes=[*self._earlier, *logged],
+            episodes=list(map(self._with_strip, [*self._earlier, *logged])),
             presses=presses,
             breaks=breaks,
             notes=self._notes(),
+            listed_from=first_end if self._unlogged else -math.inf,
+            shape_anomalies=[self._with_strip(self._episode(each)) for each in stored.anomalies],
         )
+
+    def _with_strip(self, episode: Episode) -> Episode:
+        return replace(episode, strip=self._strip(self._stored_strips[episode]))
 
     def _time(self, diary_time: float) -> float:
         return diary_time + self._shifts[bisect_right(self._break_times, diary_time)]

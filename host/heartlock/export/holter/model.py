@@ -52,7 +52,7 @@ class Episode:
     seconds: float
     heart_rate: float | None = None  # the mean, in bpm
     has_ended: bool = True  # if not, it lasted at least `seconds`
-    strip: Strip | None = None  # only the worst of a kind have one
+    strip: Strip | None = None  # if a device stored one; of a stream, only the worst have one
 
 
 @dataclass(frozen=True)
@@ -123,6 +123,7 @@ class Holter:
     breaks: Sequence[Break] = ()
     notes: Sequence[str] = ()  # sentences on what the report lacks
     listed_from: float = -math.inf  # earlier episodes are counted in `kinds`, but not all listed
+    shape_anomalies: Sequence[Episode] = ()  # stored for their strips; they count as no episode
 
     @property
     def began(self) -> datetime | None:

@@ -44,7 +44,7 @@ class Ecg:
     date: datetime | None  # of the first sample
     beats: Sequence[Beat]
     episodes: Sequence[Span]
-    marks: Sequence[Span]  # presses of the button, and changes of wearer
+    marks: Sequence[Span]  # moments, such as a press of the button or a change of wearer
     title: str = ""  # of a stored strip
     onset: int = 0  # of a stored strip's episode or press
     poor_stretches: Sequence[Span] = ()
@@ -110,7 +110,7 @@ def of_stream(result: StreamResult, holter: Holter) -> Ecgs:
 def of_strips(holter: Holter) -> Ecgs:
     """Returns each stored strip, in order of time."""
     episodes = every_episode(holter)
-    subjects: list[Episode | Press] = [*episodes, *holter.presses]
+    subjects: list[Episode | Press] = [*episodes, *holter.presses, *holter.shape_anomalies]
     ecgs: list[Ecg] = []
     places: dict[tuple[str, float], Place] = {}
     for subject in sorted(subjects, key=time_of):
@@ -156,13 +156,14 @@ def _stored(subject: Episode | Press, strip: Strip, episodes: Sequence[Episode])
     for (before, _), (time, label) in pairwise(strip.beats):
         is_unbroken = bool((strip.samples[max(before, 0) : time] > END).all())
         beats.append(Beat(time, label, time - before if is_unbroken else 0))
+    is_moment = isinstance(subject, Press) or not subject.seconds
     return Ecg(
         strip.samples,
         start,
         subject.date and subject.date - timedelta(seconds=strip.lead_in),
         beats,
         _episode_spans(episodes, start, len(strip.samples)),
-        [Span(onset, onset, labels.PRESS)] if isinstance(subject, Press) else [],
+        [Span(onset, onset, name_of(subject))] if is_moment else [],
         f"{name_of(subject)}, {as_moment(time_of(subject), subject.date)}",
         onset,
     )

@@ -53,6 +53,8 @@ def extent(episode: Episode) -> str:
 
 def name(episode: Episode) -> str:
     """Gives an episode's kind, length and rate."""
+    if episode.has_ended and not episode.seconds:
+        return title(episode.kind)
     return f"{title(episode.kind)}, {extent(episode)}"
 
 

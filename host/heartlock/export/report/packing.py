@@ -82,10 +82,10 @@ def _ecg(ecg: Ecg, first_chunk: int) -> dict[str, object]:
 
 def _lists(holter: Holter, episodes: Sequence[Episode], ecgs: Ecgs) -> dict[str, object]:
     """Returns a row for each episode and press, and the lists as indices of those rows."""
-    subjects: list[Episode | Press] = [*episodes, *holter.presses]
+    subjects: list[Episode | Press] = [*episodes, *holter.presses, *holter.shape_anomalies]
     places = [ecgs.place_of(subject) for subject in subjects]
     kinds = [each.kind for each in episodes]
-    dangers = [*map(labels.is_dangerous, kinds), *(False for _ in holter.presses)]
+    dangers = [*map(labels.is_dangerous, kinds), *(False for _ in subjects[len(kinds) :])]
     rows = [
         (as_moment(time_of(subject), subject.date), name_of(subject), is_dangerous, *(place or ()))
         for subject, is_dangerous, place in zip(subjects, dangers, places, strict=True)
@@ -95,7 +95,7 @@ def _lists(holter: Holter, episodes: Sequence[Episode], ecgs: Ecgs) -> dict[str,
         own = [row for row, kind in enumerate(kinds) if kind == total.kind]
         own.sort(key=lambda row: -episodes[row].seconds)
         lists[f"{labels.title(total.kind)}, longest first"] = own
-    lists["Button presses"] = list(range(len(episodes), len(subjects)))
+    lists["Button presses"] = list(range(len(episodes), len(episodes) + len(holter.presses)))
     if any(ecg.title for ecg in ecgs.all):
         stored = sorted((place, row) for row, place in enumerate(places) if place)
         lists = {"Stored strips": [row for _, row in stored], **lists}
