@@ -31,7 +31,7 @@ BEGAN = datetime(2026, 3, 2, 9, 30, tzinfo=timezone(timedelta(hours=1)))
 DAY = 86_400
 PERIODS = 4032
 EPISODES = 2000
-PRESSES = 12
+PRESSES = 30
 STRIPS = 200
 STRIP_SECONDS = 30
 LEAD_IN_SECONDS = 10
@@ -115,7 +115,7 @@ def opening_seconds(report: Path, chromium: str) -> list[float]:
             tab = browser.new_page()
             start = time.perf_counter()
             tab.goto(report.as_uri(), wait_until="commit")
-            tab.wait_for_function("document.body?.classList.contains('ready')")
+            tab.wait_for_function("() => document.body?.classList.contains('ready')")
             tab.evaluate("new Promise(requestAnimationFrame)")
             times.append(time.perf_counter() - start)
             tab.close()

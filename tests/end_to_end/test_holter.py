@@ -144,7 +144,7 @@ def run(time, length, rate):
 @pytest.fixture
 def summarise(monkeypatch):
     def read(trend, episodes=(), totals=None, breaks=()):
-        stored = diary.Diary(trend, list(episodes), totals or {}, [], list(breaks), [])
+        stored = diary.Diary(trend, list(episodes), totals or {}, [], list(breaks), [], [])
         monkeypatch.setattr(diary, "read_diary", lambda _: stored)
         return from_device.read(harness.device(), with_strips=False)
 
@@ -196,6 +196,7 @@ def test_episodes_that_left_the_log_still_count(summarise):
     assert "fastest" not in text
     assert "only the latest 1 of 3,000" in text
     assert "trend has been overwritten" in text
+    assert not holter.days[0].are_episodes_complete
 
 
 def test_text_in_a_spreadsheet_stays_text(tmp_path):

@@ -23,16 +23,17 @@ def table(tab, section):
 
 def check_nothing_is_ruled_out(tab):
     text = tab.inner_text("body")
-    assert not re.search(r"\bnone\b|no episode|\d bpm", text, re.IGNORECASE)
-    assert {cells[0] for cells in table(tab, "#kinds").values()} == {"not checked"}
+    assert not re.search(r"\bnone\b|no episode", text, re.IGNORECASE)
+    assert set(tab.locator("#kinds .absent td").all_inner_texts()) == {"not checked"}
     assert table(tab, "#figures")["AF burden"] == ["not checked"]
+    assert "bpm" not in tab.inner_text("#figures")
 
 
 @pytest.mark.parametrize("record", ["A00321", "A02997"])
 def test_noise_is_no_all_clear(opened, report_of, record):
     tab = opened(report_of(f"cinc2017/{record}"))
     assert tab.inner_text("#findings").startswith("Too noisy to assess")
-    assert tab.inner_text("#list").startswith("Too noisy to assess")
+    assert tab.text_content("#empty").startswith("Too noisy to assess")
     check_nothing_is_ruled_out(tab)
     assert not any(text.isdigit() for text in tab.locator("#paper text").all_text_contents())
 

@@ -41,9 +41,13 @@ def test_the_worst_pauses_are_printed_with_both_ends(opened, report_of, record):
 
 @pytest.mark.parametrize("paper", ["A4", "Letter"])
 def test_a_diarys_first_page_has_the_whole_summary(opened, diary, paper):
-    pdf = opened(diary).pdf(format=paper)
+    tab = opened(diary)
+    pdf = tab.pdf(format=paper)
     texts = pdf_pages(pdf)
     assert all(title in texts[0] for title in ("Findings", "Figures", "Episodes", "Over time"))
     assert all(diary.holter.name in text for text in texts)
     assert f"Page 1 of {len(texts)}" in texts[0]
     assert printed_speed(pdf) == pytest.approx(25, abs=0.05)
+    tab.emulate_media(media="print")
+    overflows = "(all) => all.filter((each) => each.scrollHeight > each.clientHeight + 1).length"
+    assert tab.locator(".scrolls").evaluate_all(overflows) == 0

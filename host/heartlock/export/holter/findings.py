@@ -16,6 +16,9 @@ _VT_BPM_MIN = 100
 # The kinds that the closing sentence rules out, if none was found.
 _MAJOR_KINDS = ("vf", "ventricular_run", "pause", "af")
 
+# That a signal could not be assessed matters more than a mild episode found in it.
+_LEVELS_IN_ORDER = ("urgent", "caution", "abnormal", "plain")
+
 
 @dataclass(frozen=True)
 class Finding:
@@ -28,10 +31,10 @@ class Finding:
 def findings(holter: Holter) -> list[Finding]:
     """Returns the findings, which rule a rhythm out only for the signal that was checked."""
     found = [_about_kind(total, holter) for total in holter.kinds if total.count]
-    found.sort(key=lambda finding: finding.level != "urgent")
+    found.append(_about_coverage(holter))
+    found.sort(key=lambda finding: _LEVELS_IN_ORDER.index(finding.level))
     return [
         *found,
-        _about_coverage(holter),
         *_about_beats(holter.figures),
         *_about_presses(holter),
         *(Finding("caution", note) for note in holter.notes),

@@ -1,7 +1,7 @@
 // The trend: the heart rate's range, the episodes and the burdens over time. Lengths are pixels.
 
 const TREND_MARGIN = { left: 98, right: 6, top: 4, bottom: 30 };
-const TREND_HEIGHTS = { rate: 104, lane: 13, burden: 24, gap: 6 };
+const TREND_HEIGHTS = { rate: 100, lane: 13, burden: 20, gap: 6 };
 const TREND_LINE = 12;
 const TREND_TEXT_GAP = 4;
 const TREND_TICK_ROOM = 40;
