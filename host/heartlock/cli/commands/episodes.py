@@ -11,7 +11,7 @@ from heartlock.cli import options
 from heartlock.cli.views.output import Output
 from heartlock.devices.clock import to_date
 from heartlock.errors import InputError
-from heartlock.link.messages import LENGTH_UNKNOWN, StoredEpisode
+from heartlock.link.messages import BPM_ONE, LENGTH_UNKNOWN, StoredEpisode
 
 if TYPE_CHECKING:
     from heartlock.devices.client import ProtocolClient
@@ -63,8 +63,10 @@ def _report(episode: StoredEpisode, files: list[Path], output: Output) -> None:
         f"{onset.astimezone():%Y-%m-%d %H:%M:%S %Z}" if onset else f"{uptime:.0f} s after a start"
     )
     lasted = "end not seen" if duration is None else f"{duration:.1f} s"
+    heart_rate = round(episode.heart_rate / BPM_ONE, 1) or None
+    rate = f"{heart_rate:.0f} bpm" if heart_rate else ""
     text = (
-        f"{episode.number:5}  {when:<24}  {kind:<15}  {lasted:>12}  "
+        f"{episode.number:5}  {when:<24}  {kind:<15}  {lasted:>12}  {rate:>7}  "
         f"strip of {episode.strip_length / RATE:.0f} s"
     )
     output.emit(
@@ -75,6 +77,7 @@ def _report(episode: StoredEpisode, files: list[Path], output: Output) -> None:
         onset=onset and onset.isoformat(timespec="milliseconds"),
         uptime=uptime,
         duration=duration,
+        heart_rate=heart_rate,
         lead_in=episode.lead_in / RATE,
         strip=episode.strip_length / RATE,
         files=[str(file) for file in files],
@@ -123,7 +126,8 @@ def command(
     dropped = ", ".join(f"{count} {kind}" for kind, count in listing.dropped.items() if count)
     lines = [
         f"Stored: {len(listing.episodes)}. Overwritten by newer ones: {listing.overwritten}. "
-        f"Seen but not stored: {dropped or 'none'}."
+        f"Seen but not stored: {dropped or 'none'}.",
+        "`host report` has the totals, and says how much of the signal could be checked.",
     ]
     if folder and chosen:
         lines.append(f"Exported {len(chosen)} to {folder}")

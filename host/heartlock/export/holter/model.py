@@ -127,16 +127,18 @@ class Holter:
 
     @property
     def began(self) -> datetime | None:
-        """The first date that is known."""
-        return next((period.date for period in self.trend if period.date), None)
+        """The earliest date that is known."""
+        return min((period.date for period in self.trend if period.date), default=None)
 
     @property
     def ended(self) -> datetime | None:
-        """The last date that is known."""
-        for period in reversed(self.trend):
-            if period.date:
-                return period.date + timedelta(seconds=period.figures.wear_seconds)
-        return None
+        """The latest date that is known. A bench build's streams can overlap by the clock."""
+        ends = (
+            period.date + timedelta(seconds=period.figures.wear_seconds)
+            for period in self.trend
+            if period.date
+        )
+        return max(ends, default=None)
 
     @property
     def unlisted(self) -> int:
