@@ -9,9 +9,12 @@ import wfdb
 from rich.console import Console
 
 import heartlock
+from heartlock.api.stream import Stream
 from heartlock.api.totals import Totals
 from heartlock.cli.views.live import LivePanel
 from heartlock.cli.views.monitor_report import as_text
+from heartlock.devices.connect import Connection
+from heartlock.devices.wearable import Wearable
 from heartlock.link import messages
 from heartlock.link.messages import EpisodeKind, LockState, QualityState
 from heartlock.samples import RATE
@@ -55,6 +58,18 @@ def test_an_onset_comes_while_its_episode_lasts(fibrillation, tmp_path):
     assert "(VF" in annotations.aux_note
     assert [symbol for symbol in annotations.symbol if symbol in "[]"] == ["[", "]"]
     assert "!!! VENTRICULAR FIBRILLATION OR FLUTTER !!!" in streamed(fibrillation, tmp_path).out
+
+
+def test_a_stream_that_joins_a_wearable_in_an_episode_is_told_of_it(fibrillation):
+    worn = harness.worn()
+    worn.wearable.wait_for_sensor()
+    worn.board.electrodes.play(fibrillation[seconds(20) :].astype(np.int32))
+    worn.device.session.pause(22)
+    sensor_only = Wearable(worn.device)
+    stream = Stream(Connection(worn.device, "a wearable", sensor_only), None, seconds=2)
+    onsets = {each.kind: each for each in harness.only(heartlock.Onset, stream.events())}
+    assert (onsets["vf"].start, onsets["vf"].time) == (pytest.approx(-12, abs=2), 0)
+    assert "Episodes: vf under way" in as_text(stream.summary())
 
 
 def test_the_library_yields_onsets():

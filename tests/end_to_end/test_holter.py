@@ -64,6 +64,14 @@ def test_the_report_agrees_with_the_stream(arrhythmia, regular, device, tmp_path
     assert sorted(logged) == sorted(streamed) != []
 
 
+def test_a_press_is_in_the_streams_page_and_in_the_devices_report(device, tmp_path):
+    page = tmp_path / "stream.html"
+    host("stream-ecg", "--duration", 40, "--press", 20, "--report", page, *device)
+    assert "The button was pressed once." in page.read_text(encoding="utf-8")
+    (press,) = host("report", *device, "--json").events("press")
+    assert press["start"] == pytest.approx(20, abs=0.2)
+
+
 def test_each_format_holds_the_report(paused, tmp_path):
     page, table, document = (tmp_path / f"report.{suffix}" for suffix in ("html", "csv", "json"))
     arguments = ("report", *paused, "--out", page, "--out", table, "--out", document)

@@ -1,5 +1,6 @@
 // A wearable's commands. Jobs run in the background: the host starts one, and polls for its output.
 #include "commands/signal_reply.h"
+#include "link/event_records.h"
 #include "security/access.h"
 #include "security/job.h"
 #include "security/verify.h"
@@ -19,6 +20,18 @@ static hl_app_status verify(hl_device *device, const hl_request *request) {
     return status;
 }
 
+// A host that joins in the middle of an episode has missed its onset, and would report no episode.
+static void repeat_onsets(const hl_device *device, hl_reply *events) {
+    for (uint8_t kind = 0; kind < HL_EPISODE_KINDS; kind++) {
+        hl_event onset = {.kind = HL_EVENT_ONSET,
+                          .onset = {.announced = device->ecg_buffer.now, .kind = kind}};
+        if (hl_monitor_onset(&device->pipeline.monitor, (hl_episode_kind)kind, &onset.time) ==
+            HL_ONSET_CERTAIN) {
+            hl_reply_add_event(events, &onset);
+        }
+    }
+}
+
 // Starts a live job. The reply's QUALITY record gives the job's start time.
 static hl_app_status live(hl_device *device, const hl_request *request) {
     if (!hl_wearable.is_monitoring) {
@@ -33,6 +46,7 @@ static hl_app_status live(hl_device *device, const hl_request *request) {
     monitor->hrv = (hl_hrv){0};
     hl_reply_clear(&hl_wearable.events);
     hl_wearable.events.revision = request->reply->revision;
+    repeat_onsets(device, &hl_wearable.events);
     hl_wearable.live_time = device->ecg_buffer.now;
     hl_wearable.polled_ms = device->clock.uptime_ms;
     device->job.kind = HL_JOB_MONITOR;

@@ -106,6 +106,11 @@ class Stream:
         """The lock's state at the last `refresh_lock`."""
         return self._info.lock
 
+    @property
+    def presses(self) -> list[float]:
+        """The times, in seconds, at which the button has been pressed so far."""
+        return [self.start + each / RATE for each in sorted(self._presses) if each < self.position]
+
     def refresh_lock(self) -> None:
         """Reads the lock's state from the device."""
         self._info = self._connection.device.info()

@@ -114,6 +114,7 @@ class StreamRun:
             self._events,
             self._stream.summary(),
             self._connection.device.serial,
+            self._stream.presses,
         )
         try:
             self._files.write(result, self._written)

@@ -44,7 +44,7 @@ def _relative_to(record: Record, origin: int) -> Record:
 def from_origin(records: Iterable[Record], origin: int) -> Iterator[Record]:
     """Makes times relative to `origin`, in samples, and drops beats and signal from before it."""
     for record in (_relative_to(each, origin) for each in records):
-        if isinstance(record, messages.Quality):
+        if isinstance(record, messages.Quality | messages.Onset):
             yield replace(record, time=max(record.time, 0))
         elif getattr(record, "time", 0) + getattr(record, "count", 0) >= 0:
             yield record

@@ -1,5 +1,6 @@
 """A finished stream, as the input to the file writers."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from typing import TypeVar
@@ -21,6 +22,7 @@ class StreamResult:
     events: list[Event]
     summary: Summary
     serial: str | None = None  # the device's serial number
+    presses: Sequence[float] = ()  # the times at which the host pressed the button
 
     def all(self, kind: type[E]) -> list[E]:
         """Returns the events of one type, in order."""

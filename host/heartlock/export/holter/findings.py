@@ -111,4 +111,5 @@ def _about_beats(figures: Figures) -> list[Finding]:
 def _about_presses(holter: Holter) -> list[Finding]:
     if not holter.presses:
         return []
-    return [Finding("plain", f"The button was pressed {counted(len(holter.presses), 'time')}.")]
+    times = "once" if len(holter.presses) == 1 else f"{len(holter.presses):,} times"
+    return [Finding("plain", f"The button was pressed {times}.")]

@@ -9,7 +9,7 @@ from datetime import datetime, timedelta
 from heartlock import events
 from heartlock.export.holter import worst
 from heartlock.export.holter.figures import Figures
-from heartlock.export.holter.model import PERIOD_SECONDS, Episode, Holter, Period, Strip
+from heartlock.export.holter.model import PERIOD_SECONDS, Episode, Holter, Period, Press, Strip
 from heartlock.export.stream_result import StreamResult
 from heartlock.link.messages import TREND_BPM_ONE
 from heartlock.samples import RATE
@@ -68,7 +68,8 @@ def build(result: StreamResult) -> Holter:
     episodes.sort(key=lambda episode: episode.start)
     kinds = worst.kind_totals(result.summary.episodes, episodes, lambda each: _strip(result, each))
     name = result.ecg.file_name or result.ecg.name
-    return Holter(name, result.device, result.serial, figures, trend, kinds, episodes)
+    presses = [Press(time, _date(result, time)) for time in result.presses]
+    return Holter(name, result.device, result.serial, figures, trend, kinds, episodes, presses)
 
 
 def _date(result: StreamResult, time: float) -> datetime | None:
