@@ -3,8 +3,6 @@
 #include "morphology/beat_shape.h"
 #include "util/intervals.h"
 
-_Static_assert(HL_REFERENCE_LENGTH == HL_QRS_LENGTH, "the reference is the QRS of a beat's shape");
-
 // A beat matches if its QRS agrees this well in shape and in amplitude.
 #define MATCH_CORRELATION_MIN (HL_Q8_ONE * 8 / 10)
 #define MATCH_NORM_RATIO_MAX HL_Q8_ONE // log2 of 2
@@ -23,7 +21,7 @@ static bool is_at_usual_rate(const hl_reference_qrs *reference, int32_t interval
 }
 
 static void match_reference(const hl_reference_qrs *reference, const hl_wave *qrs, hl_beat *beat) {
-    const hl_wave expected = {reference->samples, HL_REFERENCE_LENGTH, reference->stats};
+    const hl_wave expected = hl_qrs_wave(reference->samples, reference->stats);
     beat->reference_correlation = hl_correlation(qrs, &expected) / (HL_Q14_ONE / HL_Q8_ONE);
     beat->matches_reference =
         beat->reference_correlation >= MATCH_CORRELATION_MIN &&
@@ -66,9 +64,8 @@ void hl_reference_qrs_learn(hl_reference_qrs *reference, const hl_beat *beat) {
     reference->mismatches = 0;
     reference->beats = hl_saturating_increment(reference->beats, HL_REFERENCE_BEATS_MAX);
     const int32_t memory = reference->beats;
-    hl_moving_averages(reference->samples, &beat->shape.samples[HL_QRS_FROM], HL_REFERENCE_LENGTH,
-                       memory);
-    reference->stats = hl_wave_stats_of(reference->samples, HL_REFERENCE_LENGTH);
+    hl_moving_averages(reference->samples, beat->shape.samples, HL_SHAPE_TO_QRS_END, memory);
+    reference->stats = hl_qrs_stats(reference->samples);
     reference->log_height = hl_moving_average(reference->log_height, hl_log2(beat->height), memory);
     reference->sharpness = hl_moving_average(reference->sharpness, beat->sharpness, memory);
     const int32_t interval = beat->interval > 0 ? beat->interval : beat->next_interval;

@@ -129,7 +129,6 @@ typedef struct {
 #define HL_SHAPE_TO_T_END 76   // to the end of the T wave
 #define HL_BEAT_CLUSTERS 6     // beat morphologies kept at once
 #define HL_RR_HISTORY 16       // RR intervals kept for the classifier
-#define HL_REFERENCE_LENGTH 28 // values in the reference QRS, at 125 Hz
 
 // Whether the main QRS deflection points up or down in this lead.
 typedef struct {
@@ -163,8 +162,9 @@ typedef struct {
     bool intact;                      // no gap or signal fault touches its shape
     bool noisy;                       // the detector found the signal noisy here
     bool trusted;                     // the signal was good from the previous beat to this one
-    bool reliable;                    // `interval` is trusted, or lies between two recognised beats
-    hl_wave_stats qrs;                // of the QRS part of `shape`
+    bool after_silence; // `interval` is long, and nothing in it could have hidden a beat
+    bool reliable;      // `interval` is trusted, silent, or between two recognised beats
+    hl_wave_stats qrs;  // of the QRS part of `shape`
     hl_beat_shape shape;
 } hl_beat;
 
@@ -206,8 +206,8 @@ typedef struct {
 
 // Moving averages over normally conducted beats. See classify/reference_qrs.h.
 typedef struct {
-    HL_WORD_ALIGNED int16_t samples[HL_REFERENCE_LENGTH]; // microvolts
-    hl_wave_stats stats;                                  // of `samples`
+    HL_WORD_ALIGNED int16_t samples[HL_SHAPE_TO_QRS_END]; // the shape up to the end of the QRS
+    hl_wave_stats stats;                                  // of the QRS part of `samples`
     int16_t log_height;                                   // log2 of the envelope's height, Q8
     int16_t log_interval;                                 // log2 of the RR interval, Q8
     int16_t sharpness;                                    // as in hl_qrs_candidate, Q8

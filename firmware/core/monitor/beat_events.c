@@ -15,6 +15,7 @@
 #include "rhythm/rate_episodes.h"
 #include "rhythm/rhythm_alarm.h"
 #include "rhythm/shape_alarm.h"
+#include "rhythm/silence_filter.h"
 #include "rhythm/vf.h"
 #include "rhythm/vf_verdict.h"
 #include "util/fixed_point.h"
@@ -76,7 +77,8 @@ static void assess_beat(hl_recording *recording, const hl_event_sink *sink) {
     beat->trusted = beat->interval > 0 && recording->clean;
     const bool is_recognised = beat->matches_reference || hl_repeats_previous_qrs(beat);
     beat->reliable =
-        beat->trusted || (beat->interval > 0 && is_recognised && recording->after_recognised);
+        beat->trusted || (beat->interval > 0 &&
+                          (beat->after_silence || (is_recognised && recording->after_recognised)));
     recording->clean = !beat->noisy;
     recording->after_recognised = is_recognised;
 }
@@ -143,11 +145,15 @@ void hl_beat_events_add(hl_monitor *monitor, const hl_qrs_candidate *peak,
     next.noise_logit = detector->noise_logit;
     next.noisy = detector->noisy;
     hl_r_peak_measure_beat(&next, &recording->polarity, &recording->ring, peak->time);
+    if (hl_silence_filter_is_uncaptured_spike(&recording->reference, &next)) {
+        return;
+    }
     next.time = within_recording(recording, next.time);
     const int32_t interval = hl_elapsed(recording->beat.time, next.time);
     if (recording->contiguous && interval <= INT16_MAX) {
         next.interval = (uint16_t)hl_max(interval, 1);
     }
+    next.after_silence = hl_pause_was_silent(recording, next.interval);
     hl_reference_qrs_compare(&recording->reference, &next,
                              recording->has_beat ? &recording->beat : NULL);
     hl_vf_verdict_add_beat(&recording->vf, &next);

@@ -11,6 +11,8 @@
 #define QRS_END 50
 #define T_WAVE_END 150
 
+#define SILENT_INTERVAL_MIN (6 * HL_SAMPLE_RATE / 5) // 50 bpm
+
 // An overloaded amplifier passes no beats while it recovers. It is suspected if the baseline is off
 // by OVERLOAD_LEVEL microvolts, and a pause must then last OVERLOAD_MAX samples.
 #define OVERLOAD_LEVEL 1200
@@ -49,6 +51,12 @@ static void extend_pause(hl_monitor *monitor, uint32_t end, const hl_event_sink 
         hl_episode_extend(pause, silence->start, end);
         hl_episode_confirm(pause, sink);
     }
+}
+
+bool hl_pause_was_silent(const hl_recording *recording, int32_t interval) {
+    const hl_silence *silence = &recording->silence;
+    return interval > SILENT_INTERVAL_MIN && silence->is_timed && !silence->may_be_overload &&
+           silence->start == recording->last_beat_time;
 }
 
 void hl_pause_add_beat(hl_monitor *monitor, const hl_beat *beat, const hl_event_sink *sink) {

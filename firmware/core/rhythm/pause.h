@@ -11,6 +11,9 @@
 // Takes a candidate that the detector has rejected.
 void hl_pause_add_rejected(hl_recording *recording, const hl_qrs_candidate *peak);
 
+// Whether the `interval` that a new beat ends is long, with nothing in it that could hide a beat.
+bool hl_pause_was_silent(const hl_recording *recording, int32_t interval);
+
 // Takes a beat as soon as it is detected, and reports the pause that it ends.
 void hl_pause_add_beat(hl_monitor *monitor, const hl_beat *beat, const hl_event_sink *sink);
 

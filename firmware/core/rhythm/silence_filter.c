@@ -4,6 +4,7 @@
 
 #include "classify/reference_qrs.h"
 #include "detect/qrs_candidates.h"
+#include "morphology/beat_shape.h"
 #include "util/fixed_point.h"
 
 // Sizes are log2 of an envelope height, Q8, and ratios are their differences. A narrow QRS of 1 mV
@@ -38,6 +39,20 @@
 #define SPIKE_INTERVAL_MIN (HL_SAMPLE_RATE / 2) // a quicker repeat is no escape rhythm
 #define SPIKE_INTERVAL_MAX (6 * HL_SAMPLE_RATE)
 
+// A candidate is the wearer's own P wave if it is blunt, its amplitude is no more than
+// P_WAVE_EXCESS above that of the reference's P wave, and its height is at least P_WAVE_RATIO below
+// the reference QRS's.
+#define P_WAVE_EXCESS (HL_Q8_ONE * 3 / 4)
+#define P_WAVE_RATIO (HL_Q8_ONE * 3 / 4)
+#define P_WAVE_CORRELATION_MAX (HL_Q8_ONE * 98 / 100) // with the template
+#define P_WAVE_SHARPNESS_MAX (-HL_Q8_ONE / 2)
+
+// A pacing spike that captures nothing is at least this sharp, and about as high as the paced beat,
+// but this far below that beat in amplitude.
+#define PACING_SHARPNESS (HL_Q8_ONE / 10)
+#define PACING_HEIGHT_RATIO (HL_Q8_ONE / 2)
+#define UNCAPTURED_RATIO HL_Q8_ONE
+
 #define SLOPES_ENERGY (127 * 127)
 
 static int32_t size_of(const hl_qrs_candidate *peak) {
@@ -71,6 +86,17 @@ static bool is_shrunken_qrs(const hl_reference_qrs *reference, const hl_qrs_cand
     }
     const bool is_moderate = shortfall(reference, peak) < MODERATE_DROP_RATIO;
     return peak->template_correlation >= (is_moderate ? ROUGH_CORRELATION : CLOSE_CORRELATION);
+}
+
+static bool is_own_p_wave(const hl_reference_qrs *reference, const hl_qrs_candidate *peak) {
+    if (peak->slope == 0 || peak->sharpness > P_WAVE_SHARPNESS_MAX ||
+        shortfall(reference, peak) < P_WAVE_RATIO ||
+        peak->template_correlation > P_WAVE_CORRELATION_MAX) {
+        return false;
+    }
+    const int32_t p_norm = hl_wave_stats_of(&reference->samples[HL_P_FROM], HL_P_LENGTH).norm;
+    const int32_t log_norm = hl_log2(peak->slope) - peak->sharpness;
+    return log_norm - hl_log2(p_norm) <= P_WAVE_EXCESS;
 }
 
 static bool is_like_last_spike(const hl_silence *silence, const hl_qrs_candidate *peak) {
@@ -114,7 +140,7 @@ static bool has_qrs_ahead(const hl_recording *recording) {
             return true;
         }
     }
-    return recording->reference.log_height - hl_log2(highest) <= SMALL_RATIO;
+    return recording->reference.log_height - hl_log2(highest) <= P_WAVE_RATIO;
 }
 
 bool hl_silence_filter_excludes(hl_recording *recording, const hl_qrs_candidate *peak) {
@@ -126,8 +152,15 @@ bool hl_silence_filter_excludes(hl_recording *recording, const hl_qrs_candidate 
     if (!recording->silence.is_timed || !hl_reference_qrs_is_established(reference)) {
         return false;
     }
-    if (hl_silence_filter_is_small(reference, peak) && !is_shrunken_qrs(reference, peak)) {
+    if (is_own_p_wave(reference, peak) ||
+        (hl_silence_filter_is_small(reference, peak) && !is_shrunken_qrs(reference, peak))) {
         return true;
     }
     return is_silent && is_isolated_spike(recording, peak);
+}
+
+bool hl_silence_filter_is_uncaptured_spike(const hl_reference_qrs *reference, const hl_beat *beat) {
+    return beat->sharpness >= PACING_SHARPNESS && hl_reference_qrs_is_established(reference) &&
+           reference->log_height - hl_log2(beat->height) <= PACING_HEIGHT_RATIO &&
+           hl_log_ratio(reference->stats.norm, beat->qrs.norm) >= UNCAPTURED_RATIO;
 }

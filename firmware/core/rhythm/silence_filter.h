@@ -14,4 +14,7 @@ bool hl_silence_filter_is_small(const hl_reference_qrs *reference, const hl_qrs_
 // Whether the detector must not see this candidate. Call it for every candidate, in order of time.
 bool hl_silence_filter_excludes(hl_recording *recording, const hl_qrs_candidate *peak);
 
+// Whether a measured beat is only a pacemaker's spike, without the QRS that usually follows it.
+bool hl_silence_filter_is_uncaptured_spike(const hl_reference_qrs *reference, const hl_beat *beat);
+
 #endif

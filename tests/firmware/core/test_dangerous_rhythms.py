@@ -185,6 +185,23 @@ def test_asystole_under_wander_is_one_pause(sinus, length, has_p_waves):
     assert seconds_not_good(events, total) < 3
 
 
+def test_tall_p_waves_are_no_beats():
+    tall_p, *ventricular = [(-0.16, 0.022, 330), *waveforms.NORMAL[1:]]
+    times = waveforms.steady(90)
+    waves = [[tall_p] if 30 <= beat < 60 else [tall_p, *ventricular] for beat in range(90)]
+    events = play(waveforms.synthetic(times, waves=waves).astype(float))
+    assert spans(events, EpisodeKind.PAUSE) == [about(times[29], times[60], 0.05)]
+
+
+def test_pacing_spikes_that_capture_nothing_are_no_beats():
+    spike = [(-0.05, 0.002, 2500), (-0.042, 0.002, -1500)]
+    paced = [*spike, (0.01, 0.04, -1400), (0.28, 0.06, 300)]
+    times = waveforms.steady(70)
+    waves = [spike if 30 <= beat < 45 else paced for beat in range(70)]
+    events = play(waveforms.synthetic(times, waves=waves).astype(float))
+    assert spans(events, EpisodeKind.PAUSE) == [about(times[29], times[45], 0.1)]
+
+
 def test_asystole_lasts_to_the_end_of_the_input_and_through_a_lost_sample(sinus):
     silence = np.zeros(seconds(120))
     silence[seconds(50)] = GAP
