@@ -55,10 +55,9 @@ class Reported:
                 self.samples += record.taken
 
 
-def stream(device: ProtocolClient, pieces: Iterable[Samples | None]) -> Reported:
-    """Runs one monitoring job on all the pieces. None stands for a press of the button."""
+def feed(device: ProtocolClient, pieces: Iterable[Samples | None]) -> Reported:
+    """Gives a monitoring job the pieces. None stands for a press of the button."""
     reported = Reported()
-    device.request(messages.Monitor())
     for piece in pieces:
         if piece is None:
             device.ask(Command.PRESS)
@@ -69,6 +68,13 @@ def stream(device: ProtocolClient, pieces: Iterable[Samples | None]) -> Reported
             samples = piece[done : done + device.samples_per_request].astype("<i4", copy=False)
             for record in device.ask(Command.SAMPLES, samples.tobytes()):
                 reported.add(record)
+    return reported
+
+
+def stream(device: ProtocolClient, pieces: Iterable[Samples | None]) -> Reported:
+    """Runs one whole monitoring job on the pieces."""
+    device.request(messages.Monitor())
+    reported = feed(device, pieces)
     for record in device.ask(Command.FINISH):
         reported.add(record)
     device.settle()

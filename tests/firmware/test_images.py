@@ -9,6 +9,7 @@ from firmware.wearable import scenario
 from firmware.wearable.test_faults import check_fault_records
 from heartlock.devices import episodes
 from heartlock.devices.client import ProtocolClient
+from heartlock.devices.diary import read_diary
 from heartlock.devices.wearable import signal_samples
 from heartlock.emulator.board import EmulatedBoard
 from heartlock.errors import DeviceError
@@ -18,7 +19,7 @@ from heartlock.native import builds, flash_file
 from heartlock.samples import LEAD_OFF
 from support import harness, svd, waveforms
 from support.image_variants import BOARDS, WEARABLES, built
-from support.stm32f4.board import Nucleo
+from support.stm32f4.board import DIARY_START, Nucleo
 from support.upgrade import check_opens_whole, released_flash
 
 pytestmark = pytest.mark.thorough
@@ -142,6 +143,27 @@ def test_the_nucleo_loses_no_sample_to_its_slowest_erases(regular):
         )
     worn.device.erase()
     assert len(b"".join(board.cells.regions.values()).replace(flash_file.ERASED, b"")) < 600
+
+
+@pytest.mark.parametrize("front_end", ["ads1292r", "ad8232"])
+def test_the_nucleo_loses_no_sample_to_an_erase_in_the_codes_bank(front_end):
+    board = board_for("nucleo_f429zi_wearable", "clang", front_end)
+    for sector in range(3):  # so that the trend cannot begin without an erase
+        board.cells.regions[DIARY_START][sector * 128 * 1024] = 0
+    board.reset()
+    worn, samples = harness.Worn.on(board), waveforms.with_pauses(1)
+    worn.wearable.wait_for_sensor()
+    board.electrodes.play(samples)
+    board.pause(12)
+    board.flash.watch_bank_1()
+    worn.device.ask(messages.Command.SAVE)
+    board.pause(18)
+
+    assert (board.flash.erases_in_bank_1, worn.device.info().sensor.lost_samples) == (1, 0)
+    (pause,) = read_diary(worn.device).episodes
+    strip = episodes.read_strip(worn.device, pause.strip).samples
+    windows = np.lib.stride_tricks.sliding_window_view(samples, len(strip))
+    assert np.abs(windows - strip).max(axis=1).min() <= AD8232_TOLERANCE
 
 
 def test_an_erase_within_a_request_is_not_taken_for_a_silent_front_end():

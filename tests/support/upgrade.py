@@ -1,12 +1,14 @@
-"""A flash image in format 1. Never regenerate it: every later release must open it as it is.
+"""Flash images in each format. Never regenerate one: every later release must open it as it is.
 
-Its two users are synthetic, so it holds no real ECG. `make` below records how it was made.
+Their users are synthetic, so they hold no real ECG. `make` below records how they were made.
 """
 
 import lzma
 
 import numpy as np
 
+import diary_trial
+import synthetic_rhythms as rhythms
 from heartlock.devices import episodes
 from heartlock.link import messages
 from heartlock.link.messages import SHAPE_ANOMALY_KIND, EpisodeKind, LockState
@@ -14,8 +16,9 @@ from heartlock.native import flash_file
 from support import harness, waveforms
 from support.paths import CHECKOUT
 
-FIXTURE = CHECKOUT / "tests" / "fixtures" / "flash-format-1.bin.xz"
+FIXTURES = CHECKOUT / "tests" / "fixtures"
 SETTINGS = messages.Settings(pause_ms=2500, lock_after_s=120)
+KEY = bytes.fromhex("d862c2e36b0a42f7827c67ebc8d44df7")
 CLOCK = 1_800_000_000
 SUM_OF_SAMPLES = 4_124_447
 USERS = {"first": 1, "zweite Person ü": 5}
@@ -27,9 +30,12 @@ def ecg_of(name, interval=200):
     )
 
 
-def released_flash():
+def released_flash(version=1):
+    """From format 2 on, the diary's bytes follow the others."""
     flash = flash_file.erased_flash()
-    flash[:] = lzma.decompress(FIXTURE.read_bytes())
+    stored = lzma.decompress((FIXTURES / f"flash-format-{version}.bin.xz").read_bytes())
+    flash[:], diary = stored[: len(flash)], stored[len(flash) :]
+    flash.diary[: len(diary)] = diary
     return flash
 
 
@@ -41,7 +47,7 @@ def check_opens_whole(device, verify):
     for name in USERS:
         assert verify(ecg_of(name, interval=190)).name == name
 
-    device.unlock(bytes.fromhex("d862c2e36b0a42f7827c67ebc8d44df7"))
+    device.unlock(KEY)
     listing = episodes.list_episodes(device)
     stored = listing.episodes[:8]
     assert [each.kind for each in stored] == [EpisodeKind.PAUSE] * 2 + [SHAPE_ANOMALY_KIND] * 6
@@ -54,6 +60,7 @@ def check_opens_whole(device, verify):
 
 
 def make():
+    """Format 1 was made without the last stream."""
     flash = flash_file.erased_flash()
     device = harness.device(flash=flash)
     for name in USERS:
@@ -63,10 +70,14 @@ def make():
     device.set_clock(CLOCK)
     for samples in (waveforms.with_pauses(2), waveforms.with_odd_beats(8)):
         list(device.run(messages.Monitor(), samples))
+    calm = rhythms.render(rhythms.regular(40))
+    pieces = [calm, None, rhythms.ventricular_fibrillation(20), calm, rhythms.steady(150, 400)]
     for _ in range(2):
         device.request(messages.Verify(""))
-    with FIXTURE.open("xb") as file:
-        file.write(lzma.compress(flash[:]))
+    device.request(messages.Monitor())
+    diary_trial.feed(device, [*pieces[:-1], pieces[-1][:-2000]])  # and then the power fails
+    with (FIXTURES / "flash-format-2.bin.xz").open("xb") as file:
+        file.write(lzma.compress(flash[:] + flash.diary[:]))
 
 
 if __name__ == "__main__":

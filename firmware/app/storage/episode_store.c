@@ -122,21 +122,20 @@ static hl_app_status append_counts(hl_episode_store *store, hl_episode_log *epis
 
 // Makes room for a record of `size` bytes. Every segment gets a copy of the counts, so that reusing
 // the oldest segment never loses them.
-static hl_app_status reserve(hl_episode_store *store, hl_episode_log *episode_log,
-                             size_t size) {
+static hl_app_status reserve(hl_episode_store *store, hl_episode_log *episode_log, size_t size) {
     const uint32_t room =
         hl_record_footprint(size) + hl_record_footprint(sizeof(hl_episode_counts));
     const uint32_t sequence = episode_log->log.sequence;
     const hl_app_status status = hl_log_reserve(&episode_log->log, room);
     if (episode_log->log.sequence != sequence && is_rhythm_log(store, episode_log)) {
-        hl_episode_store_forget_lost(store);
+        hl_episode_store_review_kept(store);
     }
     const bool has_counts = episode_log->counts_segment == episode_log->log.sequence;
     return status == HL_STATUS_OK && !has_counts ? append_counts(store, episode_log) : status;
 }
 
-static hl_app_status put(hl_episode_store *store, hl_episode_log *episode_log, uint16_t type, uint32_t key,
-                         const void *data, size_t size) {
+static hl_app_status put(hl_episode_store *store, hl_episode_log *episode_log, uint16_t type,
+                         uint32_t key, const void *data, size_t size) {
     const hl_app_status status = reserve(store, episode_log, size);
     return status == HL_STATUS_OK ? hl_log_append(&episode_log->log, type, key, data, size)
                                   : status;
@@ -200,7 +199,8 @@ hl_app_status hl_episode_store_interrupt(hl_episode_store *store,
 }
 
 hl_app_status hl_episode_store_add_progress(hl_episode_store *store, const hl_progress *progress) {
-    return put(store, &store->logs[HL_ANOMALY_LOG], HL_RECORD_PROGRESS, 0, progress, sizeof *progress);
+    return put(store, &store->logs[HL_ANOMALY_LOG], HL_RECORD_PROGRESS, 0, progress,
+               sizeof *progress);
 }
 
 hl_app_status hl_episode_store_add_backdate(hl_episode_store *store, uint32_t after,

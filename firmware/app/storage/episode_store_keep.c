@@ -89,10 +89,14 @@ void hl_episode_store_rerank(hl_episode_store *store, uint32_t number,
     hl_kept_strips_rank(&store->kept, capacity_of(store));
 }
 
-void hl_episode_store_forget_lost(hl_episode_store *store) {
+void hl_episode_store_review_kept(hl_episode_store *store) {
     hl_kept_strips *kept = &store->kept;
     uint8_t found[HL_KEPT_STRIPS_MAX] = {0};
+    uint32_t open_bytes = 0;
     for (hl_record record = {0}; hl_log_next(&store->logs[HL_RHYTHM_LOG].log, &record);) {
+        if (record.type == HL_RECORD_CHUNK && is_being_written(store, strip_key(&record))) {
+            open_bytes += hl_record_footprint(record.size);
+        }
         const bool is_part = record.type == HL_RECORD_CHUNK || record.type == HL_RECORD_METADATA;
         for (size_t i = 0; is_part && i < kept->count; i++) {
             found[i] = (uint8_t)(found[i] + (strip_key(&record) == kept->strips[i].key));
@@ -104,6 +108,7 @@ void hl_episode_store_forget_lost(hl_episode_store *store) {
         }
     }
     hl_kept_strips_rank(kept, capacity_of(store));
+    hl_kept_strips_make_room(kept, capacity_of(store), open_bytes);
 }
 
 uint32_t hl_episode_store_free_share(const hl_episode_store *store) {

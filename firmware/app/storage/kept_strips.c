@@ -6,8 +6,8 @@
 enum {
     PRIORITY_WORST,
     PRIORITY_UNDER_WAY,
+    PRIORITY_PRESS,
     PRIORITY_LATEST,
-    PRIORITY_EARLIER_PRESS,
     PRIORITY_SECOND_WORST, // each further place in its kind is one lower
 };
 
@@ -16,6 +16,9 @@ enum {
 #define QUARTERS_FOR_ALL 3
 #define QUARTERS_WITH_NEXT_WORST 2
 #define QUARTERS 4
+
+// With the strips that are being written, they leave at least one part in this many free.
+#define FREE_PART_MIN 8
 
 static bool is_newer(const hl_kept_strip *strip, const hl_kept_strip *other) {
     return hl_elapsed(other->number, strip->number) > 0;
@@ -55,7 +58,7 @@ static int32_t count_worse(const hl_kept_strips *kept, const hl_kept_strip *stri
 
 static uint8_t priority_of(const hl_kept_strips *kept, const hl_kept_strip *strip) {
     if (strip->kind == HL_BUTTON_KIND) {
-        return is_latest(kept, strip) ? PRIORITY_LATEST : PRIORITY_EARLIER_PRESS;
+        return PRIORITY_PRESS;
     }
     if (is_under_way(kept, strip)) {
         return PRIORITY_UNDER_WAY;
@@ -111,6 +114,13 @@ void hl_kept_strips_rank(hl_kept_strips *kept, uint32_t capacity) {
         kept->bytes += strip->bytes;
     }
     kept->count = count;
+}
+
+void hl_kept_strips_make_room(hl_kept_strips *kept, uint32_t capacity, uint32_t bytes) {
+    while (kept->count > 0 && kept->strips[kept->count - 1].priority != PRIORITY_WORST &&
+           kept->bytes + bytes > capacity - capacity / FREE_PART_MIN) {
+        kept->bytes -= kept->strips[--kept->count].bytes;
+    }
 }
 
 void hl_kept_strips_add(hl_kept_strips *kept, const hl_kept_strip *strip, uint32_t capacity) {

@@ -1,7 +1,7 @@
 // Chooses, by severity, the strips that are copied forward when their flash is reused.
 //
-// In order of priority they are: each kind's worst, those still under way, each kind's latest, the
-// presses of the button from the newest back, and then each kind's next worst in turn.
+// In order of priority they are: each kind's worst, those still under way, the presses of the
+// button from the newest back, each kind's latest, and then each kind's next worst in turn.
 #ifndef HL_KEPT_STRIPS_H
 #define HL_KEPT_STRIPS_H
 
@@ -37,8 +37,11 @@ void hl_kept_strips_add(hl_kept_strips *kept, const hl_kept_strip *strip, uint32
 // is 0. Call it after changing a strip.
 void hl_kept_strips_rank(hl_kept_strips *kept, uint32_t capacity);
 
-// True if an episode of this kind, length and rate is worse than all of its kind that are kept. Give
-// a rate of 0 to judge by length alone.
+// Lets go of strips, but of no kind's worst, until the log has room for `bytes` of new ones too.
+void hl_kept_strips_make_room(hl_kept_strips *kept, uint32_t capacity, uint32_t bytes);
+
+// True if an episode of this kind, length and rate is worse than all of its kind that are kept.
+// Give a rate of 0 to judge by length alone.
 bool hl_kept_strips_are_milder(const hl_kept_strips *kept, uint8_t kind, uint32_t length,
                                uint16_t heart_rate);
 

@@ -57,6 +57,9 @@ KERNEL_FLAGS = {"arm_nn_vec_mat_mult_t_s8.c": ["-DCMSIS_NN_USE_SINGLE_ROUNDING"]
 
 _RARELY_RUN = ("layer_checks.c", "model.c", "delineation.c")
 
+# The app's files that run only for a request or a write to flash, where time matters little.
+_BUILT_FOR_SIZE = ("commands/*", "*store*", "storage/diary*", "kept_strips.c", "diary_write.c")
+
 NATIVE = "native"
 FRONT_ENDS = ("ads1292r", "ad8232")
 
@@ -99,6 +102,8 @@ class Cmsis:
 
 def size_flags(file: Path) -> list[str]:
     """Flags that save flash: loops are unrolled only on the core's signal path."""
+    if file.is_relative_to(APP) and any(file.match(pattern) for pattern in _BUILT_FOR_SIZE):
+        return ["-Os"]
     is_rare = not file.is_relative_to(CORE) or file.name in _RARELY_RUN
     return ["-fno-unroll-loops"] if is_rare else []
 

@@ -43,7 +43,7 @@ static void set_near_wrap(harness *fixture) {
     const uint32_t time = -distance * SAMPLES_PER_RUN;
     hl_recording *now = &device->pipeline.monitor.recording;
     now->start = now->end = now->last_beat_time = now->ring.now = time;
-    now->vf.awake_at = time;
+    now->vf.asleep_until = now->vf.awake_until = time;
     for (size_t kind = 0; kind < HL_EPISODE_KINDS; kind++) {
         now->episodes[kind].last_end = time;
     }

@@ -1,7 +1,5 @@
 """Clocks, pins, the watchdog, the random number generator and the flash controller."""
 
-import unicorn
-
 from heartlock.emulator.machine import Reset
 from heartlock.emulator.registers import Registers
 
@@ -218,15 +216,13 @@ class Flash(Block):
         self._is_erasing_bank_1 = False
 
     def watch_bank_1(self):
-        """Fails any use of the code's bank while it is being erased, which would stall the chip."""
+        """Fails any code in bank 1 that runs during an erase there, and so would stall."""
 
-        def check(*_):
-            self.require(not self._is_erasing_bank_1, "bank 1 was read while it was being erased")
+        def check(_cpu, address, *_):
+            is_stalled = self._is_erasing_bank_1 and BANK_1 <= address < BANK_2
+            self.require(not is_stalled, "code ran from bank 1 while it was being erased")
 
-        cpu = self.board.processor.cpu
-        for kind in (unicorn.UC_HOOK_BLOCK, unicorn.UC_HOOK_MEM_READ):
-            cpu.hook_add(kind, check, begin=BANK_1, end=BANK_2 - 1)
-        cpu.ctl_flush_tb()  # code translated so far has no hook in it
+        self.board.watch_blocks(check)
 
     @property
     def wants_interrupt(self):

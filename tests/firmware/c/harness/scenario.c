@@ -123,7 +123,7 @@ static void press_button(scenario *run) {
     run->pending.presses++;
     harness_play(&run->harness, run->wearer.samples, HL_BLOCK);
     acknowledge(run);
-    monitor(run, (recording){&run->wearer.samples[HL_BLOCK], 4 * FLUSH_SAMPLES});
+    monitor(run, (recording){&run->wearer.samples[HL_BLOCK], 5 * FLUSH_SAMPLES});
 }
 
 // The power fails in a pause, which the next start must log.
