@@ -1,6 +1,7 @@
 """Onsets, and what the host says of a signal that it could not check."""
 
 import io
+from dataclasses import replace
 from types import SimpleNamespace
 
 import numpy as np
@@ -13,6 +14,7 @@ from heartlock.api.stream import Stream
 from heartlock.api.totals import Totals
 from heartlock.cli.views.live import LivePanel
 from heartlock.cli.views.monitor_report import as_text
+from heartlock.devices.client import ProtocolClient
 from heartlock.devices.connect import Connection
 from heartlock.devices.wearable import Wearable
 from heartlock.link import messages
@@ -70,6 +72,14 @@ def test_a_stream_that_joins_a_wearable_in_an_episode_is_told_of_it(fibrillation
     onsets = {each.kind: each for each in harness.only(heartlock.Onset, stream.events())}
     assert (onsets["vf"].start, onsets["vf"].time) == (pytest.approx(-12, abs=2), 0)
     assert "Episodes: vf under way" in as_text(stream.summary())
+
+
+def test_firmware_without_a_vf_model_does_not_rule_vf_out(monkeypatch):
+    info = ProtocolClient.info
+    monkeypatch.setattr(ProtocolClient, "info", lambda device: replace(info(device), models=[]))
+    result = host("stream-ecg", "--duration", 10, "--device", "native", "--json")
+    assert "does not look for ventricular fibrillation" in result.events("note")[0]["text"]
+    assert "vf" not in result.summary["episodes"]
 
 
 def test_the_library_yields_onsets():

@@ -15,6 +15,7 @@ from heartlock.errors import InputError, LockedError
 from heartlock.events import AlarmOutput, Event, Note, Summary
 from heartlock.link import messages
 from heartlock.link.messages import Monitor, Record, Settings, Watch
+from heartlock.model.blob import Task
 from heartlock.records.recording import Recording
 from heartlock.samples import RATE, Samples
 
@@ -66,8 +67,9 @@ class Stream:
         self._presses = [_press_index(ecg, each) for each in presses]
         self._is_paced = is_paced and ecg is not None
         self._buffer = EcgBuffer(keeps_all=keeps_signal)
-        self._totals = Totals(self.start)
         self._info = connection.device.info()
+        self._detects_vf = any(model.task == Task.VF for model in self._info.models)
+        self._totals = Totals(self.start, detects_vf=self._detects_vf)
         self._began = 0.0
         self._is_alarm_on = False
 
@@ -85,6 +87,8 @@ class Stream:
             if self._is_paced:
                 time.sleep(max(self._began + position / RATE - time.monotonic(), 0))
 
+        if not self._detects_vf:
+            yield Note("This firmware does not look for ventricular fibrillation. Update it.")
         if wearable := self._connection.wearable:
             records = self._listen(wearable, advance, should_stop)
         else:

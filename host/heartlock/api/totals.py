@@ -28,12 +28,14 @@ _NO_FIGURES = messages.Summary(0, 0, 0, 0)
 class Totals:
     """Running counts of a stream's beats, alarms, episodes and signal quality."""
 
-    def __init__(self, start: float) -> None:
+    def __init__(self, start: float, *, detects_vf: bool = True) -> None:
         """`start` is the time of the first sample, in seconds from the start of its file."""
         self._start = start
         self._classes = Counter(dict.fromkeys(CLASSES, 0))
         self._classes_in_noise = self._classes.copy()
         self._episodes = Counter({kind_name(kind): 0 for kind in EpisodeKind})
+        if not detects_vf:
+            del self._episodes["vf"]  # a count of zero would say that it was looked for
         self._ongoing: dict[str, float] = {}
         self._alarms = Counter(rhythm=0, shape=0)
         self._clean_intervals: Counter[int] = Counter()
