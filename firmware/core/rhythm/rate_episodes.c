@@ -25,7 +25,7 @@ typedef struct {
 static const rate_rule bradycardia_rule = {SLOWER, HL_RATE_BEATS, 6};
 
 // Eight intervals at an extreme rate would take 12 s or more, so these need fewer.
-static const rate_rule extreme_bradycardia_rules[] = {{SLOWER, 3, 3}, {SLOWER, 4, 2}};
+static const rate_rule extreme_bradycardia_rules[] = {{SLOWER, 3, 3}, {SLOWER, 4, 3}};
 
 // In rapid AF, half of the intervals may be longer than their mean.
 static const rate_rule tachycardia_rule = {FASTER, HL_RATE_BEATS, 4};
