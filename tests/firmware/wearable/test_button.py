@@ -3,6 +3,8 @@
 import numpy as np
 import pytest
 
+from heartlock.devices.connect import connect
+from heartlock.devices.diary import read_diary
 from support import harness, waveforms
 from support.chips import CHIPS, levels
 from support.commands import host
@@ -43,3 +45,33 @@ def test_a_press_outside_the_recording_is_refused(tmp_path, time):
     record = waveforms.write_csv(tmp_path / "short.csv", waveforms.synthetic(waveforms.steady(25)))
     result = host("stream-ecg", record, "--press", time, "--device", "native")
     assert (result.status, "outside the recording" in result.err) == (2, True)
+
+
+def stream_with_presses(folder, device, record):
+    options = ("--press", 22.5, "--press", 12, "--start", 2, "--device", device, "--state", folder)
+    return host("stream-ecg", record, *options).status
+
+
+def presses_in(connection):
+    """Returns the logged times of the presses, each of which must have a strip."""
+    presses = read_diary(connection.device).presses
+    assert all(press.strip for press in presses)
+    return [press.time for press in presses]
+
+
+def test_a_bench_build_logs_each_press_at_its_place_in_the_stream(tmp_path):
+    record = waveforms.write_csv(tmp_path / "me.csv", waveforms.synthetic(waveforms.steady(45)))
+    assert stream_with_presses(tmp_path / "state", "native", record) == 0
+    with connect("native", tmp_path / "state") as connection:
+        assert presses_in(connection) == pytest.approx([10, 20.5], abs=0.01)
+
+
+def test_a_locked_wearable_logs_each_press(tmp_path):
+    record = waveforms.write_csv(tmp_path / "me.csv", waveforms.synthetic(waveforms.steady(45)))
+    device = ("--json", "--device", "emu-wearable", "--state", tmp_path / "state")
+    key = host("enroll", record, "--user", "me", *device).summary["recovery_key"]
+    assert stream_with_presses(tmp_path / "state", "emu-wearable", record) == 1
+    assert host("unlock", "--key", key, *device).status == 0
+    with connect("emu-wearable", tmp_path / "state") as connection:
+        first, second = presses_in(connection)
+    assert second - first == pytest.approx(10.5, abs=0.35)

@@ -4,6 +4,7 @@ import pytest
 
 from firmware.wearable.scenario import NOW
 from firmware.wearable.test_faults import SPIN, UNDEFINED, reset_after
+from heartlock.devices.diary import read_diary
 from heartlock.emulator.machine import Reset
 from heartlock.link.messages import ResetCause
 from support import harness
@@ -56,3 +57,17 @@ def test_corrupted_ram_loses_it(chip):
     board.processor.write(address, bytes([board.processor.read(address, 1)[0] ^ 0x10]))
     board.reset(Reset.PIN)
     assert clock_of(board) == 0
+
+
+def test_the_diary_dates_the_break_of_a_reset_but_not_of_a_loss_of_power(chip):
+    board, _ = with_clock_set(chip)
+    for cause in (Reset.PIN, Reset.POWER, None):
+        board.pause(4)
+        board.button.press()  # which is written to the diary at once
+        board.pause(3)
+        if cause:
+            board.reset(cause)
+    diary = read_diary(harness.Worn.on(board).device)
+    assert [each.cause for each in diary.breaks] == ["request", "power"]
+    first, second, third = (press.clock for press in diary.presses)
+    assert (second - first, third) == (pytest.approx(7, abs=0.6), None)

@@ -6,7 +6,6 @@ from unittest.mock import Mock
 import pytest
 
 from heartlock.devices import kept_clock, upload
-from heartlock.emulator.board import EmulatedBoard
 from heartlock.native import builds
 from support import waveforms
 from support.commands import host
@@ -82,11 +81,11 @@ def test_the_clock_gains_the_time_that_an_upload_takes(pyocd, monkeypatch):
     monkeypatch.setattr(kept_clock, "time", Mock(monotonic=Mock(side_effect=[100, 107.5])))
     pyocd.target.read_memory_block8.return_value = clock_record(1_800_000_000_000)
     assert run("upload") == 0
-    end_of_ram = EmulatedBoard.RAM.stop - 16
-    pyocd.target.read_memory_block8.assert_called_once_with(end_of_ram, 16)
+    address = 0x2001FFF0  # an upload relies on every release having it in one place
+    pyocd.target.read_memory_block8.assert_called_once_with(address, 16)
     calls = [name for name, *_ in pyocd.target.method_calls]
     assert calls.index("reset_and_halt") < calls.index("write_memory_block8") < calls.index("reset")
-    pyocd.target.write_memory_block8.assert_called_with(end_of_ram, clock_record(1_800_000_007_500))
+    pyocd.target.write_memory_block8.assert_called_with(address, clock_record(1_800_000_007_500))
 
 
 @pytest.mark.parametrize("ram", [[0xA5] * 16, clock_record(0)])
