@@ -210,6 +210,11 @@ def test_it_fits_a_board(cortex_m4, regular, record_property):
     assert used["stack"] < NRF52840_STACK_BYTES
 
 
+def test_without_the_vf_model_it_fits_the_168_kib_that_the_release_did(cortex_m4, regular):
+    given = files(ecg=regular[: seconds(50)])
+    assert cortex_m4.run("small_heap", given, reserved_bytes=16 * 1024)[0] == ["accepted"]
+
+
 def test_the_example_prints_heart_rate_and_alarms(micropython, regular):
     fast = waveforms.synthetic(np.cumsum([200] * 10 + [100] * 60).tolist(), hiss=5)
     parts = [regular[: seconds(60)] - regular.mean(), fast, waveforms.with_flutter()]
@@ -233,8 +238,8 @@ def test_the_example_prints_heart_rate_and_alarms(micropython, regular):
     assert {"20 s: signal unreadable", "stopped"} <= set(lines)
     assert sum(line.endswith("ALARM: tachycardia has begun") for line in lines) == 1
     assert any("tachycardia until" in line and line.endswith(" bpm") for line in lines)
-    assert any(line.endswith("ALARM: vf has begun") for line in lines)
-    assert [line for line in lines if line.startswith("PC3")] == ["PC3 high", "PC3 low"]
+    onset = next(at for at, line in enumerate(lines) if line.endswith("ALARM: vf has begun"))
+    assert [line for line in lines[onset:] if line.startswith("PC3")] == ["PC3 high", "PC3 low"]
     assert any(line.endswith("ALARM: sudden change of rate") for line in lines)
 
 

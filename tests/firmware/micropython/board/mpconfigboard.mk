@@ -8,7 +8,7 @@ CFLAGS += -mthumb -mcpu=cortex-m4 -mfpu=fpv4-sp-d16 -mfloat-abi=hard
 CFLAGS += -DQEMU_SOC_MPS2 -DMICROPY_HW_MCU_NAME='"Cortex-M4"'
 LDFLAGS += -Wl,--wrap=uart_init
 
-# About what a board with 192 KiB of RAM has to spare.
+# 184 KiB. A board with 192 KiB of RAM has about 168 to spare, which is enough without the VF model.
 MICROPY_HEAP_SIZE = 188416
 
 # The rest only makes the build quicker, by leaving out what the tests do not use.
