@@ -319,6 +319,7 @@ typedef struct {
     uint8_t next_block;                      // the index in `envelope` to overwrite next
     uint8_t blocks_since_window;             // since the last one was judged
     uint8_t unconducted_beats;               // in a row, saturating
+    uint8_t slow_beats;                      // of those, the latest that were slow and alike
     uint32_t unconducted_since;              // the time of the first of the latest such run
     uint32_t unconducted_until;              // and of its last
     uint32_t asleep_until;         // the time up to which a conducted beat lets the network sleep
@@ -326,6 +327,7 @@ typedef struct {
     int16_t evidence;              // the clamped cumulative sum of logit minus threshold, Q8
     int16_t fibrillation_evidence; // the same for VF in particular
     bool confirmed;                // the evidence has sufficed for an episode
+    bool is_alarming;              // it has sufficed for the alarm, should the episode last
     uint32_t start, end;           // of the tachyarrhythmia, while `evidence` is above 0
     uint32_t fibrillation_start;   // while `fibrillation_evidence` is above 0
     uint32_t last_labelled_v;      // the time of the last beat that the classifier labelled V

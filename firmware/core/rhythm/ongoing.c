@@ -55,9 +55,12 @@ static int32_t bpm_of(const hl_episode *episode) {
 bool hl_monitor_alarm(const hl_monitor *monitor) {
     const hl_recording *recording = &monitor->recording;
     const hl_episode *run = &recording->episodes[HL_EPISODE_VENTRICULAR_RUN];
-    const bool is_sustained_vt =
-        has_lasted(run, ALARM_AFTER) &&
-        (recording->vf.confirmed || bpm_of(run) * HL_VT_INTERVAL_MAX >= HL_SAMPLES_PER_MINUTE);
+    // The labels call any new QRS shape V for a while, so beside a VF model they need a high rate.
+    const int32_t labelled_bpm_min = monitor->vf_model == NULL
+                                         ? HL_SAMPLES_PER_MINUTE / HL_VT_INTERVAL_MAX
+                                         : HL_EXTREME_TACHYCARDIA_BPM;
+    const bool is_sustained_vt = has_lasted(run, ALARM_AFTER) &&
+                                 (recording->vf.is_alarming || bpm_of(run) >= labelled_bpm_min);
     return is_sustained_vt || hl_episode_is_certain(&recording->episodes[HL_EPISODE_VF]) ||
            has_lasted(&recording->episodes[HL_EPISODE_PAUSE], ALARM_AFTER);
 }
@@ -66,7 +69,8 @@ static bool is_in_danger(const hl_monitor *monitor) {
     const hl_recording *recording = &monitor->recording;
     const hl_episode *episodes = recording->episodes;
     const int32_t interval = recording->beat.interval;
-    return recording->vf.confirmed || hl_episode_is_certain(&episodes[HL_EPISODE_PAUSE]) ||
+    return hl_episode_is_certain(&episodes[HL_EPISODE_VF]) ||
+           hl_episode_is_certain(&episodes[HL_EPISODE_PAUSE]) ||
            (hl_episode_is_certain(&episodes[HL_EPISODE_VENTRICULAR_RUN]) &&
             hl_monitor_alarm(monitor)) ||
            (hl_episode_is_certain(&episodes[HL_EPISODE_BRADYCARDIA]) &&

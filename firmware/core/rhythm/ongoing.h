@@ -5,7 +5,7 @@
 
 #include "heartlock.h"
 
-// Call this after each block. It notes a ventricular tachyarrhythmia, a pause or an extreme heart
+// Call this after each block. It notes VF, a sustained VT, a pause or an extreme heart
 // rate in `monitor->danger`.
 void hl_danger_update(hl_monitor *monitor);
 

@@ -11,6 +11,7 @@
 // Each window adds its margin to the evidence, as in a CUSUM test. These are Q8 logits.
 #define VF_EVIDENCE_MAX (12 * HL_Q8_ONE)
 #define CONFIRMING_EVIDENCE (2 * HL_Q8_ONE)
+#define ALARMING_EVIDENCE (6 * HL_Q8_ONE)
 #define PAUSE_ENDING_EVIDENCE (8 * HL_Q8_ONE)  // so that an artefact splits no asystole
 #define FIBRILLATION_EVIDENCE (10 * HL_Q8_ONE) // names a tachyarrhythmia VF
 
@@ -76,7 +77,7 @@ static void end_tachyarrhythmia(hl_monitor *monitor, const hl_event_sink *sink) 
     }
     hl_episode_close(fibrillation, sink);
     vf->evidence = vf->fibrillation_evidence = 0;
-    vf->confirmed = false;
+    vf->confirmed = vf->is_alarming = false;
 }
 
 // Judges the window that ends at the time `end`. If that is positive, the rhythm lasts to `until`.
@@ -98,6 +99,7 @@ static void add_window(hl_monitor *monitor, uint32_t end, uint32_t until,
                                                   0, FIBRILLATION_EVIDENCE);
     const bool is_in_pause = hl_episode_is_certain(&recording->episodes[HL_EPISODE_PAUSE]);
     vf->confirmed |= vf->evidence >= (is_in_pause ? PAUSE_ENDING_EVIDENCE : CONFIRMING_EVIDENCE);
+    vf->is_alarming |= vf->evidence >= ALARMING_EVIDENCE;
     if (margins.tachyarrhythmia <= 0) {
         return;
     }

@@ -1,5 +1,6 @@
 #include "rhythm/vf_verdict.h"
 
+#include "classify/reference_qrs.h"
 #include "dsp/sample_ring.h"
 #include "nn/network.h"
 #include "rhythm/episode.h"
@@ -36,7 +37,13 @@
 #define LABEL_BEATS_MAX 5
 #define LABEL_INTERVAL_MAX 190 // samples
 #define LABEL_SUPPORT_TIME (4 * HL_SAMPLE_RATE)
+#define SUPPORTED_EVIDENCE_MAX (4 * HL_Q8_ONE) // enough for a run, but not for the alarm
 #define LABEL_AGE_MAX (HL_VF_SAMPLES * 2 / 3)
+
+// The network is vague about the rate. After SLOW_BEATS like beats in a row, each slower than 92
+// bpm, there is no tachycardia, however wide the beats are.
+#define SLOW_BEATS 2
+#define SLOW_INTERVAL 163 // samples
 
 // A false VF alarms at once, and a false run does not. So VF needs this much more of the first
 // logit. In return the second leans towards VF, because VF that is called VT is under-reported.
@@ -62,6 +69,10 @@ void hl_vf_verdict_add_beat(hl_vf *vf, const hl_beat *beat) {
                                             .matches_reference = beat->matches_reference};
     vf->next_beat = (uint8_t)((vf->next_beat + 1U) % HL_VF_RECENT_BEATS);
     vf->beat_count = hl_saturating_increment(vf->beat_count, HL_VF_RECENT_BEATS);
+
+    const bool is_slow =
+        beat->interval > SLOW_INTERVAL && hl_repeats_previous_qrs(beat) && !beat->conducted;
+    vf->slow_beats = is_slow ? hl_saturating_increment(vf->slow_beats, SLOW_BEATS) : 0;
 
     if (beat->conducted) {
         // In noise a match may be a pacing spike or a wave of fibrillation. In a tachyarrhythmia a
@@ -105,6 +116,17 @@ static int32_t support_of_labels(const hl_vf *vf, uint32_t end) {
     return LABEL_SUPPORT * hl_max(vf->labelled_v_beats - LABEL_BEATS_IGNORED, 0);
 }
 
+// Adds the labels' support to a margin, as far as that leaves the evidence within its limit.
+static int32_t with_support(const hl_vf *vf, uint32_t end, int32_t lead) {
+    const int32_t supported =
+        hl_min(lead + support_of_labels(vf, end), SUPPORTED_EVIDENCE_MAX - vf->evidence);
+    return hl_limited(hl_max(lead, supported), VF_MARGIN_LIMIT);
+}
+
+static bool is_slow_rhythm(const hl_vf *vf, uint32_t end) {
+    return vf->slow_beats == SLOW_BEATS && end - vf->unconducted_until <= HL_VF_SAMPLES / 2;
+}
+
 static int32_t count_flagged_blocks(const hl_sample_ring *ring, uint32_t end, uint8_t flags) {
     int32_t count = 0;
     HL_UNROLL(1)
@@ -128,7 +150,8 @@ hl_vf_margins hl_vf_verdict_judge(hl_monitor *monitor, uint32_t end) {
     const int32_t faulty_blocks = count_flagged_blocks(ring, end, UINT8_MAX);
     const int32_t amplitude = hl_vf_features(recording, end, faulty_blocks, model->arena);
     const int16_t *logits = hl_network_infer(model, &monitor->observer, end);
-    const bool is_plausible = amplitude >= VF_AMPLITUDE_MIN && amplitude <= VF_AMPLITUDE_MAX;
+    const bool is_plausible = amplitude >= VF_AMPLITUDE_MIN && amplitude <= VF_AMPLITUDE_MAX &&
+                              !is_slow_rhythm(&recording->vf, end);
     const int32_t lead =
         is_plausible ? logits[HL_OUTPUT_IS_TACHYARRHYTHMIA] - model->threshold : INT16_MIN;
 
@@ -138,6 +161,6 @@ hl_vf_margins hl_vf_verdict_judge(hl_monitor *monitor, uint32_t end) {
         return (hl_vf_margins){margin, margin};
     }
     return (hl_vf_margins){
-        hl_limited(lead + support_of_labels(&recording->vf, end), VF_MARGIN_LIMIT),
+        with_support(&recording->vf, end, lead),
         hl_clamp(logits[HL_OUTPUT_IS_FIBRILLATION] + FIBRILLATION_PRIOR, -VF_MARGIN_LIMIT, strict)};
 }

@@ -70,6 +70,15 @@ def test_ordinary_beats_end_it_after_a_lead_off_but_more_flutter_does_not():
     assert 62 < off < 75
 
 
+@pytest.mark.parametrize(
+    ("interval", "sounds"), [(100, True), (176, False)], ids=["150 bpm", "85 bpm"]
+)
+def test_a_ventricular_rhythm_starts_it_only_if_it_is_fast(interval, sounds):
+    times = np.cumsum([100] + [200] * 29 + [interval] * 60).tolist()
+    waves = [waveforms.NORMAL] * 30 + [waveforms.VENTRICULAR] * 60
+    assert bool(changes_on_native(waveforms.synthetic(times, waves=waves, hiss=5))) == sounds
+
+
 def test_a_lead_off_or_a_short_pause_does_not_start_it():
     beats = waveforms.with_pauses(1)
     assert changes_on_native(np.concatenate([beats, np.full(seconds(20), LEAD_OFF), beats])) == []
