@@ -36,7 +36,7 @@ class Reported:
     """What a stream's events have said."""
 
     samples: int = 0
-    beats: Counter[str] = field(default_factory=Counter)  # by label, or "in noise"
+    beats: Counter[str] = field(default_factory=Counter)  # by label; in lower case if in noise
     episodes: list[messages.Episode] = field(default_factory=list)
     presses: list[float] = field(default_factory=list)  # seconds
     quality: int = QualityState.UNREADABLE
@@ -46,7 +46,7 @@ class Reported:
         match record:
             case messages.Beat():
                 is_good = self.quality == QualityState.GOOD
-                self.beats[chr(record.label) if is_good else "in noise"] += 1
+                self.beats[chr(record.label) if is_good else chr(record.label).lower()] += 1
             case messages.Quality():
                 self.quality = record.state
             case messages.Episode():
@@ -106,7 +106,8 @@ def differences(diary: Diary, reported: Reported) -> Iterator[str]:
     """Names everything in which the diary differs from the stream, or lacks a strip."""
     beats: Counter[str] = Counter()
     for each in diary.trend:
-        beats.update({**each.classes, "in noise": each.beats_in_noise})
+        beats.update(each.classes)
+        beats.update({label.lower(): count for label, count in each.classes_in_noise.items()})
     if +beats != reported.beats:
         yield f"beats: {beats} for {reported.beats}"
     if abs(sum(each.seconds for each in diary.trend) - reported.samples / RATE) > 1:

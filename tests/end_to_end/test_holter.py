@@ -32,12 +32,6 @@ def paused(device, tmp_path):
     return device
 
 
-def outside_noise(summary):
-    return {
-        label: n - summary["classes_in_noise"][label] for label, n in summary["classes"].items()
-    }
-
-
 def test_the_report_agrees_with_the_stream(arrhythmia, regular, device, tmp_path):
     noise = np.random.default_rng(0).normal(0, 400, seconds(20))
     samples = np.concatenate([arrhythmia, noise, regular[: seconds(40)], np.zeros(seconds(10))])
@@ -48,9 +42,8 @@ def test_the_report_agrees_with_the_stream(arrhythmia, regular, device, tmp_path
     )
     expected, summary = stream.summary, report.summary
     assert sum(expected["classes_in_noise"].values()) > 0
-    for key in ("beats", "episodes", "assessed"):
+    for key in ("beats", "classes", "classes_in_noise", "episodes", "assessed"):
         assert summary[key] == expected[key]
-    assert outside_noise(summary) == outside_noise(expected)
     assert summary["wear_seconds"] == expected["duration"]
     assert summary["analysed_percent"] == pytest.approx(expected["analysed_percent"], abs=0.3)
     assert summary["heart_rate"] == pytest.approx(expected["heart_rate"], abs=0.3)
@@ -142,7 +135,9 @@ def test_an_upgraded_device_shows_its_old_episodes_once():
 def period(time, clock, rate=60, noisy=0, af=0):
     classes = {"N": (300 - noisy) * rate // 60, "S": 0, "V": 0, "F": 0, "Q": 0}
     rates = (None,) * 3 if noisy == 300 else (rate - 10, rate, rate + 10)
-    return diary.TrendBin(time, clock, 300, *rates, classes, 0, af, noisy, 0)
+    return diary.TrendBin(
+        time, clock, 300, *rates, classes, dict.fromkeys(classes, 0), af, noisy, 0
+    )
 
 
 def run(time, length, rate):

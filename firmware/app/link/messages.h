@@ -477,19 +477,23 @@ typedef struct __attribute__((packed)) {
 
 // Five minutes of signal or less, which start where the last bin ended.
 typedef struct __attribute__((packed)) {
-    uint16_t lowest_rate;        // Over 8 intervals of good signal, in 1/4 bpm; 0 if there were none.
-    uint16_t mean_rate;          // Over all intervals of good signal, in 1/4 bpm.
-    uint16_t highest_rate;       // Over 8 intervals of good signal, in 1/4 bpm.
-    uint16_t normal;             // N beats in good signal.
-    uint16_t supraventricular;   // S beats in good signal.
-    uint16_t ventricular;        // V beats in good signal.
-    uint16_t fusion;             // F beats in good signal.
-    uint16_t unclassified;       // Q beats in good signal.
-    uint16_t in_noise;           // Beats of any class outside good signal.
-    uint16_t seconds;            // The bin's length.
-    uint16_t af_seconds;         // Time in AF.
-    uint16_t noisy_seconds;      // Time with a noisy signal.
-    uint16_t unreadable_seconds; // Time with a lead off, or another unreadable signal.
+    uint16_t lowest_rate;               // Over 8 intervals of good signal, in 1/4 bpm; 0 if there were none.
+    uint16_t mean_rate;                 // Over all intervals of good signal, in 1/4 bpm.
+    uint16_t highest_rate;              // Over 8 intervals of good signal, in 1/4 bpm.
+    uint16_t normal;                    // N beats in good signal.
+    uint16_t supraventricular;          // S beats in good signal.
+    uint16_t ventricular;               // V beats in good signal.
+    uint16_t fusion;                    // F beats in good signal.
+    uint16_t unclassified;              // Q beats in good signal.
+    uint16_t unclassified_in_noise;     // Q beats outside good signal.
+    uint16_t seconds;                   // The bin's length.
+    uint16_t af_seconds;                // Time in AF.
+    uint16_t noisy_seconds;             // Time with a noisy signal.
+    uint16_t unreadable_seconds;        // Time with a lead off, or another unreadable signal.
+    uint16_t normal_in_noise;           // N beats outside good signal.
+    uint16_t supraventricular_in_noise; // S beats outside good signal.
+    uint16_t ventricular_in_noise;      // V beats outside good signal.
+    uint16_t fusion_in_noise;           // F beats outside good signal.
 } hl_msg_trend_bin;
 
 // A press of the button.

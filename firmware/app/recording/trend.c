@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "storage/diary_format.h"
+#include "storage/packed_bin.h"
 #include "util/fixed_point.h"
 #include "util/intervals.h"
 
@@ -37,22 +37,27 @@ static void count_quality(hl_trend *trend, uint32_t until) {
     trend->quality_counted = hl_later_of(trend->quality_counted, until);
 }
 
-static void count_beat(hl_msg_trend_bin *counts, uint8_t label) {
+static void count_beat(hl_msg_trend_bin *counts, uint8_t label, bool is_good) {
     switch (label) {
     case HL_CLASS_NORMAL:
-        counts->normal++;
+        counts->normal += is_good;
+        counts->normal_in_noise += !is_good;
         break;
     case HL_CLASS_SUPRAVENTRICULAR:
-        counts->supraventricular++;
+        counts->supraventricular += is_good;
+        counts->supraventricular_in_noise += !is_good;
         break;
     case HL_CLASS_VENTRICULAR:
-        counts->ventricular++;
+        counts->ventricular += is_good;
+        counts->ventricular_in_noise += !is_good;
         break;
     case HL_CLASS_FUSION:
-        counts->fusion++;
+        counts->fusion += is_good;
+        counts->fusion_in_noise += !is_good;
         break;
     default:
-        counts->unclassified++;
+        counts->unclassified += is_good;
+        counts->unclassified_in_noise += !is_good;
         break;
     }
 }
@@ -76,11 +81,7 @@ static void add_interval(hl_trend *trend, hl_open_bin *bin, uint16_t interval) {
 static void add_beat(hl_trend *trend, const hl_event *event) {
     hl_open_bin *bin = &trend->bins[hl_elapsed(trend->start, event->time) >= HL_BIN_LENGTH];
     const bool is_good = trend->quality == HL_QUALITY_GOOD;
-    if (is_good) {
-        count_beat(&bin->counts, event->beat.label);
-    } else {
-        bin->counts.in_noise++;
-    }
+    count_beat(&bin->counts, event->beat.label, is_good);
     if (trend->is_good_since_beat && event->beat.interval > 0) {
         add_interval(trend, bin, event->beat.interval);
     } else {
@@ -131,7 +132,9 @@ static uint16_t seconds_of(const hl_trend *trend, uint32_t length, uint64_t end_
     const int64_t drift_ms = (int64_t)(end_ms - trend->start_ms) - nominal * MS_PER_SECOND;
     const bool has_drifted = drift_ms >= DRIFT_MAX_MS || drift_ms <= -DRIFT_MAX_MS;
     const int64_t seconds = nominal + (has_drifted ? drift_ms / MS_PER_SECOND : 0);
-    return (uint16_t)(seconds < 1 ? 1 : seconds > HL_BIN_SECONDS_MAX ? HL_BIN_SECONDS_MAX : seconds);
+    return (uint16_t)(seconds < 1                    ? 1
+                      : seconds > HL_BIN_SECONDS_MAX ? HL_BIN_SECONDS_MAX
+                                                     : seconds);
 }
 
 // The part of a bin's seconds that `samples` of its `length` stand for.

@@ -5,12 +5,6 @@
 
 #include "storage/log.h"
 
-// A bin's rates and beat counts come first, and then its times.
-#define BIN_FIELDS (sizeof(hl_msg_trend_bin) / sizeof(uint16_t))
-#define FIRST_TIME_FIELD (offsetof(hl_msg_trend_bin, seconds) / sizeof(uint16_t))
-#define COUNT_BITS 11U
-#define TIME_BITS 9U
-
 #define SHORT_LENGTH_SIZE 3U
 #define SHORT_LENGTH_LIMIT (1UL << SHORT_LENGTH_SIZE * CHAR_BIT)
 
@@ -20,9 +14,6 @@ typedef struct __attribute__((packed)) {
     uint8_t length[SHORT_LENGTH_SIZE];
 } short_episode;
 
-_Static_assert(FIRST_TIME_FIELD *COUNT_BITS + (BIN_FIELDS - FIRST_TIME_FIELD) * TIME_BITS <=
-                   HL_PACKED_BIN_SIZE * CHAR_BIT,
-               "a bin's fields must fit its entry");
 _Static_assert(sizeof(hl_diary_totals) == HL_ENTRY_SIZE_MAX && sizeof(hl_session_entry) == 26 &&
                    sizeof(hl_msg_logged_episode) == 12 && sizeof(hl_msg_press) == 4,
                "an entry has no size field, so one that grows needs a new type");
@@ -46,36 +37,6 @@ uint16_t hl_diary_entry_size(uint8_t type) {
     default:
         return is_short_episode(type) ? sizeof(short_episode) : 0;
     }
-}
-
-static uint32_t bits_of_field(size_t field) {
-    return field < FIRST_TIME_FIELD ? COUNT_BITS : TIME_BITS;
-}
-
-void hl_bin_pack(const hl_msg_trend_bin *bin, uint8_t packed[HL_PACKED_BIN_SIZE]) {
-    uint16_t fields[BIN_FIELDS];
-    memcpy(fields, bin, sizeof fields);
-    memset(packed, 0, HL_PACKED_BIN_SIZE);
-    uint32_t at = 0;
-    for (size_t field = 0; field < BIN_FIELDS; field++) {
-        const uint32_t limit = (1U << bits_of_field(field)) - 1;
-        const uint32_t value = fields[field] < limit ? fields[field] : limit;
-        for (uint32_t bit = 0; bit < bits_of_field(field); bit++, at++) {
-            packed[at / CHAR_BIT] |= (uint8_t)((value >> bit & 1U) << at % CHAR_BIT);
-        }
-    }
-}
-
-void hl_bin_unpack(const uint8_t packed[HL_PACKED_BIN_SIZE], hl_msg_trend_bin *bin) {
-    uint16_t fields[BIN_FIELDS] = {0};
-    uint32_t at = 0;
-    for (size_t field = 0; field < BIN_FIELDS; field++) {
-        for (uint32_t bit = 0; bit < bits_of_field(field); bit++, at++) {
-            const uint32_t byte = packed[at / CHAR_BIT];
-            fields[field] |= (uint16_t)((byte >> at % CHAR_BIT & 1U) << bit);
-        }
-    }
-    memcpy(bin, fields, sizeof fields);
 }
 
 uint8_t hl_episode_pack(const hl_msg_logged_episode *episode, uint8_t data[sizeof *episode]) {

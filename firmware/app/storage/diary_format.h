@@ -5,6 +5,7 @@
 #include "storage/diary_totals.h"
 #include "storage/flags.h"
 #include "storage/log_state.h"
+#include "storage/packed_bin.h"
 
 // The entry types.
 enum {
@@ -24,20 +25,8 @@ typedef struct __attribute__((packed)) {
     hl_store_flags flags;         // as in an episode's metadata, but 0 if nobody had enrolled
 } hl_session_entry;
 
-// Bytes in a packed bin. Two weeks of them have to fit in 88 KiB.
-#define HL_PACKED_BIN_SIZE 17
-
-// The largest number of seconds that a packed bin can hold.
-#define HL_BIN_SECONDS_MAX 511
-
 // The bytes of data in an entry of this type, or 0 if there is no such type.
 uint16_t hl_diary_entry_size(uint8_t type);
-
-// Packs a bin. A field that is too large for its bits saturates.
-void hl_bin_pack(const hl_msg_trend_bin *bin, uint8_t packed[HL_PACKED_BIN_SIZE]);
-
-// The reverse.
-void hl_bin_unpack(const uint8_t packed[HL_PACKED_BIN_SIZE], hl_msg_trend_bin *bin);
 
 // Writes an episode's entry to `data`, in the shortest form that holds it, and returns its type.
 uint8_t hl_episode_pack(const hl_msg_logged_episode *episode, uint8_t data[sizeof *episode]);

@@ -34,7 +34,7 @@ class TrendBin:
     heart_rate: float | None  # the mean
     heart_rate_max: float | None  # the fastest 8
     classes: Mapping[str, int]  # beats in good signal, by label: N, S, V, F and Q
-    beats_in_noise: int  # all other beats, whose labels mean little
+    classes_in_noise: Mapping[str, int]  # all other beats, whose labels mean little
     af_seconds: int
     noisy_seconds: int
     unreadable_seconds: int  # a lead was off, or the signal was missing, flat or clipped
@@ -155,7 +155,13 @@ def _bin(session: Session, uptime_ms: int, record: messages.TrendBin) -> TrendBi
         heart_rate=record.mean_rate / TREND_BPM_ONE or None,
         heart_rate_max=record.highest_rate / TREND_BPM_ONE or None,
         classes=dict(zip("NSVFQ", (*counts, record.unclassified), strict=True)),
-        beats_in_noise=record.in_noise,
+        classes_in_noise={
+            "N": record.normal_in_noise,
+            "S": record.supraventricular_in_noise,
+            "V": record.ventricular_in_noise,
+            "F": record.fusion_in_noise,
+            "Q": record.unclassified_in_noise,
+        },
         af_seconds=record.af_seconds,
         noisy_seconds=record.noisy_seconds,
         unreadable_seconds=record.unreadable_seconds,

@@ -926,8 +926,8 @@ class TrendBin(Record):
     """F beats in good signal."""
     unclassified: U16
     """Q beats in good signal."""
-    in_noise: U16
-    """Beats of any class outside good signal."""
+    unclassified_in_noise: U16
+    """Q beats outside good signal."""
     seconds: U16
     """The bin's length."""
     af_seconds: U16
@@ -936,6 +936,14 @@ class TrendBin(Record):
     """Time with a noisy signal."""
     unreadable_seconds: U16
     """Time with a lead off, or another unreadable signal."""
+    normal_in_noise: U16
+    """N beats outside good signal."""
+    supraventricular_in_noise: U16
+    """S beats outside good signal."""
+    ventricular_in_noise: U16
+    """V beats outside good signal."""
+    fusion_in_noise: U16
+    """F beats outside good signal."""
 
 
 @dataclass(frozen=True)

@@ -75,7 +75,7 @@ def test_noise_and_a_lead_off_give_no_heart_rate_and_their_beats_are_apart():
     assert good.heart_rate_max < 90
     assert noisy.heart_rate_min is noisy.heart_rate is noisy.heart_rate_max is None
     assert (noisy.analysed_seconds, sum(noisy.classes.values())) == (0, 0)
-    assert noisy.beats_in_noise > 0
+    assert sum(noisy.classes_in_noise.values()) > 0
     assert (lead_off.unreadable_seconds >= 285, lead_off.heart_rate) == (True, None)
 
 

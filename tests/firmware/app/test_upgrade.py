@@ -45,9 +45,14 @@ def versions_in(flash):
     return {header[4] for header in headers if header.startswith(b"HLLG")}
 
 
+def parts_of_the_diary(flash):
+    """The parts that hold anything. `earlier` is the strips from before there was a diary."""
+    return [name for name, part in vars(read_diary(harness.unlocked(flash=flash))).items() if part]
+
+
 def test_the_upgrade_shows_the_new_version_and_touches_no_strip():
     flash = released_flash()
-    assert not any(vars(read_diary(harness.unlocked(flash=flash))).values())
+    assert parts_of_the_diary(flash) == ["earlier"]
     assert versions_in(flash) == {1, 2}
     assert flash[: harness.USER_STORE.start] == released_flash()[: harness.USER_STORE.start]
 
@@ -71,7 +76,7 @@ def test_a_released_strip_is_kept_while_it_is_the_worst():
 def test_a_diary_that_an_erase_by_earlier_firmware_missed_is_destroyed():
     flash = released_flash()
     flash.diary[:] = released_flash(2).diary[:]
-    assert not any(vars(read_diary(harness.unlocked(flash=flash))).values())
+    assert parts_of_the_diary(flash) == ["earlier"]
     assert len(flash.diary[:].replace(flash_file.ERASED, b"")) <= 80  # two segments' headers
 
 

@@ -39,8 +39,8 @@ def _figures(period: diary.TrendBin) -> Figures:
     intervals = sum(period.classes.values()) if period.heart_rate else 0
     return Figures(
         Coverage(period.analysed_seconds, period.noisy_seconds, period.unreadable_seconds),
-        {**period.classes, "Q": period.classes["Q"] + period.beats_in_noise},
-        {"Q": period.beats_in_noise},
+        {label: count + period.classes_in_noise[label] for label, count in period.classes.items()},
+        period.classes_in_noise,
         period.af_seconds,
         period.heart_rate_min,
         period.heart_rate_max,
