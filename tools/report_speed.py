@@ -2,7 +2,6 @@
 
 import argparse
 import shutil
-import statistics
 import tempfile
 import time
 from dataclasses import replace
@@ -37,6 +36,7 @@ STRIP_SECONDS = 30
 LEAD_IN_SECONDS = 10
 BREAK = Break(6 * DAY, 4 * 3600, "power", BEGAN + timedelta(days=6, hours=4))
 OPENINGS = 5
+SETTLING_MILLISECONDS = 2000  # a new tab has work of its own
 
 # Each kind's share of the episodes, its mean length in seconds, and its usual heart rate.
 KINDS = {
@@ -104,20 +104,33 @@ def invented_diary() -> Holter:
     )
 
 
-def opening_seconds(report: Path, chromium: str) -> list[float]:
-    """Opens the report in new tabs. Returns the times until everything in it is drawn."""
+def opening_seconds(report: Path, chromium: str) -> list[tuple[float, float]]:
+    """Opens the report in new tabs, until everything in it is drawn.
+
+    Returns the time that each took, and the processor time of all the browser's processes.
+    """
     from playwright.sync_api import sync_playwright
 
     times = []
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=chromium)
+        session = browser.new_browser_cdp_session()
+
+        def processor_seconds() -> dict[int, float]:
+            processes = session.send("SystemInfo.getProcessInfo")["processInfo"]
+            return {each["id"]: each["cpuTime"] for each in processes}
+
+        window = browser.new_context()
+        window.new_page()  # keeps the window open
         for _ in range(OPENINGS):
-            tab = browser.new_page()
-            start = time.perf_counter()
+            tab = window.new_page()
+            tab.wait_for_timeout(SETTLING_MILLISECONDS)
+            before, start = processor_seconds(), time.perf_counter()
             tab.goto(report.as_uri(), wait_until="commit")
             tab.wait_for_function("() => document.body?.classList.contains('ready')")
             tab.evaluate("new Promise(requestAnimationFrame)")
-            times.append(time.perf_counter() - start)
+            elapsed, after = time.perf_counter() - start, processor_seconds()
+            times.append((elapsed, sum(after[each] - before.get(each, 0) for each in after)))
             tab.close()
     return times
 
@@ -132,9 +145,8 @@ def main() -> None:
         seconds = time.perf_counter() - start
         print(f"Written in {seconds:.1f} s: {report.stat().st_size / 1e6:.1f} MB.")
         if chromium := shutil.which("chromium"):
-            times = opening_seconds(report, chromium)
-            median, slowest = statistics.median(times), max(times)
-            print(f"Chromium opens it in {median:.2f} s (the median; at most {slowest:.2f} s).")
+            elapsed, busy = np.median(opening_seconds(report, chromium), axis=0)
+            print(f"Chromium opens it in {elapsed:.2f} s, with {busy:.2f} s of processor time.")
 
 
 if __name__ == "__main__":

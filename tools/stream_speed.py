@@ -77,7 +77,7 @@ def browse(report: Path, chromium: str) -> str:
         page = playwright.chromium.launch(executable_path=chromium).new_page()
         start = time.perf_counter()
         page.goto(report.as_uri(), wait_until="commit")
-        page.wait_for_selector("#paper svg")
+        page.wait_for_selector("#paper > svg")
         text = f"shows its trace in {time.perf_counter() - start:.1f} s"
         page.wait_for_selector("body.ready")
         text += f" and all in {time.perf_counter() - start:.1f} s"

@@ -10,7 +10,9 @@ const unpackedChunks = new Map(); // an LRU cache of promises, oldest first
 
 // Undoes `chunks` in packing.py.
 async function unpack(text) {
-  const packed = Uint8Array.from(atob(text), (character) => character.charCodeAt(0));
+  const bytes = atob(text);
+  const packed = new Uint8Array(bytes.length);
+  for (let index = 0; index < bytes.length; index++) packed[index] = bytes.charCodeAt(index);
   const inflating = new Response(packed).body.pipeThrough(new DecompressionStream("deflate"));
   const planes = new Uint8Array(await new Response(inflating).arrayBuffer());
   const samples = new Int32Array(planes.length / Int32Array.BYTES_PER_ELEMENT);

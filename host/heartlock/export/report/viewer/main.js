@@ -90,7 +90,6 @@ if (view.ecg?.title && worstRows) {
   view.first = parseInt(worstRows.dataset.starts);
 }
 
-await drawExcerpts((ecg, time) => jumpTo(ecg, time, 0));
-await drawScreen();
+await Promise.all([drawScreen(), drawExcerpts((ecg, time) => jumpTo(ecg, time, 0))]);
 await drawPrintedCopies();
 document.body.classList.add("ready");

@@ -53,26 +53,22 @@ function binsOf(seconds) {
   return bins;
 }
 
+function tickLines(seconds, step, isDated) {
+  const hours = (since) => clockText(since).replace(/:00$/, "");
+  if (!isDated) return [hours(seconds)];
+  const [weekday, day, month] = wallDate(seconds).toUTCString().split(/,? 0?/); // Tue, 03 Mar
+  if (step >= SECONDS_PER_DAY) return [weekday, `${day} ${month}`];
+  const sinceMidnight = seconds % SECONDS_PER_DAY;
+  return sinceMidnight ? [hours(sinceMidnight)] : [hours(0), `${day} ${month}`];
+}
+
 // Yields { time, lines } at each multiple of `step` on the clock, or on the axis where undated.
 function* clockTicks(step) {
-  const dayNames = { weekday: "short", timeZone: "UTC" };
-  const dates = { day: "numeric", month: "short", timeZone: "UTC" };
   for (const [index, { start, end, wallStart }] of periods.entries()) {
     const shift = wallStart === null ? 0 : wallStart - start;
     const until = Math.min(periods[index + 1]?.start ?? end, end + SECONDS_PER_DAY);
     for (let tick = Math.ceil((start + shift) / step) * step; tick < until + shift; tick += step) {
-      const time = tick - shift;
-      const hours = (seconds) => clockText(seconds).replace(/:00$/, "");
-      if (wallStart === null) {
-        yield { time, lines: [hours(tick)] };
-        continue;
-      }
-      const [day, date] = [dayNames, dates].map((parts) =>
-        wallDate(tick).toLocaleDateString("en-GB", parts),
-      );
-      const sinceMidnight = tick % SECONDS_PER_DAY;
-      if (step >= SECONDS_PER_DAY) yield { time, lines: [day, date] };
-      else yield { time, lines: [hours(sinceMidnight), sinceMidnight ? "" : date] };
+      yield { time: tick - shift, lines: tickLines(tick, step, wallStart !== null) };
     }
   }
 }
