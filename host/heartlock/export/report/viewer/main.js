@@ -38,12 +38,14 @@ function placeCursor() {
   Object.assign(byId("cursor").style, { left, top, width, height });
 }
 
+const pauseToPaint = () => new Promise((painted) => setTimeout(painted, DEBOUNCE_MILLISECONDS));
+
 // Draws the strip first, because plotting a day's beats is slow.
 async function drawScreen() {
   if (matchMedia("print").matches) return;
   drawTrend(byId("trend"));
   if (view.ecg) await view.show(view.first);
-  await new Promise((painted) => setTimeout(painted));
+  if (plots.length) await pauseToPaint();
   for (const plot of plots) plot.draw();
   placeCursor();
 }
@@ -51,6 +53,7 @@ async function drawScreen() {
 // The print has its own copies, which are light in any theme and as wide as the paper.
 async function drawPrintedCopies() {
   drawTrend(byId("printed-trend"), PRINTED_WIDTH * PIXELS_PER_MILLIMETRE);
+  if (plots.length) await pauseToPaint();
   const { widths, height } = PRINTED_PLOTS;
   plotsIn(byId("printed-plots")).forEach((plot, index) =>
     plot.draw(widths[index] * PIXELS_PER_MILLIMETRE, height * PIXELS_PER_MILLIMETRE),
