@@ -14,6 +14,7 @@ from heartlock.samples import RATE
 from support import waveforms
 from support.commands import host
 
+DESKTOP = {"width": 1280, "height": 800}
 OFFSET = -300_000  # microvolts; a typical electrode offset
 
 
@@ -76,14 +77,24 @@ def chromium():
         browser.close()
 
 
+@pytest.fixture(scope="module")
+def desktop(chromium):
+    """A window for the tests to share, because opening one costs more than most of them."""
+    window = chromium.new_context(viewport=DESKTOP)
+    window.new_page()  # keeps the window open
+    return window
+
+
 @pytest.fixture
-def opened(chromium):
+def opened(chromium, desktop):
     """Opens a report. Fails the test if the page logs anything or makes a request."""
     tabs, complaints = [], []
 
     def open_report(report, **options):
         address = report.path.as_uri()
-        tab = chromium.new_page(**{"viewport": {"width": 1280, "height": 800}, **options})
+        tab = (
+            chromium.new_page(**{"viewport": DESKTOP, **options}) if options else desktop.new_page()
+        )
         tabs.append(tab)
         tab.context.set_offline(True)
         tab.on("request", lambda each: each.url != address and complaints.append(each.url))
