@@ -35,7 +35,8 @@ def regular(count: int) -> Beats:
 def render(beats: Beats) -> Samples:
     """Draws the beats. The first interval must be at least INTERVAL."""
     ends = np.cumsum([interval for interval, _ in beats])
-    signal = np.rint(np.random.default_rng(0).normal(0, _HISS, ends[-1])).astype(np.int32)
+    hiss = np.random.default_rng(0).normal(0, _HISS, ends[-1])
+    signal: Samples = np.rint(hiss).astype(np.int32)
     for end, (_, shape) in zip(ends, beats, strict=True):
         signal[end - len(shape) : end] += shape
     return signal

@@ -46,7 +46,7 @@ typedef struct {
     uint32_t streamed_ms;     // in a bench build, `port_ms` when the host last sent samples
     hl_pipeline pipeline;     // the core's monitor and authenticator
     hl_recorder recorder;     // in use only while `pipeline.recorder` points to it
-    hl_diary diary; // likewise
+    hl_diary diary;           // likewise
     hl_job job;               // what the host has asked for
 } hl_device;
 
@@ -59,8 +59,8 @@ _Static_assert(offsetof(hl_device, clock) == sizeof(hl_msg_lock),
 // Restarts the monitor and empties the ECG buffer, at time 0.
 hl_app_status hl_device_start_monitor(hl_device *device, const hl_settings *settings);
 
-// Stores episodes and keeps the diary from now on, if the store can take them. `uptime_ms` is the uptime of the next
-// sample.
+// Stores episodes and keeps the diary from now on, if the store can take them. `uptime_ms` is the
+// uptime of the next sample.
 void hl_device_start_recording(hl_device *device, uint64_t uptime_ms);
 
 // Logs a press of the button and stores the ECG around it, if the device is recording.

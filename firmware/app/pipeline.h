@@ -39,7 +39,7 @@ typedef struct {
     hl_profiler_pins profiler_pins; // show the phase, beats and verdicts
     hl_reply *reply;                // gets the events during a call; may be null
     hl_recorder *recorder;          // null while episodes are not stored
-    hl_diary *diary; // null whenever `recorder` is
+    hl_diary *diary;                // null whenever `recorder` is
     hl_beat_use use;                // what is done with each beat
     bool watches;                   // after an acceptance, go on to continuous authentication
     bool is_done;                   // the job has its result, so events now go only to flash

@@ -72,11 +72,11 @@ typedef struct {
     // is 0 after a loss of power, or if the clock was not set.
     uint64_t kept_clock_ms;
 
-    hl_flash user_store; // users, settings and lock state: 256 KiB, plus two spare segments
-    hl_flash rhythms;    // strips: 256 KiB or more, in three segments or more
-    hl_flash anomalies;  // shape anomalies: 64 KiB or more
-    hl_flash trend;  // the diary's trend: 88 KiB, plus one segment
-    hl_flash episode_log;  // the diary's episode log: 28 KiB, plus one segment
+    hl_flash user_store;  // users, settings and lock state: 256 KiB, plus two spare segments
+    hl_flash rhythms;     // strips: 256 KiB or more, in three segments or more
+    hl_flash anomalies;   // shape anomalies: 64 KiB or more
+    hl_flash trend;       // the diary's trend: 88 KiB, plus one segment
+    hl_flash episode_log; // the diary's episode log: 28 KiB, plus one segment
 
     void *context; // passed to the functions below
     // A clock with any origin, which wraps. The port must step the app at least once a second.

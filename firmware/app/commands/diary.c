@@ -8,9 +8,10 @@
 #define ROOM_FOR_ENTRY (HL_RECORD_SIZE(hl_msg_trend_bin) + HL_RECORD_SIZE(hl_msg_diary_position))
 
 // Bytes of reply for all that is in RAM, which is more for the episode log than for the trend.
-#define ROOM_FOR_RAM \
-    (HL_RECORD_SIZE(hl_msg_diary_session) + \
-     HL_EPISODE_KINDS * (HL_RECORD_SIZE(hl_msg_logged_episode) + HL_RECORD_SIZE(hl_msg_kind_total)) + \
+#define ROOM_FOR_RAM                                                                               \
+    (HL_RECORD_SIZE(hl_msg_diary_session) +                                                        \
+     HL_EPISODE_KINDS *                                                                            \
+         (HL_RECORD_SIZE(hl_msg_logged_episode) + HL_RECORD_SIZE(hl_msg_kind_total)) +             \
      HL_WORST_EPISODES * HL_RECORD_SIZE(hl_msg_worst_episode))
 
 _Static_assert(sizeof(hl_msg_diary_session) <= sizeof(hl_msg_trend_bin), "see ROOM_FOR_ENTRY");
@@ -40,8 +41,8 @@ static void add_open_bins(hl_reply *reply, const hl_diary *diary) {
 }
 
 // Reports the episodes under way, and counts them in `totals`.
-static void add_ongoing(hl_reply *reply, const hl_diary *diary,
-                        const hl_msg_diary_session *session, hl_diary_totals *totals) {
+static void add_ongoing(hl_reply *reply, const hl_diary *diary, const hl_msg_diary_session *session,
+                        hl_diary_totals *totals) {
     for (size_t kind = 0; kind < HL_EPISODE_KINDS; kind++) {
         const hl_ongoing *ongoing = &diary->ongoing[kind];
         if (ongoing->is_under_way) {
@@ -58,8 +59,8 @@ static void add_totals(hl_reply *reply, const hl_diary_totals *totals) {
         }
     }
     for (size_t i = 0; i < HL_WORST_EPISODES; i++) {
-        const bool is_in_use = i < HL_EPISODE_KINDS ? totals->kinds[i].count > 0
-                                                    : totals->worst[i].heart_rate > 0;
+        const bool is_in_use =
+            i < HL_EPISODE_KINDS ? totals->kinds[i].count > 0 : totals->worst[i].heart_rate > 0;
         if (is_in_use) {
             hl_reply_add(reply, HL_TAG_WORST_EPISODE, &totals->worst[i], sizeof *totals->worst);
         }

@@ -37,7 +37,7 @@ typedef struct {
     int32_t press_credit; // for logging presses, in samples; it grows with time
 
     uint32_t reviewed_time; // when hl_diary_review() last did anything
-    bool needs_review; // an episode has begun or ended since then
+    bool needs_review;      // an episode has begun or ended since then
     uint32_t save_until;    // if `is_saving`, the open bins are closed at this time
     bool is_saving;         // hl_diary_save() has asked for that
     bool has_failed;        // the flash did not take an update of the session

@@ -38,7 +38,8 @@ uint64_t hl_recorder_uptime_at(const hl_recorder *recorder, uint32_t time) {
     return uptime < 0 ? 0 : (uint64_t)uptime;
 }
 
-uint64_t hl_recorder_onset_uptime(const hl_recorder *recorder, hl_stored_kind kind, uint32_t onset) {
+uint64_t hl_recorder_onset_uptime(const hl_recorder *recorder, hl_stored_kind kind,
+                                  uint32_t onset) {
     for (size_t i = 0; i < HL_CAPTURES; i++) {
         const hl_capture *capture = &recorder->captures[i];
         if (capture->state != HL_CAPTURE_FREE && capture->kind == kind && capture->onset == onset) {
@@ -57,7 +58,7 @@ static hl_capture *open_capture(hl_recorder *recorder, hl_stored_kind kind, uint
                                     .kind = kind,
                                     .uptime_ms = hl_recorder_uptime_at(recorder, onset),
                                     .onset = onset,
-.end = onset,
+                                    .end = onset,
                                     .from = onset - HL_LEAD_IN,
                                     .until = onset - HL_LEAD_IN + HL_STRIP_LENGTH_MAX};
             return capture;
@@ -127,7 +128,8 @@ static void note_anomaly(hl_recorder *recorder, const hl_event *event) {
 }
 
 static void note_episode(hl_recorder *recorder, const hl_event *event) {
-    hl_capture *capture = end_capture(recorder, event->episode.kind, event->time, event->episode.end);
+    hl_capture *capture =
+        end_capture(recorder, event->episode.kind, event->time, event->episode.end);
     if (capture != NULL) {
         capture->heart_rate = event->episode.heart_rate;
     }

@@ -34,7 +34,7 @@ typedef struct {
     uint32_t strip;         // the strip's key in the episode store; 0 before its first chunk
     uint32_t next_chunk;    // serial number, in the ECG buffer, of the next chunk to write
     uint32_t number;        // the episode's number, once stored
-    uint16_t heart_rate; // in 1/16 bpm; 0 before `has_ended`
+    uint16_t heart_rate;    // in 1/16 bpm; 0 before `has_ended`
     hl_capture_state state; // what happens to it next
     hl_stored_kind kind;    // which kind of episode
     uint8_t chunks;         // how many chunks are written

@@ -191,7 +191,7 @@ static void write_metadata(hl_recorder *recorder, hl_capture *capture) {
                         capture->has_ended ? capture->end - capture->onset : HL_LENGTH_UNKNOWN,
                     .lead_in = hl_elapsed(capture->strip_start, capture->onset),
                     .strip_length = capture->strip_end - capture->strip_start,
-.heart_rate = capture->heart_rate},
+                    .heart_rate = capture->heart_rate},
     };
     const hl_app_status status = hl_episode_store_add_metadata(
         &recorder->store->episode_store, capture->kind, capture->strip, &metadata);
@@ -202,7 +202,8 @@ static void write_metadata(hl_recorder *recorder, hl_capture *capture) {
 }
 
 static void write_length(hl_recorder *recorder, hl_capture *capture) {
-    const hl_episode_length length = {capture->end - capture->onset, capture->heart_rate, HL_ENDING_ENDED};
+    const hl_episode_length length = {capture->end - capture->onset, capture->heart_rate,
+                                      HL_ENDING_ENDED};
     const hl_app_status status =
         hl_episode_store_add_length(&recorder->store->episode_store, capture->number, &length);
     if (handle_write_status(recorder, capture, status, sizeof length)) {

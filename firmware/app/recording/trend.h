@@ -40,11 +40,11 @@ typedef struct {
     uint32_t start;      // of the older one
     uint64_t start_ms;   // its uptime, as the sum of all earlier bins' seconds gives it
 
-    uint8_t quality;           // an hl_quality
-    uint32_t quality_counted;  // the time up to which the bins have the quality
-    uint32_t af_counted;       // likewise for AF
-    bool is_good_since_beat;   // the signal has been good since the last beat
-    uint8_t intervals_in_row;  // of good signal, up to HL_TREND_INTERVALS
+    uint8_t quality;                     // an hl_quality
+    uint32_t quality_counted;            // the time up to which the bins have the quality
+    uint32_t af_counted;                 // likewise for AF
+    bool is_good_since_beat;             // the signal has been good since the last beat
+    uint8_t intervals_in_row;            // of good signal, up to HL_TREND_INTERVALS
     uint16_t recent[HL_TREND_INTERVALS]; // those intervals, the newest first
 } hl_trend;
 

@@ -51,7 +51,8 @@ hl_app_status hl_diary_store_add_bin(hl_diary_store *store, const hl_session_ent
 hl_app_status hl_diary_store_add_press(hl_diary_store *store, const hl_session_entry *session,
                                        const hl_msg_press *press);
 
-// Adds an episode to the log and the totals. If the flash has failed, only the totals in RAM change.
+// Adds an episode to the log and the totals. If the flash has failed, only the totals in RAM
+// change.
 hl_app_status hl_diary_store_add_episode(hl_diary_store *store, const hl_session_entry *session,
                                          const hl_msg_logged_episode *episode);
 

@@ -202,7 +202,8 @@ bool hl_record_write(const hl_flash *flash, uint32_t offset, const hl_record *re
     memcpy(tail, record->data + in_words, record->size - in_words);
     return hl_flash_program(flash, offset, &header, sizeof header) &&
            hl_flash_program(flash, data_at, record->data, in_words) &&
-           (record->size == in_words || hl_flash_program(flash, data_at + in_words, tail, HL_FLASH_WORD));
+           (record->size == in_words ||
+            hl_flash_program(flash, data_at + in_words, tail, HL_FLASH_WORD));
 }
 
 hl_app_status hl_log_advance(hl_log *log, uint32_t footprint, bool is_written) {

@@ -23,7 +23,7 @@ typedef struct {
     bool (*is_live)(const void *context, const hl_record *record);
     const void *context; // passed to is_live()
     uint8_t spares;      // segments to keep free; with two, the log survives a worn page
-    bool may_overwrite; // if no segment is free, erase the oldest with all that it holds
+    bool may_overwrite;  // if no segment is free, erase the oldest with all that it holds
 
     // Null for a log of records. For a log of entries, which has no spares: the bytes of data in an
     // entry of this type, or 0 if there is no such type.
@@ -51,7 +51,7 @@ typedef struct {
 typedef struct {
     const hl_flash *flash; // the region that holds it
     hl_log_policy policy;  // what its rotations keep
-    uint16_t version; // of the newest segment, or 0 if there is none
+    uint16_t version;      // of the newest segment, or 0 if there is none
     bool is_newer;         // in a later firmware's format, and left alone
     bool is_unused;        // it has never held a record
 
