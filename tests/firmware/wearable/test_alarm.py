@@ -103,5 +103,6 @@ def test_a_locked_wearable_shows_it(tmp_path):
     status, changes = stream(
         waveforms.write_csv(tmp_path / "f.csv", FLUTTER), "emu-wearable", *state
     )
-    on, off = (pytest.approx(time, abs=1.5) for time in changes_on_native(FLUTTER))
+    # The wearable's windows of 0.64 s fall differently on the signal, so allow three of them.
+    on, off = (pytest.approx(time, abs=2) for time in changes_on_native(FLUTTER))
     assert (status, changes) == (1, [("on", on), ("off", off)])

@@ -37,7 +37,10 @@ static void check_totals(const hl_device *live, const hl_diary_totals *found) {
 static uint32_t check_trend(const hl_device *live, const hl_diary_store *found) {
     hl_session_entry entry = {0};
     uint32_t presses = 0;
-    for (hl_record each = {0}; hl_log_next(&found->logs[HL_DIARY_PART_TREND].log, &each);) {
+    const hl_log *log = &found->logs[HL_DIARY_PART_TREND].log;
+    // The oldest segment of a full log may be half erased. The host drops bins that have no session.
+    const bool is_full = log->in_use == log->flash->segment_count;
+    for (hl_record each = {.segment = is_full}; hl_log_next(log, &each);) {
         const hl_msg_diary_session before = entry.session;
         hl_msg_trend_bin bin;
         if (each.type == HL_ENTRY_SESSION) {
