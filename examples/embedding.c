@@ -46,14 +46,16 @@ static bool start(application *app) {
     const hl_settings settings = hl_settings_default();
     const hl_monitor_models models = {
         .detection = &app->detection, .beats = &app->beats, .af = &app->af};
-    return load(app, &app->detection, hl_detection_model, sizeof hl_detection_model) &&
-           load(app, &app->beats, hl_beats_model, sizeof hl_beats_model) &&
-           load(app, &app->af, hl_af_model, sizeof hl_af_model) &&
-           load(app, &app->vf, hl_vf_model, sizeof hl_vf_model) &&
-           load(app, &app->authentication, hl_authentication_model,
-                sizeof hl_authentication_model) &&
-           hl_monitor_init(&app->monitor, &settings, &models) == HL_OK &&
-           hl_monitor_enable_vf(&app->monitor, &app->vf) == HL_OK;
+    const bool is_ready =
+        load(app, &app->detection, hl_detection_model, sizeof hl_detection_model) &&
+        load(app, &app->beats, hl_beats_model, sizeof hl_beats_model) &&
+        load(app, &app->af, hl_af_model, sizeof hl_af_model) &&
+        load(app, &app->vf, hl_vf_model, sizeof hl_vf_model) &&
+        load(app, &app->authentication, hl_authentication_model, sizeof hl_authentication_model) &&
+        hl_monitor_init(&app->monitor, &settings, &models) == HL_OK &&
+        hl_monitor_enable_vf(&app->monitor, &app->vf) == HL_OK;
+    hl_monitor_enable_svt(&app->monitor);
+    return is_ready;
 }
 
 // Times count samples.

@@ -15,7 +15,8 @@ from heartlock.cli import options
 from heartlock.cli.commands.evaluate import tachyarrhythmia_report
 from heartlock.cli.views.output import Output
 from heartlock.errors import HeartlockError, InputError
-from heartlock.experiments import vf_folds
+from heartlock.evaluation import tachyarrhythmia
+from heartlock.experiments import folds
 from heartlock.model import recipe as recipes
 from heartlock.native import model_folders
 
@@ -43,8 +44,8 @@ def main(
         with tempfile.TemporaryDirectory() as temporary:
             folder = rescore or keep or Path(temporary)
             if not rescore:
-                vf_folds.train(_read_recipe(recipe or "vf"), data, folder)
-            played = vf_folds.play(data, folder)
+                folds.train_vf(_read_recipe(recipe or "vf"), data, folder)
+            played = folds.play(data, folder, tachyarrhythmia.LEAD, tachyarrhythmia.can_be_scored)
     except HeartlockError as error:
         raise click.ClickException(str(error)) from error
     tachyarrhythmia_report.print_scores(output, played, is_trained_on=False)

@@ -13,6 +13,7 @@ _WIDE_BEAT = [(0, 0.035, -1500), (0.28, 0.06, 500)]
 
 _BEFORE_R, _AFTER_R = 70, 120  # samples in a beat's shape
 _HISS = 5  # microvolts
+_QUICKENING = 10  # samples off each interval
 INTERVAL = 200  # samples, in the regular rhythm
 
 
@@ -52,13 +53,20 @@ def pause(seconds: float) -> Samples:
 
 
 def steady(bpm: float, seconds: float) -> Samples:
-    """Normal beats at another rate."""
-    return _between_regular([(round(60 * RATE / bpm), NORMAL)] * round(seconds * bpm / 60))
+    """Normal beats at another rate. A faster one is reached over several beats, as a sinus does."""
+    interval = round(60 * RATE / bpm)
+    quickening = [(each, NORMAL) for each in range(INTERVAL, interval, -_QUICKENING)]
+    return _between_regular(quickening + [(interval, NORMAL)] * round(seconds * bpm / 60))
 
 
 def ventricular_run(count: int) -> Samples:
     """Ventricular beats at 111 bpm, which is no tachycardia by the default settings."""
     return _between_regular([*[(135, VENTRICULAR)] * count, (300, NORMAL)])
+
+
+def supraventricular_run(count: int) -> Samples:
+    """Beats without P waves at 115 bpm, which is no tachycardia by the default settings."""
+    return _between_regular([*[(130, WITHOUT_P)] * count, (260, NORMAL)])
 
 
 def bigeminy(cycles: int) -> Samples:
@@ -85,6 +93,7 @@ EPISODES: dict[str, Callable[[float, float], Samples]] = {
     "bradycardia": lambda length, rate: steady(44 - 12 * rate, 20 + 70 * length),
     "tachycardia": lambda length, rate: steady(130 + 40 * rate, 15 + 75 * length),
     "ventricular_run": lambda length, _: ventricular_run(5 + round(100 * length)),
+    "svt": lambda length, _: supraventricular_run(4 + round(16 * length)),
     "bigeminy": lambda length, _: bigeminy(6 + round(50 * length)),
     "af": lambda length, _: atrial_fibrillation(120 + round(100 * length)),
     "vf": lambda length, _: ventricular_fibrillation(15 + 40 * length),

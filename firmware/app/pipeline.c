@@ -98,6 +98,7 @@ hl_status hl_pipeline_monitor(hl_pipeline *pipeline, const hl_settings *settings
     pipeline->diary = NULL;
     const hl_models *models = pipeline->models;
     const hl_status status = hl_monitor_init(&pipeline->monitor, settings, &models->monitor);
+    hl_monitor_enable_svt(&pipeline->monitor);
     return status == HL_OK ? hl_monitor_enable_vf(&pipeline->monitor, models->vf) : status;
 }
 

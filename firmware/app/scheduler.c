@@ -3,7 +3,6 @@
 #include "security/enrol.h"
 #include "security/lock.h"
 #include "security/verify.h"
-#include "util/compiler.h"
 
 void hl_device_init(hl_device *device, const hl_port *port) {
     device->port = port;
@@ -29,28 +28,12 @@ void hl_device_advance_time(hl_device *device) {
     hl_lock_advance_time(&device->lock, passed);
 }
 
-static size_t count_before_mark(const int32_t *samples, size_t count) {
-    size_t before = 0;
-    HL_UNROLL(8)
-    for (; before < count; before++) {
-        if (HL_UNLIKELY(samples[before] <= HL_SAMPLE_END)) {
-            break;
-        }
-    }
-    return before;
-}
-
 size_t hl_device_feed(hl_device *device, const int32_t *samples, size_t count, hl_reply *reply) {
     const size_t room = HL_BLOCK - device->block_filled;
     const size_t limit = count < room ? count : room;
-    size_t length = count_before_mark(samples, limit);
     bool has_lead_off = false;
-    bool has_ended = false;
-    for (; length < limit && !has_ended; length++) {
-        has_lead_off |= samples[length] == HL_SAMPLE_LEAD_OFF;
-        has_ended = samples[length] == HL_SAMPLE_END;
-    }
-    hl_ecg_buffer_add(&device->ecg_buffer, samples, length);
+    const size_t length = hl_ecg_buffer_add(&device->ecg_buffer, samples, limit, &has_lead_off);
+    const bool has_ended = length > 0 && samples[length - 1] == HL_SAMPLE_END;
     hl_pipeline_feed(&device->pipeline, samples, length, reply);
     hl_verify_update_lock(device);
     if (has_lead_off) {

@@ -47,7 +47,8 @@ static void filter_newest_block(const hl_sample_ring *ring) {
 
 void hl_filter_bank_read(const hl_sample_ring *ring, hl_filter filter, uint32_t start, size_t count,
                          size_t step, int16_t *out) {
-    if (ring->now != filtered_until) {
+    // The last beat of a recording is read part of the way through a block of padding.
+    if (ring->now != filtered_until && hl_sample_ring_at_block_end(ring)) {
         filter_newest_block(ring);
     }
     for (size_t i = 0; i < count; i++) {

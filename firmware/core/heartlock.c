@@ -30,6 +30,7 @@
 #include "morphology/outliers.c"
 #include "morphology/r_peak.c"
 #include "morphology/rate_normalised_beat.c"
+#include "morphology/reference_qrs.c"
 
 #include "detect/detector.c"
 #include "detect/detector_features.c"
@@ -37,11 +38,13 @@
 #include "detect/qrs_template.c"
 #include "detect/signal_faults.c"
 
+#include "classify/atrial_run.c"
 #include "classify/beat_clusters.c"
 #include "classify/beat_features.c"
 #include "classify/classifier.c"
-#include "classify/reference_qrs.c"
+#include "classify/qrs_features.c"
 #include "classify/rr_features.c"
+#include "classify/usual_beat.c"
 
 #include "rhythm/af.c"
 #include "rhythm/af_features.c"
@@ -54,6 +57,7 @@
 #include "rhythm/rhythm_alarm.c"
 #include "rhythm/shape_alarm.c"
 #include "rhythm/silence_filter.c"
+#include "rhythm/svt.c"
 #include "rhythm/vf.c"
 #include "rhythm/vf_features.c"
 #include "rhythm/vf_verdict.c"

@@ -58,7 +58,7 @@ class Onset:
 class Episode:
     """An arrhythmia, reported after it has ended."""
 
-    kind: str  # af, pause, bradycardia, tachycardia, ventricular_run, bigeminy or vf
+    kind: str  # af, pause, bradycardia, tachycardia, ventricular_run, bigeminy, vf or svt
     start: float
     end: float
     heart_rate: float | None = None  # the mean, in bpm; a pause and vf have none

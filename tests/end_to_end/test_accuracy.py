@@ -85,10 +85,21 @@ def test_false_episodes_and_the_rhythm_alarm(data):
     assert_as_published("false_vf.ds2", ds2["episodes"]["vf"])
     found = {kind: score["found"] for kind, score in ds2["episodes"].items()}
     assert_as_published("episodes.found", found)
+    assert_as_published("af.by_time", ds2["af_time"])
 
     (at_6,) = (each for each in result.events("rhythm_alarm") if each["threshold_bpm"] == 6)
     assert at_6["records"] == 42
     assert_as_published("alarms.rhythm_at_6_bpm", at_6)
+
+
+def test_paced_hearts_give_few_false_episodes(data):
+    summary = evaluate("rhythm", data / "mitdb", "--records", "104,217").summary
+    assert_as_published("episodes.paced", summary)
+
+
+def test_healthy_hearts_get_few_ectopic_labels(data):
+    summary = evaluate("rhythm", data / "nsrdb", "--records", "test").summary
+    assert_as_published("beats.healthy", summary)
 
 
 def test_tachyarrhythmias_that_the_model_was_trained_on(data):

@@ -104,6 +104,7 @@ def test_train_quantize_and_run_a_monitor_model(data, monkeypatch, tmp_path, nam
     records = [data / "mitdb" / "119"]
     labelled = splits.rhythm_training_records(data)[:150]
     monkeypatch.setattr(splits, "beat_training_records", lambda _: records)
+    monkeypatch.setattr(splits, "further_beat_training_records", lambda _: [])
     monkeypatch.setattr(splits, "annotated_records", lambda _: records)
     monkeypatch.setattr(splits, "rhythm_training_records", lambda _: labelled)
     recipe = model_folders.find(name, "recipe.toml").read_text(encoding="utf-8")

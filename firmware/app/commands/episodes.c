@@ -6,10 +6,11 @@
 #include "link/event_records.h"
 #include "util/fixed_point.h"
 
-// A host of revision 0 is told of no button, and of VF as a ventricular run.
+// A host of revision 0 is told of VF as a ventricular run.
 static void add_dropped(hl_reply *reply, const hl_episode_store *store, hl_stored_kind kind) {
     hl_msg_dropped dropped = {hl_kind_on_wire(kind), hl_episode_store_dropped(store, kind)};
-    if (reply->revision == 0 && (kind == HL_EPISODE_VF || kind == HL_KIND_BUTTON)) {
+    if (!hl_reply_has_kind(reply, dropped.kind) ||
+        (reply->revision == 0 && kind == HL_EPISODE_VF)) {
         return;
     }
     if (reply->revision == 0 && kind == HL_EPISODE_VENTRICULAR_RUN) {
@@ -40,7 +41,7 @@ hl_app_status hl_send_episode(hl_device *device, const hl_request *request) {
     uint32_t number = wanted.number;
     while (hl_elapsed(number, wanted.number) >= 0 &&
            hl_episode_store_find(&device->store.episode_store, number, &stored)) {
-        if (episode->kind != HL_BUTTON_KIND || request->reply->revision > 0) {
+        if (hl_reply_has_kind(request->reply, episode->kind)) {
             episode->kind = hl_reply_episode_kind(request->reply, episode->kind);
             hl_reply_add(request->reply, HL_TAG_STORED_EPISODE, episode, sizeof *episode);
             break;

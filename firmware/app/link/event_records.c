@@ -1,5 +1,9 @@
 #include "link/event_records.h"
 
+bool hl_reply_has_kind(const hl_reply *reply, uint8_t kind) {
+    return reply->revision > 0 || (kind != HL_EPISODE_SVT && kind != HL_BUTTON_KIND);
+}
+
 uint8_t hl_reply_episode_kind(const hl_reply *reply, uint8_t kind) {
     return kind == HL_EPISODE_VF && reply->revision == 0 ? HL_EPISODE_VENTRICULAR_RUN : kind;
 }
@@ -42,7 +46,9 @@ void hl_reply_add_event(hl_reply *reply, const hl_event *event) {
         const hl_msg_onset onset = {.start = event->time,
                                     .time = event->onset.announced,
                                     .kind = hl_reply_episode_kind(reply, event->onset.kind)};
-        hl_reply_add(reply, HL_TAG_ONSET, &onset, sizeof onset);
+        if (hl_reply_has_kind(reply, onset.kind)) {
+            hl_reply_add(reply, HL_TAG_ONSET, &onset, sizeof onset);
+        }
         break;
     }
     case HL_EVENT_EPISODE: {
@@ -50,7 +56,9 @@ void hl_reply_add_event(hl_reply *reply, const hl_event *event) {
                                         .end = event->episode.end,
                                         .kind = hl_reply_episode_kind(reply, event->episode.kind),
                                         .heart_rate = event->episode.heart_rate};
-        hl_reply_add(reply, HL_TAG_EPISODE, &episode, sizeof episode);
+        if (hl_reply_has_kind(reply, episode.kind)) {
+            hl_reply_add(reply, HL_TAG_EPISODE, &episode, sizeof episode);
+        }
         break;
     }
     }

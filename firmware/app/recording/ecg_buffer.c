@@ -36,20 +36,24 @@ void hl_ecg_buffer_close_chunk(hl_ecg_buffer *buffer) {
     }
 }
 
-void hl_ecg_buffer_add(hl_ecg_buffer *buffer, const int32_t *samples, size_t count) {
-    while (count > 0) {
+size_t hl_ecg_buffer_add(hl_ecg_buffer *buffer, const int32_t *samples, size_t count,
+                         bool *has_lead_off) {
+    size_t done = 0;
+    for (bool has_ended = false; done < count && !has_ended;) {
         hl_chunk *chunk = chunk_to_fill(buffer);
-        const size_t taken = hl_chunk_add(chunk, buffer->previous, samples, count);
+        const size_t taken =
+            hl_chunk_add(chunk, buffer->previous, &samples[done], count - done, has_lead_off);
         if (taken == 0) {
             hl_ecg_buffer_close_chunk(buffer);
             continue;
         }
-        buffer->previous = samples[taken - 1];
-        buffer->now += (uint32_t)taken - (buffer->previous == HL_SAMPLE_END);
+        done += taken;
+        buffer->previous = samples[done - 1];
+        has_ended = buffer->previous == HL_SAMPLE_END;
+        buffer->now += (uint32_t)taken - has_ended;
         chunk->length = (uint16_t)(buffer->now - chunk->time);
-        samples += taken;
-        count -= taken;
     }
+    return done;
 }
 
 uint32_t hl_ecg_buffer_find(const hl_ecg_buffer *buffer, uint32_t time) {

@@ -23,8 +23,10 @@ typedef struct {
 // Wipes the buffer. The next sample has time `now`.
 void hl_ecg_buffer_begin(hl_ecg_buffer *buffer, uint32_t now);
 
-// Appends samples and marks, overwriting the oldest chunks. Only the last may be an end mark.
-void hl_ecg_buffer_add(hl_ecg_buffer *buffer, const int32_t *samples, size_t count);
+// Appends samples and marks up to and with an end mark, overwriting the oldest chunks. Returns how
+// many it took. Sets `has_lead_off` if one of them is that mark.
+size_t hl_ecg_buffer_add(hl_ecg_buffer *buffer, const int32_t *samples, size_t count,
+                         bool *has_lead_off);
 
 // Notes a beat in the chunk that holds its R peak. It is dropped if that chunk is gone or full.
 void hl_ecg_buffer_add_beat(hl_ecg_buffer *buffer, uint32_t time, hl_beat_class label);

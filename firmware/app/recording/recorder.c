@@ -183,6 +183,18 @@ static void advance_time(hl_recorder *recorder) {
 }
 
 // The ECG buffer overwrites data only when it opens a chunk, so one review per chunk is enough.
+// A bit for each kind that has a capture whose episode has not ended.
+static uint32_t kinds_under_way(const hl_recorder *recorder) {
+    uint32_t kinds = 0;
+    for (size_t i = 0; i < HL_CAPTURES; i++) {
+        const hl_capture *capture = &recorder->captures[i];
+        if (capture->state != HL_CAPTURE_FREE && !capture->has_ended) {
+            kinds |= 1U << capture->kind;
+        }
+    }
+    return kinds;
+}
+
 void hl_recorder_review(hl_recorder *recorder, const hl_monitor *monitor) {
     if (recorder->reviewed_chunk == recorder->ecg_buffer->newest && !recorder->has_new_episode) {
         return;
@@ -190,9 +202,13 @@ void hl_recorder_review(hl_recorder *recorder, const hl_monitor *monitor) {
     recorder->reviewed_chunk = recorder->ecg_buffer->newest;
     recorder->has_new_episode = false;
     advance_time(recorder);
+    const uint32_t captured = kinds_under_way(recorder);
     for (hl_stored_kind kind = 0; kind < HL_EPISODE_KINDS; kind++) {
         uint32_t start;
         const hl_onset onset = hl_monitor_onset(monitor, (hl_episode_kind)kind, &start);
+        if (onset == HL_ONSET_NONE && !(captured & 1U << kind)) {
+            continue;
+        }
         hl_capture *capture = find_ongoing(recorder, kind, onset == HL_ONSET_NONE ? NULL : &start);
         hl_event so_far;
         if (capture != NULL && hl_monitor_ongoing(monitor, (hl_episode_kind)kind, &so_far)) {

@@ -15,7 +15,7 @@
 
 // The most chunks in a strip, which only a large or noisy signal reaches first. It is low enough
 // that the worst strips of all kinds can always be kept together.
-#define HL_STRIP_CHUNKS_MAX 32
+#define HL_STRIP_CHUNKS_MAX 29
 
 // Samples that a strip holds before and after a press of the button.
 #define HL_BUTTON_LEAD_IN (20 * HL_SAMPLE_RATE)

@@ -11,15 +11,22 @@
 // Format 1 counted six kinds of episode, and then shape anomalies.
 #define FORMAT_1_KINDS 7
 
-_Static_assert(HL_EPISODE_VF == FORMAT_1_KINDS - 1 && HL_KIND_ANOMALY == FORMAT_1_KINDS,
-               "see place_in_counts()");
+_Static_assert(HL_KINDS == FORMAT_1_KINDS + 3, "a new kind needs a case in place_in_counts()");
 
-// In the counts, shape anomalies keep their place from format 1, and VF follows them.
+// The counts keep format 1's places, and later kinds follow them.
 static size_t place_in_counts(hl_stored_kind kind) {
-    if (kind == HL_EPISODE_VF) {
-        return HL_KIND_ANOMALY;
+    switch (kind) {
+    case HL_KIND_ANOMALY:
+        return FORMAT_1_KINDS - 1;
+    case HL_EPISODE_VF:
+        return FORMAT_1_KINDS;
+    case HL_KIND_BUTTON:
+        return FORMAT_1_KINDS + 1;
+    case HL_EPISODE_SVT:
+        return FORMAT_1_KINDS + 2;
+    default:
+        return kind;
     }
-    return kind == HL_KIND_ANOMALY ? HL_EPISODE_VF : kind;
 }
 
 static hl_episode_log *log_for(hl_episode_store *store, hl_stored_kind kind) {

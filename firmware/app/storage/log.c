@@ -8,14 +8,41 @@
 
 typedef uint32_t __attribute__((may_alias)) flash_word;
 
-bool hl_flash_is_erased(const hl_flash *flash, uint32_t offset, uint32_t size) {
-    const flash_word *words = (const flash_word *)(const void *)&flash->bytes[offset];
-    for (size_t i = 0; i < size / HL_FLASH_WORD; i++) {
-        if (words[i] != UINT32_MAX) {
-            return false;
+// Words that are checked together, because whole segments are checked.
+#define WORDS_AT_ONCE 8
+
+static const flash_word *words_at(const hl_flash *flash, uint32_t offset) {
+    return (const flash_word *)(const void *)&flash->bytes[offset];
+}
+
+HL_NOINLINE bool hl_flash_is_erased(const hl_flash *flash, uint32_t offset, uint32_t size) {
+    const flash_word *word = words_at(flash, offset);
+    const flash_word *const end = word + size / HL_FLASH_WORD;
+    uint32_t bits = UINT32_MAX;
+    HL_UNROLL(1)
+    for (; end - word >= WORDS_AT_ONCE && bits == UINT32_MAX; word += WORDS_AT_ONCE) {
+        HL_UNROLL(WORDS_AT_ONCE)
+        for (size_t i = 0; i < WORDS_AT_ONCE; i++) {
+            bits &= word[i];
         }
     }
-    return true;
+    HL_UNROLL(1)
+    for (; word != end && bits == UINT32_MAX; word++) {
+        bits = *word;
+    }
+    return bits == UINT32_MAX;
+}
+
+// By words, because a small C library's memcmp takes a byte at a time.
+static bool reads_back(const flash_word *words, const uint8_t *data, uint32_t size) {
+    uint32_t differences = 0;
+    HL_UNROLL(2)
+    for (size_t i = 0; i < size / HL_FLASH_WORD; i++) {
+        uint32_t word;
+        memcpy(&word, &data[i * HL_FLASH_WORD], sizeof word);
+        differences |= word ^ words[i];
+    }
+    return differences == 0;
 }
 
 bool hl_flash_program(const hl_flash *flash, uint32_t offset, const void *data, uint32_t size) {
@@ -23,7 +50,7 @@ bool hl_flash_program(const hl_flash *flash, uint32_t offset, const void *data, 
         return false;
     }
     flash->program(flash->context, offset, data, size);
-    return memcmp(&flash->bytes[offset], data, size) == 0;
+    return reads_back(words_at(flash, offset), data, size);
 }
 
 bool hl_segment_read_header(const hl_log *log, uint32_t index, hl_segment_header *header) {

@@ -16,7 +16,7 @@
 #define HL_LOG_VERSION 2
 
 // The most bytes of data in an entry.
-#define HL_ENTRY_SIZE_MAX 352
+#define HL_ENTRY_SIZE_MAX 394
 
 // Finds the log's segments and its end, without writing. Flash that holds no log mounts with no
 // segment in use.

@@ -29,8 +29,10 @@ typedef struct __attribute__((may_alias)) {
 // Bytes in a chunk before its packed samples.
 #define HL_CHUNK_PREFIX_SIZE offsetof(hl_chunk, bytes)
 
-// Packs as many samples as fit, and returns how many. `previous` is the chunk's last sample, or 0.
-size_t hl_chunk_add(hl_chunk *chunk, int32_t previous, const int32_t *samples, size_t count);
+// Packs as many samples as fit, up to and with an end mark, and returns how many. `previous` is the
+// chunk's last sample, or 0. Sets `has_lead_off` if one of them is that mark.
+size_t hl_chunk_add(hl_chunk *chunk, int32_t previous, const int32_t *samples, size_t count,
+                    bool *has_lead_off);
 
 // A cursor in packed samples.
 typedef struct {

@@ -9,6 +9,7 @@
 
 #define CLUSTER_MEMORY 12 // members, in a cluster's moving averages
 #define SHARE_MEMORY 96   // beats, in its share
+#define SHARE_MEMORY_IN_NOISE (8 * SHARE_MEMORY)
 
 // Weights against log2(share) in choosing the dominant cluster.
 #define PREMATURITY_WEIGHT 3
@@ -42,37 +43,54 @@ static hl_beat_cluster *find_cluster(hl_beat_cluster *clusters, const hl_beat *b
     return match;
 }
 
-const hl_beat_cluster *hl_beat_clusters_add(hl_beat_cluster clusters[HL_BEAT_CLUSTERS],
-                                            const hl_beat *beat, hl_rr_ratios rr_ratios) {
-    // A tachycardia wins no share, or it would become the dominant cluster if it lasted.
-    const bool moves_shares = !beat->in_tachyarrhythmia;
-    hl_beat_cluster *rarest = clusters;
+// A tachycardia wins no share, or it would become the dominant cluster if it lasted. Noise wins
+// little, so that the first clean beats after it soon dominate.
+static void move_shares(hl_beat_cluster *clusters, hl_beat_cluster *winner, const hl_beat *beat) {
+    if (beat->in_tachyarrhythmia) {
+        return;
+    }
+    const int32_t memory = beat->noisy ? SHARE_MEMORY_IN_NOISE : SHARE_MEMORY;
     for (hl_beat_cluster *cluster = clusters; cluster < clusters + HL_BEAT_CLUSTERS; cluster++) {
-        if (moves_shares) {
-            cluster->share -= (int16_t)((cluster->share + SHARE_MEMORY - 1) / SHARE_MEMORY);
-        }
-        rarest = cluster->share < rarest->share ? cluster : rarest;
+        cluster->share -= (int16_t)((cluster->share + memory - 1) / memory);
     }
-    int32_t correlation;
-    hl_beat_cluster *cluster = find_cluster(clusters, beat, &correlation);
-    if (cluster == NULL) {
-        cluster = rarest;
-        cluster->members = 0;
-        cluster->share = 0;
-    }
+    winner->share += (int16_t)(HL_Q14_ONE / memory);
+}
 
+void hl_beat_clusters_count(hl_beat_cluster clusters[HL_BEAT_CLUSTERS], hl_beat_cluster *cluster,
+                            const hl_beat *beat, const hl_beat_timing *timing) {
+    move_shares(clusters, cluster, beat);
     cluster->members = hl_saturating_increment(cluster->members, CLUSTER_MEMORY);
     const int32_t memory = cluster->members;
-    hl_moving_averages(cluster->shape, beat->shape.samples, HL_SHAPE_TO_T_END, memory);
-    cluster->qrs = hl_qrs_stats(cluster->shape);
-    if (moves_shares) {
-        cluster->share += HL_Q14_ONE / SHARE_MEMORY;
-    }
-    cluster->prematurity = hl_moving_average(cluster->prematurity, -rr_ratios.before, memory);
-    cluster->pause_after = hl_moving_average(cluster->pause_after, rr_ratios.after, memory);
+    cluster->prematurity = hl_moving_average(cluster->prematurity, -timing->before_vs_mean, memory);
+    cluster->pause_after = hl_moving_average(cluster->pause_after, timing->after_vs_mean, memory);
     cluster->sharpness = hl_moving_average(cluster->sharpness, beat->sharpness, memory);
-    cluster->distance = hl_moving_average(cluster->distance, hl_log_distance(correlation), memory);
     cluster->polarity = beat->polarity;
+}
+
+void hl_beat_cluster_learn_shape(hl_beat_cluster *cluster, const hl_beat *beat) {
+    hl_moving_averages(cluster->shape, beat->shape.samples, HL_SHAPE_TO_T_END, cluster->members);
+    cluster->qrs = hl_qrs_stats(cluster->shape);
+}
+
+static hl_beat_cluster *empty_rarest(hl_beat_cluster *clusters) {
+    hl_beat_cluster *rarest = clusters;
+    for (hl_beat_cluster *cluster = clusters; cluster < clusters + HL_BEAT_CLUSTERS; cluster++) {
+        rarest = cluster->share < rarest->share ? cluster : rarest;
+    }
+    rarest->members = 0;
+    rarest->share = 0;
+    return rarest;
+}
+
+hl_beat_cluster *hl_beat_clusters_add(hl_beat_cluster clusters[HL_BEAT_CLUSTERS],
+                                      const hl_beat *beat, const hl_beat_timing *timing) {
+    int32_t correlation;
+    hl_beat_cluster *cluster = find_cluster(clusters, beat, &correlation);
+    cluster = cluster == NULL ? empty_rarest(clusters) : cluster;
+    hl_beat_clusters_count(clusters, cluster, beat, timing);
+    hl_beat_cluster_learn_shape(cluster, beat);
+    cluster->distance =
+        hl_moving_average(cluster->distance, hl_log_distance(correlation), cluster->members);
     return cluster;
 }
 

@@ -7,8 +7,15 @@
 
 // Adds the beat to the best matching cluster or, with no match, replaces the rarest cluster by a
 // new one. Returns the beat's cluster.
-const hl_beat_cluster *hl_beat_clusters_add(hl_beat_cluster clusters[HL_BEAT_CLUSTERS],
-                                            const hl_beat *beat, hl_rr_ratios rr_ratios);
+hl_beat_cluster *hl_beat_clusters_add(hl_beat_cluster clusters[HL_BEAT_CLUSTERS],
+                                      const hl_beat *beat, const hl_beat_timing *timing);
+
+// Counts a beat that is known to match `cluster`, and leaves that cluster's shape as it is.
+void hl_beat_clusters_count(hl_beat_cluster clusters[HL_BEAT_CLUSTERS], hl_beat_cluster *cluster,
+                            const hl_beat *beat, const hl_beat_timing *timing);
+
+// Moves the cluster's shape towards that of a beat that has been counted in it.
+void hl_beat_cluster_learn_shape(hl_beat_cluster *cluster, const hl_beat *beat);
 
 // The cluster most likely to hold normally conducted beats: common, sharp and not premature.
 const hl_beat_cluster *hl_beat_clusters_dominant(const hl_beat_cluster clusters[HL_BEAT_CLUSTERS]);

@@ -11,6 +11,9 @@
 // Bins of 32 ms in the slope profile of the QRS.
 #define HL_SLOPE_BINS 7
 
+// Lags in the autocorrelation of the QRS: 16, 32 and 48 ms.
+#define HL_WIDTH_LAGS 3
+
 // The index of each feature.
 enum {
     // Timing. RR is the interval before the beat; the statistics cover the 16 before that.
@@ -89,8 +92,44 @@ enum {
     HL_BEAT_DETECTION_LOGIT,      // as in hl_beat
     HL_BEAT_NEXT_DETECTION_LOGIT, // the next beat's
     HL_BEAT_IS_DAMAGED,           // 1 if a gap or signal fault touches the shape
+
+    // A model with HL_BEAT_FEATURES_BASIC inputs reads only the features above.
+
+    // The run of fast beats that the beat is in, if any. See hl_atrial_run for the fields.
+    HL_BEAT_RUN_BEATS,         // log2(1 + its `beats`)
+    HL_BEAT_RUN_ONSET,         // its first RR vs the sinus RR before it; 0 outside a run
+    HL_BEAT_RUN_IRREGULARITY,  // its `irregularity`
+    HL_BEAT_RUN_P_CORRELATION, // its `p_correlation`
+    HL_BEAT_RR_VS_RUN_FIRST,   // RR vs its first RR
+    HL_BEAT_RR_VS_SINUS,       // RR vs its `sinus_interval`
+    HL_BEAT_NEXT_RR_VS_SINUS,  // the next RR, likewise
+
+    // How the rhythm has varied. A change is one RR vs the one before.
+    HL_BEAT_RECENT_RR_CHANGE,     // `recent_change` in hl_rr_history
+    HL_BEAT_CHANGE_VS_USUAL,      // this beat's change over `usual_change` there
+    HL_BEAT_NEXT_CHANGE_VS_USUAL, // the next beat's
+    HL_BEAT_RECENT_P_CORRELATION, // `recent_p_correlation` in hl_classifier
+    HL_BEAT_EARLY_SHARE,          // `early_share` there
+
+    // What tells a change of lead or of polarity from a ventricular rhythm.
+    HL_BEAT_WIDTH, // HL_WIDTH_LAGS values: the QRS's autocorrelation
+    HL_BEAT_WIDTH_VS_DOMINANT = HL_BEAT_WIDTH + HL_WIDTH_LAGS, // each minus the dominant one's
+    // The distance of the QRS from the dominant one turned upside down.
+    HL_BEAT_TO_INVERTED_DOMINANT = HL_BEAT_WIDTH_VS_DOMINANT + HL_WIDTH_LAGS,
+    HL_BEAT_WHOLE_TO_DOMINANT,        // the distance from the dominant beat, P and T waves included
+    HL_BEAT_CLUSTER_T_CORRELATION,    // of the cluster's T wave with the dominant one
+    HL_BEAT_CLUSTER_NORM_VS_DOMINANT, // the cluster's QRS norm vs the dominant one's
+    HL_BEAT_CLUSTER_REPEATS,          // log2(1 + `repeats` in hl_classifier)
+    HL_BEAT_CLEAN_BEATS,              // log2(1 + `clean_beats` there)
+
+    // A pacemaker's spike: the largest third difference of the signal before R.
+    HL_BEAT_SPIKE_HEIGHT,             // 8 times it vs the QRS's norm
+    HL_BEAT_SPIKE_PROMINENCE,         // it vs 4 times the mean one
+    HL_BEAT_CLUSTER_SPIKE_HEIGHT,     // the cluster's mean of the first
+    HL_BEAT_CLUSTER_SPIKE_PROMINENCE, // and of the second
     HL_BEAT_FEATURE_COUNT,
 };
+_Static_assert(HL_BEAT_RUN_BEATS == HL_BEAT_FEATURES_BASIC, "the model format fixes this");
 _Static_assert(HL_BEAT_FEATURE_COUNT == HL_BEAT_FEATURES, "the model format fixes this");
 
 #endif

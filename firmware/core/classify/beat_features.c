@@ -1,7 +1,8 @@
 #include "classify/beat_features.h"
 
+#include "classify/atrial_run.h"
 #include "classify/beat_clusters.h"
-#include "classify/rr_features.h"
+#include "classify/qrs_features.h"
 #include "morphology/beat_shape.h"
 #include "util/vectors.h"
 
@@ -10,6 +11,13 @@
 #define ST_LEVEL_LIMIT (4 * HL_Q8_ONE)
 #define SINUS_P_MEMORY 8 // beats
 #define P_STABILITY_MEMORY 12
+#define RECENT_P_MEMORY 4
+#define EARLY_SHARE_MEMORY 48
+#define EARLY_PERCENT 85         // of the baseline RR interval
+#define USUAL_BEATS_PER_UPDATE 4 // of the dominant shape
+#define REPEATS_MAX 32
+#define CLEAN_BEATS_MAX 64
+#define WHOLE_LENGTH 64 // values of the shape: as many as a correlation takes
 
 static int16_t qrs_distance(const hl_wave *a, const hl_wave *b) {
     return hl_log_distance(hl_correlation(a, b));
@@ -150,24 +158,93 @@ static void describe_noise(const hl_beat *beat, const hl_beat *next, int16_t *fe
     features[HL_BEAT_IS_DAMAGED] = beat->intact ? 0 : HL_Q8_ONE;
 }
 
-void hl_beat_features(hl_classifier *classifier, const hl_beat *beat, const hl_beat *next,
-                      int16_t features[HL_BEAT_FEATURES]) {
-    hl_rr_ratios rr_ratios;
-    hl_rr_features(&classifier->rr, beat, &rr_ratios, features);
-    const hl_beat_cluster *cluster = hl_beat_clusters_add(classifier->clusters, beat, rr_ratios);
-    const hl_beat_cluster *dominant = hl_beat_clusters_dominant(classifier->clusters);
+static void describe_context(const hl_classifier *classifier, const hl_beat *beat,
+                             const hl_beat_cluster *cluster, const hl_beat_cluster *dominant,
+                             int16_t *features) {
     const hl_wave qrs = hl_qrs_wave(beat->shape.samples, beat->qrs);
     const hl_wave dominant_qrs = hl_qrs_wave(dominant->shape, dominant->qrs);
+    features[HL_BEAT_TO_INVERTED_DOMINANT] = hl_log_distance(-hl_correlation(&qrs, &dominant_qrs));
+
+    const size_t from = HL_SHAPE_TO_T_END - WHOLE_LENGTH;
+    const hl_wave whole = hl_wave_of(&beat->shape.samples[from], WHOLE_LENGTH);
+    const hl_wave dominant_whole = hl_wave_of(&dominant->shape[from], WHOLE_LENGTH);
+    features[HL_BEAT_WHOLE_TO_DOMINANT] = hl_log_distance(hl_correlation(&whole, &dominant_whole));
+
+    const hl_wave t_wave = hl_wave_of(&cluster->shape[HL_T_FROM], HL_T_LENGTH);
+    const hl_wave dominant_t = hl_wave_of(&dominant->shape[HL_T_FROM], HL_T_LENGTH);
+    features[HL_BEAT_CLUSTER_T_CORRELATION] = correlation_feature(&t_wave, &dominant_t);
+    features[HL_BEAT_CLUSTER_NORM_VS_DOMINANT] =
+        hl_log_ratio(cluster->qrs.norm, dominant->qrs.norm);
+    features[HL_BEAT_CLUSTER_REPEATS] = (int16_t)(hl_log2(classifier->repeats + 1) / 2);
+    features[HL_BEAT_CLEAN_BEATS] = (int16_t)(hl_log2(classifier->clean_beats + 1) / 3);
+    features[HL_BEAT_RECENT_P_CORRELATION] = classifier->recent_p_correlation;
+    features[HL_BEAT_EARLY_SHARE] = classifier->early_share / (HL_Q14_ONE / (4 * HL_Q8_ONE));
+}
+
+// Counts a beat that has joined the cluster with this index.
+static void count_beat(hl_classifier *classifier, const hl_beat *beat, uint8_t cluster) {
+    const bool repeats = cluster == classifier->latest && classifier->clusters[cluster].members > 1;
+    classifier->repeats = repeats ? hl_saturating_increment(classifier->repeats, REPEATS_MAX) : 0;
+    classifier->latest = cluster;
+    classifier->clean_beats =
+        beat->noisy ? 0 : hl_saturating_increment(classifier->clean_beats, CLEAN_BEATS_MAX);
+}
+
+static void remember_beat(hl_classifier *classifier, const hl_beat *beat,
+                          const hl_beat_timing *timing, int16_t p_correlation) {
+    const bool is_dominant = classifier->latest == classifier->dominant;
+    const bool is_early =
+        100 * HL_RR_MEAN_ONE * timing->before < EARLY_PERCENT * classifier->rr.baseline;
+    classifier->early_share = hl_moving_average(
+        classifier->early_share, is_dominant && is_early ? HL_Q14_ONE : 0, EARLY_SHARE_MEMORY);
+    classifier->recent_p_correlation =
+        hl_moving_average(classifier->recent_p_correlation, p_correlation, RECENT_P_MEMORY);
+    classifier->previous_qrs = beat->qrs;
+    hl_copy(beat->shape.samples, classifier->previous, HL_SHAPE_TO_QRS_END);
+    if (is_dominant && timing->before_vs_mean >= 0 && classifier->run.beats == 0) {
+        hl_moving_averages(classifier->sinus_p_wave, beat->shape.samples, HL_SHAPE_TO_P_END,
+                           SINUS_P_MEMORY);
+    }
+}
+
+void hl_beat_features(hl_recording *recording, const hl_beat *next, const hl_beat_timing *timing,
+                      size_t count, int16_t *features) {
+    hl_classifier *classifier = &recording->classifier;
+    const hl_beat *beat = &recording->beat;
+    hl_beat_cluster *cluster = hl_beat_clusters_add(classifier->clusters, beat, timing);
+    const hl_beat_cluster *dominant = hl_beat_clusters_dominant(classifier->clusters);
+    if (dominant != &classifier->clusters[classifier->dominant] || dominant->members == 1) {
+        classifier->dominant = (uint8_t)(dominant - classifier->clusters);
+        classifier->usual.reuses_left = 0;
+    }
+    count_beat(classifier, beat, (uint8_t)(cluster - classifier->clusters));
+
+    const hl_wave qrs = hl_qrs_wave(beat->shape.samples, beat->qrs);
+    const hl_wave dominant_qrs = hl_qrs_wave(dominant->shape, dominant->qrs);
+    hl_rr_features(&classifier->rr, timing, features);
     describe_qrs_and_t_wave(beat, dominant, features);
     describe_p_wave(classifier, beat, cluster, dominant, features);
     describe_cluster(cluster, dominant, &dominant_qrs, features);
     describe_neighbours(classifier, &qrs, next, &dominant_qrs, features);
     describe_noise(beat, next, features);
-
-    const int16_t *shape = beat->shape.samples;
-    classifier->previous_qrs = beat->qrs;
-    hl_copy(shape, classifier->previous, HL_SHAPE_TO_QRS_END);
-    if (cluster == dominant && rr_ratios.before >= 0) {
-        hl_moving_averages(classifier->sinus_p_wave, shape, HL_SHAPE_TO_P_END, SINUS_P_MEMORY);
+    if (count > HL_BEAT_FEATURES_BASIC) {
+        hl_atrial_run_features(&classifier->run, timing, features);
+        hl_rr_variability_features(&classifier->rr, timing, features);
+        hl_qrs_width_features(beat, dominant, features);
+        hl_pacing_features(&recording->ring, beat, cluster, features);
+        describe_context(classifier, beat, cluster, dominant, features);
     }
+    remember_beat(classifier, beat, timing, features[HL_BEAT_P_CORRELATION]);
+}
+
+void hl_beat_features_skip(hl_classifier *classifier, const hl_beat *beat,
+                           const hl_beat_timing *timing) {
+    hl_beat_cluster *dominant = &classifier->clusters[classifier->dominant];
+    hl_beat_clusters_count(classifier->clusters, dominant, beat, timing);
+    if (classifier->usual.reuses_left % USUAL_BEATS_PER_UPDATE == 0) {
+        hl_beat_cluster_learn_shape(dominant, beat);
+    }
+    count_beat(classifier, beat, classifier->dominant);
+    classifier->previous_distance = dominant->distance;
+    remember_beat(classifier, beat, timing, classifier->p_stability);
 }

@@ -1,6 +1,8 @@
 #include "classify/classifier.h"
 
+#include "classify/atrial_run.h"
 #include "classify/beat_features.h"
+#include "classify/usual_beat.h"
 #include "morphology/beat_shape.h"
 #include "morphology/model_inputs.h"
 #include "nn/model_format.h"
@@ -23,17 +25,22 @@ static const uint8_t output_labels[HL_BEAT_OUTPUTS] = {
 };
 
 // A beat continues a supraventricular run if its RR interval is within 15 % of the previous one,
-// and under 82 % of the last sinus interval. Its S logit then gains this bonus.
-#define RUN_BONUS (7 * HL_Q8_ONE / 2)
+// and under 82 % of the last sinus interval. Its S logit then gains a bonus, which is larger for a
+// model with the basic features, because those say nothing of runs.
+#define RUN_BONUS (2 * HL_Q8_ONE)
+#define BASIC_RUN_BONUS (7 * HL_Q8_ONE / 2)
 #define RUN_TOLERANCE_PERCENT 15
 #define RUN_EARLY_PERCENT 82
 
-static int32_t ventricular_margin(const int32_t *logits) {
+#define NEVER INT16_MIN // a bonus that no logit makes up for
+
+// The logit of one output minus the highest of the others.
+static int32_t lead_of(const int32_t *logits, size_t output) {
     int32_t best_other = INT32_MIN;
     for (size_t i = 0; i < HL_BEAT_OUTPUTS; i++) {
-        best_other = i == OUTPUT_V ? best_other : hl_max(best_other, logits[i]);
+        best_other = i == output ? best_other : hl_max(best_other, logits[i]);
     }
-    return logits[OUTPUT_V] - best_other;
+    return logits[output] - best_other;
 }
 
 // Within an atrial run no beat is premature relative to the one before, so the rate marks the run.
@@ -47,6 +54,54 @@ void hl_classifier_init(hl_classifier *classifier) {
     classifier->previous_qrs = hl_qrs_stats(classifier->previous);
 }
 
+// Labels the beat from the inputs in the model's arena. Returns that label's lead_of().
+static int32_t run_network(hl_monitor *monitor, int32_t supraventricular_bonus) {
+    hl_beat *beat = &monitor->recording.beat;
+    const int16_t *outputs =
+        hl_network_infer(monitor->models.beats, &monitor->observer, beat->time);
+    int32_t logits[HL_BEAT_OUTPUTS];
+    for (size_t i = 0; i < HL_BEAT_OUTPUTS; i++) {
+        logits[i] = outputs[i];
+    }
+    logits[OUTPUT_S] += supraventricular_bonus;
+
+    size_t best = OUTPUT_N;
+    for (size_t i = 0; i < HL_BEAT_OUTPUTS; i++) {
+        best = logits[i] > logits[best] ? i : best;
+    }
+    beat->label = output_labels[best];
+    beat->ventricular_margin = hl_saturate16(lead_of(logits, OUTPUT_V));
+    return lead_of(logits, best);
+}
+
+static void label_by_basic_features(hl_monitor *monitor, const hl_beat *next,
+                                    const hl_beat_timing *timing) {
+    hl_recording *recording = &monitor->recording;
+    hl_beat_features(recording, next, timing, HL_BEAT_FEATURES_BASIC, monitor->models.beats->arena);
+    const bool is_in_run = continues_run(&recording->classifier, recording->beat.interval);
+    run_network(monitor, is_in_run ? BASIC_RUN_BONUS : 0);
+}
+
+static void label_by_all_features(hl_monitor *monitor, const hl_beat *next,
+                                  const hl_beat_timing *timing) {
+    hl_recording *recording = &monitor->recording;
+    hl_classifier *classifier = &recording->classifier;
+    hl_beat *beat = &recording->beat;
+    const bool is_usual = hl_beat_is_usual(classifier, beat, timing);
+    if (is_usual && hl_usual_label_reuse(&classifier->usual, beat)) {
+        hl_beat_features_skip(classifier, beat, timing);
+        return;
+    }
+    hl_beat_features(recording, next, timing, HL_BEAT_FEATURES, monitor->models.beats->arena);
+    const int32_t bonus = continues_run(classifier, beat->interval) ? RUN_BONUS : 0;
+    const bool may_be_ectopic =
+        hl_atrial_run_is_possible(&classifier->run, &classifier->rr, timing);
+    const int32_t lead = run_network(monitor, may_be_ectopic ? bonus : NEVER);
+    if (is_usual) {
+        hl_usual_label_store(&classifier->usual, beat, lead);
+    }
+}
+
 void hl_classifier_label(hl_monitor *monitor, const hl_beat *next) {
     const hl_model *model = monitor->models.beats;
     hl_recording *recording = &monitor->recording;
@@ -56,28 +111,22 @@ void hl_classifier_label(hl_monitor *monitor, const hl_beat *next) {
         beat->label = HL_CLASS_UNKNOWN;
         return;
     }
-    const bool uses_features = hl_model_inputs(hl_model_header_of(model))->form == HL_FORM_FEATURES;
-    if (uses_features) {
-        hl_beat_features(classifier, beat, next, model->arena);
-    } else {
+    const hl_model_input *input = hl_model_inputs(hl_model_header_of(model));
+    if (input->form != HL_FORM_FEATURES) {
         hl_model_inputs_cut(model, &recording->ring, beat, model->arena);
+        run_network(monitor, 0);
+        return;
     }
-
-    const int16_t *outputs = hl_network_infer(model, &monitor->observer, beat->time);
-    int32_t logits[HL_BEAT_OUTPUTS];
-    for (size_t i = 0; i < HL_BEAT_OUTPUTS; i++) {
-        logits[i] = outputs[i];
+    const hl_beat_timing timing = hl_rr_timing(&classifier->rr, beat);
+    hl_atrial_run_add(&classifier->run, &classifier->rr, &timing);
+    if (input->length == HL_BEAT_FEATURES) {
+        label_by_all_features(monitor, next, &timing);
+    } else {
+        label_by_basic_features(monitor, next, &timing);
     }
-    if (uses_features && continues_run(classifier, beat->interval)) {
-        logits[OUTPUT_S] += RUN_BONUS;
+    hl_rr_history_add(&classifier->rr, beat, &timing);
+    classifier->run_interval = beat->label == HL_CLASS_SUPRAVENTRICULAR ? beat->interval : 0;
+    if (beat->label == HL_CLASS_NORMAL) {
+        classifier->sinus_interval = beat->interval;
     }
-
-    size_t best = OUTPUT_N;
-    for (size_t i = 0; i < HL_BEAT_OUTPUTS; i++) {
-        best = logits[i] > logits[best] ? i : best;
-    }
-    beat->label = output_labels[best];
-    beat->ventricular_margin = hl_saturate16(ventricular_margin(logits));
-    classifier->run_interval = best == OUTPUT_S ? beat->interval : 0;
-    classifier->sinus_interval = best == OUTPUT_N ? beat->interval : classifier->sinus_interval;
 }

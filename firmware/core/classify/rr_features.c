@@ -6,7 +6,6 @@
 #include "util/vectors.h"
 
 #define RR_MAX (8 * HL_SAMPLE_RATE) // samples; longer intervals are clamped
-#define RR_MEAN_ONE 16              // the moving averages are Q4
 #define RR_MEAN_BEATS 8
 #define SLOW_MEAN_MEMORY 64
 
@@ -15,6 +14,13 @@
 #define BASELINE_MEMORY 4
 #define BASELINE_MEMORY_IN_RUN 48
 #define ABRUPT_PERCENT 82
+
+// The usual change between intervals learns little from one far above it, which is likely ectopic.
+#define USUAL_CHANGE_ONE 16 // it has four more fraction bits than a change
+#define USUAL_CHANGE_MEMORY 24
+#define USUAL_CHANGE_FLOOR (USUAL_CHANGE_ONE * HL_Q8_ONE / 100)
+#define OUTLYING_CHANGE_RATIO 3
+#define RECENT_CHANGE_MEMORY 4
 
 #define RR_PER_TOLERANCE 16 // intervals within 1/16 of each other count as equal
 
@@ -53,8 +59,23 @@ static void describe_regularity(const hl_rr_history *rr, int32_t median, int16_t
     }
 }
 
-static void add_interval(hl_rr_history *rr, int32_t interval) {
-    const int32_t scaled = interval * RR_MEAN_ONE;
+static void add_change(hl_rr_history *rr, int32_t size, bool is_trusted) {
+    rr->recent_change =
+        hl_moving_average(rr->recent_change, hl_min(size, HL_Q8_ONE / 3), RECENT_CHANGE_MEMORY);
+    if (is_trusted) {
+        const int32_t limit = OUTLYING_CHANGE_RATIO * hl_max(rr->usual_change, USUAL_CHANGE_FLOOR);
+        rr->usual_change = hl_moving_average(
+            rr->usual_change, hl_min(size * USUAL_CHANGE_ONE, limit), USUAL_CHANGE_MEMORY);
+    }
+}
+
+void hl_rr_history_add(hl_rr_history *rr, const hl_beat *beat, const hl_beat_timing *timing) {
+    if (beat->interval == 0) {
+        return;
+    }
+    add_change(rr, hl_abs(timing->change), beat->trusted);
+    const int32_t interval = timing->before;
+    const int32_t scaled = interval * HL_RR_MEAN_ONE;
     const bool in_run = scaled * 100 < rr->baseline * ABRUPT_PERCENT;
     // One long interval is usually the pause after an early beat, so it counts for little.
     const int32_t towards = hl_min(scaled, rr->baseline * 5 / 4);
@@ -75,28 +96,54 @@ static void add_interval(hl_rr_history *rr, int32_t interval) {
 static void seed_history(hl_rr_history *rr, const hl_beat *beat) {
     const int32_t known = hl_min(hl_max(beat->interval, beat->next_interval), RR_MAX);
     const int32_t guess = known > 0 ? known : HL_RESTING_INTERVAL;
+    *rr = (hl_rr_history){0};
     rr->intervals[0] = rr->sorted[0] = (int16_t)guess;
-    rr->slow_mean = rr->baseline = (int16_t)(guess * RR_MEAN_ONE);
+    rr->slow_mean = rr->baseline = (int16_t)(guess * HL_RR_MEAN_ONE);
+    rr->usual_change = OUTLYING_CHANGE_RATIO * USUAL_CHANGE_FLOOR;
     rr->count = 1;
 }
 
-void hl_rr_features(hl_rr_history *rr, const hl_beat *beat, hl_rr_ratios *rr_ratios,
-                    int16_t features[HL_BEAT_FEATURES]) {
-    if (rr->count == 0) {
+// Intervals from noise, or from before a long break, would make the first clean ones seem early.
+static void restart_if_stale(hl_rr_history *rr, const hl_beat *beat) {
+    const bool is_after_break = rr->count == 0 || beat->time - rr->last_time > RR_MAX;
+    if (rr->count == 0 || (beat->trusted && hl_rr_history_is_stale(rr))) {
         seed_history(rr, beat);
     }
+    rr->last_time = beat->time;
+    if (beat->trusted) {
+        rr->untrusted = 0;
+    } else {
+        rr->untrusted = is_after_break
+                            ? HL_RR_UNTRUSTED_MAX
+                            : hl_saturating_increment(rr->untrusted, HL_RR_UNTRUSTED_MAX);
+    }
+}
+
+static int32_t recent_mean(const hl_rr_history *rr) {
+    return hl_sum(rr->intervals, RR_MEAN_BEATS) / hl_min(rr->count, RR_MEAN_BEATS);
+}
+
+hl_beat_timing hl_rr_timing(hl_rr_history *rr, const hl_beat *beat) {
+    restart_if_stale(rr, beat);
+    const int32_t median = rr->sorted[rr->count / 2];
+    const int32_t mean = recent_mean(rr);
+    const int32_t before = beat->interval > 0 ? hl_min(beat->interval, RR_MAX) : median;
+    const int32_t after = beat->next_interval > 0 ? beat->next_interval : median;
+    return (hl_beat_timing){.before = (int16_t)before,
+                            .after = hl_saturate16(after),
+                            .before_vs_mean = hl_log_ratio(before, mean),
+                            .after_vs_mean = hl_log_ratio(after, mean),
+                            .change = hl_log_ratio(before, rr->intervals[0])};
+}
+
+void hl_rr_features(const hl_rr_history *rr, const hl_beat_timing *timing, int16_t *features) {
     const size_t count = rr->count;
     const int16_t *sorted = rr->sorted;
     const int32_t median = sorted[count / 2];
-    const int32_t mean =
-        hl_sum(rr->intervals, RR_MEAN_BEATS) / hl_min((int32_t)count, RR_MEAN_BEATS);
-
-    const int32_t before = beat->interval > 0 ? hl_min(beat->interval, RR_MAX) : median;
-    const int32_t after = beat->next_interval > 0 ? beat->next_interval : median;
-    *rr_ratios = (hl_rr_ratios){hl_log_ratio(before, mean), hl_log_ratio(after, mean)};
-
+    const int32_t mean = recent_mean(rr);
+    const int32_t before = timing->before, after = timing->after;
     const int32_t log_before = hl_log2(before);
-    const int32_t log_scaled = log_before + hl_log2(RR_MEAN_ONE);
+    const int32_t log_scaled = log_before + hl_log2(HL_RR_MEAN_ONE);
     features[HL_BEAT_RR_VS_MEAN] = rr_ratio(log_before, mean);
     features[HL_BEAT_NEXT_RR_VS_MEAN] = rr_ratio(hl_log2(after), mean);
     features[HL_BEAT_RR_VS_MEDIAN] = rr_ratio(log_before, median);
@@ -106,7 +153,7 @@ void hl_rr_features(hl_rr_history *rr, const hl_beat *beat, hl_rr_ratios *rr_rat
     features[HL_BEAT_RR_VS_3_BACK] = rr_ratio(log_before, rr->intervals[count > 2 ? 2 : 0]);
     features[HL_BEAT_RR_VS_SLOW_MEAN] = rr_ratio(log_scaled, rr->slow_mean);
     features[HL_BEAT_RR_VS_BASELINE] = rr_ratio(log_scaled, rr->baseline);
-    features[HL_BEAT_RR_VS_LONG] = rr_ratio(log_before, sorted[count * 7 / 8]);
+    features[HL_BEAT_RR_VS_LONG] = rr_ratio(log_before, hl_rr_long(rr));
     features[HL_BEAT_PAUSE_IS_MULTIPLE] = multiple_score(hl_max(sorted[count - 1], after), before);
     features[HL_BEAT_RR_VS_SHORT] = rr_ratio(log_before, sorted[count / 8]);
     features[HL_BEAT_RR] = hl_log_ratio(before, HL_RESTING_INTERVAL);
@@ -115,8 +162,17 @@ void hl_rr_features(hl_rr_history *rr, const hl_beat *beat, hl_rr_ratios *rr_rat
     features[HL_BEAT_INTERVALS_TO_LEARN] =
         (int16_t)(HL_Q8_ONE * (HL_RR_HISTORY - rr->count) / RR_MEAN_BEATS);
     describe_regularity(rr, median, features);
+}
 
-    if (beat->interval > 0) {
-        add_interval(rr, before);
-    }
+static int16_t vs_usual_change(const hl_rr_history *rr, int32_t change) {
+    const int32_t unit = OUTLYING_CHANGE_RATIO * (rr->usual_change + USUAL_CHANGE_FLOOR);
+    return hl_limited(change * USUAL_CHANGE_ONE * HL_Q8_ONE / unit, 4 * HL_Q8_ONE);
+}
+
+void hl_rr_variability_features(const hl_rr_history *rr, const hl_beat_timing *timing,
+                                int16_t *features) {
+    features[HL_BEAT_RECENT_RR_CHANGE] = 6 * rr->recent_change;
+    features[HL_BEAT_CHANGE_VS_USUAL] = vs_usual_change(rr, timing->change);
+    features[HL_BEAT_NEXT_CHANGE_VS_USUAL] =
+        vs_usual_change(rr, timing->after_vs_mean - timing->before_vs_mean);
 }

@@ -5,6 +5,7 @@
 #include "detect/detector_features.h"
 #include "detect/qrs_candidates.h"
 #include "detect/qrs_template.h"
+#include "morphology/reference_qrs.h"
 #include "nn/model_format.h"
 #include "nn/network.h"
 #include "util/fixed_point.h"
@@ -21,10 +22,11 @@
 #define NOISY_ABOVE 0
 #define GOOD_BELOW (-HL_Q8_ONE)
 
-// Learning restarts after 2 s of noise without a beat, if the beat level is over 3 times any
-// candidate.
+// Learning restarts after 2 s without a beat: in noise, if the beat level is over 3 times any
+// candidate; and if a candidate is over 3 times that level, or 8 times once a heart has been seen.
 #define RELEARN_AFTER (2 * HL_SAMPLE_RATE)
 #define RELEARN_LEVEL_RATIO 3
+#define RELEARN_ESTABLISHED_RATIO 8
 
 #define P_WAVE_LEAD_MAX 70      // samples from a P wave to its QRS
 #define SUSPECTED_P_WAVES_MAX 4 // in a row, before learning restarts
@@ -116,6 +118,21 @@ static void restart_learning(hl_recording *recording) {
     }
 }
 
+// Whether the beats learnt so far were artefacts, or the noise of electrodes that were not yet on.
+// `ahead` is the height of the highest queued candidate.
+static bool has_learnt_artefacts(const hl_recording *recording, const hl_qrs_candidate *peak,
+                                 int32_t ahead) {
+    const hl_detector *detector = &recording->detector;
+    if (detector->beats == 0 || time_since_beat(detector, peak->time) <= RELEARN_AFTER) {
+        return false;
+    }
+    const int32_t ratio = hl_reference_qrs_is_established(&recording->reference)
+                              ? RELEARN_ESTABLISHED_RATIO
+                              : RELEARN_LEVEL_RATIO;
+    return (detector->noisy && detector->beat_level > RELEARN_LEVEL_RATIO * ahead) ||
+           peak->height > ratio * detector->beat_level;
+}
+
 // Whether a higher and 25 % steeper candidate follows within a PR interval.
 static bool may_be_p_wave(const hl_qrs_candidates *later, const hl_qrs_candidate *peak) {
     for (size_t i = 0; i < later->count; i++) {
@@ -157,9 +174,8 @@ bool hl_detector_decide(hl_monitor *monitor, const hl_qrs_candidate *peak) {
     }
     // If no queued candidate is as high as recent beats, the signal's amplitude may have dropped.
     const int32_t ahead = hl_qrs_candidates_highest(&recording->candidates);
-    if (detector->noisy && time_since_beat(detector, peak->time) > RELEARN_AFTER &&
-        detector->beat_level > RELEARN_LEVEL_RATIO * ahead) {
-        restart_learning(recording); // the learned beats were artefacts
+    if (has_learnt_artefacts(recording, peak, ahead)) {
+        restart_learning(recording);
     }
     const int32_t level = detector->beats > 0 ? hl_min(detector->beat_level, ahead) : ahead / 2;
     if (peak->slope > 0 && hl_may_be_beat(peak->height, level)) {

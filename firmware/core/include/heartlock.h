@@ -123,7 +123,8 @@ typedef enum {
     HL_EPISODE_TACHYCARDIA = 3,     // a rate above `tachycardia_bpm`
     HL_EPISODE_VENTRICULAR_RUN = 4, // `run_beats` or more ventricular beats in a row: also VT
     HL_EPISODE_BIGEMINY = 5,        // every second beat ventricular, for `bigeminy_cycles` or more
-    HL_EPISODE_VF = 6, // ventricular flutter or fibrillation; see hl_monitor_enable_vf()
+    HL_EPISODE_VF = 6,  // ventricular flutter or fibrillation; see hl_monitor_enable_vf()
+    HL_EPISODE_SVT = 7, // `run_beats` or more S beats in a row; see hl_monitor_enable_svt()
 } hl_episode_kind;
 
 // Later releases may add kinds, so ignore those you do not know.
@@ -204,6 +205,10 @@ hl_status hl_monitor_init(hl_monitor *monitor, const hl_settings *settings,
 // HL_EPISODE_VF. Without it those rhythms mostly read as noise. Call this after hl_monitor_init().
 // `model` is for HL_TASK_VF, and must outlive `monitor`.
 hl_status hl_monitor_enable_vf(hl_monitor *monitor, const hl_model *model);
+
+// Has runs of supraventricular beats reported, as HL_EPISODE_SVT. They need a beat model. Call this
+// after hl_monitor_init().
+void hl_monitor_enable_svt(hl_monitor *monitor);
 
 // Takes samples and marks, and calls `handler` for each event. The events do not depend on how the
 // samples are divided between calls. Each beat is reported within 3 s.

@@ -177,6 +177,7 @@ typedef struct {
     int16_t pause_after;                              // log2(RR after / mean RR), Q8
     int16_t sharpness;                                // as in hl_qrs_candidate, Q8
     int16_t distance;                                 // hl_log_distance() of members from it, Q8
+    int16_t spike_height, spike_prominence;           // as the features of those names, Q8
     uint8_t members;                                  // saturating; 0 for an unused cluster
     int8_t polarity;                                  // of the latest member
 } hl_beat_cluster;
@@ -187,24 +188,51 @@ typedef struct {
     int16_t sorted[HL_RR_HISTORY];             // ascending
     int16_t sorted_changes[HL_RR_HISTORY - 1]; // absolute successive differences, ascending
     uint8_t count;                             // intervals filled
+    uint8_t untrusted;                         // beats in a row that were not trusted, saturating
     int16_t slow_mean;                         // a long moving average, Q4
     int16_t baseline;                          // a short one that resists abrupt fast runs, Q4
+    int16_t recent_change; // a short moving average of |log2(RR / previous RR)|, Q8
+    int16_t usual_change;  // a long one that leaves out ectopic beats, Q12
+    uint32_t last_time;    // of the last beat
 } hl_rr_history;
+
+// A run of fast beats that started at once. See classify/atrial_run.h.
+typedef struct {
+    int16_t sinus_interval; // the RR interval before the run or, outside one, before this beat
+    int16_t first_interval; // the run's first RR interval or, outside one, this beat's
+    int16_t irregularity;   // the run's mean |log2(RR / previous RR)|, Q8
+    int16_t p_correlation;  // its mean correlation with the sinus P wave, Q9
+    uint8_t beats;          // so far; 0 outside a run
+} hl_atrial_run;
+
+// The network's verdict on the last usual beat that it judged. See classify/usual_beat.h.
+typedef struct {
+    int16_t ventricular_margin; // as in hl_beat
+    uint8_t label;              // an hl_beat_class
+    uint8_t reuses_left;        // usual beats that may still be given it
+} hl_usual_label;
 
 // What the classifier has learned from recent beats. See classify/classifier.h.
 typedef struct {
     hl_rr_history rr;
+    hl_atrial_run run;
+    hl_usual_label usual;
     hl_beat_cluster clusters[HL_BEAT_CLUSTERS];
     HL_WORD_ALIGNED int16_t previous[HL_SHAPE_TO_QRS_END]; // the previous beat's shape
     int16_t sinus_p_wave[HL_SHAPE_TO_P_END]; // the mean of dominant beats that were not premature
     hl_wave_stats previous_qrs;              // of the QRS part of `previous`
     int16_t previous_distance;               // its hl_log_distance() from the dominant QRS, Q8
-    int16_t p_stability;     // dominant beats' mean correlation with `sinus_p_wave`, Q9
-    uint16_t sinus_interval; // the RR interval before the last N beat
-    uint16_t run_interval;   // the RR interval before the last beat if it was S, otherwise 0
+    int16_t p_stability;          // dominant beats' mean correlation with `sinus_p_wave`, Q9
+    uint16_t sinus_interval;      // the RR interval before the last N beat
+    uint16_t run_interval;        // the RR interval before the last beat if it was S, otherwise 0
+    int16_t recent_p_correlation; // the last few beats' correlation with `sinus_p_wave`, Q9
+    int16_t early_share;          // of recent beats that were early and of the dominant shape, Q14
+    uint8_t dominant, latest;     // the indices of the dominant cluster and of the last beat's
+    uint8_t repeats;              // beats in a row before the last one in its cluster, saturating
+    uint8_t clean_beats;          // since the last noisy one, saturating
 } hl_classifier;
 
-// Moving averages over normally conducted beats. See classify/reference_qrs.h.
+// Moving averages over normally conducted beats. See morphology/reference_qrs.h.
 typedef struct {
     HL_WORD_ALIGNED int16_t samples[HL_SHAPE_TO_QRS_END]; // the shape up to the end of the QRS
     hl_wave_stats stats;                                  // of the QRS part of `samples`
@@ -222,7 +250,7 @@ typedef struct {
 #define HL_RATE_BEATS 8          // RR intervals behind bradycardia and tachycardia
 #define HL_AF_BEATS 32           // beats in the AF window
 #define HL_ATRIAL_POINTS 12      // values kept of the signal before each QRS, 16 ms apart
-#define HL_EPISODE_KINDS 7       // values of hl_episode_kind
+#define HL_EPISODE_KINDS 8       // values of hl_episode_kind
 #define HL_VF_BLOCKS 14          // blocks in the VF model's window (2.24 s)
 #define HL_VF_ENVELOPE_BLOCKS 23 // from the start of that window to the newest envelope
 #define HL_VF_RECENT_BEATS 12    // the most beats that the window can hold
@@ -272,6 +300,13 @@ typedef struct {
     bool after_confident;                   // the previous beat was clearly V or clearly not
 } hl_ectopy;
 
+// See rhythm/svt.h.
+typedef struct {
+    int16_t sinus_interval; // the RR interval before the last N beat outside a run
+    int16_t run_interval;   // a moving average of the run's intervals
+    uint8_t beats;          // in the run, saturating
+} hl_svt;
+
 // The time without a beat. See rhythm/pause.h.
 typedef struct {
     uint32_t start;            // the last beat, or the end of whatever could have hidden one
@@ -298,6 +333,7 @@ typedef struct {
 typedef struct {
     hl_af_beat beats[HL_AF_BEATS]; // a ring of trusted beats
     uint8_t next, count;           // the index to overwrite next, and the entries filled
+    uint32_t irregular;            // a bit for each beat whose interval is; the newest is bit 0
     uint8_t new_beats;             // added since the network last ran
     uint8_t windows;               // network runs since the ring was emptied, saturating
     int16_t evidence;              // the clamped cumulative sum of logit minus threshold, Q8
@@ -359,6 +395,7 @@ typedef struct {
     hl_shape_alarm shape_alarm;
     hl_rate_window rate_window;
     hl_ectopy ectopy;
+    hl_svt svt;
     hl_silence silence;
     hl_af af;
     hl_vf vf;
@@ -397,6 +434,7 @@ struct hl_monitor {
     hl_settings settings;
     hl_monitor_models models;
     const hl_model *vf_model; // null until hl_monitor_enable_vf()
+    bool reports_svt;         // false until hl_monitor_enable_svt()
     hl_observer observer;
     hl_danger danger;
     hl_hrv hrv; // over all recordings since hl_monitor_init()

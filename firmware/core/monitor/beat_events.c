@@ -3,10 +3,10 @@
 #include <string.h>
 
 #include "classify/classifier.h"
-#include "classify/reference_qrs.h"
 #include "detect/detector.h"
 #include "dsp/sample_ring.h"
 #include "morphology/r_peak.h"
+#include "morphology/reference_qrs.h"
 #include "rhythm/af.h"
 #include "rhythm/ectopy_episodes.h"
 #include "rhythm/episode.h"
@@ -16,6 +16,7 @@
 #include "rhythm/rhythm_alarm.h"
 #include "rhythm/shape_alarm.h"
 #include "rhythm/silence_filter.h"
+#include "rhythm/svt.h"
 #include "rhythm/vf.h"
 #include "rhythm/vf_verdict.h"
 #include "util/fixed_point.h"
@@ -83,9 +84,10 @@ static void assess_beat(hl_recording *recording, const hl_event_sink *sink) {
     recording->after_recognised = is_recognised;
 }
 
-static void end_beat_episodes(hl_recording *recording, const hl_event_sink *sink) {
-    hl_rate_episodes_close(recording, sink);
-    hl_ectopy_episodes_close(recording, sink);
+static void end_beat_episodes(hl_monitor *monitor, const hl_event_sink *sink) {
+    hl_rate_episodes_close(&monitor->recording, sink);
+    hl_ectopy_episodes_close(&monitor->recording, sink);
+    hl_svt_close(monitor, sink);
 }
 
 static void report_pending_beat(hl_monitor *monitor, const hl_beat *next,
@@ -99,7 +101,7 @@ static void report_pending_beat(hl_monitor *monitor, const hl_beat *next,
     assess_beat(recording, sink);
     if (beat->in_tachyarrhythmia && hl_episode_is_certain(&recording->episodes[HL_EPISODE_VF])) {
         recording->after_vf_wave = true; // it is no beat, and so starts no interval
-        end_beat_episodes(recording, sink);
+        end_beat_episodes(monitor, sink);
         return;
     }
     hl_classifier_label(monitor, next);
@@ -108,17 +110,14 @@ static void report_pending_beat(hl_monitor *monitor, const hl_beat *next,
     if (recording->vf.evidence == 0) {
         hl_reference_qrs_learn(&recording->reference, beat);
     }
-    // In AF every RR interval is irregular, so an early beat is not supraventricular ectopy.
-    const bool is_af_beat = beat->label == HL_CLASS_SUPRAVENTRICULAR &&
-                            hl_episode_is_certain(&recording->episodes[HL_EPISODE_AF]);
-    const uint8_t label = is_af_beat ? HL_CLASS_NORMAL : beat->label;
-
+    const uint8_t label = hl_svt_reported_label(recording);
     const hl_event event = {.kind = HL_EVENT_BEAT,
                             .time = beat->time,
                             .beat = {.interval = beat->interval, .label = label}};
     hl_emit(sink, &event);
     raise_alarms(monitor, sink);
     hl_ectopy_episodes_add(recording, &monitor->settings, sink);
+    hl_svt_add(monitor, sink);
     hl_rate_episodes_add(recording, &monitor->settings, sink);
     hl_af_add(monitor, sink);
     hl_hrv_add(&monitor->hrv, beat);
@@ -172,7 +171,7 @@ void hl_beat_events_break(hl_monitor *monitor, uint32_t time, bool unreadable,
     hl_recording *recording = &monitor->recording;
     report_pending_beat(monitor, NULL, sink);
     recording->contiguous = false;
-    end_beat_episodes(recording, sink);
+    end_beat_episodes(monitor, sink);
     if (unreadable) {
         set_quality(recording, HL_QUALITY_UNREADABLE, time, sink);
     }

@@ -71,6 +71,7 @@ hl_status hl_monitor_init(hl_monitor *monitor, const hl_settings *settings,
     monitor->settings = *settings;
     monitor->models = *models;
     monitor->vf_model = NULL;
+    monitor->reports_svt = false;
     monitor->observer = (hl_observer){0};
     monitor->danger = (hl_danger){0};
     monitor->hrv = (hl_hrv){0};
@@ -84,6 +85,10 @@ hl_status hl_monitor_enable_vf(hl_monitor *monitor, const hl_model *model) {
     }
     monitor->vf_model = model;
     return HL_OK;
+}
+
+void hl_monitor_enable_svt(hl_monitor *monitor) {
+    monitor->reports_svt = true;
 }
 
 hl_status hl_monitor_configure(hl_monitor *monitor, const hl_settings *settings) {

@@ -10,16 +10,18 @@
 #define BEAT_FORMS (FORM(NORMALISED) | FORM(MIDPOINTS) | FORM(MICROVOLTS) | FORM(CYCLE))
 #define PIECE_FORMS (FORM(R_TO_R) | FORM(P_TO_T) | FORM(SECONDS))
 
-// For each task: the number of features, the number of outputs (0 for any), and a bit for each
-// input form that is allowed.
+// For each task: the two numbers of features that a model may read, the number of outputs (0 for
+// any), and a bit for each input form that is allowed.
 static const struct {
-    uint16_t features, outputs, forms;
+    uint16_t features, basic_features, outputs, forms;
 } task_signatures[] = {
-    [HL_TASK_AUTHENTICATION] = {0, 0, BEAT_FORMS | PIECE_FORMS},
-    [HL_TASK_DETECTION] = {HL_DETECTION_FEATURES, HL_DETECTION_OUTPUTS, FORM(FEATURES)},
-    [HL_TASK_BEATS] = {HL_BEAT_FEATURES, HL_BEAT_OUTPUTS, FORM(FEATURES) | BEAT_FORMS},
-    [HL_TASK_AF] = {HL_AF_FEATURES, HL_AF_OUTPUTS, FORM(FEATURES)},
-    [HL_TASK_VF] = {HL_VF_FEATURES, HL_VF_OUTPUTS, FORM(FEATURES)},
+    [HL_TASK_AUTHENTICATION] = {0, 0, 0, BEAT_FORMS | PIECE_FORMS},
+    [HL_TASK_DETECTION] = {HL_DETECTION_FEATURES, HL_DETECTION_FEATURES, HL_DETECTION_OUTPUTS,
+                           FORM(FEATURES)},
+    [HL_TASK_BEATS] = {HL_BEAT_FEATURES, HL_BEAT_FEATURES_BASIC, HL_BEAT_OUTPUTS,
+                       FORM(FEATURES) | BEAT_FORMS},
+    [HL_TASK_AF] = {HL_AF_FEATURES, HL_AF_FEATURES, HL_AF_OUTPUTS, FORM(FEATURES)},
+    [HL_TASK_VF] = {HL_VF_FEATURES, HL_VF_FEATURES, HL_VF_OUTPUTS, FORM(FEATURES)},
 };
 
 static bool in_arena(const hl_model_header *header, uint32_t at, uint32_t length) {
@@ -45,7 +47,9 @@ static bool input_is_valid(const hl_model_header *header, const hl_model_input *
         return false;
     }
     if (input->form == HL_FORM_FEATURES) {
-        return header->input_count == 1 && input->length == task_signatures[header->task].features;
+        return header->input_count == 1 &&
+               (input->length == task_signatures[header->task].features ||
+                input->length == task_signatures[header->task].basic_features);
     }
     if (input->form == HL_FORM_CYCLE) {
         return input->length == HL_CYCLE_LENGTH;

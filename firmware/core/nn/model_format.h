@@ -13,9 +13,12 @@ _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "blobs are read in pla
 // detect/detector_features.h, classify/beat_feature_index.h, rhythm/af_features.h and
 // rhythm/vf_features.h.
 #define HL_DETECTION_FEATURES 56
-#define HL_BEAT_FEATURES 68
+#define HL_BEAT_FEATURES 96
 #define HL_AF_FEATURES 40
 #define HL_VF_FEATURES 64
+
+// A model may read only this many of them, from the first.
+#define HL_BEAT_FEATURES_BASIC 68
 
 // The outputs of a detection model. All monitoring models output logits, Q8.
 enum {

@@ -1,6 +1,6 @@
 #include "rhythm/ectopy_episodes.h"
 
-#include "classify/reference_qrs.h"
+#include "morphology/reference_qrs.h"
 #include "rhythm/episode.h"
 #include "util/fixed_point.h"
 #include "util/intervals.h"
@@ -8,10 +8,11 @@
 // A beat counts towards an episode's minimum length only if |ventricular_margin| is at least this.
 #define CONFIDENT_MARGIN (3 * HL_Q8_ONE / 2)
 
-// How many of a run's beats must be confident. The longer the run, the less likely it is chance.
-#define RUN_CONFIDENT_MIN 3
+// How many of a run's beats must be confident. A short run in AF needs more, because AF often
+// conducts a few beats in a row aberrantly. The longer the run, the less likely it is chance.
+#define RUN_CONFIDENT_MIN 2
+#define RUN_IN_AF_CONFIDENT_MIN 3
 #define LONG_RUN_BEATS 5
-#define LONG_RUN_CONFIDENT_MIN 2
 #define SUSTAINED_RUN_BEATS 12 // these need none
 
 // Samples after its last V beat at which a run ends. Beats are labelled up to 1.4 s late, and the
@@ -51,10 +52,12 @@ static bool may_belong_to_run(const hl_beat *beat, const hl_ectopy *ectopy) {
     return is_fast_repeat && ectopy->after_ventricular;
 }
 
-static bool is_long_enough(const hl_ectopy *ectopy, uint8_t beats_min) {
-    const int32_t confident_min = ectopy->run_beats >= LONG_RUN_BEATS
-                                      ? LONG_RUN_CONFIDENT_MIN
-                                      : hl_min(beats_min, RUN_CONFIDENT_MIN);
+static bool is_long_enough(const hl_recording *recording, uint8_t beats_min) {
+    const hl_ectopy *ectopy = &recording->ectopy;
+    const bool may_be_aberrancy = ectopy->run_beats < LONG_RUN_BEATS &&
+                                  hl_episode_is_open(&recording->episodes[HL_EPISODE_AF]);
+    const int32_t confident_min =
+        may_be_aberrancy ? hl_min(beats_min, RUN_IN_AF_CONFIDENT_MIN) : RUN_CONFIDENT_MIN;
     return ectopy->run_beats >= beats_min && (ectopy->confident_run_beats >= confident_min ||
                                               ectopy->run_beats >= SUSTAINED_RUN_BEATS);
 }
@@ -81,7 +84,7 @@ static void apply_run_rule(hl_recording *recording, bool is_ventricular, bool is
         ectopy->confident_run_beats =
             hl_saturating_increment(ectopy->confident_run_beats, UINT8_MAX);
     }
-    if (is_long_enough(ectopy, beats_min)) {
+    if (is_long_enough(recording, beats_min)) {
         hl_episode_confirm(run, sink);
     }
 }

@@ -9,9 +9,13 @@
 // Samples after which a pause or a ventricular tachycardia raises the alarm.
 #define ALARM_AFTER (6 * HL_SAMPLE_RATE)
 
+static bool is_reported(const hl_monitor *monitor, hl_episode_kind kind) {
+    return (size_t)kind < HL_EPISODE_KINDS && (kind != HL_EPISODE_SVT || monitor->reports_svt);
+}
+
 hl_onset hl_monitor_onset(const hl_monitor *monitor, hl_episode_kind kind, uint32_t *start) {
     const hl_recording *recording = &monitor->recording;
-    if ((size_t)kind >= HL_EPISODE_KINDS) {
+    if (!is_reported(monitor, kind)) {
         return HL_ONSET_NONE;
     }
     const hl_episode *episode = &recording->episodes[kind];
@@ -37,7 +41,7 @@ hl_onset hl_monitor_onset(const hl_monitor *monitor, hl_episode_kind kind, uint3
 
 bool hl_monitor_ongoing(const hl_monitor *monitor, hl_episode_kind kind, hl_event *event) {
     const hl_episode *episodes = monitor->recording.episodes;
-    if ((size_t)kind >= HL_EPISODE_KINDS || !hl_episode_is_certain(&episodes[kind])) {
+    if (!is_reported(monitor, kind) || !hl_episode_is_certain(&episodes[kind])) {
         return false;
     }
     *event = hl_episode_event(&episodes[kind]);

@@ -1,7 +1,7 @@
 #include "rhythm/pause.h"
 
-#include "classify/reference_qrs.h"
 #include "dsp/sample_ring.h"
+#include "morphology/reference_qrs.h"
 #include "rhythm/episode.h"
 #include "rhythm/silence_filter.h"
 #include "util/fixed_point.h"

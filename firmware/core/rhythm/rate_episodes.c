@@ -22,13 +22,12 @@ typedef struct {
     uint8_t intervals, past_min;
 } rate_rule;
 
-static const rate_rule bradycardia_rule = {SLOWER, HL_RATE_BEATS, 6};
+// In AF, half of the intervals may be on the other side of their mean.
+static const rate_rule tachycardia_rule = {FASTER, HL_RATE_BEATS, HL_RATE_BEATS / 2};
+static const rate_rule bradycardia_rule = {SLOWER, HL_RATE_BEATS, HL_RATE_BEATS / 2};
 
 // Eight intervals at an extreme rate would take 12 s or more, so these need fewer.
 static const rate_rule extreme_bradycardia_rules[] = {{SLOWER, 3, 3}, {SLOWER, 4, 3}};
-
-// In rapid AF, half of the intervals may be longer than their mean.
-static const rate_rule tachycardia_rule = {FASTER, HL_RATE_BEATS, 4};
 
 // Whether `beats` in `duration` samples are past `bpm` in this direction.
 static bool is_past_rate(int32_t beats, int32_t duration, int32_t bpm, int32_t direction) {

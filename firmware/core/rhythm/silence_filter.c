@@ -2,9 +2,9 @@
 
 #include <string.h>
 
-#include "classify/reference_qrs.h"
 #include "detect/qrs_candidates.h"
 #include "morphology/beat_shape.h"
+#include "morphology/reference_qrs.h"
 #include "util/fixed_point.h"
 
 // Sizes are log2 of an envelope height, Q8, and ratios are their differences. A narrow QRS of 1 mV

@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "classify/beat_clusters.h"
-#include "classify/reference_qrs.h"
+#include "morphology/reference_qrs.h"
 #include "rhythm/vf_window.h"
 #include "util/intervals.h"
 #include "util/sort.h"

@@ -1,7 +1,7 @@
 #include "rhythm/vf_verdict.h"
 
-#include "classify/reference_qrs.h"
 #include "dsp/sample_ring.h"
+#include "morphology/reference_qrs.h"
 #include "nn/network.h"
 #include "rhythm/episode.h"
 #include "rhythm/vf_features.h"

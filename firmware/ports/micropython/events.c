@@ -40,6 +40,8 @@ qstr hl_mp_episode_name(hl_episode_kind kind) {
         return MP_QSTR_ventricular_run;
     case HL_EPISODE_BIGEMINY:
         return MP_QSTR_bigeminy;
+    case HL_EPISODE_SVT:
+        return MP_QSTR_svt;
     case HL_EPISODE_VF:
         return MP_QSTR_vf;
     }

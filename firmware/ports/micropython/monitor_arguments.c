@@ -8,6 +8,7 @@ enum {
     AF,
     VF,
     ONSETS,
+    SVT,
     RHYTHM_THRESHOLD,
     GAMMA,
     PAUSE_MS,
@@ -37,6 +38,7 @@ static void parse(size_t count, size_t keywords, const mp_obj_t *arguments,
         [ONSETS] = {(uint16_t)MP_QSTR_onsets,
                     MP_ARG_OBJ | MP_ARG_KW_ONLY,
                     {.u_obj = mp_const_none}},
+        [SVT] = {(uint16_t)MP_QSTR_svt, MP_ARG_BOOL | MP_ARG_KW_ONLY, {.u_bool = false}},
         [RHYTHM_THRESHOLD] = setting_argument(MP_QSTR_rhythm_threshold, usual.rhythm_threshold),
         [GAMMA] = setting_argument(MP_QSTR_gamma, usual.gamma),
         [PAUSE_MS] = setting_argument(MP_QSTR_pause_ms, usual.pause_ms),
@@ -86,6 +88,7 @@ hl_mp_monitor_arguments hl_mp_read_monitor_arguments(size_t count, size_t keywor
         .beats = values[BEATS].u_obj,
         .af = values[AF].u_obj,
         .vf = values[VF].u_obj,
+        .reports_svt = values[SVT].u_bool,
     };
     read.models.detection = hl_mp_model_for(read.detection, HL_TASK_DETECTION,
                                             "detection must be a Model for beat detection");

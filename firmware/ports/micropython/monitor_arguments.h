@@ -12,6 +12,7 @@ typedef struct {
     const hl_model *vf_model;          // null if not given
     mp_obj_t detection, beats, af, vf; // the objects that the models point into
     bool reports_onsets; // opt-in, because a program may look up each event's name in a table
+    bool reports_svt;    // likewise
 } hl_mp_monitor_arguments;
 
 // Parses `count` positional and `keywords` keyword arguments. Raises if any is invalid.

@@ -23,6 +23,9 @@ static mp_obj_t make_new(const mp_obj_type_t *type, size_t count, size_t keyword
     if (status != HL_OK) {
         mp_raise_msg(hl_mp.value_error, "the core refuses these models or settings");
     }
+    if (read.reports_svt) {
+        hl_monitor_enable_svt(&self->monitor);
+    }
     return MP_OBJ_FROM_PTR(self);
 }
 

@@ -35,7 +35,8 @@ class Totals:
         self._classes_in_noise = self._classes.copy()
         self._episodes = Counter({kind_name(kind): 0 for kind in EpisodeKind})
         if not detects_vf:
-            del self._episodes["vf"]  # a count of zero would say that it was looked for
+            # Such firmware has neither, and a count of zero would say that it was looked for.
+            del self._episodes["vf"], self._episodes["svt"]
         self._ongoing: dict[str, float] = {}
         self._alarms = Counter(rhythm=0, shape=0)
         self._clean_intervals: Counter[int] = Counter()

@@ -31,6 +31,7 @@ STAGES = {
     "hl_detector_decide": Stage(MONITOR, "beat decision"),
     "hl_classifier_label": Stage(MONITOR, "beat class"),
     "hl_ectopy_episodes_add": Stage(MONITOR, "episodes"),
+    "hl_svt_add": Stage(MONITOR, "episodes"),
     "hl_rate_episodes_add": Stage(MONITOR, "episodes"),
     "hl_pause_advance": Stage(MONITOR, "episodes"),
     "hl_reference_qrs_compare": Stage(MONITOR, "reference QRS"),

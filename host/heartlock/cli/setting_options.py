@@ -63,7 +63,7 @@ MONITORING = [
     Setting("--pause", "pause_ms", 1000, 1, 30, "S", "The shortest pause."),
     Setting("--bradycardia", "bradycardia_bpm", 1, 0, 254, "BPM", "Slower is an episode."),
     Setting("--tachycardia", "tachycardia_bpm", 1, 1, 255, "BPM", "Faster is an episode."),
-    Setting("--run-beats", "run_beats", 1, 2, 255, "N", "The shortest ventricular run."),
+    Setting("--run-beats", "run_beats", 1, 2, 255, "N", "The shortest run of V or S beats."),
     Setting("--bigeminy-cycles", "bigeminy_cycles", 1, 2, 255, "N", "The shortest bigeminy."),
 ]
 # The settings that `config` stores on the device.

@@ -61,10 +61,14 @@ def annotated_records(folder: Path) -> list[Path]:
     return records
 
 
+def ds1_records(data: Path) -> list[Path]:
+    """Returns DS1 of `mitdb`."""
+    return [record for record in annotated_records(data / "mitdb") if record.name in DS1]
+
+
 def beat_training_records(data: Path) -> list[Path]:
     """Returns DS1 of `mitdb` and all of `svdb`."""
-    ds1 = [record for record in annotated_records(data / "mitdb") if record.name in DS1]
-    return ds1 + annotated_records(data / "svdb")
+    return ds1_records(data) + annotated_records(data / "svdb")
 
 
 def is_nsrdb_test(name: str) -> bool:

@@ -2,17 +2,18 @@
 
 import itertools
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from heartlock.datasets import splits
 from heartlock.datasets.aami import Span
 from heartlock.datasets.annotations import Annotations
 from heartlock.datasets.tachyarrhythmias import FIBRILLATION_RHYTHMS
 from heartlock.evaluation.runs import Run
-from heartlock.evaluation.spans import merged, overlaps
+from heartlock.evaluation.spans import length, merged, overlaps, shared_length
 from heartlock.link.messages import EpisodeKind, Monitor
 
 _RATE_INTERVALS = 8  # RR intervals in a heart rate
@@ -24,8 +25,13 @@ _RHYTHMS = {
     EpisodeKind.AF: ("AFIB",),
     EpisodeKind.VENTRICULAR_RUN: ("VT", "VFL"),
     EpisodeKind.BIGEMINY: ("B",),
+    EpisodeKind.SVT: ("SVTA",),
     EpisodeKind.VF: FIBRILLATION_RHYTHMS,
 }
+
+# Atrial flutter is reported as one of these, by how regularly it conducts.
+_ATRIAL_FLUTTER = "AFL"
+_KINDS_OF_FLUTTER = (EpisodeKind.AF, EpisodeKind.SVT)
 
 
 @dataclass(frozen=True)
@@ -50,6 +56,7 @@ def _from_beats(truth: Annotations, kind: EpisodeKind) -> Iterator[Span]:
     limits, times = Monitor(), truth.beats.times
     patterns = {
         EpisodeKind.VENTRICULAR_RUN: f"V{{{limits.run_beats},}}",
+        EpisodeKind.SVT: f"S{{{limits.run_beats},}}",
         EpisodeKind.BIGEMINY: f"V(?:[^V]V){{{limits.bigeminy_cycles - 1},}}",
     }
     if kind in patterns:
@@ -61,11 +68,22 @@ def _from_beats(truth: Annotations, kind: EpisodeKind) -> Iterator[Span]:
             pair for pair in pairs if np.ptp(pair) * _MILLISECONDS_PER_SECOND >= limits.pause_ms
         )
     elif kind in (EpisodeKind.BRADYCARDIA, EpisodeKind.TACHYCARDIA):
-        for start, end in zip(times, times[_RATE_INTERVALS:], strict=False):
-            rate = _RATE_INTERVALS * _SECONDS_PER_MINUTE / (end - start)
-            slow, fast = rate < limits.bradycardia_bpm, rate > limits.tachycardia_bpm
-            if slow if kind is EpisodeKind.BRADYCARDIA else fast:
-                yield start, end
+        yield from _past_rate(times, kind)
+
+
+def _past_rate(times: Sequence[float], kind: EpisodeKind) -> Iterator[Span]:
+    """Yields each 8 intervals whose mean is past the limit, and half of which are so singly.
+
+    By the mean alone, one pause would be a bradycardia, and one early beat a tachycardia.
+    """
+    if len(times) <= _RATE_INTERVALS:
+        return
+    is_slow, limits = kind is EpisodeKind.BRADYCARDIA, Monitor()
+    limit = _SECONDS_PER_MINUTE / (limits.bradycardia_bpm if is_slow else limits.tachycardia_bpm)
+    excess = sliding_window_view((np.diff(times) - limit) * (1 if is_slow else -1), _RATE_INTERVALS)
+    is_past = (excess.sum(axis=1) > 0) & (2 * (excess > 0).sum(axis=1) >= _RATE_INTERVALS)
+    for first in np.flatnonzero(is_past):
+        yield times[first], times[first + _RATE_INTERVALS]
 
 
 def reference_episodes(truth: Annotations, kind: EpisodeKind) -> list[Span]:
@@ -88,13 +106,44 @@ def rules_out(label: str, kind: EpisodeKind) -> bool:
     return kind is EpisodeKind.VF or label == splits.NORMAL_LABEL
 
 
+def _atrial_flutter(truth: Annotations) -> list[Span]:
+    return [span for rhythm, span in truth.rhythms if rhythm == _ATRIAL_FLUTTER]
+
+
 def score(run: Run, kind: EpisodeKind) -> EpisodeScore:
-    """Scores the whole record. An episode reported during ventricular flutter is not false."""
+    """Scores the whole record.
+
+    No episode is false during ventricular flutter, nor `af` or `svt` during atrial flutter.
+    """
     truth = reference_episodes(run.truth, kind)
     reported = run.observed.spans_of(kind)
+    allowed = [*truth, *run.truth.flutter]
+    if kind in _KINDS_OF_FLUTTER:
+        allowed += _atrial_flutter(run.truth)
     return EpisodeScore(
         len(truth),
         sum(overlaps(span, reported) for span in truth),
         len(reported),
-        sum(not overlaps(span, [*truth, *run.truth.flutter]) for span in reported),
+        sum(not overlaps(span, allowed) for span in reported),
     )
+
+
+@dataclass(frozen=True)
+class AfTime:
+    """Seconds of AF. As in EC57, atrial flutter counts neither for nor against."""
+
+    reference: float
+    reported: float
+    shared: float
+
+
+def af_time(played: Sequence[Run]) -> AfTime:
+    """Totals the AF of whole records."""
+    reference = reported = shared = 0.0
+    for run in played:
+        truth = reference_episodes(run.truth, EpisodeKind.AF)
+        episodes = run.observed.spans_of(EpisodeKind.AF)
+        reference += shared_length(truth, [(0, run.observed.duration)])
+        reported += length(episodes) - shared_length(episodes, _atrial_flutter(run.truth))
+        shared += shared_length(truth, episodes)
+    return AfTime(reference, reported, shared)

@@ -32,12 +32,18 @@ class Run:
         """The second at which scoring begins: 0 if the record ends within the learning period."""
         return ec57.LEARNING_SECONDS if self.observed.duration > ec57.LEARNING_SECONDS else 0
 
-    def confusion(self, detector: str = OURS) -> ec57.Confusion:
-        """Compares one detector's beats with the reference, to EC57."""
+    def confusion(self, detector: str = OURS, normal_symbols: str = "") -> ec57.Confusion:
+        """Compares one detector's beats with the reference, to EC57.
+
+        Reference beats whose WFDB symbol is in `normal_symbols` count as N.
+        """
         beats = self.observed.beats if detector == OURS else self.peers[detector]
-        return ec57.compare(
-            self.truth.beats, beats, self.truth.rate, self.truth.flutter, self.start
-        )
+        truth = self.truth.beats
+        if normal_symbols:
+            pairs = zip(self.truth.symbols, truth.classes, strict=True)
+            classes = ["N" if symbol in normal_symbols else name for symbol, name in pairs]
+            truth = aami.Beats(truth.times, classes)
+        return ec57.compare(truth, beats, self.truth.rate, self.truth.flutter, self.start)
 
     def held_out_confusion(self) -> ec57.Confusion:
         """Scores only the beats held out from class-oriented training, from the record's start."""

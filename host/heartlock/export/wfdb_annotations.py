@@ -33,6 +33,7 @@ _RHYTHMS = {
     "ventricular_run": "(VT",
     "bigeminy": "(B",
     "af": "(AFIB",
+    "svt": "(SVTA",
     "tachycardia": "(TACHY",
     "bradycardia": "(BRADY",
 }

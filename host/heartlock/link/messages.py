@@ -242,6 +242,7 @@ class EpisodeKind(IntEnum):
     VENTRICULAR_RUN = 4
     BIGEMINY = 5
     VF = 6
+    SVT = 7
 
 
 SHAPE_ANOMALY_KIND = 128

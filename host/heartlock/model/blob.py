@@ -103,13 +103,16 @@ INPUT_ONE = dict.fromkeys(Form, NORMALISED_ONE) | {
 LOGIT_ONE = 1 << 8
 
 # How many features the core measures for each monitoring task, and how many logits it expects.
-FEATURE_COUNTS = {Task.DETECTION: 56, Task.BEATS: 68, Task.AF: 40, Task.VF: 64}
+# A model reads either all of them, or only the basic ones, which come first.
+BASIC_FEATURE_COUNTS = {Task.DETECTION: 56, Task.BEATS: 68, Task.AF: 40, Task.VF: 64}
+FEATURE_COUNTS = BASIC_FEATURE_COUNTS | {Task.BEATS: 96}
 OUTPUT_COUNTS = {Task.DETECTION: 2, Task.BEATS: 5, Task.AF: 1, Task.VF: 2}
 
 
-def features_input(task: Task) -> Segment:
+def features_input(task: Task, *, is_basic: bool = True) -> Segment:
     """Returns the input that holds the core's features for a monitoring task."""
-    return Segment(Filter.NOISE, Anchor.R, 0, FEATURE_COUNTS[task], Form.FEATURES)
+    counts = BASIC_FEATURE_COUNTS if is_basic else FEATURE_COUNTS
+    return Segment(Filter.NOISE, Anchor.R, 0, counts[task], Form.FEATURES)
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 import re
 import tomllib
 from pathlib import Path
-from typing import Annotated, ClassVar
+from typing import Annotated, ClassVar, Literal
 
 import msgspec
 from msgspec import Meta
@@ -30,11 +30,12 @@ class MonitorRecipe(Common, frozen=True, kw_only=True):
     input_noise: NotNegative = 0.0
     passes: Annotated[int, Meta(ge=0)] = 0  # augmented passes over the training data
     threshold: Annotated[float, Meta(ge=-20, le=20)] = 0.0  # a logit
+    features: Literal["basic", "all"] = "basic"
 
     @property
     def segment(self) -> blob.Segment:
         """The network's only input."""
-        return blob.features_input(self.task)
+        return blob.features_input(self.task, is_basic=self.features == "basic")
 
 
 class Detection(MonitorRecipe, frozen=True, kw_only=True, tag="detection"):

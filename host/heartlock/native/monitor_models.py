@@ -35,7 +35,7 @@ def starter(recipe: MonitorRecipe) -> CoreModel:
     """Returns an untrained model with which to collect the first training inputs.
 
     As a detector, the model is a plain threshold on a peak's relative height. As a VF model it
-    finds nothing.
+    finds nothing, and as a classifier it is sure that every beat is normal.
     """
     length = recipe.segment.length
     weights = np.zeros((blob.OUTPUT_COUNTS[recipe.task], length))
@@ -44,5 +44,7 @@ def starter(recipe: MonitorRecipe) -> CoreModel:
     bias[0] = recipe.threshold - np.log2(_STARTER_THRESHOLD)
     if recipe.task is blob.Task.VF:
         bias[0] = recipe.threshold + _NEVER
+    if recipe.task is blob.Task.BEATS:
+        bias[0] = -_NEVER
     branches = [Branch(length, (Dense(weights, bias, "linear"),))]
     return CoreModel(pack(recipe, branches, np.ones((1, length), np.int16), STARTER_NAME))

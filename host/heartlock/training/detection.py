@@ -16,7 +16,7 @@ from heartlock.native import monitor_models
 from heartlock.native.core_binding import CoreModel
 from heartlock.samples import RATE
 from heartlock.training import keras_files, perceptron, strips
-from heartlock.training.augment import interference, rhythm
+from heartlock.training.augment import electrodes, interference, rhythm
 from heartlock.training.augment.interference import RecordedNoise, log_uniform
 from heartlock.training.perceptron import Examples
 from heartlock.training.strips import Strip, Times
@@ -38,6 +38,7 @@ _CHANCES = {
     "artefacts": 0.12,
     "hum": 0.1,
     "noise only": 0.015,
+    "late start": 0.06,
 }
 _INTERVAL_SECONDS = (0.24, 2.2)
 _STRETCH = (0.8, 1.35)
@@ -83,7 +84,11 @@ def _augmented(strip: Strip, noise: RecordedNoise, random: Random) -> tuple[Stri
         values, noisy = source(len(values), random), np.ones(len(values), bool)
         strip = Strip(values, strip.times[:0], strip.classes[:0])
     gain = log_uniform(random, *_HEIGHT_MICROVOLTS) / (strip.height or 1)
-    return strip.with_values(values * gain), noisy
+    strip = strip.with_values(values * gain)
+    if happens["late start"]:
+        strip = electrodes.put_on_late(strip, noise, random)
+        noisy = np.pad(noisy, (len(strip.values) - len(noisy), 0), constant_values=True)
+    return strip, noisy
 
 
 def _is_beat(peaks: Times, heights: np.ndarray, beats: Times) -> np.ndarray:
@@ -132,12 +137,12 @@ def _collect(
 
 def train(recipe: Detection, data: Path, random: Random) -> tuple[keras.Model, dict[str, int]]:
     """Returns the trained detector, and the number of records used from each database."""
-    records = splits.beat_training_records(data)
+    records = splits.beat_training_records(data) + splits.further_beat_training_records(data)
     sources = [
         (strip, weight)
         for record in tracked(records, "Reading records")
-        for lead, weight in zip(strips.LEADS, (1, _SECOND_LEAD_WEIGHT), strict=True)
-        for strip in strips.read(record, lead)
+        for lead, weight in zip(strips.read_leads(record), (1, _SECOND_LEAD_WEIGHT), strict=False)
+        for strip in lead
     ]
     noise = RecordedNoise(data)
     model = perceptron.build(recipe)

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
+import wfdb
 from numpy.typing import NDArray
 
 from heartlock.datasets import annotations
@@ -75,6 +76,16 @@ def read(record: Path, channel: str | None) -> list[Strip]:
     edges = [0, *(round(min(edge * RATE, length)) for span in flutter for edge in span), length]
     spans = zip(edges[::2], edges[1::2], strict=True)
     return [whole.cut(start, end) for start, end in spans if end - start > _SECONDS_MIN * RATE]
+
+
+def leads_of(record: Path) -> tuple[str, ...]:
+    """Returns the record's first two channels, or its only one."""
+    return LEADS[: wfdb.rdheader(str(record)).n_sig]
+
+
+def read_leads(record: Path) -> list[list[Strip]]:
+    """Returns `read` of each of `leads_of`."""
+    return [read(record, lead) for lead in leads_of(record)]
 
 
 def nearest(sorted_times: Times, times: Times) -> Times:

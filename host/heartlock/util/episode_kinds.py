@@ -6,6 +6,7 @@ _TITLES = {
     "ventricular_run": "ventricular run",
     "pause": "pause",
     "af": "atrial fibrillation",
+    "svt": "supraventricular run",
     "bradycardia": "bradycardia",
     "tachycardia": "tachycardia",
     "bigeminy": "ventricular bigeminy",

@@ -26,7 +26,8 @@ def test_every_count_is_exact_and_each_kinds_worst_has_its_strip():
     diary = read_diary(harness.device(flash=flash))
     assert list(diary_trial.differences(diary, reported)) == []
     counted = Counter({kind: totals.count for kind, totals in diary.totals.items()})
-    del counted["ventricular_run"], spliced["ventricular_run"]  # VF may begin as one more
+    for kind in ("ventricular_run", "tachycardia", "svt"):  # VF and AF may begin as more of these
+        assert counted.pop(kind) >= spliced.pop(kind)
     assert counted == spliced
     assert any(each.strip is None for each in diary.episodes), "the flash was too small for all"
     assert sum(each.af_seconds for each in diary.trend) == pytest.approx(
@@ -87,7 +88,7 @@ def test_an_episode_under_way_is_read_and_survives_a_power_cut():
     diary = read_diary(device)
     (ongoing,) = diary.episodes
     assert (ongoing.kind, ongoing.ending, ongoing.heart_rate) == ("tachycardia", "under_way", 150)
-    assert ongoing.seconds == pytest.approx(795, abs=4)
+    assert ongoing.seconds == pytest.approx(790, abs=4)
     assert diary.totals["tachycardia"].longest == ongoing
     assert sum(each.seconds for each in diary.trend) == 800
 

@@ -16,17 +16,20 @@ RELEASED_KINDS = {*range(6), SHAPE_ANOMALY_KIND}
 
 
 @pytest.mark.parametrize("revision", [0, 1])
-def test_vf_and_the_button_reach_only_a_host_that_knows_them(revision):
+def test_later_kinds_reach_only_a_host_that_knows_them(revision):
     device = harness.device()
     if revision == 0:
         device.ask(Command.HELLO, struct.pack("<I", 7))
-    pieces = [CALM, None, rhythms.ventricular_fibrillation(30), CALM]
-    longest = max(diary_trial.stream(device, pieces).episodes, key=lambda e: e.end - e.start)
+    pieces = [CALM, None, rhythms.supraventricular_run(8), CALM]
+    pieces += [rhythms.ventricular_fibrillation(30), CALM]
+    reported = diary_trial.stream(device, pieces).episodes
+    assert (EpisodeKind.SVT in {each.kind for each in reported}) == bool(revision)
+    longest = max(reported, key=lambda each: each.end - each.start)
     assert longest.kind == (EpisodeKind.VF if revision else EpisodeKind.VENTRICULAR_RUN)
 
     stored = {each.kind for each in episodes.list_episodes(device).episodes}
     counted = {each.kind for each in harness.only(messages.Dropped, device.ask(Command.COUNTS))}
-    added = {EpisodeKind.VF, BUTTON_KIND} if revision else set()
+    added = {EpisodeKind.VF, EpisodeKind.SVT, BUTTON_KIND} if revision else set()
     assert longest.kind in stored
     assert (stored - RELEASED_KINDS, counted) == (added, RELEASED_KINDS | added)
 

@@ -238,7 +238,7 @@ def test_a_slow_escape_rhythm_ends_a_pause(sinus, ventricular_beat):
     rhythm = np.tile(np.pad(escape, (0, seconds(2) - len(escape))), 15)
     events = play(sinus[0], np.zeros(seconds(10)), rhythm)
     ((_, end),) = spans(events, EpisodeKind.PAUSE)
-    assert end < len(sinus[0]) / RATE + 13
+    assert end < len(sinus[0]) / RATE + 15  # the first two small beats may be missed
     assert len(of_kind(events, EpisodeKind.BRADYCARDIA)) == 1
 
 
@@ -262,11 +262,12 @@ def test_a_short_extreme_bradycardia():
     assert spans(events, EpisodeKind.BRADYCARDIA) == [about(times[20], times[23], 0.05)]
 
 
-def test_a_fast_narrow_tachycardia_is_only_a_tachycardia(sinus):
+def test_a_fast_narrow_tachycardia_is_neither_ventricular_nor_af(sinus):
     before, times = sinus
     cycle = before[times[5] - 20 : times[5] + 38]
     events = play(before, np.tile(cycle - np.linspace(cycle[0], cycle[-1], len(cycle)), 260))
-    assert [each.kind for each in harness.only(Episode, events)] == [EpisodeKind.TACHYCARDIA]
+    kinds = sorted(each.kind for each in harness.only(Episode, events))
+    assert kinds == [EpisodeKind.TACHYCARDIA, EpisodeKind.SVT]
 
 
 def test_noise_gives_no_heart_rate():

@@ -59,7 +59,9 @@ def test_an_overloaded_amplifier_is_no_pause():
     [("BRADYCARDIA", 375, {"bradycardia_bpm": 39}), ("TACHYCARDIA", 110, {"tachycardia_bpm": 140})],
 )
 def test_rate(kind, interval, lenient):
-    times, samples = heart([REST] * 20 + [interval] * 30 + [REST] * 20)
+    # A sudden rise would be a supraventricular run as well.
+    before = np.linspace(REST, min(REST, interval + 20), 20).astype(int).tolist()
+    times, samples = heart(before + [interval] * 30 + [REST] * 20)
     assert episodes(samples) == [near(kind, times[20], times[50])]
     assert episodes(samples, **lenient) == []
     assert episodes(samples[: times[40] + 50]) == [near(kind, times[20], times[40])]
@@ -96,10 +98,11 @@ def test_af_has_a_start_and_an_end():
     phase = np.cumsum(random.normal(6.5, 8, times[230] - times[80])) * 2 * np.pi / 250
     samples[times[80] : times[230]] += (40 * np.sin(phase)).astype(np.int32)
 
-    ((kind, start, end),) = episodes(samples)
+    *early_runs, (kind, start, end) = episodes(samples)
     assert kind == "AF"
-    assert abs(start - times[80]) < waveforms.seconds(15)
-    assert abs(end - times[230]) < waveforms.seconds(15)
+    assert all(name == "SVT" and last < times[110] for name, _, last in early_runs)
+    assert abs(start - times[80]) < waveforms.seconds(3)
+    assert abs(end - times[230]) < waveforms.seconds(3)
 
 
 def test_heart_rate_and_variability_leave_out_ectopic_beats():

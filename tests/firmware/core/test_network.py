@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+import synthetic_rhythms as rhythms
 from firmware.core import reference
 from heartlock.errors import InputError
 from heartlock.model import blob, sparse
@@ -92,7 +93,8 @@ def test_the_other_networks_equal_their_reference(name, arrhythmia):
 
 @pytest.mark.parametrize("name", ["detector", "beats", "af"])
 def test_the_core_fills_in_every_feature(name, arrhythmia):
-    samples = np.concatenate([arrhythmia[:4000], [END], arrhythmia, -arrhythmia[:4000]])
+    irregular = rhythms.atrial_fibrillation(60)
+    samples = np.concatenate([arrhythmia[:4000], [END], arrhythmia, irregular, -arrhythmia[:4000]])
     samples[-9000:-6000] += np.random.default_rng(0).integers(-600, 600, 3000)
     samples[20_000:20_003] = GAP
     varies = np.ptp(CoreModel(model_folders.load(name)).inputs(samples).rows, axis=0) > 0

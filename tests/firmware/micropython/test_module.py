@@ -8,6 +8,7 @@ from dataclasses import asdict
 import numpy as np
 import pytest
 
+import synthetic_rhythms as rhythms
 from firmware.micropython.wrong_calls import WRONG_CALLS
 from heartlock.link import messages
 from heartlock.model import blob
@@ -107,6 +108,14 @@ def test_a_program_gets_no_new_kind_unless_it_asks(micropython, options):
     assert "pause" in episodes
     assert "vf" not in episodes | set(ongoing)
     assert kinds_of("onset", events) == (episodes if options else set())
+
+
+@pytest.mark.parametrize("options", [{}, {"svt": True}])
+def test_supraventricular_runs_are_reported_only_on_request(micropython, options):
+    beats = [rhythms.render(rhythms.regular(30)), rhythms.supraventricular_run(12)]
+    given = files(ecg=np.concatenate(beats))
+    (events, _, ongoing), _ = micropython.run("danger", given, has_vf=True, options=options)
+    assert kinds_of("episode", events) == set(ongoing) == set(options)
 
 
 @pytest.mark.parametrize("model", ["default", "contrastive"])

@@ -120,7 +120,7 @@ def test_an_erase_in_one_piece_would_lose_samples():
 
 def test_an_episode_is_there_while_it_lasts_and_is_dated_once_the_clock_is_set():
     worn = harness.worn()
-    times = np.cumsum([200] * 20 + [110] * 160 + [200] * 20).tolist()
+    times = np.cumsum([200] * 12 + [*range(190, 110, -10)] + [110] * 160 + [200] * 20).tolist()
     worn.wearable.wait_for_sensor()
     worn.board.electrodes.play(waveforms.synthetic(times, hiss=5))
     worn.board.pause(60)

@@ -7,7 +7,7 @@ from heartlock.export.holter.model import Episode, KindTotal, Strip
 from heartlock.util import episode_kinds
 
 # The kinds that have an extreme heart rate, and the sign that makes the worst rate the largest.
-_RATE_SIGNS = {"bradycardia": -1, "tachycardia": 1, "ventricular_run": 1}
+_RATE_SIGNS = {"bradycardia": -1, "tachycardia": 1, "ventricular_run": 1, "svt": 1}
 
 StripFinder = Callable[[Episode], Strip | None]
 

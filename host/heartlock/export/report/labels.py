@@ -14,6 +14,7 @@ _SHORT_TITLES = {
     "vf": "VF",
     "ventricular_run": "V run",
     "af": "AF",
+    "svt": "S run",
     "bradycardia": "Brady",
     "tachycardia": "Tachy",
     "bigeminy": "Bigeminy",

@@ -10,15 +10,15 @@ from heartlock.training.strips import Strip
 Random = np.random.Generator
 
 # Samples from R.
-_QRS_REACH = 18
+QRS_REACH = 18
 _WIDE_QRS_REACH = 25
-_P_START = 62
-_T_END = 105
+P_START = 62
+T_END = 105
 
 # A pair is a range to draw from. Delays, advances, widths and intervals are in samples, and heights
 # are relative to the beat's height.
 _INTERVAL_MIN = 58
-_BEATS_MIN = 4
+BEATS_MIN = 4
 _LEAD_ANGLE = 0.7  # radians
 _T_DELAY = (45, 80)  # at 60 bpm
 _T_WIDTH = (7, 14)
@@ -39,10 +39,10 @@ _RUN_INTERVAL = (80, 150)
 _RUN_LENGTH_MAX = 40  # beats
 
 
-def between_leads(first: Strip, second: Strip, seconds: float, random: Random) -> Strip:
-    """Returns a random excerpt as a mixture of two leads, usually closer to the first."""
-    span = first.random_span(seconds, random)
-    first, second = first.cut(*span), second.cut(*span)
+def between_leads(first: Strip, second: Strip, random: Random) -> Strip:
+    """Returns a random mixture of two simultaneous leads, usually closer to the first."""
+    if np.array_equal(first.values, second.values):
+        return first
     angle = random.normal(0, _LEAD_ANGLE)
     matched = second.values * first.height / (second.height or 1)
     return first.with_values(np.cos(angle) * first.values + np.sin(angle) * matched)
@@ -56,13 +56,13 @@ def stretched(strip: Strip, factor: float) -> Strip:
 
 def retimed(strip: Strip, factors: Values | float) -> Strip:
     """Scales each RR interval. The QRS keeps its width, as do P and T if the interval grows."""
-    if len(strip.times) < _BEATS_MIN:
+    if len(strip.times) < BEATS_MIN:
         return strip
     old = np.diff(strip.times)
     new = np.maximum(np.rint(old * factors), np.minimum(old, _INTERVAL_MIN)).astype(np.int64)
     times = strip.times[0] + np.concatenate([[0], np.cumsum(new)])
-    after = np.where(new > old, np.minimum(_T_END, 0.55 * old), np.minimum(_QRS_REACH, 0.3 * new))
-    before = np.where(new > old, np.minimum(_P_START, 0.35 * old), after)
+    after = np.where(new > old, np.minimum(T_END, 0.55 * old), np.minimum(QRS_REACH, 0.3 * new))
+    before = np.where(new > old, np.minimum(P_START, 0.35 * old), after)
 
     def knots(beats: np.ndarray) -> Values:
         tail = len(strip.values) - strip.times[-1]
@@ -83,9 +83,9 @@ def with_slower_sinus(strip: Strip, factor: float) -> Strip:
 
 def with_atrial_runs(strip: Strip, random: Random, sinus_share: float) -> Strip:
     """Repeats each supraventricular beat, and keeps only `sinus_share` of the sinus rhythm."""
-    if len(strip.times) < _BEATS_MIN:
+    if len(strip.times) < BEATS_MIN:
         return strip
-    cuts = strip.times + _QRS_REACH
+    cuts = strip.times + QRS_REACH
     longest = random.integers(*_RUN_BEATS_MAX)
     order = []
     for beat in range(1, len(cuts) - 1):
@@ -101,9 +101,9 @@ def with_atrial_runs(strip: Strip, random: Random, sinus_share: float) -> Strip:
         return strip
     pieces = [strip.values[cuts[beat - 1] : cuts[beat]] for beat in order]
     # Each piece is tilted to start and end at the same level, so that they join without steps.
-    level = np.median(strip.values[cuts[:-1]] - strip.values[np.maximum(cuts[:-1] - _P_START, 0)])
+    level = np.median(strip.values[cuts[:-1]] - strip.values[np.maximum(cuts[:-1] - P_START, 0)])
     pieces = [piece - np.linspace(piece[0], piece[-1], len(piece)) + level for piece in pieces]
-    times = np.cumsum([len(piece) for piece in pieces]) - _QRS_REACH
+    times = np.cumsum([len(piece) for piece in pieces]) - QRS_REACH
     return Strip(np.concatenate(pieces), times, strip.classes[order])
 
 
@@ -117,7 +117,7 @@ def with_ventricular_runs(strip: Strip, random: Random) -> Strip:
     values, times, classes = strip.values, strip.times, strip.classes
     for beat in beats[::-1]:
         start, length = times[beat] - _WIDE_QRS_REACH, int(random.integers(*_RUN_INTERVAL))
-        if beat + 1 == len(times) or start + length > times[beat + 1] - _QRS_REACH:
+        if beat + 1 == len(times) or start + length > times[beat + 1] - QRS_REACH:
             continue
         count = int(_RUN_LENGTH_MAX ** random.random() ** 2)
         cycle = values[start : start + length]
@@ -144,16 +144,16 @@ def with_blocked_beats(strip: Strip, random: Random) -> Strip:
     values = strip.values.copy()
     keeps_p_waves = random.random() < 2 / 3
     for beat in np.flatnonzero(blocked):
-        start = max(strip.times[beat] - (_QRS_REACH if keeps_p_waves else _P_START), 0)
-        end = max(strip.times[beat + 1] - _P_START, strip.times[beat] + _QRS_REACH)
+        start = max(strip.times[beat] - (QRS_REACH if keeps_p_waves else P_START), 0)
+        end = max(strip.times[beat + 1] - P_START, strip.times[beat] + QRS_REACH)
         end = min(end, len(values) - 1)
         values[start:end] = np.linspace(values[start], values[end], end - start)
     return Strip(values, strip.times[~blocked], strip.classes[~blocked])
 
 
-def _synthetic_ventricular_beat(height: float, random: Random) -> Values:
-    """A wide QRS of one or two phases and a discordant T wave, with R at `_P_START`."""
-    time = np.arange(-_P_START, _T_END + _QRS_REACH)
+def synthetic_ventricular_beat(height: float, random: Random) -> Values:
+    """A wide QRS of one or two phases and a discordant T wave, with R at `P_START`."""
+    time = np.arange(-P_START, T_END + QRS_REACH)
 
     def wave(centre: float, width: float) -> Values:
         return np.asarray(np.exp(-0.5 * ((time - centre) / width) ** 2))
@@ -167,25 +167,25 @@ def _synthetic_ventricular_beat(height: float, random: Random) -> Values:
 
 def with_synthetic_ectopics(strip: Strip, random: Random) -> Strip:
     """Replaces random beats with synthetic ventricular ones, singly or in short runs."""
-    ectopic = _synthetic_ventricular_beat(strip.height, random)
+    ectopic = synthetic_ventricular_beat(strip.height, random)
     values, chance = strip.values.copy(), random.uniform(*_ECTOPIC_CHANCE)
     coupling, run_interval = random.uniform(*_COUPLING), int(random.integers(*_RUN_INTERVAL))
     labels = dict(zip(strip.times.tolist(), strip.classes.tolist(), strict=True))
     beat = 1
-    while beat < len(strip.times) - _BEATS_MIN:
-        replaced = 1 if random.random() < _SINGLE_SHARE else int(random.integers(2, _BEATS_MIN))
+    while beat < len(strip.times) - BEATS_MIN:
+        replaced = 1 if random.random() < _SINGLE_SHARE else int(random.integers(2, BEATS_MIN))
         before, *taken, after = strip.times[beat - 1 : beat + replaced + 1].tolist()
         first = before + max(round(coupling * (taken[0] - before)), _RUN_INTERVAL[0])
-        places = list(range(first, after - _T_END - _QRS_REACH, run_interval))[: 2 * replaced - 1]
-        if random.random() > chance or not places or first < _P_START:
+        places = list(range(first, after - T_END - QRS_REACH, run_interval))[: 2 * replaced - 1]
+        if random.random() > chance or not places or first < P_START:
             beat += 1
             continue
-        start, end = taken[0] - min(_P_START, (taken[0] - before) // 3), after - _P_START
+        start, end = taken[0] - min(P_START, (taken[0] - before) // 3), after - P_START
         values[start:end] = np.linspace(values[start], values[end], max(end - start, 0))
         for time in taken:
             del labels[time]
         for place in places:
-            values[place - _P_START :][: len(ectopic)] += ectopic
+            values[place - P_START :][: len(ectopic)] += ectopic
             labels[place] = "V"
         beat += replaced + 1
     times = sorted(labels)
@@ -196,7 +196,7 @@ def _with_bumps(strip: Strip, delay: int, width: float, height: float) -> Strip:
     impulses = np.zeros(len(strip.values))
     places = strip.times + delay
     impulses[places[(places >= 0) & (places < len(impulses))]] = height * strip.height
-    bump = np.exp(-0.5 * (np.arange(-_T_END, _T_END + 1) / width) ** 2)
+    bump = np.exp(-0.5 * (np.arange(-T_END, T_END + 1) / width) ** 2)
     return strip.with_values(strip.values + np.convolve(impulses, bump, "same"))
 
 

@@ -6,7 +6,6 @@ from enum import IntEnum
 from pathlib import Path
 
 import numpy as np
-import wfdb
 from numpy.typing import NDArray
 
 from heartlock.datasets import annotations
@@ -103,15 +102,10 @@ def from_beats(strip: Strip) -> Tracing:
     return tracing
 
 
-def leads_of(record: Path) -> tuple[str, ...]:
-    """Returns the indices of the record's first two signals, or of its only one."""
-    return strips.LEADS[: wfdb.rdheader(str(record)).n_sig]
-
-
 def read_marked(record: Path) -> list[Tracing]:
     """Reads each lead of a record that marks all rhythms (`vfdb`) or only VF (`cudb`)."""
     marks = annotations.read(record)
-    leads = [strips.read_values(record, lead) for lead in leads_of(record)]
+    leads = [strips.read_values(record, lead) for lead in strips.leads_of(record)]
     length = len(leads[0])
     rhythms = np.full(length, Rhythm.UNKNOWN, np.int8)
     if marks.beats.times:  # tachycardia is then unmarked, so only a moderate rate rules it out

@@ -93,7 +93,7 @@ def _label(core_model: CoreModel, tracing: Tracing) -> Examples:
 
 def _read_heart(record: Path) -> Heart:
     """Keeps the start of the longest part without flutter, which has no beats."""
-    leads = [strips.read(record, lead) for lead in tracings.leads_of(record)]
+    leads = [strips.read(record, lead) for lead in strips.leads_of(record)]
     longest = [max(parts, key=lambda strip: len(strip.values)) for parts in leads]
     starts = [strip.cut(0, _HEART_LENGTH_MAX) for strip in longest]
     return Heart.of([strip.with_values(strip.values.copy()) for strip in starts])  # frees the rest

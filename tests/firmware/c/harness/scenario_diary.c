@@ -38,7 +38,8 @@ static uint32_t check_trend(const hl_device *live, const hl_diary_store *found) 
     hl_session_entry entry = {0};
     uint32_t presses = 0;
     const hl_log *log = &found->logs[HL_DIARY_PART_TREND].log;
-    // The oldest segment of a full log may be half erased. The host drops bins that have no session.
+    // The oldest segment of a full log may be half erased. The host drops bins that have no
+    // session.
     const bool is_full = log->in_use == log->flash->segment_count;
     for (hl_record each = {.segment = is_full}; hl_log_next(log, &each);) {
         const hl_msg_diary_session before = entry.session;

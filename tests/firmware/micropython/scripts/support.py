@@ -15,7 +15,7 @@ def report(result):
 def new_monitor(**settings):
     """Returns a monitor that holds the only references to its models."""
     models = [heartlock.Model(name + ".bin") for name in ("detector", "beats", "af", "vf")]
-    return heartlock.Monitor(*models, **settings)
+    return heartlock.Monitor(*models, svt=True, **settings)
 
 
 def blocks(name, length):

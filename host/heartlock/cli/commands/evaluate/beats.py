@@ -1,5 +1,6 @@
 """`host evaluate beats`: scores beat classification."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import click
@@ -11,8 +12,11 @@ from heartlock.evaluation.percentages import percent
 
 if TYPE_CHECKING:
     from heartlock.evaluation.ec57 import Confusion
+    from heartlock.evaluation.runs import Run
 
 _SHOWN = "VS"
+_ESCAPE_SYMBOLS = "ej"
+_EC57 = "ec57"
 _CLASS_ORIENTED = "class-oriented"
 
 
@@ -57,8 +61,8 @@ def _matrix(confusion: "Confusion") -> str:
 @common.evaluation_options
 @click.option(
     "--protocol",
-    type=click.Choice(["ec57", _CLASS_ORIENTED]),
-    default="ec57",
+    type=click.Choice([_EC57, _CLASS_ORIENTED]),
+    default=_EC57,
     help="class-oriented scores every fourth beat of DS1 and DS2, for the coprocessor-mix model.",
 )
 def command(*, evaluation: common.Evaluation, output: Output, protocol: str) -> None:
@@ -67,7 +71,6 @@ def command(*, evaluation: common.Evaluation, output: Output, protocol: str) -> 
     DIR holds WFDB records with reference annotations. Of MIT-BIH, only DS2 is scored.
     """
     from heartlock.datasets import splits
-    from heartlock.evaluation.ec57 import Confusion
 
     available = splits.annotated_records(evaluation.folder)
     class_oriented = protocol == _CLASS_ORIENTED
@@ -75,8 +78,16 @@ def command(*, evaluation: common.Evaluation, output: Output, protocol: str) -> 
     records = evaluation.records or (
         "all" if not is_mit_bih else "ds1,ds2" if class_oriented else "ds2"
     )
-    played = evaluation.play(output, records)
+    print_scores(output, evaluation.play(output, records), records, protocol)
 
+
+def print_scores(
+    output: Output, played: Sequence["Run"], records: str, protocol: str = _EC57
+) -> None:
+    """Prints the scores by record and in total. `records` names the set."""
+    from heartlock.evaluation.ec57 import Confusion
+
+    class_oriented = protocol == _CLASS_ORIENTED
     confusions = {
         run.name: run.held_out_confusion() if class_oriented else run.confusion() for run in played
     }
@@ -95,6 +106,10 @@ def command(*, evaluation: common.Evaluation, output: Output, protocol: str) -> 
             without=most_s_beats,
             **_fields(rest),
         )
+    if not class_oriented:
+        # Much of the literature counts escape beats as N.
+        other = sum((run.confusion(normal_symbols=_ESCAPE_SYMBOLS) for run in played), Confusion())
+        output.emit("escape_beats_as_normal", _line("With e and j as N", other), **_fields(other))
     total = sum(confusions.values(), Confusion())
     output.emit(
         "summary",

@@ -1,5 +1,6 @@
 """Scores episodes and the rhythm alarm against beat and rhythm annotations."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import asdict, astuple
 
@@ -52,6 +53,21 @@ def _hours(played: Sequence[Run]) -> float:
     return sum(run.observed.duration for run in played) / _SECONDS_PER_HOUR
 
 
+def _af_shares(played: Sequence[Run]) -> tuple[float | None, float | None]:
+    """The sensitivity and the positive predictivity by time."""
+    time = episodes.af_time(played)
+    return (
+        time.shared / time.reference if time.reference else None,
+        time.shared / time.reported if time.reported else None,
+    )
+
+
+def _ectopic_calls_per_thousand(played: Sequence[Run]) -> float | None:
+    """Beats reported as S or V, rightly or not, and in noise too."""
+    labels = Counter(label for run in played for label in run.observed.beats.classes)
+    return round(1000 * (labels["S"] + labels["V"]) / labels.total(), 2) if labels else None
+
+
 def record_fields(run: Run) -> dict[str, object]:
     """Returns the JSON fields of one record's episodes."""
     return {"record": run.name, **_fields(_scores([run]))}
@@ -59,11 +75,18 @@ def record_fields(run: Run) -> dict[str, object]:
 
 def total_fields(title: str, played: Sequence[Run]) -> dict[str, object]:
     """Returns the JSON fields of the episodes and signal quality of a set of records."""
+    sensitivity, predictivity = _af_shares(played)
     return {
         "set": title,
         "records": len(played),
         "hours": round(_hours(played), 2),
         **_fields(_scores(played)),
+        "af_time": {
+            "reference_seconds": round(episodes.af_time(played).reference, 1),
+            "sensitivity": percent(sensitivity),
+            "positive_predictivity": percent(predictivity),
+        },
+        "ectopic_calls_per_thousand": _ectopic_calls_per_thousand(played),
         **common.quality_fields([run.observed for run in played]),
     }
 
@@ -82,5 +105,8 @@ def report(output: Output, played: list[Run], sets: runs.Sets) -> None:
         lines = ["", row(f"Episodes, {name}", *_HEADINGS)]
         lines += [row(kind, *astuple(score)) for kind, score in scores.items()]
         lines.append(f"{false} false in {_hours(members):.1f} hours")
+        sensitivity, predictivity = map(cell, _af_shares(members))
+        lines.append(f"AF by time, outside flutter: Se {sensitivity} %, +P {predictivity} %")
+        lines.append(f"S and V calls in a thousand beats: {_ectopic_calls_per_thousand(members)}")
         event = "summary" if name == "all" else "subtotal"
         output.emit(event, "\n".join(lines), **total_fields(name, members))

@@ -1,4 +1,4 @@
-#include "classify/reference_qrs.h"
+#include "morphology/reference_qrs.h"
 
 #include "morphology/beat_shape.h"
 #include "util/intervals.h"
@@ -6,6 +6,9 @@
 // A beat matches if its QRS agrees this well in shape and in amplitude.
 #define MATCH_CORRELATION_MIN (HL_Q8_ONE * 8 / 10)
 #define MATCH_NORM_RATIO_MAX HL_Q8_ONE // log2 of 2
+
+// A beat this alike, and within a quarter in amplitude, has nothing to teach about the shape.
+#define UNCHANGED_CORRELATION_MIN (HL_Q8_ONE * 97 / 100)
 
 // Beats in a row that do not match, and then replace the reference.
 #define MISMATCHES_MAX 8
@@ -51,6 +54,10 @@ void hl_reference_qrs_compare(const hl_reference_qrs *reference, hl_beat *beat,
 }
 
 void hl_reference_qrs_learn(hl_reference_qrs *reference, const hl_beat *beat) {
+    // Noise looks clean now and then, and such moments must not add up to a reference.
+    if (beat->noisy && !beat->matches_reference && !hl_reference_qrs_is_established(reference)) {
+        reference->beats = 0;
+    }
     if (beat->noisy || !beat->intact || beat->label == HL_CLASS_VENTRICULAR ||
         beat->label == HL_CLASS_FUSION) {
         return;
@@ -64,8 +71,12 @@ void hl_reference_qrs_learn(hl_reference_qrs *reference, const hl_beat *beat) {
     reference->mismatches = 0;
     reference->beats = hl_saturating_increment(reference->beats, HL_REFERENCE_BEATS_MAX);
     const int32_t memory = reference->beats;
-    hl_moving_averages(reference->samples, beat->shape.samples, HL_SHAPE_TO_QRS_END, memory);
-    reference->stats = hl_qrs_stats(reference->samples);
+    if (reference->beats < HL_REFERENCE_BEATS_MAX ||
+        beat->reference_correlation < UNCHANGED_CORRELATION_MIN ||
+        !hl_is_within(beat->qrs.norm - reference->stats.norm, reference->stats.norm / 4)) {
+        hl_moving_averages(reference->samples, beat->shape.samples, HL_SHAPE_TO_QRS_END, memory);
+        reference->stats = hl_qrs_stats(reference->samples);
+    }
     reference->log_height = hl_moving_average(reference->log_height, hl_log2(beat->height), memory);
     reference->sharpness = hl_moving_average(reference->sharpness, beat->sharpness, memory);
     const int32_t interval = beat->interval > 0 ? beat->interval : beat->next_interval;

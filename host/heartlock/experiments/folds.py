@@ -1,10 +1,10 @@
-"""Cross-validation of the VF model between the records of `vfdb` and `cudb`, through the firmware.
+"""Cross-validation of a monitor model between records, through the firmware.
 
 A folder of folds holds a model folder for each, and a list of the records that each never saw.
 """
 
 import json
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
 import msgspec
@@ -13,10 +13,12 @@ import numpy as np
 from heartlock.datasets import splits
 from heartlock.devices.connect import NATIVE, connect
 from heartlock.errors import InputError
-from heartlock.evaluation import runs, tachyarrhythmia
+from heartlock.evaluation import runs
 from heartlock.evaluation.runs import Run
-from heartlock.model.recipe import VentricularFibrillation
+from heartlock.model.network import Branch
+from heartlock.model.recipe import Beats, MonitorRecipe, VentricularFibrillation
 from heartlock.native import model_folders, monitor_models
+from heartlock.native.core_binding import Rows
 from heartlock.util import atomic_write
 
 FOLDS = 4
@@ -46,8 +48,18 @@ def _check_free(folder: Path) -> None:
     atomic_write.check_writable(folder / HELD_OUT_FILE)
 
 
-def train(recipe: VentricularFibrillation, data: Path, folder: Path) -> None:
-    """Collects the windows once, and saves a model for each fold in `folder`, which is empty."""
+def _save(recipe: MonitorRecipe, branches: list[Branch], rows: Iterable[Rows], out: Path) -> None:
+    calibration = np.concatenate(list(rows))
+    model_folders.save(out, monitor_models.pack(recipe, branches, calibration, out.name))
+
+
+def _write_folds(folds: Folds, folder: Path) -> None:
+    """Comes last, so that an interrupted run is never scored."""
+    (folder / HELD_OUT_FILE).write_text(json.dumps(folds, indent=2) + "\n")
+
+
+def train_vf(recipe: VentricularFibrillation, data: Path, folder: Path) -> None:
+    """Saves a model for each fold of `vfdb` and `cudb` in `folder`, which is empty."""
     # Imported late, so that rescoring does not load TensorFlow.
     from heartlock.training import keras_files
     from heartlock.training.run import seeded
@@ -59,10 +71,23 @@ def train(recipe: VentricularFibrillation, data: Path, folder: Path) -> None:
     for fold, held_out in folds.items():
         kept = [source for source in sources if _name(source.record) not in held_out]
         branches = keras_files.branches_of(fitting.fit(recipe, kept, seeded(recipe.seed)))
-        calibration = np.concatenate([source.examples.rows for source in kept])
-        model_folders.save(folder / fold, monitor_models.pack(recipe, branches, calibration, fold))
-    # Written last, so that an interrupted run is never scored.
-    (folder / HELD_OUT_FILE).write_text(json.dumps(folds, indent=2) + "\n")
+        _save(recipe, branches, (source.examples.rows for source in kept), folder / fold)
+    _write_folds(folds, folder)
+
+
+def train_beats(recipe: Beats, data: Path, folder: Path) -> None:
+    """Saves a model for each fold of the classifier's training records in `folder`, likewise."""
+    from heartlock.training import beat_classes, keras_files
+    from heartlock.training.run import seeded
+
+    _check_free(folder)
+    by_record = beat_classes.collect(recipe, data, seeded(recipe.seed))
+    folds = divide(list(by_record))
+    for fold, held_out in folds.items():
+        kept = [each for record, each in by_record.items() if _name(record) not in held_out]
+        branches = keras_files.branches_of(beat_classes.fit(recipe, kept, seeded(recipe.seed)))
+        _save(recipe, branches, (each.rows for each in kept), folder / fold)
+    _write_folds(folds, folder)
 
 
 def _read_folds(folder: Path) -> Folds:
@@ -73,13 +98,15 @@ def _read_folds(folder: Path) -> Folds:
         raise InputError(f"Cannot read {path}, which training writes last: {error}.") from error
 
 
-def play(data: Path, folder: Path) -> dict[str, list[Run]]:
-    """Plays each record with the model that never saw it. Returns the runs by database."""
+def play(
+    data: Path, folder: Path, lead: str | None, is_scored: Callable[[Path], bool]
+) -> dict[str, list[Run]]:
+    """Plays each scored record with the model that never saw it. Returns the runs by database."""
     played: dict[Path, Run] = {}
     for fold, held_out in _read_folds(folder).items():
-        records = [data / name for name in held_out if tachyarrhythmia.can_be_scored(data / name)]
+        records = [data / name for name in held_out if is_scored(data / name)]
         with connect(NATIVE, None, [str(folder / fold)], fresh=True) as connection:
-            fold_runs = runs.play(connection.device, records, tachyarrhythmia.LEAD)
+            fold_runs = runs.play(connection.device, records, lead)
         played |= zip(records, fold_runs, strict=True)
     by_database: dict[str, list[Run]] = {}
     for record in sorted(played):
