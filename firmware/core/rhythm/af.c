@@ -11,10 +11,9 @@
 #define AF_GAP_MAX (10 * HL_SAMPLE_RATE) // samples without a trusted beat that end an episode
 
 // Each window adds its logit's margin over the threshold to the evidence, as in a CUSUM test. An
-// episode is confirmed when there is enough evidence, and ends when that returns to 0.
+// episode is confirmed when the evidence reaches its maximum, and ends when it returns to 0.
 #define AF_MARGIN_LIMIT (3 * HL_Q8_ONE)
-#define AF_CONFIRMING_EVIDENCE (6 * HL_Q8_ONE)
-#define AF_EVIDENCE_MAX (8 * HL_Q8_ONE)
+#define AF_EVIDENCE_MAX (6 * HL_Q8_ONE)
 
 // An interval is irregular if it differs from the one before by over 1/16. In AF most are. A window
 // in which fewer than this share are is not AF, and needs no network.
@@ -103,7 +102,7 @@ static void classify_window(hl_monitor *monitor, const hl_event_sink *sink) {
     af->new_beats = 0;
     if (af->evidence == 0) {
         hl_episode_close(episode, sink);
-    } else if (af->evidence >= AF_CONFIRMING_EVIDENCE) {
+    } else if (af->evidence == AF_EVIDENCE_MAX) {
         hl_episode_confirm(episode, sink);
     }
 }
@@ -147,7 +146,7 @@ void hl_af_close(hl_monitor *monitor, const hl_event_sink *sink) {
     if (af->count >= AF_WINDOW_MIN && af->new_beats > 0) {
         classify_window(monitor, sink);
     }
-    // If the signal ends before there is enough evidence, decide by the sum of all
+    // If the signal ends before the evidence can reach its maximum, decide by the sum of all
     // margins.
     if (af->evidence > 0 && af->margin_sum > 0) {
         extend_af_episode(af, episode, true);
