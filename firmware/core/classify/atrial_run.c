@@ -15,12 +15,14 @@
 #define ABRUPT_CHANGE_PERCENT 25
 
 #define SINUS_RUN_INTERVAL_MIN 150 // samples: 100 bpm
+#define SLOW_RUN_BEATS_MAX 24      // after that, a rate under 100 bpm is taken for the sinus rate
 #define SINUS_P_CORRELATION_MIN (2 * HL_Q8_ONE * 9 / 10)
 
 #define RUN_MEMORY 8 // beats, in its moving averages
 
 static bool ends_run(const hl_atrial_run *run, int32_t interval, int32_t previous) {
-    return run->beats == UINT8_MAX || 100 * interval > RUN_END_PERCENT * run->sinus_interval ||
+    const int32_t beats_max = interval > SINUS_RUN_INTERVAL_MIN ? SLOW_RUN_BEATS_MAX : UINT8_MAX;
+    return run->beats >= beats_max || 100 * interval > RUN_END_PERCENT * run->sinus_interval ||
            (100 * interval > RUN_PAUSE_PERCENT * previous &&
             100 * interval > RUN_SLOWING_PERCENT * run->first_interval);
 }
@@ -33,8 +35,10 @@ void hl_atrial_run_add(hl_atrial_run *run, const hl_rr_history *rr, const hl_bea
         run->beats++;
         return;
     }
-    // The previous interval alone may be the pause after an early beat.
-    run->sinus_interval = (int16_t)hl_min(previous, rr->baseline / HL_RR_MEAN_ONE);
+    // The previous interval alone may be the pause after an early beat, and so may the baseline in
+    // bigeminy. An early beat and its pause together last about two sinus intervals.
+    const int32_t of_pair = rr->count > 1 ? (previous + rr->intervals[1]) / 2 : previous;
+    run->sinus_interval = (int16_t)hl_min(hl_min(previous, of_pair), rr->baseline / HL_RR_MEAN_ONE);
     run->first_interval = timing->before;
     run->irregularity = 0;
     run->beats = 100 * timing->before < RUN_START_PERCENT * run->sinus_interval;
@@ -46,7 +50,7 @@ bool hl_atrial_run_is_possible(const hl_atrial_run *run, const hl_rr_history *rr
         return false;
     }
     // A slow run that keeps the sinus P wave is the sinus node's own, as when a block ends.
-    if (run->beats > 1 && timing->before > SINUS_RUN_INTERVAL_MIN &&
+    if (run->beats != 1 && timing->before > SINUS_RUN_INTERVAL_MIN &&
         run->p_correlation > SINUS_P_CORRELATION_MIN) {
         return false;
     }

@@ -154,6 +154,8 @@ def measure_wearable(samples: Samples) -> Footprint:
 def compare(models: list[bytes], samples: Samples) -> tuple[Measurement, Measurement]:
     """Measures our image and the baseline. `models` replace the built-in ones of their tasks."""
     dense = [blob.pack(sparse.with_dense_layers(each)) for each in _in_use(builds.image(), models)]
+    built_in = Image.read(builds.image()).built_in_models()
+    dense = [each for each in dense if each not in built_in]  # the room for loaded models is small
     ours = measure(builds.image(), models, samples)
     baseline = measure(builds.image(builds.BASELINE), dense, samples)
     if (ours.events, ours.verdict) != (baseline.events, baseline.verdict):
