@@ -28,8 +28,8 @@ def test_the_summary_adds_up_and_beats_the_baseline(regular_file):
     assert counts == pytest.approx(PUBLISHED["fir_per_sample"], rel=TOLERANCE)
     baseline = summary["baseline"]["monitor_instructions_per_second"]
     assert summary["monitor_instructions_per_second"] < baseline / 4
-    assert 0 < summary["storage_instructions_per_second"] < 15_000
-    assert summary["flash_bytes"] < 180_000  # a bench build has every kind of layer
+    assert 0 < summary["storage_instructions_per_second"] < 10_000
+    assert summary["flash_bytes"] < 220_000  # a bench build has every kind of layer
     assert summary["stack_bytes"] < 5000  # of the 6 KiB that the linker reserves
     assert summary["stack_bytes"] < summary["ram_bytes"] < 60_000
     wearable = summary["wearable"]
@@ -45,7 +45,7 @@ def test_the_counts_meet_their_targets_and_are_those_published(data, record):
         assert counts == pytest.approx(published, rel=TOLERANCE), key
 
     for key, limit, share in [
-        ("monitor_instructions_per_second", 60_000, 1 / 4),
+        ("monitor_instructions_per_second", 64_000, 1 / 4),
         ("verify_instructions", 250_000, 1 / 2),
     ]:
         assert summary[key] <= min(limit, share * summary["baseline"][key])

@@ -8,8 +8,11 @@ import pytest
 import wfdb
 from click.testing import CliRunner
 
+import cross_validate_beats
 import cross_validate_vf
 import silence_test
+from heartlock.datasets import splits
+from heartlock.model import blob
 from heartlock.model import recipe as recipes
 from heartlock.native import model_folders
 from heartlock.samples import RATE
@@ -186,3 +189,26 @@ def test_each_fold_is_scored_by_a_model_that_never_saw_it(marked, tmp_path, monk
 
     again = CliRunner().invoke(cross_validate_vf.main, [str(marked), "--keep", str(tmp_path)])
     assert "is not empty" in again.output
+
+
+def test_no_beat_model_is_scored_on_a_record_that_it_learnt_from(data, monkeypatch):
+    from heartlock.training import beat_classes, perceptron
+
+    records = [data / "svdb" / name for name in ("800", "801")]
+    rows = np.ones((4, blob.FEATURE_COUNTS[blob.Task.BEATS]), np.int16)
+    examples = {record: SimpleNamespace(rows=rows, name=record.name) for record in records}
+
+    def fit(recipe, parts, _):
+        """A model calls every beat V if it has learnt from 800, and otherwise S."""
+        model = perceptron.build(recipe)
+        has_800 = any(part.name == "800" for part in parts)
+        model.layers[-1].kernel.assign(0.01 * model.layers[-1].kernel)
+        model.layers[-1].bias.assign([0, 0, 10, 0, 0] if has_800 else [0, 10, 0, 0, 0])
+        return model
+
+    monkeypatch.setattr(splits, "beat_training_records", lambda _: records)
+    monkeypatch.setattr(beat_classes, "collect", lambda *_: examples)
+    monkeypatch.setattr(beat_classes, "fit", fit)
+    scores = [each for each in run_tool(cross_validate_beats, data) if each["event"] == "score"]
+    is_all_v = {each["record"]: each["confusion"]["N"]["V"] > 1500 for each in scores}
+    assert is_all_v == {"800": False, "801": True}
