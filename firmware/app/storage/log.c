@@ -19,14 +19,12 @@ HL_NOINLINE bool hl_flash_is_erased(const hl_flash *flash, uint32_t offset, uint
     const flash_word *word = words_at(flash, offset);
     const flash_word *const end = word + size / HL_FLASH_WORD;
     uint32_t bits = UINT32_MAX;
-    HL_UNROLL(1)
     for (; end - word >= WORDS_AT_ONCE && bits == UINT32_MAX; word += WORDS_AT_ONCE) {
         HL_UNROLL(WORDS_AT_ONCE)
         for (size_t i = 0; i < WORDS_AT_ONCE; i++) {
             bits &= word[i];
         }
     }
-    HL_UNROLL(1)
     for (; word != end && bits == UINT32_MAX; word++) {
         bits = *word;
     }

@@ -22,7 +22,7 @@ static uint32_t code_of(int32_t previous, int32_t sample) {
 // one to a mark does. Returns the samples taken.
 HL_NOINLINE static size_t pack_batches(hl_chunk *chunk, int32_t previous, const int32_t *samples,
                                        size_t count) {
-    const size_t room = (HL_CHUNK_SIZE - GROUPS_MAX - chunk->size) / 2;
+    const size_t room = (size_t)(HL_CHUNK_SIZE - GROUPS_MAX - chunk->size) / 2;
     const int32_t *next = samples;
     const int32_t *const end = &samples[(count < room ? count : room) / BATCH * BATCH];
     uint8_t *out = &chunk->bytes[chunk->size];

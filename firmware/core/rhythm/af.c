@@ -46,7 +46,6 @@ static bool is_regular(const hl_af *af) {
 // intervals lead regular ones by most. That is where the rhythm most likely changes.
 static int32_t find_change_point(const hl_af *af, int32_t from, int32_t step) {
     int32_t lead = 0, best_lead = INT32_MIN, best_age = from;
-    HL_UNROLL(1)
     for (int32_t age = from; age >= 0 && age < af->count - 1; age += step) {
         lead += is_irregular_at_age(af, age) ? 1 : -1;
         if (lead > best_lead) {

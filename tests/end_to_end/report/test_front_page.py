@@ -29,9 +29,15 @@ def check_nothing_is_ruled_out(tab):
     assert "bpm" not in tab.inner_text("#figures")
 
 
-@pytest.mark.parametrize("record", ["A00321", "A02997"])
-def test_noise_is_no_all_clear(opened, report_of, record):
-    tab = opened(report_of(f"cinc2017/{record}"))
+def test_af_in_a_mostly_noisy_record_is_shown_and_nothing_else_is_ruled_out(opened, report_of):
+    tab = opened(report_of("cinc2017/A00321"))
+    assert tab.inner_text("#findings").startswith("Too noisy to assess")
+    assert "Atrial fibrillation: 1 episode" in tab.inner_text("#findings")
+    assert set(tab.locator("#kinds .absent td").all_inner_texts()) == {"not checked"}
+
+
+def test_noise_is_no_all_clear(opened, report_of):
+    tab = opened(report_of("cinc2017/A02997"))
     assert tab.inner_text("#findings").startswith("Too noisy to assess")
     assert tab.text_content("#empty").startswith("Too noisy to assess")
     check_nothing_is_ruled_out(tab)
