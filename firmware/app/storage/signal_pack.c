@@ -27,7 +27,6 @@ HL_NOINLINE static size_t pack_batches(hl_chunk *chunk, int32_t previous, const 
     const int32_t *const end = &samples[(count < room ? count : room) / BATCH * BATCH];
     uint8_t *out = &chunk->bytes[chunk->size];
     size_t i = BATCH;
-    HL_UNROLL(1)
     for (; next != end && i == BATCH; next += i, out += i) {
         HL_UNROLL(BATCH)
         for (i = 0; i < BATCH; i++) {
@@ -57,7 +56,6 @@ size_t hl_chunk_add(hl_chunk *chunk, int32_t previous, const int32_t *samples, s
         previous = done > 0 ? samples[done - 1] : previous;
     }
     size_t size = chunk->size;
-    HL_UNROLL(1)
     while (done < count && size <= size_max) {
         uint32_t code = code_of(previous, samples[done]);
         previous = samples[done++];

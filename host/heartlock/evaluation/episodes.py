@@ -82,7 +82,7 @@ def _past_rate(times: Sequence[float], kind: EpisodeKind) -> Iterator[Span]:
     limit = _SECONDS_PER_MINUTE / (limits.bradycardia_bpm if is_slow else limits.tachycardia_bpm)
     excess = sliding_window_view((np.diff(times) - limit) * (1 if is_slow else -1), _RATE_INTERVALS)
     is_past = (excess.sum(axis=1) > 0) & (2 * (excess > 0).sum(axis=1) >= _RATE_INTERVALS)
-    for first in np.flatnonzero(is_past):
+    for first in np.flatnonzero(is_past).tolist():
         yield times[first], times[first + _RATE_INTERVALS]
 
 

@@ -3,8 +3,6 @@
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-import numpy as np
-
 from heartlock.samples import RATE
 from heartlock.training import strips
 from heartlock.training.augment import atrial, electrodes, interference, pacing, rhythm, timing

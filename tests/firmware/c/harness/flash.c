@@ -8,9 +8,9 @@
 #define PAGE_SIZE_MAX (20 * K)
 
 const geometry like_nrf52840 = {
-    {{K, 4 * K, 12}, {K, 8 * K, 6}, {K, 4 * K, 4}, {K / 8, K / 4, 4}, {K / 2, K / 2, 4}}};
+    {{K, 4 * K, 12}, {K, 8 * K, 8}, {K, 4 * K, 4}, {K / 8, K / 4, 4}, {K / 2, K / 2, 4}}};
 const geometry like_stm32f4 = {{{20 * K, 20 * K, 4},
-                                {16 * K, 16 * K, 3},
+                                {16 * K, 16 * K, 4},
                                 {4 * K, 4 * K, 4},
                                 {K / 2, K / 2, 3},
                                 {K / 2, K / 2, 3}}};
