@@ -6,48 +6,31 @@ Training takes several minutes. `--rescore DIR` plays kept models through the fi
 now, which is valid while the model's features are unchanged.
 """
 
-import tempfile
 from pathlib import Path
 
 import click
 
+import fold_options
 from heartlock.cli import options
 from heartlock.cli.commands.evaluate import tachyarrhythmia_report
 from heartlock.cli.views.output import Output
-from heartlock.errors import HeartlockError, InputError
 from heartlock.evaluation import tachyarrhythmia
 from heartlock.experiments import folds
 from heartlock.model import recipe as recipes
-from heartlock.native import model_folders
-
-
-def _read_recipe(name: str) -> recipes.VentricularFibrillation:
-    recipe = recipes.read(model_folders.find(name, model_folders.RECIPE_FILE))
-    if not isinstance(recipe, recipes.VentricularFibrillation):
-        raise InputError(f"{name} is not a recipe of the `vf` method.")
-    return recipe
 
 
 @click.command(help=__doc__)
-@click.argument("data", type=options.FOLDER)
-@click.option("--recipe", metavar="NAME|FILE", help="By default the shipped vf.")
-@click.option("--keep", type=options.PATH, metavar="DIR", help="Save the models in a new folder.")
-@click.option("--rescore", type=options.FOLDER, metavar="DIR", help="Use the models kept there.")
+@fold_options.declare("vf")
 @options.output
 def main(
     data: Path, recipe: str | None, keep: Path | None, rescore: Path | None, output: Output
 ) -> None:
     """Trains the folds, unless they were kept, and prints their pooled scores."""
-    if rescore and (keep or recipe):
-        raise click.UsageError("--rescore trains nothing, so it takes no --keep or --recipe.")
-    try:
-        with tempfile.TemporaryDirectory() as temporary:
-            folder = rescore or keep or Path(temporary)
-            if not rescore:
-                folds.train_vf(_read_recipe(recipe or "vf"), data, folder)
-            played = folds.play(data, folder, tachyarrhythmia.LEAD, tachyarrhythmia.can_be_scored)
-    except HeartlockError as error:
-        raise click.ClickException(str(error)) from error
+    with fold_options.folder_of_folds(recipe, keep, rescore) as folder:
+        if not rescore:
+            chosen = fold_options.read_recipe(recipe, "vf", recipes.VentricularFibrillation)
+            folds.train_vf(chosen, data, folder)
+        played = folds.play(data, folder, tachyarrhythmia.LEAD, tachyarrhythmia.can_be_scored)
     tachyarrhythmia_report.print_scores(output, played, is_trained_on=False)
 
 

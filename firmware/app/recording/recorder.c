@@ -182,7 +182,6 @@ static void advance_time(hl_recorder *recorder) {
     recorder->time = recorder->reviewed_time = now;
 }
 
-// The ECG buffer overwrites data only when it opens a chunk, so one review per chunk is enough.
 // A bit for each kind that has a capture whose episode has not ended.
 static uint32_t kinds_under_way(const hl_recorder *recorder) {
     uint32_t kinds = 0;
@@ -195,6 +194,7 @@ static uint32_t kinds_under_way(const hl_recorder *recorder) {
     return kinds;
 }
 
+// The ECG buffer overwrites data only when it opens a chunk, so one review per chunk is enough.
 void hl_recorder_review(hl_recorder *recorder, const hl_monitor *monitor) {
     if (recorder->reviewed_chunk == recorder->ecg_buffer->newest && !recorder->has_new_episode) {
         return;

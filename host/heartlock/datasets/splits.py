@@ -87,6 +87,11 @@ def further_beat_training_records(data: Path) -> list[Path]:
     return paced + [each for each in excerpts if re.fullmatch(QTDB_OWN_PEOPLE, each.name)] + healthy
 
 
+def monitor_training_records(data: Path) -> list[Path]:
+    """Returns every record with beat labels that the monitor's models may learn from."""
+    return beat_training_records(data) + further_beat_training_records(data)
+
+
 def tachyarrhythmia_records(data: Path) -> list[Path]:
     """Returns all of `vfdb` and `cudb`. They are scored by cross-validation between records."""
     return annotated_records(data / "vfdb") + annotated_records(data / "cudb")

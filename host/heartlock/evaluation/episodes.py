@@ -136,6 +136,16 @@ class AfTime:
     reported: float
     shared: float
 
+    @property
+    def sensitivity(self) -> float | None:
+        """Se, from 0 to 1, or None without reference AF."""
+        return self.shared / self.reference if self.reference else None
+
+    @property
+    def predictivity(self) -> float | None:
+        """+P, from 0 to 1, or None if no AF was reported."""
+        return self.shared / self.reported if self.reported else None
+
 
 def af_time(played: Sequence[Run]) -> AfTime:
     """Totals the AF of whole records."""

@@ -74,7 +74,7 @@ def _of_record(recipe: Beats, record: Path, noise: RecordedNoise, random: Random
 
 def collect(recipe: Beats, data: Path, random: Random) -> dict[Path, Examples]:
     """Returns the examples of each training record."""
-    records = splits.beat_training_records(data) + splits.further_beat_training_records(data)
+    records = splits.monitor_training_records(data)
     noise = RecordedNoise(data)
     return {
         record: _of_record(recipe, record, noise, random)

@@ -80,8 +80,7 @@ def _augmented(strip: Strip, noise: RecordedNoise, random: Random) -> tuple[Stri
         added += interference.mains_hum(strip, random)
     values = strip.values + added
     if happens["noise only"]:
-        source = noise.draw if random.random() < 2 / 3 else interference.coloured_noise
-        values, noisy = source(len(values), random), np.ones(len(values), bool)
+        values, noisy = noise.without_ecg(len(values), random), np.ones(len(values), bool)
         strip = Strip(values, strip.times[:0], strip.classes[:0])
     gain = log_uniform(random, *_HEIGHT_MICROVOLTS) / (strip.height or 1)
     strip = strip.with_values(values * gain)
@@ -137,7 +136,7 @@ def _collect(
 
 def train(recipe: Detection, data: Path, random: Random) -> tuple[keras.Model, dict[str, int]]:
     """Returns the trained detector, and the number of records used from each database."""
-    records = splits.beat_training_records(data) + splits.further_beat_training_records(data)
+    records = splits.monitor_training_records(data)
     sources = [
         (strip, weight)
         for record in tracked(records, "Reading records")

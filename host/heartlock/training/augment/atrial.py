@@ -119,8 +119,8 @@ def with_fibrillation(strip: Strip, random: Random, label: str = "N") -> Strip:
     beats = round(log_uniform(random, *_AF_BEATS))
     first = max(int(random.integers(-beats // 2, count - 1)), 1)
     span = slice(first, min(first + beats, count))
-    rhythm = _flutter if random.random() < _FLUTTER_SHARE else _fibrillation
-    irregular, waves = rhythm(span.stop - first, 4 * len(strip.values), random)
+    modelled = _flutter if random.random() < _FLUTTER_SHARE else _fibrillation
+    irregular, waves = modelled(span.stop - first, 4 * len(strip.values), random)
 
     intervals, classes = np.diff(strip.times, prepend=0).astype(float), strip.classes.copy()
     conducted = np.isin(classes[span], ["N", "S"])

@@ -3,7 +3,6 @@
 import numpy as np
 
 from heartlock.samples import RATE
-from heartlock.training.augment import interference
 from heartlock.training.augment.interference import Random, RecordedNoise, log_uniform
 from heartlock.training.strips import Strip
 
@@ -19,8 +18,8 @@ _HANDLING_SECONDS = (0.3, 6)
 
 def _loose(seconds: float, height: float, noise: RecordedNoise, random: Random) -> Strip:
     """Noise without beats."""
-    source = noise.draw if random.random() < 2 / 3 else interference.coloured_noise
-    values = source(round(seconds * RATE), random) * height * log_uniform(random, *_LOOSE_HEIGHT)
+    unscaled = noise.without_ecg(round(seconds * RATE), random)
+    values = unscaled * height * log_uniform(random, *_LOOSE_HEIGHT)
     return Strip(values, np.zeros(0, np.int64), np.zeros(0, "U1"))
 
 

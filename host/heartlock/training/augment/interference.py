@@ -57,6 +57,11 @@ class RecordedNoise:
         noise: Values = np.interp(places % len(source), self._places, source)
         return noise * float(random.choice([-1, 1]))
 
+    def without_ecg(self, length: int, random: Random) -> Values:
+        """Returns `length` samples of what loose electrodes give: recorded or synthetic noise."""
+        source = self.draw if random.random() < 2 / 3 else coloured_noise
+        return source(length, random)
+
     def bursts(self, strip: Strip, decibels: float, random: Random) -> Values:
         """Returns bursts of noise for the strip, in µV, at a signal-to-noise ratio of `decibels`.
 

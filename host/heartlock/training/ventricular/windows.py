@@ -107,7 +107,7 @@ class Collector:
         self._data = data
         self._passes = passes
         self._random = random
-        records = splits.beat_training_records(data) + splits.further_beat_training_records(data)
+        records = splits.monitor_training_records(data)
         self._hearts = {each: _read_heart(each) for each in tracked(records, "Reading records")}
         self._scenarios = Scenarios(list(self._hearts.values()), RecordedNoise(data), random)
 

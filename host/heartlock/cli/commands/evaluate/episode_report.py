@@ -53,15 +53,6 @@ def _hours(played: Sequence[Run]) -> float:
     return sum(run.observed.duration for run in played) / _SECONDS_PER_HOUR
 
 
-def _af_shares(played: Sequence[Run]) -> tuple[float | None, float | None]:
-    """The sensitivity and the positive predictivity by time."""
-    time = episodes.af_time(played)
-    return (
-        time.shared / time.reference if time.reference else None,
-        time.shared / time.reported if time.reported else None,
-    )
-
-
 def _ectopic_calls_per_thousand(played: Sequence[Run]) -> float | None:
     """Beats reported as S or V, rightly or not, and in noise too."""
     labels = Counter(label for run in played for label in run.observed.beats.classes)
@@ -75,16 +66,16 @@ def record_fields(run: Run) -> dict[str, object]:
 
 def total_fields(title: str, played: Sequence[Run]) -> dict[str, object]:
     """Returns the JSON fields of the episodes and signal quality of a set of records."""
-    sensitivity, predictivity = _af_shares(played)
+    af = episodes.af_time(played)
     return {
         "set": title,
         "records": len(played),
         "hours": round(_hours(played), 2),
         **_fields(_scores(played)),
         "af_time": {
-            "reference_seconds": round(episodes.af_time(played).reference, 1),
-            "sensitivity": percent(sensitivity),
-            "positive_predictivity": percent(predictivity),
+            "reference_seconds": round(af.reference, 1),
+            "sensitivity": percent(af.sensitivity),
+            "positive_predictivity": percent(af.predictivity),
         },
         "ectopic_calls_per_thousand": _ectopic_calls_per_thousand(played),
         **common.quality_fields([run.observed for run in played]),
@@ -105,7 +96,8 @@ def report(output: Output, played: list[Run], sets: runs.Sets) -> None:
         lines = ["", row(f"Episodes, {name}", *_HEADINGS)]
         lines += [row(kind, *astuple(score)) for kind, score in scores.items()]
         lines.append(f"{false} false in {_hours(members):.1f} hours")
-        sensitivity, predictivity = map(cell, _af_shares(members))
+        af = episodes.af_time(members)
+        sensitivity, predictivity = cell(af.sensitivity), cell(af.predictivity)
         lines.append(f"AF by time, outside flutter: Se {sensitivity} %, +P {predictivity} %")
         lines.append(f"S and V calls in a thousand beats: {_ectopic_calls_per_thousand(members)}")
         event = "summary" if name == "all" else "subtotal"
