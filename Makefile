@@ -1,12 +1,17 @@
-PYTHON ?= python3
 VENV := .venv
+ifeq ($(OS),Windows_NT)
+PYTHON ?= python
+BIN := $(VENV)/Scripts
+else
+PYTHON ?= python3
 BIN := $(VENV)/bin
+endif
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --only-binary :all: -c constraints.txt
 
 export PLATFORMIO_SETTING_ENABLE_TELEMETRY := No
 export PLATFORMIO_DISABLE_UPGRADE_CHECK := true
 
-C_FILES = $(shell find examples firmware tests -name '*.[ch]' -not -path 'tests/fixtures/*')
+C_FILES = $(shell find examples firmware tests tools -name '*.[ch]' -not -path 'tests/fixtures/*')
 
 MPY_DIR ?= ../micropython
 MPY_ARCH ?= armv7emsp x64
@@ -31,15 +36,14 @@ thorough: $(VENV)/has-test $(VENV)/has-train firmware ## Power cuts, fuzzing, Re
 setup: $(VENV)/has-base ## Make .venv, with `host`, `pio` and the compiler
 
 firmware: setup ## Build every environment in platformio.ini
-	$(BIN)/pio run --silent -e nrf52840_dk -e nrf52840_dk_wearable -e nucleo_f429zi \
-		-e nucleo_f429zi_wearable -e baseline -e native
+	$(BIN)/pio run --silent $(shell sed -n 's/^\[env:\(.*\)\].*/-e \1/p' platformio.ini)
 
 lint: $(VENV)/has-lint $(VENV)/has-train ## Check the style, the layers and the types
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/lint-imports --no-cache --no-logo
 	$(BIN)/python tools/check_includes.py
-	$(BIN)/mypy host tools examples/*.py firmware/platform/builder
+	$(BIN)/mypy host tools examples/*.py firmware/platform/builder firmware/core/integration
 	$(BIN)/mypy -c "$$(cat firmware/platform/platform.py)"
 	$(BIN)/clang-format --dry-run --Werror $(C_FILES)
 

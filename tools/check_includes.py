@@ -32,6 +32,7 @@ LAYERS = [
     ["app/pipeline"],
     ["app/device"],
     ["app/security"],
+    ["app/authentication"],
     ["app/scheduler"],
     ["app/commands"],
     ["app/app"],

@@ -65,7 +65,8 @@ def microcoulombs_per_stall_second(samples: Samples) -> float:
     board = EmulatedBoard(builds.image(builds.WEARABLE), flash_file.erased_flash())
     Wearable(ProtocolClient(board, "wearable"), board.electrodes).wait_for_sensor()
     board.electrodes.play(samples[: EMULATED_SECONDS * RATE])
-    estimator, totals = Estimator(board), Totals(Estimator.origin)
+    estimator = Estimator(board)
+    totals = Totals(estimator.origin)
     with estimator.logging(totals.add):
         board.pause(EMULATED_SECONDS)
     return totals.phase(Phase.STORAGE).microcoulombs / board.nvmc.busy.seconds_on

@@ -8,7 +8,7 @@ import numpy as np
 from sleepecg import get_toy_ecg
 
 CHECKOUT = Path(__file__).resolve().parents[1]
-sys.path.insert(0, str(CHECKOUT / "firmware" / "platform" / "builder"))
+sys.path.insert(0, str(CHECKOUT / "firmware" / "core" / "integration"))
 
 from downloads import Archive, fetch  # noqa: E402
 

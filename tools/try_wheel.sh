@@ -16,6 +16,6 @@ grep --quiet '<canvas' report.html
 env/bin/host enroll regular.csv --user wearer --device native --state state --model lasso
 env/bin/heartlock verify regular.csv --start 180 --device emu --state state
 env/bin/host stream-ecg --duration 10 --device emu-wearable --save live.edf | tail -n 1
-env/bin/host power-profile --duration 2 --json | tail -n 1 | grep '"source": "estimated"'
+env/bin/host power-profile --duration 2 --front-end max30003 --json | tail -n 1 | grep '"source": "estimated"'
 { env/bin/host train beats --data . 2>&1 || true; } | grep '\[train\]'
 env/bin/host bench --duration 5 --json | tail -n 1 | grep monitor_instructions_per_second

@@ -13,6 +13,9 @@ from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 PRODUCTS = {
     "nrf52840_dk": "firmware.elf",
     "nrf52840_dk_wearable": "firmware.elf",
+    "nrf52840_dk_ads1292r": "firmware.elf",
+    "nrf52840_dk_ad8232": "firmware.elf",
+    "nrf52840_dk_max30003": "firmware.elf",
     "baseline": "firmware.elf",
     "native": "libheartlock.*",
 }

@@ -34,5 +34,6 @@ void hl_device_drop_job(hl_device *device) {
         hl_diary_finish(&device->diary);
     }
     device->job = (hl_job){.kind = HL_JOB_NONE};
+    device->key_offer.is_open = false;
     hl_pipeline_drop_attempt(&device->pipeline);
 }

@@ -1,4 +1,5 @@
-// The device's state, apart from its serial link. security/ and scheduler.h operate on it.
+// The device's state, apart from its serial link. security/, authentication/ and scheduler.h
+// operate on it.
 #ifndef HL_DEVICE_H
 #define HL_DEVICE_H
 
@@ -23,12 +24,19 @@ typedef struct {
 
     // The rest is for an enrolment.
     char name[HL_NAME_SIZE]; // the user's name, padded with zeros
+    bool adds_visit;         // the user keeps their earlier visits
     bool is_granted;         // allowed by GRANT, so it may go on while the device is locked
     uint32_t enrolment;      // the key of the signal in the user store
     uint32_t first_chunk;    // serial number, in the ECG buffer, of the signal's first chunk
     uint32_t end_chunk;      // one past its last chunk; valid once `has_ended`
     uint8_t chunks_stored;   // how many chunks are in flash
 } hl_job;
+
+// A new recovery key that the host has been sent, and that is not in force yet.
+typedef struct {
+    bool is_open;                 // there is one
+    uint8_t hash[HL_SHA256_SIZE]; // of the key
+} hl_key_offer;
 
 // All of the device's state.
 typedef struct {
@@ -48,6 +56,7 @@ typedef struct {
     hl_recorder recorder;     // in use only while `pipeline.recorder` points to it
     hl_diary diary;           // likewise
     hl_job job;               // what the host has asked for
+    hl_key_offer key_offer;   // dropped with the job
 } hl_device;
 
 // The host keeps `emu` and `native` powered between commands by writing a LOCK and a CLOCK message,

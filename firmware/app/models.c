@@ -2,10 +2,12 @@
 
 // From the model folders that platformio.ini names.
 #include "af_model.h"
-#include "authentication_model.h"
 #include "beats_model.h"
 #include "detection_model.h"
 #include "vf_model.h"
+#if HL_AUTHENTICATES
+#include "authentication_model.h"
+#endif
 
 static bool find_model(hl_model *model, hl_task task, const uint8_t *blobs, size_t size,
                        const hl_port *port) {
@@ -27,17 +29,19 @@ void hl_models_choose(hl_models *models, const hl_port *port) {
         const uint8_t *built_in;
         size_t size;
         const hl_model **chosen;
-    } tasks[HL_TASKS] = {
+    } tasks[] = {
+#if HL_AUTHENTICATES
         {HL_TASK_AUTHENTICATION, hl_authentication_model, sizeof hl_authentication_model,
          &models->authentication},
+#endif
         {HL_TASK_DETECTION, hl_detection_model, sizeof hl_detection_model,
          &models->monitor.detection},
         {HL_TASK_BEATS, hl_beats_model, sizeof hl_beats_model, &models->monitor.beats},
         {HL_TASK_AF, hl_af_model, sizeof hl_af_model, &models->monitor.af},
         {HL_TASK_VF, hl_vf_model, sizeof hl_vf_model, &models->vf},
     };
-    models->count = 0;
-    for (size_t i = 0; i < HL_TASKS; i++) {
+    *models = (hl_models){0};
+    for (size_t i = 0; i < sizeof tasks / sizeof *tasks; i++) {
         hl_model *model = &models->loaded[models->count];
         const bool found =
             find_model(model, tasks[i].task, port->loaded_models, port->loaded_models_size, port) ||

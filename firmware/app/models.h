@@ -5,6 +5,12 @@
 #include "heartlock.h"
 #include "port.h"
 
+// 0 in a build without authentication, which has no such model and none of authentication/. Its
+// callers test this constant, so that the compiler drops each call.
+#ifndef HL_AUTHENTICATES
+#define HL_AUTHENTICATES 1
+#endif
+
 // The number of hl_task values. The device runs at most one model for each.
 #define HL_TASKS 5
 

@@ -27,11 +27,13 @@ typedef struct {
 
 // The core's state, and where its results go.
 typedef struct {
-    const hl_models *models;   // set once, before hl_pipeline_monitor()
-    hl_monitor monitor;        // finds beats, alarms and episodes
-    hl_alarm alarm;            // the alarm output
-    hl_auth auth;              // the enrolment or verification under way
-    hl_watch watch;            // continuous authentication
+    const hl_models *models; // set once, before hl_pipeline_monitor()
+    hl_monitor monitor;      // finds beats, alarms and episodes
+    hl_alarm alarm;          // the alarm output
+#if HL_AUTHENTICATES
+    hl_auth auth;   // the enrolment or verification under way
+    hl_watch watch; // continuous authentication
+#endif
     hl_candidates candidates;  // of the current verification
     hl_verdict verdict;        // the latest decision
     char wearer[HL_NAME_SIZE]; // the accepted user's name, or zeros
@@ -63,6 +65,12 @@ void hl_pipeline_verify(hl_pipeline *pipeline, const hl_model *model,
 // Resumes continuous authentication of a user who was accepted earlier.
 void hl_pipeline_watch(hl_pipeline *pipeline, const hl_model *model, const int16_t *template,
                        const char name[HL_NAME_SIZE]);
+
+// Gives the monitor's latest beat to the enrolment, verification or watch.
+void hl_pipeline_use_beat(hl_pipeline *pipeline);
+
+// Ends a watch whose wearer is lost.
+void hl_pipeline_check_watch(hl_pipeline *pipeline);
 
 // Abandons an enrolment or a verification. Continuous authentication goes on.
 void hl_pipeline_drop_attempt(hl_pipeline *pipeline);

@@ -1,8 +1,8 @@
 #include "scheduler.h"
 
-#include "security/enrol.h"
+#include "authentication/enrol.h"
+#include "authentication/verify.h"
 #include "security/lock.h"
-#include "security/verify.h"
 
 void hl_device_init(hl_device *device, const hl_port *port) {
     device->port = port;
@@ -45,7 +45,7 @@ size_t hl_device_feed(hl_device *device, const int32_t *samples, size_t count, h
     if (block_is_over) {
         hl_alarm_review(&device->pipeline.alarm, &device->pipeline.monitor, device->port);
     }
-    if (block_is_over && device->job.kind == HL_JOB_ENROL) {
+    if (HL_AUTHENTICATES && block_is_over && device->job.kind == HL_JOB_ENROL) {
         hl_enrol_review(device);
     }
     if (block_is_over && device->pipeline.recorder != NULL) {
@@ -53,6 +53,10 @@ size_t hl_device_feed(hl_device *device, const int32_t *samples, size_t count, h
         hl_diary_review(&device->diary, &device->pipeline.monitor);
     }
     return length;
+}
+
+static bool enrolment_has_work(const hl_device *device) {
+    return HL_AUTHENTICATES && hl_enrol_has_work(device);
 }
 
 static bool recorder_has_work(const hl_device *device) {
@@ -64,7 +68,7 @@ static bool diary_has_work(const hl_device *device) {
 }
 
 bool hl_device_has_work(const hl_device *device) {
-    return hl_enrol_has_work(device) || recorder_has_work(device) || diary_has_work(device) ||
+    return enrolment_has_work(device) || recorder_has_work(device) || diary_has_work(device) ||
            hl_store_needs_maintenance(&device->store);
 }
 
@@ -73,12 +77,12 @@ static bool recorder_is_behind(const hl_device *device) {
 }
 
 bool hl_device_is_behind(const hl_device *device) {
-    return recorder_is_behind(device) || hl_enrol_is_behind(device);
+    return recorder_is_behind(device) || (HL_AUTHENTICATES && hl_enrol_is_behind(device));
 }
 
 void hl_device_work(hl_device *device) {
     hl_profiler_set_phase(&device->pipeline.profiler_pins, HL_PHASE_STORAGE);
-    if (hl_enrol_has_work(device) && !recorder_is_behind(device)) {
+    if (HL_AUTHENTICATES && enrolment_has_work(device) && !recorder_is_behind(device)) {
         hl_enrol_work(device);
     } else if (recorder_has_work(device)) {
         hl_recorder_work(&device->recorder);

@@ -42,6 +42,7 @@
 #include "classify/beat_clusters.c"
 #include "classify/beat_features.c"
 #include "classify/classifier.c"
+#include "classify/paced_rhythm.c"
 #include "classify/qrs_features.c"
 #include "classify/rr_features.c"
 #include "classify/usual_beat.c"
@@ -67,6 +68,7 @@
 #include "auth/beat_selection.c"
 #include "auth/continuous.c"
 #include "auth/decision.c"
+#include "auth/second_reading.c"
 
 #include "monitor/beat_events.c"
 #include "monitor/monitor.c"

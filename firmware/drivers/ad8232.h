@@ -3,6 +3,10 @@
 #define HL_AD8232_H
 
 #include "front_end.h"
+#include "pull.h"
+
+// Samples come in blocks of this many, and the main loop sleeps between them.
+#define HL_AD8232_BLOCK 40
 
 // The whole circuit's voltage gain. Breakout boards differ; the default is that of the datasheet's
 // monitor circuit.
@@ -14,12 +18,12 @@
 typedef struct {
     uint32_t full_scale_mv; // the supply, which the AD8232 and the converter share
 
-    // Pulls LO+ and LO- up or down, and waits for them to settle.
-    void (*pull_lead_off_pins)(bool is_up);
+    // Sets the pull on LO+ and LO-, and waits for them to settle.
+    void (*pull_lead_off_pins)(hl_pull pull);
     // Returns LO+ in bit 0 and LO- in bit 1.
     uint8_t (*read_lead_off_pins)(void);
 
-    // Starts a timer that takes 250 samples a second without the processor. The port passes each
+    // Starts a timer that takes 250 samples a second. The port passes each
     // block to hl_ad8232_take_block().
     void (*start_sampling)(void);
     // Stops that timer. It may be called when not sampling.
@@ -40,6 +44,6 @@ hl_sensor hl_ad8232_init(hl_ad8232 *ad, const hl_ad8232_bus *bus, int32_t *queue
                          uint16_t capacity);
 
 // Converts and queues a block of 12-bit codes. Call it from the interrupt.
-void hl_ad8232_take_block(hl_ad8232 *ad, const int16_t codes[HL_FRONT_END_BLOCK]);
+void hl_ad8232_take_block(hl_ad8232 *ad, const int16_t codes[HL_AD8232_BLOCK]);
 
 #endif

@@ -1,12 +1,11 @@
 #include "ads1292r.h"
 
-#include <limits.h>
 #include <string.h>
 
+#include "big_endian.h"
 #include "util/fixed_point.h"
 
 enum {
-    COMMAND_RESET = 0x06,
     COMMAND_START = 0x08,
     COMMAND_STOP = 0x0A,
     COMMAND_RDATAC = 0x10,
@@ -27,6 +26,7 @@ enum {
     LOFF_STAT,
     RESP1,
     RESP2,
+    GPIO,
     REGISTER_COUNT
 };
 
@@ -41,6 +41,7 @@ static const uint8_t for_ecg[REGISTER_COUNT] = {
     [LOFF_STAT] = 0x00, // the 512 kHz clock
     [RESP1] = 0x02,     // respiration off
     [RESP2] = 0x03,     // the drive's reference is the internal one
+    [GPIO] = 0x00,      // both pins are low outputs, because an input must not float
 };
 
 #define CONFIG2_TEST 0xA3 // a square wave of 1 mV either way, at 1 Hz
@@ -50,9 +51,10 @@ static const uint8_t for_ecg[REGISTER_COUNT] = {
 #define ID_ADS1292R 0x73
 #define OPCODE_SIZE 2
 
-// In order, the datasheet's minimums are 6, 4 and 71 us.
+// In order, the datasheet's minimums are 6, 4, 8 and 71 us.
 #define SELECT_HOLD_US 10
 #define DESELECT_US 10
+#define RESET_PULSE_US 20
 #define RESET_US 100
 
 // Masks for a frame's first byte, and the byte offset of channel 2.
@@ -133,21 +135,29 @@ static void stop(void *chip) {
     command(bus, COMMAND_SDATAC); // the first is ignored if it coincides with a fall of DRDY
 }
 
+// With no chip MISO floats, and could read as anything.
+static hl_sensor_state name_fault(const hl_ads1292r_bus *bus) {
+    uint8_t values[REGISTER_COUNT];
+    bus->pull_miso(HL_PULL_DOWN);
+    read_registers(bus, values);
+    bus->pull_miso(HL_PULL_NONE);
+    return values[ID] == 0 || values[ID] == UINT8_MAX ? HL_SENSOR_STATE_MISSING
+                                                      : HL_SENSOR_STATE_WRONG_CHIP;
+}
+
 static hl_sensor_state start(void *chip) {
     hl_ads1292r *ads = chip;
     const hl_ads1292r_bus *bus = ads->bus;
-    command(bus, COMMAND_SDATAC);
-    command(bus, COMMAND_RESET);
+    bus->hold_reset(true); // the datasheet asks for this pulse once the supplies are up
+    bus->wait_us(RESET_PULSE_US);
+    bus->hold_reset(false);
     bus->wait_us(RESET_US);
     command(bus, COMMAND_SDATAC); // the chip resets into RDATAC, which ignores register reads
 
     uint8_t values[REGISTER_COUNT];
     read_registers(bus, values);
-    if (values[ID] == 0 || values[ID] == UINT8_MAX) {
-        return HL_SENSOR_STATE_MISSING;
-    }
     if (values[ID] != ID_ADS1292R) {
-        return HL_SENSOR_STATE_WRONG_CHIP;
+        return name_fault(bus);
     }
     memcpy(values, for_ecg, sizeof values);
     values[CONFIG2] = CONFIG2_TEST;
@@ -180,16 +190,30 @@ static hl_sensor_state check(void *chip) {
 }
 
 static int32_t code_in(const uint8_t *frame) {
-    const uint8_t *bytes = &frame[CHANNEL_2_AT];
-    return (int8_t)bytes[0] * (1 << 2 * CHAR_BIT) + (bytes[1] << CHAR_BIT | bytes[2]);
+    return hl_high_24_bits(&frame[CHANNEL_2_AT]) >> CHAR_BIT;
 }
 
-static int32_t microvolts_of(int32_t code) {
-    return (int32_t)hl_round_shift((int64_t)code * MICROVOLTS_PER_CODE, CODE_SHIFT);
+// The sample of a frame whose status is not the usual one.
+HL_NOINLINE static int32_t mark_for(hl_ads1292r *ads, uint8_t status) {
+    if ((status & SIGNATURE_MASK) == SIGNATURE) {
+        return HL_SAMPLE_LEAD_OFF;
+    }
+    ads->is_out_of_step = true;
+    return HL_SAMPLE_GAP;
+}
+
+// A working converter's first two codes nearly always differ, so this returns at once.
+static bool is_constant(const int32_t *samples, const uint8_t *frames) {
+    for (size_t i = 1; i < HL_ADS1292R_BLOCK; i++) {
+        if (code_in(&frames[i * HL_ADS1292R_FRAME_SIZE]) != code_in(frames)) {
+            return false;
+        }
+    }
+    return samples[0] != HL_SAMPLE_LEAD_OFF;
 }
 
 static void take_test_block(hl_ads1292r *ads, const int32_t *samples) {
-    for (size_t i = 0; i < HL_FRONT_END_BLOCK && ads->test_blocks >= SETTLING_BLOCKS; i++) {
+    for (size_t i = 0; i < HL_ADS1292R_BLOCK && ads->test_blocks >= SETTLING_BLOCKS; i++) {
         if (samples[i] > HL_SAMPLE_END) {
             ads->test_lowest = hl_min(ads->test_lowest, samples[i]);
             ads->test_highest = hl_max(ads->test_highest, samples[i]);
@@ -200,27 +224,20 @@ static void take_test_block(hl_ads1292r *ads, const int32_t *samples) {
 }
 
 void hl_ads1292r_take_block(hl_ads1292r *ads, const uint8_t *frames) {
-    int32_t samples[HL_FRONT_END_BLOCK];
-    const int32_t first_code = code_in(frames);
-    int32_t changes = 0;
-    for (size_t i = 0; i < HL_FRONT_END_BLOCK; i++) {
+    int32_t samples[HL_ADS1292R_BLOCK];
+    HL_UNROLL(4)
+    for (size_t i = 0; i < HL_ADS1292R_BLOCK; i++) {
         const uint8_t *frame = &frames[i * HL_ADS1292R_FRAME_SIZE];
-        const int32_t code = code_in(frame);
-        changes |= code ^ first_code;
-        if ((frame[0] & (SIGNATURE_MASK | CHANNEL_2_LEADS_OFF)) == SIGNATURE) {
-            samples[i] = microvolts_of(code);
-        } else if ((frame[0] & SIGNATURE_MASK) == SIGNATURE) {
-            samples[i] = HL_SAMPLE_LEAD_OFF;
-        } else {
-            samples[i] = HL_SAMPLE_GAP;
-            ads->is_out_of_step = true;
-        }
+        const bool is_usual = (frame[0] & (SIGNATURE_MASK | CHANNEL_2_LEADS_OFF)) == SIGNATURE;
+        samples[i] = HL_UNLIKELY(!is_usual)
+                         ? mark_for(ads, frame[0])
+                         : hl_rounded_high_word(code_in(frame), MICROVOLTS_PER_CODE);
     }
     if (ads->is_testing) {
         take_test_block(ads, samples);
     } else {
-        const bool leads_are_on = samples[0] != HL_SAMPLE_LEAD_OFF;
-        hl_front_end_put_block(&ads->front_end, samples, changes == 0 && leads_are_on);
+        hl_front_end_put_block(&ads->front_end, samples, HL_ADS1292R_BLOCK,
+                               is_constant(samples, frames));
     }
 }
 

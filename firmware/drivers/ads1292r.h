@@ -3,12 +3,20 @@
 #define HL_ADS1292R_H
 
 #include "front_end.h"
+#include "pull.h"
+
+// Samples come in blocks of this many, and the main loop sleeps between them.
+#define HL_ADS1292R_BLOCK 40
 
 // Bytes in a frame: the status, then channels 1 and 2, each of 24 bits.
 #define HL_ADS1292R_FRAME_SIZE 9
 
-// What the port provides to reach the chip. SPI is in mode 1, with RESET held high and START low.
+// What the port provides to reach the chip. SPI is in mode 1, with START held low.
 typedef struct {
+    // Drives PWDN/RESET low if `is_held`, and otherwise high.
+    void (*hold_reset)(bool is_held);
+    // Sets the pull on MISO, and waits for the pin to settle.
+    void (*pull_miso)(hl_pull pull);
     // Drives CS low if `is_selected`, and otherwise high.
     void (*select)(bool is_selected);
     // Sends `count` bytes, and replaces them with those received. `bytes` is in RAM. The clock must
@@ -40,7 +48,7 @@ typedef struct {
 hl_sensor hl_ads1292r_init(hl_ads1292r *ads, const hl_ads1292r_bus *bus, int32_t *queue,
                            uint16_t capacity);
 
-// Converts and queues HL_FRONT_END_BLOCK frames. Call it from the interrupt.
+// Converts and queues HL_ADS1292R_BLOCK frames. Call it from the interrupt.
 void hl_ads1292r_take_block(hl_ads1292r *ads, const uint8_t *frames);
 
 #endif

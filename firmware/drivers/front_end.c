@@ -9,7 +9,7 @@
 #define POWER_UP_MS 1000
 #define RETRY_MS 5000
 #define SILENCE_MAX_MS 1000
-#define CONSTANT_BLOCKS_MAX (5 * HL_SAMPLE_RATE / HL_FRONT_END_BLOCK)
+#define CONSTANT_SAMPLES_MAX (5 * HL_SAMPLE_RATE)
 
 static uint16_t room_in(const hl_front_end *front_end) {
     return (uint16_t)(front_end->capacity - (uint16_t)(front_end->written - front_end->read));
@@ -19,8 +19,16 @@ static uint16_t room_in(const hl_front_end *front_end) {
 static void enqueue(hl_front_end *front_end, const int32_t *samples, size_t count) {
     const size_t first = front_end->written;
     const size_t mask = front_end->capacity - 1U;
-    for (size_t i = 0; i < count; i++) {
-        front_end->queue[(first + i) & mask] = samples == NULL ? HL_SAMPLE_GAP : samples[i];
+    int32_t *const queue = front_end->queue;
+    if (samples != NULL && (first & mask) + count <= front_end->capacity) {
+        HL_UNROLL(5)
+        for (size_t i = 0; i < count; i++) {
+            queue[(first & mask) + i] = samples[i];
+        }
+    } else {
+        for (size_t i = 0; i < count; i++) {
+            queue[(first + i) & mask] = samples == NULL ? HL_SAMPLE_GAP : samples[i];
+        }
     }
     atomic_signal_fence(memory_order_release);
     front_end->written = (uint16_t)(first + count);
@@ -30,13 +38,10 @@ void hl_front_end_skip_block(hl_front_end *front_end) {
     front_end->blocks++;
 }
 
-// Samples lost to a full queue are replaced by gap marks, so that later samples keep their times.
-void hl_front_end_put_block(hl_front_end *front_end, const int32_t samples[HL_FRONT_END_BLOCK],
-                            bool is_constant) {
+// Lost samples are replaced by gap marks, so that later samples keep their times. Null `samples`
+// are lost already.
+static void deliver(hl_front_end *front_end, const int32_t *samples, size_t count) {
     front_end->blocks++;
-    front_end->leads_are_off = samples[HL_FRONT_END_BLOCK - 1] == HL_SAMPLE_LEAD_OFF;
-    const int32_t in_a_row = is_constant ? front_end->constant_blocks + 1 : 0;
-    front_end->constant_blocks = (uint16_t)hl_min(in_a_row, CONSTANT_BLOCKS_MAX);
     atomic_signal_fence(memory_order_acquire);
     if (!front_end->is_delivering) {
         return;
@@ -45,18 +50,31 @@ void hl_front_end_put_block(hl_front_end *front_end, const int32_t samples[HL_FR
     const uint32_t gaps = front_end->gaps_pending < room ? front_end->gaps_pending : room;
     enqueue(front_end, NULL, gaps);
     front_end->gaps_pending -= gaps;
-    if (room - gaps >= HL_FRONT_END_BLOCK) {
-        enqueue(front_end, samples, HL_FRONT_END_BLOCK);
+    if (samples != NULL && room - gaps >= count) {
+        enqueue(front_end, samples, count);
     } else {
-        front_end->gaps_pending += HL_FRONT_END_BLOCK;
-        front_end->lost += HL_FRONT_END_BLOCK;
+        front_end->gaps_pending += count;
+        front_end->lost += count;
     }
 }
 
-// Queues a gap mark for each sample period in which the chip delivered nothing.
+void hl_front_end_lose_block(hl_front_end *front_end, size_t count) {
+    deliver(front_end, NULL, count);
+}
+
+void hl_front_end_put_block(hl_front_end *front_end, const int32_t *samples, size_t count,
+                            bool is_constant) {
+    front_end->leads_are_off = samples[count - 1] == HL_SAMPLE_LEAD_OFF;
+    const int32_t in_a_row = is_constant ? front_end->constant_samples + (int32_t)count : 0;
+    front_end->constant_samples = (uint16_t)hl_min(in_a_row, CONSTANT_SAMPLES_MAX);
+    deliver(front_end, samples, count);
+}
+
+// Queues a gap mark for each sample period in which the chip delivered nothing. Whole blocks of
+// them keep the chip's blocks in step with the monitor's, which saves it work.
 static void fill_with_gaps(hl_front_end *front_end, uint32_t now) {
     const int32_t due = hl_elapsed(front_end->filled_ms, now) / HL_MILLISECONDS_PER_SAMPLE;
-    const int32_t count = hl_clamp(due, 0, room_in(front_end));
+    const int32_t count = hl_clamp(due, 0, room_in(front_end)) / HL_BLOCK * HL_BLOCK;
     enqueue(front_end, NULL, (size_t)count);
     front_end->filled_ms += (uint32_t)count * HL_MILLISECONDS_PER_SAMPLE;
 }
@@ -120,7 +138,7 @@ static void describe(void *context, hl_msg_sensor *sensor) {
     if (sensor->state == HL_SENSOR_STATE_RUNNING && front_end->leads_are_off) {
         sensor->state = HL_SENSOR_STATE_LEAD_OFF;
     } else if (sensor->state == HL_SENSOR_STATE_RUNNING &&
-               front_end->constant_blocks == CONSTANT_BLOCKS_MAX) {
+               front_end->constant_samples == CONSTANT_SAMPLES_MAX) {
         sensor->state = HL_SENSOR_STATE_STUCK;
     }
 }

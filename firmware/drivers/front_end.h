@@ -6,9 +6,6 @@
 #include "heartlock.h"
 #include "port.h"
 
-// Samples come in blocks of this many, and the processor sleeps between them.
-#define HL_FRONT_END_BLOCK 40
-
 // One chip's operations. They are called from the main loop, with the driver's own state as `chip`.
 typedef struct {
     const char *name; // for the host, up to 15 characters
@@ -28,15 +25,15 @@ typedef struct {
     const hl_chip_driver *driver; // the chip's operations
     void *chip;                   // passed to them
 
-    int32_t *queue;                    // a ring of samples and marks
-    uint16_t capacity;                 // of the ring, in samples
-    volatile uint16_t written;         // samples queued so far; it wraps
-    volatile uint16_t read;            // samples consumed so far; it wraps
-    volatile uint16_t blocks;          // blocks received so far; it wraps
-    volatile uint16_t constant_blocks; // blocks in a row with only one code; saturating
-    volatile bool leads_are_off;       // at the latest sample
-    volatile uint32_t lost;            // samples dropped because the queue was full
-    uint32_t gaps_pending;             // gap marks still to be queued in their place
+    int32_t *queue;                     // a ring of samples and marks
+    uint16_t capacity;                  // of the ring, in samples
+    volatile uint16_t written;          // samples queued so far; it wraps
+    volatile uint16_t read;             // samples consumed so far; it wraps
+    volatile uint16_t blocks;           // blocks received so far; it wraps
+    volatile uint16_t constant_samples; // in a row, in blocks with only one code; saturating
+    volatile bool leads_are_off;        // at the latest sample
+    volatile uint32_t lost;             // samples dropped because the queue or the chip was full
+    uint32_t gaps_pending;              // gap marks still to be queued in their place
 
     hl_sensor_state state; // as the host is told
     bool has_begun;        // the app has made its first peek()
@@ -56,9 +53,12 @@ hl_sensor hl_front_end_init(hl_front_end *front_end, const hl_chip_driver *drive
 // interrupt.
 void hl_front_end_skip_block(hl_front_end *front_end);
 
+// Queues `count` gap marks for samples that the chip has lost. Call it from the interrupt.
+void hl_front_end_lose_block(hl_front_end *front_end, size_t count);
+
 // Queues a block of microvolts and marks. `is_constant` says that the converter gave one code
 // throughout, which a working one never does. Call it from the interrupt.
-void hl_front_end_put_block(hl_front_end *front_end, const int32_t samples[HL_FRONT_END_BLOCK],
+void hl_front_end_put_block(hl_front_end *front_end, const int32_t *samples, size_t count,
                             bool is_constant);
 
 #endif

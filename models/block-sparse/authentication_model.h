@@ -6,11 +6,15 @@
 
 #include <stdint.h>
 
+#ifndef __cplusplus
+#include <stdalign.h>
+#endif
+
 #define HL_AUTHENTICATION_MODEL_INPUTS 160
 #define HL_AUTHENTICATION_MODEL_FEATURES 256
 #define HL_AUTHENTICATION_MODEL_LAYER_KINDS 162
 
-static _Alignas(8) const uint8_t hl_authentication_model[7288] = {
+alignas(8) static const uint8_t hl_authentication_model[7288] = {
     72, 76, 77, 68, 235, 164, 217, 196, 120, 28, 0, 0, 1, 0, 1, 2, 98, 108, 111, 99, 107, 45, 115,
     112, 97, 114, 115, 101, 0, 0, 0, 0, 24, 59, 8, 1, 5, 0, 160, 2, 160, 0, 0, 1, 88, 28, 0, 0, 0,
     0, 196, 255, 160, 0, 0, 0, 1, 16, 0, 0, 0, 0, 160, 0, 0, 0, 160, 0, 255, 166, 28, 111, 242, 255,

@@ -6,11 +6,15 @@
 
 #include <stdint.h>
 
+#ifndef __cplusplus
+#include <stdalign.h>
+#endif
+
 #define HL_AUTHENTICATION_MODEL_INPUTS 200
 #define HL_AUTHENTICATION_MODEL_FEATURES 96
 #define HL_AUTHENTICATION_MODEL_LAYER_KINDS 1828
 
-static _Alignas(8) const uint8_t hl_authentication_model[35160] = {
+alignas(8) static const uint8_t hl_authentication_model[35160] = {
     72, 76, 77, 68, 182, 203, 57, 255, 88, 137, 0, 0, 1, 0, 1, 2, 99, 111, 110, 116, 114, 97, 115,
     116, 105, 118, 101, 0, 0, 0, 0, 0, 227, 58, 5, 1, 20, 0, 96, 27, 232, 3, 96, 0, 56, 137, 0, 0,
     6, 0, 0, 0, 232, 3, 6, 0, 8, 8, 0, 0, 0, 0, 232, 3, 72, 4, 104, 15, 29, 75, 138, 72, 249, 255,

@@ -6,11 +6,15 @@
 
 #include <stdint.h>
 
+#ifndef __cplusplus
+#include <stdalign.h>
+#endif
+
 #define HL_BEATS_MODEL_INPUTS 210
 #define HL_BEATS_MODEL_FEATURES 5
 #define HL_BEATS_MODEL_LAYER_KINDS 96
 
-static _Alignas(8) const uint8_t hl_beats_model[17448] = {
+alignas(8) static const uint8_t hl_beats_model[17448] = {
     72, 76, 77, 68, 117, 213, 144, 200, 40, 68, 0, 0, 1, 0, 3, 2, 99, 111, 112, 114, 111, 99, 101,
     115, 115, 111, 114, 0, 0, 0, 0, 0, 0, 0, 4, 1, 5, 0, 19, 1, 210, 0, 5, 0, 0, 0, 0, 0, 0, 0, 151,
     255, 210, 0, 1, 0, 6, 16, 0, 0, 0, 0, 210, 0, 215, 0, 35, 0, 142, 17, 34, 125, 241, 255, 255,

@@ -6,11 +6,15 @@
 
 #include <stdint.h>
 
+#ifndef __cplusplus
+#include <stdalign.h>
+#endif
+
 #define HL_AUTHENTICATION_MODEL_INPUTS 290
 #define HL_AUTHENTICATION_MODEL_FEATURES 400
 #define HL_AUTHENTICATION_MODEL_LAYER_KINDS 26
 
-static _Alignas(8) const uint8_t hl_authentication_model[9104] = {
+alignas(8) static const uint8_t hl_authentication_model[9104] = {
     72, 76, 77, 68, 62, 14, 53, 4, 144, 35, 0, 0, 1, 0, 1, 2, 108, 97, 115, 115, 111, 0, 0, 0, 0, 0,
     0, 0, 0, 0, 0, 0, 79, 56, 4, 4, 12, 0, 178, 2, 34, 1, 144, 1, 112, 35, 0, 0, 3, 0, 196, 255,
     160, 0, 0, 0, 4, 0, 231, 255, 50, 0, 0, 0, 4, 1, 246, 255, 50, 0, 0, 0, 5, 0, 241, 255, 30, 0,

@@ -55,7 +55,11 @@ def test_the_model_that_platformio_ini_names_is_built_in(project):
 
 @pytest.mark.parametrize(
     ("old", "new", "words"),
-    [("= ads1292r", "= max30003", "ads1292r or ad8232"), ("= clang", "= icc", "clang or gcc")],
+    [
+        ("= ads1292r", "= max30001", "ads1292r or ad8232 or max30003"),
+        ("= clang", "= icc", "clang or gcc"),
+        ("= clang", "= clang\ncustom_cmsis_nn_dir = models", "Versions 6 and 7"),
+    ],
 )
 def test_a_wrong_option_is_named(project, old, new, words):
     settings = (project / "platformio.ini").read_text(encoding="utf-8")

@@ -35,9 +35,9 @@ def declared_distributions():
     return {re.match(r"[\w-]+", requirement)[0] for group in groups for requirement in group}
 
 
-@pytest.mark.parametrize("folder", ["host", "tools", "firmware/platform"])
+@pytest.mark.parametrize("folder", ["host", "tools", "firmware"])
 def test_every_third_party_import_is_declared(folder):
-    scripts = [*CHECKOUT.glob("tools/*.py"), *CHECKOUT.glob("firmware/platform/builder/*.py")]
+    scripts = [*CHECKOUT.glob("tools/*.py"), *CHECKOUT.glob("firmware/**/*.py")]
     ours = {"heartlock", *(script.stem for script in scripts)}
     modules = {
         name for file in (CHECKOUT / folder).rglob("*.py") for name in imported_modules(file)

@@ -13,19 +13,30 @@ BOARDS = ["nrf52840_dk", "nucleo_f429zi"]
 WEARABLES = [f"{board}_wearable" for board in BOARDS]
 
 
-def built(variant, environment, **options):
-    """Builds an image in .pio/variants/`variant`, which builds with the same options share."""
+def folder_of(variant):
     folder = CHECKOUT / ".pio" / "variants" / variant
     folder.mkdir(parents=True, exist_ok=True)
-    lines = ["[platformio]", "extra_configs = " + str(folder / "options.ini")]
-    settings = (CHECKOUT / "platformio.ini").read_text(encoding="utf-8")
-    overrides = ["[platformio]", f"build_dir = {folder / 'build'}"]
+    return folder
+
+
+def built(variant, environment, **options):
+    """Builds an image in .pio/variants/`variant`, which builds with the same options share."""
+    lines = []
     for each in [*BOARDS, *WEARABLES]:
         mine = {k: v for k, v in options.items() if k != "custom_front_end" or each in WEARABLES}
-        overrides += [f"[env:{each}]", *(f"{key} = {value}" for key, value in mine.items())]
+        lines += [f"[env:{each}]", *(f"{key} = {value}" for key, value in mine.items())]
+    return built_with(variant, environment, "\n".join(lines))
+
+
+def built_with(variant, environment, sections):
+    """The same, with `sections` added to platformio.ini. The variant's folder may hold `boards`."""
+    folder = folder_of(variant)
+    settings = (CHECKOUT / "platformio.ini").read_text(encoding="utf-8")
+    extended = f"[platformio]\nextra_configs = {folder / 'options.ini'}"
+    folders = f"[platformio]\nbuild_dir = {folder / 'build'}\nboards_dir = {folder / 'boards'}\n"
     with FileLock(folder / "lock"):
-        (folder / "options.ini").write_text("\n".join(overrides), "utf-8")
-        (folder / "project.ini").write_text(settings.replace(lines[0], "\n".join(lines)), "utf-8")
+        (folder / "options.ini").write_text(folders + sections, "utf-8")
+        (folder / "project.ini").write_text(settings.replace("[platformio]", extended), "utf-8")
         command = [sys.executable, "-m", "platformio", "run", "--silent", "-e", environment]
         result = subprocess.run(
             [*command, "--project-conf", folder / "project.ini"],

@@ -3,11 +3,11 @@
 
 #include <string.h>
 
+#include "authentication/job.h"
+#include "authentication/templates.h"
+#include "authentication/verify.h"
 #include "link/event_records.h"
 #include "scheduler.h"
-#include "security/job.h"
-#include "security/templates.h"
-#include "security/verify.h"
 #include "storage/settings.h"
 
 // The most beats that one block and an end mark can report: the last 3 s, at 300 bpm.
@@ -75,6 +75,9 @@ static hl_app_status monitor(hl_device *device, const hl_request *request) {
 }
 
 static hl_app_status watch(hl_device *device, const hl_request *request) {
+    if (!HL_AUTHENTICATES) {
+        return HL_STATUS_NO_MODEL;
+    }
     const char anyone[HL_NAME_SIZE] = {0};
     hl_app_status status = prepare_attempt(device, anyone);
     if (status == HL_STATUS_OK) {
@@ -90,6 +93,9 @@ static hl_app_status watch(hl_device *device, const hl_request *request) {
 }
 
 static hl_app_status verify(hl_device *device, const hl_request *request) {
+    if (!HL_AUTHENTICATES) {
+        return HL_STATUS_NO_MODEL;
+    }
     char name[HL_NAME_SIZE];
     hl_app_status status =
         hl_request_name(request, name) ? prepare_attempt(device, name) : HL_STATUS_MALFORMED;

@@ -17,7 +17,8 @@ static void describe_models(const hl_models *models, hl_reply *reply) {
 
 static void describe_users(const hl_user_store *user_store, hl_reply *reply) {
     for (size_t i = 0; i < user_store->user_count; i++) {
-        hl_msg_user user = {.beats = user_store->users[i]->beats};
+        hl_msg_user user = {.beats = user_store->users[i]->beats,
+                            .visits = (uint8_t)hl_user_visits(user_store->users[i]).count};
         hl_copy_text(user.name, sizeof user.name, user_store->users[i]->name);
         hl_reply_add(reply, HL_TAG_USER, &user, sizeof user);
     }

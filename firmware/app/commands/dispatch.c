@@ -1,12 +1,12 @@
 #include "commands/dispatch.h"
 
+#include "authentication/enrol.h"
 #include "commands/describe.h"
 #include "commands/diary.h"
 #include "commands/episodes.h"
 #include "commands/manage.h"
 #include "commands/source.h"
 #include "security/access.h"
-#include "security/enrol.h"
 
 #define AT_ANY_TIME (HL_WHILE_LOCKED | HL_ON_ANY_STORE | HL_DURING_MAINTENANCE)
 
@@ -17,17 +17,28 @@ static hl_app_status hello(hl_device *device, const hl_request *request) {
 
 // A grant allows enrolment while locked, so hl_enrol_check() checks the lock, not the table's
 // rules.
-static hl_app_status enrol(hl_device *device, const hl_request *request) {
+static hl_app_status begin_enrolment(hl_device *device, const hl_request *request, bool adds) {
+    if (!HL_AUTHENTICATES) {
+        return HL_STATUS_NO_MODEL;
+    }
     char name[HL_NAME_SIZE];
     hl_app_status status =
-        hl_request_name(request, name) ? hl_enrol_check(device, name) : HL_STATUS_MALFORMED;
+        hl_request_name(request, name) ? hl_enrol_check(device, name, adds) : HL_STATUS_MALFORMED;
     if (status == HL_STATUS_OK) {
         status = hl_source_prepare(device);
     }
     if (status == HL_STATUS_OK) {
-        hl_enrol_begin(device, name);
+        hl_enrol_begin(device, name, adds);
     }
     return status;
+}
+
+static hl_app_status enrol(hl_device *device, const hl_request *request) {
+    return begin_enrolment(device, request, false);
+}
+
+static hl_app_status add_visit(hl_device *device, const hl_request *request) {
+    return begin_enrolment(device, request, true);
 }
 
 static const hl_command_entry commands[] = {
@@ -37,9 +48,10 @@ static const hl_command_entry commands[] = {
     {HL_COMMAND_ERASE, HL_WHILE_LOCKED | HL_ON_ANY_STORE | HL_ENDS_JOB, 0, hl_erase},
     {HL_COMMAND_UNLOCK, HL_WHILE_LOCKED | HL_ENDS_JOB, sizeof(hl_msg_unlock), hl_unlock},
     {HL_COMMAND_ENROL, HL_WHILE_LOCKED | HL_ENDS_JOB, 0, enrol},
+    {HL_COMMAND_ADD_VISIT, HL_ENDS_JOB, 0, add_visit},
     {HL_COMMAND_GRANT, 0, 0, hl_grant},
     {HL_COMMAND_REMOVE, HL_ENDS_JOB, 0, hl_remove_user},
-    {HL_COMMAND_NEW_KEY, HL_ENDS_JOB, 0, hl_new_key},
+    {HL_COMMAND_NEW_KEY, 0, 0, hl_new_key},
     {HL_COMMAND_CONFIGURE, HL_ENDS_JOB, 0, hl_configure},
     {HL_COMMAND_SET_CLOCK, 0, sizeof(hl_msg_set_clock), hl_set_clock},
     {HL_COMMAND_COUNTS, 0, 0, hl_send_counts},

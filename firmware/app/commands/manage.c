@@ -18,6 +18,9 @@ hl_app_status hl_lock_now(hl_device *device, const hl_request *request) {
 
 hl_app_status hl_grant(hl_device *device, const hl_request *request) {
     (void)request;
+    if (!HL_AUTHENTICATES) {
+        return HL_STATUS_NO_MODEL;
+    }
     if (!hl_store_is_protected(&device->store)) {
         return HL_STATUS_NO_USERS;
     }
@@ -62,14 +65,22 @@ hl_app_status hl_remove_user(hl_device *device, const hl_request *request) {
     return status;
 }
 
+// Without authentication nobody enrols, so the first key closes the lock.
 hl_app_status hl_new_key(hl_device *device, const hl_request *request) {
-    if (!hl_store_is_protected(&device->store)) {
+    const bool is_first = !hl_store_is_protected(&device->store);
+    if (is_first && HL_AUTHENTICATES) {
         return HL_STATUS_NO_USERS;
     }
-    hl_msg_key key;
-    const hl_app_status status = hl_access_make_key(device, &key);
-    if (status == HL_STATUS_OK) {
-        hl_reply_add(request->reply, HL_TAG_KEY, &key, sizeof key);
+    if (device->job.kind != HL_JOB_NONE) {
+        hl_device_drop_job(device); // not by the table's rule, which would drop the key's offer too
+    }
+    const hl_store_flags flags = is_first ? HL_STORE_PROTECTED | HL_STORE_KEY_ONLY : 0;
+    const hl_app_status status = hl_access_make_key(device, flags, request->reply);
+    if (status != HL_STATUS_BUSY) {
+        hl_device_drop_job(device);
+    }
+    if (status == HL_STATUS_OK && is_first) {
+        device->lock = (hl_lock){.state = HL_LOCK_STATE_ASKED};
     }
     return status;
 }

@@ -27,6 +27,9 @@
 // Bytes in a recovery key.
 #define HL_KEY_SIZE 16
 
+// The most visits that one user may enrol.
+#define HL_VISITS_MAX 3
+
 // The most bytes in a chip's serial number.
 #define HL_SERIAL_SIZE_MAX 12
 
@@ -83,6 +86,7 @@ typedef enum __attribute__((packed)) {
     HL_COMMAND_DIARY = 22,     // Asks for part of the diary.
     HL_COMMAND_SAVE = 23,      // Writes the diary's unsaved minutes to flash.
     HL_COMMAND_PRESS = 24,     // Bench build: presses the button, at the monitoring job's latest sample.
+    HL_COMMAND_ADD_VISIT = 25, // Starts an enrolment job that adds to a user's template.
 } hl_command;
 
 // The result of a request, and of every call in the app that can fail.
@@ -108,6 +112,7 @@ typedef enum __attribute__((packed)) {
     HL_STATUS_NO_SUCH_EPISODE = 18,   // No stored episode has that number.
     HL_STATUS_NO_SIGNAL = 19,         // The front end is not delivering an ECG.
     HL_STATUS_NO_RANDOMNESS = 20,     // The random number generator failed.
+    HL_STATUS_VISITS_FULL = 21,       // The user has as many visits as they may.
 } hl_app_status;
 
 // What a record in a reply holds. Each tag names the message that describes its fields.
@@ -243,6 +248,11 @@ typedef struct __attribute__((packed)) {
     char name[32]; // The new user. An existing user of this name is replaced.
 } hl_msg_enrol;
 
+// Starts a job that enrols a further visit of a user.
+typedef struct __attribute__((packed)) {
+    char name[32]; // The user, who keeps their earlier visits.
+} hl_msg_add_visit;
+
 // Starts a job that matches the wearer against the users.
 typedef struct __attribute__((packed)) {
     char name[32]; // The one user to match, or empty for any.
@@ -303,8 +313,9 @@ typedef struct __attribute__((packed)) {
 
 // An enrolled user.
 typedef struct __attribute__((packed)) {
-    char name[32]; // The user's name.
-    uint8_t beats; // How many beats their template averages.
+    char name[32];  // The user's name.
+    uint8_t beats;  // How many beats their template averages.
+    uint8_t visits; // How many enrolments those are from; 0 from the first release, which kept one.
 } hl_msg_user;
 
 // How much of a SAMPLES request was taken. The host sends the rest again.

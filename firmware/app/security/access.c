@@ -13,8 +13,9 @@ hl_lock_state hl_access_state(const hl_device *device) {
         return HL_LOCK_STATE_NOBODY_ENROLLED;
     }
     // If the user records are corrupted but the state is not, the recovery key still unlocks.
-    const bool can_be_unlocked =
-        store->user_store.user_count > 0 || device->lock.state == HL_LOCK_STATE_KEYED;
+    const bool can_be_unlocked = store->user_store.user_count > 0 ||
+                                 store->user_store.state.flags & HL_STORE_KEY_ONLY ||
+                                 device->lock.state == HL_LOCK_STATE_KEYED;
     if (hl_store_status(store) != HL_STATUS_OK || !can_be_unlocked) {
         return HL_LOCK_STATE_UNREADABLE;
     }
@@ -91,18 +92,31 @@ hl_app_status hl_access_try_key(hl_device *device, const uint8_t key[HL_KEY_SIZE
     return HL_STATUS_OK;
 }
 
-hl_app_status hl_access_make_key(hl_device *device, hl_msg_key *key) {
+// The host's next request proves that it has had the key. One of the first release expects the key
+// together with the result, so it gets that.
+static hl_app_status offer_key(hl_device *device, hl_reply *reply) {
     const hl_port *port = device->port;
+    hl_msg_key key;
+    if (!port->random(port->context, key.key, sizeof key.key)) {
+        return HL_STATUS_NO_RANDOMNESS;
+    }
+    hl_sha256(key.key, sizeof key.key, device->key_offer.hash);
+    device->key_offer.is_open = true;
+    hl_reply_add(reply, HL_TAG_KEY, &key, sizeof key);
+    return reply->revision > 0 ? HL_STATUS_BUSY : HL_STATUS_OK;
+}
+
+hl_app_status hl_access_make_key(hl_device *device, hl_store_flags flags, hl_reply *reply) {
     hl_user_store *user_store = &device->store.user_store;
-    const hl_app_status status = hl_user_store_reserve(user_store);
+    hl_app_status status = hl_user_store_reserve(user_store);
+    if (status == HL_STATUS_OK && !device->key_offer.is_open) {
+        status = offer_key(device, reply);
+    }
     if (status != HL_STATUS_OK) {
         return status;
     }
-    if (!port->random(port->context, key->key, sizeof key->key)) {
-        return HL_STATUS_NO_RANDOMNESS;
-    }
     hl_user_store_state state = user_store->state;
-    state.flags |= HL_STORE_HAS_KEY | hl_store_current_flags(&device->store);
-    hl_sha256(key->key, sizeof key->key, state.key_hash);
+    state.flags |= flags | HL_STORE_HAS_KEY | hl_store_current_flags(&device->store);
+    memcpy(state.key_hash, device->key_offer.hash, sizeof state.key_hash);
     return hl_user_store_save(user_store, &state);
 }

@@ -25,7 +25,9 @@ void hl_access_accept(hl_device *device, const char name[HL_NAME_SIZE]);
 // Unlocks, and clears the count of failed attempts, if `key` is the recovery key.
 hl_app_status hl_access_try_key(hl_device *device, const uint8_t key[HL_KEY_SIZE]);
 
-// Makes a random recovery key in `*key`, and stores its hash in place of the old one.
-hl_app_status hl_access_make_key(hl_device *device, hl_msg_key *key);
+// Adds a random recovery key to `reply`, and returns HL_STATUS_BUSY. The next call stores its hash
+// in place of the old one, and sets `flags`. So a host that is interrupted before it has shown the
+// key changes nothing. Until the job is dropped, further calls store that same key.
+hl_app_status hl_access_make_key(hl_device *device, hl_store_flags flags, hl_reply *reply);
 
 #endif

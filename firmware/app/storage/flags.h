@@ -13,6 +13,7 @@ enum {
     HL_STORE_HAS_KEY = 4,   // a recovery key's hash is stored
     HL_STORE_ERASING = 8,   // an erase has begun, and must be finished even after a reset
     HL_STORE_REMOVING = 16, // likewise for the removal of a user
+    HL_STORE_KEY_ONLY = 32, // a build without authentication has locked it, so it has no users
 };
 
 #endif

@@ -214,6 +214,12 @@ void hl_log_mount(hl_log *log, const hl_flash *flash, const hl_log_policy *polic
     }
 }
 
+uint16_t hl_record_size_at(const void *data) {
+    hl_record_header header;
+    memcpy(&header, (const uint8_t *)data - sizeof header, sizeof header);
+    return header.size;
+}
+
 bool hl_record_write(const hl_flash *flash, uint32_t offset, const hl_record *record) {
     hl_record_header header = {.type = record->type,
                                .size = record->size,

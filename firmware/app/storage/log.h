@@ -39,6 +39,9 @@ uint32_t hl_log_capacity(const hl_log *log);
 // True if the record's data matches its CRC.
 bool hl_record_is_intact(const hl_record *record);
 
+// The size of the record whose data in flash starts at `data`.
+uint16_t hl_record_size_at(const void *data);
+
 // Bytes of flash that a record with `size` bytes of data takes.
 uint32_t hl_record_footprint(size_t size);
 

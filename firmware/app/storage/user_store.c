@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "storage/settings.h"
+#include "util/fixed_point.h"
 
 enum {
     RECORD_CHUNK = 1,
@@ -102,6 +103,36 @@ static void index_records(hl_user_store *store) {
     }
 }
 
+hl_visits hl_user_visits(const hl_user *user) {
+    const size_t at = USER_SIZE(user->feature_count);
+    hl_visits visits = {0};
+    if (hl_record_size_at(user) >= at + sizeof visits) {
+        memcpy(&visits, (const uint8_t *)user + at, sizeof visits);
+    }
+    if (visits.count == 0 || visits.count > HL_VISITS_MAX) {
+        visits = (hl_visits){1, {{user->enrolment, 0, user->chunks}}};
+    }
+    return visits;
+}
+
+void hl_visits_add(hl_visits *visits, uint32_t enrolment, uint8_t chunks) {
+    visits->each[visits->count++] = (hl_visit){enrolment, 0, chunks};
+    const int32_t share = HL_ENROLMENT_CHUNKS_MAX / (int32_t)visits->count;
+    for (hl_visit *visit = visits->each; visit != &visits->each[visits->count]; visit++) {
+        visit->first_chunk = (uint16_t)hl_max(visit->first_chunk, visit->end_chunk - share);
+    }
+}
+
+static bool owns_chunk(const hl_user *user, const hl_record *chunk) {
+    const hl_visits visits = hl_user_visits(user);
+    for (size_t i = 0; i < visits.count; i++) {
+        if (visits.each[i].enrolment == enrolment_of(chunk)) {
+            return (uint8_t)chunk->key >= visits.each[i].first_chunk;
+        }
+    }
+    return false;
+}
+
 static bool is_live(const void *context, const hl_record *record) {
     const hl_user_store *store = context;
     if (record->type == RECORD_STATE) {
@@ -113,7 +144,7 @@ static bool is_live(const void *context, const hl_record *record) {
     for (size_t i = 0; i < store->user_count; i++) {
         const hl_user *user = store->users[i];
         if (record->type == RECORD_USER ? record->data == (const uint8_t *)user
-                                        : enrolment_of(record) == user->enrolment) {
+                                        : owns_chunk(user, record)) {
             return true;
         }
     }
@@ -151,7 +182,7 @@ static hl_app_status reindex_after_rotation(hl_user_store *store, hl_app_status 
 }
 
 hl_app_status hl_user_store_reserve(hl_user_store *store) {
-    const uint32_t room = hl_record_footprint(USER_SIZE(FEATURES_STORED_MAX)) +
+    const uint32_t room = hl_record_footprint(USER_SIZE(FEATURES_STORED_MAX) + sizeof(hl_visits)) +
                           STATES_RESERVED * hl_record_footprint(sizeof(hl_user_store_state));
     return reindex_after_rotation(store, hl_log_reserve(&store->log, room));
 }
@@ -200,17 +231,21 @@ hl_app_status hl_user_store_add_chunk(hl_user_store *store, uint32_t enrolment, 
 }
 
 hl_app_status hl_user_store_add_user(hl_user_store *store, const hl_user *user,
-                                     const int16_t *features) {
-    uint8_t data[USER_SIZE(HL_FEATURES_MAX)];
-    const size_t size = USER_SIZE(user->feature_count);
+                                     const int16_t *features, const hl_visits *visits) {
+    uint8_t data[USER_SIZE(HL_FEATURES_MAX) + sizeof *visits];
+    size_t size = USER_SIZE(user->feature_count);
     memcpy(data, user, sizeof *user);
     memcpy(&data[sizeof *user], features, size - sizeof *user);
+    if (visits->count > 1) {
+        memcpy(&data[size], visits, sizeof *visits);
+        size += sizeof *visits;
+    }
     return put(store, RECORD_USER, key_of(user->enrolment, 0), data, size);
 }
 
-bool hl_user_store_open_chunk(const hl_user_store *store, const hl_user *user, uint8_t index,
+bool hl_user_store_open_chunk(const hl_user_store *store, uint32_t enrolment, uint8_t index,
                               hl_chunk_reader *reader) {
-    const uint32_t key = key_of(user->enrolment, index);
+    const uint32_t key = key_of(enrolment, index);
     for (hl_record record = {0}; hl_log_next(&store->log, &record);) {
         if (record.type == RECORD_CHUNK && record.key == key && hl_record_is_intact(&record)) {
             *reader = (hl_chunk_reader){.bytes = record.data, .left = record.size};

@@ -13,24 +13,37 @@
 #include "storage/sha256.h"
 #include "storage/signal_pack.h"
 
-// The most chunks in an enrolment: about 80 s of clean signal. Nine enrolments must fit in the log:
-// eight users and one being enrolled.
+// The most chunks in an enrolment, and in all of a user's visits together: about 80 s of clean
+// signal. Nine times as many must fit in the log: eight users and one being enrolled.
 #define HL_ENROLMENT_CHUNKS_MAX 50
+
+// The stored signal of one of a user's enrolments.
+typedef struct {
+    uint32_t enrolment;   // its key
+    uint16_t first_chunk; // the index of the first that is kept
+    uint16_t end_chunk;   // one past the last
+} hl_visit;
+
+// A user's visits, oldest first. With more than one, this follows the template in flash.
+typedef struct {
+    uint32_t count;
+    hl_visit each[HL_VISITS_MAX];
+} hl_visits;
 
 // A user's record, as it is in flash.
 typedef struct __attribute__((may_alias)) {
     char name[HL_NAME_SIZE]; // padded with zeros
-    uint32_t enrolment;      // the key of their stored signal
+    uint32_t enrolment;      // the key of their latest visit's signal
     uint32_t model_hash;     // of the model that made the template
     uint16_t feature_count;  // the template's length
-    uint8_t chunks;          // how many chunks their signal has
-    uint8_t beats;           // beats in the template; if 0, nothing matches
+    uint8_t chunks;          // how many chunks that signal has
+    uint8_t beats;           // beats in the template, saturating; if 0, nothing matches
     int16_t features[];      // the template
 } hl_user;
 
 // The settings and the lock's persistent state. They are one record, so that any change is atomic.
 typedef struct __attribute__((packed)) {
-    hl_store_flags flags;             // all five bits apply
+    hl_store_flags flags;             // all the bits apply
     uint8_t failed_attempts;          // in a row; saturating
     uint32_t removed_enrolment;       // with HL_STORE_REMOVING: the enrolment being destroyed
     uint32_t removed_through;         // sequence number of the last segment that may hold it
@@ -74,10 +87,17 @@ hl_app_status hl_user_store_add_chunk(hl_user_store *store, uint32_t enrolment, 
 // Commits a user, replacing any of the same name. The template is read from `features`, not from
 // `user->features`.
 hl_app_status hl_user_store_add_user(hl_user_store *store, const hl_user *user,
-                                     const int16_t *features);
+                                     const int16_t *features, const hl_visits *visits);
 
-// Points `reader` at chunk number `index` of the user's signal. False if it is missing or damaged.
-bool hl_user_store_open_chunk(const hl_user_store *store, const hl_user *user, uint8_t index,
+// The visits of a user who is in flash.
+hl_visits hl_user_visits(const hl_user *user);
+
+// Adds a visit of `chunks` chunks, and shortens all of them to equal shares of the user's flash.
+// Each keeps its end, because an enrolment ends on the beats that complete it.
+void hl_visits_add(hl_visits *visits, uint32_t enrolment, uint8_t chunks);
+
+// Points `reader` at chunk number `index` of an enrolment. False if it is missing or damaged.
+bool hl_user_store_open_chunk(const hl_user_store *store, uint32_t enrolment, uint8_t index,
                               hl_chunk_reader *reader);
 
 // Removes the user at once. Their data stays in flash until hl_user_store_finish_removal()

@@ -1,12 +1,15 @@
 // A wearable's commands. Jobs run in the background: the host starts one, and polls for its output.
+#include "authentication/job.h"
+#include "authentication/verify.h"
 #include "commands/signal_reply.h"
 #include "link/event_records.h"
 #include "security/access.h"
-#include "security/job.h"
-#include "security/verify.h"
 #include "wearable/state.h"
 
 static hl_app_status verify(hl_device *device, const hl_request *request) {
+    if (!HL_AUTHENTICATES) {
+        return HL_STATUS_NO_MODEL;
+    }
     char name[HL_NAME_SIZE];
     hl_app_status status =
         hl_request_name(request, name) ? hl_verify_check(device, name) : HL_STATUS_MALFORMED;

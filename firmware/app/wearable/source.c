@@ -1,9 +1,9 @@
 // A wearable build: the monitor runs on the sensor's samples from reset on, whatever the lock and
 // the host are doing.
+#include "authentication/templates.h"
+#include "authentication/verify.h"
 #include "scheduler.h"
 #include "security/access.h"
-#include "security/templates.h"
-#include "security/verify.h"
 #include "storage/settings.h"
 #include "wearable/state.h"
 
@@ -24,7 +24,8 @@ static bool start_monitoring(hl_device *device) {
     if (hl_store_needs_maintenance(store) || device->models.monitor.detection == NULL) {
         return false;
     }
-    if (hl_store_status(store) != HL_STATUS_OK || hl_templates_refresh(device) != HL_STATUS_BUSY) {
+    if (!HL_AUTHENTICATES || hl_store_status(store) != HL_STATUS_OK ||
+        hl_templates_refresh(device) != HL_STATUS_BUSY) {
         const hl_settings settings = hl_core_settings(&store->user_store.state.settings);
         hl_wearable.is_monitoring = hl_device_start_monitor(device, &settings) == HL_STATUS_OK;
     }
@@ -40,7 +41,7 @@ static void supervise_job(hl_device *device) {
         hl_device_drop_job(device);
     } else if (job->kind == HL_JOB_MONITOR && !hl_access_is_open(device)) {
         device->job.failure = HL_STATUS_LOCKED;
-    } else if (job->kind == HL_JOB_VERIFY && !job->has_ended &&
+    } else if (HL_AUTHENTICATES && job->kind == HL_JOB_VERIFY && !job->has_ended &&
                device->ecg_buffer.now - hl_wearable.job_start > ATTEMPT_LENGTH_MAX) {
         hl_verify_end(device, NULL);
     }
@@ -67,7 +68,9 @@ bool hl_source_step(hl_device *device) {
     if (device->pipeline.recorder == NULL) {
         hl_device_start_recording(device, device->clock.uptime_ms); // after a reset or an erase
     }
-    hl_verify_update_watch(device);
+    if (HL_AUTHENTICATES) {
+        hl_verify_update_watch(device);
+    }
     take_button_press(device);
 
     const bool is_live = device->job.kind == HL_JOB_MONITOR && device->job.failure == HL_STATUS_OK;

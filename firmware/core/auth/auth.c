@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "auth/beat_selection.h"
+#include "auth/second_reading.h"
 #include "dsp/resample.h"
 #include "heartlock.h"
 #include "morphology/beat_shape.h"
@@ -20,6 +21,8 @@ void hl_auth_begin(hl_auth *auth, const hl_model *model, uint8_t beats) {
     auth->pool.count = auth->pool.measured = 0;
     auth->group_time = 0;
     auth->has_second = false;
+    auth->second_reading = (hl_second_reading){0};
+    auth->other_polarity = 0;
     auth->valid = 0;
     auth->wanted = beats;
 }
@@ -52,6 +55,7 @@ static void fill_inputs(const hl_auth *auth, const uint8_t *members, int32_t cou
 
 static void run_group(hl_auth *auth, const uint8_t *members, uint8_t count) {
     fill_inputs(auth, members, count);
+    hl_copy(auth->model->arena, auth->last_inputs, hl_model_beat_length(auth->model));
     auth->group_time = auth->pool.times[members[0]];
     const int16_t *features = hl_network_infer(auth->model, &auth->observer, auth->group_time);
     for (size_t i = 0; i < auth->model->output_length; i++) {
@@ -143,8 +147,7 @@ bool hl_auth_add_beat(hl_auth *auth, const hl_monitor *monitor) {
     if (first_input(auth)->form == HL_FORM_SECONDS) {
         add_seconds(auth, recording);
     } else if (hl_beat_selection_admits(auth->model, beat) &&
-               hl_model_inputs_cut(auth->model, &recording->ring, beat,
-                                   pool->inputs[pool->count])) {
+               hl_second_reading_cut(auth, recording, pool->inputs[pool->count])) {
         if (hl_model_decision_of(auth->model)->selection == HL_SELECTION_OUTLIER_RULES) {
             hl_beat_shape_read_exactly(&pool->shapes[pool->count], &recording->ring, beat->time);
         }
@@ -161,6 +164,14 @@ uint8_t hl_auth_finish(hl_auth *auth, int16_t *features) {
         features[i] = (int16_t)(auth->sums[i] / beats);
     }
     return auth->valid;
+}
+
+void hl_auth_add_visit(const hl_model *model, const int16_t *earlier, uint8_t visits,
+                       int16_t *features) {
+    HL_UNROLL(1)
+    for (size_t i = 0; i < model->output_length; i++) {
+        features[i] = hl_moving_average(earlier[i], features[i], visits + 1);
+    }
 }
 
 int16_t hl_auth_score(const hl_model *model, const int16_t *first, const int16_t *second) {

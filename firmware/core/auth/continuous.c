@@ -17,8 +17,11 @@ static void renew_deadline(hl_watch *watch) {
     watch->deadline = watch->auth->group_time + HL_WATCH_PATIENCE;
 }
 
+// The beats go on being read in the way that matched.
 static void start_group(hl_auth *auth) {
+    const hl_second_reading reading = auth->second_reading;
     hl_auth_begin(auth, auth->model, auth->model->verify_beats);
+    auth->second_reading = reading;
 }
 
 void hl_watch_begin(hl_watch *watch, hl_auth *auth, const int16_t *user_template) {

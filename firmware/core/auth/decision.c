@@ -1,5 +1,6 @@
 #include "auth/decision.h"
 
+#include "auth/second_reading.h"
 #include "nn/model_format.h"
 #include "util/fixed_point.h"
 
@@ -32,7 +33,7 @@ hl_outcome hl_decision_outcome(const hl_model *model, int32_t score, uint8_t bea
     return HL_VERDICT_UNDECIDED;
 }
 
-hl_verdict hl_auth_decide(hl_auth *auth, const int16_t *const *templates, size_t count) {
+static hl_verdict decide_reading(hl_auth *auth, const int16_t *const *templates, size_t count) {
     const hl_model *model = auth->model;
     const bool input_has_ended = auth->valid < auth->wanted;
     int16_t features[HL_FEATURES_MAX];
@@ -49,6 +50,24 @@ hl_verdict hl_auth_decide(hl_auth *auth, const int16_t *const *templates, size_t
         hl_decision_outcome(model, verdict.score, verdict.beats, count, input_has_ended);
     if (verdict.outcome == HL_VERDICT_UNDECIDED && !input_has_ended) {
         auth->wanted = hl_decision_next_step(model, verdict.beats);
+    }
+    return verdict;
+}
+
+hl_verdict hl_auth_decide(hl_auth *auth, const int16_t *const *templates, size_t count) {
+    const bool input_has_ended = auth->valid < auth->wanted;
+    hl_verdict verdict = decide_reading(auth, templates, count);
+    const hl_second_reading *second = &auth->second_reading;
+    if (second->has_begun) {
+        const bool is_over = verdict.outcome == HL_VERDICT_REJECTED ||
+                             (verdict.outcome == HL_VERDICT_UNDECIDED && input_has_ended);
+        const bool is_better =
+            verdict.outcome == HL_VERDICT_REJECTED && verdict.score > second->first.score;
+        return is_over && !is_better ? second->first : verdict;
+    }
+    if (verdict.outcome == HL_VERDICT_REJECTED && !input_has_ended &&
+        hl_second_reading_begin(auth, &verdict, templates, count)) {
+        verdict.outcome = HL_VERDICT_UNDECIDED;
     }
     return verdict;
 }

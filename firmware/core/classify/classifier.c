@@ -1,7 +1,10 @@
 #include "classify/classifier.h"
 
+#include <string.h>
+
 #include "classify/atrial_run.h"
 #include "classify/beat_features.h"
+#include "classify/paced_rhythm.h"
 #include "classify/usual_beat.h"
 #include "morphology/beat_shape.h"
 #include "morphology/model_inputs.h"
@@ -32,6 +35,11 @@ static const uint8_t output_labels[HL_BEAT_OUTPUTS] = {
 #define RUN_TOLERANCE_PERCENT 15
 #define RUN_EARLY_PERCENT 82
 
+// Until the reference QRS has this many beats, the beats so far may have been the noise of loose
+// electrodes. They were, if one comes that is this many times their size.
+#define HEART_BEATS_MIN 3
+#define HEART_PER_NOISE 3
+
 #define NEVER INT16_MIN // a bonus that no logit makes up for
 
 // The logit of one output minus the highest of the others.
@@ -52,6 +60,18 @@ static bool continues_run(const hl_classifier *classifier, int32_t interval) {
 
 void hl_classifier_init(hl_classifier *classifier) {
     classifier->previous_qrs = hl_qrs_stats(classifier->previous);
+}
+
+// Or the first real beats would differ from the dominant shape, and so be called V.
+static void forget_noise(hl_recording *recording) {
+    hl_classifier *classifier = &recording->classifier;
+    const hl_beat_cluster *dominant = &classifier->clusters[classifier->dominant];
+    if (recording->reference.beats < HEART_BEATS_MIN && dominant->members > 0 &&
+        classifier->clean_beats < HEART_BEATS_MIN &&
+        recording->beat.qrs.norm > HEART_PER_NOISE * dominant->qrs.norm) {
+        memset(classifier, 0, sizeof *classifier);
+        hl_classifier_init(classifier);
+    }
 }
 
 // Labels the beat from the inputs in the model's arena. Returns that label's lead_of().
@@ -107,20 +127,18 @@ void hl_classifier_label(hl_monitor *monitor, const hl_beat *next) {
     hl_recording *recording = &monitor->recording;
     hl_classifier *classifier = &recording->classifier;
     hl_beat *beat = &recording->beat;
-    if (model == NULL) {
-        beat->label = HL_CLASS_UNKNOWN;
-        return;
-    }
     const hl_model_input *input = hl_model_inputs(hl_model_header_of(model));
     if (input->form != HL_FORM_FEATURES) {
         hl_model_inputs_cut(model, &recording->ring, beat, model->arena);
         run_network(monitor, 0);
         return;
     }
+    forget_noise(recording);
     const hl_beat_timing timing = hl_rr_timing(&classifier->rr, beat);
     hl_atrial_run_add(&classifier->run, &classifier->rr, &timing);
     if (input->length == HL_BEAT_FEATURES) {
         label_by_all_features(monitor, next, &timing);
+        hl_paced_rhythm_apply(&classifier->pacing, beat);
     } else {
         label_by_basic_features(monitor, next, &timing);
     }

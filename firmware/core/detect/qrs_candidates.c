@@ -21,7 +21,11 @@ static size_t outgoing_index(size_t i) {
 }
 
 static int16_t smoothed(int32_t sum) {
+#ifdef __ARM_FEATURE_DSP
     return (int16_t)hl_high_word(sum, SMOOTHING_TAP << (HL_WORD_BITS - SMOOTHING_BITS));
+#else
+    return (int16_t)(sum * SMOOTHING_TAP >> SMOOTHING_BITS);
+#endif
 }
 
 void hl_qrs_candidates_envelope(hl_qrs_candidates *candidates, const hl_sample_ring *ring,

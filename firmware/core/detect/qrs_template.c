@@ -89,9 +89,9 @@ void hl_qrs_template_match(hl_qrs_candidate *peak, const int16_t qrs_template[HL
 
 void hl_qrs_template_update(int16_t qrs_template[HL_TEMPLATE_PADDED], const hl_qrs_candidate *beat,
                             bool quickly) {
-    const int32_t memory = quickly ? TEMPLATE_QUICK_MEMORY : TEMPLATE_SLOW_MEMORY;
+    const hl_divisor memory = hl_divisor_of(quickly ? TEMPLATE_QUICK_MEMORY : TEMPLATE_SLOW_MEMORY);
     for (size_t i = 0; i < HL_TEMPLATE_LENGTH; i++) {
-        qrs_template[i] =
-            hl_moving_average(qrs_template[i], beat->slopes[i] * TEMPLATE_GAIN, memory);
+        const int32_t change = beat->slopes[i] * TEMPLATE_GAIN - qrs_template[i];
+        qrs_template[i] = (int16_t)(qrs_template[i] + hl_divide(change, memory));
     }
 }

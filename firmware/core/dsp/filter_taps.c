@@ -45,16 +45,16 @@ static _Alignas(4) const int16_t peak_taps_delayed[40] = {
 
 // 6 to 22 Hz
 
-static _Alignas(4) const int16_t qrs_taps[48] = {
-    -72, -82, -87, -81, -61, -38, -46, -131, -342, -695, -1159, -1637, -1982, -2033, -1667, -849,
-    339, 1701, 2967, 3863, 4184, 3863, 2967, 1701, 339, -849, -1667, -2033, -1982, -1637, -1159,
-    -695, -342, -131, -46, -38, -61, -81, -87, -82, -72, 0, 0, 0, 0, 0, 0, 0,
+static _Alignas(4) const int16_t qrs_taps[40] = {
+    -82, -79, -72, -58, -43, -53, -134, -332, -671, -1127, -1609, -1970, -2047, -1705, -901, 288,
+    1666, 2955, 3872, 4204, 3872, 2955, 1666, 288, -901, -1705, -2047, -1970, -1609, -1127, -671,
+    -332, -134, -53, -43, -58, -72, -79, -82, 0,
 };
 
-static _Alignas(4) const int16_t qrs_taps_delayed[48] = {
-    0, -72, -82, -87, -81, -61, -38, -46, -131, -342, -695, -1159, -1637, -1982, -2033, -1667, -849,
-    339, 1701, 2967, 3863, 4184, 3863, 2967, 1701, 339, -849, -1667, -2033, -1982, -1637, -1159,
-    -695, -342, -131, -46, -38, -61, -81, -87, -82, -72, 0, 0, 0, 0, 0, 0,
+static _Alignas(4) const int16_t qrs_taps_delayed[40] = {
+    0, -82, -79, -72, -58, -43, -53, -134, -332, -671, -1127, -1609, -1970, -2047, -1705, -901, 288,
+    1666, 2955, 3872, 4204, 3872, 2955, 1666, 288, -901, -1705, -2047, -1970, -1609, -1127, -671,
+    -332, -134, -53, -43, -58, -72, -79, -82,
 };
 
 // 5 to 40 Hz
@@ -178,7 +178,7 @@ static _Alignas(4) const int16_t short_low_pass_taps_delayed[40] = {
 const hl_filter_taps hl_filters[HL_FILTER_COUNT] = {
     [HL_FILTER_NOISE] = {{noise_taps, noise_taps_delayed}, 73},
     [HL_FILTER_PEAK] = {{peak_taps, peak_taps_delayed}, 19},
-    [HL_FILTER_QRS] = {{qrs_taps, qrs_taps_delayed}, 20},
+    [HL_FILTER_QRS] = {{qrs_taps, qrs_taps_delayed}, 19},
     [HL_FILTER_BAND_5_40] = {{band_5_40_taps, band_5_40_taps_delayed}, 88},
     [HL_FILTER_BAND_1_40] = {{band_1_40_taps, band_1_40_taps_delayed}, 88},
     [HL_FILTER_BAND_5_50] = {{band_5_50_taps, band_5_50_taps_delayed}, 88},

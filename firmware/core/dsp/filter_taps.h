@@ -10,7 +10,7 @@
 typedef enum {
     HL_FILTER_NOISE = 0, // 1 to 40 Hz, 147 taps
     HL_FILTER_PEAK = 1, // 3 to 35 Hz, 39 taps
-    HL_FILTER_QRS = 2, // 6 to 22 Hz, 41 taps
+    HL_FILTER_QRS = 2, // 6 to 22 Hz, 39 taps
     HL_FILTER_BAND_5_40 = 3, // 5 to 40 Hz, 177 taps
     HL_FILTER_BAND_1_40 = 4, // 1 to 40 Hz, 177 taps
     HL_FILTER_BAND_5_50 = 5, // 5 to 46.5 Hz, 177 taps

@@ -1,7 +1,7 @@
 #include "dsp/fir.h"
 
 #include "util/fixed_point.h"
-#include "util/simd16.h"
+#include "util/vectors.h"
 
 #ifdef __ARM_FEATURE_DSP
 
@@ -77,16 +77,12 @@ HL_KERNEL void hl_fir(HL_ARGUMENT const int16_t *in, HL_ARGUMENT const int16_t *
 
 #else
 
-#define FIR_TAP_BITS 15
-
 void hl_fir(const int16_t *in, const int16_t *taps, size_t tap_count, int16_t *out, size_t out_step,
             size_t outputs) {
+    const size_t padded = (tap_count + HL_FIR_TAP_GROUP - 1) / HL_FIR_TAP_GROUP * HL_FIR_TAP_GROUP;
     for (size_t n = 0; n < outputs; n++) {
-        int32_t sum = 0;
-        for (size_t k = 0; k < tap_count; k++) {
-            sum += taps[k] * in[2 * n + k];
-        }
-        out[n * out_step] = hl_saturate16(sum >> FIR_TAP_BITS);
+        out[n * out_step] =
+            hl_saturate16(hl_narrow_dot(&in[2 * n], taps, padded) >> HL_FIR_TAP_BITS);
     }
 }
 

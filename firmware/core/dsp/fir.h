@@ -9,6 +9,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#define HL_FIR_TAP_BITS 15       // fraction bits
 #define HL_FIR_OUTPUT_GROUP 4    // outputs computed together
 #define HL_FIR_TAP_GROUP 8       // taps loaded together
 #define HL_FIR_TAP_GROUPS_MAX 23 // groups in the longest filter
@@ -22,10 +23,6 @@
 // `in` and `taps` must be word-aligned; to start on an odd sample, put a zero before the taps. Pad
 // the taps with zeros to a multiple of HL_FIR_TAP_GROUP. The sum is 32 bits wide: with inputs
 // within 2^14, the magnitudes of the taps may add up to just under 4.0.
-//
-// `in` and `taps` are word-aligned, so to start on an odd sample, put a zero before the taps. Zeros
-// follow them to the end of their last group. The sum is 32 bits wide: with inputs within 2^14, the
-// magnitudes of the taps may add up to just under 4.0.
 void hl_fir(const int16_t *in, const int16_t *taps, size_t tap_count, int16_t *out, size_t out_step,
             size_t outputs);
 

@@ -141,7 +141,7 @@ typedef enum {
 typedef struct {
     hl_event_kind kind;
     uint32_t time; // of the R peak, the change of quality or the episode's start
-    union {
+    __extension__ union {
         struct {
             uint16_t interval; // samples since the last beat; 0 at the start and across a gap
             uint8_t label;     // an hl_beat_class
@@ -198,6 +198,7 @@ hl_settings hl_settings_default(void);
 bool hl_settings_are_valid(const hl_settings *settings);
 
 // Starts a monitor at time 0. Both structs are copied, but the models must outlive `monitor`.
+// Where the optimiser sees that a model is null, the code that would run it is not linked.
 hl_status hl_monitor_init(hl_monitor *monitor, const hl_settings *settings,
                           const hl_monitor_models *models);
 
@@ -263,6 +264,12 @@ bool hl_auth_add_beat(hl_auth *auth, const hl_monitor *monitor);
 // mean. That is fewer than asked for if the input ended early.
 uint8_t hl_auth_finish(hl_auth *auth, int16_t *features);
 
+// Makes `features`, from a further enrolment of a user, the template of all their enrolments.
+// `earlier` is the template of the `visits` before it. Enrolling on several days halves the false
+// rejects on a later one.
+void hl_auth_add_visit(const hl_model *model, const int16_t *earlier, uint8_t visits,
+                       int16_t *features);
+
 // Cosine similarity of two feature vectors, Q14.
 int16_t hl_auth_score(const hl_model *model, const int16_t *first, const int16_t *second);
 
@@ -285,7 +292,8 @@ typedef struct {
 // true, and go on adding beats while the verdict is undecided. If the input ends first, call it
 // once more; the verdict is then undecided only if there were too few valid beats. The threshold
 // rises with `count`, up to HL_USERS_MAX, so that the false accept rate does not grow with the
-// users.
+// users. Before it rejects, it may ask for more beats, to read them as if the electrodes were
+// swapped or with the other of two equal peaks as R.
 hl_verdict hl_auth_decide(hl_auth *auth, const int16_t *const *templates, size_t count);
 
 // ---- Continuous authentication ----------------------------------------------------------------

@@ -152,19 +152,20 @@ typedef struct {
     int16_t detection_logit;          // that it is a beat, Q8
     int16_t noise_logit;              // the detector's at this beat, Q8
     int8_t polarity;                  // 1 if R points up, -1 if down
-    uint8_t label;                    // an hl_beat_class
-    int16_t ventricular_margin;       // its V logit minus the highest other logit, Q8
-    int16_t reference_correlation;    // of its QRS with the reference QRS, Q8
-    int16_t previous_correlation;     // with that of the beat before, Q14; 1 if both match
-    bool matches_reference;           // its QRS is like the reference in shape and amplitude
-    bool conducted;                   // it matches, and is not both fast and wide
-    bool in_tachyarrhythmia;          // it is not conducted, and the VF model finds VT or VF here
-    bool intact;                      // no gap or signal fault touches its shape
-    bool noisy;                       // the detector found the signal noisy here
-    bool trusted;                     // the signal was good from the previous beat to this one
-    bool after_silence; // `interval` is long, and nothing in it could have hidden a beat
-    bool reliable;      // `interval` is trusted, silent, or between two recognised beats
-    hl_wave_stats qrs;  // of the QRS part of `shape`
+    int8_t other_peak; // samples from R to an opposite peak that could as well be R, or else 0
+    uint8_t label;     // an hl_beat_class
+    int16_t ventricular_margin;    // its V logit minus the highest other logit, Q8
+    int16_t reference_correlation; // of its QRS with the reference QRS, Q8
+    int16_t previous_correlation;  // with that of the beat before, Q14; 1 if both match
+    bool matches_reference;        // its QRS is like the reference in shape and amplitude
+    bool conducted;                // it matches, and is not both fast and wide
+    bool in_tachyarrhythmia;       // it is not conducted, and the VF model finds VT or VF here
+    bool intact;                   // no gap or signal fault touches its shape
+    bool noisy;                    // the detector found the signal noisy here
+    bool trusted;                  // the signal was good from the previous beat to this one
+    bool after_silence;            // `interval` is long, and nothing in it could have hidden a beat
+    bool reliable;                 // `interval` is trusted, silent, or between two recognised beats
+    hl_wave_stats qrs;             // of the QRS part of `shape`
     hl_beat_shape shape;
 } hl_beat;
 
@@ -212,11 +213,20 @@ typedef struct {
     uint8_t reuses_left;        // usual beats that may still be given it
 } hl_usual_label;
 
+// The pacemaker's interval. See classify/paced_rhythm.h.
+typedef struct {
+    int16_t interval;      // a moving average between paced beats
+    uint8_t steady_beats;  // paced beats that came at that interval, saturating
+    uint8_t unpaced_beats; // since the last of those
+    bool after_paced;      // the network labelled the previous beat Q
+} hl_paced_rhythm;
+
 // What the classifier has learned from recent beats. See classify/classifier.h.
 typedef struct {
     hl_rr_history rr;
     hl_atrial_run run;
     hl_usual_label usual;
+    hl_paced_rhythm pacing;
     hl_beat_cluster clusters[HL_BEAT_CLUSTERS];
     HL_WORD_ALIGNED int16_t previous[HL_SHAPE_TO_QRS_END]; // the previous beat's shape
     int16_t sinus_p_wave[HL_SHAPE_TO_P_END]; // the mean of dominant beats that were not premature
@@ -429,17 +439,52 @@ typedef struct {
     bool has_occurred;   // `start` and `end` are valid
 } hl_danger;
 
+struct hl_event_sink;
+
+// The stages that a monitor runs only with their models. Each pointer is null until the model is
+// given, so that a program without the model does not link the stage.
+typedef struct {
+    void (*label_beat)(hl_monitor *monitor, const hl_beat *next);
+    void (*add_to_af)(hl_monitor *monitor, const struct hl_event_sink *sink);
+    void (*close_af)(hl_monitor *monitor, const struct hl_event_sink *sink);
+    void (*advance_vf)(hl_monitor *monitor, uint32_t horizon, const struct hl_event_sink *sink);
+    void (*close_vf)(hl_monitor *monitor, const struct hl_event_sink *sink);
+} hl_optional_stages;
+
 // Described in heartlock.h.
 struct hl_monitor {
     hl_settings settings;
     hl_monitor_models models;
     const hl_model *vf_model; // null until hl_monitor_enable_vf()
     bool reports_svt;         // false until hl_monitor_enable_svt()
+    hl_optional_stages stages;
     hl_observer observer;
     hl_danger danger;
     hl_hrv hrv; // over all recordings since hl_monitor_init()
     hl_recording recording;
 };
+
+// The parts of hl_monitor_init(), which are private like the rest of this file.
+hl_status hl_monitor_start(hl_monitor *monitor, const hl_settings *settings,
+                           hl_monitor_models models);
+void hl_monitor_link_classifier(hl_monitor *monitor);
+void hl_monitor_link_af(hl_monitor *monitor);
+
+// hl_monitor_init() is inline, so that the caller's compiler can drop the call for a null model.
+__attribute__((always_inline)) static inline hl_status
+hl_monitor_init_inline(hl_monitor *monitor, const hl_settings *settings,
+                       const hl_monitor_models *models) {
+    const bool has_beats = models->beats != NULL, has_af = models->af != NULL;
+    const hl_status status = hl_monitor_start(monitor, settings, *models);
+    if (status == HL_OK && has_beats) {
+        hl_monitor_link_classifier(monitor);
+    }
+    if (status == HL_OK && has_af) {
+        hl_monitor_link_af(monitor);
+    }
+    return status;
+}
+#define hl_monitor_init(...) hl_monitor_init_inline(__VA_ARGS__)
 
 // ---- Authentication ---------------------------------------------------------------------------
 
@@ -474,16 +519,29 @@ typedef struct {
     uint8_t measured;                                            // entries that `distances` covers
 } hl_beat_pool;
 
+// How a verification reads the beats after the usual way has not matched. See
+// auth/second_reading.h.
+typedef struct {
+    bool has_begun;   // the usual reading has been rejected
+    bool is_inverted; // the signal is negated
+    int8_t polarity;  // if not 0, R is the peak that points this way, wherever in doubt
+    hl_verdict first; // the usual reading's verdict
+} hl_second_reading;
+
 // Described in heartlock.h.
 struct hl_auth {
     const hl_model *model;
     hl_observer observer;
     hl_beat_pool pool;
     int32_t sums[HL_FEATURES_MAX]; // of the network's outputs, over the valid beats
-    uint32_t group_time;           // of the first beat in the network's latest run
-    uint32_t next_second;          // for HL_FORM_SECONDS: the start of the next piece
-    bool has_second;               // `next_second` is valid
-    uint8_t valid, wanted;         // beats in `sums`, and beats to collect
+    HL_WORD_ALIGNED int16_t
+        last_inputs[HL_INPUTS_MAX]; // of one beat, from the network's latest run
+    hl_second_reading second_reading;
+    int8_t other_polarity; // of the latest beat's other peak, if that could be R; otherwise 0
+    uint32_t group_time;   // of the first beat in the network's latest run
+    uint32_t next_second;  // for HL_FORM_SECONDS: the start of the next piece
+    bool has_second;       // `next_second` is valid
+    uint8_t valid, wanted; // beats in `sums`, and beats to collect
 };
 
 // Described in heartlock.h.

@@ -2,12 +2,10 @@
 
 #include <string.h>
 
-#include "classify/classifier.h"
 #include "detect/detector.h"
 #include "dsp/sample_ring.h"
 #include "morphology/r_peak.h"
 #include "morphology/reference_qrs.h"
-#include "rhythm/af.h"
 #include "rhythm/ectopy_episodes.h"
 #include "rhythm/episode.h"
 #include "rhythm/hrv.h"
@@ -104,7 +102,10 @@ static void report_pending_beat(hl_monitor *monitor, const hl_beat *next,
         end_beat_episodes(monitor, sink);
         return;
     }
-    hl_classifier_label(monitor, next);
+    beat->label = HL_CLASS_UNKNOWN;
+    if (monitor->stages.label_beat != NULL) {
+        monitor->stages.label_beat(monitor, next);
+    }
     hl_vf_verdict_add_label(&recording->vf, beat);
     beat->label = beat->in_tachyarrhythmia ? HL_CLASS_VENTRICULAR : beat->label;
     if (recording->vf.evidence == 0) {
@@ -119,7 +120,9 @@ static void report_pending_beat(hl_monitor *monitor, const hl_beat *next,
     hl_ectopy_episodes_add(recording, &monitor->settings, sink);
     hl_svt_add(monitor, sink);
     hl_rate_episodes_add(recording, &monitor->settings, sink);
-    hl_af_add(monitor, sink);
+    if (monitor->stages.add_to_af != NULL) {
+        monitor->stages.add_to_af(monitor, sink);
+    }
     hl_hrv_add(&monitor->hrv, beat);
 }
 

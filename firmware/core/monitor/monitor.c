@@ -58,18 +58,19 @@ static void start_recording(hl_recording *recording, uint32_t now) {
     }
 }
 
-hl_status hl_monitor_init(hl_monitor *monitor, const hl_settings *settings,
-                          const hl_monitor_models *models) {
+hl_status hl_monitor_start(hl_monitor *monitor, const hl_settings *settings,
+                           hl_monitor_models models) {
     if (!hl_settings_are_valid(settings)) {
         return HL_ERROR_SETTING;
     }
-    if (models->detection == NULL || !is_absent_or_for(models->detection, HL_TASK_DETECTION) ||
-        !is_absent_or_for(models->beats, HL_TASK_BEATS) ||
-        !is_absent_or_for(models->af, HL_TASK_AF)) {
+    if (models.detection == NULL || !is_absent_or_for(models.detection, HL_TASK_DETECTION) ||
+        !is_absent_or_for(models.beats, HL_TASK_BEATS) ||
+        !is_absent_or_for(models.af, HL_TASK_AF)) {
         return HL_ERROR_MODEL_TASK;
     }
     monitor->settings = *settings;
-    monitor->models = *models;
+    monitor->models = models;
+    monitor->stages = (hl_optional_stages){0};
     monitor->vf_model = NULL;
     monitor->reports_svt = false;
     monitor->observer = (hl_observer){0};
@@ -79,11 +80,28 @@ hl_status hl_monitor_init(hl_monitor *monitor, const hl_settings *settings,
     return HL_OK;
 }
 
+void hl_monitor_link_classifier(hl_monitor *monitor) {
+    monitor->stages.label_beat = hl_classifier_label;
+}
+
+void hl_monitor_link_af(hl_monitor *monitor) {
+    monitor->stages.add_to_af = hl_af_add;
+    monitor->stages.close_af = hl_af_close;
+}
+
+// For a caller that takes its address, or loads the core as a shared library.
+hl_status(hl_monitor_init)(hl_monitor *monitor, const hl_settings *settings,
+                           const hl_monitor_models *models) {
+    return hl_monitor_init_inline(monitor, settings, models);
+}
+
 hl_status hl_monitor_enable_vf(hl_monitor *monitor, const hl_model *model) {
     if (model == NULL || model->task != HL_TASK_VF) {
         return HL_ERROR_MODEL_TASK;
     }
     monitor->vf_model = model;
+    monitor->stages.advance_vf = hl_vf_advance;
+    monitor->stages.close_vf = hl_vf_close;
     return HL_OK;
 }
 
@@ -143,10 +161,14 @@ static void decide_block(hl_monitor *monitor, const hl_event_sink *sink) {
         }
     }
     if (has_started && !is_past_end) {
-        hl_vf_advance(monitor, horizon, sink);
+        if (monitor->stages.advance_vf != NULL) {
+            monitor->stages.advance_vf(monitor, horizon, sink);
+        }
         hl_pause_advance(monitor, horizon, sink);
         hl_beat_events_advance(monitor, horizon, sink);
-        hl_af_advance(monitor, horizon, sink);
+        if (hl_af_has_lapsed(&recording->af, horizon)) {
+            monitor->stages.close_af(monitor, sink);
+        }
         hl_danger_update(monitor);
     }
 }
@@ -176,9 +198,13 @@ static void end_recording(hl_monitor *monitor, const hl_event_sink *sink) {
     }
     hl_beat_events_break(monitor, recording->end,
                          !recording->quality_reported && !recording->has_beat, sink);
-    hl_vf_close(monitor, sink);
+    if (monitor->stages.close_vf != NULL) {
+        monitor->stages.close_vf(monitor, sink);
+    }
     hl_pause_break(monitor, recording->end, true, sink);
-    hl_af_close(monitor, sink);
+    if (monitor->stages.close_af != NULL) {
+        monitor->stages.close_af(monitor, sink);
+    }
     hl_episode_close(&recording->episodes[HL_EPISODE_VENTRICULAR_RUN], sink);
     start_recording(recording, recording->end);
 }

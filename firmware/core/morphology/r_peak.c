@@ -18,15 +18,17 @@
 #define BASELINE_STEP 3 // the baseline is the median of every third point
 #define BASELINE_POINTS 13
 
-#define REFINE_LENGTH 10 // samples searched for the exact peak
+#define REFINE_LENGTH HL_FILTER_SPAN_STEP // samples searched for the exact peak
 
-#define POLARITY_SMOOTHING 8 // beats
+#define POLARITY_SMOOTHING 16 // beats
 
-// Ratios between the upward and the downward deflection, in quarters.
-#define WEIGHT_ONE 4
-#define WEIGHT_EARLIER 5     // favours the earlier one, so that R wins over an equal S
-#define RATIO_TO_SWITCH 5    // changes the usual polarity
-#define RATIO_TO_OVERRULE 10 // gives one ectopic beat the opposite polarity
+// Ratios between the upward and the downward deflection, in eighths. The one that switches is
+// small, or the polarity would long depend on the beats with which the recording happened to start.
+#define WEIGHT_ONE 8
+#define WEIGHT_EARLIER 12    // favours the earlier one, so that R wins over a somewhat deeper S
+#define RATIO_TO_SWITCH 9    // changes the usual polarity
+#define RATIO_IN_DOUBT 13    // within this, another recording of this heart may choose otherwise
+#define RATIO_TO_OVERRULE 18 // gives one ectopic beat the opposite polarity
 
 typedef struct {
     int32_t size; // microvolts from the baseline, times its weight
@@ -39,7 +41,7 @@ static int32_t smoothed_at(const int16_t *raw, size_t point) {
     sum = hl_simd16_accumulate(hl_simd16_load(&at[0]), sum);
     sum = hl_simd16_mac(hl_simd16_load(&at[2]), hl_simd16_pack(2, 2), sum);
     sum = hl_simd16_mac(hl_simd16_load(&at[4]), hl_simd16_pack(2, 1), sum);
-    return sum / SMOOTHED_GAIN;
+    return hl_divide_any(sum, hl_divisor_of(SMOOTHED_GAIN));
 }
 
 // Finds the largest deflection each way. It reads the ring directly, because a high-pass filter
@@ -94,20 +96,31 @@ static int8_t choose_polarity(hl_polarity *polarity, int32_t up, int32_t down) {
                                                                    : polarity->usual);
 }
 
+static bool is_in_doubt(const hl_polarity *polarity) {
+    const int32_t larger = hl_max(polarity->upward, polarity->downward);
+    return WEIGHT_ONE * larger < RATIO_IN_DOUBT * hl_min(polarity->upward, polarity->downward);
+}
+
+// The time of the exact peak near a deflection.
+static uint32_t refine(const hl_sample_ring *ring, uint32_t near, int32_t polarity) {
+    int16_t signal[REFINE_LENGTH];
+    const uint32_t start = near - REFINE_LENGTH / 2;
+    hl_filter_bank_read(ring, HL_FILTER_PEAK, start, REFINE_LENGTH, 1, signal);
+    uint32_t peak = 0;
+    for (uint32_t i = 1; i < REFINE_LENGTH; i++) {
+        peak = polarity * signal[i] > polarity * signal[peak] ? i : peak;
+    }
+    return start + peak;
+}
+
 static void locate_r(hl_beat *beat, hl_polarity *polarity, const hl_sample_ring *ring,
                      uint32_t near) {
     deflection up, down;
     find_deflections(ring, near, &up, &down);
     beat->polarity = choose_polarity(polarity, up.size, down.size);
-
-    int16_t signal[HL_FILTER_SPAN(REFINE_LENGTH)];
-    const uint32_t start = (beat->polarity > 0 ? up.time : down.time) - REFINE_LENGTH / 2;
-    hl_filter_bank_read(ring, HL_FILTER_PEAK, start, HL_FILTER_SPAN(REFINE_LENGTH), 1, signal);
-    uint32_t peak = 0;
-    for (uint32_t i = 1; i < REFINE_LENGTH; i++) {
-        peak = beat->polarity * signal[i] > beat->polarity * signal[peak] ? i : peak;
-    }
-    beat->time = start + peak;
+    beat->time = refine(ring, beat->polarity > 0 ? up.time : down.time, beat->polarity);
+    const uint32_t other = beat->polarity > 0 ? down.time : up.time;
+    beat->other_peak = is_in_doubt(polarity) ? (int8_t)hl_elapsed(beat->time, other) : 0;
 }
 
 void hl_r_peak_measure_beat(hl_beat *beat, hl_polarity *polarity, const hl_sample_ring *ring,
@@ -117,6 +130,11 @@ void hl_r_peak_measure_beat(hl_beat *beat, hl_polarity *polarity, const hl_sampl
     beat->intact = hl_sample_ring_flags(ring, start, 2 * HL_SHAPE_LENGTH) == 0;
     hl_beat_shape_read(&beat->shape, ring, beat->time);
     beat->qrs = hl_qrs_stats(beat->shape.samples);
+}
+
+void hl_r_peak_move_to_other(hl_beat *beat, const hl_sample_ring *ring) {
+    beat->polarity = (int8_t)-beat->polarity;
+    beat->time = refine(ring, hl_time_plus(beat->time, beat->other_peak), beat->polarity);
 }
 
 uint32_t hl_r_peak_find_q(const hl_beat *beat, const hl_sample_ring *ring) {

@@ -105,11 +105,46 @@ static bool run_unrolled(const hl_dense16 *dense, const int16_t *in, int16_t *ou
     return true;
 }
 
+#elif !defined(__ARM_FEATURE_DSP)
+
+#define HALF_WORD_BITS 16
+
+// Inputs whose magnitudes add up to less than this keep a sum within 2^30, and so with its bias
+// within 32 bits.
+#define NARROW_INPUTS_MAX (1 << 15)
+
+// Works in 32 bits, where 64 would take library calls. False if the layer or its inputs do not
+// suit.
+static bool run_narrow_rows(const hl_dense16 *dense, const int16_t *in, int16_t *out) {
+    int32_t magnitudes = 0;
+    for (size_t i = 0; i < dense->columns; i++) {
+        magnitudes += hl_abs(in[i]);
+    }
+    if (magnitudes >= NARROW_INPUTS_MAX || dense->columns % HL_NARROW_DOT_STEP != 0 ||
+        !hl_simd16_are_aligned(in, dense->weights)) {
+        return false;
+    }
+    const int32_t lowest = dense->fuse_relu ? 0 : INT16_MIN;
+    for (size_t row = 0; row < dense->rows; row++) {
+        const int16_t *weights = &dense->weights[row * dense->columns];
+        const int32_t sum = (int32_t)dense->bias[row] + hl_narrow_dot(in, weights, dense->columns);
+        const int32_t product = (sum >> HALF_WORD_BITS) * dense->multiplier +
+                                ((uint16_t)sum * dense->multiplier >> HALF_WORD_BITS);
+        const int32_t scaled = ((product >> (dense->shift - HALF_WORD_BITS - 1)) + 1) >> 1;
+        out[row] = (int16_t)hl_clamp(scaled, lowest, INT16_MAX);
+    }
+    return true;
+}
+
 #endif
 
 void hl_dense16_run(const hl_dense16 *dense, const int16_t *in, int16_t *out) {
 #ifdef HL_OWN_KERNELS
     if (run_unrolled(dense, in, out)) {
+        return;
+    }
+#elif !defined(__ARM_FEATURE_DSP)
+    if (run_narrow_rows(dense, in, out)) {
         return;
     }
 #endif

@@ -109,7 +109,7 @@ static void classify_window(hl_monitor *monitor, const hl_event_sink *sink) {
 void hl_af_add(hl_monitor *monitor, const hl_event_sink *sink) {
     hl_af *af = &monitor->recording.af;
     const hl_beat *beat = &monitor->recording.beat;
-    if (monitor->models.af == NULL || !beat->trusted || beat->in_tachyarrhythmia) {
+    if (!beat->trusted || beat->in_tachyarrhythmia) {
         return;
     }
     const bool follows = af->count > 0 && newest_time(af) == beat->time - beat->interval;
@@ -132,11 +132,8 @@ void hl_af_add(hl_monitor *monitor, const hl_event_sink *sink) {
     }
 }
 
-void hl_af_advance(hl_monitor *monitor, uint32_t now, const hl_event_sink *sink) {
-    hl_af *af = &monitor->recording.af;
-    if (af->count > 0 && hl_elapsed(newest_time(af), now) > AF_GAP_MAX) {
-        hl_af_close(monitor, sink);
-    }
+bool hl_af_has_lapsed(const hl_af *af, uint32_t now) {
+    return af->count > 0 && hl_elapsed(newest_time(af), now) > AF_GAP_MAX;
 }
 
 void hl_af_close(hl_monitor *monitor, const hl_event_sink *sink) {

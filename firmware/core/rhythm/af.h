@@ -10,8 +10,9 @@
 // due.
 void hl_af_add(hl_monitor *monitor, const hl_event_sink *sink);
 
-// Calls hl_af_close() if the last trusted beat is more than 10 s before the time `now`.
-void hl_af_advance(hl_monitor *monitor, uint32_t now, const hl_event_sink *sink);
+// Whether the window has beats, the last of which is more than 10 s before the time `now`. It must
+// then be closed.
+bool hl_af_has_lapsed(const hl_af *af, uint32_t now);
 
 // Classifies any remaining beats, reports the episode in progress, and empties the window.
 void hl_af_close(hl_monitor *monitor, const hl_event_sink *sink);

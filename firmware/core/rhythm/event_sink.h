@@ -5,7 +5,7 @@
 #include "heartlock.h"
 
 // The caller's handler, and the context to pass to it.
-typedef struct {
+typedef struct hl_event_sink {
     hl_event_handler handler;
     void *context;
     const uint32_t *input_time; // how far the input has come

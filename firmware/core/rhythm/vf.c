@@ -118,9 +118,6 @@ static void add_window(hl_monitor *monitor, uint32_t end, uint32_t until,
 
 void hl_vf_advance(hl_monitor *monitor, uint32_t horizon, const hl_event_sink *sink) {
     hl_vf *vf = &monitor->recording.vf;
-    if (monitor->vf_model == NULL) {
-        return;
-    }
     if (++vf->blocks_since_window == VF_STEP_BLOCKS) {
         vf->blocks_since_window = 0;
         add_window(monitor, horizon, horizon - WINDOW_EDGE, sink);
@@ -128,8 +125,6 @@ void hl_vf_advance(hl_monitor *monitor, uint32_t horizon, const hl_event_sink *s
 }
 
 void hl_vf_close(hl_monitor *monitor, const hl_event_sink *sink) {
-    if (monitor->vf_model != NULL) {
-        add_window(monitor, monitor->recording.end, monitor->recording.end, sink);
-        end_tachyarrhythmia(monitor, sink);
-    }
+    add_window(monitor, monitor->recording.end, monitor->recording.end, sink);
+    end_tachyarrhythmia(monitor, sink);
 }

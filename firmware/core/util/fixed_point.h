@@ -90,6 +90,35 @@ int32_t hl_log2(int32_t value);
 // log2(a / b), Q8, clamped to [-4, 4]. Most of the networks' features have this form.
 int16_t hl_log_ratio(int32_t a, int32_t b);
 
+// A positive divisor that is used many times.
+typedef struct {
+    uint32_t value;
+    uint32_t reciprocal; // Q16, rounded down
+} hl_divisor;
+
+static inline hl_divisor hl_divisor_of(int32_t value) {
+    return (hl_divisor){(uint32_t)value, (UINT16_MAX + 1U) / (uint32_t)value};
+}
+
+// dividend / divisor, for a dividend whose magnitude fits 16 bits. The Cortex-M0 cannot divide, so
+// it multiplies by the reciprocal, which falls short by at most one.
+static inline int32_t hl_divide(int32_t dividend, hl_divisor divisor) {
+#ifdef __ARM_ARCH_6M__
+    const uint32_t magnitude = (uint32_t)hl_abs(dividend);
+    uint32_t quotient = magnitude * divisor.reciprocal >> HL_WORD_BITS / 2;
+    quotient += magnitude - quotient * divisor.value >= divisor.value;
+    return dividend < 0 ? -(int32_t)quotient : (int32_t)quotient;
+#else
+    return dividend / (int32_t)divisor.value;
+#endif
+}
+
+// The same for any dividend, though faster only for the small ones.
+static inline int32_t hl_divide_any(int32_t dividend, hl_divisor divisor) {
+    return hl_is_within(dividend, UINT16_MAX) ? hl_divide(dividend, divisor)
+                                              : dividend / (int32_t)divisor.value;
+}
+
 // One step of an exponential moving average, in which the new value has the weight 1 / `memory`.
 static inline int16_t hl_moving_average(int16_t average, int32_t value, int32_t memory) {
     return (int16_t)(average + (value - average) / memory);

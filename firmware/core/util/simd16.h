@@ -20,21 +20,6 @@ static inline hl_simd16 *hl_simd16_array(const int16_t *values) {
     return (hl_simd16 *)(uintptr_t)values;
 }
 
-// A word at any address.
-typedef struct __attribute__((packed, may_alias)) {
-    int32_t pair;
-} hl_simd16_unaligned;
-
-// Loads two values from any address.
-static inline hl_simd16 hl_simd16_load(const int16_t *values) {
-    return ((const hl_simd16_unaligned *)values)->pair;
-}
-
-// Stores two values at any address.
-static inline void hl_simd16_store(int16_t *values, hl_simd16 pair) {
-    ((hl_simd16_unaligned *)values)->pair = pair;
-}
-
 // Makes a word of two values, `first` in the low lane.
 static inline hl_simd16 hl_simd16_pack(int32_t first, int32_t second) {
     return (hl_simd16)((uint16_t)first | (uint32_t)second << HL_LANE_BITS);
@@ -52,22 +37,26 @@ static inline int16_t hl_simd16_high(hl_simd16 pair) {
 
 #ifdef __ARM_FEATURE_DSP
 
+// A word at any address.
+typedef struct __attribute__((packed, may_alias)) {
+    int32_t pair;
+} hl_simd16_unaligned;
+
+// Loads two values from any address.
+static inline hl_simd16 hl_simd16_load(const int16_t *values) {
+    return ((const hl_simd16_unaligned *)values)->pair;
+}
+
+// Stores two values at any address.
+static inline void hl_simd16_store(int16_t *values, hl_simd16 pair) {
+    ((hl_simd16_unaligned *)values)->pair = pair;
+}
+
 // HL_OWN_KERNELS selects our assembly over stock CMSIS calls. The benchmark's baseline leaves it
 // off.
 #ifndef HL_STOCK_KERNELS
 #define HL_OWN_KERNELS
 #endif
-
-// Marks a function written wholly in assembly, where compilers would spill registers. It takes its
-// arguments by the calling convention. It must start on a word, because `adr` rounds the program
-// counter down to one, and a build for size would not align it.
-#define HL_KERNEL __attribute__((naked, noinline, aligned(4)))
-
-// Repeats the assembly that follows, up to `.endr`.
-#define HL_REPEAT(times) "    .rept " HL_STRINGIFY(times) "\n"
-
-// Marks a kernel's parameter, which only its assembly reads.
-#define HL_ARGUMENT __attribute__((unused))
 
 // `sum` plus the products of both lanes.
 static inline int32_t hl_simd16_mac(hl_simd16 a, hl_simd16 b, int32_t sum) {
@@ -114,6 +103,15 @@ static inline hl_simd16 hl_simd16_min(hl_simd16 a, hl_simd16 b) {
 }
 
 #else // the same functions in plain C
+
+static inline hl_simd16 hl_simd16_load(const int16_t *values) {
+    return hl_simd16_pack(values[0], values[1]);
+}
+
+static inline void hl_simd16_store(int16_t *values, hl_simd16 pair) {
+    values[0] = hl_simd16_low(pair);
+    values[1] = hl_simd16_high(pair);
+}
 
 static inline int32_t hl_simd16_mac(hl_simd16 a, hl_simd16 b, int32_t sum) {
     return sum + hl_simd16_low(a) * hl_simd16_low(b) + hl_simd16_high(a) * hl_simd16_high(b);
@@ -170,7 +168,12 @@ static inline hl_simd16 hl_simd16_ramp_next(hl_simd16_ramp *line) {
 
 // |a - b| in each lane, saturating.
 static inline hl_simd16 hl_simd16_abs_diff(hl_simd16 a, hl_simd16 b) {
+#ifdef __ARM_FEATURE_DSP
     return hl_simd16_max(hl_simd16_sub_sat(a, b), hl_simd16_sub_sat(b, a));
+#else
+    return hl_simd16_pack(hl_min(hl_abs(hl_simd16_low(a) - hl_simd16_low(b)), INT16_MAX),
+                          hl_min(hl_abs(hl_simd16_high(a) - hl_simd16_high(b)), INT16_MAX));
+#endif
 }
 
 #endif

@@ -21,6 +21,16 @@ void hl_copy(const int16_t *from, int16_t *to, size_t length) {
                            : "r4", "r5", "r6", "r8", "r9", "r10", "r11", "r12", "memory");
         }
     }
+#elif defined(__ARM_ARCH_6M__)
+    if (((uintptr_t)from | (uintptr_t)to) % sizeof(uint32_t) == 0) {
+        for (; length >= VALUES_PER_LOAD; length -= VALUES_PER_LOAD) {
+            __asm volatile("ldm %0!, {r3-r6}\n"
+                           "stm %1!, {r3-r6}"
+                           : "+l"(from), "+l"(to)
+                           :
+                           : "r3", "r4", "r5", "r6", "memory");
+        }
+    }
 #endif
     if (length > 0) {
         arm_copy_q15(from, to, (uint32_t)length);
@@ -121,11 +131,89 @@ HL_KERNEL static int64_t moments_kernel(HL_ARGUMENT const int16_t *values,
 
 #endif
 
-HL_NOINLINE static int64_t stock_dot(const int16_t *a, const int16_t *b, size_t length) {
+#ifdef __ARM_ARCH_6M__
+
+#define DOT_TERMS 4 // in each pass of the loop
+
+// The Cortex-M0 has no long multiply, which CMSIS-DSP asks for at every term. But each product fits
+// 32 bits. Its signed loads need an index register, so one index counts up to zero for both arrays.
+HL_NOINLINE static int64_t any_dot(const int16_t *a, const int16_t *b, size_t length) {
+    uint32_t low = 0;
+    int32_t high = 0, product, other;
+    int32_t index = -(int32_t)(length / DOT_TERMS * DOT_TERMS * sizeof *a);
+    int64_t first_terms = 0;
+    for (size_t i = 0; i < length % DOT_TERMS; i++) {
+        first_terms += a[i] * b[i];
+    }
+    if (index == 0) {
+        return first_terms;
+    }
+    __asm(".syntax unified\n"
+          "1:  .rept " HL_STRINGIFY(DOT_TERMS) "\n"
+                                               "    ldrsh  %[product], [%[a], %[index]]\n"
+                                               "    ldrsh  %[other], [%[b], %[index]]\n"
+                                               "    muls   %[product], %[other]\n"
+                                               "    asrs   %[other], %[product], #31\n"
+                                               "    adds   %[low], %[product]\n"
+                                               "    adcs   %[high], %[other]\n"
+                                               "    adds   %[index], #2\n"
+                                               "    .endr\n"
+                                               "    bne    1b"
+          : [low] "+l"(low), [high] "+l"(high), [index] "+l"(index), [product] "=&l"(product),
+            [other] "=&l"(other)
+          : [a] "l"(a + length), [b] "l"(b + length)
+          : "cc", "memory");
+    return first_terms + (int64_t)((uint64_t)(uint32_t)high << HL_WORD_BITS | low);
+}
+
+#define MULTIPLY_PAIRS(first, second)                                                              \
+    "    sxth   r4, " first "\n"                                                                   \
+    "    sxth   r5, " second "\n"                                                                  \
+    "    muls   r4, r5\n"                                                                          \
+    "    add    r12, r4\n"                                                                         \
+    "    asrs   " first ", #16\n"                                                                  \
+    "    asrs   " second ", #16\n"                                                                 \
+    "    muls   " first ", " second "\n"                                                           \
+    "    add    r12, " first "\n"
+
+// r12 is the sum, and lr the end of `a`.
+HL_KERNEL int32_t hl_narrow_dot(HL_ARGUMENT const int16_t *a, HL_ARGUMENT const int16_t *b,
+                                HL_ARGUMENT size_t length) {
+    __asm(".syntax unified\n"
+          "    push   {r4-r7, lr}\n"
+          "    lsls   r2, #1\n"
+          "    adds   r2, r0\n"
+          "    mov    lr, r2\n"
+          "    movs   r2, #0\n"
+          "    mov    r12, r2\n"
+          "1:  .rept 2\n"
+          "    ldm    r0!, {r2, r3}\n"
+          "    ldm    r1!, {r6, r7}\n"                          //
+          MULTIPLY_PAIRS("r2", "r6") MULTIPLY_PAIRS("r3", "r7") //
+          "    .endr\n"
+          "    cmp    r0, lr\n"
+          "    bne    1b\n"
+          "    mov    r0, r12\n"
+          "    pop    {r4-r7, pc}\n");
+}
+
+#else
+
+int32_t hl_narrow_dot(const int16_t *a, const int16_t *b, size_t length) {
+    int32_t sum = 0;
+    for (size_t i = 0; i < length; i++) {
+        sum += a[i] * b[i];
+    }
+    return sum;
+}
+
+HL_NOINLINE static int64_t any_dot(const int16_t *a, const int16_t *b, size_t length) {
     q63_t sum;
     arm_dot_prod_q15(a, b, (uint32_t)length, &sum);
     return sum;
 }
+
+#endif
 
 int64_t hl_dot(const int16_t *a, const int16_t *b, size_t length) {
 #ifdef HL_OWN_KERNELS
@@ -133,7 +221,7 @@ int64_t hl_dot(const int16_t *a, const int16_t *b, size_t length) {
         return dot_kernel(a, b, length);
     }
 #endif
-    return stock_dot(a, b, length);
+    return any_dot(a, b, length);
 }
 
 int64_t hl_moments(const int16_t *values, size_t length, int32_t *sum) {
@@ -146,7 +234,7 @@ int64_t hl_moments(const int16_t *values, size_t length, int32_t *sum) {
     for (size_t i = 0; i < length; i++) {
         *sum += values[i];
     }
-    return stock_dot(values, values, length);
+    return any_dot(values, values, length);
 }
 
 int16_t hl_cosine(int64_t dot, hl_scale inverse_norm_a, hl_scale inverse_norm_b) {

@@ -15,9 +15,10 @@ void hl_mean_of(const int16_t *const *rows, size_t count, size_t length, int16_t
 // hl_moving_average() on each element.
 static inline void hl_moving_averages(int16_t *averages, const int16_t *values, size_t length,
                                       int32_t memory) {
+    const hl_divisor divisor = hl_divisor_of(memory);
     HL_UNROLL(38)
     for (size_t i = 0; i < length; i++) {
-        averages[i] = hl_moving_average(averages[i], values[i], memory);
+        averages[i] = (int16_t)(averages[i] + hl_divide(values[i] - averages[i], divisor));
     }
 }
 
@@ -26,13 +27,22 @@ static inline int32_t hl_sum(const int16_t *values, size_t length) {
     int32_t sum = 0;
     HL_UNROLL(40)
     for (size_t i = 0; i < length; i += 2) {
+#ifdef __ARM_FEATURE_DSP
         sum = hl_simd16_accumulate(hl_simd16_load(&values[i]), sum);
+#else
+        sum += values[i] + values[i + 1];
+#endif
     }
     return sum;
 }
 
 // The dot product.
 int64_t hl_dot(const int16_t *a, const int16_t *b, size_t length);
+
+// The same in 32 bits, which the sum must fit. Both arrays are word-aligned, and `length` is a
+// positive multiple of HL_NARROW_DOT_STEP. It is for processors without the DSP instructions.
+#define HL_NARROW_DOT_STEP 8
+int32_t hl_narrow_dot(const int16_t *a, const int16_t *b, size_t length);
 
 // Returns the sum of squares, and writes the plain sum to `sum`.
 int64_t hl_moments(const int16_t *values, size_t length, int32_t *sum);

@@ -9,18 +9,20 @@ from SCons.Script import COMMAND_LINE_TARGETS, DefaultEnvironment
 env = DefaultEnvironment()
 sys.path.insert(0, str(Path(env.PioPlatform().get_dir()) / "builder"))
 
+import board_file  # noqa: E402
 import needs  # noqa: E402
 import sources  # noqa: E402
 import toolchain  # noqa: E402
-from downloads import DownloadError  # noqa: E402
 
 PROJECT = Path(env.subst("$PROJECT_DIR"))
 BUILD = Path(env.subst("$BUILD_DIR"))
 PORT = env.BoardConfig().get("build.port")
-TASKS = ("authentication", "detection", "beats", "af", "vf")
+MONITOR_TASKS = ("detection", "beats", "af", "vf")
 
 # For the options that a platformio.ini from an earlier release lacks.
 DEFAULT_MODELS = {"vf": "models/vf"}
+
+AUTHENTICATES = env.GetProjectOption("custom_authentication_model", "").lower() != "none"
 
 
 def fail(message: str) -> None:
@@ -38,7 +40,7 @@ def folder_option(name: str) -> Path | None:
 def model_headers() -> list[Path]:
     """The C header of each task's built-in model. Fails if one is missing."""
     headers = []
-    for task in TASKS:
+    for task in ("authentication", *MONITOR_TASKS) if AUTHENTICATES else MONITOR_TASKS:
         option, name = f"custom_{task}_model", f"{task}_model.h"
         header = (folder_option(option) or PROJECT / DEFAULT_MODELS.get(task, "")) / name
         if not header.is_file():
@@ -50,20 +52,40 @@ def model_headers() -> list[Path]:
 def chosen_front_end() -> str:
     """The chip that `custom_front_end` names, or an empty string for a bench build."""
     name = str(env.GetProjectOption("custom_front_end", "")).lower()
-    if name and (name not in sources.FRONT_ENDS or PORT == sources.NATIVE):
-        fail(f"custom_front_end must be {' or '.join(sources.FRONT_ENDS)}, and needs a board")
+    if name and PORT == sources.NATIVE:
+        fail("custom_front_end needs a board")
     return name
+
+
+def configure_board(front_end: str) -> board_file.Board:
+    """Reads the board's file, and writes the header that the port includes."""
+    section = env.BoardConfig().get("heartlock", {})
+    board = board_file.read(env.subst("$BOARD"), PORT, section, front_end)
+    for file in sources.front_end_sources(PORT, front_end) if front_end else []:
+        if not file.is_file():
+            fail(f"the front end {front_end} needs {file}. See docs/porting.md")
+    BUILD.mkdir(parents=True, exist_ok=True)
+    (BUILD / board_file.HEADER).write_text(board.header())
+    return board
 
 
 def compile_objects(cmsis: sources.Cmsis, front_end: str) -> list[Any]:
     """Adds a rule for each of our sources and each CMSIS kernel, and returns the objects."""
     stock_filters = env.GetProjectOption("custom_filters", "") == "stock"
     own_flags = sources.WARNING_FLAGS + (["-DHL_STOCK_KERNELS"] if stock_filters else [])
+    files = sources.own_sources(
+        PORT, front_end, stock_filters=stock_filters, authenticates=AUTHENTICATES
+    )
     objects = []
-    for file in sources.own_sources(PORT, front_end, stock_filters=stock_filters):
-        target = BUILD / file.relative_to(sources.FIRMWARE).with_suffix(".o")
+    for file in files:
+        path = file.relative_to(sources.FIRMWARE)
         flags = env["CCFLAGS"] + own_flags + sources.size_flags(file)
-        objects += env.Object(str(target), str(file), CCFLAGS=flags)
+        if not AUTHENTICATES and not file.is_relative_to(sources.CORE):
+            flags += ["-DHL_AUTHENTICATES=0"]
+        # Only a port sees the board, so that the compiler's cache serves all boards with the rest.
+        includes = env["CPPPATH"] + ([str(BUILD)] if path.is_relative_to("ports") else [])
+        target = BUILD / path.with_suffix(".o")
+        objects += env.Object(str(target), str(file), CCFLAGS=flags, CPPPATH=includes)
     for file in cmsis.sources():
         flags = env["CCFLAGS"] + sources.KERNEL_FLAGS.get(file.name, [])
         objects += env.Object(str(BUILD / "cmsis" / f"{file.stem}.o"), str(file), CCFLAGS=flags)
@@ -77,11 +99,10 @@ def link_library(objects: list[Any]) -> Any:
     return env.Command(str(BUILD / f"libheartlock{suffix}"), objects, command)
 
 
-def link_image(objects: list[Any], tools: toolchain.Toolchain, stack_size: int) -> Any:
-    """Writes the linker script, with `stack_size` in bytes, and adds the rule for the ELF file."""
+def link_image(objects: list[Any], tools: toolchain.Toolchain, script_text: str) -> Any:
+    """Writes the linker script, and adds the rule for the ELF file."""
     script = BUILD / "firmware.ld"
-    BUILD.mkdir(parents=True, exist_ok=True)
-    script.write_text(sources.linker_script(PORT, stack_size))
+    script.write_text(script_text)
     flags = " ".join([*tools.link_flags, "-Wl,--gc-sections", "-Wl,-e,reset_handler"])
     link = f'$CC $CCFLAGS -T "{script}" {flags} -o $TARGET $SOURCES'
     elf = env.Command(
@@ -102,7 +123,8 @@ def add_probe_target(name: str, elf: Any, description: str) -> None:
 def main() -> None:
     """Sets up the rules for the current environment."""
     front_end, headers = chosen_front_end(), model_headers()
-    if PORT == sources.NATIVE:
+    board = None if PORT == sources.NATIVE else configure_board(front_end)
+    if board is None:
         tools = toolchain.for_host()
     else:
         tools = toolchain.for_cortex_m4(env.GetProjectOption("custom_compiler", "clang"))
@@ -118,13 +140,14 @@ def main() -> None:
     env.ProcessFlags(env.GetProjectOption("build_flags", []))
     objects = compile_objects(cmsis, front_end)
 
-    if PORT == sources.NATIVE:
+    if board is None:
         if "upload" in COMMAND_LINE_TARGETS:
             fail("the native build runs on this computer; use `--device native`")
         env.Default(link_library(objects))
         return
     stack_size = needs.stack_size(headers) if front_end else needs.BENCH_STACK_SIZE
-    elf = link_image(objects, tools, stack_size)
+    script = board.linker_symbols() + sources.linker_script(PORT, stack_size)
+    elf = link_image(objects, tools, script)
     to_hex = env.VerboseAction(f"{tools.to_hex} $SOURCE $TARGET", "Writing $TARGET")
     env.Default(elf, env.Command(str(BUILD / "firmware.hex"), elf, to_hex))
     add_probe_target("upload", elf, "Uploading")
@@ -134,5 +157,11 @@ def main() -> None:
 
 try:
     main()
-except (DownloadError, needs.NeedsError, toolchain.ToolchainError) as error:
+except (
+    board_file.BoardError,
+    needs.NeedsError,
+    sources.CmsisError,
+    sources.DownloadError,
+    toolchain.ToolchainError,
+) as error:
     fail(str(error))

@@ -13,7 +13,6 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import sources
-from downloads import DownloadError
 
 CHECKOUT = sources.FIRMWARE.parent
 PORT = sources.FIRMWARE / "ports" / "micropython"
@@ -139,7 +138,7 @@ def main() -> None:
             built = build(arguments.tree.expanduser(), architecture, arguments.out)
             size = built.file.stat().st_size
             print(f"{built.file}: {size:,} bytes, and {built.loaded_bytes:,} of RAM once imported")
-    except (BuildError, DownloadError) as error:
+    except (BuildError, sources.DownloadError) as error:
         sys.exit(f"Error: {error}")
 
 

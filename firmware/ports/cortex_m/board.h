@@ -1,4 +1,4 @@
-// What each Cortex-M chip's port provides to the shared main().
+// What the shared main() needs of a board. outputs.c has the part that is the same for all chips.
 #ifndef HL_BOARD_H
 #define HL_BOARD_H
 
@@ -24,7 +24,7 @@ hl_profiler_write board_write_profiler_pins;
 // The outputs that the wearer sees or hears.
 typedef enum {
     BOARD_ALARM_LED,
-    BOARD_BUZZER,     // high while an active buzzer should sound
+    BOARD_BUZZER,     // on while an active buzzer should sound
     BOARD_BUTTON_LED, // shows that a press was seen
     BOARD_OUTPUT_COUNT,
 } board_output;
@@ -35,7 +35,7 @@ void board_init_controls(void);
 // Turns an output on or off, whichever level that takes.
 void board_write_output(board_output output, bool is_on);
 
-// Sets up the button. Only a wearable build has one.
+// Sets up the button. Call it only if the board has one.
 void board_init_button(void);
 
 // True if the button is down or, on a chip that can tell, has been down since the last call.

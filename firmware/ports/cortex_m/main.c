@@ -4,6 +4,7 @@
 #include "alarm_output.h"
 #include "app.h"
 #include "board.h"
+#include "board_config.h"
 #include "button.h"
 #include "cortex_m.h"
 #include "fault.h"
@@ -15,10 +16,12 @@ extern const uint8_t loaded_models_start[], loaded_models_end[];
 extern int16_t arena_start[], arena_end[];
 
 #ifdef HL_WEARABLE
-#define SLEEP_MS_MAX BUTTON_POLL_MS
+#define READS_BUTTON (BOARD_PIN_BUTTON != BOARD_NO_PIN)
 #else
-#define SLEEP_MS_MAX 1000U
+#define READS_BUTTON false
 #endif
+
+#define SLEEP_MS_MAX (READS_BUTTON ? BUTTON_POLL_MS : 1000U)
 
 volatile bool main_loop_has_work;
 
@@ -51,12 +54,14 @@ int main(void) {
     fault_recall(&port.reset);
 #ifdef HL_WEARABLE
     port.sensor = board_sensor();
-    board_init_button();
-    port.take_button_press = button_take_press;
 #else
     port.loaded_models = loaded_models_start;
     port.loaded_models_size = (size_t)(loaded_models_end - loaded_models_start);
 #endif
+    if (READS_BUTTON) {
+        board_init_button();
+        port.take_button_press = button_take_press;
+    }
     port.arena = arena_start;
     port.arena_length = (size_t)(arena_end - arena_start);
     hl_app_init(&app, &port);
@@ -65,9 +70,9 @@ int main(void) {
         board_manage_power();
         const bool has_more_work = hl_app_step(&app);
         kept_clock_save(app.device.clock.clock_ms);
-#ifdef HL_WEARABLE
-        button_update(app.device.port_ms);
-#endif
+        if (READS_BUTTON) {
+            button_update(app.device.port_ms);
+        }
         const uint32_t due_ms = alarm_output_update(app.device.port_ms);
         if (!has_more_work) {
             board_wake_after(due_ms < SLEEP_MS_MAX ? due_ms : SLEEP_MS_MAX);

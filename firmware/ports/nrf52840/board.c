@@ -1,6 +1,7 @@
-// The nRF52840 DK.
+// Any board with an nRF52840. Its file gives the pins, the clock and the regulator.
 #include "board.h"
 
+#include "board_config.h"
 #include "clock.h"
 #include "flash.h"
 #include "nrf52840.h"
@@ -10,6 +11,7 @@
 #define MILLISECONDS_PER_SECOND 1000U
 #define SLOW_CLOCK_START_MS 250U // typical for the crystal
 #define DEVICE_ID_WORDS 2U
+#define ERRATUM_246_WORKAROUND 2U
 
 const uint32_t board_cycles_per_microsecond = 64;
 
@@ -30,7 +32,8 @@ static hl_reset_cause take_reset_cause(void) {
 
 uint32_t board_reset_ms(hl_reset_cause cause) {
     const uint32_t hung_seconds = cause == HL_RESET_CAUSE_WATCHDOG ? WATCHDOG_SECONDS : 0;
-    return hung_seconds * MILLISECONDS_PER_SECOND + SLOW_CLOCK_START_MS;
+    return hung_seconds * MILLISECONDS_PER_SECOND +
+           (BOARD_CLOCK_IS_CRYSTAL ? SLOW_CLOCK_START_MS : 0);
 }
 
 // After a soft reset the watchdog is still running, and ignores this configuration.
@@ -61,17 +64,23 @@ static bool make_random(void *context, uint8_t *bytes, size_t count) {
 
 void board_manage_power(void) {
     uart_manage_power();
+    clock_calibrate_if_due();
 }
 
 void board_init(hl_port *port) {
     // Revision 3 locks its debug port at every reset unless the firmware repeats what UICR says.
     APPROTECT_DISABLE = UICR_APPROTECT;
-    POWER_DCDCEN = POWER_DCDCEN_DCDCEN_ENABLED; // the DK has the inductors; it halves the current
+    // Without this, sleep can draw 350 uA more once the processor and a DMA have shared a RAM
+    // block.
+    ERRATUM_246 = ERRATUM_246_WORKAROUND;
+    if (BOARD_REGULATOR_IS_DCDC) {
+        POWER_DCDCEN = POWER_DCDCEN_DCDCEN_ENABLED;
+    }
     NVMC_ICACHECNF = NVMC_ICACHECNF_CACHEEN_ENABLED;
     clock_init();
     start_watchdog();
 
-    port->board = "nrf52840_dk";
+    port->board = BOARD_NAME;
     for (uint32_t word = 0; word < DEVICE_ID_WORDS; word++) {
         port->serial_number[word] = FICR_DEVICEID(word);
     }

@@ -1,4 +1,4 @@
-// The processor stalls while the NVMC works, and the ADS1292R's interrupt can wait only 4 ms. So a
+// The processor stalls while the NVMC works, and a front end's interrupt can wait only 4 ms. So a
 // page is erased in slices, with interrupts taken between them.
 #include "flash.h"
 

@@ -4,6 +4,7 @@
 #include "clock.h"
 #include "link/messages.h"
 #include "nrf52840.h"
+#include "pins.h"
 
 // The DMA reports only full buffers. Every request ends with enough zeros to fill the last one.
 #ifndef HL_UART_DMA_LENGTH
@@ -20,10 +21,7 @@
 _Static_assert(HL_UART_DMA_LENGTH <= HL_TRAILER_SIZE, "the trailer must fill a DMA buffer");
 _Static_assert(RING_SIZE % HL_UART_DMA_LENGTH == 0, "the DMA length must be a power of two");
 
-#define TX_PIN 6
-#define RX_PIN 8
-
-// Waking uses a GPIOTE channel, because the ADS1292R needs the lower-power PORT event.
+// Waking uses a GPIOTE channel, because a front end needs the lower-power PORT event.
 #define WAKE_CHANNEL 0
 #define PULL_US 2
 #define PROBE_INTERVAL_MS 900U
@@ -71,8 +69,10 @@ static void stop_watching(void) {
 }
 
 void uart_wake_interrupt(void) {
-    stop_watching();
-    saw_host_activity = main_loop_has_work = true;
+    if (GPIOTE_EVENTS_IN(WAKE_CHANNEL)) {
+        stop_watching();
+        saw_host_activity = main_loop_has_work = true;
+    }
 }
 
 // Enables edge detection if a host is connected, which holds the idle line high against the
@@ -80,23 +80,20 @@ void uart_wake_interrupt(void) {
 static void watch_if_host_is_there(uint32_t now) {
     probed_ms = now;
     stop_watching();
-    P0_PIN_CNF(RX_PIN) = P0_PIN_CNF_PULL_PULLDOWN;
+    pin_as_input(BOARD_PIN_UART_RX, HL_PULL_DOWN);
     wait_us(PULL_US);
-    if (P0_IN & 1U << RX_PIN) {
-        P0_PIN_CNF(RX_PIN) = P0_PIN_CNF_PULL_PULLUP;
+    if (pin_read(BOARD_PIN_UART_RX)) {
+        pin_as_input(BOARD_PIN_UART_RX, HL_PULL_UP);
+        // The field of the port follows that of the pin, so one number fills both.
         GPIOTE_CONFIG(WAKE_CHANNEL) = GPIOTE_CONFIG_MODE_EVENT | GPIOTE_CONFIG_POLARITY_HITOLO |
-                                      RX_PIN << GPIOTE_CONFIG_PSEL_POS;
+                                      BOARD_PIN_UART_RX << GPIOTE_CONFIG_PSEL_POS;
     }
 }
 
 static void power_up(void) {
     stop_watching();
-    P0_PIN_CNF(RX_PIN) = P0_PIN_CNF_PULL_PULLUP;
-
-    // The internal oscillator is not accurate enough for a UART.
-    clear_event(&CLOCK_EVENTS_HFCLKSTARTED);
-    CLOCK_TASKS_HFCLKSTART = 1;
-    wait_for(&CLOCK_EVENTS_HFCLKSTARTED);
+    pin_as_input(BOARD_PIN_UART_RX, HL_PULL_UP);
+    clock_request_crystal(); // the internal oscillator is not accurate enough for a UART
 
     consumed = next_buffer = 0;
     received = 0;
@@ -124,7 +121,7 @@ static void power_down(void) {
         has_sent = false;
     }
     UARTE0_ENABLE = UARTE0_ENABLE_ENABLE_DISABLED;
-    CLOCK_TASKS_HFCLKSTOP = 1;
+    clock_release_crystal();
 
     consumed = received;
     saw_host_activity = false;
@@ -183,10 +180,9 @@ static bool is_sending(void *context) {
 
 hl_serial uart_init(void) {
     // The GPIO holds the line idle whenever the UARTE is off.
-    P0_OUTSET = 1U << TX_PIN;
-    P0_PIN_CNF(TX_PIN) = P0_PIN_CNF_DIR_OUTPUT | P0_PIN_CNF_INPUT_DISCONNECT;
-    UARTE0_PSEL_TXD = TX_PIN;
-    UARTE0_PSEL_RXD = RX_PIN;
+    pin_as_output(BOARD_PIN_UART_TX, true);
+    UARTE0_PSEL_TXD = BOARD_PIN_UART_TX;
+    UARTE0_PSEL_RXD = BOARD_PIN_UART_RX;
     UARTE0_BAUDRATE = UARTE0_BAUDRATE_BAUDRATE_BAUD1M;
 
     GPIOTE_INTENSET = GPIOTE_INTENSET_IN0_SET;

@@ -1,4 +1,4 @@
-// The serial link on the DK's virtual COM port: UARTE0 with DMA, 1 Mbaud, 8N1.
+// The serial link to the host: UARTE0 with DMA, 1 Mbaud, 8N1.
 //
 // The receiver and its crystal draw about 0.6 mA, so both are off until the host's preamble pulls
 // the line low, and go off again after two quiet seconds. Edge detection on the line draws 15 uA,
@@ -17,7 +17,8 @@ void uart_manage_power(void);
 // UARTE0's handler: a receive buffer is full, or a frame has been sent.
 void uart_dma_interrupt(void);
 
-// GPIOTE's handler: the host has pulled the line low while the receiver was off.
+// For the GPIOTE's handler. Notes whether the host has pulled the line low while the receiver was
+// off.
 void uart_wake_interrupt(void);
 
 #endif

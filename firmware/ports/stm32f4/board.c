@@ -1,8 +1,9 @@
-// The Nucleo-F429ZI. It sleeps with its clocks running, so it does not suit battery use.
+// Any board with an STM32F429. It sleeps with its clocks running, so it does not suit battery use.
 #include "board.h"
 
 #include <string.h>
 
+#include "board_config.h"
 #include "clock.h"
 #include "flash.h"
 #include "stm32f4.h"
@@ -85,7 +86,7 @@ void board_init(hl_port *port) {
     start_watchdog();
     clock_init();
 
-    port->board = "nucleo_f429zi";
+    port->board = BOARD_NAME;
     for (uint32_t word = 0; word < UNIQUE_ID_WORDS; word++) {
         port->serial_number[word] = UNIQUE_ID(word);
     }

@@ -1,10 +1,10 @@
 #include "clock.h"
 
 #include "board.h"
+#include "board_config.h"
 #include "stm32f4.h"
 
 // The PLL divides its input down to 1 MHz and multiplies it to 192 MHz. Both outputs divide by 4.
-#define ST_LINK_MHZ 8U
 #define INTERNAL_MHZ 16U
 #define PLL_N 192U
 #define PLL_P_BY_4 1U
@@ -21,7 +21,9 @@
 #define MILLISECONDS_PER_SECOND 1000U
 
 static bool start_external_clock(void) {
-    RCC_CR |= RCC_CR_HSEBYP;
+    if (BOARD_CLOCK_IS_EXTERNAL) {
+        RCC_CR |= RCC_CR_HSEBYP;
+    }
     RCC_CR |= RCC_CR_HSEON;
     for (int tries = 0; tries < EXTERNAL_CLOCK_TRIES; tries++) {
         if (RCC_CR & RCC_CR_HSERDY) {
@@ -33,10 +35,11 @@ static bool start_external_clock(void) {
     return false;
 }
 
-// On a battery the ST-LINK is off, and with it the external clock. The internal one is within 1 %.
+// If the board's clock does not start, the internal one serves, which is within 1 %. On a battery
+// the Nucleo's ST-LINK is off, and with it that board's clock.
 static void start_pll(void) {
-    const uint32_t input = start_external_clock()
-                               ? RCC_PLLCFGR_PLLSRC | ST_LINK_MHZ << RCC_PLLCFGR_PLLM0_POS
+    const uint32_t input = !BOARD_CLOCK_IS_INTERNAL && start_external_clock()
+                               ? RCC_PLLCFGR_PLLSRC | BOARD_CLOCK_MHZ << RCC_PLLCFGR_PLLM0_POS
                                : INTERNAL_MHZ << RCC_PLLCFGR_PLLM0_POS;
     RCC_PLLCFGR = PLLCFGR_RESERVED | input | PLL_N << RCC_PLLCFGR_PLLN0_POS |
                   PLL_P_BY_4 << RCC_PLLCFGR_PLLP0_POS | PLL_Q << RCC_PLLCFGR_PLLQ0_POS;

@@ -1,4 +1,4 @@
-// Stream 0 of DMA2, which fills two blocks in turn for whichever front end the build has.
+// Passes a front end's blocks to its driver, even those that come while the code's flash is erased.
 #ifndef HL_SAMPLING_H
 #define HL_SAMPLING_H
 
@@ -11,18 +11,19 @@
 // Marks a function that runs from RAM. It may call only others like it, and read no constant table.
 #define IN_RAM __attribute__((section(".ram_code"), noinline))
 
+// Returns a block that has become full since the last call, or null. It must be IN_RAM.
+typedef const void *sampling_source(void);
+
 // Takes a full block, in an interrupt or with interrupts masked.
 typedef void sampling_handler(const void *block);
 
-// Starts to copy from the register `source` into `blocks`, on the requests of this DMA channel.
-// `item_size` is 1 or 2 bytes, and `count` is the number of items in both blocks together.
-void sampling_start(uint32_t channel, volatile uint32_t *source, void *blocks, size_t item_size,
-                    size_t count, sampling_handler *take_block);
+// Starts to pass blocks of `block_size` bytes from `source` to `take_block`.
+void sampling_start(size_t block_size, sampling_source *source, sampling_handler *take_block);
 
-// Stops the stream, and discards any pending block.
+// Stops that.
 void sampling_stop(void);
 
-// The stream's handler, which passes on the block that is full.
+// The handler for the interrupt that a full block raises.
 void sampling_interrupt(void);
 
 // Takes the interrupt's place while the code's flash is being erased: copies any full block aside.

@@ -1,7 +1,7 @@
 #include "uart.h"
 
 #include "clock.h"
-#include "pins.h"
+#include "gpio.h"
 #include "stm32f4.h"
 
 #define BAUD_RATE 1000000U
@@ -9,9 +9,6 @@
 #define RING_SIZE 2048U
 
 #define LISTENING (USART3_CR1_UE | USART3_CR1_TE | USART3_CR1_RE | USART3_CR1_RXNEIE)
-
-static const pin tx_pin = {PORT_D, 8};
-static const pin rx_pin = {PORT_D, 9};
 
 // Both counts are in bytes, and wrap.
 static uint8_t ring[RING_SIZE];
@@ -79,8 +76,8 @@ static bool is_sending(void *context) {
 
 hl_serial uart_init(void) {
     enable_clocks(&RCC_APB1ENR, RCC_APB1ENR_USART3EN);
-    pin_as_alternate(tx_pin, USART3_FUNCTION, PULL_NONE);
-    pin_as_alternate(rx_pin, USART3_FUNCTION, PULL_UP);
+    pin_as_alternate(BOARD_PIN_UART_TX, USART3_FUNCTION, HL_PULL_NONE);
+    pin_as_alternate(BOARD_PIN_UART_RX, USART3_FUNCTION, HL_PULL_UP);
     USART3_BRR = APB1_HZ / BAUD_RATE; // the divider in sixteenths, at 16x oversampling
     USART3_CR1 = LISTENING;
     NVIC_EnableIRQ(USART3_IRQ);

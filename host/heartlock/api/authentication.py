@@ -21,6 +21,7 @@ class Enrolment:
     beats: int  # the number of valid beats
     replaced: bool  # True if this replaced an enrolment with the same name
     recovery_key: str | None  # given once, at the device's first enrolment
+    visits: int = 1  # how many enrolments the user's template now stands for
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,24 +46,35 @@ class Verdict:
         return self.accepted
 
 
-def enrol(connection: Connection, user: str, ecgs: Sequence[Recording]) -> Enrolment:
-    """Enrols `user` from the recordings, or from a real wearable's sensor if there are none."""
+def enrol(
+    connection: Connection, user: str, ecgs: Sequence[Recording], *, add: bool = False
+) -> Enrolment:
+    """Enrols `user` from the recordings, or from a real wearable's sensor if there are none.
+
+    With `add` they are a further visit, and the user keeps their earlier ones.
+    """
     connection.check_source(has_ecg=bool(ecgs))
+    device = connection.device
+    user = device.user_name(user)
     samples = np.concatenate([ended(ecg.samples) for ecg in ecgs]) if ecgs else None
-    was_enrolled = any(known.name == user for known in connection.device.info().users)
+    was_enrolled = any(known.name == user for known in device.info().users)
     if connection.wearable:
-        result = connection.wearable.enrol(user, samples)
+        result = connection.wearable.enrol(user, samples, add=add)
     else:
         assert samples is not None
-        result = connection.device.enrol(user, samples)
+        result = device.enrol(user, samples, add=add)
     enrolled = result.outcome == Outcome.ACCEPTED
     key = recovery_key.to_text(result.key) if result.key else None
-    return Enrolment(enrolled, user, result.beats, enrolled and was_enrolled, key)
+    visits = next((known.visits or 1 for known in device.info().users if known.name == user), 0)
+    return Enrolment(
+        enrolled, user, result.beats, enrolled and was_enrolled and not add, key, visits
+    )
 
 
 def verify(connection: Connection, ecg: Recording | None, user: str | None) -> Verdict:
     """Matches the ECG against `user`, or against every user if `user` is None."""
     connection.check_source(has_ecg=ecg is not None)
+    user = None if user is None else connection.device.user_name(user)
     score = threshold = beats = time = None
     if connection.wearable:
         result = connection.wearable.verify(ecg.samples if ecg else None, user)

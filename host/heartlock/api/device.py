@@ -29,6 +29,7 @@ class Device:
         *,
         state: str | PathLike[str] | None = None,
         models: Sequence[str | PathLike[str]] = (),
+        front_end: str | None = None,
     ) -> None:
         """Opens the device.
 
@@ -38,11 +39,14 @@ class Device:
             state: The folder in which a native or emulated device stores its users and episodes.
                 Without one, the device starts erased and saves nothing.
             models: Names or folders of models to run in place of the built-in ones.
+            front_end: That of "emu-wearable": "ads1292r", "ad8232" or "max30003".
         """
         if isinstance(models, str):
             models = [models]
         folder = None if state is None else Path(state)
-        opening = connect(name, folder, [fspath(model) for model in models], fresh=True)
+        opening = connect(
+            name, folder, [fspath(model) for model in models], fresh=True, front_end=front_end
+        )
         with ExitStack() as stack:
             self._connection = stack.enter_context(opening)
             self._connection.set_clock_if_open()
@@ -63,9 +67,12 @@ class Device:
         stream = Stream(self._begin_job(), recording)
         return self._guarded_events(stream, self._jobs)
 
-    def enroll(self, user: str, *recordings: Recording) -> Enrolment:
-        """Enrols on 30 valid beats, or at least 8. The first enrolment locks the device."""
-        return authentication.enrol(self._begin_job(), user, recordings)
+    def enroll(self, user: str, *recordings: Recording, add: bool = False) -> Enrolment:
+        """Enrols on 30 valid beats, or at least 8. The first enrolment locks the device.
+
+        With `add`, the recordings are another day of an enrolled user, who may have up to three.
+        """
+        return authentication.enrol(self._begin_job(), user, recordings, add=add)
 
     def verify(self, recording: Recording | None = None, *, user: str | None = None) -> Verdict:
         """Matches against one user, or against all. A match unlocks the device."""

@@ -93,7 +93,7 @@ class Stream:
             records = self._listen(wearable, advance, should_stop)
         else:
             lock = self._info.lock
-            if self._info.users and lock.wait_ms:
+            if self._has_wearer_to_check and lock.wait_ms:
                 yield Note(f"The wearer is not checked. {advice.how_to_unlock(lock)}")
             records = self._send(settings or self._info.settings, advance, should_stop)
         self._began = time.monotonic()
@@ -104,6 +104,10 @@ class Stream:
                 yield event
         yield from self._alarm_change()
         self.refresh_lock()
+
+    @property
+    def _has_wearer_to_check(self) -> bool:
+        return bool(self._info.users) and self._info.authenticates
 
     @property
     def lock(self) -> messages.Lock:
@@ -140,7 +144,7 @@ class Stream:
         self, settings: Settings, advance: Callable[[int], None], should_stop: Callable[[], bool]
     ) -> Iterator[Record]:
         assert self.ecg is not None
-        kind = Watch if self._info.users and not self._info.lock.wait_ms else Monitor
+        kind = Watch if self._has_wearer_to_check and not self._info.lock.wait_ms else Monitor
         values = asdict(settings)
         job = kind(**{field: values[field] for field in kind.field_formats()})
         piece_size = _PACED_PIECE if self._is_paced else None

@@ -19,6 +19,8 @@ if TYPE_CHECKING:
 
 Callback = Callable[..., Any]
 
+FRONT_ENDS = ("ads1292r", "ad8232", "max30003")
+
 PATH = click.Path(path_type=Path)
 FILE = click.Path(dir_okay=False, path_type=Path)
 FOLDER = click.Path(exists=True, file_okay=False, path_type=Path)
@@ -31,12 +33,13 @@ class Target:
     name: str | None
     state: Path | None
     models: tuple[str, ...]
+    front_end: str | None = None
 
     def connect(self, *, fresh: bool = False) -> AbstractContextManager["Connection"]:
         """Connects to the device. With `fresh` and no --state, it starts erased."""
         from heartlock.devices.connect import connect
 
-        return connect(self.name, self.state, self.models, fresh=fresh)
+        return connect(self.name, self.state, self.models, fresh=fresh, front_end=self.front_end)
 
     @contextmanager
     def open(self, output: Output, *, fresh: bool = False) -> Iterator["Connection"]:
@@ -84,11 +87,17 @@ def confirm(warning: str, *, yes: bool) -> None:
 
 
 def target(callback: Callback) -> Callback:
-    """Adds --device, --state and --model, and passes them on as `target`."""
+    """Adds --device, --state, --model and --front-end, and passes them on as `target`."""
 
     @functools.wraps(callback)
-    def gather(device: str | None, state: Path | None, models: tuple[str, ...], **rest: Any) -> Any:
-        return callback(target=Target(device, state, models), **rest)
+    def gather(
+        device: str | None,
+        state: Path | None,
+        models: tuple[str, ...],
+        front_end: str | None,
+        **rest: Any,
+    ) -> Any:
+        return callback(target=Target(device, state, models, front_end), **rest)
 
     device_help = "By default the one attached board, else emu."
     state_help = "Where emu or native keeps its stored data. By default your data folder."
@@ -98,6 +107,11 @@ def target(callback: Callback) -> Callback:
             click.option("--device", metavar="emu|emu-wearable|native|PORT", help=device_help),
             click.option("--state", type=PATH, metavar="DIR", help=state_help),
             models,
+            click.option(
+                "--front-end",
+                type=click.Choice(FRONT_ENDS, case_sensitive=False),
+                help="The front end of emu-wearable, which is then the default device.",
+            ),
         ],
     )
 

@@ -92,15 +92,18 @@ def estimate(target: options.Target, plan: Plan, output: Output) -> tuple[Totals
 
 def measure(
     ports: list[str], supply: ppk2.Supply, target: options.Target | None, plan: Plan, output: Output
-) -> tuple[Totals, list[str]]:
-    """Measures with a PPK2, running no workload if `target` is None. Returns totals and notes."""
+) -> tuple[Totals, list[str], str | None]:
+    """Measures with a PPK2, running no workload if `target` is None.
+
+    Returns the totals, any notes, and the name of a wearable's front end.
+    """
     ecg = plan.read_ecg() if target else None
     with ppk2.connect(ports, supply) as meter:
         mode = "source" if supply.is_source else "ampere"
         text = f"Meter: a PPK2 on {meter.name}, in {mode} mode at {supply.volts:g} V"
         output.emit("meter", text, port=meter.name, mode=mode, volts=supply.volts)
         if target is None or ecg is None:
-            return _log(meter, None, plan)
+            return *_log(meter, None, plan), None
         time.sleep(_BOOT_SECONDS)  # let the target boot, now that the PPK2 powers it
         name = target.name or board.find_board()
         if name is None:
@@ -108,7 +111,9 @@ def measure(
                 "No board is attached to run a workload. Add --passive to only listen."
             )
         with replace(target, name=name).connect() as connection:
-            return _log(meter, _workload(connection, plan, ecg, output), plan)
+            sensor = connection.device.info().sensor
+            workload = _workload(connection, plan, ecg, output)
+            return *_log(meter, workload, plan), sensor.name if sensor else None
 
 
 def replay(path: Path, volts: float, plan: Plan, output: Output) -> tuple[Totals, list[str]]:

@@ -34,7 +34,7 @@ class Band:
 BANK = {
     Filter.NOISE: Band(147, 1, 40),
     Filter.PEAK: Band(39, 3, 35),
-    Filter.QRS: Band(41, 6, 22),
+    Filter.QRS: Band(39, 6, 22),
     Filter.BAND_5_40: Band(177, 5, 40),
     Filter.BAND_1_40: Band(177, 1, 40),
     Filter.BAND_5_50: Band(177, 5, 46.5),  # the highest edge that still rejects 50 Hz

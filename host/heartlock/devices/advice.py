@@ -7,6 +7,11 @@ from heartlock.link.messages import Lock, LockState, Sensor, SensorState
 _MILLISECONDS_PER_SECOND = 1000
 _UNITS = (("h", 3600), ("min", 60))
 
+WITHOUT_AUTHENTICATION = (
+    "is built without authentication. `host users --new-key` locks it, and `host unlock --key` "
+    "opens it."
+)
+
 _WHY_LOCKED = {
     LockState.RESET: "it was reset",
     LockState.ENROLLED: "someone has enrolled",
@@ -18,6 +23,8 @@ _WHY_LOCKED = {
     LockState.ERASING: "an erase is under way",
     LockState.UNREADABLE: "its stored users cannot be read",
 }
+
+_STORE_TROUBLES = (LockState.ERASING, LockState.UNREADABLE)
 
 _SENSOR_STATES = {
     SensorState.STARTING: "is starting",
@@ -65,8 +72,12 @@ def lock_in_brief(lock: Lock) -> str:
     return f"unlocked by {'the recovery key' if lock.state == LockState.KEYED else lock.name}"
 
 
-def about_lock(lock: Lock) -> str:
+def about_lock(lock: Lock, *, by_key_alone: bool = False) -> str:
     """Returns `lock_in_brief`, followed by how to unlock or when the device will lock."""
+    if by_key_alone and lock.state == LockState.NOBODY_ENROLLED:
+        return "open, because it has no key yet. `host users --new-key` locks it."
+    if by_key_alone and lock.is_locked and lock.state not in _STORE_TROUBLES:
+        return f"{lock_in_brief(lock)}. Run `host unlock --key`."
     if lock.is_locked:
         return f"{lock_in_brief(lock)}. {how_to_unlock(lock)}"
     if lock.state == LockState.NOBODY_ENROLLED:

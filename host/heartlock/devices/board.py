@@ -1,11 +1,13 @@
 """A board on a serial port."""
 
+import re
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 import serial
 from serial.tools import list_ports
+from serial.tools.list_ports_common import ListPortInfo
 
 from heartlock.errors import DeviceError, InputError
 from heartlock.link.session import BAUD_RATE
@@ -22,13 +24,18 @@ _BITS_PER_BYTE = 10  # with the start and stop bits
 _WRITE_TIMEOUT = 2.0  # seconds
 
 
+def _usb_order(port: ListPortInfo) -> tuple[list[int], ListPortInfo]:
+    """The numbers in a location such as 1-2:1.0. On macOS both ports have the same, or none."""
+    return [int(number) for number in re.findall(r"\d+", port.location or "")], port
+
+
 def find_board() -> str | None:
     """Returns the serial port of the attached board, or None. Several boards are an error.
 
-    A DK may have two ports, of which the first is its UART.
+    A DK may have two ports. Its UART is the first USB interface, whatever their names.
     """
     first_ports: dict[str | None, str] = {}
-    for port in sorted(list_ports.comports()):
+    for port in sorted(list_ports.comports(), key=_usb_order):
         is_st_link = port.vid == ST_VENDOR_ID and port.pid in _ST_LINK_PRODUCT_IDS
         if port.vid == SEGGER_VENDOR_ID or is_st_link:
             first_ports.setdefault(port.serial_number, port.device)

@@ -1,4 +1,4 @@
-"""The chip-specific parts of an upload: debug protection and the watchdog."""
+"""The chip-specific parts of an upload: debug protection, the reset pin and the watchdog."""
 
 import time
 from abc import ABC, abstractmethod
@@ -37,6 +37,10 @@ class Chip(ABC):
         """Ensures that an unprotected chip stays unprotected after a reset."""
 
     @abstractmethod
+    def enable_reset_pin(self, target: Any, pin: int | None) -> None:
+        """Makes the board's reset button work, if it has one."""
+
+    @abstractmethod
     def feed_watchdog(self, target: Any) -> None:
         """Keeps the firmware's watchdog from resetting the chip during an upload."""
 
@@ -48,10 +52,12 @@ class Nrf52840(Chip):
     how_to_connect = "Connect the DK by the USB socket on its short edge and switch it on"
     needs_jlink_library = True
 
+    UICR_PSELRESET = 0x10001200
     UICR_APPROTECT = 0x10001208
     WDT_RR = 0x40010600
     _OPEN, _PROTECTED = 0x5A, 0x00
     _RELOAD = 0x6E524635
+    _PSELRESET_OFFSETS = (0, 4)  # both words must name the pin
 
     def refuses_to_connect(self, target: Any) -> bool:
         """Asks the CTRL-AP, which pyOCD finds before its connection to a protected chip fails."""
@@ -73,6 +79,12 @@ class Nrf52840(Chip):
         """Disables APPROTECT in the UICR, or revision 3 chips enable it at the next reset."""
         if target.hardened_approtect and target.read32(self.UICR_APPROTECT) == _ERASED_WORD:
             target.write_uicr(self.UICR_APPROTECT, self._OPEN)
+
+    def enable_reset_pin(self, target: Any, pin: int | None) -> None:
+        """Names the pin in the UICR, which `recover` erases and a new chip has blank."""
+        for offset in self._PSELRESET_OFFSETS:
+            if pin is not None and target.read32(self.UICR_PSELRESET + offset) == _ERASED_WORD:
+                target.write_uicr(self.UICR_PSELRESET + offset, pin)
 
     def feed_watchdog(self, target: Any) -> None:
         """Reloads the watchdog, which keeps running through the probe's reset."""
@@ -113,6 +125,9 @@ class Stm32f429(Chip):
 
     def leave_open(self, target: Any) -> None:
         """Does nothing, because this chip never protects itself."""
+
+    def enable_reset_pin(self, target: Any, pin: int | None) -> None:
+        """Does nothing, because NRST has no other use."""
 
     def feed_watchdog(self, target: Any) -> None:
         """Does nothing, because the probe's reset stops the watchdog."""

@@ -1,6 +1,7 @@
 """The protocol's commands as methods, for any kind of device."""
 
 import time
+import unicodedata
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import TypeVar
@@ -12,6 +13,7 @@ from heartlock.errors import DeviceError, HeartlockError, InputError, LockedErro
 from heartlock.link import messages
 from heartlock.link.messages import Command, Outcome, Record, Request, SensorState, Status, Verdict
 from heartlock.link.session import Session, Transport
+from heartlock.model.blob import Task
 from heartlock.samples import Samples
 
 # Far more than compacting a full flash takes. The limit stops a broken device from hanging the
@@ -25,6 +27,10 @@ _REFUSALS: dict[int, tuple[type[HeartlockError], str]] = {
     Status.NO_USERS: (InputError, "has nobody enrolled. Run `host enroll` first"),
     Status.NO_SUCH_USER: (InputError, "has no such user. `host users` lists those enrolled"),
     Status.USERS_FULL: (InputError, "has no room for another user. Try `host users --remove`"),
+    Status.VISITS_FULL: (
+        InputError,
+        f"has {messages.VISITS_MAX} visits of that user, and takes no more. Enrol them afresh",
+    ),
     Status.NO_JOB: (DeviceError, "gave the job up, for it was not asked in time. Try again"),
     Status.STORE_NEWER: (DeviceError, "holds data from newer firmware. Update the firmware"),
     Status.STORE_OF_WEARABLE: (
@@ -58,6 +64,11 @@ class Info:
     reset: messages.Reset
     sensor: messages.Sensor | None  # only a wearable has one
 
+    @property
+    def authenticates(self) -> bool:
+        """False for a build without authentication, whose lock opens only by the key."""
+        return any(model.task == Task.AUTHENTICATION for model in self.models)
+
 
 @dataclass(frozen=True)
 class Enrolled:
@@ -78,12 +89,22 @@ def is_result(record: Record) -> bool:
     return isinstance(record, (messages.Enrolment, Verdict))
 
 
+def canonical_name(name: str) -> str:
+    """Returns the one spelling of names that look the same: composed, and with no stray spaces."""
+    return " ".join(unicodedata.normalize("NFC", name).split())
+
+
 def check_name(name: str) -> str:
     """Returns a user's name unchanged, or raises InputError if a device cannot store it."""
     limit = messages.NAME_SIZE - 1
     if not name.strip() or not name.isprintable() or len(name.encode()) > limit:
         raise InputError(f"A user's name must be printable text of 1 to {limit} bytes.")
     return name
+
+
+def enrol_request(name: str, *, add: bool) -> Request:
+    """Returns a request to enrol a user afresh, or to add a visit of theirs."""
+    return messages.AddVisit(check_name(name)) if add else messages.Enrol(check_name(name))
 
 
 def verify_request(name: str | None) -> messages.Verify:
@@ -100,6 +121,9 @@ class ProtocolClient:
     def __init__(self, transport: Transport, name: str) -> None:
         self.name = name
         self.session = Session(transport, name)
+        # Gets a new recovery key as soon as it arrives. The key takes effect, and a first enrolment
+        # locks the device, only after this has returned.
+        self.on_key: Callable[[bytes], None] = lambda _key: None
         device = self.info().device
         self.samples_per_request = device.samples_max
         self.serial = device.serial
@@ -117,6 +141,16 @@ class ProtocolClient:
             self.only(messages.Reset, records),
             next(iter(of_type(messages.Sensor, records)), None),
         )
+
+    def user_name(self, typed: str) -> str:
+        """Returns the stored user's name that looks like this one, or else its canonical form.
+
+        Release 0.1.0 stored names as they were typed, so a device may hold two that look the same.
+        """
+        stored = [user.name for user in self.info().users]
+        canonical = canonical_name(typed)
+        alike = (name for name in stored if canonical_name(name) == canonical)
+        return typed if typed in stored else check_name(next(alike, canonical))
 
     def settle(self) -> Info:
         """Waits for pending flash writes and erases to finish, then returns the state."""
@@ -182,17 +216,19 @@ class ProtocolClient:
             yield from self.ask(Command.FINISH)
         self.settle()
 
-    def enrol(self, name: str, samples: Samples) -> Enrolled:
-        """Enrols a user from a recording."""
-        return self.enrol_from_start(name, samples)[0]
+    def enrol(self, name: str, samples: Samples, *, add: bool = False) -> Enrolled:
+        """Enrols a user from a recording or, with `add`, adds it to their visits."""
+        return self.enrol_from_start(name, samples, add=add)[0]
 
-    def enrol_from_start(self, name: str, samples: Samples) -> tuple[Enrolled, int]:
+    def enrol_from_start(
+        self, name: str, samples: Samples, *, add: bool = False
+    ) -> tuple[Enrolled, int]:
         """Enrols a user, and also returns the number of samples consumed.
 
         The device buffers a limited length of signal, so a failed attempt is repeated on the
         samples that follow.
         """
-        job = messages.Enrol(check_name(name))
+        job = enrol_request(name, add=add)
         used = 0
         while True:
             positions = [0]
@@ -255,6 +291,8 @@ class ProtocolClient:
         for _ in range(_BUSY_REPLIES_MAX):
             reply = self.session.exchange(command, payload)
             records += reply.records
+            for record in of_type(messages.Key, reply.records):
+                self.on_key(record.key)
             if reply.status == Status.OK:
                 return records
             if reply.status != Status.BUSY:
@@ -280,11 +318,19 @@ class ProtocolClient:
     def _stays_busy(self) -> DeviceError:
         return DeviceError(f"{self.name} stays busy. Reset it and try again.")
 
+    def _is_built_without_authentication(self) -> bool:
+        info = self.info()
+        return any(model.task == Task.DETECTION for model in info.models) and not info.authenticates
+
     def _refusal(self, command: Command, status: int) -> HeartlockError:
         if status == Status.MUST_WAIT:
             return LockedError(advice.how_to_unlock(self.info().lock))
         if status == Status.LOCKED:
-            return LockedError(f"{self.name} is {advice.about_lock(self.info().lock)}")
+            info = self.info()
+            about = advice.about_lock(info.lock, by_key_alone=not info.authenticates)
+            return LockedError(f"{self.name} is {about}")
+        if status in (Status.NO_MODEL, Status.NO_USERS) and self._is_built_without_authentication():
+            return InputError(f"{self.name} {advice.WITHOUT_AUTHENTICATION}")
         if status == Status.NO_SIGNAL and (sensor := self.info().sensor):
             return self.sensor_error(sensor)
         unknown = (DeviceError, f"refused {command.name} with status {status}")

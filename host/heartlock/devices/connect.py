@@ -8,6 +8,7 @@ from pathlib import Path
 from heartlock.devices import board, standby
 from heartlock.devices.client import ProtocolClient
 from heartlock.devices.wearable import Wearable
+from heartlock.emulator import front_ends
 from heartlock.emulator.board import EmulatedBoard
 from heartlock.errors import DeviceError, HeartlockError, InputError
 from heartlock.model import blob
@@ -55,12 +56,16 @@ def connect(
     models: Sequence[str] = (),
     *,
     fresh: bool = False,
+    front_end: str | None = None,
 ) -> Iterator[Connection]:
     """Opens a device by name or serial port: by default an attached board, or else `emu`.
 
     Without `state_folder`, the default folder is used, or temporary erased flash if `fresh`.
-    `models` replace the built-in models of the same tasks.
+    `models` replace the built-in models of the same tasks. `front_end` is the emulated wearable's.
     """
+    if front_end is not None:
+        name = name or EMU_WEARABLE
+        _check_front_end(name, front_end)
     name = name or board.find_board() or EMU
     if name not in (EMU, EMU_WEARABLE, NATIVE):
         if state_folder or models:
@@ -78,14 +83,28 @@ def connect(
             flash_file.default_wearable_folder() if is_wearable else flash_file.default_folder()
         )
     with flash_file.open_flash(state_folder) as flash:
-        connection = _start(name, flash, blobs, state_folder)
+        connection = _start(name, flash, blobs, state_folder, front_end)
         with _staying_powered(connection, flash):
             _check_models(connection, blobs)
             yield connection
 
 
+def _check_front_end(name: str, front_end: str) -> None:
+    if front_end.lower() not in front_ends.MODELS:
+        raise InputError(f"The front end must be one of {', '.join(front_ends.MODELS)}.")
+    if name != EMU_WEARABLE:
+        raise InputError(
+            f"--front-end is for {EMU_WEARABLE}, not {name}. For a board, set custom_front_end in "
+            "platformio.ini."
+        )
+
+
 def _start(
-    name: str, flash: flash_file.Flash, blobs: list[bytes], state_folder: Path | None
+    name: str,
+    flash: flash_file.Flash,
+    blobs: list[bytes],
+    state_folder: Path | None,
+    front_end: str | None,
 ) -> Connection:
     transport: NativeTransport | EmulatedBoard
     emulator = electrodes = None
@@ -94,7 +113,7 @@ def _start(
         transport = NativeTransport(flash, b"".join(blobs), serial=serial)
         description = "the firmware, compiled for this computer"
     else:
-        image, origin = _emulator_image(name, state_folder)
+        image, origin = _emulator_image(name, state_folder, front_end)
         transport = emulator = EmulatedBoard(image, flash, b"".join(blobs), serial=serial)
         electrodes = emulator.electrodes if emulator.front_end else None
         description = f"an emulated nRF52840 {'wearable' if electrodes else 'DK'}{origin}"
@@ -105,7 +124,11 @@ def _start(
     return Connection(device, description, wearable, state_folder, emulator, transport.is_alarm_on)
 
 
-def _emulator_image(name: str, state_folder: Path | None) -> tuple[Path, str]:
+def _emulator_image(
+    name: str, state_folder: Path | None, front_end: str | None
+) -> tuple[Path, str]:
+    if front_end:
+        return builds.wearable_image(front_end.lower()), f", with the {front_end.upper()}"
     if name == EMU_WEARABLE:
         return builds.image(builds.WEARABLE), ""
     if state_folder and (uploaded := state_folder / flash_file.UPLOADED_IMAGE_FILE).exists():

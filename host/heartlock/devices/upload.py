@@ -13,6 +13,8 @@ from heartlock.devices.client import ProtocolClient
 from heartlock.emulator.board import EmulatedBoard
 from heartlock.errors import DeviceError, HeartlockError, InputError
 from heartlock.native import flash_file
+from heartlock.native.image import Image
+from heartlock.native.wiring import Wiring
 
 PROTECT = "protect"
 RECOVER = "recover"
@@ -90,8 +92,12 @@ def _program(session: Any, chip: Chip, image: Path, action: str) -> None:
         chip_erase="chip" if action == RECOVER else "sector",
     )
     with kept_clock.running_on(target, image):
+        # Or the flash algorithm would run under the old firmware's interrupts and clocks. pyOCD
+        # does this only in its command line.
+        target.reset_and_halt()
         programmer.program(str(image), file_format="elf")
         target.reset_and_halt()
+    chip.enable_reset_pin(target, Wiring.of(Image.read(image)).pin("reset_button"))
     if action == PROTECT:
         chip.protect(target)
         print("Power the board off and on, and debug probes are shut out.")

@@ -5,7 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from heartlock.devices.client import Enrolled, ProtocolClient, check_name, is_result, verify_request
+from heartlock.devices.client import (
+    Enrolled,
+    ProtocolClient,
+    enrol_request,
+    is_result,
+    verify_request,
+)
 from heartlock.emulator.button import Button
 from heartlock.emulator.front_ends.electrodes import Electrodes
 from heartlock.link import messages
@@ -92,9 +98,9 @@ class Wearable:
         if sensor.state not in (SensorState.RUNNING, SensorState.LEAD_OFF):
             raise self._device.sensor_error(sensor)
 
-    def enrol(self, name: str, samples: Samples | None = None) -> Enrolled:
-        """Enrols the wearer, and waits for the result."""
-        return self._device.enrolled(self._await_result(messages.Enrol(check_name(name)), samples))
+    def enrol(self, name: str, samples: Samples | None = None, *, add: bool = False) -> Enrolled:
+        """Enrols the wearer or, with `add`, adds a visit of theirs. Waits for the result."""
+        return self._device.enrolled(self._await_result(enrol_request(name, add=add), samples))
 
     def verify(self, samples: Samples | None = None, name: str | None = None) -> Verdict:
         """Matches the wearer against one user, or against all, and waits for the verdict."""

@@ -1,4 +1,4 @@
-"""The `emu` device: an nRF52840 DK and, for a wearable image, the front end that it drives."""
+"""The `emu` device: an nRF52840 board and, for a wearable image, the front end that it drives."""
 
 import mmap
 import secrets
@@ -7,25 +7,26 @@ from pathlib import Path
 
 from heartlock.emulator import front_ends
 from heartlock.emulator.flash import Cells
-from heartlock.emulator.front_ends.ads1292r import Ads1292r
 from heartlock.emulator.front_ends.electrodes import Electrodes
 from heartlock.emulator.machine import Machine, Reset
-from heartlock.emulator.nrf52840 import header
 from heartlock.emulator.nrf52840.clocks import Clock, Rtc1, Rtc2, Wdt
+from heartlock.emulator.nrf52840.errata import Erratum246
 from heartlock.emulator.nrf52840.gpio import Gpio, Gpiote
+from heartlock.emulator.nrf52840.header import Header
 from heartlock.emulator.nrf52840.nvmc import PAGE_SIZE, WRITES_PER_WORD_MAX, Nvmc
 from heartlock.emulator.nrf52840.peripheral import RAM, Peripheral
 from heartlock.emulator.nrf52840.ppi import Ppi, Timer
 from heartlock.emulator.nrf52840.rng import Rng
 from heartlock.emulator.nrf52840.saadc import Saadc
 from heartlock.emulator.nrf52840.spim import Spim
-from heartlock.emulator.nrf52840.uarte import RX_PIN, Uarte
+from heartlock.emulator.nrf52840.uarte import Uarte
 from heartlock.emulator.timeline import Switch
 from heartlock.errors import InputError
 from heartlock.model import blob
 from heartlock.native import serial_number
 from heartlock.native.flash_file import ERASED, Flash
 from heartlock.native.image import Image
+from heartlock.native.wiring import Wiring
 
 # The flash map, as in firmware/ports/nrf52840/memory.ld.
 DIARY_START = 0x40000
@@ -40,7 +41,7 @@ HERTZ = 64e6  # the processor's clock
 
 
 class EmulatedBoard(Machine):
-    """An nRF52840 DK that runs `image`, with `flash` as its stored data.
+    """The nRF52840 board that `image` was built for, with `flash` as its stored data.
 
     `models` is concatenated blobs, which replace the built-in models of the same tasks. `entropy`
     supplies the random number generator's bytes, and `serial` is the chip's DEVICEID.
@@ -61,6 +62,7 @@ class EmulatedBoard(Machine):
         loaded = Image.read(image)
         if loaded.origin != 0:
             raise InputError("The emulated board is an nRF52840, and this image is for another.")
+        self.wiring = Wiring.of(loaded)
         self.electrodes = Electrodes()
         self.front_end = front_ends.for_image(loaded, self.electrodes)
         self.has_cable = True
@@ -84,15 +86,15 @@ class EmulatedBoard(Machine):
 
     def is_alarm_on(self) -> bool:
         """Whether the alarm's LED is lit."""
-        return self.gpio.output(header.ALARM_LED) is False
+        return self.header.is_on("alarm_led")
 
     def is_buzzing(self) -> bool:
-        """Whether the buzzer's pin is high."""
-        return bool(self.gpio.output(header.BUZZER))
+        """Whether the buzzer is on."""
+        return self.header.is_on("buzzer")
 
     def is_button_lit(self) -> bool:
         """Whether the LED that acknowledges a press is lit."""
-        return self.gpio.output(header.BUTTON_LED) is False
+        return self.header.is_on("button_led")
 
     def switches(self) -> dict[str, Switch]:
         """Returns the parts of the chip that draw current while on, by name."""
@@ -104,7 +106,9 @@ class EmulatedBoard(Machine):
             "UART receiver": self.uarte.receiver,
             "UART transmitter": self.uarte.transmitter,
             "SPI": self._spim.busy,
-            "analogue converter": self._saadc.converting,
+            "analogue converter": self._saadc.armed,
+            "calibration": self.clock.calibrating,
+            "erratum 246": self._erratum.leaking,
             "flash controller": self.nvmc.busy,
         }
 
@@ -113,27 +117,36 @@ class EmulatedBoard(Machine):
         return {name: switch.seconds_on for name, switch in self.switches().items()}
 
     def _make_peripherals(self, cause: Reset) -> Sequence[Peripheral]:
-        timeline, processor = self.timeline, self.processor
+        timeline, processor, wiring = self.timeline, self.processor, self.wiring
         processor.map_read_only(FICR_START, self._ficr)
         if self._models_in_ram:
             processor.write(self.image.symbols["loaded_models_start"], self._models_in_ram)
         processor.map_read_only(UICR_START, ERASED * PAGE_SIZE)
-        self.clock = Clock(timeline, cause)
+        self.clock = Clock(timeline, cause, wiring)
+        self._erratum = Erratum246(timeline)
         self._gpiote = Gpiote(timeline)
         self.gpio = gpio = Gpio(timeline, self._gpiote)
         self.rtc = Rtc1(timeline, self.clock)
-        self.uarte = Uarte(timeline, processor, self.clock, gpio, self.to_host)
-        gpio.inputs[RX_PIN] = lambda: True if self.has_cable else None
-        gpio.inputs[header.BUTTON] = lambda: False if self.button.is_down else None
+        self.uarte = Uarte(timeline, processor, self.clock, gpio, wiring, self.to_host)
+        gpio.inputs[wiring.required_pin("uart_rx")] = lambda: True if self.has_cable else None
+        self.header = Header(wiring, gpio)
+        self.header.attach_button(self.button)
         self.nvmc = Nvmc(timeline, self.cells)
-        self._spim = Spim(timeline, processor, gpio)
-        self._saadc = saadc = Saadc(timeline, processor)
-        if isinstance(self.front_end, Ads1292r) and cause is Reset.POWER:
-            self.front_end.power_up(timeline)
-        header.plug_in(self.front_end, gpio, self._spim, saadc)
+        self._spim = Spim(timeline, processor, gpio, wiring)
+        self._saadc = saadc = Saadc(timeline, processor, wiring)
+        if self.front_end:
+            if cause is Reset.POWER:
+                self.front_end.power_up(timeline)
+            self.header.plug_in(self.front_end, self._spim, saadc)
 
         peripherals = [self.clock, self._gpiote, gpio, self.rtc, self.uarte, self.nvmc]
-        peripherals += [self._spim, saadc, Timer(timeline), Rtc2(timeline, self.clock)]
+        peripherals += [
+            self._spim,
+            saadc,
+            Timer(timeline),
+            Rtc2(timeline, self.clock),
+            self._erratum,
+        ]
         peripherals += [Rng(timeline, self._entropy), Wdt(timeline, self.request_reset)]
         return [*peripherals, Ppi(timeline, peripherals)]
 

@@ -50,6 +50,10 @@ class Registers:
         """Whether the peripheral's interrupt line is asserted."""
         return False
 
+    def interrupts(self) -> dict[int, Callable[[], bool]]:
+        """Returns a test of whether each of the peripheral's interrupts is asserted, by number."""
+        return {} if self.IRQ is None else {self.IRQ: lambda: self.wants_interrupt}
+
     def require(self, condition: object, rule: str) -> None:
         """Raises ChipRuleError with the text of `rule` unless `condition` is true."""
         if not condition:

@@ -38,8 +38,10 @@ class System(Registers):
         reset: Callable[[], None],
     ) -> None:
         super().__init__(timeline)
-        self._sources = {source.IRQ: source for source in peripherals if source.IRQ is not None}
-        self._unmasked: dict[int, Registers] = {}
+        self._sources = {
+            irq: test for each in peripherals for irq, test in each.interrupts().items()
+        }
+        self._unmasked: dict[int, Callable[[], bool]] = {}
         self._hertz = hertz
         self._reset = reset
 
@@ -82,7 +84,7 @@ class System(Registers):
 
     def pending(self) -> int | None:
         """Returns the lowest enabled interrupt number that is asserted, or None."""
-        for irq, source in self._unmasked.items():
-            if source.wants_interrupt:
+        for irq, is_asserted in self._unmasked.items():
+            if is_asserted():
                 return irq
         return None

@@ -23,6 +23,8 @@ NAME_SIZE = 32
 """Bytes in a user's name, including at least one final zero."""
 KEY_SIZE = 16
 """Bytes in a recovery key."""
+VISITS_MAX = 3
+"""The most visits that one user may enrol."""
 SERIAL_SIZE_MAX = 12
 """The most bytes in a chip's serial number."""
 SIGNAL_SAMPLES_MAX = 50
@@ -117,6 +119,8 @@ class Command(IntEnum):
     """Writes the diary's unsaved minutes to flash."""
     PRESS = 24
     """Bench build: presses the button, at the monitoring job's latest sample."""
+    ADD_VISIT = 25
+    """Starts an enrolment job that adds to a user's template."""
 
 
 class Status(IntEnum):
@@ -164,6 +168,8 @@ class Status(IntEnum):
     """The front end is not delivering an ECG."""
     NO_RANDOMNESS = 20
     """The random number generator failed."""
+    VISITS_FULL = 21
+    """The user has as many visits as they may."""
 
 
 class Tag(IntEnum):
@@ -468,6 +474,15 @@ class Enrol(Request):
 
 
 @dataclass(frozen=True)
+class AddVisit(Request):
+    """Starts a job that enrols a further visit of a user."""
+
+    COMMAND = Command.ADD_VISIT
+    name: Name
+    """The user, who keeps their earlier visits."""
+
+
+@dataclass(frozen=True)
 class Verify(Request):
     """Starts a job that matches the wearer against the users."""
 
@@ -593,10 +608,13 @@ class User(Record):
     """An enrolled user."""
 
     TAG = Tag.USER
+    SHORTEST = NAME_SIZE + 1
     name: Name
     """The user's name."""
     beats: U8
     """How many beats their template averages."""
+    visits: U8 = 1
+    """How many enrolments those are from; 0 from the first release, which kept one."""
 
 
 @dataclass(frozen=True)

@@ -40,6 +40,11 @@ def image(environment: str = BOARD) -> Path:
     return _product(environment, "firmware.elf")
 
 
+def wearable_image(front_end: str) -> Path:
+    """Returns the path of the DK's wearable image for this front end."""
+    return image(f"{BOARD}_{front_end}")
+
+
 def native_library() -> Path:
     """Returns the path of the shared library. In a checkout, builds it if out of date."""
     return _product(NATIVE, "libheartlock" + _LIBRARY_SUFFIXES.get(sys.platform, ".so"))

@@ -85,6 +85,9 @@ def header_name(task: blob.Task) -> str:
     return f"{task.name.lower()}_model.h"
 
 
+_ALIGNAS = "#ifndef __cplusplus\n#include <stdalign.h>\n#endif"
+
+
 def _needs(model: blob.Model) -> dict[str, int]:
     """Returns what the model requires of the core. A wearable build includes no more."""
     return {
@@ -99,9 +102,13 @@ def c_header(data: bytes) -> str:
     model = blob.unpack(data)
     symbol = f"hl_{model.task.name.lower()}_model"
     needs = [f"#define {symbol.upper()}_{name} {value}" for name, value in _needs(model).items()]
-    declaration = f"static _Alignas({layers.ALIGNMENT}) const uint8_t {symbol}[{len(data)}]"
+    declaration = f"alignas({layers.ALIGNMENT}) static const uint8_t {symbol}[{len(data)}]"
     return c_text.header_file(
-        "`host quantize`", f"{symbol.upper()}_H", "\n".join(needs), c_text.array(declaration, data)
+        "`host quantize`",
+        f"{symbol.upper()}_H",
+        _ALIGNAS,
+        "\n".join(needs),
+        c_text.array(declaration, data),
     )
 
 

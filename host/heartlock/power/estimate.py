@@ -8,13 +8,12 @@ import numpy as np
 
 from heartlock.emulator.board import HERTZ, EmulatedBoard
 from heartlock.emulator.cycles import CycleCounter
-from heartlock.emulator.nrf52840 import header
+from heartlock.power import front_end_current
 from heartlock.power.trace import RATE, Block, Origin, Sink, Source
 
-VOLTS = 3.0
-
 _SLEEP_MICROAMPS = 3.16
-_PROCESSOR_MICROAMPS = 3300
+_PROCESSOR_MICROAMPS = {"DC/DC converter": 3300, "linear regulator": 6300}
+_WORKAROUND_MICROAMPS = 40  # the most that erratum 246's adds while the 16 MHz clock runs
 
 # Each peripheral's current while on, in microamps, and the source of that figure.
 _PERIPHERALS = {
@@ -22,20 +21,28 @@ _PERIPHERALS = {
     "UART transmitter": (1000, "active DMA; unconfirmed"),
     "pin watch": (15, "datasheet"),
     "SPI": (1000, "active DMA; unconfirmed"),
-    "analogue converter": (1000, "active DMA; unconfirmed"),
+    "analogue converter": (1500, "from START until STOP; Nordic's low-power example"),
+    "calibration": (600, "of the RC oscillator, with the crystal; unconfirmed"),
 }
-
-ASSUMPTIONS = (
-    f"An nRF52840 at {VOLTS:g} V and 25 C, with its DC/DC converter on",
-    f"Asleep, with all RAM and the slow clock: {_SLEEP_MICROAMPS} uA (datasheet)",
-    f"The processor: {_PROCESSOR_MICROAMPS} uA at {HERTZ / 1e6:g} MHz (datasheet)",
-    "Cycles are counted instructions through Arm's table, with no flash wait states",
-    "Writing or erasing flash stalls the processor, and draws as much as it does (unconfirmed)",
-    *(f"While on, {name}: {size} uA ({basis})" for name, (size, basis) in _PERIPHERALS.items()),
-    "Nothing for waking a clock or a regulator, for the watchdog, or for counting frames",
-)
+_ERRATUM_MICROAMPS = 350
 
 _FLUSH_SECONDS = 0.5
+
+
+def _assumptions(board: EmulatedBoard, regulator: str) -> tuple[str, ...]:
+    processor = _PROCESSOR_MICROAMPS[regulator]
+    return (
+        f"An nRF52840 at 25 C on its {regulator}, with the datasheet's currents for 3 V",
+        f"Asleep, with all RAM and the slow clock: {_SLEEP_MICROAMPS} uA (datasheet)",
+        f"The processor: {processor} uA at {HERTZ / 1e6:g} MHz (datasheet)",
+        "Cycles are counted instructions through Arm's table, with no flash wait states",
+        "Writing or erasing flash stalls the processor, and draws as much as it does (unconfirmed)",
+        *(f"While on, {name}: {size} uA ({basis})" for name, (size, basis) in _PERIPHERALS.items()),
+        f"Erratum 246: {_ERRATUM_MICROAMPS} uA until its workaround is applied, and then "
+        f"{_WORKAROUND_MICROAMPS} uA more while the processor or the SPI runs (Nordic's errata)",
+        "Nothing for waking a clock or a regulator, for the watchdog, or for counting frames",
+        *([front_end_current.assumption(type(board.front_end))] if board.front_end else []),
+    )
 
 
 class Estimator:
@@ -45,10 +52,14 @@ class Estimator:
     cycles, and is placed so that it does not overlap the previous burst.
     """
 
-    origin = Origin(Source.ESTIMATED, volts=VOLTS, assumptions=ASSUMPTIONS)
     has_failed = False
 
     def __init__(self, board: EmulatedBoard) -> None:
+        regulator = "DC/DC converter" if board.clock.values["DCDCEN"] else "linear regulator"
+        self.origin = Origin(
+            Source.ESTIMATED, volts=board.wiring.volts, assumptions=_assumptions(board, regulator)
+        )
+        self._processor_microamps = _PROCESSOR_MICROAMPS[regulator] + _WORKAROUND_MICROAMPS
         self.notes: list[str] = []
         self._board = board
         self._timeline = board.timeline
@@ -63,8 +74,10 @@ class Estimator:
         self._worked, self._busy_until = self._seconds_worked(), now
         self._start, self._samples = now, 0
         self._steps = [(now, _SLEEP_MICROAMPS)]  # (seconds, change in microamps)
-        self._pin_levels = [(now, header.profiler_pins(board.gpio))]
-        for name, (microamps, _) in _PERIPHERALS.items():
+        self._pin_levels = [(now, board.header.profiler_levels())]
+        currents = {name: microamps for name, (microamps, _) in _PERIPHERALS.items()}
+        currents["SPI"] += _WORKAROUND_MICROAMPS
+        for name, microamps in (currents | {"erratum 246": _ERRATUM_MICROAMPS}).items():
             switch = board.switches()[name]
             switch.on_change = partial(self._switched, microamps)
             self._steps.append((now, microamps * switch.is_on))
@@ -89,11 +102,13 @@ class Estimator:
         seconds = self._seconds_worked() - self._worked
         self._worked += seconds
         self._busy_until = end = max(self._busy_until + seconds, self._timeline.now)
-        self._steps += [(end - seconds, _PROCESSOR_MICROAMPS), (end, -_PROCESSOR_MICROAMPS)]
-        self._pin_levels.append((end, header.profiler_pins(self._board.gpio)))
+        microamps = self._processor_microamps
+        self._steps += [(end - seconds, microamps), (end, -microamps)]
+        self._pin_levels.append((end, self._board.header.profiler_levels()))
 
     def _flush_regularly(self) -> None:
         if self._board.processor.asleep:  # flushing during a burst would miss its start
+            self._pins_changed()  # a board without profiler pins shows its work only here
             self._flush()
         if self._sink:
             self._timeline.after_off_chip(_FLUSH_SECONDS, self._flush_regularly)

@@ -64,8 +64,9 @@ def test_swapped_electrodes_give_no_ectopic_beat(regular):
 
 @pytest.mark.parametrize("gap", [0, 20])
 @pytest.mark.parametrize("noise", [8, 30, 400], ids=lambda size: f"{size} uV")
-def test_the_first_beats_after_a_strap_is_put_on_are_found_and_normal(noise, gap):
-    loose = np.random.default_rng(noise).normal(0, noise, seconds(15))
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_the_first_beats_after_a_strap_is_put_on_are_found_and_normal(noise, gap, seed):
+    loose = np.random.default_rng(seed).normal(0, noise, seconds(15))
     loose = np.concatenate([np.rint(loose), np.full(seconds(gap), GAP)]).astype(np.int32)
     events = harness.monitor(np.concatenate([loose, heart(sinus(40))[1]]))
     late = labels_of([each for each in harness.only(Beat, events) if each.time > len(loose)])
@@ -84,6 +85,18 @@ def test_a_pacemaker_that_cuts_in_gives_q_beats_and_no_run():
     events = harness.monitor(heart(sinus(40), ([215] * 30, PACED), sinus(20))[1])
     assert labels_of(events) == "N" * 40 + "Q" * 30 + "N" * 20
     assert kinds_of(events) == []
+
+
+def test_wide_beats_at_the_pacing_interval_are_paced_even_without_a_spike():
+    paced = [([215] * 20, PACED), ([215] * 5, VENTRICULAR), ([215] * 10, PACED)]
+    events = harness.monitor(heart(sinus(40), *paced)[1])
+    assert labels_of(events) == "N" * 40 + "Q" * 35
+    assert kinds_of(events) == []
+
+
+def test_a_fast_run_in_a_paced_heart_is_still_ventricular():
+    stretches = [([215] * 20, PACED), ([105] * 8, VENTRICULAR), ([215] * 10, PACED)]
+    assert EpisodeKind.VENTRICULAR_RUN in kinds_of(harness.monitor(heart(sinus(40), *stretches)[1]))
 
 
 def atrial_run(count, interval=110):

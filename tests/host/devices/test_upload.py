@@ -64,7 +64,23 @@ def test_only_recover_erases_an_nrf_and_only_protect_shuts_it(pyocd, action, era
     assert run(action) == 0
     assert pyocd.FileProgrammer.call_args.kwargs["chip_erase"] == erase
     assert pyocd.Session.call_args.kwargs["options"]["auto_unlock"] is (action == "recover")
-    pyocd.target.write_uicr.assert_called_once_with(0x10001208, approtect)
+    pyocd.target.write_uicr.assert_called_with(0x10001208, approtect)
+
+
+@pytest.mark.parametrize("port", ["nrf52840", "stm32f4"])
+def test_the_old_firmware_is_halted_before_anything_is_programmed(pyocd, port):
+    OptionBytes(pyocd.target, 0xAA)
+    run("upload", port)
+    calls = [name.rpartition(".")[2] for name, *_ in pyocd.mock_calls]
+    assert calls[calls.index("program") - 1] == "reset_and_halt"
+
+
+@pytest.mark.parametrize(("word", "written"), [(0xFFFFFFFF, [0x10001200, 0x10001204]), (18, [])])
+def test_a_blank_uicr_gets_the_reset_buttons_pin(pyocd, word, written):
+    pyocd.target.read32.return_value = word
+    run("recover")
+    writes = [call.args for call in pyocd.target.write_uicr.call_args_list]
+    assert [address for address, value in writes if value == 18] == written
 
 
 def test_the_nrfs_watchdog_is_fed_during_an_upload(pyocd):

@@ -13,7 +13,13 @@ from heartlock.emulator.timeline import Timeline
 from support import harness, svd
 
 NRF, STM = "nrf52840.svd", "STM32F429x.svd"
-NOT_IN_THE_SVD = {"APPROTECT_DISABLE", "UNIQUE_ID", "UNIQUE_ID_STRIDE"}
+NOT_IN_THE_SVD = {
+    "APPROTECT_DISABLE",
+    "UNIQUE_ID",
+    "UNIQUE_ID_STRIDE",
+    "ERRATUM_192",
+    "ERRATUM_246",
+}
 DEFINITION = r"#define (\w+)(?:\(\w+\))?[ \\\n]+(?:REGISTER\()?(0x[0-9A-F]+|\d+)(?: \+ (\d+) \*)?"
 
 

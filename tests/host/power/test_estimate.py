@@ -46,8 +46,8 @@ def test_the_estimate_is_the_sum_of_its_assumptions(regular):
     with log.keep(meter.origin, 10, [], None) as kept, meter.logging(kept.add):
         worn.board.pause(5)
     spi = worn.board.seconds_on()["SPI"] - before["SPI"]
-    assert spi == pytest.approx(5 * 250 * 18e-6, rel=0.01)
-    charge = 3.16 * 5 + 1000 * spi + 3300 * counter.cycles / 64e6
+    assert spi == pytest.approx(5 * 250 * 9e-6, rel=0.01)
+    charge = 3.16 * 5 + 1040 * spi + 3340 * counter.cycles / 64e6
     assert kept.totals.mean == pytest.approx(charge / 5, rel=0.005)
 
 
@@ -65,6 +65,34 @@ def test_the_wearable_monitors_within_its_budget_and_everything_says_estimated(t
         result = host("power-profile", "--from", file, "--budget-ua", 5)
         assert (result.status, "estimate, not a measurement" in result.out) == (1, True)
         assert "3.16 uA" in result.out
+
+
+@pytest.mark.parametrize(
+    ("front_end", "extra_ua", "limit_ua"),
+    [("ads1292r", 220, 13), ("AD8232", 170, 15), ("max30003", 100, 11)],
+)
+def test_each_front_end_is_charged_its_own_current(regular_file, front_end, extra_ua, limit_ua):
+    result = host(
+        "power-profile", regular_file, "--duration", 8, "--front-end", front_end, "--json"
+    )
+    summary = result.summary
+    assert (summary["extra_ua"], summary["mean_ua"] < limit_ua) == (extra_ua, True)
+    assert f"the {front_end.upper()}: {extra_ua} uA" in result.out
+
+
+@pytest.mark.parametrize(
+    ("switch", "microamps"), [("erratum 246", 350), ("analogue converter", 1500)]
+)
+def test_what_firmware_leaves_on_is_charged(switch, microamps):
+    board = harness.transport("emu")
+    board.has_cable = False
+    board.pause(8)
+    assert not board.switches()[switch].is_on
+    board.switches()[switch].turn(on=True)
+    meter = estimate.Estimator(board)
+    with log.keep(meter.origin, 10, [], None) as kept, meter.logging(kept.add):
+        board.pause(2)
+    assert kept.totals.mean == pytest.approx(microamps + 3.16, abs=1)
 
 
 def test_a_bench_build_shows_its_uart_apart_and_idles_without_it():
@@ -93,6 +121,7 @@ def test_following_the_wearer_costs_something(regular_file):
         (("--device", "COM9"), 3, "No PPK2"),
         (("--voltage", 3), 3, "No PPK2"),
         (("--duration", 0), 2, "more than 0"),
+        (("--device", "emu", "--front-end", "max30003"), 2, "emu-wearable"),
     ],
 )
 def test_refusals(arguments, status, words):

@@ -39,7 +39,7 @@ def test_the_sums_come_out_and_both_files_give_them_again(tmp_path):
     summary, mean = result.summary, 300 + 0.9 * 22 + 120
     assert (summary["source"], summary["seconds"], summary["lost_samples"]) == ("measured", 0.5, 0)
     expected = {"mean_ua": mean, "peak_ua": 3000, "uart_ua": 120, "beats": 50, "beat_uj": 9}
-    expected["battery_days"] = 100_000 / (mean + 110) / 24
+    expected["battery_days"] = 100_000 / (mean + 220) / 24
     assert {key: summary[key] for key in expected} == pytest.approx(expected, rel=0.002)
     assert result.events("phase")[2]["charge_uc"] == pytest.approx(150, rel=0.002)
     assert (tmp_path / "log.png").stat().st_size > 10_000

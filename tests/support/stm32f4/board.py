@@ -1,12 +1,11 @@
 import mmap
 import random
+from functools import partial
 
 import unicorn
 
 from heartlock.emulator import front_ends
 from heartlock.emulator.flash import Cells
-from heartlock.emulator.front_ends.ad8232 import Ad8232
-from heartlock.emulator.front_ends.ads1292r import Ads1292r
 from heartlock.emulator.front_ends.electrodes import Electrodes
 from heartlock.emulator.machine import Machine, Reset
 from heartlock.native.flash_file import ERASED
@@ -28,6 +27,12 @@ from support.stm32f4.system import (
 
 SYSTEM_PAGE, UNIQUE_ID = 0x1FFF7000, 0x1FFF7A10
 DIARY_START = 0x08060000
+
+# The Arduino header, from ST's manual and not from the board's file.
+D4, D5, D6, D7, D12 = ("F", 14), ("E", 11), ("E", 9), ("F", 13), ("A", 6)
+BUTTON = ("C", 13)
+HEADER = {"reset": D4, "start": D5, "drdy": D6, "intb": D6, "cs": D7, "miso": D12}
+HEADER |= {"lo_plus": D4, "lo_minus": D5}
 
 
 def erased(size):
@@ -64,10 +69,17 @@ class Nucleo(Machine):
     def is_button_lit(self):
         return bool(self.ports["B"].output(7))
 
+    def output(self, signal):
+        port, pin = HEADER[signal]
+        return self.ports[port].output(pin)
+
+    def is_pulled(self, signal):
+        port, pin = HEADER[signal]
+        return self.ports[port].is_pulled(pin)
+
     def on_pins_changed(self):
-        if isinstance(self.front_end, Ads1292r):
-            e, f = self.ports["E"], self.ports["F"]
-            self.front_end.set_pins(f.output(14), e.output(11), f.output(13))
+        if self.front_end:
+            self.front_end.notice_pins()
 
     def _make_peripherals(self, cause):
         self.processor.map_read_only(SYSTEM_PAGE, ERASED * 4 * KIB)
@@ -78,15 +90,15 @@ class Nucleo(Machine):
         self.ports = {letter: Gpio(self, letter) for letter in "ABCDEF"}
         self.syscfg, exti = Syscfg(self), Exti(self)
         self.ports["C"].inputs[13] = lambda: self.button.is_down
-        self.button.on_close = exti.notice_rise_of_pc13
-        chip = self.front_end
-        if isinstance(chip, Ads1292r):
+        self.button.on_close = partial(exti.notice_edge, *BUTTON, "RTSR")
+        if chip := self.front_end:
             if cause is Reset.POWER:
                 chip.power_up(self.timeline)
-            chip.on_data_ready, self.spi.slave = timer.notice_fall, chip.transfer
-            self.on_pins_changed()
-        elif isinstance(chip, Ad8232):
-            self.ports["F"].inputs[14] = self.ports["E"].inputs[11] = chip.lead_off_level
+            chip.connect(self)
+            chip.on_data_ready = lambda: (timer.notice_fall(), exti.notice_edge(*D6, "FTSR"))
+            for signal in chip.OUTPUTS:
+                port, pin = HEADER[signal]
+                self.ports[port].inputs[pin] = partial(chip.level, signal)
 
         blocks = [self.rcc, self.flash, self.usart, self.spi, self.adc, self.dma, timer]
         blocks += [*self.ports.values(), Tim2(self), Tim3(self), Iwdg(self), Rng(self), Debug(self)]

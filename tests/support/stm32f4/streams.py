@@ -2,6 +2,7 @@
 
 from collections import deque
 
+from heartlock.emulator.nrf52840.spim import FLOATING_BYTE
 from support.stm32f4.system import Block, field
 
 
@@ -124,7 +125,6 @@ class Spi(Block):
 
     def __init__(self, board):
         super().__init__(board)
-        self.slave = lambda _sent, _hertz: None
         self._received = None
 
     def hertz(self):
@@ -134,7 +134,8 @@ class Spi(Block):
         is_on = self.values["CR1"] & 0x40
         self.require(not is_on or (value ^ self.values["CR1"]) & ~0x40 == 0, "changed while on")
         if value & 0x40:
-            self.require(value & ~0x38 == 0x345, "it must be the master, in mode 1")
+            self.require(value & ~0x3B == 0x344, "it must be the master")
+            self.require(value & 3 in self.board.front_end.SPI_MODES, "the mode is wrong")
             functions = [self.board.ports["A"].function(pin) for pin in (5, 6, 7)]
             self.require(functions == [5] * 3, "PA5 to PA7 must be AF5")
 
@@ -150,8 +151,10 @@ class Spi(Block):
         by_dma = self.values["CR2"] & 1
         if not by_dma:
             self.timeline.stall(8 / self.hertz())
-        received = self.slave(bytes([value]), self.hertz())
-        self._received = received[0] if received else 0xFF * self.board.ports["A"].senses_high(6)
+        received = self.board.front_end.transfer(bytes([value]), self.hertz())
+        port = self.board.ports["A"]
+        undriven = 0xFF * port.senses_high(6) if port.is_pulled(6) else FLOATING_BYTE
+        self._received = received[0] if received else undriven
         if by_dma:
             self.board.dma.request(stream=0, channel=3)
 

@@ -1,5 +1,7 @@
 """Clocks, pins, the watchdog, the random number generator and the flash controller."""
 
+from functools import partial
+
 from heartlock.emulator.machine import Reset
 from heartlock.emulator.registers import Registers
 
@@ -116,6 +118,9 @@ class Gpio(Block):
         driven = self.inputs[pin]() if pin in self.inputs else None
         return field(self.values["PUPDR"], 2 * pin, 2) == 1 if driven is None else driven
 
+    def is_pulled(self, pin):
+        return field(self.values["PUPDR"], 2 * pin, 2) != 0
+
     def mode(self, pin):
         return field(self.values["MODER"], 2 * pin, 2)
 
@@ -129,29 +134,31 @@ class Gpio(Block):
 
 class Syscfg(Block):
     NAME, BASE, CLOCK = "SYSCFG", 0x40013800, ("APB2ENR", 14)
-    REGISTERS = {"EXTICR4": 0x14}
+    REGISTERS = {"EXTICR3": 0x10, "EXTICR4": 0x14}
 
 
 class Exti(Block):
-    """Line 13, for rising edges."""
+    """Lines 8 to 15."""
 
-    NAME, BASE, IRQ = "EXTI", 0x40013C00, 40
-    IRQ_NAME = "EXTI15_10"
-    REGISTERS = {"IMR": 0, "RTSR": 8, "PR": 0x14}
-    LINE, PORT_C = 1 << 13, 2
+    NAME, BASE = "EXTI", 0x40013C00
+    REGISTERS = {"IMR": 0, "RTSR": 8, "FTSR": 0xC, "PR": 0x14}
+    LINES = {23: 0x03E0, 40: 0xFC00}  # of each interrupt
 
     def __init__(self, board):
         super().__init__(board)
         self._pending = 0
 
-    @property
-    def wants_interrupt(self):
-        return bool(self._pending & self.values["IMR"])
+    def interrupts(self):
+        return {irq: partial(self._is_pending, lines) for irq, lines in self.LINES.items()}
 
-    def notice_rise_of_pc13(self):
-        is_routed = field(self.board.syscfg.values["EXTICR4"], 4, 4) == self.PORT_C
-        if is_routed and self.board.ports["C"].mode(13) == 0:
-            self._pending |= self.values["RTSR"] & self.LINE
+    def _is_pending(self, lines):
+        return bool(self._pending & self.values["IMR"] & lines)
+
+    def notice_edge(self, port, line, trigger):
+        routes = self.board.syscfg.values[f"EXTICR{line // 4 + 1}"]
+        is_routed = "ABCDEF"[field(routes, line % 4 * 4, 4)] == port
+        if is_routed and self.board.ports[port].mode(line) == 0:
+            self._pending |= self.values[trigger] & 1 << line
 
     def read_pr(self):
         return self._pending

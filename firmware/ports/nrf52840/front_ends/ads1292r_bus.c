@@ -1,4 +1,4 @@
-// The ADS1292R on the DK's Arduino header.
+// The ADS1292R on SPIM0.
 //
 // DRDY raises the GPIO's PORT event, which starts SPIM0 through the PPI, and its DMA advances by
 // one frame each time. TIMER1 counts the frames. At the end of a block it disables that PPI
@@ -6,17 +6,10 @@
 // block.
 #include "ads1292r.h"
 #include "board.h"
+#include "gpio.h"
 #include "nrf52840.h"
-
-// All on port 1.
-#define RESET_PIN 5 // D4
-#define START_PIN 6 // D5
-#define DRDY_PIN 7  // D6
-#define CS_PIN 8    // D7
-#define MOSI_PIN 13
-#define MISO_PIN 14
-#define SCK_PIN 15
-#define PORT_1 32U
+#include "sampling.h"
+#include "spi.h"
 
 #define READ_CHANNEL 0
 #define COUNT_CHANNEL 1
@@ -25,35 +18,29 @@
 #define READ_GROUP 0
 
 #define FRAME_US 50 // a frame that is being read has ended by then
-
-// Two seconds of samples. At worst, they wait while a segment of each episode log is erased.
-#define QUEUE_CAPACITY 512
+#define PULL_US 20
 
 static hl_ads1292r ads;
-static int32_t queue[QUEUE_CAPACITY];
-static uint8_t frames[HL_FRONT_END_BLOCK * HL_ADS1292R_FRAME_SIZE];
+static int32_t queue[SAMPLE_QUEUE_CAPACITY];
+static uint8_t frames[HL_ADS1292R_BLOCK * HL_ADS1292R_FRAME_SIZE];
 
-static void select_chip(bool is_selected) {
-    if (is_selected) {
-        P1_OUTCLR = 1U << CS_PIN;
-    } else {
-        P1_OUTSET = 1U << CS_PIN;
-    }
+static void hold_reset(bool is_held) {
+    pin_write(BOARD_PIN_RESET, !is_held);
 }
 
-// The DMA reads each byte before it writes the one received in its place.
+static void pull_miso(hl_pull pull) {
+    pin_as_input(BOARD_PIN_MISO, pull);
+    wait_us(PULL_US);
+}
+
+static void select_chip(bool is_selected) {
+    pin_write(BOARD_PIN_CS, !is_selected);
+}
+
 static void exchange(uint8_t *bytes, size_t count) {
     SPIM0_FREQUENCY = SPIM0_FREQUENCY_FREQUENCY_K500;
     SPIM0_RXD_LIST = SPIM0_RXD_LIST_LIST_DISABLED;
-    SPIM0_TXD_PTR = (uint32_t)bytes;
-    SPIM0_TXD_MAXCNT = count;
-    SPIM0_RXD_PTR = (uint32_t)bytes;
-    SPIM0_RXD_MAXCNT = count;
-    clear_event(&SPIM0_EVENTS_END);
-    __DMB();
-    SPIM0_TASKS_START = 1;
-    wait_for(&SPIM0_EVENTS_END);
-    __DMB();
+    spi_exchange(bytes, count);
 }
 
 static void begin_block(void) {
@@ -61,7 +48,7 @@ static void begin_block(void) {
     PPI_CHENSET = ALL_CHANNELS;
 }
 
-void ads1292r_interrupt(void) {
+void timer1_interrupt(void) {
     if (!TIMER1_EVENTS_COMPARE(0)) {
         return; // it was already pending when reading stopped
     }
@@ -72,9 +59,10 @@ void ads1292r_interrupt(void) {
     main_loop_has_work = true;
 }
 
-// With nothing to send, SPIM0 clocks out ORC, which is 0.
+// With nothing to send, SPIM0 clocks out ORC, which is 0. The DMA draws its current for
+// as long as a frame takes, and the datasheet has an example at 16 MHz.
 static void start_reading(void) {
-    SPIM0_FREQUENCY = SPIM0_FREQUENCY_FREQUENCY_M4;
+    SPIM0_FREQUENCY = SPIM0_FREQUENCY_FREQUENCY_M8;
     SPIM0_TXD_MAXCNT = 0;
     SPIM0_RXD_MAXCNT = HL_ADS1292R_FRAME_SIZE;
     SPIM0_RXD_LIST = SPIM0_RXD_LIST_LIST_ARRAYLIST;
@@ -92,27 +80,16 @@ static void stop_reading(void) {
 }
 
 static void set_up_pins(void) {
-    P1_OUTSET = 1U << RESET_PIN | 1U << CS_PIN;
-    P1_OUTCLR = 1U << START_PIN | 1U << MOSI_PIN | 1U << SCK_PIN;
-    const uint32_t output = P1_PIN_CNF_DIR_OUTPUT | P1_PIN_CNF_INPUT_DISCONNECT;
-    P1_PIN_CNF(RESET_PIN) = output;
-    P1_PIN_CNF(START_PIN) = output;
-    P1_PIN_CNF(CS_PIN) = output;
-    P1_PIN_CNF(MOSI_PIN) = output;
-    P1_PIN_CNF(SCK_PIN) = P1_PIN_CNF_DIR_OUTPUT; // SPIM0 reads its own clock back
-    P1_PIN_CNF(MISO_PIN) = P1_PIN_CNF_PULL_PULLDOWN;
-    P1_PIN_CNF(DRDY_PIN) = P1_PIN_CNF_PULL_PULLUP | P1_PIN_CNF_SENSE_LOW;
+    pin_as_output(BOARD_PIN_RESET, true);
+    pin_as_output(BOARD_PIN_START, false);
+    pin_as_output(BOARD_PIN_CS, true);
+    pin_as_port_event(BOARD_PIN_DRDY);
+    spi_init(BOARD_PIN_SCK, BOARD_PIN_MOSI, BOARD_PIN_MISO, SPIM0_CONFIG_CPHA_TRAILING);
 }
 
 static void set_up_chain(void) {
-    SPIM0_PSEL_SCK = PORT_1 + SCK_PIN;
-    SPIM0_PSEL_MOSI = PORT_1 + MOSI_PIN;
-    SPIM0_PSEL_MISO = PORT_1 + MISO_PIN;
-    SPIM0_CONFIG = SPIM0_CONFIG_CPHA_TRAILING;
-    SPIM0_ENABLE = SPIM0_ENABLE_ENABLE_ENABLED;
-
     TIMER1_MODE = TIMER1_MODE_MODE_LOWPOWERCOUNTER;
-    TIMER1_CC(0) = HL_FRONT_END_BLOCK;
+    TIMER1_CC(0) = HL_ADS1292R_BLOCK;
     TIMER1_SHORTS = TIMER1_SHORTS_COMPARE0_CLEAR_ENABLED;
     TIMER1_INTENSET = TIMER1_INTENSET_COMPARE0_SET;
     TIMER1_TASKS_START = 1;
@@ -125,9 +102,9 @@ static void set_up_chain(void) {
 }
 
 hl_sensor board_sensor(void) {
-    static const hl_ads1292r_bus bus = {select_chip, exchange, wait_us, start_reading,
-                                        stop_reading};
+    static const hl_ads1292r_bus bus = {hold_reset, pull_miso,     select_chip, exchange,
+                                        wait_us,    start_reading, stop_reading};
     set_up_pins();
     set_up_chain();
-    return hl_ads1292r_init(&ads, &bus, queue, QUEUE_CAPACITY);
+    return hl_ads1292r_init(&ads, &bus, queue, SAMPLE_QUEUE_CAPACITY);
 }

@@ -97,7 +97,7 @@ def _lines(info: "Info") -> list[str]:
         f"Users ({len(names)} of {info.device.users_max}): {', '.join(names) or 'none'}",
     ]
     if info.device.store_status == Status.OK:
-        lines.append(f"Lock: {advice.about_lock(info.lock)}")
+        lines.append(f"Lock: {advice.about_lock(info.lock, by_key_alone=not info.authenticates)}")
     else:
         trouble = _STORE.get(info.device.store_status, ("", "of an unknown kind."))[1]
         lines.append(f"Lock: locked. Stored data: {trouble}")

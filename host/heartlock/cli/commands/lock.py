@@ -15,5 +15,6 @@ def command(target: options.Target, output: Output) -> None:
 
     with target.open(output) as connection:
         connection.device.lock()
-        lock = connection.device.info().lock
-    output.emit("summary", f"It is {advice.about_lock(lock)}", locked=lock.is_locked)
+        info = connection.device.info()
+    about = advice.about_lock(info.lock, by_key_alone=not info.authenticates)
+    output.emit("summary", f"It is {about}", locked=info.lock.is_locked)

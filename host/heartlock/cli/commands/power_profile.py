@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -67,7 +68,9 @@ def _non_negative_option(
 )
 @click.option("--plot", type=options.FILE, metavar="FILE", help="Draw it, as PNG, SVG or PDF.")
 @_non_negative_option("--battery-mah", "MAH", "The battery's capacity.", 225)
-@_non_negative_option("--extra-ua", "UA", "What the log misses, such as the front end.", 110)
+@_non_negative_option(
+    "--extra-ua", "UA", "What the log misses. By default the front end's current."
+)
 @_non_negative_option("--budget-ua", "UA", "Exit with status 1 if the mean is higher.")
 @options.target
 @options.selection
@@ -83,7 +86,7 @@ def command(
     from heartlock.cli import power_run
     from heartlock.cli.views import power_report
     from heartlock.devices import connect
-    from heartlock.power import log, ppk2
+    from heartlock.power import front_end_current, log, ppk2
 
     supply = ppk2.Supply.chosen(
         given["mode"], given["voltage"], allow_overvoltage=given["allow_overvoltage"]
@@ -93,6 +96,7 @@ def command(
     )
     log.check_outputs(plan.files, plan.picture)
 
+    front_end = target.front_end
     saved: Path | None = given["saved"]
     is_emulated = target.name in (connect.EMU, connect.EMU_WEARABLE, connect.NATIVE)
     needs_ppk2 = any(given[name] for name in ("port", "passive", "voltage", "mode"))
@@ -103,9 +107,9 @@ def command(
             f"A PPK2 cannot measure {target.name}. Leave out --device, or the PPK2's options."
         )
     elif not is_emulated and (ports := [given["port"]] if given["port"] else ppk2.find_ports()):
-        totals, notes = power_run.measure(
-            ports, supply, None if given["passive"] else target, plan, output
-        )
+        board = None if given["passive"] else replace(target, front_end=None)
+        totals, notes, sensor = power_run.measure(ports, supply, board, plan, output)
+        front_end = front_end or sensor
     elif needs_ppk2 or (target.name and not is_emulated):
         raise DeviceError(
             "No PPK2 is attached. Connect it by its DATA/POWER socket, and switch it on."
@@ -113,5 +117,8 @@ def command(
     else:
         totals, notes = power_run.estimate(target, plan, output)
 
-    battery = power_report.Battery(given["battery_mah"], given["extra_ua"], given["budget_ua"])
+    chip = front_end_current.chip_for(front_end, totals.origin)
+    battery = power_report.Battery(
+        given["battery_mah"], chip, given["extra_ua"], given["budget_ua"]
+    )
     return power_report.report(totals, battery, notes, output)

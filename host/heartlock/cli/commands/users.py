@@ -10,6 +10,12 @@ from heartlock.errors import InputError
 
 if TYPE_CHECKING:
     from heartlock.devices.client import ProtocolClient
+    from heartlock.link.messages import User
+
+
+def _describe(user: "User") -> str:
+    visits = f" of {user.visits} visits" if user.visits > 1 else ""
+    return f"{user.name} ({user.beats} beats{visits})"
 
 
 def _remove(device: "ProtocolClient", name: str, output: Output, *, yes: bool) -> None:
@@ -24,7 +30,11 @@ def _remove(device: "ProtocolClient", name: str, output: Output, *, yes: bool) -
 @click.command("users")
 @click.option("--remove", metavar="NAME", help="Remove a user, and destroy their signal.")
 @click.option("--grant", is_flag=True, help="Let one more person enrol in the next five minutes.")
-@click.option("--new-key", is_flag=True, help="Replace the recovery key.")
+@click.option(
+    "--new-key",
+    is_flag=True,
+    help="Replace the recovery key. It also locks a build without authentication.",
+)
 @options.yes
 @options.target
 @options.output
@@ -46,15 +56,15 @@ def command(
     with target.open(output) as connection:
         device = connection.device
         if remove is not None:
-            _remove(device, remove, output, yes=yes)
+            _remove(device, device.user_name(remove), output, yes=yes)
         elif grant:
             device.grant()
         elif new_key:
+            device.on_key = output.recovery_key
             key = recovery_key.to_text(device.new_key())
-            output.recovery_key(key)
         info = device.info()
 
-    lines = [f"{user.name} ({user.beats} beats)" for user in info.users]
+    lines = [_describe(user) for user in info.users]
     lines.append(f"{len(info.users)} of {info.device.users_max} users")
     if info.lock.grant_ms:
         lines.append(

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import click
 
+from heartlock.devices import recovery_key
 from heartlock.util.formatting import printable
 
 if TYPE_CHECKING:
@@ -50,8 +51,9 @@ class Output:
         name = connection.device.name
         self.emit("device", f"Device: {name} ({connection.description})", device=name)
 
-    def recovery_key(self, key: str) -> None:
-        """Prints the key. Call this at once, because the device never sends it again."""
+    def recovery_key(self, secret: bytes) -> None:
+        """Prints a new key, which the device sends only once."""
+        key = recovery_key.to_text(secret)
         advice = "Write it down. It unlocks the device without an ECG, and is not shown again."
         self.emit("key", f"Recovery key: {key}\n{advice}", recovery_key=key)
 

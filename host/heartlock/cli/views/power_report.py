@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from heartlock.cli.views.output import Output
+from heartlock.emulator.front_ends import FrontEnd
 from heartlock.errors import Exit, InputError
 from heartlock.power import trace
 from heartlock.power.totals import Totals
@@ -18,8 +19,14 @@ class Battery:
     """The capacity, the current that the log leaves out, and an optional limit on the mean."""
 
     milliamp_hours: float
-    extra_microamps: float
+    front_end: type[FrontEnd]
+    given_microamps: float | None  # replaces the front end's
     budget_microamps: float | None
+
+    @property
+    def extra_microamps(self) -> float:
+        """What is drawn besides the log."""
+        return self.front_end.MICROAMPS if self.given_microamps is None else self.given_microamps
 
     def days(self, microamps: float) -> float | None:
         """Returns the battery life at this mean current, or None if nothing is drawn."""
@@ -65,6 +72,7 @@ def report(totals: Totals, battery: Battery, notes: list[str], output: Output) -
     per_beat = totals.microjoules_each(Phase.MONITOR, trace.BEAT_PIN)
     per_decision = totals.microjoules_each(Phase.AUTHENTICATION, trace.DECISION_PIN)
     is_over = battery.budget_microamps is not None and mean > battery.budget_microamps
+    extra = battery.front_end.NAME if battery.given_microamps is None else "front end"
     lines = [
         f"\nMean {mean:.1f} µA and peak {totals.peak:.0f} µA over {totals.seconds:.1f} s, "
         f"{origin.source}. Samples lost: {totals.lost}.",
@@ -72,7 +80,7 @@ def report(totals: Totals, battery: Battery, notes: list[str], output: Output) -
         per_beat and f"Monitoring takes {per_beat:.1f} µJ a beat.",
         per_decision and f"Authentication takes {per_decision:.1f} µJ a decision.",
         days
-        and f"With {battery.extra_microamps:g} µA more for the front end, "
+        and f"With {battery.extra_microamps:g} µA more for the {extra}, "
         f"{battery.milliamp_hours:g} mAh last {days:.1f} days.",
         is_over and f"That is over the budget of {battery.budget_microamps:g} µA.",
     ]

@@ -1,22 +1,22 @@
 """The ADS1292R, after TI's SBAS502. The electrodes are on channel 2."""
 
 import itertools
-from collections.abc import Callable
 
+from heartlock.emulator.front_ends.chip import FrontEnd
 from heartlock.emulator.front_ends.electrodes import Electrodes
-from heartlock.emulator.registers import ChipRuleError
 from heartlock.emulator.timeline import Timeline
 
 FRAME_SIZE = 9  # bytes: three each for the status and the two channels
 
 _RESET, _START, _STOP, _RDATAC, _SDATAC = 0x06, 0x08, 0x0A, 0x10, 0x11
 _RREG, _WREG, _OPCODE_MASK = 0x20, 0x40, 0xE0
-_ID, _CONFIG1, _CONFIG2, _CH2SET, _LOFF_SENS, _LOFF_STAT = 0, 1, 2, 5, 7, 8
+_ID, _CONFIG1, _CONFIG2, _CH2SET, _LOFF_SENS, _LOFF_STAT, _GPIO = 0, 1, 2, 5, 7, 8, 11
 _AFTER_RESET = bytes.fromhex("73 02 80 10 00 00 00 00 00 00 02 0C")
 
 _COMPARATORS_ON, _REFERENCE_ON, _TEST_AT_1_HZ = 0x40, 0x20, 0x03
 _POWERED_DOWN, _INPUT_MASK, _ELECTRODES, _TEST_SIGNAL = 0x80, 0x0F, 0, 5
 _CHANNEL_2_INPUTS = 0x0C
+_GPIO_INPUTS = 0x0C
 _GAINS = (6, 1, 2, 3, 4, 8, 12)
 _SLOWEST_RATE = 125
 _STATUS_SIGNATURE = 0xC00000
@@ -28,7 +28,9 @@ _CODE_MAX = (1 << 23) - 1
 _NOISE_CODES = (0, 3, -2, 1, -3, 2, -1)
 
 _CLOCK_SECONDS = 1 / 512e3
+_DATA_HERTZ_MAX = 16e6
 _POWER_UP_SECONDS = 4096 * 4 * _CLOCK_SECONDS
+_RESET_PULSE_SECONDS = 4 * _CLOCK_SECONDS
 _RESET_SECONDS = 36 * _CLOCK_SECONDS
 _DECODE_SECONDS = 4 * _CLOCK_SECONDS
 _HOLD_SECONDS = 3 * _CLOCK_SECONDS
@@ -37,59 +39,80 @@ _REFERENCE_SECONDS = 0.2
 _SETTLING_PERIODS = 4
 
 
-def _require(condition: bool, rule: str) -> None:
-    if not condition:
-        raise ChipRuleError(f"ADS1292R: {rule}")
-
-
-class Ads1292r:
+class Ads1292r(FrontEnd):
     """The chip's SPI interface and conversions. Breaking a timing rule raises ChipRuleError."""
 
+    NAME = "ADS1292R"
+    MICROAMPS = 220
+    CURRENT_BASIS = "one channel with its oscillator, reference and drive; from SBAS502B p. 6"
+    OUTPUTS = ("miso", "drdy")
+    READY = "drdy"
+    SPI_MODES = (1,)
+
     def __init__(self, electrodes: Electrodes) -> None:
-        self._electrodes = electrodes
+        super().__init__(electrodes)
         # Faults for tests to inject.
-        self.is_plugged_in = True
-        self.is_stuck = False
         self.identity = _AFTER_RESET[_ID]
         self.gain_error = 1.0
         self.rate_error = 1.0
 
         self.frames_missed = 0  # frames overwritten between two reads
-        self.on_data_ready: Callable[[], None] = lambda: None
         self._noise = itertools.cycle(_NOISE_CODES)
         self._generation = 0  # a start or a stop increments this, to cancel the queued conversion
 
     def power_up(self, timeline: Timeline) -> None:
-        """Starts the power-on reset. Call this before any other method."""
-        self._timeline = timeline
-        self._is_selected = False
+        """Starts the power-on reset, which must be followed by a pulse on RESET."""
+        super().power_up(timeline)
+        self._is_selected = self._has_been_reset = False
+        self._held_since: float | None = None
         self._last_edge = self._last_clock = timeline.now
         self._reset(_POWER_UP_SECONDS)
 
-    def set_pins(self, reset: bool | None, start: bool | None, select: bool | None) -> None:
-        """Takes the levels of RESET, START and CS. None is a pin that is not driven."""
+    def notice_pins(self) -> None:
+        """Takes the levels of RESET, START and CS."""
+        reset, start, select = map(self._pins.output, ("reset", "start", "cs"))
         now, is_selected = self._timeline.now, select is False
         self._obeys_commands = (reset, start) == (True, False)
+        self._notice_reset(reset)
         if is_selected == self._is_selected:
             return
         if is_selected:
-            _require(now - self._last_edge >= _DESELECT_SECONDS, "CS was high too briefly")
+            self._require(now - self._last_edge >= _DESELECT_SECONDS, "CS was high too briefly")
         elif select:
-            _require(now - self._last_clock >= _HOLD_SECONDS, "CS rose too soon after the clock")
+            self._require(
+                now - self._last_clock >= _HOLD_SECONDS, "CS rose too soon after the clock"
+            )
         self._is_selected, self._last_edge = is_selected, now
         self._command.clear()
+
+    def _notice_reset(self, level: bool | None) -> None:
+        now, since = self._timeline.now, self._held_since
+        if level is False:
+            self._held_since = now if since is None else since
+            return
+        self._held_since = None
+        if level and since is not None:
+            self._require(now - since >= _RESET_PULSE_SECONDS, "RESET was low too briefly")
+            self._require(since >= self._ready_at, "RESET was pulsed while it was resetting")
+            self._has_been_reset = True
+            self._reset(_RESET_SECONDS)
 
     def transfer(self, sent: bytes, hertz: float) -> bytes | None:
         """Returns the bytes on MISO, or None if undriven. Call this when the transfer ends."""
         if not self._is_selected or not self.is_plugged_in:
             return None
         self._last_clock = self._timeline.now
-        _require(self._obeys_commands, "RESET must be high and START low")
-        _require(self._timeline.now >= self._ready_at, "it was addressed while it was resetting")
+        self._require(self._obeys_commands, "RESET must be high and START low")
+        self._require(
+            self._timeline.now >= self._ready_at, "it was addressed while it was resetting"
+        )
         if self._reads_continuously and not any(sent):
+            self._require(hertz <= _DATA_HERTZ_MAX, "the clock is over 16 MHz")
             return self._shift_out(len(sent))
-        _require(len(sent) == 1 or 8 / hertz >= _DECODE_SECONDS, "the clock is too fast to decode")
-        _require(hertz <= 2 / _CLOCK_SECONDS, "commands take at most twice its own clock")
+        self._require(
+            len(sent) == 1 or 8 / hertz >= _DECODE_SECONDS, "the clock is too fast to decode"
+        )
+        self._require(hertz <= 2 / _CLOCK_SECONDS, "commands take at most twice its own clock")
         return bytes(self._decode(byte) for byte in sent)
 
     def _reset(self, seconds: float) -> None:
@@ -123,7 +146,7 @@ class Ads1292r:
         if len(rest) <= 1:
             return 0
         address = (opcode & ~_OPCODE_MASK) + len(rest) - 2
-        _require(address < len(self._registers), f"it has no register {address:#x}")
+        self._require(address < len(self._registers), f"it has no register {address:#x}")
         if len(rest) - 2 == rest[0]:
             command.clear()
         if self._reads_continuously:
@@ -142,13 +165,19 @@ class Ads1292r:
         if opcode == _RESET:
             self._reset(_RESET_SECONDS)
         elif opcode == _START:
+            self._check_start()
             self._stop()
             self._queue_conversion(self._generation, _SETTLING_PERIODS)
         elif opcode == _STOP:
             self._stop()
         else:
-            _require(opcode in (_RDATAC, _SDATAC), f"command {opcode:#x} is not modelled")
+            self._require(opcode in (_RDATAC, _SDATAC), f"command {opcode:#x} is not modelled")
             self._reads_continuously = opcode == _RDATAC
+
+    def _check_start(self) -> None:
+        if self.checks_pins:
+            self._require(self._has_been_reset, "RESET must be pulsed after power-up")
+            self._require(not self._registers[_GPIO] & _GPIO_INPUTS, "its GPIO inputs float")
 
     def _queue_conversion(self, generation: int, periods: int = 1) -> None:
         rate = (_SLOWEST_RATE << (self._registers[_CONFIG1] & 0x7)) * self.rate_error
@@ -161,6 +190,7 @@ class Ads1292r:
         microvolts = self._input()
         if self.is_stuck or not self.is_plugged_in:
             return
+        self._require_no_pulls()
         sensed = 0
         if microvolts is None and self._registers[_CONFIG2] & _COMPARATORS_ON:
             sensed = self._registers[_LOFF_SENS] & _CHANNEL_2_INPUTS

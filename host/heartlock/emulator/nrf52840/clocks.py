@@ -5,10 +5,14 @@ from collections.abc import Callable
 from heartlock.emulator.machine import Reset
 from heartlock.emulator.nrf52840.peripheral import Peripheral
 from heartlock.emulator.timeline import Switch, Timeline
+from heartlock.native.wiring import Wiring
 
 LFCLK_HZ = 32768
 _HFXO_START_SECONDS = 0.4e-3
 _LFXO_START_SECONDS = 0.25
+_LFRC_START_SECONDS = 0.6e-3
+_CALIBRATION_SECONDS = 0.032  # unconfirmed
+_RC, _CRYSTAL = 0, 1
 _LFCLK_SOURCES = 3
 _PRESCALER_MAX = 4095
 _COUNTS = 1 << 24
@@ -24,20 +28,27 @@ class Clock(Peripheral):
 
     NAME = "CLOCK"
     BASE = 0x40000000
+    IRQ = 0
     REGISTERS = {
         "TASKS_HFCLKSTART": 0x000,
         "TASKS_HFCLKSTOP": 0x004,
         "TASKS_LFCLKSTART": 0x008,
+        "TASKS_CAL": 0x010,
         "EVENTS_HFCLKSTARTED": 0x100,
         "EVENTS_LFCLKSTARTED": 0x104,
+        "EVENTS_DONE": 0x10C,
+        "INTENSET": 0x304,
         "RESETREAS": 0x400,
         "LFCLKSRC": 0x518,
         "APPROTECT_DISABLE": 0x558,
         "DCDCEN": 0x578,
+        "ERRATUM_192": 0xC34,
     }
 
-    def __init__(self, timeline: Timeline, cause: Reset) -> None:
+    def __init__(self, timeline: Timeline, cause: Reset, wiring: Wiring) -> None:
         super().__init__(timeline)
+        self._wiring = wiring
+        self.calibrating = Switch(timeline)
         self._reset_reasons = _RESET_REASONS[cause]
         self.crystal = Switch(timeline)
         self.crystal_is_stable = False
@@ -59,18 +70,40 @@ class Clock(Peripheral):
 
     def write_tasks_hfclkstop(self, _: int) -> None:
         """Stops the high-frequency crystal at once."""
+        self.require(not self.calibrating.is_on, "the crystal stopped during a calibration")
         self.crystal.turn(on=False)
         self.crystal_is_stable = False
 
     def write_tasks_lfclkstart(self, _: int) -> None:
-        """Starts the 32 kHz clock, with the crystal's start-up time for every source."""
+        """Starts the 32 kHz clock, from a source that the board has."""
+        is_crystal = self.values["LFCLKSRC"] == _CRYSTAL
+        has_crystal = self._wiring.is_set("clock_is_crystal")
+        self.require(has_crystal or not is_crystal, "the board has no 32 kHz crystal")
         self.slow_clock.turn(on=True)
-        self.timeline.after(_LFXO_START_SECONDS, self._slow_clock_started)
+        seconds = _LFXO_START_SECONDS if is_crystal else _LFRC_START_SECONDS
+        self.timeline.after(seconds, self._slow_clock_started)
+
+    def write_tasks_cal(self, _: int) -> None:
+        """Calibrates the RC oscillator against the high-frequency crystal."""
+        self.require(self.values["LFCLKSRC"] == _RC, "only the RC oscillator is calibrated")
+        self.require(self.crystal_is_stable, "a calibration needs the crystal")
+        self.require(self.values["ERRATUM_192"], "a calibration needs erratum 192's workaround")
+        self.calibrating.turn(on=True)
+        self.timeline.after(_CALIBRATION_SECONDS, self._calibrated)
+
+    def write_dcdcen(self, value: int) -> None:
+        """Without its inductors, the DC/DC converter would stop the chip."""
+        has_inductors = self._wiring.is_set("regulator_is_dcdc")
+        self.require(has_inductors or not value, "the board has no inductors for the DC/DC")
 
     def write_lfclksrc(self, value: int) -> None:
         """Accepts a source only while the 32 kHz clock is stopped."""
         self.require(not self.slow_clock.is_on, "LFCLKSRC cannot change while the clock runs")
-        self.require(value < _LFCLK_SOURCES, f"LFCLKSRC {value:#x} is not a source on the DK")
+        self.require(value < _LFCLK_SOURCES, f"LFCLKSRC {value:#x} is not modelled")
+
+    def _calibrated(self) -> None:
+        self.calibrating.turn(on=False)
+        self.signal("EVENTS_DONE")
 
     def _slow_clock_started(self) -> None:
         self.slow_clock_is_stable = True

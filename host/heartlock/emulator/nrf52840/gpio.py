@@ -11,7 +11,7 @@ _PINS = 48
 
 _OUTPUT = 0x1
 _INPUT_DISCONNECTED = 0x2
-_PULL_UP = 0xC
+_PULL_BITS = _PULL_UP = 0xC
 _SENSE_LOW = 0x30000
 
 _FALLING_EDGE_EVENT = 0x20001
@@ -24,7 +24,13 @@ class Gpiote(Peripheral):
     NAME = "GPIOTE"
     BASE = 0x40006000
     IRQ = 6
-    REGISTERS = {"EVENTS_IN[0]": 0x100, "EVENTS_PORT": 0x17C, "INTENSET": 0x304, "CONFIG[0]": 0x510}
+    REGISTERS = {
+        "EVENTS_IN[0]": 0x100,
+        "EVENTS_PORT": 0x17C,
+        "INTENSET": 0x304,
+        "INTENCLR": 0x308,
+        "CONFIG[0]": 0x510,
+    }
 
     def __init__(self, timeline: Timeline) -> None:
         super().__init__(timeline)
@@ -62,45 +68,49 @@ class Gpio(Peripheral):
         super().__init__(timeline)
         # The external driver of each pin. If one returns None, the pull resistor sets the level.
         self.inputs: dict[int, Callable[[], bool | None]] = {}
-        self.watchers: list[Callable[[], None]] = []  # called on each change to port 1
+        self.watchers: list[Callable[[], None]] = []  # called on each change to an output
         self._gpiote = gpiote
         self._levels = 0
         self._configs = [_INPUT_DISCONNECTED] * _PINS
-        self._p0_inputs: list[int] = []  # for speed: a wearable reads the port at every step
+        self._input_pins: list[int] = []  # for speed: a wearable reads a port at every step
 
     def write_p0_outset(self, value: int) -> None:
         """Sets port 0 outputs high."""
-        self._levels |= value
+        self._drive(self._levels | value)
 
     def write_p0_outclr(self, value: int) -> None:
         """Sets port 0 outputs low."""
-        self._levels &= ~value
+        self._drive(self._levels & ~value)
 
     def write_p1_outset(self, value: int) -> None:
-        """Sets port 1 outputs high, and calls the watchers if a level changes."""
+        """Sets port 1 outputs high."""
         self._drive(self._levels | value << P1)
 
     def write_p1_outclr(self, value: int) -> None:
-        """Sets port 1 outputs low, and calls the watchers if a level changes."""
+        """Sets port 1 outputs low."""
         self._drive(self._levels & ~(value << P1))
 
     def write_p0_pin_cnf(self, pin: int, value: int) -> None:
-        """Stores a port 0 pin's configuration."""
+        """Stores a pin's configuration."""
         self._configs[pin] = value
-        self._p0_inputs = list(filter(self.is_input, range(P1)))
+        self._input_pins = list(filter(self.is_input, range(_PINS)))
+        self._tell_watchers()
 
     def write_p1_pin_cnf(self, pin: int, value: int) -> None:
-        """Stores a port 1 pin's configuration, and calls the watchers."""
-        self._configs[P1 + pin] = value
-        self._tell_watchers()
+        """Stores a port 1 pin's configuration."""
+        self.write_p0_pin_cnf(P1 + pin, value)
 
     def read_p0_in(self) -> int:
         """Samples port 0. A pin that is not an input reads low."""
-        return sum(self.senses_high(pin) << pin for pin in self._p0_inputs)
+        return sum(self.senses_high(pin) << pin for pin in self._input_pins if pin < P1)
 
     def read_p1_in(self) -> int:
         """Samples port 1. A pin that is not an input reads low."""
-        return sum(self.senses_high(pin) << pin - P1 for pin in range(P1, _PINS))
+        return sum(self.senses_high(pin) << pin - P1 for pin in self._input_pins if pin >= P1)
+
+    def is_pulled(self, pin: int) -> bool:
+        """Whether the pin's pull resistor is on."""
+        return bool(self._configs[pin] & _PULL_BITS)
 
     def output(self, pin: int) -> bool | None:
         """Returns the level that the chip drives, or None if the pin is not an output."""

@@ -1,35 +1,55 @@
-"""The DK's wiring: a front end, a power profiler, the LEDs, the buzzer and the button."""
+"""Wires a front end, a power profiler, the LEDs, the buzzer and the button to the chip's pins."""
 
-from heartlock.emulator.front_ends import FrontEnd
-from heartlock.emulator.front_ends.ad8232 import Ad8232
-from heartlock.emulator.front_ends.ads1292r import Ads1292r
-from heartlock.emulator.nrf52840.gpio import P1, Gpio
+from functools import partial
+
+from heartlock.emulator.button import Button
+from heartlock.emulator.front_ends.chip import FrontEnd
+from heartlock.emulator.nrf52840.gpio import Gpio
 from heartlock.emulator.nrf52840.saadc import Saadc
 from heartlock.emulator.nrf52840.spim import Spim
-
-D4, D5, D6, D7 = range(P1 + 5, P1 + 9)
-BUZZER = 28  # A2
-ALARM_LED = 13  # LED 1; the LEDs light when their pins are low
-BUTTON_LED = 14  # LED 2
-BUTTON = 11  # Button 1, which closes to ground
-
-# D0 to D3, D8 and D9, as wired to a power profiler's D0 to D5.
-_PROFILER_PINS = [P1 + pin for pin in (1, 2, 3, 4, 10, 11)]
+from heartlock.native.wiring import PROFILER_PINS, Wiring
 
 
-def profiler_pins(gpio: Gpio) -> int:
-    """Returns the levels that a power profiler's logic inputs see, with D0 as the lowest bit."""
-    return sum(bool(gpio.output(pin)) << bit for bit, pin in enumerate(_PROFILER_PINS))
+class Header:
+    """The chip's pins, by the signals' names in the board's file."""
 
+    def __init__(self, wiring: Wiring, gpio: Gpio) -> None:
+        self._wiring = wiring
+        self._gpio = gpio
+        pins = {bit: wiring.pin(f"profiler_{bit}") for bit in range(PROFILER_PINS)}
+        self._profiler = [(bit, pin) for bit, pin in pins.items() if pin is not None]
 
-def plug_in(front_end: FrontEnd | None, gpio: Gpio, spim: Spim, saadc: Saadc) -> None:
-    """Connects the front end's pins to the chip's peripherals."""
-    if isinstance(front_end, Ads1292r):
-        chip = front_end
-        gpio.watchers.append(lambda: chip.set_pins(*map(gpio.output, (D4, D5, D7))))
-        chip.set_pins(None, None, None)
-        chip.on_data_ready = lambda: gpio.pulse_low(D6)
-        spim.slave = chip.transfer
-    elif isinstance(front_end, Ad8232):
-        gpio.inputs[D4] = gpio.inputs[D5] = front_end.lead_off_level
-        saadc.volts_at_a0 = front_end.output_volts
+    def output(self, signal: str) -> bool | None:
+        """Returns the level that the chip drives, or None, as for a signal that the board lacks."""
+        pin = self._wiring.pin(signal)
+        return None if pin is None else self._gpio.output(pin)
+
+    def is_pulled(self, signal: str) -> bool:
+        """Whether the pin's pull resistor is on."""
+        return self._gpio.is_pulled(self._wiring.required_pin(signal))
+
+    def is_on(self, signal: str) -> bool:
+        """Whether an LED or the buzzer is on."""
+        return self.output(signal) is self._wiring.active_level(signal)
+
+    def profiler_levels(self) -> int:
+        """Returns what a power profiler's logic inputs see, with D0 as the lowest bit."""
+        return sum(bool(self._gpio.output(pin)) << bit for bit, pin in self._profiler)
+
+    def attach_button(self, button: Button) -> None:
+        """Connects the button, if the board has one. While it is up, the pull sets the level."""
+        pin, level = self._wiring.pin("button"), self._wiring.active_level("button")
+        if pin is not None:
+            self._gpio.inputs[pin] = lambda: level if button.is_down else None
+
+    def plug_in(self, chip: FrontEnd, spim: Spim, saadc: Saadc) -> None:
+        """Connects the front end's pins to the chip's peripherals."""
+        gpio, pin_of = self._gpio, self._wiring.required_pin
+        chip.connect(self)
+        gpio.watchers.append(chip.notice_pins)
+        for signal in chip.OUTPUTS:
+            gpio.inputs[pin_of(signal)] = partial(chip.level, signal)
+        if chip.READY:
+            chip.on_data_ready = partial(gpio.pulse_low, pin_of(chip.READY))
+        spim.slave = chip
+        saadc.input_volts = chip.output_volts

@@ -1,31 +1,31 @@
-"""SPIM0, wired to the DK's Arduino header."""
+"""SPIM0, wired to the front end."""
 
-from collections.abc import Callable
-
-from heartlock.emulator.nrf52840.gpio import P1, Gpio
+from heartlock.emulator.front_ends.chip import FrontEnd
+from heartlock.emulator.nrf52840.gpio import Gpio
 from heartlock.emulator.nrf52840.peripheral import Peripheral
 from heartlock.emulator.processor import Processor
 from heartlock.emulator.timeline import Switch, Timeline
+from heartlock.native.wiring import Wiring
 
-_PINS = {"PSEL_MOSI": P1 + 13, "PSEL_MISO": P1 + 14, "PSEL_SCK": P1 + 15}
+FLOATING_BYTE = 0xA5  # what MISO reads as with no driver and no pull
+
+_SIGNALS = {"PSEL_MOSI": "mosi", "PSEL_MISO": "miso", "PSEL_SCK": "sck"}
 _ENABLED = 7
-_MODE_1 = 0x2
 _ARRAY_LIST = 1
 _HERTZ = {0x02000000 << step: 125e3 * (1 << step) for step in range(7)}
 
 
 class Spim(Peripheral):
-    """The SPI master, in mode 1 only.
-
-    `slave` takes the bytes sent and the clock rate in Hz. It returns the bytes received, or None if
-    nothing drives MISO.
-    """
+    """The SPI master."""
 
     NAME = "SPIM0"
     BASE = 0x40003000
+    IRQ = 3
     REGISTERS = {
         "TASKS_START": 0x010,
         "EVENTS_END": 0x118,
+        "INTENSET": 0x304,
+        "INTENCLR": 0x308,
         "ENABLE": 0x500,
         "PSEL_SCK": 0x508,
         "PSEL_MOSI": 0x50C,
@@ -38,14 +38,17 @@ class Spim(Peripheral):
         "TXD_MAXCNT": 0x548,
         "CONFIG": 0x554,
     }
-    RESET_VALUES = dict.fromkeys(_PINS, 0xFFFFFFFF) | {"FREQUENCY": 0x04000000}
+    RESET_VALUES = dict.fromkeys(_SIGNALS, 0xFFFFFFFF) | {"FREQUENCY": 0x04000000}
 
-    def __init__(self, timeline: Timeline, processor: Processor, gpio: Gpio) -> None:
+    def __init__(
+        self, timeline: Timeline, processor: Processor, gpio: Gpio, wiring: Wiring
+    ) -> None:
         super().__init__(timeline)
-        self.slave: Callable[[bytes, float], bytes | None] = lambda _sent, _hertz: None
+        self.slave: FrontEnd | None = None
         self.busy = Switch(timeline)
         self._processor = processor
         self._gpio = gpio
+        self._wiring = wiring
 
     def write_psel_sck(self, _: int) -> None:
         """Refuses to change a pin while the SPIM is enabled."""
@@ -54,13 +57,14 @@ class Spim(Peripheral):
     write_psel_mosi = write_psel_miso = write_psel_sck
 
     def write_enable(self, value: int) -> None:
-        """Checks that the header's SPI pins are selected and configured."""
+        """Checks that the board's SPI pins are selected and configured."""
         self.require(value == _ENABLED, f"ENABLE {value} is not the SPIM's")
-        for register, pin in _PINS.items():
-            self.require(self.values[register] == pin, f"{register} is not the header's pin")
-        idle = [self._gpio.output(_PINS[name]) for name in ("PSEL_SCK", "PSEL_MOSI")]
+        for register, signal in _SIGNALS.items():
+            is_wired = self.values[register] == self._wiring.pin(signal)
+            self.require(is_wired, f"{register} is not the board's pin")
+        idle = [self._gpio.output(self.values[name]) for name in ("PSEL_SCK", "PSEL_MOSI")]
         self.require(idle == [False, False], "SCK and MOSI must be low outputs")
-        self.require(self._gpio.is_input(_PINS["PSEL_MISO"]), "MISO must be an input")
+        self.require(self._gpio.is_input(self.values["PSEL_MISO"]), "MISO must be an input")
 
     def write_frequency(self, value: int) -> None:
         """Accepts 125 kHz to 8 MHz, between transfers."""
@@ -72,7 +76,9 @@ class Spim(Peripheral):
         values = self.values
         self.require(not self.busy.is_on, "START came before the last transfer ended")
         self.require(values["ENABLE"] == _ENABLED, "a transfer began while it was disabled")
-        self.require(values["CONFIG"] == _MODE_1, "the front end needs mode 1, MSB first")
+        mode, is_lsb_first = divmod(values["CONFIG"], 2)
+        suits_slave = self.slave is None or mode in self.slave.SPI_MODES
+        self.require(suits_slave and not is_lsb_first, "the front end needs another mode")
         source = self.dma_buffer(values["TXD_PTR"], values["TXD_MAXCNT"])
         target = self.dma_buffer(values["RXD_PTR"], values["RXD_MAXCNT"])
         sent = self._processor.read(source.start, len(source)) if source else b""
@@ -84,9 +90,11 @@ class Spim(Peripheral):
         self.timeline.after(8 * len(sent) / hertz, lambda: self._end(sent, hertz, target))
 
     def _end(self, sent: bytes, hertz: float, target: range) -> None:
-        received = self.slave(sent, hertz)
+        received = self.slave.transfer(sent, hertz) if self.slave else None
         if received is None:
-            received = bytes([0xFF * self._gpio.senses_high(_PINS["PSEL_MISO"])]) * len(sent)
+            miso, gpio = self.values["PSEL_MISO"], self._gpio
+            byte = 0xFF * gpio.senses_high(miso) if gpio.is_pulled(miso) else FLOATING_BYTE
+            received = bytes([byte]) * len(sent)
         self._processor.write(target.start, received[: len(target)])
         self.busy.turn(on=False)
         self.signal("EVENTS_END")

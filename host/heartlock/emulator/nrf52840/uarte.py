@@ -1,4 +1,4 @@
-"""UARTE0, wired to the host as on the DK."""
+"""UARTE0, wired to the host."""
 
 from heartlock.emulator.nrf52840.clocks import Clock
 from heartlock.emulator.nrf52840.gpio import Gpio
@@ -6,9 +6,7 @@ from heartlock.emulator.nrf52840.peripheral import Peripheral
 from heartlock.emulator.processor import Processor
 from heartlock.emulator.timeline import Switch, Timeline
 from heartlock.link.session import BAUD_RATE
-
-TX_PIN = 6
-RX_PIN = 8
+from heartlock.native.wiring import Wiring
 
 _BYTE_SECONDS = 10 / BAUD_RATE
 _STOP_SECONDS = 5 * _BYTE_SECONDS
@@ -53,12 +51,19 @@ class Uarte(Peripheral):
     READ_ONLY = frozenset({"RXD_AMOUNT"})
 
     def __init__(
-        self, timeline: Timeline, processor: Processor, clock: Clock, port: Gpio, to_host: bytearray
+        self,
+        timeline: Timeline,
+        processor: Processor,
+        clock: Clock,
+        port: Gpio,
+        wiring: Wiring,
+        to_host: bytearray,
     ) -> None:
         super().__init__(timeline)
         self._processor = processor
         self._clock = clock
         self._port = port
+        self._tx_pin, self._rx_pin = wiring.required_pin("uart_tx"), wiring.required_pin("uart_rx")
         self.receiver = Switch(timeline)
         self.transmitter = Switch(timeline)
         self._to_host = to_host
@@ -92,8 +97,10 @@ class Uarte(Peripheral):
     def write_tasks_startrx(self, _: int) -> None:
         """Starts receiving into the buffer at RXD.PTR."""
         self.require(not self._rx_buffer, "STARTRX came before the last transfer ended")
-        wired = self.values["PSEL_RXD"] == RX_PIN and self._port.is_input(RX_PIN)
-        self.require(wired, f"the host's data arrives on P0.{RX_PIN:02}, which must be an input")
+        wired = self.values["PSEL_RXD"] == self._rx_pin and self._port.is_input(self._rx_pin)
+        self.require(
+            wired, f"the host's data arrives on pin {self._rx_pin}, which must be an input"
+        )
         self._rx_buffer = self._begin_transfer("RXD")
         self._rx_filled = 0
         self.receiver.turn(on=True)
@@ -109,8 +116,8 @@ class Uarte(Peripheral):
     def write_tasks_starttx(self, _: int) -> None:
         """Starts sending the buffer at TXD.PTR, which must not change until ENDTX."""
         self.require(not self.transmitter.is_on, "STARTTX came before the last transfer ended")
-        wired = self.values["PSEL_TXD"] == TX_PIN and self._port.output(TX_PIN)
-        self.require(wired, f"the host listens to P0.{TX_PIN:02}, which must be a high output")
+        wired = self.values["PSEL_TXD"] == self._tx_pin and self._port.output(self._tx_pin)
+        self.require(wired, f"the host listens to pin {self._tx_pin}, which must be a high output")
         buffer = self._begin_transfer("TXD")
         data = self._processor.read(buffer.start, len(buffer))
         self.transmitter.turn(on=True)
@@ -145,7 +152,7 @@ class Uarte(Peripheral):
     def _arrived(self, count: int) -> None:
         data = bytes(self._from_host[:count])
         del self._from_host[:count]
-        self._port.pulse_low(RX_PIN)
+        self._port.pulse_low(self._rx_pin)
         if self._rx_buffer:
             data = data[: len(self._rx_buffer) - self._rx_filled]
             self._processor.write(self._rx_buffer[self._rx_filled], data)

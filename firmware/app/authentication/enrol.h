@@ -4,11 +4,12 @@
 
 #include "device.h"
 
-// HL_STATUS_OK if this user may enrol now, and otherwise the reason why not.
-hl_app_status hl_enrol_check(const hl_device *device, const char name[HL_NAME_SIZE]);
+// HL_STATUS_OK if this user may enrol now, and otherwise the reason why not. With `adds`, the
+// enrolment is a further visit of a user who exists.
+hl_app_status hl_enrol_check(const hl_device *device, const char name[HL_NAME_SIZE], bool adds);
 
 // Starts the job. hl_enrol_check() must have passed, and the monitor must be running.
-void hl_enrol_begin(hl_device *device, const char name[HL_NAME_SIZE]);
+void hl_enrol_begin(hl_device *device, const char name[HL_NAME_SIZE], bool adds);
 
 // Ends the job once it has enough beats, has filled its flash quota or has lost access. Call it
 // after each block of samples.

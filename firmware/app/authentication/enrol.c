@@ -1,13 +1,14 @@
-#include "security/enrol.h"
+#include "authentication/enrol.h"
 
 #include <string.h>
 
+#include "authentication/templates.h"
 #include "security/access.h"
-#include "security/templates.h"
 
-hl_app_status hl_enrol_check(const hl_device *device, const char name[HL_NAME_SIZE]) {
+hl_app_status hl_enrol_check(const hl_device *device, const char name[HL_NAME_SIZE], bool adds) {
     const hl_user_store *user_store = &device->store.user_store;
-    const bool is_new = hl_user_store_find(user_store, name) == NULL;
+    const hl_user *user = hl_user_store_find(user_store, name);
+    const bool is_new = user == NULL;
     // A grant may add a new user, but never replace an existing one.
     if (!hl_access_is_open(device) && !(device->lock.grant_ms > 0 && is_new)) {
         return HL_STATUS_LOCKED;
@@ -18,14 +19,21 @@ hl_app_status hl_enrol_check(const hl_device *device, const char name[HL_NAME_SI
     if (name[0] == '\0') {
         return HL_STATUS_MALFORMED;
     }
+    if (adds) {
+        if (is_new) {
+            return HL_STATUS_NO_SUCH_USER;
+        }
+        return hl_user_visits(user).count < HL_VISITS_MAX ? HL_STATUS_OK : HL_STATUS_VISITS_FULL;
+    }
     return is_new && user_store->user_count == HL_USERS_MAX ? HL_STATUS_USERS_FULL : HL_STATUS_OK;
 }
 
-void hl_enrol_begin(hl_device *device, const char name[HL_NAME_SIZE]) {
+void hl_enrol_begin(hl_device *device, const char name[HL_NAME_SIZE], bool adds) {
     hl_user_store *user_store = &device->store.user_store;
     hl_ecg_buffer_close_chunk(&device->ecg_buffer);
     device->job = (hl_job){
         .kind = HL_JOB_ENROL,
+        .adds_visit = adds,
         .is_granted = device->lock.grant_ms > 0 && hl_user_store_find(user_store, name) == NULL,
         .enrolment = hl_user_store_new_enrolment(user_store),
         .first_chunk = device->ecg_buffer.newest,
@@ -90,23 +98,30 @@ void hl_enrol_work(hl_device *device) {
     }
 }
 
+static hl_app_status store_user(hl_device *device, hl_user user, int16_t *features) {
+    hl_user_store *user_store = &device->store.user_store;
+    const hl_user *earlier = hl_user_store_find(user_store, user.name);
+    hl_visits visits = {0};
+    if (device->job.adds_visit && earlier != NULL) {
+        visits = hl_user_visits(earlier);
+        hl_template_merge(device, earlier, (uint8_t)visits.count, &user, features);
+    }
+    hl_visits_add(&visits, user.enrolment, user.chunks);
+    return hl_user_store_add_user(user_store, &user, features, &visits);
+}
+
 // The key is written first: it has no effect without a user, so a power cut between the two writes
 // is harmless.
-static hl_app_status commit(hl_device *device, const hl_user *user, const int16_t *features,
+static hl_app_status commit(hl_device *device, const hl_user *user, int16_t *features,
                             hl_reply *reply) {
-    hl_user_store *user_store = &device->store.user_store;
     const bool is_first = !hl_store_is_protected(&device->store);
-    const bool needs_key = is_first || !(user_store->state.flags & HL_STORE_HAS_KEY);
-    hl_msg_key key;
-    hl_app_status status = needs_key ? hl_access_make_key(device, &key) : HL_STATUS_OK;
+    const bool needs_key = is_first || !(device->store.user_store.state.flags & HL_STORE_HAS_KEY);
+    hl_app_status status = needs_key ? hl_access_make_key(device, 0, reply) : HL_STATUS_OK;
     if (status == HL_STATUS_OK) {
-        status = hl_user_store_add_user(user_store, user, features);
+        status = store_user(device, *user, features);
     }
     if (status != HL_STATUS_OK) {
         return status;
-    }
-    if (needs_key) {
-        hl_reply_add(reply, HL_TAG_KEY, &key, sizeof key);
     }
     if (is_first) {
         device->lock = (hl_lock){.state = HL_LOCK_STATE_ENROLLED};

@@ -1,8 +1,8 @@
-#include "security/verify.h"
+#include "authentication/verify.h"
 
 #include <string.h>
 
-#include "security/templates.h"
+#include "authentication/templates.h"
 
 hl_app_status hl_verify_check(const hl_device *device, const char name[HL_NAME_SIZE]) {
     const hl_user_store *user_store = &device->store.user_store;

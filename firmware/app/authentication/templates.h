@@ -15,4 +15,8 @@ const int16_t *hl_template_of(const hl_device *device, const hl_user *user);
 // `feature_count`.
 void hl_template_make(hl_device *device, hl_user *user, int16_t features[HL_FEATURES_MAX]);
 
+// Makes `features` and `user`, which are a new visit's, stand for the `visits` of `earlier` too.
+void hl_template_merge(const hl_device *device, const hl_user *earlier, uint8_t visits,
+                       hl_user *user, int16_t *features);
+
 #endif

@@ -25,7 +25,7 @@ void hl_verify_update_watch(hl_device *device);
 // after every block of samples.
 static inline void hl_verify_update_lock(hl_device *device) {
     hl_pipeline *pipeline = &device->pipeline;
-    if (pipeline->has_new_verdict) {
+    if (HL_AUTHENTICATES && pipeline->has_new_verdict) {
         pipeline->has_new_verdict = false;
         device->job.has_ended = device->job.kind == HL_JOB_VERIFY;
         if (pipeline->verdict.outcome == HL_VERDICT_ACCEPTED) {
