@@ -8,6 +8,9 @@
 #if HL_AUTHENTICATES
 #include "authentication_model.h"
 #endif
+#if HL_HAS_WINDOW_MODEL
+#include "window_model.h"
+#endif
 
 static bool find_model(hl_model *model, hl_task task, const uint8_t *blobs, size_t size,
                        const hl_port *port) {
@@ -39,6 +42,11 @@ void hl_models_choose(hl_models *models, const hl_port *port) {
         {HL_TASK_BEATS, hl_beats_model, sizeof hl_beats_model, &models->monitor.beats},
         {HL_TASK_AF, hl_af_model, sizeof hl_af_model, &models->monitor.af},
         {HL_TASK_VF, hl_vf_model, sizeof hl_vf_model, &models->vf},
+#if HL_HAS_WINDOW_MODEL
+        {HL_TASK_WINDOW, hl_window_model, sizeof hl_window_model, &models->window},
+#elif HL_CLASSIFIES_WINDOWS
+        {HL_TASK_WINDOW, NULL, 0, &models->window},
+#endif
     };
     *models = (hl_models){0};
     for (size_t i = 0; i < sizeof tasks / sizeof *tasks; i++) {

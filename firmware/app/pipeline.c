@@ -20,7 +20,7 @@ static void handle_event(void *context, const hl_event *event) {
     }
     check_watch(pipeline); // first, so that the order of records does not depend on the block sizes
     if (pipeline->reply != NULL) {
-        hl_reply_add_event(pipeline->reply, event);
+        hl_reply_add_event(pipeline->reply, event, pipeline->models->window);
     }
     if (event->kind == HL_EVENT_BEAT) {
         pipeline->last_beat = event->time;
@@ -42,6 +42,11 @@ hl_status hl_pipeline_monitor(hl_pipeline *pipeline, const hl_settings *settings
     const hl_models *models = pipeline->models;
     const hl_status status = hl_monitor_init(&pipeline->monitor, settings, &models->monitor);
     hl_monitor_enable_svt(&pipeline->monitor);
+#if HL_CLASSIFIES_WINDOWS
+    if (models->window != NULL) {
+        hl_monitor_enable_windows(&pipeline->monitor, models->window, &pipeline->windows);
+    }
+#endif
     return status == HL_OK ? hl_monitor_enable_vf(&pipeline->monitor, models->vf) : status;
 }
 

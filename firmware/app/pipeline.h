@@ -30,6 +30,9 @@ typedef struct {
     const hl_models *models; // set once, before hl_pipeline_monitor()
     hl_monitor monitor;      // finds beats, alarms and episodes
     hl_alarm alarm;          // the alarm output
+#if HL_CLASSIFIES_WINDOWS
+    hl_windows windows; // for a window model
+#endif
 #if HL_AUTHENTICATES
     hl_auth auth;   // the enrolment or verification under way
     hl_watch watch; // continuous authentication

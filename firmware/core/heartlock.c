@@ -72,3 +72,4 @@
 
 #include "monitor/beat_events.c"
 #include "monitor/monitor.c"
+#include "monitor/windows.c"

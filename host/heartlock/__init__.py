@@ -11,6 +11,7 @@ import typing as _typing
 from heartlock.errors import DeviceError, HeartlockError, InputError, LockedError, SignalError
 
 if _typing.TYPE_CHECKING:
+    from heartlock.api.analysis import Analysis, analyse
     from heartlock.api.authentication import Enrolment, Verdict
     from heartlock.api.device import Device
     from heartlock.api.reading import read_record
@@ -26,6 +27,7 @@ if _typing.TYPE_CHECKING:
         ShapeAlarm,
         Summary,
         Wearer,
+        Window,
     )
     from heartlock.records.recording import Recording
 
@@ -33,6 +35,7 @@ __version__ = "0.1.0"
 
 __all__ = [
     "AlarmOutput",
+    "Analysis",
     "Beat",
     "Device",
     "DeviceError",
@@ -52,11 +55,13 @@ __all__ = [
     "Summary",
     "Verdict",
     "Wearer",
+    "Window",
+    "analyse",
     "read_record",
 ]
 
 # Imported on first use, because NumPy and the emulator would make `host --help` slow.
-_MODULES = ("events", "api.reading", "api.device")
+_MODULES = ("events", "api.reading", "api.device", "api.analysis")
 
 
 def __dir__() -> list[str]:

@@ -65,6 +65,17 @@ class Episode:
 
 
 @dataclass(frozen=True, slots=True)
+class Window:
+    """A window of the signal, classified by a model of the user's own."""
+
+    start: float
+    end: float
+    label: str  # the class with the highest output
+    score: float  # that output: a probability or a logit, as the model has it
+    in_noise: bool  # True unless the signal was good throughout
+
+
+@dataclass(frozen=True, slots=True)
 class AlarmOutput:
     """A change of the LED and buzzer of an emulated or native device. A board reports none."""
 
@@ -119,6 +130,7 @@ Event = (
     | Quality
     | Onset
     | Episode
+    | Window
     | AlarmOutput
     | Wearer
     | Note

@@ -2,12 +2,15 @@
 
 import csv
 import shutil
+from dataclasses import replace
 
 import numpy as np
 import pytest
+from sklearn.metrics import roc_auc_score
 
 from heartlock.link.messages import COSINE_ONE, Outcome
-from heartlock.native import builds
+from heartlock.model import blob
+from heartlock.native import builds, model_folders
 from heartlock.records import recording
 from support import harness, waveforms
 from support.commands import host
@@ -152,3 +155,49 @@ def test_a_card_keeps_one_result_for_each_test(synthetic_people, tmp_path):
 def test_bad_input_is_named(synthetic_people, arguments, complaint):
     result = host("evaluate", "auth", synthetic_people, *arguments)
     assert (result.status, complaint in result.err) == (2, True)
+
+
+def test_a_papers_test_gives_failures_to_acquire_apart(copied):
+    waveforms.write_csv(copied / "p0" / "day1.csv", np.zeros(5000))
+    short = waveforms.synthetic(waveforms.steady(15), waves=waveforms.synthetic_person(1), hiss=10)
+    waveforms.write_csv(copied / "p1" / "day1.csv", short)
+    summary = evaluate(copied, "--model", "block-sparse", "--protocol", "block-sparse")
+    assert summary["no_verdict_enrolments"] == pytest.approx(100 / 12, abs=0.01)
+    assert summary["no_verdict_probes"] == pytest.approx(200 / 12, abs=0.01)
+    assert summary["equal_error_overlapping"] <= summary["equal_error"] < 100 / 12
+    assert summary["other_records"]["false_rejects"] >= 100 / 12
+
+
+def test_a_papers_probes_are_not_among_the_beats_that_enrol(copied, tmp_path):
+    waves = [waveforms.synthetic_person(0)] * 14 + [waveforms.synthetic_person(50)] * 12
+    changing = waveforms.synthetic(waveforms.steady(26), waves=waves, hiss=10)
+    waveforms.write_csv(copied / "p0" / "day1.csv", changing)
+    model = blob.unpack(model_folders.load("lasso"))
+    ungated = replace(model, decision=replace(model.decision, gate=blob.Gate.NONE))
+    (tmp_path / "model.bin").write_bytes(blob.pack(ungated))
+    _, rows = trials(copied, tmp_path, "--model", tmp_path, "--protocol", "lasso")
+    own = [row["accepted"] for row in rows if row["person"] == row["enrolled"] == "p0"]
+    assert own == ["0"] * 3
+
+
+def test_the_contrastive_papers_figures_follow_from_its_scores(synthetic_people, tmp_path):
+    arguments = ("--model", "contrastive", "--protocol", "contrastive")
+    summary, rows = trials(synthetic_people, tmp_path, *arguments)
+    is_own = np.array([row["enrolled"] == row["person"] for row in rows])
+    scores = np.array([float(row["score"]) for row in rows])
+    assert scores.min() >= 0
+    assert [row["accepted"] == "1" for row in rows] == list(scores >= 0.7)
+    assert summary["auc"] == pytest.approx(roc_auc_score(is_own, scores), abs=1e-3)
+    assert summary["recall"] == pytest.approx(100 * np.mean(scores[is_own] >= 0.7), abs=1)
+
+
+def test_every_visit_that_is_named_enrols_as_on_the_device(synthetic_people, tmp_path):
+    _, rows = trials(synthetic_people, tmp_path, "--enroll", "day[12]")
+    days = [recording.read(synthetic_people / "p3" / f"day{day}.csv").samples for day in (1, 2, 3)]
+    device = harness.device()
+    device.enrol("p3", days[0])
+    device.unlock(harness.KEY)
+    device.enrol("p3", days[1], add=True)
+    verdict = device.verify(days[2])
+    first = next(row for row in rows if row["enrolled"] == row["person"] == "p3")
+    assert (verdict.beats, float(first["score"])) == (4, round(verdict.score / COSINE_ONE, 5))

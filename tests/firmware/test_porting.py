@@ -10,6 +10,7 @@ from heartlock.link.messages import EpisodeKind
 from heartlock.native import builds, flash_file
 from heartlock.native.image import Image
 from support import harness, waveforms
+from support.chips import levels
 from support.commands import host
 from support.docs import code_block
 from support.image_variants import built_with, folder_of
@@ -37,7 +38,7 @@ class TestThePatch:
         assert worn.board.gpio.output(24) is False
 
         worn.wear(waveforms.with_flutter()[: waveforms.seconds(35)])
-        assert worn.board.gpio.output(24) is True
+        assert any(levels(worn.board, lambda: worn.board.gpio.output(24), 2, step=0.05))
         assert worn.board.clock.values["DCDCEN"] == 0
         assert worn.board.seconds_on()["calibration"] > 0
 

@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+from functools import cache
 
 from filelock import FileLock
 
@@ -28,6 +29,7 @@ def built(variant, environment, **options):
     return built_with(variant, environment, "\n".join(lines))
 
 
+@cache
 def built_with(variant, environment, sections):
     """The same, with `sections` added to platformio.ini. The variant's folder may hold `boards`."""
     folder = folder_of(variant)

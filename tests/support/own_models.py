@@ -54,7 +54,19 @@ def residual():
     return keras.Model(inputs, layers.Dense(12)(layers.Concatenate()(pooled)))
 
 
-EVERY_KIND = (perceptron, classifier, residual)  # between them they need every 8-bit layer
+def dilated():
+    return _chain(
+        (LENGTH, 1),
+        layers.Conv1D(4, 5, strides=2, activation="relu"),
+        layers.Conv1D(6, 3, dilation_rate=2, padding="causal", activation="relu"),
+        layers.Conv1D(5, 4, dilation_rate=8, padding="same"),
+        layers.DepthwiseConv1D(3, dilation_rate=3),
+        layers.Flatten(),
+        layers.Dense(10),
+    )
+
+
+EVERY_KIND = (perceptron, classifier, residual, dilated)  # between them they need every 8-bit layer
 
 
 def saved(build, folder):

@@ -12,6 +12,7 @@
 
 // The most beats that one block and an end mark can report: the last 3 s, at 300 bpm.
 #define BEATS_PER_BLOCK_MAX 15
+#define WINDOWS_PER_BLOCK_MAX 2 // of a second each
 
 // Bytes of reply that a beat can cause. An episode of ectopy takes at least three beats.
 #define REPLY_BYTES_PER_BEAT                                                                       \
@@ -22,7 +23,7 @@
 #define REPLY_BYTES_PER_BLOCK                                                                      \
     (BEATS_PER_BLOCK_MAX * REPLY_BYTES_PER_BEAT + HL_ROOM_FOR_EPISODES +                           \
      HL_RECORD_SIZE(hl_msg_shape_anomaly) + 2 * HL_RECORD_SIZE(hl_msg_wearer) +                    \
-     HL_RECORD_SIZE(hl_msg_verdict))
+     WINDOWS_PER_BLOCK_MAX * HL_RECORD_SIZE(hl_msg_window) + HL_RECORD_SIZE(hl_msg_verdict))
 
 _Static_assert(REPLY_BYTES_PER_BLOCK < HL_PAYLOAD_MAX, "an empty reply must hold a block's events");
 

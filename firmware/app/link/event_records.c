@@ -1,5 +1,7 @@
 #include "link/event_records.h"
 
+#include "link/text.h"
+
 bool hl_reply_has_kind(const hl_reply *reply, uint8_t kind) {
     return reply->revision > 0 || (kind != HL_EPISODE_SVT && kind != HL_BUTTON_KIND);
 }
@@ -14,7 +16,7 @@ static void add_if_room_remains(hl_reply *reply, hl_tag tag, const void *fields,
     }
 }
 
-void hl_reply_add_event(hl_reply *reply, const hl_event *event) {
+void hl_reply_add_event(hl_reply *reply, const hl_event *event, const hl_model *window_model) {
     switch (event->kind) {
     case HL_EVENT_BEAT: {
         const hl_msg_beat beat = {
@@ -35,6 +37,16 @@ void hl_reply_add_event(hl_reply *reply, const hl_event *event) {
                                               .distance = event->shape_anomaly.distance,
                                               .beats = event->shape_anomaly.beats};
         add_if_room_remains(reply, HL_TAG_SHAPE_ANOMALY, &anomaly, sizeof anomaly);
+        break;
+    }
+    case HL_EVENT_WINDOW: {
+        hl_msg_window window = {.start = event->time,
+                                .end = event->window.end,
+                                .score = event->window.score,
+                                .is_noisy = event->window.is_noisy};
+        hl_copy_text(window.name, sizeof window.name,
+                     hl_model_class_name(window_model, event->window.label));
+        add_if_room_remains(reply, HL_TAG_WINDOW, &window, sizeof window);
         break;
     }
     case HL_EVENT_QUALITY: {

@@ -19,7 +19,7 @@ bool hl_reply_has_kind(const hl_reply *reply, uint8_t kind);
 // not know VF, and gets the nearest kind that it does know.
 uint8_t hl_reply_episode_kind(const hl_reply *reply, uint8_t kind);
 
-// Adds the event's record, if there is room.
-void hl_reply_add_event(hl_reply *reply, const hl_event *event);
+// Adds the event's record, if there is room. `window_model` names the class of a window.
+void hl_reply_add_event(hl_reply *reply, const hl_event *event, const hl_model *window_model);
 
 #endif

@@ -148,6 +148,7 @@ typedef enum __attribute__((packed)) {
     HL_TAG_KIND_TOTAL = 29,     // hl_msg_kind_total
     HL_TAG_WORST_EPISODE = 30,  // hl_msg_worst_episode
     HL_TAG_DIARY_POSITION = 31, // hl_msg_diary_position
+    HL_TAG_WINDOW = 32,         // hl_msg_window
 } hl_tag;
 
 // How an enrolment or a verification ended. The values are those of the core's hl_outcome.
@@ -344,6 +345,15 @@ typedef struct __attribute__((packed)) {
     uint16_t distance; // That beat's cosine distance from the window's mean, Q14.
     uint8_t beats;     // How many of the 30 are outliers.
 } hl_msg_shape_anomaly;
+
+// A window of the signal, and the class that a window model gives it.
+typedef struct __attribute__((packed)) {
+    uint32_t start;   // Its first sample.
+    uint32_t end;     // The sample after its last.
+    char name[16];    // The class with the highest output.
+    int16_t score;    // That output, Q8.
+    uint8_t is_noisy; // 1 unless the signal was good throughout.
+} hl_msg_window;
 
 // Ends an enrolment. If it is accepted, the user is already in flash.
 typedef struct __attribute__((packed)) {

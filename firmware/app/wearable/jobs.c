@@ -30,7 +30,7 @@ static void repeat_onsets(const hl_device *device, hl_reply *events) {
                           .onset = {.announced = device->ecg_buffer.now, .kind = kind}};
         if (hl_monitor_onset(&device->pipeline.monitor, (hl_episode_kind)kind, &onset.time) ==
             HL_ONSET_CERTAIN) {
-            hl_reply_add_event(events, &onset);
+            hl_reply_add_event(events, &onset, NULL);
         }
     }
 }

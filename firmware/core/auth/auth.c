@@ -148,7 +148,7 @@ bool hl_auth_add_beat(hl_auth *auth, const hl_monitor *monitor) {
         add_seconds(auth, recording);
     } else if (hl_beat_selection_admits(auth->model, beat) &&
                hl_second_reading_cut(auth, recording, pool->inputs[pool->count])) {
-        if (hl_model_decision_of(auth->model)->selection == HL_SELECTION_OUTLIER_RULES) {
+        if (hl_selection_removes_outliers(hl_model_decision_of(auth->model)->selection)) {
             hl_beat_shape_read_exactly(&pool->shapes[pool->count], &recording->ring, beat->time);
         }
         pool->times[pool->count++] = beat->time;

@@ -30,21 +30,27 @@ bool hl_beat_selection_admits(const hl_model *model, const hl_beat *beat) {
            !(is_early && needs_agreement);
 }
 
+uint32_t hl_beat_selection_inliers(const hl_model *model, const hl_beat_shape *shapes,
+                                   size_t count) {
+    uint16_t distances[HL_OUTLIER_GROUP_MAX];
+    const uint32_t outliers =
+        hl_model_decision_of(model)->selection == HL_SELECTION_VARIATION
+            ? hl_outliers_find_by_variation(shapes, count, distances)
+            : hl_outliers_find(shapes, count, hl_model_header_of(model)->gamma, distances);
+    uint32_t close = 0;
+    for (size_t i = 0; i < count; i++) {
+        close |= (uint32_t)(distances[i] <= OUTLIER_DISTANCE_MAX) << i;
+    }
+    return close & ~outliers;
+}
+
 static hl_beat_selection choose_without_outliers(const hl_model *model, const hl_beat_pool *pool,
                                                  size_t missing, bool is_last) {
     const bool must_choose = is_last || pool->count == HL_AUTH_POOL;
     if (pool->count < OUTLIER_POOL_MIN || (pool->count < missing && !must_choose)) {
         return (hl_beat_selection){0};
     }
-    uint16_t distances[HL_AUTH_POOL];
-    const uint8_t gamma = hl_model_header_of(model)->gamma;
-    uint32_t valid =
-        pool_mask(pool) & ~hl_outliers_find(pool->shapes, pool->count, gamma, distances);
-    for (size_t i = 0; i < pool->count; i++) {
-        if (distances[i] > OUTLIER_DISTANCE_MAX) {
-            valid &= ~(1U << i);
-        }
-    }
+    const uint32_t valid = hl_beat_selection_inliers(model, pool->shapes, pool->count);
     const bool is_enough = (size_t)__builtin_popcount(valid) >= missing;
     return must_choose || is_enough ? (hl_beat_selection){valid, pool_mask(pool)}
                                     : (hl_beat_selection){0};
@@ -128,6 +134,7 @@ hl_beat_selection hl_beat_selection_choose(const hl_model *model, hl_beat_pool *
     const size_t size = is_piece || missing > decision->group ? decision->group : missing;
     switch (decision->selection) {
     case HL_SELECTION_OUTLIER_RULES:
+    case HL_SELECTION_VARIATION:
         return choose_without_outliers(model, pool, missing, is_last);
     case HL_SELECTION_AGREEMENT:
         return choose_agreeing(model, pool, size, is_last);

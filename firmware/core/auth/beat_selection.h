@@ -19,4 +19,9 @@ bool hl_beat_selection_admits(const hl_model *model, const hl_beat *beat);
 hl_beat_selection hl_beat_selection_choose(const hl_model *model, hl_beat_pool *pool,
                                            size_t missing, bool is_last);
 
+// A mask of the beats that pass the model's rule for outliers. `count` is 1 to
+// HL_OUTLIER_GROUP_MAX.
+uint32_t hl_beat_selection_inliers(const hl_model *model, const hl_beat_shape *shapes,
+                                   size_t count);
+
 #endif

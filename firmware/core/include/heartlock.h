@@ -55,6 +55,7 @@ typedef enum {
     HL_TASK_BEATS = 3,          // gives each beat an hl_beat_class
     HL_TASK_AF = 4,             // finds atrial fibrillation
     HL_TASK_VF = 5,             // finds ventricular tachycardia, flutter and fibrillation
+    HL_TASK_WINDOW = 6,         // gives each window of the signal one of its own named classes
 } hl_task;
 
 // A validated view of a model blob. Callers may read it; only hl_model_load() writes it.
@@ -76,6 +77,10 @@ typedef struct {
 // exceed the blob. Nothing stays in the arena between calls, so all models may share one.
 hl_status hl_model_load(hl_model *model, const void *blob, size_t size, int16_t *arena,
                         size_t arena_length);
+
+// The name of one of the `output_length` classes of a model for HL_TASK_WINDOW. It has at most
+// HL_MODEL_NAME_SIZE bytes, with its terminating zero.
+const char *hl_model_class_name(const hl_model *model, uint8_t index);
 
 // ---- Monitoring -------------------------------------------------------------------------------
 
@@ -134,13 +139,14 @@ typedef enum {
     HL_EVENT_SHAPE_ANOMALY = 3, // a beat unlike the others in its window of 30
     HL_EVENT_QUALITY = 4,       // a change of signal quality
     HL_EVENT_EPISODE = 5,       // an arrhythmia episode that has ended
-    HL_EVENT_ONSET = 6, // an episode has become certain; its HL_EVENT_EPISODE follows at its end
+    HL_EVENT_ONSET = 6,  // an episode has become certain; its HL_EVENT_EPISODE follows at its end
+    HL_EVENT_WINDOW = 7, // a window has been classified; see hl_monitor_enable_windows()
 } hl_event_kind;
 
 // One finding. `kind` says which member of the union is valid.
 typedef struct {
     hl_event_kind kind;
-    uint32_t time; // of the R peak, the change of quality or the episode's start
+    uint32_t time; // of the R peak, the change of quality, or the episode's or window's start
     __extension__ union {
         struct {
             uint16_t interval; // samples since the last beat; 0 at the start and across a gap
@@ -166,6 +172,12 @@ typedef struct {
             uint32_t announced; // how far the input had come
             uint8_t kind;       // an hl_episode_kind
         } onset;
+        struct {
+            uint32_t end;  // the time after its last sample
+            int16_t score; // the highest output, Q8: a probability or a logit, as the model has it
+            uint8_t label; // that output's index, for hl_model_class_name()
+            bool is_noisy; // the quality was not good throughout
+        } window;
     };
 } hl_event;
 
@@ -210,6 +222,15 @@ hl_status hl_monitor_enable_vf(hl_monitor *monitor, const hl_model *model);
 // Has runs of supraventricular beats reported, as HL_EPISODE_SVT. They need a beat model. Call this
 // after hl_monitor_init().
 void hl_monitor_enable_svt(hl_monitor *monitor);
+
+// The signal that awaits a window model: about 5 kB. Its fields are private.
+typedef struct hl_windows hl_windows;
+
+// Has one window after another classified, as HL_EVENT_WINDOW. No window holds an unreadable sample
+// or a gap: the next one starts after it. Call this after hl_monitor_init(). `model` is for
+// HL_TASK_WINDOW, and both it and `windows` must outlive `monitor`.
+hl_status hl_monitor_enable_windows(hl_monitor *monitor, const hl_model *model,
+                                    hl_windows *windows);
 
 // Takes samples and marks, and calls `handler` for each event. The events do not depend on how the
 // samples are divided between calls. Each beat is reported within 3 s.

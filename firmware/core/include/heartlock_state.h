@@ -439,6 +439,18 @@ typedef struct {
     bool has_occurred;   // `start` and `end` are valid
 } hl_danger;
 
+#define HL_WINDOW_SAMPLES_MAX (10 * HL_SAMPLE_RATE)
+
+// Described in heartlock.h.
+struct hl_windows {
+    const hl_model *model;
+    uint32_t start; // the time of the window's first sample
+    uint16_t count; // its samples so far
+    bool is_noisy;  // the quality has not been good throughout
+    // Filtered, with the neighbours that interpolation reads: one before, and three after.
+    int16_t signal[1 + HL_WINDOW_SAMPLES_MAX + 3];
+};
+
 struct hl_event_sink;
 
 // The stages that a monitor runs only with their models. Each pointer is null until the model is
@@ -449,6 +461,7 @@ typedef struct {
     void (*close_af)(hl_monitor *monitor, const struct hl_event_sink *sink);
     void (*advance_vf)(hl_monitor *monitor, uint32_t horizon, const struct hl_event_sink *sink);
     void (*close_vf)(hl_monitor *monitor, const struct hl_event_sink *sink);
+    void (*advance_windows)(hl_monitor *monitor, uint32_t start, const struct hl_event_sink *sink);
 } hl_optional_stages;
 
 // Described in heartlock.h.
@@ -456,6 +469,7 @@ struct hl_monitor {
     hl_settings settings;
     hl_monitor_models models;
     const hl_model *vf_model; // null until hl_monitor_enable_vf()
+    hl_windows *windows;      // valid after hl_monitor_enable_windows()
     bool reports_svt;         // false until hl_monitor_enable_svt()
     hl_optional_stages stages;
     hl_observer observer;
@@ -510,7 +524,7 @@ typedef struct {
 // Beats that await selection, oldest first. See auth/beat_selection.h.
 typedef struct {
     union {
-        hl_beat_shape shapes[HL_AUTH_POOL]; // for HL_SELECTION_OUTLIER_RULES
+        hl_beat_shape shapes[HL_AUTH_POOL]; // for the selections that remove outliers
         hl_pool_distances distances;        // for HL_SELECTION_AGREEMENT
     };
     HL_WORD_ALIGNED int16_t inputs[HL_AUTH_POOL][HL_INPUTS_MAX]; // for the network

@@ -123,7 +123,7 @@ static void report_pending_beat(hl_monitor *monitor, const hl_beat *next,
     if (monitor->stages.add_to_af != NULL) {
         monitor->stages.add_to_af(monitor, sink);
     }
-    hl_hrv_add(&monitor->hrv, beat);
+    hl_hrv_add(&monitor->hrv, beat, label);
 }
 
 // Clamps an R time to the recording, which may begin or end part way through a QRS.

@@ -171,6 +171,9 @@ static void decide_block(hl_monitor *monitor, const hl_event_sink *sink) {
         }
         hl_danger_update(monitor);
     }
+    if (has_started && monitor->stages.advance_windows != NULL) {
+        monitor->stages.advance_windows(monitor, start, sink);
+    }
 }
 
 static void process_block(hl_monitor *monitor, const hl_event_sink *sink) {

@@ -53,3 +53,31 @@ uint32_t hl_outliers_find(const hl_beat_shape *shapes, size_t count, uint8_t gam
     }
     return outliers;
 }
+
+static bool varies_by_half(int32_t value, int32_t total, size_t count) {
+    return 2 * hl_abs(value * (int32_t)count - total) >= hl_abs(total);
+}
+
+uint32_t hl_outliers_find_by_variation(const hl_beat_shape *shapes, size_t count,
+                                       uint16_t *distances) {
+    distances_from_mean(shapes, count, distances);
+    int32_t total_highest = 0;
+    int32_t total_lowest = 0;
+    int32_t total_distance = 0;
+    HL_UNROLL(1)
+    for (size_t beat = 0; beat < count; beat++) {
+        total_highest += shapes[beat].highest;
+        total_lowest += shapes[beat].lowest;
+        total_distance += distances[beat];
+    }
+    uint32_t outliers = 0;
+    HL_UNROLL(1)
+    for (size_t beat = 0; beat < count; beat++) {
+        if (varies_by_half(shapes[beat].highest, total_highest, count) ||
+            varies_by_half(shapes[beat].lowest, total_lowest, count) ||
+            distances[beat] * (int32_t)count > one_and_a_half(total_distance)) {
+            outliers |= 1U << beat;
+        }
+    }
+    return outliers;
+}

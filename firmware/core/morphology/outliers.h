@@ -16,4 +16,10 @@
 uint32_t hl_outliers_find(const hl_beat_shape *shapes, size_t count, uint8_t gamma,
                           uint16_t *distances);
 
+// The same for the rule of Cherupally et al.: a beat's highest point or lowest point differs by
+// half or more from the group's mean of those, or its cosine distance exceeds their mean by as
+// much.
+uint32_t hl_outliers_find_by_variation(const hl_beat_shape *shapes, size_t count,
+                                       uint16_t *distances);
+
 #endif

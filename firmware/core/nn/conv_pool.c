@@ -28,7 +28,7 @@ static cmsis_layer to_cmsis_layer(const hl_model_layer *layer, const hl_model_de
                         .output_offset = details->out_zero,
                         .stride = stride,
                         .padding = padding,
-                        .dilation = {.w = 1, .h = 1},
+                        .dilation = {.w = hl_layer_dilation(layer), .h = 1},
                         .activation = limits},
         .pooling = {.stride = stride, .padding = padding, .activation = limits},
         .scales = {.multiplier = scales, .shift = &scales[details->scale_count]},
@@ -50,6 +50,7 @@ void hl_conv_pool_run(const hl_model_header *header, const hl_model_layer *layer
                          &cmsis.window, &cmsis.out, &arena[layer->out_at]);
         break;
     case HL_LAYER_CONVOLUTION_8:
+    case HL_LAYER_DILATED_8:
         arm_convolve_s8(&cmsis.buffer, &cmsis.convolution, &cmsis.scales, &cmsis.in,
                         &bytes[layer->in_at], &cmsis.window, hl_model_array(header, layer->weights),
                         &cmsis.out, hl_model_array(header, layer->bias), &cmsis.out,

@@ -137,9 +137,14 @@ static bool block_sparse_is_valid(const layer_view *view) {
 static bool window_is_valid(const layer_view *view) {
     const hl_model_details *details = view->details;
     const hl_model_layer *layer = view->layer;
+    const uint32_t dilation = hl_layer_dilation(layer);
+    const uint32_t reach = (details->width - 1U) * dilation; // from the first weight to the last
+    if (details->width == 0 || dilation == 0 || reach > INT16_MAX) {
+        return false;
+    }
     if (details->in_channels == 0 || details->out_channels == 0 || details->stride == 0 ||
         layer->in_length % details->in_channels != 0 ||
-        layer->out_length % details->out_channels != 0 || details->padding >= details->width) {
+        layer->out_length % details->out_channels != 0 || details->padding > reach) {
         return false;
     }
     const uint32_t positions = layer->in_length / details->in_channels;
@@ -153,7 +158,7 @@ static bool window_is_valid(const layer_view *view) {
 static bool convolution_is_valid(const layer_view *view) {
     const uint32_t rows = view->details->out_channels;
     const uint32_t columns = (uint32_t)view->details->width * view->details->in_channels;
-    const bool is_8 = view->layer->kind == HL_LAYER_CONVOLUTION_8;
+    const bool is_8 = view->layer->kind >= HL_LAYER_NARROW;
     if (!window_is_valid(view) || columns > (is_8 ? COLUMNS_8_MAX : COLUMNS_MAX) ||
         !has_bias(view, rows, is_8 ? sizeof(int32_t) : sizeof(int64_t))) {
         return false;
@@ -226,6 +231,7 @@ static bool layer_8_is_valid(const layer_view *view) {
     case HL_LAYER_DENSE_8:
         return disjoint && dense_8_is_valid(view);
     case HL_LAYER_CONVOLUTION_8:
+    case HL_LAYER_DILATED_8:
         return disjoint && convolution_is_valid(view);
     case HL_LAYER_MEAN_8:
         return disjoint && has_scale(view, SHIFT_8_MAX);

@@ -22,6 +22,7 @@ static const struct {
                        FORM(FEATURES) | BEAT_FORMS},
     [HL_TASK_AF] = {HL_AF_FEATURES, HL_AF_FEATURES, HL_AF_OUTPUTS, FORM(FEATURES)},
     [HL_TASK_VF] = {HL_VF_FEATURES, HL_VF_FEATURES, HL_VF_OUTPUTS, FORM(FEATURES)},
+    [HL_TASK_WINDOW] = {0, 0, 0, FORM(NORMALISED) | FORM(MICROVOLTS)},
 };
 
 static bool in_arena(const hl_model_header *header, uint32_t at, uint32_t length) {
@@ -45,6 +46,10 @@ size_t hl_model_beat_length(const hl_model *model) {
 static bool input_is_valid(const hl_model_header *header, const hl_model_input *input) {
     if (!(task_signatures[header->task].forms & 1U << input->form) || input->length == 0) {
         return false;
+    }
+    if (header->task == HL_TASK_WINDOW) {
+        return header->input_count == 1 && input->length <= HL_WINDOW_VALUES_MAX &&
+               -input->start >= HL_SAMPLE_RATE && -input->start <= HL_WINDOW_SAMPLES_MAX;
     }
     if (input->form == HL_FORM_FEATURES) {
         return header->input_count == 1 &&
@@ -81,7 +86,7 @@ static hl_status check_decision(const hl_model_header *header) {
         return HL_ERROR_MODEL_CORRUPT;
     }
     const hl_model_decision *decision = hl_model_array(header, header->decision);
-    if (decision->selection > HL_SELECTION_AGREEMENT) {
+    if (decision->selection > HL_SELECTION_VARIATION) {
         return HL_ERROR_MODEL_NEWER;
     }
     const hl_model_input *input = hl_model_inputs(header);
@@ -92,7 +97,22 @@ static hl_status check_decision(const hl_model_header *header) {
     }
     const bool valid = hl_form_is_piece(input->form)
                            ? decision->selection == HL_SELECTION_ALL && input->length % group == 0
-                           : decision->selection != HL_SELECTION_OUTLIER_RULES || group == 1;
+                           : !hl_selection_removes_outliers(decision->selection) || group == 1;
+    return valid ? HL_OK : HL_ERROR_MODEL_CORRUPT;
+}
+
+const char *hl_model_class_name(const hl_model *model, uint8_t index) {
+    const hl_model_header *header = hl_model_header_of(model);
+    return hl_model_array(header, header->decision + index * (uint32_t)HL_MODEL_NAME_SIZE);
+}
+
+static hl_status check_class_names(const hl_model_header *header) {
+    const uint32_t size = header->output_length * (uint32_t)HL_MODEL_NAME_SIZE;
+    bool valid = header->output_length <= HL_WINDOW_CLASSES_MAX &&
+                 hl_blob_has_array(header, header->decision, size, sizeof(char));
+    for (uint32_t end = HL_MODEL_NAME_SIZE; valid && end <= size; end += HL_MODEL_NAME_SIZE) {
+        valid = *(const char *)hl_model_array(header, header->decision + end - 1) == '\0';
+    }
     return valid ? HL_OK : HL_ERROR_MODEL_CORRUPT;
 }
 
@@ -103,7 +123,7 @@ static hl_status check_header(const hl_model_header *header, size_t size, size_t
         return HL_ERROR_MODEL_CORRUPT;
     }
     if (header->version != HL_MODEL_VERSION || header->task < HL_TASK_AUTHENTICATION ||
-        header->task > HL_TASK_VF) {
+        header->task > HL_TASK_WINDOW) {
         return HL_ERROR_MODEL_NEWER;
     }
     if (header->arena_length > arena_length || header->arena_length > HL_ARENA_MAX ||
@@ -138,6 +158,9 @@ hl_status hl_model_load(hl_model *model, const void *blob, size_t size, int16_t 
     if (status == HL_OK && header->task == HL_TASK_AUTHENTICATION) {
         status = check_decision(header);
     }
+    if (status == HL_OK && header->task == HL_TASK_WINDOW) {
+        status = check_class_names(header);
+    }
     for (size_t i = 0; status == HL_OK && i < header->layer_count; i++) {
         status = hl_layer_check(header, &hl_model_layers(header)[i]);
     }
@@ -157,7 +180,7 @@ hl_status hl_model_load(hl_model *model, const void *blob, size_t size, int16_t 
         .arena_length = header->arena_length,
     };
     memcpy(loaded.name, header->name, sizeof loaded.name);
-    if (hl_model_beat_length(&loaded) > HL_INPUTS_MAX) {
+    if (loaded.task != HL_TASK_WINDOW && hl_model_beat_length(&loaded) > HL_INPUTS_MAX) {
         return HL_ERROR_MODEL_TOO_BIG;
     }
     *model = loaded;

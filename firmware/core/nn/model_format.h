@@ -55,7 +55,7 @@ typedef struct HL_IN_BLOB {
     uint16_t arena_length;         // 16-bit values of arena needed
     uint16_t output_at;            // the arena index of the first output
     uint16_t output_length;        // the number of outputs
-    uint32_t decision;             // authentication only: the byte offset of hl_model_decision
+    uint32_t decision; // the byte offset of hl_model_decision, or of a window model's class names
 } hl_model_header;
 
 // Whether a stored or configured byte is an hl_gamma.
@@ -69,7 +69,13 @@ enum {
     HL_SELECTION_ALL = 0,           // every intact beat in a good signal
     HL_SELECTION_OUTLIER_RULES = 1, // beats that pass the outlier rules; `group` must be 1
     HL_SELECTION_AGREEMENT = 2,     // a group of similar beats; the inputs must be normalised
+    HL_SELECTION_VARIATION = 3, // beats that vary by under half from the mean; `group` must be 1
 };
+
+// Whether an HL_SELECTION_* value removes outliers, which it finds by the beats' shapes.
+static inline bool hl_selection_removes_outliers(uint8_t selection) {
+    return selection == HL_SELECTION_OUTLIER_RULES || selection == HL_SELECTION_VARIATION;
+}
 
 // The parameters of an authentication decision. Scores and margins are cosines, Q14.
 typedef struct HL_IN_BLOB {
@@ -111,7 +117,11 @@ static inline bool hl_form_is_piece(uint16_t form) {
 #define HL_CYCLE_LENGTH 112  // values in an HL_FORM_CYCLE input
 #define HL_SEGMENT_REACH 250 // a segment lies within this many samples of its anchor
 
-// One input of the network. The inputs fill the start of the arena, in order.
+#define HL_WINDOW_VALUES_MAX 4096 // the most that hl_segment_normalise() takes
+#define HL_WINDOW_CLASSES_MAX 128
+
+// One input of the network. The inputs fill the start of the arena, in order. A window model has
+// one, whose anchor is the window's end: its `length` values are resampled from `-start` samples.
 typedef struct HL_IN_BLOB {
     uint8_t filter;  // an hl_filter
     uint8_t anchor;  // an HL_ANCHOR_* value
@@ -146,6 +156,7 @@ enum {
     HL_LAYER_MULTIPLY_8 = 25,     // MUL, with the same operands
     HL_LAYER_SOFTMAX_8 = 26,      // SOFTMAX
     HL_LAYER_UNIT_LENGTH_8 = 27,  // L2_NORMALIZATION
+    HL_LAYER_DILATED_8 = 28,      // CONV_2D, whose weights lie `per_row` time steps apart
     HL_LAYER_END
 };
 
@@ -185,6 +196,11 @@ typedef struct HL_IN_BLOB {
     uint32_t scale_count;                  // multipliers in `scales`
     int32_t scales[];                      // the multipliers, then as many shifts
 } hl_model_details;
+
+// The time steps from one weight of a convolution to the next.
+static inline uint16_t hl_layer_dilation(const hl_model_layer *layer) {
+    return layer->kind == HL_LAYER_DILATED_8 ? layer->per_row : 1;
+}
 
 // The header of a loaded model.
 static inline const hl_model_header *hl_model_header_of(const hl_model *model) {

@@ -9,13 +9,13 @@
 // A longer interval is a pause or a missed beat, not the sinus node's variability.
 #define NORMAL_INTERVAL_MAX (5 * HL_SAMPLE_RATE / 2)
 
-void hl_hrv_add(hl_hrv *hrv, const hl_beat *beat) {
+void hl_hrv_add(hl_hrv *hrv, const hl_beat *beat, uint8_t label) {
     const uint16_t interval = beat->interval;
     if (beat->reliable) {
         hrv->interval_sum += interval;
         hrv->intervals++;
     }
-    const bool is_normal = beat->label == HL_CLASS_NORMAL;
+    const bool is_normal = label == HL_CLASS_NORMAL;
     const bool is_nn =
         beat->trusted && is_normal && hrv->after_normal && interval <= NORMAL_INTERVAL_MAX;
     if (is_nn) {

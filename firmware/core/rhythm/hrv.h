@@ -5,6 +5,6 @@
 #include "heartlock.h"
 
 // Adds the RR interval before a labelled beat.
-void hl_hrv_add(hl_hrv *hrv, const hl_beat *beat);
+void hl_hrv_add(hl_hrv *hrv, const hl_beat *beat, uint8_t label);
 
 #endif

@@ -23,6 +23,7 @@ MONITOR_TASKS = ("detection", "beats", "af", "vf")
 DEFAULT_MODELS = {"vf": "models/vf"}
 
 AUTHENTICATES = env.GetProjectOption("custom_authentication_model", "").lower() != "none"
+HAS_WINDOW_MODEL = bool(env.GetProjectOption("custom_window_model", ""))
 
 
 def fail(message: str) -> None:
@@ -40,7 +41,8 @@ def folder_option(name: str) -> Path | None:
 def model_headers() -> list[Path]:
     """The C header of each task's built-in model. Fails if one is missing."""
     headers = []
-    for task in ("authentication", *MONITOR_TASKS) if AUTHENTICATES else MONITOR_TASKS:
+    optional = {"authentication": AUTHENTICATES, "window": HAS_WINDOW_MODEL}
+    for task in (*MONITOR_TASKS, *(task for task, is_wanted in optional.items() if is_wanted)):
         option, name = f"custom_{task}_model", f"{task}_model.h"
         header = (folder_option(option) or PROJECT / DEFAULT_MODELS.get(task, "")) / name
         if not header.is_file():
@@ -80,8 +82,9 @@ def compile_objects(cmsis: sources.Cmsis, front_end: str) -> list[Any]:
     for file in files:
         path = file.relative_to(sources.FIRMWARE)
         flags = env["CCFLAGS"] + own_flags + sources.size_flags(file)
-        if not AUTHENTICATES and not file.is_relative_to(sources.CORE):
-            flags += ["-DHL_AUTHENTICATES=0"]
+        if not file.is_relative_to(sources.CORE):
+            flags += [] if AUTHENTICATES else ["-DHL_AUTHENTICATES=0"]
+            flags += ["-DHL_HAS_WINDOW_MODEL=1"] if HAS_WINDOW_MODEL else []
         # Only a port sees the board, so that the compiler's cache serves all boards with the rest.
         includes = env["CPPPATH"] + ([str(BUILD)] if path.is_relative_to("ports") else [])
         target = BUILD / path.with_suffix(".o")

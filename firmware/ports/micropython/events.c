@@ -88,8 +88,9 @@ static qstr put_details(mp_obj_t dict, const hl_event *event) {
         hl_mp_put_number(dict, MP_QSTR_start, event->time);
         hl_mp_put(dict, MP_QSTR_kind, MP_OBJ_NEW_QSTR(hl_mp_episode_name(event->onset.kind)));
         return MP_QSTR_onset;
+    default:
+        return MP_QSTR_unknown;
     }
-    return MP_QSTR_unknown;
 }
 
 static mp_obj_t as_dict(const hl_event *event) {

@@ -2,11 +2,15 @@
 // build contains this file.
 #include <string.h>
 
+#include "auth/beat_selection.h"
 #include "auth/decision.h"
 #include "heartlock.h"
 #include "models.h"
+#include "morphology/beat_shape.h"
 #include "morphology/delineation.h"
 #include "morphology/model_inputs.h"
+#include "morphology/outliers.h"
+#include "nn/model_format.h"
 #include "nn/network.h"
 
 // The model under study, and the built-in ones that do the other tasks.
@@ -29,9 +33,11 @@ typedef struct {
     const hl_binding_table *table;
     size_t rows;
     hl_monitor monitor;
+    hl_windows windows;
     hl_auth auth;
     uint8_t later_beats; // in each group after the first; 0 for the steps of one decision
     uint32_t last_beat;
+    void *more; // for the handler
 } collector;
 
 size_t hl_binding_size(void) {
@@ -73,7 +79,8 @@ static void run_monitor(collector *state, const hl_binding *binding, const int32
                         size_t count, hl_event_handler handler) {
     const hl_settings settings = hl_settings_default();
     hl_monitor_models models = binding->other_models.monitor;
-    if (binding->model.task == HL_TASK_DETECTION || binding->model.task == HL_TASK_AUTHENTICATION) {
+    if (binding->model.task != HL_TASK_BEATS && binding->model.task != HL_TASK_AF &&
+        binding->model.task != HL_TASK_VF) {
         models.beats = models.af = NULL; // not needed for this task, so save the time
     }
     if (hl_monitor_init(&state->monitor, &settings, &models) != HL_OK) {
@@ -81,6 +88,8 @@ static void run_monitor(collector *state, const hl_binding *binding, const int32
     }
     if (binding->model.task == HL_TASK_VF) {
         hl_monitor_enable_vf(&state->monitor, &binding->model);
+    } else if (binding->model.task == HL_TASK_WINDOW) {
+        hl_monitor_enable_windows(&state->monitor, &binding->model, &state->windows);
     }
     state->monitor.observer = (hl_observer){.on_inputs = collect_inputs, .context = state};
     for (size_t done = 0; done < count && has_room(state); done += HL_RING_LENGTH) {
@@ -149,6 +158,106 @@ size_t hl_binding_features(const hl_binding *binding, const int32_t *samples, si
     run_monitor(&state, binding, samples, count, collect_features);
     collect_mean(&state);
     return state.rows;
+}
+
+static void collect_beat(void *context, const hl_event *event) {
+    collector *state = context;
+    const hl_recording *recording = &state->monitor.recording;
+    if (event->kind == HL_EVENT_BEAT && has_room(state) &&
+        hl_beat_selection_admits(state->model, &recording->beat) &&
+        hl_model_inputs_cut(state->model, &recording->ring, &recording->beat,
+                            state->model->arena)) {
+        hl_beat_shape *shapes = state->more;
+        hl_beat_shape_read_exactly(&shapes[state->rows], &recording->ring, event->time);
+        add_row(state, event->time, 1, hl_network_run(state->model));
+    }
+}
+
+// Collects the features of each beat, for a model whose group is one beat. Outliers are judged
+// among up to HL_OUTLIER_GROUP_MAX beats at a time, not among the few that a decision waits for,
+// and their rows count no beat. `shapes` is working memory, with room for one for each row.
+size_t hl_binding_beats(const hl_binding *binding, const int32_t *samples, size_t count,
+                        const hl_binding_table *table, hl_beat_shape *shapes) {
+    collector state = {.model = &binding->model, .table = table, .more = shapes};
+    run_monitor(&state, binding, samples, count, collect_beat);
+    if (!hl_selection_removes_outliers(hl_model_decision_of(state.model)->selection)) {
+        return state.rows;
+    }
+    const size_t groups = (state.rows + HL_OUTLIER_GROUP_MAX - 1) / HL_OUTLIER_GROUP_MAX;
+    for (size_t group = 0; group < groups; group++) {
+        const size_t first = group * state.rows / groups;
+        const size_t size = (group + 1) * state.rows / groups - first;
+        const uint32_t valid = hl_beat_selection_inliers(state.model, &shapes[first], size);
+        for (size_t i = 0; i < size; i++) {
+            table->beats[first + i] = valid >> i & 1U;
+        }
+    }
+    return state.rows;
+}
+
+// One verification among many that share a recording.
+typedef struct {
+    hl_auth auth;
+    const int16_t *templates[HL_USERS_MAX];
+    hl_verdict verdict;
+} attempt;
+
+typedef struct {
+    attempt *each;
+    size_t count, users;
+} attempts;
+
+size_t hl_binding_scratch_size(void) {
+    return sizeof(attempt) > sizeof(hl_beat_shape) ? sizeof(attempt) : sizeof(hl_beat_shape);
+}
+
+// Fills the table's only row once all have their verdicts, which stops the monitor.
+static void verify_all(void *context, const hl_event *event) {
+    collector *state = context;
+    const attempts *all = state->more;
+    if (event->kind != HL_EVENT_BEAT) {
+        return;
+    }
+    bool is_over = true;
+    for (attempt *each = all->each; each != all->each + all->count; each++) {
+        if (each->verdict.outcome == HL_VERDICT_UNDECIDED &&
+            hl_auth_add_beat(&each->auth, &state->monitor)) {
+            each->verdict = hl_auth_decide(&each->auth, each->templates, all->users);
+        }
+        is_over &= each->verdict.outcome != HL_VERDICT_UNDECIDED;
+    }
+    state->rows = is_over;
+}
+
+// Verifies the samples `sets` times as a device does, each time against the next `users` templates.
+// Writes two bytes for each: the outcome, and the beats that it took. `scratch` has room for
+// `sets`.
+void hl_binding_verify(const hl_binding *binding, const int32_t *samples, size_t count,
+                       const int16_t *templates, size_t sets, size_t users, attempt *scratch,
+                       uint8_t *results) {
+    const hl_model *model = &binding->model;
+    for (attempt *each = scratch; each != scratch + sets; each++) {
+        hl_auth_begin(&each->auth, model, model->verify_beats);
+        each->verdict.outcome = HL_VERDICT_UNDECIDED;
+        for (size_t user = 0; user < users; user++, templates += model->output_length) {
+            each->templates[user] = templates;
+        }
+    }
+    attempts all = {scratch, sets, users};
+    collector state = {.model = model, .table = &(hl_binding_table){.capacity = 1}, .more = &all};
+    run_monitor(&state, binding, samples, count, verify_all);
+    for (attempt *each = scratch; each != scratch + sets; each++) {
+        if (each->verdict.outcome == HL_VERDICT_UNDECIDED) {
+            each->verdict = hl_auth_decide(&each->auth, each->templates, users);
+        }
+        *results++ = (uint8_t)each->verdict.outcome;
+        *results++ = each->verdict.beats;
+    }
+}
+
+void hl_binding_add_visit(const hl_binding *binding, const int16_t *earlier, uint8_t visits,
+                          int16_t *features) {
+    hl_auth_add_visit(&binding->model, earlier, visits, features);
 }
 
 static void collect_waves(void *context, const hl_event *event) {

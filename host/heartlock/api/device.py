@@ -64,7 +64,7 @@ class Device:
 
         A real wearable must be unlocked, and streams until the caller stops iterating.
         """
-        stream = Stream(self._begin_job(), recording)
+        stream = Stream(self._begin_job(recording), recording)
         return self._guarded_events(stream, self._jobs)
 
     def enroll(self, user: str, *recordings: Recording, add: bool = False) -> Enrolment:
@@ -72,11 +72,11 @@ class Device:
 
         With `add`, the recordings are another day of an enrolled user, who may have up to three.
         """
-        return authentication.enrol(self._begin_job(), user, recordings, add=add)
+        return authentication.enrol(self._begin_job(*recordings), user, recordings, add=add)
 
     def verify(self, recording: Recording | None = None, *, user: str | None = None) -> Verdict:
         """Matches against one user, or against all. A match unlocks the device."""
-        return authentication.verify(self._begin_job(), recording, user)
+        return authentication.verify(self._begin_job(recording), recording, user)
 
     def unlock(self, key: str) -> None:
         """Unlocks the device with its recovery key."""
@@ -98,7 +98,13 @@ class Device:
         self._is_open = False
         self._closing.__exit__(kind, error, traceback)
 
-    def _begin_job(self) -> Connection:
+    def _begin_job(self, *recordings: Recording | None) -> Connection:
+        for each in recordings:
+            if not isinstance(each, Recording | None):
+                raise InputError(
+                    f"A device takes a Recording, and this is of type {type(each).__name__}. Pass "
+                    "it through heartlock.read_record(), with the rate of an array."
+                )
         self._jobs += 1
         self._check_current(self._jobs)
         return self._connection

@@ -48,11 +48,16 @@ def read_record(
     return recording.prepare(_ARRAY_NAME, _as_signal(source), selection)
 
 
+def read_array(values: ArrayLike, *, rate: float, units: str | None) -> Recording:
+    """Like `read_record`, but takes only an array."""
+    return recording.prepare(_ARRAY_NAME, _as_signal(values), Selection(rate=rate, units=units))
+
+
 def _as_signal(source: ArrayLike) -> Signal:
     try:
         values = np.array(source, np.float64)
     except (TypeError, ValueError) as error:
-        raise InputError(f"A record is a path, or an array of numbers: {error}.") from error
+        raise InputError(f"The signal is not an array of numbers: {error}.") from error
     if values.ndim != 1:
         raise InputError(f"The array has the shape {values.shape}. Give one channel of it.")
     return Signal(values, "ECG", None, None)

@@ -15,6 +15,7 @@ from heartlock.link.messages import (
     QualityState,
     WearerState,
 )
+from heartlock.model.blob import LOGIT_ONE
 from heartlock.samples import RATE
 from heartlock.util.coverage import Coverage
 from heartlock.util.heart_rate import CleanIntervals, mean_heart_rate
@@ -65,6 +66,10 @@ class Totals:
                 event = self._onset(record)
             case messages.Episode():
                 event = self._episode(record)
+            case messages.Window():
+                start, end = self._seconds(record.start), self._seconds(record.end)
+                score = record.score / LOGIT_ONE
+                event = events.Window(start, end, record.name, score, bool(record.is_noisy))
             case messages.Wearer():
                 state = WearerState(record.state).name.lower()
                 event = events.Wearer(self._seconds(record.time), state, record.name or None)

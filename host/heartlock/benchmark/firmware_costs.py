@@ -38,6 +38,7 @@ STAGES = {
     "hl_reference_qrs_learn": Stage(MONITOR, "reference QRS"),
     "hl_vf_verdict_add_beat": Stage(MONITOR, "ventricular fibrillation"),
     "hl_vf_advance": Stage(MONITOR, "ventricular fibrillation"),
+    "hl_windows_advance": Stage(MONITOR, "window model"),
     "hl_af_add": Stage(MONITOR, "atrial fibrillation"),
     "hl_r_peak_measure_beat": Stage(MONITOR, "R peak and shape"),
     "hl_rhythm_alarm_add": Stage(MONITOR, "rhythm alarm"),

@@ -7,14 +7,9 @@ from pathlib import Path
 import numpy as np
 
 from heartlock.datasets.people import Person
-from heartlock.native.core_binding import ENROL_BEATS, ENROL_BEATS_MIN, CoreModel
 from heartlock.samples import Samples, ended
 
 PROBES_PER_RECORD = 3
-
-# Samples from a beat's R peak.
-_AFTER_T_WAVE = 150
-_AFTER_QRS = 60
 
 
 @dataclass(frozen=True)
@@ -24,9 +19,10 @@ class Subject:
     name: str
     enrolment: Samples  # empty if they have nothing to enrol with
     probes: dict[str, Samples]  # by record name
+    visits: tuple[Samples, ...] = ()  # the enrolment's parts, if it spans several visits
 
 
-def _label(person: Person, record: Path) -> str:
+def label(person: Person, record: Path) -> str:
     """Returns the record's path within the person's folder, without its suffix."""
     parts = record.with_suffix("").parts
     below = parts[::-1].index(person.name, 1) if person.name in parts[:-1] else 1
@@ -35,7 +31,7 @@ def _label(person: Person, record: Path) -> str:
 
 def _matching(person: Person, pattern: str) -> list[Path]:
     def names(record: Path) -> list[str]:
-        return [record.name, record.stem, _label(person, record)]
+        return [record.name, record.stem, label(person, record)]
 
     return [each for each in person.records if any(fnmatch(name, pattern) for name in names(each))]
 
@@ -52,9 +48,12 @@ def across_records(person: Person, enroll: str | None = None, probe: str | None 
     """
     enrolling = person.visits[0] if enroll is None else _matching(person, enroll)
     probing = [each for each in _matching(person, probe or "*") if each not in enrolling]
-    labels = [_label(person, record) for record in probing]
+    labels = [label(person, record) for record in probing]
     probes = dict(zip(labels, person.read(probing), strict=True))
-    return Subject(person.name, joined(person.read(enrolling)), probes)
+    read = dict(zip(enrolling, person.read(enrolling), strict=True))
+    by_visit = ([read[each] for each in visit if each in read] for visit in person.visits)
+    visits = tuple(joined(records) for records in by_visit if records)
+    return Subject(person.name, joined([*read.values()]), probes, visits if len(visits) > 1 else ())
 
 
 def across_visits_or_halves(person: Person) -> Subject:
@@ -63,20 +62,3 @@ def across_visits_or_halves(person: Person) -> Subject:
         return across_records(person)
     first, second = np.array_split(joined(person.read()), 2)
     return Subject(person.name, first, {"second half": second})
-
-
-def within_record(person: Person, core_model: CoreModel, beats: int) -> Subject:
-    """Enrols on the first record's first beats, and probes with the rest of that record.
-
-    The enrolment takes 30 beats, or fewer to leave room for three probes of `beats` beats.
-    """
-    record = person.records[0]
-    (samples,) = person.read([record])
-    probe_beats = PROBES_PER_RECORD * beats
-    (valid,) = core_model.features(samples, ENROL_BEATS + probe_beats, 0, rows=1).beats
-    group = core_model.model.decision.group
-    spare = (int(valid) - probe_beats) // group * group
-    wanted = ENROL_BEATS if valid >= ENROL_BEATS + probe_beats else max(spare, ENROL_BEATS_MIN)
-    (last,) = core_model.features(samples, wanted, 0, rows=1).times
-    probes = {_label(person, record): samples[last + _AFTER_QRS :]}
-    return Subject(person.name, samples[: last + _AFTER_T_WAVE], probes)

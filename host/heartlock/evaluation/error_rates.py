@@ -25,6 +25,11 @@ class Curve:
         """The lowest value, over all thresholds, of the larger of the two rates."""
         return float(np.maximum(self.false_accepts, self.false_rejects).min())
 
+    @property
+    def area(self) -> float:
+        """The area under the ROC curve."""
+        return float(np.trapezoid(1 - self.false_rejects, self.false_accepts))
+
     def false_rejects_at(self, false_accept_rate: float) -> float:
         """Returns the lowest false-reject rate with at most this false-accept rate."""
         return float(self.false_rejects[self.false_accepts <= false_accept_rate][-1])

@@ -11,6 +11,7 @@ from heartlock.evaluation.error_rates import Scores
 from heartlock.link.messages import COSINE_ONE, Outcome
 from heartlock.model.blob import USERS_MAX
 from heartlock.native.core_binding import CoreModel, Rows
+from heartlock.samples import Samples
 
 _USER_SETS_PER_PROBE = 25
 
@@ -24,6 +25,7 @@ class Probe:
     groups: Rows  # a row for each group of valid beats
     step_beats: NDArray[np.uint8]  # the beats used by each step of a decision on the whole record
     steps: Rows  # a row for each of those steps
+    samples: Samples
 
 
 @dataclass(frozen=True)
@@ -41,6 +43,7 @@ class Trials:
 
     names: list[str]
     is_enrolled: NDArray[np.bool_]
+    templates: Rows
     probes: list[Probe]
 
     @property
@@ -63,72 +66,81 @@ class Trials:
         owners = np.repeat([probe.owner for probe in self.probes], [len(each) for each in rows])
         return Scores(owners, np.concatenate(rows))
 
-    def accepted(self, core_model: CoreModel, probe: Probe) -> NDArray[np.bool_]:
-        """The verdict on the whole record, with each person in turn as the only user."""
-        outcomes = core_model.decide(probe.step_beats, probe.steps.T, 1)[:, 0]
-        return np.asarray(self.is_enrolled & (outcomes == Outcome.ACCEPTED))
+    def _decide(
+        self, core_model: CoreModel, probe: Probe, sets: NDArray[np.int64], *, is_quick: bool
+    ) -> NDArray[np.uint8]:
+        """The Outcome and the beats that it took, with each row of `sets` as the users."""
+        if is_quick:
+            best = probe.steps.T[sets].max(axis=1)
+            return core_model.decide(probe.step_beats, best, sets.shape[1])
+        return core_model.verify(probe.samples, self.templates[sets])
 
-    def verdicts(self, core_model: CoreModel, users: int = 1) -> Verdicts:
-        """Returns the error rates with `users` people enrolled.
+    def alone(self, core_model: CoreModel, *, is_quick: bool = False) -> NDArray[np.uint8]:
+        """Returns [probe, person] for whole records, with each person in turn as the only user.
 
-        An impostor is tried against random sets of that size. A genuine probe must match its own
-        template.
+        Each entry is the Outcome and the beats that it took. `is_quick` is as `CoreModel.decide`.
         """
-        random = np.random.default_rng(0)
-        wearers, strangers, beats = [], [], []
-        for probe in self.probes:
-            ((outcome, taken),) = core_model.decide(
-                probe.step_beats, probe.steps.T[[probe.owner]], users
-            )
-            is_enrolled = self.is_enrolled[probe.owner]
-            wearers.append(is_enrolled and outcome == Outcome.ACCEPTED)
-            beats += [taken] if is_enrolled and outcome != Outcome.UNDECIDED else []
+        everyone = np.arange(len(self.names))[:, None]
+        results = np.array(
+            [self._decide(core_model, each, everyone, is_quick=is_quick) for each in self.probes]
+        )
+        results[:, ~self.is_enrolled] = Outcome.UNDECIDED, 0
+        return results
 
-            user_sets = self.strangers(probe)[:, None]
-            if users > 1:
-                shuffled = random.permuted(np.tile(user_sets.T, (_USER_SETS_PER_PROBE, 1)), axis=1)
-                user_sets = shuffled[:, :users]
-            if user_sets.size:
-                best = probe.steps.T[user_sets].max(axis=1)
-                strangers += list(
-                    core_model.decide(probe.step_beats, best, users)[:, 0] == Outcome.ACCEPTED
-                )
-        mean_beats = float(np.mean(beats)) if beats else None
-        return Verdicts(float(np.mean(strangers)), 1 - float(np.mean(wearers)), mean_beats)
+    def verdicts(self, results: NDArray[np.uint8]) -> Verdicts:
+        """Returns the error rates of what `alone` has returned."""
+        is_own = np.array([[probe.owner] for probe in self.probes]) == np.arange(len(self.names))
+        outcomes, beats = results[..., 0], results[..., 1]
+        is_accepted = outcomes == Outcome.ACCEPTED
+        decided = beats[is_own & (outcomes != Outcome.UNDECIDED)]
+        return Verdicts(
+            float(is_accepted[~is_own & self.is_enrolled].mean()),
+            1 - float(is_accepted[is_own].mean()),
+            float(decided.mean()) if len(decided) else None,
+        )
 
     def full_device(self, core_model: CoreModel) -> Verdicts | None:
-        """Returns the error rates with every user slot filled, or None with too few people."""
-        return self.verdicts(core_model, USERS_MAX) if self.is_enrolled.sum() > USERS_MAX else None
+        """Returns the error rates with every user slot filled, or None with too few people.
+
+        An impostor is tried against random sets of users. A genuine probe must match its own
+        template.
+        """
+        if self.is_enrolled.sum() <= USERS_MAX:
+            return None
+        random = np.random.default_rng(0)
+        wearers, strangers = [], []
+        for probe in self.probes:
+            others = np.tile(self.strangers(probe), (_USER_SETS_PER_PROBE, 1))
+            sets = [[probe.owner] * USERS_MAX, *random.permuted(others, axis=1)[:, :USERS_MAX]]
+            outcomes = self._decide(core_model, probe, np.array(sets), is_quick=False)[:, 0]
+            wearers.append(self.is_enrolled[probe.owner] and outcomes[0] == Outcome.ACCEPTED)
+            strangers += list(outcomes[1:] == Outcome.ACCEPTED)
+        return Verdicts(float(np.mean(strangers)), 1 - float(np.mean(wearers)), None)
+
+
+def _template(core_model: CoreModel, subject: Subject) -> Rows:
+    """Visits that are each too short to enrol are taken as one."""
+    of_visits = core_model.template_of_visits(subject.visits)
+    return of_visits if len(of_visits) else core_model.template(subject.enrolment)
 
 
 def run_trials(
     core_model: CoreModel, subjects: Iterable[Subject], beats: int | None = None
 ) -> Trials:
     """Enrols and probes the subjects. `beats` overrides the model's beats in a probe."""
-    names, templates, features = [], [], []
+    names, templates, records = [], [], []
     for owner, subject in enumerate(subjects):
         names.append(subject.name)
-        templates.append(core_model.template(subject.enrolment))
-        features += [
-            (
-                owner,
-                record,
-                core_model.probes(samples, PROBES_PER_RECORD, beats),
-                core_model.steps(samples),
-            )
-            for record, samples in subject.probes.items()
-        ]
+        templates.append(_template(core_model, subject))
+        records += [(owner, record, samples) for record, samples in subject.probes.items()]
     is_enrolled = np.array([len(template) > 0 for template in templates])
     gallery = np.zeros((len(names), len(core_model.model.output)), np.int16)
     gallery[is_enrolled] = np.concatenate(templates)
-    probes = [
-        Probe(
-            owner,
-            record,
-            core_model.scores(groups, gallery),
-            steps.beats,
-            core_model.scores(steps.rows, gallery),
-        )
-        for owner, record, groups, steps in features
-    ]
-    return Trials(names, is_enrolled, probes)
+
+    def probe(owner: int, record: str, samples: Samples) -> Probe:
+        groups = core_model.scores(core_model.probes(samples, PROBES_PER_RECORD, beats), gallery)
+        steps = core_model.steps(samples)
+        step_scores = core_model.scores(steps.rows, gallery)
+        return Probe(owner, record, groups, steps.beats, step_scores, samples)
+
+    return Trials(names, is_enrolled, gallery, [probe(*each) for each in records])

@@ -9,7 +9,7 @@ from heartlock.datasets import identify, subjects
 from heartlock.datasets.people import Person, Sources, is_for_testing, people_in
 from heartlock.datasets.subjects import Subject
 from heartlock.errors import InputError
-from heartlock.evaluation import continuous, protocols
+from heartlock.evaluation import continuous, paper_protocols, protocols
 from heartlock.evaluation.auth_result import Result
 from heartlock.model import blob, recipe
 from heartlock.model.auth_recipes import Wristband
@@ -170,7 +170,7 @@ class AuthRun:
         if self.protocol == "continuous":
             return continuous.evaluate(self._chosen, [self._blob])
         if self.protocol == "contrastive":
-            return protocols.random_segments(self._core_model, self._chosen)
+            return paper_protocols.random_segments(self._core_model, self._chosen)
         model = self._core_model.model
         usual = model.verify_beats if model.name == self.protocol else _PAPER_BEATS[self.protocol]
-        return protocols.within_record(self._core_model, self._chosen, self.beats or usual)
+        return paper_protocols.within_record(self._core_model, self._chosen, self.beats or usual)

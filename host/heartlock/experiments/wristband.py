@@ -26,7 +26,7 @@ _ENROLMENT_GROUPS = 40  # drawn from the enrolment's beats
 # The paper's test.
 _USERS = 3
 _TRAINING_SHARE = 0.75
-_KNOWN_INTRUDERS = 14
+_KNOWN_INTRUDERS = 70  # with about as many records in all as the paper's 14, who have 19 each
 _UNSEEN_INTRUDERS = 12
 _ROUNDS = 5
 
@@ -103,7 +103,7 @@ def paper_test(recipe: Wristband, people: list[Person]) -> Result:
         raise InputError(
             "This test needs five people, three of them with several readable records."
         )
-    known = min(_KNOWN_INTRUDERS, len(others) // 2)
+    known = min(_KNOWN_INTRUDERS, len(others) - min(_UNSEEN_INTRUDERS, len(others) // 2))
 
     false_accepts, false_rejects = [], []
     for records in tracked(users * _ROUNDS, "Fitting the users' classifiers"):

@@ -206,6 +206,7 @@ class Tag(IntEnum):
     KIND_TOTAL = 29
     WORST_EPISODE = 30
     DIARY_POSITION = 31
+    WINDOW = 32
 
 
 class Outcome(IntEnum):
@@ -665,6 +666,23 @@ class ShapeAnomaly(Record):
     """That beat's cosine distance from the window's mean, Q14."""
     beats: U8
     """How many of the 30 are outliers."""
+
+
+@dataclass(frozen=True)
+class Window(Record):
+    """A window of the signal, and the class that a window model gives it."""
+
+    TAG = Tag.WINDOW
+    start: U32
+    """Its first sample."""
+    end: U32
+    """The sample after its last."""
+    name: Label
+    """The class with the highest output."""
+    score: I16
+    """That output, Q8."""
+    is_noisy: U8
+    """1 unless the signal was good throughout."""
 
 
 @dataclass(frozen=True)

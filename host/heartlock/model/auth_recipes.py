@@ -38,7 +38,7 @@ class Decision(Table, frozen=True):
     beats: Beats = 4
     beats_max: Beats | None = None  # the most beats to use while the score is within the margins
     group: Annotated[int, Meta(gt=0, le=12)] = 1  # beats in one run of the network
-    gate: Literal["none", "outliers", "agreement"] = "outliers"  # the rule that selects valid beats
+    gate: Literal["none", "outliers", "variation", "agreement"] = "outliers"  # selects valid beats
     gamma: float = 0.5  # the outlier rules' margin, in standard deviations
     accept_margin: Share = 0.0  # how far above the threshold a score accepts at once
     reject_margin: Share = 0.0  # how far below the threshold a score rejects at once
@@ -48,7 +48,7 @@ class Decision(Table, frozen=True):
     def __post_init__(self) -> None:
         if self.gamma not in GAMMA_QUARTERS:
             raise ValueError("gamma must be 0.25, 0.5, 1 or 2")
-        if self.gate == "outliers" and self.group > 1:
+        if self.gate in ("outliers", "variation") and self.group > 1:
             raise ValueError("the outlier rules need a group of 1")
         if self.beats_max is not None and self.beats_max < self.beats:
             raise ValueError("beats_max cannot be less than beats")
@@ -163,6 +163,7 @@ class Lasso(AuthRecipe, frozen=True, kw_only=True, tag="lasso"):
 class BlockSparse(AuthRecipe, frozen=True, kw_only=True, tag="block-sparse"):
     """A block-sparse network with low-precision weights, on one beat."""
 
+    weight_bits: Annotated[int, Meta(ge=1, le=16)]  # one bit is stored as two
     layers: Annotated[tuple[SparseLayer, ...], Meta(min_length=1)]
     weight_range: Positive  # weights are clipped to plus or minus this
     dropout: Share

@@ -18,6 +18,9 @@ USERS_MAX = 8
 SEGMENT_REACH = 250  # samples on either side of the anchor
 CYCLE_LENGTH = 112  # values in a rate-normalised beat
 BEAT_INPUTS_MAX = 320  # input values from one beat
+WINDOW_SAMPLES_MAX = 2500
+WINDOW_VALUES_MAX = 4096
+WINDOW_CLASSES_MAX = 128
 FEATURES_MAX = 400  # outputs of a network
 ARENA_BYTES_MAX = 64 * 1024
 BYTES_MAX = 128 * 1024
@@ -25,6 +28,7 @@ BYTES_MAX = 128 * 1024
 _MAGIC_AND_HASH = struct.Struct("<4sI")
 _HEADER = struct.Struct("<IHBB16shBBHHHHI")
 _INPUT = struct.Struct("<BBhHH")
+_CLASS_NAME = struct.Struct(f"{NAME_BYTES_MAX + 1}s")
 _DECISION = struct.Struct(f"<{USERS_MAX}h3h3B")
 
 
@@ -36,6 +40,7 @@ class Task(IntEnum):
     BEATS = 3  # beat classification
     AF = 4  # atrial fibrillation
     VF = 5  # ventricular tachycardia, flutter and fibrillation
+    WINDOW = 6  # a user's own classes, for a window of the signal
 
 
 class Filter(IntEnum):
@@ -78,6 +83,7 @@ class Gate(IntEnum):
     NONE = 0
     OUTLIERS = 1  # beats that pass the outlier rules
     AGREEMENT = 2  # groups of beats that resemble each other
+    VARIATION = 3  # beats that vary by less than half from the mean
 
 
 @dataclass(frozen=True)
@@ -141,6 +147,7 @@ class Model:
     verify_beats: int = 4  # valid beats in a decision
     gamma_quarters: int = 2  # the outlier rules' gamma, times four
     decision: Decision = Decision()
+    class_names: tuple[str, ...] = ()  # of a window model's outputs
 
     @property
     def input_length(self) -> int:
@@ -150,8 +157,15 @@ class Model:
     @property
     def beat_length(self) -> int:
         """The number of input values that one beat supplies."""
+        if self.task is Task.WINDOW:
+            return 0
         is_joined = self.inputs[0].form >= Form.R_TO_R
         return self.input_length // (self.decision.group if is_joined else 1)
+
+    @property
+    def is_centred(self) -> bool:
+        """Whether the features have a mean of zero, which makes the score Pearson's correlation."""
+        return any(layer.kind is layers.Kind.CENTRE for layer in self.layers[-1:])
 
     @property
     def arena_bytes(self) -> int:
@@ -198,6 +212,9 @@ def pack(model: Model) -> bytes:
         decision_at = arrays_at + len(arrays)
         tightening, *rest = astuple(model.decision)
         arrays += layers.padded(_DECISION.pack(*tightening, *rest))
+    elif model.task is Task.WINDOW:
+        decision_at = arrays_at + len(arrays)
+        arrays += b"".join(_CLASS_NAME.pack(name.encode()) for name in model.class_names)
     _refuse_above(arrays_at + len(arrays), BYTES_MAX, "bytes of flash")
 
     header = _HEADER.pack(
@@ -224,6 +241,10 @@ def _unpack_decision(blob: bytes, offset: int) -> Decision:
     return Decision(tuple(tightening), accept, reject, watch, beats_max, group, Gate(gate))
 
 
+def _text(stored: bytes) -> str:
+    return stored.partition(b"\0")[0].decode(errors="replace")
+
+
 def unpack(blob: bytes) -> Model:
     """Parses a blob without validating it, so the core must have accepted the blob first."""
     _, _, task, gamma, name, threshold, beats, inputs, count, *rest = _HEADER.unpack_from(
@@ -237,8 +258,9 @@ def unpack(blob: bytes) -> Model:
         for band, anchor, start, length, form in _INPUT.iter_unpack(blob[inputs_at:layers_at])
     )
     has_decision = task == Task.AUTHENTICATION
+    names = blob[decision_at:][: output_length * _CLASS_NAME.size] if task == Task.WINDOW else b""
     return Model(
-        name=name.rstrip(b"\0").decode(errors="replace"),
+        name=_text(name),
         inputs=segments,
         layers=tuple(layers.unpack(blob, layers_at + i * layers.ENTRY.size) for i in range(count)),
         output=range(output_at, output_at + output_length),
@@ -247,4 +269,5 @@ def unpack(blob: bytes) -> Model:
         verify_beats=beats,
         gamma_quarters=gamma,
         decision=_unpack_decision(blob, decision_at) if has_decision else Decision(),
+        class_names=tuple(_text(each) for (each,) in _CLASS_NAME.iter_unpack(names)),
     )

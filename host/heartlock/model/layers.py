@@ -52,6 +52,7 @@ class Kind(IntEnum):
     MULTIPLY_8 = 25
     SOFTMAX_8 = 26
     UNIT_LENGTH_8 = 27
+    DILATED_8 = 28
 
     @property
     def has_details(self) -> bool:
@@ -73,6 +74,7 @@ _BIAS_TYPES = {
     Kind.BLOCK_SPARSE: "<i4",
     Kind.DENSE_8: "<i4",
     Kind.CONVOLUTION_8: "<i4",
+    Kind.DILATED_8: "<i4",
 }
 
 
@@ -118,6 +120,7 @@ class Layer:
     shift: int = 0
     weight_bits: int = 0
     details: Details = Details()
+    dilation: int = 0  # for DILATED_8: the time steps from one weight to the next
 
     @property
     def arena_bytes(self) -> int:
@@ -175,7 +178,7 @@ def pack(layer: Layer, arrays: bytearray, arrays_at: int) -> bytes:
     for data in (_weight_bytes(layer), _extra_bytes(layer), bias):
         offsets.append(arrays_at + len(arrays) if data else 0)
         arrays += padded(data)
-    per_row = layer.columns.shape[1] if layer.columns.size else 0
+    per_row = layer.columns.shape[1] if layer.columns.size else layer.dilation
     spans = (layer.source.start, len(layer.source), layer.target.start, len(layer.target))
     scale = (layer.multiplier, layer.shift)
     return ENTRY.pack(layer.kind, layer.weight_bits, per_row, *spans, *scale, *offsets)
@@ -217,7 +220,7 @@ def unpack(blob: bytes, position: int) -> Layer:
             columns = _array(blob, extra_at, "u1", *shape)
         case Kind.BLOCK_SPARSE:
             columns = _array(blob, extra_at, "u1", outputs // BLOCK_SIDE, per_row)
-        case Kind.CONVOLUTION | Kind.CONVOLUTION_8:
+        case Kind.CONVOLUTION | Kind.CONVOLUTION_8 | Kind.DILATED_8:
             rows = details.out_channels
             shape = [rows, details.width * details.in_channels]
         case Kind.TABLE_8:
@@ -230,4 +233,5 @@ def unpack(blob: bytes, position: int) -> Layer:
         weights = _array(blob, weights_at, _weight_type(kind, bits), *shape)
     bias = _array(blob, bias_at, _BIAS_TYPES[kind], rows) if kind in _BIAS_TYPES else _no_values()
     source, target = range(in_at, in_at + inputs), range(out_at, out_at + outputs)
-    return Layer(kind, source, target, weights, columns, bias, multiplier, shift, bits, details)
+    layer = Layer(kind, source, target, weights, columns, bias, multiplier, shift, bits, details)
+    return replace(layer, dilation=per_row) if kind is Kind.DILATED_8 else layer

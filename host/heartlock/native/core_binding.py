@@ -1,6 +1,7 @@
 """Calls the core directly, so that training sees exactly the integers that the chip will."""
 
 import ctypes
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -71,7 +72,9 @@ class CoreModel:
 
     def inputs(self, samples: Samples) -> Table:
         """Returns the network's inputs, with a row for each time that it would run."""
-        return self._table("inputs", samples, self.model.input_length)
+        is_window = self.model.task is blob.Task.WINDOW
+        rows = len(samples) // -self.model.inputs[0].start + 1 if is_window else 0
+        return self._table("inputs", samples, self.model.input_length, rows)
 
     def waves(self, samples: Samples) -> Table:
         """Returns the WAVE_POINTS of each beat that is complete and not noisy."""
@@ -89,6 +92,37 @@ class CoreModel:
         """Returns the template that an enrolment would store: one row, or none if too few beats."""
         table = self.features(samples, ENROL_BEATS, ENROL_BEATS, rows=1)
         return table.rows[table.beats >= ENROL_BEATS_MIN]
+
+    def template_of_visits(self, visits: Sequence[Samples]) -> Rows:
+        """The same for an enrolment and the visits added to it. A short one is left out."""
+        templates = [rows for rows in map(self.template, visits) if len(rows)]
+        for count in range(1, len(templates)):
+            self._call("add_visit", templates[count - 1].ctypes, count, templates[count].ctypes)
+        return templates[-1] if templates else np.zeros((0, len(self.model.output)), np.int16)
+
+    def valid_beats(self, samples: Samples, most: int) -> Rows:
+        """Returns the features of each of the first `most` beats that is no outlier among them.
+
+        The model's group must be one beat.
+        """
+        scratch = self._scratch(most)
+        table = self._table("beats", samples, len(self.model.output), most, scratch.ctypes.data)
+        return table.rows[table.beats > 0]
+
+    def verify(self, samples: Samples, templates: Rows) -> NDArray[np.uint8]:
+        """Verifies as a device does, once for each set of users in `templates[set, user]`.
+
+        Each row of the result holds the Outcome and the number of beats used.
+        """
+        samples, templates = (
+            np.ascontiguousarray(samples, np.int32),
+            np.ascontiguousarray(templates),
+        )
+        sets, users, _ = templates.shape
+        results, scratch = np.zeros((sets, 2), np.uint8), self._scratch(sets)
+        spans = (samples.ctypes, len(samples), templates.ctypes, sets)
+        self._call("verify", *spans, users, scratch.ctypes, results.ctypes)
+        return results
 
     def probes(self, samples: Samples, groups: int, beats: int | None = None) -> Rows:
         """Returns the mean features of up to `groups` consecutive, complete groups of beats.
@@ -123,6 +157,8 @@ class CoreModel:
     def decide(self, beats: NDArray[np.uint8], scores: Rows, users: int) -> NDArray[np.uint8]:
         """Applies the decision rule to each row of `scores`, with `users` people enrolled.
 
+        It is far quicker than `verify`, but does not read the beats a second way.
+
         `scores` has a column for each step, and `beats` is the beat count at each step. Each row of
         the result holds the Outcome and the number of beats used.
         """
@@ -132,6 +168,9 @@ class CoreModel:
             "decide", beats.ctypes, len(beats), scores.ctypes, len(scores), users, results.ctypes
         )
         return results
+
+    def _scratch(self, count: int) -> NDArray[np.uint8]:
+        return np.zeros(count * self._library.hl_binding_scratch_size(), np.uint8)
 
     def _call(self, function: str, *arguments: Any) -> Any:
         return getattr(self._library, f"hl_binding_{function}")(self._memory.ctypes, *arguments)

@@ -23,6 +23,7 @@ _MAIN_RESULTS = (
 )
 _OTHER_RESULTS = (
     "no verdict on {no_verdict_enrolments:g} % of enrolments and {no_verdict_probes:g} % of probes",
+    "equal error {equal_error_overlapping:g} % if probes overlap the enrolment",
     "accuracy {accuracy:g} %",
     "{lockouts_per_hour:g} lockouts an hour; "
     "{noticed_within_30_s:g} % of strangers noticed within 30 s",
@@ -87,7 +88,8 @@ def _held_aside(findings: Findings) -> list[str]:
     model = core_model.model
     rows = []
     for database, result in findings.held_aside.items():
-        trials, verdicts = result.trials, result.trials.verdicts(core_model)
+        trials = result.trials
+        verdicts = trials.verdicts(trials.alone(core_model, is_quick=True))
         equal_error = trials.scores().curve().equal_error_rate
         rates = (equal_error, verdicts.false_accepts, verdicts.false_rejects)
         rows.append([_database_cell(database), len(trials.names), *map(percent, rates)])
@@ -103,7 +105,6 @@ def _held_aside(findings: Findings) -> list[str]:
         "The threshold was set on these people, so these are not test results. Each enrols on "
         "their first visit and probes with later ones. Someone with one visit enrols and probes "
         "within it, which understates the errors. A probe without a verdict counts as a reject.",
-        *filter(None, [findings.warning]),
     ]
 
 
@@ -116,7 +117,9 @@ def render(origin: Origin, findings: Findings | None) -> str:
     sections = [f"# Model `{origin.name}`", f"{origin.about} This card is generated.".strip()]
     if findings:
         facts = [[name.replace("|", "\\|"), value] for name, value in findings.facts().items()]
-        sections.append(table(["", ""], facts))
+        if names := findings.model.class_names:
+            facts.append(["Classes", _escaped(", ".join(names))])
+        sections += [table(["", ""], facts), *filter(None, [findings.warning])]
     sections += [f"## {origin.data_heading}", table(["Database", counted, "Credit"], sources)]
     if findings and findings.held_aside:
         sections += _held_aside(findings)

@@ -9,10 +9,13 @@ from heartlock.quantization.auth_calibration import HeldAside
 # With fewer pairs of people than this, a false-accept rate of 1 % is a guess.
 _PAIRS_MIN = 300
 
+_COSTLY_RATIO = 3
+_BEATS_PER_SECOND = 1.25  # at rest
+
 
 @dataclass(frozen=True)
 class Classes:
-    """A beat classifier's results on the calibration beats, as shares from 0 to 1."""
+    """A classifier's results on the calibration data, as shares from 0 to 1."""
 
     unchanged: float | None  # have the same class before and after quantising
     accuracy_float: float | None  # the accuracies are None without reference labels
@@ -29,6 +32,7 @@ class Findings:
     held_aside: Mapping[str, HeldAside] = field(default_factory=dict)
     classes: Classes | None = None
     exact_beats: int = 0  # on which the outputs were checked against LiteRT's
+    monitor_cost: int | None = None  # instructions a second with the built-in models
 
     @property
     def model(self) -> blob.Model:
@@ -37,13 +41,32 @@ class Findings:
 
     @property
     def warning(self) -> str | None:
-        """A warning if too few people set the threshold, or None."""
+        """What the user should know before relying on the model, or None."""
+        return " ".join(filter(None, [self._about_people(), self._about_cost()])) or None
+
+    def _about_people(self) -> str | None:
         people = [int(each.trials.is_enrolled.sum()) for each in self.held_aside.values()]
         if not people or max(people) * (max(people) - 1) >= _PAIRS_MIN:
             return None
         return (
             f"Only {max(people)} people set the threshold, so it may accept far more strangers "
             "than was asked for. Add people, or the public databases, with another --data."
+        )
+
+    def _about_cost(self) -> str | None:
+        if self.instructions is None or self.monitor_cost is None:
+            return None
+        per_second, work = float(self.instructions), "Monitoring with this model"
+        if self.model.task is blob.Task.AUTHENTICATION:
+            decisions = _BEATS_PER_SECOND / self.model.verify_beats
+            per_second = self.monitor_cost + self.instructions * decisions
+            work = "Monitoring while this model checks the wearer"
+        if per_second < _COSTLY_RATIO * self.monitor_cost:
+            return None
+        return (
+            f"{work} takes {per_second:,.0f} instructions a second, which is "
+            f"{per_second / self.monitor_cost:.0f} times the monitor's own, and shortens the "
+            "battery's life. Use fewer channels, longer strides or a shorter input."
         )
 
     def facts(self) -> dict[str, str]:
@@ -62,13 +85,14 @@ class Findings:
             facts[f"Instructions for {work}, on the emulator"] = f"{self.instructions:,}"
         if self.agreement is not None:
             facts["Correlation of integer with floating-point outputs"] = f"{self.agreement:.4f}"
+        what = "windows" if model.task is blob.Task.WINDOW else "beats"
         if self.exact_beats:
-            facts["Outputs equal to LiteRT's"] = f"on all {self.exact_beats:,} beats tried"
+            facts["Outputs equal to LiteRT's"] = f"on all {self.exact_beats:,} {what} tried"
         for database, result in self.held_aside.items():
             if result.equal_error_float is not None:
                 change = _change(result.equal_error_float, result.equal_error_integer)
                 facts[f"Equal error on `{database}`, given the same beats"] = change
-        return facts | _class_facts(self.classes)
+        return facts | _class_facts(self.classes, what)
 
 
 def percent(rate: float) -> str:
@@ -80,12 +104,14 @@ def _change(before: float, after: float) -> str:
     return f"{percent(before)} in floating point, {percent(after)} in integers"
 
 
-def _class_facts(classes: Classes | None) -> dict[str, str]:
+def _class_facts(classes: Classes | None, what: str) -> dict[str, str]:
     facts = {}
     if classes and classes.unchanged is not None:
-        facts["Beats with the same class after quantising"] = percent(classes.unchanged)
+        facts[f"{what.capitalize()} with the same class after quantising"] = percent(
+            classes.unchanged
+        )
     if classes and classes.accuracy_integer is not None:
         before, after = classes.accuracy_float, classes.accuracy_integer
         accuracy = percent(after) if before is None else _change(before, after)
-        facts["Accuracy on the calibration beats"] = accuracy
+        facts[f"Accuracy on the calibration {what}"] = accuracy
     return facts

@@ -10,11 +10,11 @@ from heartlock.datasets.people import Sources
 from heartlock.errors import InputError
 from heartlock.model import blob, network, quantize
 from heartlock.model.auth_recipes import AuthRecipe, Contrastive
-from heartlock.model.layers import Kind, Layer
+from heartlock.model.layers import PACKED_BITS, Kind, Layer
 from heartlock.model.recipe import MonitorRecipe
 from heartlock.native import monitor_models
 from heartlock.native.core_binding import CoreModel, Rows
-from heartlock.quantization import auth_calibration
+from heartlock.quantization import auth_calibration, costs
 from heartlock.quantization.findings import Findings
 from heartlock.records import recording
 from heartlock.util.progress import tracked
@@ -48,14 +48,14 @@ def _finish_authentication(
     people = replace(sources, learnt_whole=recipe.learnt_whole).everyone()
     calibration_set = auth_calibration.CalibrationSet(people, recipe.model())
     inputs = calibration_set.calibration()
-    result = quantize.quantize(
-        branches, inputs / blob.NORMALISED_ONE, blob.NORMALISED_ONE, recipe.weight_bits
-    )
+    bits = max(recipe.weight_bits, PACKED_BITS)
+    result = quantize.quantize(branches, inputs / blob.NORMALISED_ONE, blob.NORMALISED_ONE, bits)
     centring = (Layer(Kind.CENTRE, result.output, result.output),) if is_centred else ()
     model = replace(recipe.model(), layers=result.layers + centring, output=result.output)
     packed, held_aside = auth_calibration.finish(model, recipe.decision, calibration_set, in_floats)
     agreement = network.agreement(in_floats(inputs), CoreModel(packed).run(inputs))
-    return Findings(packed, agreement, calibration_set.instructions(packed), held_aside)
+    instructions = calibration_set.instructions(packed)
+    return Findings(packed, agreement, instructions, held_aside, monitor_cost=costs.of_monitor())
 
 
 def finish(

@@ -7,39 +7,34 @@ from pathlib import Path
 
 import numpy as np
 
-from heartlock.benchmark import firmware_costs
 from heartlock.datasets import segments
 from heartlock.datasets.aami import CLASSES
 from heartlock.datasets.people import Sources
 from heartlock.errors import InputError
 from heartlock.model import blob, inputs, network
-from heartlock.model.arena import Arena, in_values
+from heartlock.model.arena import Arena
 from heartlock.model.auth_recipes import Decision
 from heartlock.model.blob import Segment, Task
-from heartlock.model.layers import BYTE_BITS, Kind, Layer
 from heartlock.model.litert.graph import Graph
 from heartlock.model.litert.translate import Translation, translate
-from heartlock.native import builds
 from heartlock.native.core_binding import CoreModel, InvalidModelError, Rows
-from heartlock.quantization import auth_calibration, card
+from heartlock.quantization import auth_calibration, card, class_outputs, costs
 from heartlock.quantization.findings import Classes, Findings
-from heartlock.records import recording
 
 LITERT_SUFFIX = ".tflite"
 
 _FILE_BYTES_MAX = 64 << 20
-_CALIBRATION_BEATS_MAX = 4000
-_COSTING_SECONDS = 20
+_CALIBRATION_ROWS_MAX = {Task.BEATS: 4000, Task.WINDOW: 300}
 
-# Gains from the int8 output to the core's 16 bits. Features then fill most of the range, and a
-# probability of 1 becomes a logit of 8, which the monitor treats as certain.
+# From the int8 output to the core's 16 bits. Features then fill most of the range.
 _FEATURE_GAIN = 64
-_PROBABILITY_GAIN = 8
 
-# A layer's scale must be under 1/8, so the reordering layer shifts up by this and scales back.
-_REORDERING_BITS = 4
-_ABSENT_CLASS_BIAS = -(1 << 20)
-_HALF_Q31 = 1 << 30
+_PYTORCH_ROUTE = "Convert it to a .tflite file with Google's litert-torch."
+_ROUTES = {
+    ".onnx": "Convert it to a .tflite file with `onnx2tf -i FILE.onnx`, and give the float32 one.",
+    ".pt": _PYTORCH_ROUTE,
+    ".pth": _PYTORCH_ROUTE,
+}
 
 
 @dataclass(frozen=True)
@@ -49,7 +44,7 @@ class Request:
     file: Path
     task: Task
     inputs: tuple[Segment, ...]
-    classes: str = CLASSES  # in the order of the outputs
+    classes: tuple[str, ...] = tuple(CLASSES)  # in the order of the outputs
     beats: int = 4  # in an authentication decision
 
     @property
@@ -73,6 +68,8 @@ class _Conversion:
     def __init__(self, request: Request) -> None:
         self._request = request
         path = request.file
+        if route := _ROUTES.get(path.suffix.lower()):
+            raise InputError(f"{path} is neither a Keras nor a LiteRT model. {route}")
         if path.stat().st_size > _FILE_BYTES_MAX:
             raise InputError(
                 f"{path} is far too big for the chip, which takes {blob.BYTES_MAX:,} bytes."
@@ -85,11 +82,16 @@ class _Conversion:
             self._data = own_models.from_keras(path)
         self._given = Graph(self._data, str(path))
         self.has_floats = not self._given.is_quantised
+        if self.has_floats:
+            self._data = self._given.with_float_weights()
         noise = np.random.default_rng(0).normal(0, request.one, (2, self._given.input.values.size))
         self.calibrate(noise.astype(np.int16))
 
     def in_floats(self, rows: Rows) -> network.Floats:
         return self._given.run(rows / self._request.one, self._given.output).astype(float)
+
+    def class_scores(self, rows: Rows) -> network.Floats:
+        return class_outputs.scores_of(self.in_floats(rows), self._translation)
 
     def calibrate(self, rows: Rows) -> None:
         request, self._int8 = self._request, self._given
@@ -115,6 +117,8 @@ class _Conversion:
         plain = blob.Model("bytes", self._request.inputs, translation.layers, translation.output)
         if plain.inputs[0].form is blob.Form.FEATURES:  # only its length matters here
             plain = replace(plain, inputs=(replace(plain.inputs[0], form=blob.Form.MILLIVOLTS),))
+        if self._request.task is Task.WINDOW:
+            plain = replace(plain, task=Task.WINDOW, class_names=("",) * len(plain.output))
         ours = CoreModel(blob.pack(plain)).run(rows) + translation.last.zero
         if not np.array_equal(ours, self._int8.run(rows / self._request.one, translation.last)):
             raise InputError(
@@ -122,34 +126,14 @@ class _Conversion:
             )
 
 
-def _reordering_layer(classes: str, source: range, arena: Arena) -> Layer:
-    """Puts the outputs in the order that the core expects. A class that is absent never wins."""
-    places = np.array([[classes.find(name)] for name in CLASSES])
-    target = in_values(arena.take(2 * len(CLASSES)))
-    weights = np.where(places < 0, 0, 1 << _REORDERING_BITS)
-    bias = np.where(places < 0, _ABSENT_CLASS_BIAS, 0).ravel()
-    scale = (_HALF_Q31, 1 - _REORDERING_BITS)
-    columns = np.maximum(places, 0)
-    return Layer(Kind.ROW_SPARSE, source, target, weights, columns, bias, *scale, BYTE_BITS)
-
-
 def _model(request: Request, translation: Translation, arena: Arena) -> blob.Model:
+    if request.task is not Task.AUTHENTICATION:
+        bare = blob.Model(request.name, request.inputs, task=request.task)
+        return class_outputs.with_scores(bare, translation, request.classes, arena)
     *layers, widening = translation.layers
-    if request.task is Task.AUTHENTICATION:
-        model = Decision(request.beats).model(request.name, request.inputs)
-        layers.append(replace(widening, multiplier=_FEATURE_GAIN))
-        return replace(model, layers=tuple(layers), output=translation.output)
-
-    if len(translation.output) != len(request.classes):
-        raise InputError(
-            f"{request.file} has {len(translation.output)} outputs. Name the class of each with "
-            "--classes, as in --classes N,S,V."
-        )
-    logit_gain = max(round(translation.last.scale * blob.LOGIT_ONE), 1)
-    gain = _PROBABILITY_GAIN if translation.is_probabilities else logit_gain
-    reordering = _reordering_layer(request.classes, translation.output, arena)
-    layers += [replace(widening, multiplier=gain), reordering]
-    return blob.Model(request.name, request.inputs, tuple(layers), reordering.target, Task.BEATS)
+    model = Decision(request.beats).model(request.name, request.inputs)
+    layers.append(replace(widening, multiplier=_FEATURE_GAIN))
+    return replace(model, layers=tuple(layers), output=translation.output)
 
 
 def _for_authentication(request: Request, sources: Sources) -> tuple[Findings, Counter[str]]:
@@ -172,44 +156,42 @@ def _for_authentication(request: Request, sources: Sources) -> tuple[Findings, C
     return findings, Counter(person.database for person in people if person.is_held_aside)
 
 
-def _for_beats(request: Request, sources: Sources) -> tuple[Findings, Counter[str]]:
+def _for_classes(request: Request, sources: Sources) -> tuple[Findings, Counter[str]]:
     conversion = _Conversion(request)
-    people = segments.people_for(Task.BEATS, sources)
-    beats = segments.thinned(
-        segments.cut(people, inputs.cutter(request.inputs, Task.BEATS)), _CALIBRATION_BEATS_MAX
+    people = segments.people_for(request.task, sources)
+    examples = segments.thinned(
+        segments.cut(people, inputs.cutter(request.inputs, request.task)),
+        _CALIBRATION_ROWS_MAX[request.task],
     )
-    conversion.calibrate(beats.inputs)
-    conversion.check_exact(beats.inputs)
+    conversion.calibrate(examples.inputs)
+    conversion.check_exact(examples.inputs)
     data = blob.pack(conversion.model)
 
     def accuracy(found: segments.Texts) -> float | None:
-        known = beats.label != ""
-        return float(np.mean(found[known] == beats.label[known])) if known.any() else None
+        known = np.isin(examples.label, order)
+        return float(np.mean(found[known] == examples.label[known])) if known.any() else None
 
-    outputs = CoreModel(data).run(beats.inputs)
-    ours = np.array(list(CLASSES))[outputs.argmax(axis=1)]
+    order = conversion.model.class_names or tuple(CLASSES)
+    outputs = CoreModel(data).run(examples.inputs)
+    ours = np.array(order)[outputs.argmax(axis=1)]
     classes, agreement = Classes(None, None, accuracy(ours)), None
     if conversion.has_floats:
-        floats = conversion.in_floats(beats.inputs)
-        theirs = np.array(list(request.classes))[floats.argmax(axis=1)]
+        floats = conversion.class_scores(examples.inputs)
+        theirs = np.array(request.classes)[floats.argmax(axis=1)]
         classes = Classes(float(np.mean(ours == theirs)), accuracy(theirs), accuracy(ours))
-        agreement = network.agreement(
-            floats, outputs[:, [CLASSES.index(c) for c in request.classes]]
-        )
-    sample = recording.read(None, recording.Selection(duration=_COSTING_SECONDS)).samples
-    instructions = (
-        firmware_costs.measure(builds.image(), [data], sample)
-        .total(firmware_costs.MONITOR)
-        .instructions
-    )
-    findings = Findings(data, agreement, instructions, {}, classes, len(beats.inputs))
+        agreement = network.agreement(floats, outputs[:, list(map(order.index, request.classes))])
+    instructions = costs.of_monitor_with(data)
+    findings = Findings(data, agreement, instructions, {}, classes, len(examples.inputs))
     return findings, Counter(person.database for person in people for _ in person.records)
 
 
 def convert(request: Request, sources: Sources) -> tuple[card.Origin, Findings]:
     """Quantises and calibrates the model, and checks that its outputs equal LiteRT's."""
-    method = _for_authentication if request.task is Task.AUTHENTICATION else _for_beats
+    method = _for_authentication if request.task is Task.AUTHENTICATION else _for_classes
     findings, used = method(request, sources)
-    described = " ".join(f"--input {inputs.describe(segment)}" for segment in request.inputs)
+    findings = replace(findings, monitor_cost=costs.of_monitor())
+    described = " ".join(
+        f"--input {inputs.describe(each, request.task)}" for each in request.inputs
+    )
     about = f"A model that was trained elsewhere, in int8. It takes `{described}`."
     return card.Origin(request.name, about, used, data_heading="Calibration data"), findings

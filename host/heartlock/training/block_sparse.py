@@ -27,7 +27,9 @@ def random_blocks(inputs: int, layer: SparseLayer, random: np.random.Generator) 
 
 
 def _quantised(weights: Any, recipe: BlockSparse) -> Any:
-    """Rounds 2-bit weights to four evenly spaced non-zero levels; wider ones also have zero."""
+    """Rounds weights to evenly spaced levels. Only those of over two bits include zero."""
+    if recipe.weight_bits == 1:
+        return tf.where(weights < 0, -recipe.weight_range, recipe.weight_range)
     if recipe.weight_bits == PACKED_BITS:
         step = 2 * recipe.weight_range / 3
         return (tf.floor(weights / step) + 0.5) * step

@@ -39,8 +39,6 @@ def _check_layers(model: keras.Model) -> None:
             _check_layers(layer)
         elif kind not in _LAYERS:
             raise InputError(f"Layer {layer.name!r} is a {kind}. The device runs {SUPPORTED}.")
-        elif max(getattr(layer, "dilation_rate", [1])) > 1:
-            raise InputError(f"Layer {layer.name!r} is a dilated {kind}, which the device lacks.")
 
 
 @contextlib.contextmanager
@@ -63,7 +61,9 @@ def _converting(path: Path) -> Iterator[None]:
         with _silenced():
             yield
     except Exception as error:  # the converter raises many exception types
-        reason = str(error).strip().partition("\n")[0]
+        reason = (
+            str(error).strip().partition("\n")[0] or f"its converter raised {type(error).__name__}"
+        )
         raise InputError(f"TensorFlow cannot convert {path}: {reason}") from error
 
 

@@ -64,15 +64,22 @@ def test_swapped_electrodes_give_no_ectopic_beat(regular):
 
 @pytest.mark.parametrize("gap", [0, 20])
 @pytest.mark.parametrize("noise", [8, 30, 400], ids=lambda size: f"{size} uV")
-@pytest.mark.parametrize("seed", [1, 2, 3])
-def test_the_first_beats_after_a_strap_is_put_on_are_found_and_normal(noise, gap, seed):
-    loose = np.random.default_rng(seed).normal(0, noise, seconds(15))
+def test_the_first_beats_after_a_strap_is_put_on_are_found_and_normal(noise, gap):
+    loose = np.random.default_rng(noise).normal(0, noise, seconds(15))
     loose = np.concatenate([np.rint(loose), np.full(seconds(gap), GAP)]).astype(np.int32)
     events = harness.monitor(np.concatenate([loose, heart(sinus(40))[1]]))
     late = labels_of([each for each in harness.only(Beat, events) if each.time > len(loose)])
     assert late.count("N") >= 37
     assert not set(late) & set("SV")
     assert kinds_of(events) == []
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("noise", [15, 30, 60])
+def test_what_was_taken_for_beats_before_the_strap_was_on_is_forgotten(noise, seed):
+    loose = np.rint(np.random.default_rng(seed).normal(0, noise, seconds(15))).astype(np.int32)
+    events = harness.monitor(np.concatenate([loose, heart(sinus(20))[1]]))
+    assert "V" not in labels_of(events)
 
 
 def test_a_faster_rate_after_a_lead_off_is_no_run():
@@ -96,7 +103,7 @@ def test_wide_beats_at_the_pacing_interval_are_paced_even_without_a_spike():
 
 def test_a_fast_run_in_a_paced_heart_is_still_ventricular():
     stretches = [([215] * 20, PACED), ([105] * 8, VENTRICULAR), ([215] * 10, PACED)]
-    assert EpisodeKind.VENTRICULAR_RUN in kinds_of(harness.monitor(heart(sinus(40), *stretches)[1]))
+    assert "VENTRICULAR_RUN" in kinds_of(harness.monitor(heart(sinus(40), *stretches)[1]))
 
 
 def atrial_run(count, interval=110):

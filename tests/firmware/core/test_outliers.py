@@ -5,7 +5,10 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 from firmware.core import reference, stages
-from support import harness
+from heartlock.model import blob
+from heartlock.native import model_folders
+from heartlock.native.core_binding import CoreModel
+from support import harness, waveforms
 
 GAMMAS = [1, 2, 4, 8]
 
@@ -42,3 +45,17 @@ def test_the_height_rules_alone(place, value, flagged):
     shapes[0, place] = value
     shapes[9, 2:40] = 900  # so extreme that the distance rule flags only this beat
     assert stages.outliers(shapes, 8)[0].tolist() == [flagged] + [False] * 8 + [True]
+
+
+def test_the_rule_of_variation_drops_only_the_beats_that_vary_by_half():
+    taller = [(offset, width, 1.8 * height) for offset, width, height in waveforms.NORMAL]
+    slightly = [(offset, width, 1.3 * height) for offset, width, height in waveforms.NORMAL]
+    model = CoreModel(model_folders.load("block-sparse"))
+    assert model.model.decision.gate is blob.Gate.VARIATION
+
+    def valid(odd):
+        waves = [odd if beat in (8, 15) else waveforms.NORMAL for beat in range(24)]
+        samples = waveforms.synthetic(waveforms.steady(24), waves=waves, hiss=10)
+        return len(model.valid_beats(samples, 30))
+
+    assert valid(slightly) - valid(taller) == 2

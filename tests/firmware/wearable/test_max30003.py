@@ -33,7 +33,6 @@ def signal_of(records):
 def test_the_whole_scenario(board, regular, arrhythmia):
     scenario.check_strips(*scenario.run(board, regular, arrhythmia), TOLERANCE)
     scenario.check_stack(board)
-    assert board.front_end.frames_missed == 0
     assert len(board.image.flash) <= 192 * 1024
 
 

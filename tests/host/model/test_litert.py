@@ -79,7 +79,6 @@ def refusal(tmp_path, synthetic_people, *steps):
         (lambda: [layers.GRU(4, name="memory")], "'memory' is a GRU"),
         (lambda: [layers.Lambda(lambda x: 2 * x, name="twice")], "'twice' is a Lambda"),
         (lambda: [Doubling(name="twice")], "'twice' is a Doubling"),
-        (lambda: [layers.Conv1D(2, 3, dilation_rate=2, name="wide")], "'wide' is a dilated"),
         (lambda: [layers.Flatten(), layers.Dense(900), layers.Dense(8)], "bytes of flash"),
         (lambda: [layers.Conv1D(500, 1), layers.GlobalMaxPooling1D()], "bytes of RAM"),
         (lambda: [layers.Flatten(), layers.Dense(401)], "401 outputs"),

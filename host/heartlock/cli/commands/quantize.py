@@ -28,7 +28,7 @@ def _from_recipe(keras_file: Path, sources: "Sources") -> tuple["Origin", "Findi
     ):
         raise InputError(
             f"{keras_file} did not come from `host train`, so say what it is for: "
-            "--task authentication or --task beats."
+            "--task authentication, beats or window."
         )
     recipe = recipes.read(keras_file.with_name(model_folders.RECIPE_FILE))
     if isinstance(recipe, Wristband):
@@ -39,13 +39,6 @@ def _from_recipe(keras_file: Path, sources: "Sources") -> tuple["Origin", "Findi
 
     findings = from_recipe.finish(recipe, keras_files.read(keras_file), sources)
     return card.Origin(recipe.name, recipe.about, trained_on, recipe.departures), findings
-
-
-def _classes(_context: click.Context, _option: click.Parameter, text: str) -> str:
-    names = text.upper().replace(",", "").replace(" ", "")
-    if len(set(names) & set("NSVFQ")) != len(names) or len(names) <= 1:
-        raise click.BadParameter("Give two or more of N, S, V, F and Q, each once.")
-    return names
 
 
 def _report(output: Output, findings: "Findings", files: list[Path]) -> None:
@@ -84,11 +77,8 @@ def _report(output: Output, findings: "Findings", files: list[Path]) -> None:
 @model_options.inputs
 @click.option(
     "--classes",
-    default="N,S,V,F,Q",
-    show_default=True,
-    callback=_classes,
-    metavar="N,V,...",
-    help="What a beat model's outputs stand for.",
+    metavar="NAME,...",
+    help="What the outputs stand for; for beats, by default N,S,V,F,Q. One output is the second.",
 )
 @click.option(
     "--beats",
@@ -105,7 +95,7 @@ def command(  # noqa: PLR0913
     out: Path | None,
     task: str | None,
     descriptions: tuple[str, ...],
-    classes: str,
+    classes: str | None,
     beats: int,
     output: Output,
 ) -> None:
@@ -126,10 +116,11 @@ def command(  # noqa: PLR0913
         job = blob.Task[task.upper()]
         parts = inputs.parse(descriptions, job)
 
-        from heartlock.quantization import own_model
+        from heartlock.quantization import class_outputs, own_model
 
+        names = class_outputs.parse(classes, job)
         origin, findings = own_model.convert(
-            own_model.Request(file, job, parts, classes, beats), sources
+            own_model.Request(file, job, parts, names, beats), sources
         )
         out = out or model_folders.default_for(origin.name)
     _report(

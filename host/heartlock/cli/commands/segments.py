@@ -28,7 +28,7 @@ def command(
     selection: "Selection",
     output: Output,
 ) -> None:
-    """Export the beats that the firmware would give a model, as NumPy arrays.
+    """Export the beats or windows that the firmware would give a model, as NumPy arrays.
 
     DIR has a subfolder, or a record, for each person.
     """
@@ -45,17 +45,18 @@ def command(
         segments.people_for(job, Sources(folders, selection)), inputs.cutter(parts, job)
     )
     values = np.divide(beats.inputs, blob.INPUT_ONE[parts[0].form], dtype=np.float32)
-    described = [inputs.describe(part) for part in parts]
+    described = [inputs.describe(part, job) for part in parts]
     arrays: dict[str, Any] = vars(beats) | {"inputs": values, "input": np.array(described)}
     with out.open("wb") as file:  # given a name, NumPy would add a suffix to it
         np.savez(file, **arrays)
 
     people = len(set(beats.person))
+    what = "windows" if job is blob.Task.WINDOW else "beats"
     output.emit(
         "summary",
-        f"Wrote {out}: {len(values):,} beats of {values.shape[1]} values, from {people} people.",
+        f"Wrote {out}: {len(values):,} {what} of {values.shape[1]} values, from {people} people.",
         file=str(out),
-        beats=len(values),
+        **{what: len(values)},
         people=people,
         length=values.shape[1],
         input=described,

@@ -40,6 +40,9 @@ def as_text(event: events.Event) -> str:
         case events.Episode():
             time, words = event.start, f"EPISODE {event.kind}, until {event.end:.3f} s"
             words += f", at {event.heart_rate:.0f} bpm" if event.heart_rate else ""
+        case events.Window():
+            time, words = event.start, f"WINDOW {event.label} ({event.score:.2f})"
+            words += f", until {event.end:.3f} s" + (", in noise" if event.in_noise else "")
         case events.AlarmOutput():
             time, words = event.time, f"ALARM OUTPUT {event.state} (LED and buzzer)"
         case events.Wearer():
@@ -67,6 +70,9 @@ def as_json(event: events.Event) -> str:
             name = "alarm"
             fields = {"kind": "shape", **asdict(event)}
             fields["distance"] = round(event.distance, _DISTANCE_DECIMALS)
+        case events.Window():
+            name, fields = "window", asdict(event)
+            fields["class"] = fields.pop("label")
         case events.AlarmOutput():
             name, fields = "alarm_output", asdict(event)
         case _:

@@ -63,6 +63,12 @@ def _interpreter(data: bytes) -> Any:
     return interpreter
 
 
+def _packed(stored: Any) -> bytes:
+    builder = flatbuffers.Builder()
+    builder.Finish(stored.Pack(builder), file_identifier=_FILE_IDENTIFIER)
+    return bytes(builder.Output())
+
+
 def _run(interpreter: Any, values: NDArray[Any], output: int) -> NDArray[Any]:
     (entry,) = interpreter.get_input_details()
     interpreter.set_tensor(entry["index"], values.astype(entry["dtype"]).reshape(entry["shape"]))
@@ -84,7 +90,7 @@ class Graph:
             self._interpreter = _interpreter(data)
             self._stored = schema.ModelT.InitFromPackedBuf(data)
         except (ValueError, RuntimeError) as error:
-            reason = str(error).strip().splitlines()[0]
+            reason = str(error).strip().partition("\n")[0] or "it is damaged"
             raise InputError(f"LiteRT cannot load {name}: {reason}") from error
         main = self._stored.subgraphs[0]
         if len(main.inputs) != 1 or len(main.outputs) != 1:
@@ -104,6 +110,35 @@ class Graph:
         """Whether any operator has an int8 output."""
         return any(operator.output.is_int8 for operator in self.operators)
 
+    def with_float_weights(self) -> bytes:
+        """Returns a floating-point model, with any float16 or int8 weights made float32."""
+        model = copy.deepcopy(self._stored)
+        main = model.subgraphs[0]
+
+        def store(index: int, values: NDArray[Any]) -> None:
+            buffer = schema.BufferT()
+            buffer.data = np.frombuffer(values.astype("<f4").tobytes(), np.uint8)
+            model.buffers.append(buffer)
+            tensor = main.tensors[index]
+            tensor.type, tensor.quantization = schema.TensorType.FLOAT32, None
+            tensor.buffer = len(model.buffers) - 1
+
+        kept = []
+        for operator, stored in zip(self.operators, main.operators, strict=True):
+            for tensor in (each for each in operator.inputs if each.is_int8):
+                shape = [1] * tensor.values.ndim
+                shape[
+                    self._stored.subgraphs[0].tensors[tensor.index].quantization.quantizedDimension
+                ] = -1
+                store(tensor.index, tensor.values * tensor.scales.reshape(shape))
+            if operator.kind == "DEQUANTIZE" and not operator.inputs[0].is_int8:
+                store(operator.output.index, operator.output.values)
+                store(operator.inputs[0].index, operator.output.values)
+            else:
+                kept.append(stored)
+        main.operators = kept
+        return _packed(model)
+
     def run(self, inputs: Floats, tensor: Tensor) -> NDArray[Any]:
         """Runs the reference kernels on each row of real inputs, and returns `tensor`'s values."""
         if self.input.values.dtype.kind != "f":
@@ -118,9 +153,7 @@ class Graph:
         main.inputs, main.outputs = [chain[0].inputs[0].index], [chain[-1].output.index]
         part = copy.copy(self._stored)
         part.subgraphs, part.signatureDefs = [main], []
-        builder = flatbuffers.Builder()
-        builder.Finish(part.Pack(builder), file_identifier=_FILE_IDENTIFIER)
-        interpreter = _interpreter(bytes(builder.Output()))
+        interpreter = _interpreter(_packed(part))
 
         size = int(np.prod(interpreter.get_input_details()[0]["shape"]))
         rows = np.resize(_ALL_BYTES, (-(-len(_ALL_BYTES) // size), size))

@@ -101,18 +101,24 @@ def _dense(operator: Operator) -> Layer:
     return _weighted(Kind.DENSE_8, operator, weights, _details(operator))
 
 
+def _dilation(operator: Operator) -> int:
+    """That of the time axis, which is the longer one."""
+    axis = "HW"[int(np.argmax(operator.inputs[0].values.shape[1:-1]))]
+    return int(getattr(operator.options, f"dilation{axis}Factor", 1))
+
+
 def _window(operator: Operator, size: tuple[int, int], padding: int) -> Details:
     """Returns a 2-D operator's window in one dimension. `size` is (height, width)."""
     options = operator.options
     batch, *extent, channels = operator.inputs[0].values.shape
     axis = int(np.argmax(extent))
-    dilated = max(getattr(options, f"dilation{each}Factor", 1) for each in "HW") > 1
-    if batch > 1 or extent[1 - axis] > 1 or size[1 - axis] > 1 or dilated:
-        raise refusal(operator, " that is dilated or two-dimensional")
+    if batch > 1 or extent[1 - axis] > 1 or size[1 - axis] > 1:
+        raise refusal(operator, " that is two-dimensional")
+    reach = (size[axis] - 1) * _dilation(operator) + 1
     _, *out_extent, out_channels = operator.output.values.shape
     stride = (options.strideH, options.strideW)[axis]
     if options.padding == schema.Padding.SAME:
-        padding += max((out_extent[axis] - 1) * stride + size[axis] - extent[axis], 0) // 2
+        padding += max((out_extent[axis] - 1) * stride + reach - extent[axis], 0) // 2
     return replace(
         _details(operator),
         in_channels=channels,
@@ -135,7 +141,28 @@ def convolution(operator: Operator, padding: int = 0) -> Layer:
         raise refusal(operator, " in groups")
     weights = kernel.reshape(outputs, -1)
     details = replace(details, spare_size=convolution_buffer_size(weights.shape[1]))
-    return _weighted(Kind.CONVOLUTION_8, operator, weights, details)
+    layer = _weighted(Kind.CONVOLUTION_8, operator, weights, details)
+    dilation = _dilation(operator)
+    return replace(layer, kind=Kind.DILATED_8, dilation=dilation) if dilation > 1 else layer
+
+
+def dilated_convolution(to_batch: Operator, plain: Operator, back: Operator, padding: int) -> Layer:
+    """Converts a convolution between SPACE_TO_BATCH_ND and BATCH_TO_SPACE_ND."""
+    source, blocks, padded = to_batch.inputs
+    if np.count_nonzero(np.array(source.values.shape[:-1]) > 1) > 1:
+        raise refusal(plain, " that is two-dimensional")
+
+    def as_row(tensor: Tensor) -> Tensor:
+        return replace(tensor, values=tensor.values.reshape(1, 1, -1, tensor.values.shape[-1]))
+
+    kernel = plain.inputs[1]
+    kernel = replace(kernel, values=kernel.values.reshape(len(kernel.values), 1, -1, kernel.values.shape[-1]))
+    whole = replace(
+        plain, inputs=(as_row(source), kernel, *plain.inputs[2:]), output=as_row(back.output)
+    )
+    padding += int(padded.values[:, 0].sum() - back.inputs[2].values[:, 0].sum())
+    layer = convolution(whole, padding)
+    return replace(layer, kind=Kind.DILATED_8, dilation=int(blocks.values.max()))
 
 
 def _pooling(operator: Operator) -> Layer:

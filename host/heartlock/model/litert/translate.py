@@ -13,6 +13,7 @@ from heartlock.model.litert.graph import Graph, Operator, Tensor
 from heartlock.model.litert.operators import refusal
 
 _RESHAPES = {"RESHAPE", "EXPAND_DIMS", "SQUEEZE"}
+_KEEP_VALUES = {*_RESHAPES, "QUANTIZE", "DEQUANTIZE"}
 _CONVOLUTIONS = {"CONV_2D", "DEPTHWISE_CONV_2D"}
 _PAIRWISE = {"ADD", "SUB", "MUL"}
 _ELEMENTWISE = {
@@ -20,6 +21,7 @@ _ELEMENTWISE = {
     *("QUANTIZE", "RELU", "RELU6", "RELU_0_TO_1", "RELU_N1_TO_1", "TANH"),
 }
 _IN_PLACE = (Kind.TABLE_8, Kind.ADD_8, Kind.MULTIPLY_8)
+_DILATION_STEPS = 3
 _IDENTITY = np.arange(-128, 128)
 
 
@@ -31,6 +33,9 @@ class _Signal:
     padding: int | None = None  # leading zeros, which the next convolution must add
     # Float operators, which become one table on the return to int8.
     chain: tuple[Operator, ...] = ()
+    # TensorFlow writes a dilated Conv1D as a plain one between SPACE_TO_BATCH_ND and its inverse.
+    # These are that first operator, and then the convolution too.
+    dilating: tuple[Operator, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -49,7 +54,7 @@ class Translation:
     layers: tuple[Layer, ...]
     output: range  # in 16-bit values: (byte - zero) * gain
     last: Tensor  # the int8 tensor that `output` is widened from
-    is_probabilities: bool  # whether the last operator is a softmax
+    is_probabilities: bool  # whether the graph ends in a softmax or a sigmoid
 
 
 class _Walk:
@@ -96,10 +101,12 @@ class _Walk:
         signal = self._signals.get(operator.inputs[0].index, _Signal(None))
         if kind in _RESHAPES:
             self._signals[output.index] = signal
-        elif kind in _ELEMENTWISE:
+        elif kind in _ELEMENTWISE and not signal.dilating:
             self._take_elementwise(operator, signal)
         elif kind == "PAD":
             self._take_padding(operator)
+        elif kind == "SPACE_TO_BATCH_ND" or signal.dilating:
+            self._take_dilated(operator, signal)
         elif kind in _CONVOLUTIONS:
             layer = operators.convolution(operator, signal.padding or 0)
             self._add(layer, self._sources(operator), output)
@@ -130,6 +137,19 @@ class _Walk:
         if amounts[-1].any() or np.count_nonzero(amounts.sum(axis=1)) > 1:
             raise refusal(operator, " that is not over time")
         self._signals[operator.output.index] = _Signal(buffer, int(amounts[:, 0].sum()))
+
+    def _take_dilated(self, operator: Operator, signal: _Signal) -> None:
+        steps = (*signal.dilating, operator)
+        if len(steps) == 1 or (len(steps) == _DILATION_STEPS - 1 and operator.kind in _CONVOLUTIONS):
+            self._signals[operator.output.index] = replace(signal, dilating=steps)
+            return
+        if len(steps) < _DILATION_STEPS or operator.kind != "BATCH_TO_SPACE_ND":
+            raise refusal(operator, " within a dilated convolution")
+        if signal.buffer is None or signal.chain or not operator.output.is_int8:
+            raise refusal(operator, " that is not int8")
+        to_batch, convolution = signal.dilating
+        layer = operators.dilated_convolution(to_batch, convolution, operator, signal.padding or 0)
+        self._add(layer, (signal.buffer,), operator.output)
 
     def _take_pairwise(self, operator: Operator) -> None:
         first, second = operator.inputs
@@ -198,4 +218,7 @@ def translate(graph: Graph, input_length: int, one: int, arena: Arena) -> Transl
     output = in_values(arena.take(2 * len(last)))
     tensor = walk.buffers[walk.last]
     widening = Layer(Kind.WIDEN, last, output, multiplier=1, details=Details(in_zero=tensor.zero))
-    return Translation((*layers, widening), output, tensor, layers[-1].kind is Kind.SOFTMAX_8)
+    kinds = [each.kind for each in graph.operators if each.kind not in _KEEP_VALUES]
+    return Translation(
+        (*layers, widening), output, tensor, kinds[-1:] in (["SOFTMAX"], ["LOGISTIC"])
+    )

@@ -18,6 +18,10 @@ _LABELS = {
     "equal_error": "Equal error, %",
     "equal_error_low": "  95 % interval over people, from",
     "equal_error_high": "  to",
+    "equal_error_overlapping": "Equal error with overlapping beats, %",
+    "precision": "Precision, %",
+    "recall": "Recall, %",
+    "auc": "Area under the ROC curve",
     "false_rejects_at_1_percent": "False rejects at 1 % false accepts, %",
     "false_accepts": "False accepts at the threshold, %",
     "false_rejects": "False rejects at the threshold, %",
@@ -69,7 +73,9 @@ def _check_outputs(protocol: str, scores: Path | None, plot: Path | None) -> Non
     show_default=True,
     help="Ours, a paper's own test, or continuous authentication.",
 )
-@click.option("--enroll", metavar="GLOB", help="Records that enrol. By default the first visit.")
+@click.option(
+    "--enroll", metavar="GLOB", help="Records that enrol, visit by visit. By default the first."
+)
 @click.option("--probe", metavar="GLOB", help="Records that probe. By default all the others.")
 @click.option("--people", metavar="GLOB", help="Who takes part. By default all test people.")
 @click.option("--beats", type=click.IntRange(1, 30), help="In a probe. By default the model's.")

@@ -1,6 +1,7 @@
 """`host evaluate beats`: scores beat classification."""
 
 from collections.abc import Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
@@ -78,7 +79,25 @@ def command(*, evaluation: common.Evaluation, output: Output, protocol: str) -> 
     records = evaluation.records or (
         "all" if not is_mit_bih else "ds1,ds2" if class_oriented else "ds2"
     )
-    print_scores(output, evaluation.play(output, records), records, protocol)
+    played = evaluation.play(output, records)
+    if not class_oriented:
+        names = {run.name for run in played}
+        _print_areas(output, evaluation, [each for each in available if each.name in names])
+    print_scores(output, played, records, protocol)
+
+
+def _print_areas(output: Output, evaluation: common.Evaluation, records: list[Path]) -> None:
+    """For a model of single beats. One of features is not run on every beat, and has none."""
+    from heartlock.evaluation import beat_auc
+    from heartlock.model import blob
+    from heartlock.native import model_folders
+
+    for data in map(model_folders.load, evaluation.models):
+        model = blob.unpack(data)
+        if model.task is blob.Task.BEATS and model.inputs[0].form is not blob.Form.FEATURES:
+            areas = beat_auc.areas(data, records, evaluation.channel)
+            listed = ", ".join(f"{name} {areas[name]}" for name in _SHOWN if name in areas)
+            output.emit("auc", f"Area under the ROC curve: {listed}", classes=areas)
 
 
 def print_scores(
