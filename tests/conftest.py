@@ -40,11 +40,13 @@ def pytest_terminal_summary(terminalreporter):
 
 
 @pytest.fixture(autouse=True)
-def isolate_from_the_users_devices(tmp_path, monkeypatch):
+def isolate_from_the_users_devices(tmp_path, tmp_path_factory, monkeypatch):
     """Keeps every test away from the user's state folder and attached boards."""
+    receipts = tmp_path_factory.getbasetemp() / "receipts"
     monkeypatch.setattr(
         "heartlock.native.flash_file.default_folder", lambda: tmp_path / "user-state"
     )
+    monkeypatch.setattr("heartlock.util.ownership.receipts_folder", lambda: receipts)
     monkeypatch.setattr("serial.tools.list_ports.comports", list)
 
 

@@ -27,12 +27,16 @@ def test_the_normal_intervals_give_the_devices_own_variability(trouble):
     signal, rate = get_toy_ecg()
     signal = signal.copy()
     if trouble != "none":
-        signal[20_000:23_000] += np.nan if trouble == "gap" else np.random.default_rng(0).normal(size=3000)
+        signal[20_000:23_000] += (
+            np.nan if trouble == "gap" else np.random.default_rng(0).normal(size=3000)
+        )
     result = heartlock.analyse(signal, rate, units="mV")
     assert len(result.nn) + 1 == len(result.beats) == result.summary.beats
     assert 0.2 < result.nn.mean() < 0.8
     assert rmssd(result.nn_intervals) == pytest.approx(result.summary.rmssd_ms, abs=0.1)
-    assert np.std(result.nn_intervals["RRI"], ddof=1) == pytest.approx(result.summary.sdnn_ms, abs=0.1)
+    assert np.std(result.nn_intervals["RRI"], ddof=1) == pytest.approx(
+        result.summary.sdnn_ms, abs=0.1
+    )
     assert len(result.episodes) == sum(result.summary.episodes.values()) > 0
 
 

@@ -5,17 +5,17 @@ import re
 import numpy as np
 import pytest
 
+from firmware.wearable import scenario
+from heartlock.link import messages
 from heartlock.model import blob
 from heartlock.model.auth_recipes import PAPER_BEAT
 from heartlock.native import model_folders
 from heartlock.native.core_binding import CoreModel
 from heartlock.records import recording
-from firmware.wearable import scenario
-from heartlock.link import messages
 from heartlock.samples import GAP
 from support import harness, own_models, waveforms
-from support.image_variants import built
 from support.commands import host
+from support.image_variants import built
 from support.own_models import keras, layers
 
 pytestmark = pytest.mark.thorough
@@ -157,7 +157,9 @@ def test_a_single_output_is_the_second_class(tmp_path, activation, classes):
     described = ["--task", "beats", "--input", "start=-20,length=45,form=millivolts"]
     result, out = quantize(tmp_path / "m.keras", record.parent, *described, "--classes", classes)
     assert result.summary["classes"]["unchanged"] == 100
-    beats = host("stream-ecg", record, "--model", out, "--device", "native", "--json").events("beat")
+    beats = host("stream-ecg", record, "--model", out, "--device", "native", "--json").events(
+        "beat"
+    )
     assert [beat["class"] for beat in beats][1:] == list(np.where(is_wide, "V", "N"))[1:]
 
 
@@ -168,9 +170,13 @@ def test_onnx_is_refused_with_a_route(synthetic_people, tmp_path):
 
 
 def test_a_window_model_goes_from_keras_to_both_builds(tmp_path):
-    samples = np.concatenate([waveforms.with_flutter(), waveforms.synthetic([100, 300], 500, hiss=5)])
+    samples = np.concatenate(
+        [waveforms.with_flutter(), waveforms.synthetic([100, 300], 500, hiss=5)]
+    )
     samples[waveforms.seconds(50.3) : waveforms.seconds(51)] = GAP
-    record = waveforms.write_csv(tmp_path / "data" / "a.csv", np.where(samples == GAP, np.nan, samples))
+    record = waveforms.write_csv(
+        tmp_path / "data" / "a.csv", np.where(samples == GAP, np.nan, samples)
+    )
     described = ["--task", "window", "--input", "seconds=5,rate=100,form=millivolts"]
     host("segments", record.parent, *described, "--out", tmp_path / "windows.npz")
     windows = np.load(tmp_path / "windows.npz")
@@ -227,7 +233,13 @@ def test_a_record_of_exactly_one_window_gives_one(tmp_path):
 
 
 def test_one_bit_weights(synthetic_people, tmp_path):
-    train("block-sparse", synthetic_people, tmp_path / "m", 1, ("weight_bits = 2", "weight_bits = 1"))
+    train(
+        "block-sparse", synthetic_people, tmp_path / "m", 1, ("weight_bits = 2", "weight_bits = 1")
+    )
     assert host("quantize", tmp_path / "m", "--data", synthetic_people).status == 0
-    weighted = [each for each in blob.unpack(model_folders.load(str(tmp_path / "m"))).layers if each.kind.is_weighted]
+    weighted = [
+        each
+        for each in blob.unpack(model_folders.load(str(tmp_path / "m"))).layers
+        if each.kind.is_weighted
+    ]
     assert [np.unique(each.weights).tolist() for each in weighted] == [[-3, 3]] * 2

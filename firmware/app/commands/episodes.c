@@ -25,7 +25,8 @@ hl_app_status hl_send_counts(hl_device *device, const hl_request *request) {
     if (hl_episode_store_save_counts(episode_store) == HL_STATUS_BUSY) {
         return HL_STATUS_BUSY;
     }
-    const hl_msg_counts counts = {.stored = episode_store->counts.stored};
+    const hl_msg_counts counts = {.stored = episode_store->counts.stored,
+                                  .damaged = hl_episode_store_count_damaged(episode_store)};
     hl_reply_add(request->reply, HL_TAG_COUNTS, &counts, sizeof counts);
     for (hl_stored_kind kind = 0; kind < HL_KINDS; kind++) {
         add_dropped(request->reply, episode_store, kind);

@@ -478,7 +478,8 @@ typedef struct __attribute__((packed)) {
 
 // How many episodes were stored since the last erase.
 typedef struct __attribute__((packed)) {
-    uint32_t stored; // The count, which is also the newest episode's number.
+    uint32_t stored;  // The count, which is also the newest episode's number.
+    uint32_t damaged; // How many of them are still in flash, but fail a checksum.
 } hl_msg_counts;
 
 // How many episodes of a kind were seen but not stored.

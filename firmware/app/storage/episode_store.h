@@ -66,6 +66,9 @@ uint32_t hl_episode_store_free_share(const hl_episode_store *store);
 bool hl_episode_store_find(const hl_episode_store *store, uint32_t number,
                            hl_stored_episode *stored);
 
+// How many episodes are lost because a record of theirs fails its checksum.
+uint32_t hl_episode_store_count_damaged(const hl_episode_store *store);
+
 // The chunk that holds the sample `place` samples into the strip, or null.
 const hl_chunk *hl_episode_store_chunk_at(const hl_stored_episode *stored, uint32_t place);
 

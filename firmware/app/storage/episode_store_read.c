@@ -88,6 +88,33 @@ bool hl_episode_store_find(const hl_episode_store *store, uint32_t number,
     return false;
 }
 
+static bool has_damaged_chunk(const hl_stored_episode *stored) {
+    for (hl_record record = {0}; hl_log_next(&stored->episode_log->log, &record);) {
+        if (record.type == HL_RECORD_CHUNK &&
+            record.key - stored->strip < stored->metadata.chunks && !hl_record_is_intact(&record)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+// A strip that only lacks chunks has lost them to an erase, and is not damaged.
+uint32_t hl_episode_store_count_damaged(const hl_episode_store *store) {
+    uint32_t count = 0;
+    for (size_t i = 0; i < HL_EPISODE_LOGS; i++) {
+        for (hl_record record = {0}; hl_log_next(&store->logs[i].log, &record);) {
+            hl_stored_episode stored = {.episode_log = &store->logs[i], .strip = record.key};
+            if (hl_record_read(&record, HL_RECORD_METADATA, &stored.metadata,
+                               sizeof stored.metadata)) {
+                count += has_damaged_chunk(&stored) && !hl_episode_store_complete(&stored);
+            } else {
+                count += record.type == HL_RECORD_METADATA && !hl_record_is_intact(&record);
+            }
+        }
+    }
+    return count;
+}
+
 const hl_chunk *hl_episode_store_chunk_at(const hl_stored_episode *stored, uint32_t place) {
     const uint32_t time = stored->metadata.strip_start + place;
     for (hl_record record = {0}; hl_log_next(&stored->episode_log->log, &record);) {

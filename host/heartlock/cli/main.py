@@ -1,5 +1,6 @@
 """The `host` program."""
 
+import errno
 import io
 import sys
 
@@ -28,6 +29,7 @@ from heartlock.cli.commands import (
 )
 from heartlock.errors import Exit, HeartlockError
 from heartlock.util.formatting import printable
+from heartlock.util.interrupt import stop_on_any_signal
 
 
 @click.group(
@@ -68,6 +70,12 @@ def _fail(message: str, status: int) -> int:
     return status
 
 
+def _about(error: OSError | MemoryError) -> str:
+    if isinstance(error, MemoryError) or error.errno == errno.ENOMEM:
+        return "There is not enough memory. Take a part of the record with --start and --duration."
+    return f"{error.filename or 'A file'}: {error.strerror}."
+
+
 def run(arguments: list[str] | None = None) -> int:
     """Runs one command and returns its exit status. Prints expected errors without a traceback."""
     try:
@@ -81,12 +89,13 @@ def run(arguments: list[str] | None = None) -> int:
         return Exit.INTERRUPTED
     except HeartlockError as error:
         return _fail(str(error), error.exit_status)
-    except OSError as error:
-        return _fail(f"{error.filename or 'A file'}: {error.strerror}.", Exit.BAD_INPUT)
+    except (OSError, MemoryError) as error:
+        return _fail(_about(error), Exit.BAD_INPUT)
 
 
 def main() -> None:
     """The entry point of the `host` program."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # the terminal may lack a name's letters
+    stop_on_any_signal()
     sys.exit(run())

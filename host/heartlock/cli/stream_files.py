@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from heartlock.cli.output_paths import check_free
 from heartlock.errors import InputError
 from heartlock.events import Beat
 from heartlock.export import signal_files, wfdb_annotations
 from heartlock.export.report import page
 from heartlock.export.stream_result import StreamResult
+from heartlock.util import output_files
 
 
 def _save_signal(path: Path, result: StreamResult) -> list[Path]:
@@ -41,20 +41,13 @@ class StreamFiles:
 
     def check(self) -> None:
         """Checks every path. Call this before the stream, which may take a day."""
-        paths = signal_files.files_of(self.save) if self.save else []
-        for path in paths:
-            check_free(path, "--save", lambda _: False)
+        saved = signal_files.files_of(self.save) if self.save else []
         if self.annotations:
             wfdb_annotations.check_name(self.annotations)
-            check_free(self.annotations, "--annotations", wfdb_annotations.is_ours)
-            paths.append(self.annotations)
         if self.report:
             page.check_name(self.report)
-            check_free(self.report, "--report", page.is_ours)
-            paths.append(self.report)
-        places = [path.resolve() for path in paths]
-        if shared := [path for path in paths if places.count(path.resolve()) > 1]:
-            raise InputError(f"Two options would both write {shared[0]}. Give each its own name.")
+        output_files.check(*saved, may_replace=False)  # a wearable's signal cannot be made again
+        output_files.check(*saved, self.annotations, self.report)
 
     def write(self, result: StreamResult, written: list[Path]) -> None:
         """Writes each file and appends it to `written`. Tries all before raising an error."""

@@ -1,5 +1,6 @@
 """People and their recordings: those in any folder, and those that models may learn from."""
 
+import os
 import re
 import zlib
 from collections import defaultdict
@@ -83,7 +84,7 @@ def _is_heartprint_test_subject(person: Person) -> bool:
 
 
 def _name_hash(person: Person) -> int:
-    return zlib.crc32(person.name.encode())
+    return zlib.crc32(os.fsencode(person.name))
 
 
 def _public(data: Path, database: str) -> list[Person]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from heartlock.devices import board, standby
@@ -30,6 +30,7 @@ class Connection:
     state_folder: Path | None = None  # None for a board, or for state that is not kept
     emulator: EmulatedBoard | None = None
     is_alarm_on: Callable[[], bool] = lambda: False  # the host cannot see a board's pins
+    is_new: bool = False  # the state folder that the user named held no device until now
 
     @property
     def is_live(self) -> bool:
@@ -77,13 +78,14 @@ def connect(
         return
 
     blobs = model_folders.load_all(models)
+    is_new = state_folder is not None and not (state_folder / flash_file.FLASH_FILE).exists()
     if state_folder is None and not fresh:
         is_wearable = name == EMU_WEARABLE
         state_folder = (
             flash_file.default_wearable_folder() if is_wearable else flash_file.default_folder()
         )
     with flash_file.open_flash(state_folder) as flash:
-        connection = _start(name, flash, blobs, state_folder, front_end)
+        connection = replace(_start(name, flash, blobs, state_folder, front_end), is_new=is_new)
         with _staying_powered(connection, flash):
             _check_models(connection, blobs)
             yield connection

@@ -28,6 +28,7 @@ class Listing:
     episodes: list[StoredEpisode]  # oldest first
     overwritten: int  # stored once, then erased to make room
     dropped: dict[str, int]  # never stored, by kind
+    damaged: int = 0  # stored, but no longer readable
 
 
 @dataclass(frozen=True)
@@ -46,9 +47,9 @@ def kind_name(kind: int) -> str:
 def list_episodes(device: ProtocolClient) -> Listing:
     """Reads the metadata of every stored episode. The device must be unlocked."""
     records = device.ask(Command.COUNTS)
-    stored = device.only(messages.Counts, records).stored
+    counts = device.only(messages.Counts, records)
     episodes: list[StoredEpisode] = []
-    number = stored
+    number = counts.stored
     while len(episodes) < _EPISODES_MAX:
         found = of_type(StoredEpisode, device.request(messages.FindEpisode(number)))
         if not found:
@@ -56,7 +57,8 @@ def list_episodes(device: ProtocolClient) -> Listing:
         episodes.insert(0, found[0])
         number = (found[0].number - 1) % _NUMBER_RANGE
     dropped = {kind_name(each.kind): each.count for each in of_type(messages.Dropped, records)}
-    return Listing(episodes, (stored - len(episodes)) % _NUMBER_RANGE, dropped)
+    missing = (counts.stored - len(episodes)) % _NUMBER_RANGE
+    return Listing(episodes, max(missing - counts.damaged, 0), dropped, counts.damaged)
 
 
 def read_strip(device: ProtocolClient, episode: StoredEpisode) -> Strip:

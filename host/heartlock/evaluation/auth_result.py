@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from heartlock.errors import InputError
 from heartlock.evaluation.error_rates import Scores
 from heartlock.evaluation.percentages import percent
+from heartlock.util import output_files
 from heartlock.util.formatting import spreadsheet_text
 
 _USUAL_FALSE_ACCEPTS = 0.01
@@ -49,7 +50,11 @@ class TrialTable:
         """Writes one line for each pair of a probe and an enrolled person."""
         names = [spreadsheet_text(name) for name in self.names]
         rows = zip(self.scores.owners, self.records, self.scores.values, self.accepted, strict=True)
-        with path.open("w", encoding="utf-8", newline="") as file:
+        with (
+            output_files.draft_of(path) as draft,
+            # A folder's name need not be valid UTF-8.
+            draft.open("w", encoding="utf-8", errors="backslashreplace", newline="") as file,
+        ):
             writer = csv.writer(file)
             writer.writerow(["enrolled", "person", "record", "score", "accepted"])
             for owner, record, scores, verdicts in rows:

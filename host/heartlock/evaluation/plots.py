@@ -9,6 +9,7 @@ from scipy.special import ndtri
 
 from heartlock.evaluation.auth_result import TrialTable
 from heartlock.evaluation.error_rates import Floats
+from heartlock.util import output_files
 
 _TICKS_PERCENT = np.array([0.1, 0.5, 1, 2, 5, 10, 20, 40, 60])
 _LIMITS_PERCENT = np.array([0.05, 70])
@@ -55,4 +56,5 @@ def draw(table: TrialTable, title: str, path: Path) -> None:
     _draw_det(det, table)
     _draw_scores(histograms, table)
     figure.suptitle(title, parse_math=False)
-    figure.savefig(path)
+    with output_files.draft_of(path) as draft:
+        figure.savefig(draft)

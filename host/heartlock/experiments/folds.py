@@ -19,7 +19,7 @@ from heartlock.model.network import Branch
 from heartlock.model.recipe import Beats, MonitorRecipe, VentricularFibrillation
 from heartlock.native import model_folders, monitor_models
 from heartlock.native.core_binding import Rows
-from heartlock.util import atomic_write
+from heartlock.util import output_files
 
 FOLDS = 4
 HELD_OUT_FILE = "held_out.json"
@@ -45,7 +45,7 @@ def divide(records: Sequence[Path]) -> Folds:
 def _check_free(folder: Path) -> None:
     if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
         raise InputError(f"{folder} is not empty. Name a new folder, or rescore from this one.")
-    atomic_write.check_writable(folder / HELD_OUT_FILE)
+    output_files.check(folder / HELD_OUT_FILE)
 
 
 def _save(recipe: MonitorRecipe, branches: list[Branch], rows: Iterable[Rows], out: Path) -> None:
@@ -55,7 +55,7 @@ def _save(recipe: MonitorRecipe, branches: list[Branch], rows: Iterable[Rows], o
 
 def _write_folds(folds: Folds, folder: Path) -> None:
     """Comes last, so that an interrupted run is never scored."""
-    (folder / HELD_OUT_FILE).write_text(json.dumps(folds, indent=2) + "\n")
+    output_files.write(folder / HELD_OUT_FILE, json.dumps(folds, indent=2) + "\n")
 
 
 def train_vf(recipe: VentricularFibrillation, data: Path, folder: Path) -> None:

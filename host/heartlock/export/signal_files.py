@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from heartlock.errors import InputError
 from heartlock.samples import END, RATE, Samples
-from heartlock.util import atomic_write
+from heartlock.util import output_files
 
 EDF_SUFFIX = ".edf"
 WFDB_SUFFIXES = (".hea", ".dat", ".atr")
@@ -70,11 +70,11 @@ def files_of(path: Path) -> list[Path]:
 def write(path: Path, ecg: Annotated) -> list[Path]:
     """Writes EDF+ if `path` ends in .edf, otherwise WFDB. Returns the files written."""
     main, *others = files_of(path)
-    with atomic_write.drafts_for(main) as drafts:
+    with output_files.draft_of(main) as draft:
         if others:
-            _write_wfdb(drafts / main.stem, ecg)
+            _write_wfdb(draft.with_suffix(""), ecg)
         else:
-            _write_edf(drafts / main.name, ecg)
+            _write_edf(draft, ecg)
     return [file for file in (main, *others) if file.exists()]
 
 

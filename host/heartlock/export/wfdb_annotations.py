@@ -12,12 +12,11 @@ from heartlock.events import Beat, Episode, Quality
 from heartlock.export import signal_files
 from heartlock.export.signal_files import FIRST_NOTE_SAMPLE, NOTE_SYMBOL, WfdbAnnotation
 from heartlock.export.stream_result import StreamResult
-from heartlock.util import atomic_write
+from heartlock.util import output_files
 from heartlock.util.coverage import Coverage
 
 # Identifies our files. It is written as a note at sample 0, which WFDB treats as a header.
 _SIGNATURE = "Made by Heartlock, not by a person"
-_SIGNATURE_SEARCH_BYTES = 128
 
 _RECORD_SUFFIXES = (".hea", ".dat", ".mat", ".edf")
 _RHYTHM_SYMBOL = "+"
@@ -50,11 +49,6 @@ def check_name(path: Path) -> None:
         )
 
 
-def is_ours(path: Path) -> bool:
-    """Returns whether Heartlock wrote this annotation file, and so may replace it."""
-    return atomic_write.is_marked(path, _SIGNATURE, _SIGNATURE_SEARCH_BYTES)
-
-
 def write(path: Path, result: StreamResult) -> list[Path]:
     """Writes the annotations at the source record's sample rate. Returns the files written."""
     ecg = result.ecg
@@ -80,8 +74,8 @@ def write(path: Path, result: StreamResult) -> list[Path]:
         start, end = max(in_source(episode.start), FIRST_NOTE_SAMPLE), in_source(episode.end)
         annotations += _episode_marks(episode.kind, start, end if index < ended else None)
     annotations += [WfdbAnnotation(in_source(beat.time), beat.label) for beat in result.all(Beat)]
-    with atomic_write.drafts_for(path) as drafts:
-        signal_files.write_annotations(drafts / path.name, annotations, ecg.source_rate)
+    with output_files.draft_of(path) as draft:
+        signal_files.write_annotations(draft, annotations, ecg.source_rate)
     return [path]
 
 

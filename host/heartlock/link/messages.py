@@ -910,8 +910,11 @@ class Counts(Record):
     """How many episodes were stored since the last erase."""
 
     TAG = Tag.COUNTS
+    SHORTEST = 4
     stored: U32
     """The count, which is also the newest episode's number."""
+    damaged: U32
+    """How many of them are still in flash, but fail a checksum."""
 
 
 @dataclass(frozen=True)

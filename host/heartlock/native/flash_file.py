@@ -18,6 +18,8 @@ FLASH_FILE = "flash.bin"
 DIARY_FILE = "diary.bin"
 UPLOADED_IMAGE_FILE = "firmware.elf"
 
+_SEGMENT_MARK = b"HLLG"
+
 
 class Flash(mmap.mmap):
     """The flash that holds strips and users, with the diary's flash as `diary`.
@@ -55,10 +57,35 @@ def replace_file(path: Path, data: bytes) -> None:
     draft.replace(path)
 
 
+class CutOffError(InputError):
+    """A state folder's file is shorter than its flash."""
+
+    def __init__(self, path: Path, size: int) -> None:
+        super().__init__(
+            f"{path} has been cut off: it has {path.stat().st_size} bytes, not {size}. Restore it, "
+            "or start afresh with `host erase`."
+        )
+        self.folder = path.parent
+
+
+def discard(folder: Path) -> None:
+    """Replaces a state folder's flash by erased flash. The file with the lock goes last."""
+    with filelock.FileLock(folder / "lock"):
+        replace_file(folder / DIARY_FILE, ERASED * DIARY_SIZE)
+        replace_file(folder / FLASH_FILE, ERASED * FLASH_SIZE)
+
+
+def _could_be_flash(data: bytes) -> bool:
+    return _SEGMENT_MARK in data or not data.strip(ERASED)
+
+
 def _prepare_file(path: Path, size: int) -> None:
     if not path.exists():
         replace_file(path, ERASED * size)
-    if (found := path.stat().st_size) != size:
+    found = path.stat().st_size
+    if found < size and _could_be_flash(path.read_bytes()):
+        raise CutOffError(path, size)
+    if found != size:
         raise InputError(
             f"{path} has {found} bytes, not {size}, so it is damaged or not ours. "
             "Restore it, or choose another --state."

@@ -10,7 +10,7 @@ from heartlock.model import blob, layers
 from heartlock.native import builds
 from heartlock.native.core_binding import CoreModel
 from heartlock.native.image import Image
-from heartlock.util import c_text
+from heartlock.util import c_text, output_files
 
 BLOB_FILE = "model.bin"
 RECIPE_FILE = "recipe.toml"
@@ -114,8 +114,8 @@ def c_header(data: bytes) -> str:
 
 def save(folder: Path, data: bytes) -> list[Path]:
     """Writes the blob and its C header, and returns their paths."""
-    folder.mkdir(parents=True, exist_ok=True)
     header = folder / header_name(blob.unpack(data).task)
-    (folder / BLOB_FILE).write_bytes(data)
-    header.write_text(c_header(data), newline="\n")
+    with output_files.draft_of(folder / BLOB_FILE) as draft:
+        draft.write_bytes(data)
+        draft.with_name(header.name).write_text(c_header(data), newline="\n")
     return [folder / BLOB_FILE, header]

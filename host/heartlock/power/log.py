@@ -9,7 +9,7 @@ from heartlock.errors import InputError
 from heartlock.power import csv_files, plot, ppk2_files
 from heartlock.power.totals import Totals
 from heartlock.power.trace import Block, Origin, Sink
-from heartlock.util import plot_formats
+from heartlock.util import output_files, plot_formats
 
 _READERS = {".csv": csv_files.reader, ".ppk2": ppk2_files.reader}
 _WRITERS = {".csv": csv_files.writer, ".ppk2": ppk2_files.writer}
@@ -20,9 +20,9 @@ def check_outputs(files: Sequence[Path], picture: Path | None) -> None:
     for path in files:
         if path.suffix.lower() not in _WRITERS:
             raise InputError(f"Cannot write {path}. --out takes a .csv or a .ppk2 file.")
-        if path.exists() or files.count(path) > 1:
-            raise InputError(f"{path} exists already. Choose another name for --out.")
     plot_formats.check_name(picture)
+    output_files.check(*files, may_replace=False)  # a measurement cannot be made again
+    output_files.check(picture)
 
 
 def read(path: Path) -> AbstractContextManager[tuple[Origin, Iterator[Block]]]:
@@ -65,8 +65,8 @@ def keep(
     with ExitStack() as stack:
         sinks = []
         for path in files:
-            path.parent.mkdir(parents=True, exist_ok=True)
-            sinks.append(stack.enter_context(_WRITERS[path.suffix.lower()](path, origin)))
+            draft = stack.enter_context(output_files.draft_of(path, is_log=True))
+            sinks.append(stack.enter_context(_WRITERS[path.suffix.lower()](draft, origin)))
         log = Log(origin, seconds, [*sinks, drawing.add] if picture else sinks)
         yield log
     if picture and log.totals.samples:

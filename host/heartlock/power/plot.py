@@ -10,6 +10,7 @@ from heartlock.power import trace
 from heartlock.power.overview import Overview
 from heartlock.power.totals import Totals
 from heartlock.power.trace import Block, Phase
+from heartlock.util import output_files
 
 _COLOURS = dict(zip(Phase, ("#bbbbbb", "#e69f00", "#0072b2", "#cc79a7", "#009e73"), strict=True))
 _DETAIL_SAMPLES = 2000
@@ -45,8 +46,8 @@ class Picture:
         self._draw_all(axes["all"], totals)
         self._draw_detail(axes["detail"], totals)
         _draw_shares(axes["shares"], totals)
-        path.parent.mkdir(parents=True, exist_ok=True)
-        figure.savefig(path, dpi=110)
+        with output_files.draft_of(path) as draft:
+            figure.savefig(draft, dpi=110)
 
     def _keep_detail(self, block: Block, at: int, width: int) -> None:
         window = np.nan_to_num(block.microamps[at : at + width])

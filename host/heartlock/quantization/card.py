@@ -14,6 +14,7 @@ from heartlock.link.messages import COSINE_ONE
 from heartlock.native import model_folders
 from heartlock.native.core_binding import CoreModel
 from heartlock.quantization.findings import Findings, percent
+from heartlock.util import output_files
 
 _TESTS_HEADING = "## Test results"
 _MAIN_RESULTS = (
@@ -130,9 +131,10 @@ def render(origin: Origin, findings: Findings | None) -> str:
 
 def write(out: Path, origin: Origin, findings: Findings | None) -> Path:
     """Writes the card into `out`, and deletes test results, which belong to the old weights."""
-    (out / model_folders.EVALUATION_FILE).unlink(missing_ok=True)
-    path = out / model_folders.CARD_FILE
-    path.write_text(render(origin, findings), encoding="utf-8", newline="\n")
+    path, results = out / model_folders.CARD_FILE, out / model_folders.EVALUATION_FILE
+    output_files.check(path, results)
+    results.unlink(missing_ok=True)
+    output_files.write(path, render(origin, findings))
     return path
 
 
@@ -158,5 +160,6 @@ def add_test(model_folder: Path, test: Test) -> None:
     heading = ["Test", "People", "Equal error", "False accepts", "False rejects", "Also"]
     text = "\n\n".join([body, _TESTS_HEADING, note, table(heading, [each.row() for each in tests])])
     stored = msgspec.json.format(msgspec.json.encode(tests), indent=2)
-    (model_folder / model_folders.EVALUATION_FILE).write_bytes(stored + b"\n")
-    path.write_text(text + "\n", encoding="utf-8", newline="\n")
+    with output_files.draft_of(path, source=path) as draft:
+        draft.with_name(model_folders.EVALUATION_FILE).write_bytes(stored + b"\n")
+        draft.write_bytes(f"{text}\n".encode(errors="backslashreplace"))

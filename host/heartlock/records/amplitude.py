@@ -15,6 +15,9 @@ from heartlock.records.wording import counted
 _USUAL_SPAN = 1000
 _SPAN_MIN = 30
 _SPAN_MAX = 16_000
+# Outside this, the units that the file states cannot be right. A stopped heart's noise is larger.
+_POSSIBLE_SPANS = (4, 30_000)
+_PREFIX_STEPS = (1e-6, 1e-3, 1e3, 1e6)
 
 # The median of a longer signal is estimated from this many evenly spaced values.
 _MEDIAN_LENGTH_MAX = 1 << 21
@@ -33,6 +36,7 @@ _RAIL_SECONDS_MIN = 2
 class _Statistics:
     known: int  # how many values are not gaps
     span: float  # a typical beat's peak-to-peak size, in the file's units
+    largest_span: float
     median_value: float
     clipped: int  # how many lie in pieces that are clipped interference
 
@@ -60,7 +64,12 @@ def _statistics(values: Series, rate: float, *, is_raw: bool) -> _Statistics:
     median_value = (
         float(np.median(np.concatenate(subsample), overwrite_input=True)) if subsample else 0.0
     )
-    return _Statistics(count, meter.span(), median_value, clipped)
+    return _Statistics(count, meter.span(), meter.span(np.max), median_value, clipped)
+
+
+def _is_impossible(stats: _Statistics, scale: float) -> bool:
+    is_tiny = stats.span * scale < _POSSIBLE_SPANS[0] and stats.largest_span * scale < _SPAN_MIN
+    return is_tiny or stats.span * scale > _POSSIBLE_SPANS[1]
 
 
 def _without_sentinels(values: Values) -> Values:
@@ -79,6 +88,16 @@ def to_microvolts(
     scale = MICROVOLTS_IN.get((units or "").lower())
     values = mapped(values, _without_sentinels)
     stats = _statistics(values, rate, is_raw=scale is None)
+    notes = []
+    if scale and stats.span and not is_users_choice and _is_impossible(stats, scale):
+        notes.append(f"A beat would span {stats.span:.4g} {units}, so that stated unit is wrong.")
+        fits = (
+            each for each in _PREFIX_STEPS if _SPAN_MIN <= stats.span * scale * each <= _SPAN_MAX
+        )
+        if scale := scale * next(fits, 0) or None:
+            notes[-1] += f" 1 was read as {scale:g} uV. --units sets another unit."
+        else:
+            stats = _statistics(values, rate, is_raw=True)
     if not stats.known:
         raise InputError(f"{name} has no samples to read.")
     if stats.clipped == stats.known and not is_users_choice:
@@ -87,7 +106,6 @@ def to_microvolts(
             "Check the electrodes and record again; --units counts reads it all the same."
         )
 
-    notes = []
     if scale is None:
         gain = _USUAL_SPAN / stats.span if stats.span > 1 / _VALUE_MAX else 1
         microvolts = mapped(values, lambda piece: (piece - stats.median_value) * gain)

@@ -65,3 +65,16 @@ def cannot_tell(name: str, kind: str, names: Sequence[str]) -> InputError:
     return InputError(
         f"Cannot tell which {kind} of {name} is the ECG. --channel takes {list_channels(names)}."
     )
+
+
+def other_leads(names: Sequence[str], chosen: int) -> tuple[str, ...]:
+    """Returns the names, besides the chosen one, of ECG leads. A filtered copy is no lead."""
+    leads = (each for each in names if each != names[chosen] and "filt" not in folded(each))
+    return tuple(each for each in leads if ecg_channel([each]) is not None)
+
+
+def choose_recording(names: Sequence[str], wanted: str | None) -> tuple[int, tuple[str, ...]]:
+    """Chooses among the recordings of one export, by default the last. Returns notes too."""
+    if wanted is not None:
+        return channel_asked_for(names, wanted), ()
+    return len(names) - 1, choice_notes(names, len(names) - 1)

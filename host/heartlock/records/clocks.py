@@ -20,6 +20,7 @@ Rows = NDArray[np.int64]
 
 # Rounding changes a step by less than this share, and a missing row changes it by more.
 _STEP_TOLERANCE = 0.6
+_EXACT_STEP_SHARE, _ROUNDING_SECONDS = 0.25, 0.0011
 # A gap is at least this many times the longest recurring step, and in bursts at least this long.
 _GAP_FACTOR = 3
 _BURST_GAP_SECONDS = 0.25
@@ -56,7 +57,6 @@ class ClockError(Exception):
 class Clock:
     """A column of timestamps."""
 
-    name: str
     stamps: Series  # NaN where a row has none
     unit: str | None  # a key of SECONDS_IN, or None if the file does not state it
     is_time_of_day: bool = False
@@ -70,6 +70,7 @@ class Timing:
     unit: str  # of the stamps, stated or guessed
     gaps: list[Gap]
     is_even: bool
+    is_exact: bool  # even, and with no more jitter than rounding gives
 
 
 class _Rules(NamedTuple):
@@ -247,4 +248,6 @@ def measure(clock: Clock) -> Timing:
     jitter = max(sums.longest_step - step, step - sums.shortest_step)
     is_even = rules.tick is None and bool(jitter <= _STEP_TOLERANCE * step)
     rate = round(1 / (step * SECONDS_IN[unit]), _RATE_DECIMALS)
-    return Timing(rate, unit, _gaps(sums.jumps, step, unit), is_even)
+    rounding = max(_EXACT_STEP_SHARE * step, _ROUNDING_SECONDS / SECONDS_IN[unit])
+    is_exact = is_even and bool(sums.longest_step - sums.shortest_step <= rounding)
+    return Timing(rate, unit, _gaps(sums.jumps, step, unit), is_even, is_exact)

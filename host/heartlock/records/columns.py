@@ -24,6 +24,9 @@ _HEART_RATE_NAME = re.compile(r"(.* )?(hr|bpm|heart ?rate|pulse)([ (\[].*)?")
 _INTERVAL_NAME = re.compile(r"(.* )?(rr|ibi|hrv|ppi)\b.*")
 _OTHER_SENSOR_NAME = re.compile(r".*\[(m?g|dps)\]|(acc|gyr|ppg|temp|batt|spo2|rssi).*")
 RATE_NAME = re.compile(r"f ?s|sr|sfreq|hz|(sampl(e|ing) ?)?(rate|freq(uency)?)( \(?hz\)?)?")
+_LEAD_OFF_NAME = re.compile(
+    r"(.* )?((leads?|electrodes?)[ -]?off|loff|lo ?([-+pmn]|plus|minus|pos|neg))( .*)?"
+)
 _SIGNAL_NAME = re.compile(r"(value|val|amplitude|voltage|signal|adc|raw|data|samples?)\b.*")
 
 # With fewer rows, any column may rise by chance.
@@ -31,6 +34,7 @@ _RISING_ROWS_MIN = 16
 _RISING_SHARE = 0.98
 _DISTINCT_TIMES_MIN = 4
 _COUNTING_SHARE = 0.8
+_PACKET_STEP_SHARE = 0.7
 
 # Milliseconds since 1970 are larger than any count of rows.
 _COUNT_MAX = 1e11
@@ -54,6 +58,14 @@ class Roles:
     counter: int | None  # only if there is no clock
     heart_rate: int | None
     notes: tuple[str, ...]
+    lead_off: tuple[int, ...] = ()
+    packet: tuple[int, ...] = ()  # the columns after `ecg` that hold a row's later samples
+    other_leads: tuple[str, ...] = ()
+
+    @property
+    def stamps(self) -> int | None:
+        """The clock or the counter."""
+        return self.counter if self.clock is None else self.clock
 
 
 def is_heart_rate(name: str) -> bool:
@@ -97,7 +109,10 @@ def _is_counter(column: Column) -> bool:
         return False
     name = column.name
     is_named = not name or _COUNTER_NAME.fullmatch(units.words(name)) or is_time_name(name)
-    counts = np.mean(np.diff(known) == 1) >= _COUNTING_SHARE and known[-1] < _COUNT_MAX
+    counts = (
+        max(np.mean(np.diff(known) == step) for step in (1, -1)) >= _COUNTING_SHARE
+        and known[-1] < _COUNT_MAX
+    )
     return bool(counts and (is_named or len(known) >= _RISING_ROWS_MIN))
 
 
@@ -141,7 +156,24 @@ def _guess(columns: Sequence[Column], candidates: list[int]) -> int | None:
     return None
 
 
-def assign(columns: Sequence[Column], wanted: str | None, name: str) -> Roles:
+def _packet(columns: Sequence[Column], signals: list[int]) -> list[int]:
+    """Returns numbered columns, such as ecg0 to ecg15, if they are samples and not channels.
+
+    Then each row's first value follows on from the last of the row before, not from the first.
+    """
+    stems = [re.sub(r"\d+", "", columns[index].name) for index in signals]
+    usual = max(stems, key=stems.count, default="")
+    alike = [index for index, stem in zip(signals, stems, strict=True) if stem == usual]
+    first, last = (columns[alike[end]].sample if alike else None for end in (0, -1))
+    if len(alike) <= 1 or first is None or last is None or len(first) < _RISING_ROWS_MIN:
+        return []
+    along, down = (np.nansum(np.abs(first[1:] - each[:-1])) for each in (last, first))
+    return alike if along < _PACKET_STEP_SHARE * down else []
+
+
+def assign(
+    columns: Sequence[Column], wanted: str | None, name: str, *, is_text: bool = False
+) -> Roles:
     """Chooses the roles in file `name`. `wanted` is the user's --channel, if any."""
     names = [column.name for column in columns]
     asked = None if wanted is None else channels.channel_asked_for(names, wanted)
@@ -152,7 +184,11 @@ def assign(columns: Sequence[Column], wanted: str | None, name: str) -> Roles:
     heart_rates = [index for index in signals if is_heart_rate(names[index])]
     signals = [index for index in signals if not is_other_measure(names[index])]
 
+    flags = [i for i, each in enumerate(names) if _LEAD_OFF_NAME.fullmatch(units.words(each))]
+    packet = _packet(columns, signals if asked is None else sorted([*signals, asked])) * is_text
     ecg = _guess(columns, signals) if asked is None else asked
+    if packet and asked in (None, *packet):
+        ecg, signals = packet[0], []
     if ecg is None and signals:
         raise channels.cannot_tell(name, "column", names)
     if ecg is None:
@@ -160,7 +196,9 @@ def assign(columns: Sequence[Column], wanted: str | None, name: str) -> Roles:
             f"{name} has no column that looks like an ECG. If one is, --channel takes "
             f"{channels.list_channels(names)}."
         )
-    has_other_signals = any(index != ecg and len(_known(columns[index])) for index in signals)
+    has_other_signals = any(
+        index not in (ecg, *flags) and len(_known(columns[index])) for index in signals
+    )
     clocks = [index for index in clocks if not _COUNTER_NAME.fullmatch(units.words(names[index]))]
     return Roles(
         ecg,
@@ -168,4 +206,7 @@ def assign(columns: Sequence[Column], wanted: str | None, name: str) -> Roles:
         counter=None if clocks else next(iter(counters), None),
         heart_rate=next(iter(heart_rates), None),
         notes=channels.choice_notes(names, ecg) if has_other_signals and asked is None else (),
+        lead_off=tuple(index for index in flags if index != ecg),
+        packet=tuple(packet[1:]) if ecg in packet else (),
+        other_leads=channels.other_leads(names, ecg) if has_other_signals and asked is None else (),
     )

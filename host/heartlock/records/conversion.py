@@ -1,7 +1,8 @@
 """Resamples microvolts at a file's rate to the device's samples, a piece at a time."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import soxr
@@ -35,12 +36,12 @@ class SpanMeter:
             self._spans.append(np.ptp(known[:whole].reshape(-1, self._window), axis=1))
         self._rest = known[whole:]
 
-    def span(self) -> float:
+    def span(self, typical: Callable[[Values], Any] = np.median) -> float:
         """Returns the size in the values' own unit, or 0 if the signal is flat."""
         if self._rest is None:
             return 0.0
         spans = np.concatenate(self._spans) if self._spans else np.ptp(self._rest, keepdims=True)
-        return float(np.median(spans[spans > 0])) if spans.any() else 0.0
+        return float(typical(spans[spans > 0])) if spans.any() else 0.0
 
 
 def typical_span(values: Values, rate: float) -> float:

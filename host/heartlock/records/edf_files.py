@@ -4,10 +4,11 @@ edfio would load a whole BDF file, or map a whole EDF one. To limit memory, this
 the size of a data record, and gives edfio the header with a few records at a time.
 """
 
+import functools
 import re
 import warnings
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from pathlib import Path
 from typing import Any
@@ -18,6 +19,7 @@ from heartlock.errors import InputError
 from heartlock.records import channels, units
 from heartlock.records.series import Gap, Lazy, describe_gaps, with_gaps
 from heartlock.records.signal import RATE_MIN, Series, Signal, Values
+from heartlock.records.wording import damage_reported
 
 SUFFIXES = (".edf", ".bdf")
 
@@ -34,9 +36,8 @@ _HEADER_BYTES = slice(184, 192)
 _KIND = slice(192, 236)
 _RECORD_COUNT = slice(236, 244)
 _SIGNAL_COUNT = slice(252, 256)
-_LABEL_BYTES = 16
-_BYTES_BEFORE_COUNTS = 216
-_COUNT_BYTES = 8
+_FIELD_BYTES = (16, 80, 8, 8, 8, 8, 8, 80, 8, 32)
+_BYTES_BEFORE_COUNTS, _COUNT_BYTES = sum(_FIELD_BYTES[:-2]), _FIELD_BYTES[-2]
 
 _BATCH_BYTES = 1 << 20
 _RATE_DECIMALS = 6
@@ -52,15 +53,12 @@ def is_edf(start: bytes) -> bool:
     return start.startswith(_BDF_MARK) or bool(_EDF_START.match(start))
 
 
-def _damaged(name: str) -> InputError:
-    return InputError(f"{name} is a damaged or cut-off EDF or BDF file. Copy or export it again.")
-
-
 @dataclass(frozen=True)
 class _File:
     path: Path
     name: str
     header: bytes
+    start: int  # of the first data record
     record_bytes: int
     annotation_bytes: slice | None  # where the annotations lie in a data record
     records: int  # complete data records in the file
@@ -68,7 +66,7 @@ class _File:
     def batches(self, first: int, stop: int) -> Iterator[bytes]:
         count = max(_BATCH_BYTES // self.record_bytes, 1)
         with self.path.open("rb") as file:
-            file.seek(len(self.header) + first * self.record_bytes)
+            file.seek(self.start + first * self.record_bytes)
             for record in range(first, stop, count):
                 yield file.read(min(count, stop - record) * self.record_bytes)
 
@@ -87,27 +85,42 @@ class _File:
                 yield from map(bytes, rows[:, self.annotation_bytes])
 
 
+def _without_signal(header: bytes, index: int) -> bytes:
+    """Removes one signal from the header, whose fields each hold every signal's in turn."""
+    count = len(header) // _BLOCK_BYTES - 1
+    kept, start = bytearray(header[:_BLOCK_BYTES]), _BLOCK_BYTES
+    for size in _FIELD_BYTES:
+        field, start = header[start : start + count * size], start + count * size
+        kept += field[: index * size] + field[(index + 1) * size :]
+    kept[_SIGNAL_COUNT], kept[_HEADER_BYTES] = b"%-4d" % (count - 1), b"%-8d" % len(kept)
+    return bytes(kept)
+
+
 def _open(path: Path, name: str) -> _File:
+    """Mends what recorders get wrong: commas and zeros in numbers, and signals with no samples."""
     with path.open("rb") as file:
-        header = file.read(_BLOCK_BYTES)
+        header = file.read(_BLOCK_BYTES).replace(b"\0", b" ")
         count = int(header[_SIGNAL_COUNT])
-        fields = file.read(_BLOCK_BYTES * max(count, 0))
-    lengths = {len(header + fields), int(header[_HEADER_BYTES]), _BLOCK_BYTES * (count + 1)}
-    if count < 1 or len(lengths) > 1:
-        raise _damaged(name)
+        header += file.read(_BLOCK_BYTES * max(count, 0)).replace(b"\0", b" ")
+    start = _BLOCK_BYTES * (count + 1)
+    if count < 1 or not len(header) == int(header[_HEADER_BYTES]) == start:
+        raise ValueError("its header has the wrong length")
+    header = re.sub(rb"(?<=\d),(?=\d)", b".", header)
 
     sample_bytes = _BDF_SAMPLE_BYTES if header.startswith(_BDF_MARK) else _EDF_SAMPLE_BYTES
-    record_bytes, annotation_bytes = 0, None
+    record_bytes, annotation_bytes, fields = 0, None, header[_BLOCK_BYTES:]
+    empty: list[int] = []
     for index in range(count):
-        label = fields[index * _LABEL_BYTES :][:_LABEL_BYTES]
+        label = fields[index * _FIELD_BYTES[0] :][: _FIELD_BYTES[0]]
         samples = int(fields[count * _BYTES_BEFORE_COUNTS + index * _COUNT_BYTES :][:_COUNT_BYTES])
         if samples < 1:
-            raise _damaged(name)
-        if label.rstrip().endswith(b"DF Annotations") and not annotation_bytes:
+            empty.insert(0, index)
+        elif label.rstrip().endswith(b"DF Annotations") and not annotation_bytes:
             annotation_bytes = slice(record_bytes, record_bytes + samples * sample_bytes)
-        record_bytes += samples * sample_bytes
-    records = (path.stat().st_size - len(header) - len(fields)) // record_bytes
-    return _File(path, name, header + fields, record_bytes, annotation_bytes, records)
+        record_bytes += max(samples, 0) * sample_bytes
+    records = (path.stat().st_size - start) // record_bytes
+    header = functools.reduce(_without_signal, empty, header)
+    return _File(path, name, header, start, record_bytes, annotation_bytes, records)
 
 
 def _text(field: str) -> str:
@@ -129,17 +142,9 @@ def _choose(signals: list[Any], names: list[str], name: str) -> int:
 
 
 def _values(file: _File, index: int, per_record: int, rate: float) -> Series:
-    stated = int(file.header[_RECORD_COUNT])  # -1 if the recorder never closed the file
-    length = (file.records if stated < 0 else stated) * per_record
-    held = file.records * per_record
     filled = _filled_stretches(file, rate)
 
     def read(first: int, stop: int) -> Values:
-        if stop > held:
-            raise InputError(
-                f"{file.name} is cut off after {held / rate:.1f} of its {length / rate:.1f} s. "
-                "Copy it again, or read less with --duration."
-            )
         first_record, skipped = divmod(first, per_record)
         batches = file.batches(first_record, -(-stop // per_record))
         with warnings.catch_warnings(action="ignore"):  # edfio warns of uncalibrated signals
@@ -149,7 +154,7 @@ def _values(file: _File, index: int, per_record: int, rate: float) -> Series:
             values[max(start - first, 0) : max(end - first, 0)] = np.nan
         return values
 
-    return Lazy(length, read)
+    return Lazy(file.records * per_record, read)
 
 
 def _filled_stretches(file: _File, rate: float) -> list[tuple[int, int]]:
@@ -180,7 +185,7 @@ def _interruptions(file: _File, per_record: int, rate: float) -> list[Gap]:
         raise InputError(f"The data records of {file.name} run backwards. Export it again.")
     lengths = np.diff(np.maximum.accumulate(lags))
     if not lengths.sum() < np.iinfo(np.int64).max / 2:
-        raise _damaged(file.name)
+        raise ValueError("its times are too far apart")
     records = np.flatnonzero(lengths > 1)
     return [Gap(int(record + 1) * per_record, int(lengths[record])) for record in records]
 
@@ -206,21 +211,25 @@ def _signal(file: _File, channel: str | None) -> Signal:
     signal = signals[index]
     rate = round(signal.sampling_frequency, _RATE_DECIMALS)
     if not rate > 0:
-        raise _damaged(file.name)
+        raise ValueError("its data records have no length")
+    # A recorder that was not stopped leaves -1, or the count of its last update.
+    if (stated := int(float(file.header[_RECORD_COUNT]))) != file.records:
+        cause = "It is cut off, or was not closed" if stated > file.records else "It was not closed"
+        notes += (
+            f"{cause}: its header counts {stated} data records, and {file.records} were read.",
+        )
     values = _values(file, index, signal.samples_per_data_record, rate)
     gaps = _interruptions(file, signal.samples_per_data_record, rate)
-    if gaps := [gap for gap in gaps if gap.before < len(values)]:
+    if gaps:
         notes += (f"The recording was interrupted: {describe_gaps(gaps, rate)}.",)
     is_calibrated = len(set(signal.digital_range)) == len(set(signal.physical_range)) > 1
     volts = units.volts(_text(signal.physical_dimension)) if is_calibrated else None
-    return Signal(
-        with_gaps(values, gaps), names[index], rate, volts, notes, began=_began(file.header)
-    )
+    others = channels.other_leads(names, index) if channel is None else ()
+    found = Signal(with_gaps(values, gaps), names[index], rate, volts, notes)
+    return replace(found, began=_began(file.header), other_leads=others)
 
 
 def read(path: Path, name: str, channel: str | None) -> Signal:
     """Opens one channel, by default the ECG. `name` is the file's name in messages."""
-    try:
+    with damage_reported(name, "EDF or BDF file"):
         return _signal(_open(path, name), channel)
-    except (ValueError, ArithmeticError, LookupError, UnboundLocalError) as error:
-        raise _damaged(name) from error  # edfio raises each of these on a bad header

@@ -3,12 +3,12 @@
 import re
 from pathlib import Path
 
-from heartlock.records import edf_files, numpy_files, wfdb_files
+from heartlock.records import array_files, edf_files, wfdb_files
 
-_TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".log")
+_OTHERS = (".csv", ".tsv", ".txt", ".log", ".atc", ".mat", ".parquet", ".xlsx", ".gz")
 
 # In order of preference, for a recording that was saved in several formats.
-_SUFFIXES = (wfdb_files.HEADER_SUFFIX, *edf_files.SUFFIXES, *numpy_files.SUFFIXES, *_TEXT_SUFFIXES)
+_SUFFIXES = (wfdb_files.HEADER_SUFFIX, *edf_files.SUFFIXES, *array_files.SUFFIXES, *_OTHERS)
 
 # Notes, and the other streams that a Polar logger saves beside the ECG.
 _NO_ECG = re.compile(r"readme|licen[cs]e|notes?|marker_.*|polar_.*_(acc|hr|rr)", re.IGNORECASE)

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from heartlock.records.signal import RATE_MAX, RATE_MIN, Signal
-from heartlock.records.tables import RATE_TOLERANCE, noted
+from heartlock.records.tables import RATE_TOLERANCE
 from heartlock.records.units import words
 
 RATE = 130.0  # Hz
@@ -56,7 +56,7 @@ def _checked_rate(signal: Signal, rate: float, logged_bpm: float | None, is_name
     found_bpm = _heart_rate(signal, rate) if logged_bpm else None
     if not (logged_bpm and found_bpm):
         warning = f"A Polar strap samples at {RATE:g} Hz, not {rate:g}. Try --rate {RATE:g}."
-        return noted(signal, warning) if is_named else signal
+        return signal.noted(warning) if is_named else signal
 
     error = abs(found_bpm / logged_bpm - 1)
     error_at_straps_rate = abs(found_bpm * RATE / rate / logged_bpm - 1)
@@ -69,10 +69,10 @@ def _checked_rate(signal: Signal, rate: float, logged_bpm: float | None, is_name
     # At twice the strap's rate, the cause may as well be T waves that were counted as beats.
     may_be_doubled = math.isclose(rate, 2 * RATE, rel_tol=_HEART_RATE_TOLERANCE)
     if error_at_straps_rate > _HEART_RATE_TOLERANCE or (may_be_doubled and not is_named):
-        return noted(signal, f"{mismatch} Check --rate.")
+        return signal.noted(f"{mismatch} Check --rate.")
     others = tuple(note for note in signal.notes if note != signal.rate_note)
     note = f"{mismatch} A Polar strap's {RATE:g} Hz fits, and was used. --rate sets another."
-    return noted(replace(signal, rate=RATE, notes=others, rate_note=note), note)
+    return replace(signal, rate=RATE, notes=others, rate_note=note).noted(note)
 
 
 def check_rate(signal: Signal, logged_bpm: float | None, *, is_named: bool) -> Signal:
@@ -83,7 +83,7 @@ def check_rate(signal: Signal, logged_bpm: float | None, *, is_named: bool) -> S
     """
     if signal.rate is None and is_named:
         note = f"It gives no rate, so a Polar strap's {RATE:g} Hz was used. --rate sets another."
-        return noted(replace(signal, rate=RATE), note)
+        return replace(signal, rate=RATE).noted(note)
     if signal.rate and RATE_MIN <= signal.rate <= RATE_MAX and not _is_straps_rate(signal.rate):
         return _checked_rate(signal, signal.rate, logged_bpm, is_named)
     return signal
@@ -99,4 +99,4 @@ def with_units(signal: Signal, rate: float | None) -> Signal:
         return signal
     units = "µV" if np.ptp(known) > _SPAN_BETWEEN_UNITS else "mV"
     note = f"The values were read as a Polar strap's, in {units}. --units sets others."
-    return noted(replace(signal, units=units), note)
+    return replace(signal, units=units).noted(note)

@@ -1,11 +1,12 @@
 """Opens a recording of any supported kind."""
 
+import contextlib
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from pathlib import Path
 
-from heartlock.errors import InputError
-from heartlock.records import amplitude, conversion, formats, series
+from heartlock.errors import HeartlockError, InputError
+from heartlock.records import amplitude, conversion, formats, lead_quality, series
 from heartlock.records.selection import Selection
 from heartlock.records.signal import Series, Signal, checked_rate
 from heartlock.records.wording import harmless, shortened
@@ -54,12 +55,27 @@ def read(path: Path | None, selection: Selection | None = None) -> Recording:
     name = harmless(str(path))
     selection.check()
     try:
-        ecg = prepare(name, formats.read(path, name, selection), selection)
+        signal = formats.read(path, name, selection)
+        ecg = prepare(name, signal, selection)
+        if signal.other_leads and not path.is_fifo():  # a pipe cannot be read again
+            ecg = _or_cleaner_lead(ecg, path, signal.other_leads, selection)
     except OSError as error:
         raise InputError(
             f"Cannot read {name}: {error.strerror or error}. Name {formats.KINDS}."
         ) from error
     return replace(ecg, file_name=harmless(path.name))
+
+
+def _or_cleaner_lead(
+    ecg: Recording, path: Path, leads: tuple[str, ...], selection: Selection
+) -> Recording:
+    for lead in leads if lead_quality.is_noisy(ecg.samples) else ():
+        with contextlib.suppress(HeartlockError):
+            other = read(path, replace(selection, channel=lead))
+            if lead_quality.is_clean(other.samples):
+                note = f"{ecg.channel!r} is noisy, so {other.channel!r} was taken. See --channel."
+                return replace(other, notes=(note, *other.notes))
+    return ecg
 
 
 def prepare(name: str, signal: Signal, selection: Selection) -> Recording:

@@ -60,8 +60,8 @@ class Spool:
     def append(self, values: Values) -> None:
         """Adds values at the end."""
         self._file.seek(self.length * _VALUE_BYTES)
-        self._file.write(np.ascontiguousarray(values, np.float64).data)
-        self.length += len(values)
+        self._file.write(np.ascontiguousarray(values, np.float64).ravel().data)
+        self.length += values.size
 
     def read(self, first: int, stop: int) -> Values:
         """Returns the values from index `first` up to `stop`."""

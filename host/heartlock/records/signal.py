@@ -1,8 +1,8 @@
 """One channel as a file gives it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
-from typing import Protocol
+from typing import Protocol, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -36,6 +36,16 @@ class Signal:
     notes: tuple[str, ...] = ()  # for the user: what the reader assumed, and what is doubtful
     rate_note: str | None = None  # the one of those notes that says how the rate was inferred
     began: datetime | None = None  # of the first sample; naive if the file gives no time zone
+    other_leads: tuple[str, ...] = ()  # the --channel of each other ECG lead, if none was asked for
+    temporary: tuple[object, ...] = ()  # the temporary files from which `values` are read
+
+    def noted(self, *notes: str) -> Self:
+        """Returns the signal with more notes."""
+        return replace(self, notes=(*self.notes, *notes))
+
+    def keeping(self, temporary: object) -> Self:
+        """Returns the signal with one more temporary file."""
+        return replace(self, temporary=(*self.temporary, temporary))
 
 
 def checked_rate(name: str, rate: float | None) -> float:

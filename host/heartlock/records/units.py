@@ -3,14 +3,14 @@
 import re
 import unicodedata
 
-# Micro as NFKC leaves it, as ASCII, and as a legacy code page looks when read as UTF-8.
-_MICRO = "(?:μ|âμ|u|mc|\ufffd|mi[ck]ro) ?"
+# Micro as NFKC leaves it, as ASCII, and as UTF-8 looks when read as a Western code page.
+_MICRO = "(?:μ|âμ|u|mc|mi[ck]ro) ?"
 _VOLT = "v(?:olts?)?"
 _SECOND = "(?:s|secs?|seconds?|sek|sekunden)"
 
 _VOLTS = {
-    "uV": f"{_MICRO}{_VOLT}|мкв|微伏|マイクロボルト",
-    "mV": f"(?:m|milli) ?{_VOLT}|мв|毫伏",
+    "uV": f"{_MICRO}{_VOLT}|мк[вv]|微伏|マイクロボルト",
+    "mV": f"(?:m|milli) ?{_VOLT}|м[вv]|毫伏",
     "nV": f"(?:n|nano) ?{_VOLT}",
     "V": _VOLT,
 }

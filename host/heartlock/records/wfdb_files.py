@@ -1,5 +1,7 @@
 """WFDB records, as PhysioNet publishes them."""
 
+import re
+import shutil
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -7,11 +9,12 @@ from pathlib import Path
 from typing import Any
 
 from heartlock.errors import InputError
-from heartlock.records import units
-from heartlock.records.channels import channel_asked_for, choice_notes, ecg_channel
+from heartlock.records import containers, units
+from heartlock.records.channels import channel_asked_for, choice_notes, ecg_channel, other_leads
+from heartlock.records.selection import Selection
 from heartlock.records.series import Lazy
 from heartlock.records.signal import Series, Signal, Values
-from heartlock.records.wording import harmless, quoted
+from heartlock.records.wording import damage_reported, harmless
 
 HEADER_SUFFIX = ".hea"
 
@@ -21,6 +24,9 @@ _HEADER_BYTES_MAX = 1 << 19
 # Format 8 stores differences, so it can be read only from the start.
 _DIFFERENCE_FORMAT = "8"
 
+_FOLDERS = re.compile(r"(?m)^[^#\s]\S*[/\\](?!\d+\s)")  # NAME/4 is a record of four segments
+_LOOSE_DATE = re.compile(r"(?m)(?<=\d) \d\d?-[A-Za-z]{3}-\d{4}( [\d:]+)? *$")
+
 
 def find_record(path: Path) -> Path | None:
     """Returns a record's path without a suffix, given that path or any of the record's files."""
@@ -28,17 +34,31 @@ def find_record(path: Path) -> Path | None:
     return name if Path(f"{name}{HEADER_SUFFIX}").is_file() else None
 
 
+def _mended(record: Path, folder: Path) -> Path:
+    """Copies a record into `folder` if wfdb would refuse its header as PhysioNet publishes it.
+
+    Challenge 2020 has a file's name for the record's and a date such as 05-May-2020, and PTB-XL+
+    has folders in its names.
+    """
+    text = Path(f"{record}{HEADER_SUFFIX}").read_text("latin-1")
+    mended = _LOOSE_DATE.sub("", _FOLDERS.sub("", text), count=1)
+    mended = re.sub(r"\A([\w-]+)\.\w+", r"\1", mended)
+    if mended == text:
+        return record
+    (folder / f"{record.name}{HEADER_SUFFIX}").write_text(mended, "latin-1")
+    for file in set(re.findall(r"(?m)^[\w-]+\.\w+", mended)):
+        shutil.copyfile(record.with_name(file), folder / file)
+    return folder / record.name
+
+
 @contextmanager
 def _damage_reported(name: str) -> Iterator[None]:
-    try:
-        yield
-    except FileNotFoundError as error:
-        missing = harmless(Path(error.filename or "its signal file").name)
-        raise InputError(f"{name}{HEADER_SUFFIX} needs {missing} beside it.") from error
-    except Exception as error:  # wfdb raises many exception types on a damaged file
-        raise InputError(
-            f"{name} is a damaged or cut-off WFDB record: {quoted(str(error))}. Copy it again."
-        ) from error
+    with damage_reported(name, "WFDB record"):
+        try:
+            yield
+        except FileNotFoundError as error:
+            missing = harmless(Path(error.filename or "its signal file").name)
+            raise InputError(f"{name}{HEADER_SUFFIX} needs {missing} beside it.") from error
 
 
 def _values(record: str, name: str, header: Any, layout: Any, index: int) -> Series:
@@ -67,10 +87,11 @@ def read(record: Path, channel: str | None) -> Signal:
     """Opens one channel: by default the one named like an ECG, or else the first."""
     import wfdb  # slow to import, and other formats do not need it
 
-    name, location = harmless(str(record)), str(record.resolve())
+    name, temporary = harmless(str(record)), containers.Unpacked(Selection())
     if Path(f"{record}{HEADER_SUFFIX}").stat().st_size > _HEADER_BYTES_MAX:
         raise InputError(f"{name}{HEADER_SUFFIX} is too long to be a WFDB header.")
     with _damage_reported(name):
+        location = str(_mended(record.resolve(), temporary.path.parent))
         header = layout = wfdb.rdheader(location, rd_segments=True)
         if isinstance(header, wfdb.MultiRecord):
             layout = next(segment for segment in header.segments if segment)
@@ -86,4 +107,6 @@ def read(record: Path, channel: str | None) -> Signal:
         units.volts(layout.units[index] or ""),
         choice_notes(names, index) if channel is None else (),
         began=header.base_datetime,
+        other_leads=other_leads(names, index) if channel is None else (),
+        temporary=(temporary,),
     )

@@ -1,7 +1,9 @@
 """Formats text from a user's file for messages."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
+from heartlock.errors import HeartlockError, InputError
 from heartlock.util.formatting import printable
 
 _QUOTED_MAX = 60
@@ -32,3 +34,16 @@ def listed(items: Sequence[str]) -> str:
 def counted(count: int, noun: str) -> str:
     """Returns a count with its noun, such as `1 gap` or `2 gaps`."""
     return f"{count} {noun}{'' if count == 1 else 's'}"
+
+
+@contextmanager
+def damage_reported(name: str, kind: str) -> Iterator[None]:
+    """Turns whatever a library raises on a damaged file into an InputError."""
+    try:
+        yield
+    except (HeartlockError, MemoryError, KeyboardInterrupt):
+        raise
+    except BaseException as error:  # a panic in polars is no Exception
+        raise InputError(
+            f"{name} is a damaged or cut-off {kind}: {quoted(str(error))}. Copy or save it again."
+        ) from error

@@ -23,6 +23,7 @@ from heartlock.training import (
     lasso,
     ventricular,
 )
+from heartlock.util import output_files
 
 # the model, and the people or records used by database
 Trained = tuple[keras.Model, dict[str, int]]
@@ -76,6 +77,9 @@ def train(
         model, trained_on = _train_authentication(recipe, sources)
     else:
         model, trained_on = _train_monitor(recipe, sources)
-    model.save(out / model_folders.KERAS_FILE)
-    (out / model_folders.TRAINING_FILE).write_text(json.dumps(trained_on, indent=2) + "\n")
+    with output_files.draft_of(out / model_folders.KERAS_FILE) as draft:
+        model.save(draft)
+        draft.with_name(model_folders.TRAINING_FILE).write_text(
+            json.dumps(trained_on, indent=2) + "\n"
+        )
     return trained_on

@@ -90,7 +90,9 @@ def test_the_command(tmp_path, device):
 
 
 @pytest.mark.parametrize("model", ["default", "lasso"])
-def test_swapped_electrodes_are_accepted_and_a_stranger_upside_down_is_not(regular, arrhythmia, model):
+def test_swapped_electrodes_are_accepted_and_a_stranger_upside_down_is_not(
+    regular, arrhythmia, model
+):
     device = harness.device(models=model_folders.load(model))
     device.enrol("wearer", regular)
     assert device.verify(-regular[waveforms.seconds(180) :]).outcome == Outcome.ACCEPTED

@@ -46,8 +46,10 @@ def test_an_interruption_is_a_gap(tmp_path, kind):
 
 @pytest.mark.parametrize("micro", [b"\xb5V ", "µV".encode()])
 def test_microvolts_outside_ascii(tmp_path, micro):
-    ecg = read_text(tmp_path, edf_bytes().replace(b"mV ", micro))
-    assert ecg.samples.tolist() == np.rint(np.array(ECG) / 1000).tolist()
+    contents = edf_bytes().replace(b"mV ", micro).replace(b"-8      ", b"-8000   ")
+    contents = contents.replace(b"8       ", b"8000    ")
+    ecg = read_text(tmp_path, contents)
+    assert (ecg.samples.tolist(), says(ecg, "unit")) == (ECG, False)
 
 
 def test_our_own_files_keep_their_gaps(tmp_path):
@@ -61,10 +63,21 @@ def test_a_file_that_was_never_closed(tmp_path):
     assert read_text(tmp_path, contents[:236] + b"-1" + contents[238:]).samples.tolist() == ECG
 
 
-def test_a_cut_off_file_is_refused_but_its_start_can_be_read(tmp_path):
-    with pytest.raises(InputError, match=r"cut off after 3\.0 of its 4\.0 s.*--duration"):
-        read_text(tmp_path, edf_bytes()[:-9])
-    assert read_text(tmp_path, edf_bytes()[:-9], duration=3).samples.tolist() == ECG[:750]
+def test_a_cut_off_file_is_read_as_far_as_it_goes(tmp_path):
+    ecg = read_text(tmp_path, edf_bytes()[:-9])
+    assert (ecg.samples.tolist(), says(ecg, "It is cut off")) == (ECG[:750], True)
+
+
+@pytest.mark.parametrize("count", [b"0 ", b"2 "])
+def test_a_header_that_counts_too_few_records_loses_none(tmp_path, count):
+    contents = edf_bytes()
+    ecg = read_text(tmp_path, contents[:236] + count + contents[238:])
+    assert (ecg.samples.tolist(), says(ecg, "4 were read")) == (ECG, True)
+
+
+def test_decimal_commas_and_zeros_in_the_header(tmp_path):
+    contents = edf_bytes().replace(b"8       ", b"8,0\0\0\0\0\0")
+    assert read_text(tmp_path, contents).samples.tolist() == ECG
 
 
 @pytest.mark.parametrize(

@@ -50,9 +50,10 @@ def with_losses(n, uv):
         (table("time;ecg\n", with_losses, LONG), {"start": 24}),
         (table("", lambda n, uv: f"0:00:{n // 9 * 0.036:06.3f} -> {uv}", LONG), {}),
         (table("n,ecg\n", lambda n, uv: f"{n + 9 * (n > 777)},{uv}", LONG), {"rate": 250}),
+        (table("t,ecg\n", lambda n, uv: f"{(9999 - n) / 250},{uv}", LONG), {"duration": 2}),
         (interrupted("bdf", [0, 4, 5, 9]), {"start": 0.5}),
     ],
-    ids=["plain", "losses", "losses before the start", "bursts", "counter", "BDF"],
+    ids=["plain", "losses", "losses before the start", "bursts", "counter", "newest first", "BDF"],
 )
 def test_files_read_the_same_in_pieces(tmp_path, monkeypatch, contents, selection):
     whole = read_text(tmp_path, contents, **selection)
@@ -61,7 +62,7 @@ def test_files_read_the_same_in_pieces(tmp_path, monkeypatch, contents, selectio
 
 
 @pytest.mark.parametrize(("header", "row"), [("t,ecg\n", "{s},{uv}"), ("fs=250\n", "{uv}")])
-def test_an_excerpt_parses_little_of_a_long_text(tmp_path, monkeypatch, header, row):
+def test_an_excerpt_ends_the_parsing_of_a_long_text(tmp_path, monkeypatch, header, row):
     use_small_pieces(monkeypatch)
     parsed, parse = [], parsing.parse
 
@@ -70,6 +71,6 @@ def test_an_excerpt_parses_little_of_a_long_text(tmp_path, monkeypatch, header, 
         return parse(block, *arguments, **options)
 
     monkeypatch.setattr(parsing, "parse", counting)
-    ecg = read_text(tmp_path, table(header, row, LONG * 5), units="uV", start=120, duration=4)
-    assert (ecg.start, ecg.samples.tolist()) == (120, ECG)
+    ecg = read_text(tmp_path, table(header, row, LONG * 5), units="uV", start=12, duration=4)
+    assert (ecg.start, ecg.samples.tolist()) == (12, ECG)
     assert sum(parsed) < len(LONG)

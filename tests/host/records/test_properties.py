@@ -10,6 +10,7 @@ from heartlock.samples import GAP
 from host.records.files import ECG, read_text, table
 from host.records.test_devices import WATCH, opensignals
 from host.records.test_edf import interrupted
+from host.records.test_exports import FILES, health_auto_export, kardia, movesense, withings
 from host.records.test_numpy import MICROVOLTS, SECONDS, npy, npz
 
 
@@ -61,6 +62,12 @@ SOUND_FILES = {
     "a.edf": interrupted("edf", [0, 1, 5, 6]),
     "a.npy": npy([SECONDS[:40], MICROVOLTS[:40]]),
     "a.npz": npz(ecg=MICROVOLTS[:40], fs=250),
+    "a.atc": kardia(SHORT),
+    "movesense.json": movesense(ECG[:80]).encode(),
+    "health.json": health_auto_export(SHORT).encode(),
+    "withings.csv": withings(ECG[:350]).encode(),
+    "biopac.txt": table("a\n4 msec/sample\n1 channels\nECG\nmV\nCH1,\n", "{mv},", SHORT).encode(),
+    **{kind: FILES[kind][0] for kind in ("gzip", "Apple", "MATLAB", "Parquet")},
     "r.hea": b"r 2 250 100\nr.dat 212 200/mV 12 0 0 0 0 I\nr.dat 212 200/mV 12 0 0 0 0 II\n",
 }
 DAMAGE = st.tuples(

@@ -9,6 +9,7 @@ import pytest
 from heartlock.errors import InputError
 from heartlock.samples import GAP
 from host.records.files import ECG, read, read_text, says, table, with_gap
+from support import waveforms
 
 RAW = {"rate": 250, "units": "uV"}
 CLEAN = table("time (s),ECG (mV)\n", "{s},{mv}")
@@ -76,6 +77,28 @@ def commas(row):
         ("", ">ecg:{uv}\n>temperature:36", RAW),
         ("", "b'{uv}\\r\\n'", RAW),
         ("", "\x1b[0;32m{uv}\x1b[0m", RAW),
+        ("time,channel,ecg_mV\n", "{s},1,{mv}\n{s},2,7", {}),
+        ("time,Ch,ecg_mV\n", "{s},1,7\n{s},2,{mv}", {"channel": "2"}),
+        ("time,lead,ecg_mV\n", "{s},V1,7\n{s},II,{mv}", {}),
+        (
+            "",
+            lambda n, uv: f"{uv + 900:,.1f}".replace(",", "\xa0").replace(".", ","),
+            {**RAW, "offset": 900},
+        ),
+        ("time,ecg (uV)\n", "{s},{mv}", {}),
+        ("time,ecg (mV)\n", "{s},{uv}", {}),
+        ("time,ecg (V)\n", "{s},{mv}", {}),
+        (
+            "a.acq\n4 msec/sample\n2 channels\nRSP\nVolts\nECG100C\nmV\n"
+            "sec\tCH1\tCH2\t\n\t1000\t1000\t\n",
+            "{s}\t7\t{mv}\t",
+            {},
+        ),
+        (
+            "a.acq\n4 msec/sample\n1 channels\nECG (.5 - 35 Hz)\nmV\nCH1,\n1000 samples,\n",
+            "{mv},",
+            {},
+        ),
         ("time,lead,uV\n", "{s},I,7\n{s},II,{uv}", {}),
         ("time,channel,value\n", "{s},a,7\n{s},b,{uv}", {"channel": "B", "units": "uV"}),
     ],
@@ -85,7 +108,63 @@ def test_every_layout_gives_the_same_samples(tmp_path, header, row, selection):
     text = table(header, row)
     if selection is None:  # decimal commas in quotes, between separating commas
         text, selection = text.replace("|", ","), {}
-    assert read_text(tmp_path, text, **selection).samples.tolist() == ECG
+    selection = dict(selection)
+    offset = selection.pop("offset", 0)
+    assert (read_text(tmp_path, text, **selection).samples - offset).tolist() == ECG
+
+
+@pytest.mark.parametrize("header", ["время,ЭКГ (мВ)\n", "time,ECG (мV)\n"])
+def test_a_cyrillic_code_page(tmp_path, header):
+    assert read_text(tmp_path, table(header, "{s},{mv}").encode("cp1251")).samples.tolist() == ECG
+
+
+def test_a_quiet_signal_in_its_right_unit_is_not_made_larger(tmp_path):
+    quiet = [uv // 100 for uv in ECG]
+    assert (
+        read_text(tmp_path, table("time,ecg (uV)\n", "{s},{uv}", quiet)).samples.tolist() == quiet
+    )
+
+
+@pytest.mark.parametrize(
+    ("name", "off", "on"), [("lead_off", 1, 0), ("LeadsOff", "TRUE", "FALSE"), ("LO+", 1, 0)]
+)
+def test_a_lead_off_column_makes_a_gap(tmp_path, name, off, on):
+    def row(n, uv):
+        return f"{n / 250},{uv},{off if 300 <= n < 600 else on}"
+
+    ecg = read_text(tmp_path, table(f"time,ecg (uV),{name}\n", row))
+    assert ecg.samples.tolist() == with_gap(300, 600)
+
+
+@pytest.mark.parametrize("size", [4, 20])
+@pytest.mark.parametrize("has_names", [True, False])
+def test_a_packet_on_each_row_and_one_that_is_lost(tmp_path, size, has_names):
+    rows = [[4 * first, *ECG[first : first + size]] for first in range(0, len(ECG), size)]
+    del rows[400 // size]
+    names = [["timestamp", *(f"ecg{index}" for index in range(size))]] * has_names
+    text = "\n".join(",".join(map(str, row)) for row in [*names, *rows])
+    assert read_text(tmp_path, text, units="uV").samples.tolist() == with_gap(400, 400 + size)
+
+
+def test_numbered_leads_are_no_packet(tmp_path):
+    text = table("time,ecg1,ecg2,ecg3\n", lambda n, uv: f"{n / 250},{uv},{uv // 2},{uv}")
+    assert read_text(tmp_path, text, units="uV").samples.tolist() == ECG
+
+
+@pytest.mark.parametrize("separator", [",", ", ", ";", "\t", " "])
+def test_samples_along_a_row(tmp_path, separator):
+    rows = [[n / 250 for n in range(len(ECG))], ECG]
+    text = "\n".join(separator.join(map(str, row)) for row in rows)
+    assert read_text(tmp_path, text, units="uV").samples.tolist() == ECG
+
+
+def test_a_clean_lead_is_taken_in_place_of_a_noisy_one_unless_that_is_asked_for(tmp_path):
+    clean = waveforms.synthetic(waveforms.steady(20), hiss=3)
+    noisy = waveforms.synthetic(waveforms.steady(20), hiss=200)
+    text = table("time,II (uV),V2 (uV)\n", lambda n, uv: f"{n / 250},{noisy[n]},{uv}", clean)
+    ecg = read_text(tmp_path, text)
+    assert (ecg.samples.tolist(), says(ecg, "is noisy")) == (clean.tolist(), True)
+    assert read_text(tmp_path, text, channel="II").samples.tolist() == noisy.tolist()
 
 
 @pytest.mark.parametrize(
@@ -197,8 +276,11 @@ def test_a_pipe_is_read_once():
         (bytes(range(256)) * 9, {}, "binary"),
         (b"\x1f\x8b\x08", {}, "gzip"),
         (b"%PDF-1.4", {}, "PDF"),
-        ("1," * 400, {}, "one sample a line"),
-        ("1," * 500_000, {}, "too long"),
+        (("1," * 400 + "\n") * 400, {}, "one sample a line"),
+        (bytes(128) + b"DICM", {}, "DICOM"),
+        (b"RIFF\0\0\0\0WAVE", {}, "WAV"),
+        ('<?xml version="1.0"?>\n<AnnotatedECG>', {}, "HL7 aECG"),
+        ('{"ecg": [1, 2]}', {}, "JSON"),
         (CLEAN + "1" * 1_000_000, {}, "too long"),
     ],
     ids=lambda value: str(value)[:30],

@@ -1,6 +1,6 @@
 """The rate from timestamps, and the rows that they or a counter show to be missing."""
 
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta, timezone
 
 import numpy as np
 import pytest
@@ -33,6 +33,11 @@ STAMPS = {
     "epoch nanoseconds": lambda n: 17 * 10**17 + 4 * 10**6 * n,
     "ISO": written("%Y-%m-%dT%H:%M:%S.%fZ"),
     "ISO with a zone": written("%Y-%m-%d %H:%M:%S.%f+01:00"),
+    "a change of UTC offset": lambda n: (
+        (BEFORE_MIDNIGHT.replace(tzinfo=UTC) + timedelta(milliseconds=4 * n))
+        .astimezone(timezone(timedelta(hours=2 if n < 700 else 1)))
+        .isoformat(timespec="milliseconds")
+    ),
     "day first": written("%d.%m.%Y %H:%M:%S.%f"),
     "twelve hours": written("%m/%d/%Y %I:%M:%S.%f %p"),
     "time of day": written("%H:%M:%S:%f"),
@@ -46,6 +51,28 @@ def test_missing_rows_are_a_gap_in_every_form_of_time(tmp_path, form):
     ecg = read_text(tmp_path, without_rows(stamped(STAMPS[form]), 100, 160))
     assert (ecg.source_rate, ecg.samples.tolist()) == (250, with_gap(100, 160))
     assert says(ecg, "1 gap of 0.240 s in all, from 0.400 s on")
+
+
+@pytest.mark.parametrize("form", [*STAMPS, "count"])
+def test_rows_that_are_newest_first(tmp_path, form):
+    header, *rows = stamped(STAMPS.get(form, str)).splitlines(keepends=True)
+    ecg = read_text(tmp_path, "".join([header, *reversed(rows)]), rate=250)
+    assert (ecg.samples.tolist(), says(ecg, "put in that order")) == (ECG, True)
+
+
+@pytest.mark.parametrize(
+    "stretches",
+    [
+        [(0, 300), (301, 302), (300, 301), (302, 1000)],
+        [(0, 300), (600, 1000), (300, 600)],
+        [(0, 500), (400, 1000)],
+    ],
+    ids=["two rows", "two packets", "sent twice"],
+)
+def test_rows_that_are_out_of_order(tmp_path, stretches):
+    header, *rows = stamped(STAMPS["seconds"]).splitlines(keepends=True)
+    text = header + "".join(row for first, stop in stretches for row in rows[first:stop])
+    assert read_text(tmp_path, text).samples.tolist() == ECG
 
 
 def test_a_unit_that_was_worked_out_is_said(tmp_path):
@@ -105,7 +132,6 @@ def test_fragments_at_the_ends_of_a_log_do_not_move_time(tmp_path):
 @pytest.mark.parametrize(
     ("stamp", "complaint"),
     [
-        (lambda n: -n / 250, "run backwards"),
         (lambda n: n % 600 / 250, "run backwards at sample 600"),
         (lambda n: 5, "hardly advance"),
         (lambda n: np.interp(n, [0, 500, 1000], [0, 1, 4]), "so uneven"),

@@ -69,3 +69,14 @@ def test_the_mark_for_an_invalid_sample_is_a_gap(tmp_path):
 def test_refusals(tmp_path, header, complaint):
     with pytest.raises(InputError, match=complaint):
         read(by_hand(tmp_path, header))
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "r.mat 1 250 1000 05-May-2020 09:49:17\nr.dat 16 1/uV\n",
+        "a/b/r 1 250 1000\na/b/r.dat 16 1/uV\n",
+    ],
+)
+def test_headers_that_physionet_publishes_and_wfdb_refuses(tmp_path, header):
+    assert read(by_hand(tmp_path, header)).samples.tolist() == ECG

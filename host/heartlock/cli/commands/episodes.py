@@ -12,6 +12,7 @@ from heartlock.cli.views.output import Output
 from heartlock.devices.clock import to_date
 from heartlock.errors import InputError
 from heartlock.link.messages import BPM_ONE, LENGTH_UNKNOWN, StoredEpisode
+from heartlock.util import output_files
 
 if TYPE_CHECKING:
     from heartlock.devices.client import ProtocolClient
@@ -20,8 +21,13 @@ _SUFFIXES = {"wfdb": "", "edf": ".edf"}
 
 
 def _export(
-    device: "ProtocolClient", episode: StoredEpisode, folder: Path, formats: tuple[str, ...]
+    device: "ProtocolClient",
+    episode: StoredEpisode,
+    folder: Path,
+    formats: tuple[str, ...],
+    output: Output,
 ) -> list[Path]:
+    """A file that someone has edited since an earlier export is left as it is."""
     from heartlock.devices import episodes
     from heartlock.export import signal_files
     from heartlock.samples import RATE
@@ -45,11 +51,13 @@ def _export(
         f"{onset:%Y%m%d_%H%M%S}" if onset else f"undated_{zlib.crc32(strip.samples.tobytes()):08x}"
     )
     name = f"{stamp}_{episode.number}_{kind}"
-    return [
-        file
-        for each in formats
-        for file in signal_files.write(folder / (name + _SUFFIXES[each]), ecg)
-    ]
+    files = []
+    for each in formats:
+        try:
+            files += signal_files.write(folder / (name + _SUFFIXES[each]), ecg)
+        except output_files.NotOursError as error:
+            output.emit("note", f"Note: {error}", text=str(error))
+    return files
 
 
 def _report(episode: StoredEpisode, files: list[Path], output: Output) -> None:
@@ -120,7 +128,7 @@ def command(
         chosen = [each for each in listing.episodes if each.number in numbers or not numbers]
         for episode in chosen:
             wanted = formats or tuple(_SUFFIXES)
-            files = _export(connection.device, episode, folder, wanted) if folder else []
+            files = _export(connection.device, episode, folder, wanted, output) if folder else []
             _report(episode, files, output)
 
     dropped = ", ".join(f"{count} {kind}" for kind, count in listing.dropped.items() if count)
@@ -129,6 +137,8 @@ def command(
         f"Seen but not stored: {dropped or 'none'}.",
         "`host report` has the totals, and says how much of the signal could be checked.",
     ]
+    if listing.damaged:
+        lines.insert(1, f"Damaged in flash, and not readable: {listing.damaged}.")
     if folder and chosen:
         lines.append(f"Exported {len(chosen)} to {folder}")
     output.emit(
@@ -136,5 +146,6 @@ def command(
         "\n".join(lines),
         stored=len(listing.episodes),
         overwritten=listing.overwritten,
+        damaged=listing.damaged,
         dropped=listing.dropped,
     )

@@ -9,6 +9,7 @@ from heartlock.cli import model_options, options
 from heartlock.cli.views.output import Output
 from heartlock.errors import InputError
 from heartlock.evaluation.percentages import percent
+from heartlock.util import output_files
 
 if TYPE_CHECKING:
     from heartlock.datasets.people import Sources
@@ -123,6 +124,7 @@ def command(  # noqa: PLR0913
             own_model.Request(file, job, parts, names, beats), sources
         )
         out = out or model_folders.default_for(origin.name)
+    output_files.check(out / model_folders.CARD_FILE, out / model_folders.EVALUATION_FILE)
     _report(
         output,
         findings,

@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING
 
 import click
 
-from heartlock.cli import options, output_paths
+from heartlock.cli import options
 from heartlock.cli.views.output import Output, json_line
 from heartlock.errors import InputError
+from heartlock.util import output_files
 
 if TYPE_CHECKING:
     from heartlock.export.holter.model import Holter
@@ -23,16 +24,15 @@ def _checked_writer(path: Path) -> Writer:
     from heartlock.export.holter import data_files
     from heartlock.export.report import page
 
-    formats: dict[str, tuple[Writer, Callable[[Path], bool]]] = {
-        **dict.fromkeys(_PAGE_SUFFIXES, (page.write_holter, page.is_ours)),
-        ".csv": (data_files.write_csv, data_files.is_ours),
-        ".json": (data_files.write_json, data_files.is_ours),
+    writers: dict[str, Writer] = {
+        **dict.fromkeys(_PAGE_SUFFIXES, page.write_holter),
+        ".csv": data_files.write_csv,
+        ".json": data_files.write_json,
     }
-    if path.suffix.lower() not in formats:
+    if path.suffix.lower() not in writers:
         raise InputError(f"Cannot write a report as {path}. --out takes .html, .csv or .json.")
-    write, is_ours = formats[path.suffix.lower()]
-    output_paths.check_free(path, "--out", is_ours)
-    return write
+    output_files.check(path)
+    return writers[path.suffix.lower()]
 
 
 def _show(holter: "Holter", output: Output) -> None:

@@ -7,6 +7,7 @@ import click
 
 from heartlock.cli import model_options, options
 from heartlock.cli.views.output import Output
+from heartlock.util import output_files
 
 if TYPE_CHECKING:
     from heartlock.records.recording import Selection
@@ -40,15 +41,15 @@ def command(
 
     job = blob.Task[(task or "authentication").upper()]
     parts = inputs.parse(descriptions, job)
-    out.parent.mkdir(parents=True, exist_ok=True)
+    output_files.check(out)
     beats = segments.cut(
         segments.people_for(job, Sources(folders, selection)), inputs.cutter(parts, job)
     )
     values = np.divide(beats.inputs, blob.INPUT_ONE[parts[0].form], dtype=np.float32)
     described = [inputs.describe(part, job) for part in parts]
     arrays: dict[str, Any] = vars(beats) | {"inputs": values, "input": np.array(described)}
-    with out.open("wb") as file:  # given a name, NumPy would add a suffix to it
-        np.savez(file, **arrays)
+    with output_files.draft_of(out) as draft, draft.open("wb") as file:
+        np.savez(file, **arrays)  # given a name, NumPy would add a suffix to it
 
     people = len(set(beats.person))
     what = "windows" if job is blob.Task.WINDOW else "beats"

@@ -7,6 +7,7 @@ import click
 
 from heartlock.cli import options
 from heartlock.cli.views.output import Output
+from heartlock.util import output_files
 
 if TYPE_CHECKING:
     from heartlock.datasets.people import Sources
@@ -32,7 +33,10 @@ def command(
     recipe_file = model_folders.find(recipe, model_folders.RECIPE_FILE)
     plan, text = recipes.read_with_seed(recipe_file, seed)
     out = out or model_folders.default_for(plan.name)
-    out.mkdir(parents=True, exist_ok=True)
+    kept = out / model_folders.RECIPE_FILE
+    is_own_folder = kept.exists() and kept.samefile(recipe_file)
+    is_same = kept.is_file() and kept.read_bytes() == text.encode()
+    output_files.check(out / model_folders.KERAS_FILE, None if is_own_folder or is_same else kept)
 
     if isinstance(plan, Wristband):
         from heartlock.experiments import wristband
@@ -45,6 +49,6 @@ def command(
         trained_on = train(plan, sources, out)
         trained = out / model_folders.KERAS_FILE
         next_step = f"host quantize {trained}"
-    (out / model_folders.RECIPE_FILE).write_text(text, encoding="utf-8", newline="\n")
+    output_files.write(kept, text, source=kept if is_own_folder else None)
     message = f"Trained {plan.name} on {', '.join(trained_on)}. Next: {next_step}"
     output.emit("summary", message, name=plan.name, model=str(trained), trained_on=trained_on)

@@ -113,7 +113,7 @@ class MonitorReport:
         lines, self._lines = self._lines, []
         try:
             self._output.lines(lines)
-        except BrokenPipeError:
+        except OSError:  # a closed pipe, or a terminal that has hung up
             self.is_pipe_closed = True  # raising here would leave the output files incomplete
 
     def close(self) -> None:

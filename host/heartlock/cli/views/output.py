@@ -49,7 +49,13 @@ class Output:
     def device(self, connection: "Connection") -> None:
         """Prints which device is in use."""
         name = connection.device.name
-        self.emit("device", f"Device: {name} ({connection.description})", device=name)
+        text, fields = f"Device: {name} ({connection.description})", {}
+        if connection.is_new:
+            fields["note"] = (
+                f"{connection.state_folder} held no device, so a new, erased one was made."
+            )
+            text += f"\nNote: {fields['note']}"
+        self.emit("device", text, device=name, **fields)
 
     def recovery_key(self, secret: bytes) -> None:
         """Prints a new key, which the device sends only once."""

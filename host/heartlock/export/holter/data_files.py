@@ -7,16 +7,10 @@ from pathlib import Path
 from heartlock import __version__
 from heartlock.export.holter import rows
 from heartlock.export.holter.model import Holter
-from heartlock.util import atomic_write
+from heartlock.util import output_files
 from heartlock.util.formatting import spreadsheet_text
 
 _SIGNATURE = "Holter report by Heartlock "
-_SIGNATURE_SEARCH_BYTES = 2048  # in a CSV file it follows the column names
-
-
-def is_ours(path: Path) -> bool:
-    """Returns whether Heartlock wrote this file, and so may replace it."""
-    return atomic_write.is_marked(path, _SIGNATURE, _SIGNATURE_SEARCH_BYTES)
 
 
 def write_json(path: Path, holter: Holter) -> None:
@@ -26,9 +20,9 @@ def write_json(path: Path, holter: Holter) -> None:
         "summary": rows.summary(holter),
         **rows.sections(holter),
     }
-    with atomic_write.drafts_for(path) as drafts:
+    with output_files.draft_of(path) as draft:
         text = json.dumps(document, indent=1, allow_nan=False)
-        (drafts / path.name).write_text(text + "\n", encoding="utf-8")
+        draft.write_text(text + "\n", encoding="utf-8")
 
 
 def write_csv(path: Path, holter: Holter) -> None:
@@ -41,8 +35,8 @@ def write_csv(path: Path, holter: Holter) -> None:
     first_columns = ["event", "date", "start", "kind", "duration", "text"]
     columns = dict.fromkeys([*first_columns, *(column for row in table for column in row)])
     with (
-        atomic_write.drafts_for(path) as drafts,
-        (drafts / path.name).open("w", encoding="utf-8", newline="") as file,
+        output_files.draft_of(path) as draft,
+        draft.open("w", encoding="utf-8", newline="") as file,
     ):
         writer = csv.DictWriter(file, list(columns))
         writer.writeheader()

@@ -18,12 +18,11 @@ from heartlock.export.holter.model import Holter
 from heartlock.export.holter.wording import as_length, as_moment
 from heartlock.export.report import ecgs, excerpts, labels, packing, tables
 from heartlock.export.stream_result import StreamResult
-from heartlock.util import atomic_write
+from heartlock.util import output_files
 from heartlock.util.formatting import as_clock, printable, with_unit
 
 _SUFFIXES = (".html", ".htm")
 _SIGNATURE = '<meta name="generator" content="Heartlock '
-_SIGNATURE_SEARCH_BYTES = 256
 
 # Concatenated in this order into one script, so each file can use the earlier files' names.
 _SCRIPTS = (
@@ -51,11 +50,6 @@ def check_name(path: Path) -> None:
     """Raises InputError unless the name ends in .html or .htm."""
     if path.suffix.lower() not in _SUFFIXES:
         raise InputError(f"Cannot write a report as {path}. --report takes an .html file.")
-
-
-def is_ours(path: Path) -> bool:
-    """Returns whether Heartlock wrote this report, and so may replace it."""
-    return atomic_write.is_marked(path, _SIGNATURE, _SIGNATURE_SEARCH_BYTES)
 
 
 def write(path: Path, result: StreamResult) -> list[Path]:
@@ -114,9 +108,9 @@ def _write(
         **fields,
     )
     with (
-        atomic_write.drafts_for(path) as drafts,
+        output_files.draft_of(path) as draft,
         # Do not translate line endings, or the script would no longer match its hash.
-        (drafts / path.name).open("w", encoding="utf-8", newline="") as page,
+        draft.open("w", encoding="utf-8", newline="") as page,
     ):
         page.writelines(pieces)
     return [path]

@@ -156,7 +156,9 @@ def dilated_convolution(to_batch: Operator, plain: Operator, back: Operator, pad
         return replace(tensor, values=tensor.values.reshape(1, 1, -1, tensor.values.shape[-1]))
 
     kernel = plain.inputs[1]
-    kernel = replace(kernel, values=kernel.values.reshape(len(kernel.values), 1, -1, kernel.values.shape[-1]))
+    kernel = replace(
+        kernel, values=kernel.values.reshape(len(kernel.values), 1, -1, kernel.values.shape[-1])
+    )
     whole = replace(
         plain, inputs=(as_row(source), kernel, *plain.inputs[2:]), output=as_row(back.output)
     )

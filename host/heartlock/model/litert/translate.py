@@ -140,7 +140,9 @@ class _Walk:
 
     def _take_dilated(self, operator: Operator, signal: _Signal) -> None:
         steps = (*signal.dilating, operator)
-        if len(steps) == 1 or (len(steps) == _DILATION_STEPS - 1 and operator.kind in _CONVOLUTIONS):
+        if len(steps) == 1 or (
+            len(steps) == _DILATION_STEPS - 1 and operator.kind in _CONVOLUTIONS
+        ):
             self._signals[operator.output.index] = replace(signal, dilating=steps)
             return
         if len(steps) < _DILATION_STEPS or operator.kind != "BATCH_TO_SPACE_ND":

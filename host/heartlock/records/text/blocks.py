@@ -1,25 +1,29 @@
 """A text file as blocks of whole lines, whatever its encoding and line ends."""
 
 import io
-import json
 import re
 from collections.abc import Generator
 
+import charset_normalizer
+
 from heartlock.errors import InputError
+from heartlock.records.text import wide_rows
 
 _BLOCK_LENGTH = 1 << 21
 _LINE_LENGTH_MAX = 10_000
-
-_INSPECTED_LENGTH = 1 << 14
+_ENCODINGS = [
+    "utf_8",
+    "utf_16",
+    "utf_16_le",
+    "utf_16_be",
+    "utf_32",
+    "utf_32_le",
+    "utf_32_be",
+    "cp1252",
+    "cp1251",
+]
 _NOT_TEXT = re.compile("[\x00-\x08\x0e-\x1a\x1c-\x1f\ufffd-\uffff]")
-_NOT_TEXT_SHARE = 0.2
-
-
-def _is_binary(start: str) -> bool:
-    """Whether decoded text is really binary. Binary read as UTF-16 has letters but no newlines."""
-    if "\n" not in start and not start.isascii():
-        return True
-    return len(_NOT_TEXT.findall(start)) > _NOT_TEXT_SHARE * len(start)
+_NOT_TEXT_SHARE = 0.08
 
 
 def _has_long_line(text: str) -> bool:
@@ -30,14 +34,21 @@ def _has_long_line(text: str) -> bool:
 
 def read(file: io.BufferedReader, name: str) -> Generator[str, None, None]:
     """Yields the file's text in blocks that each end with a newline."""
-    encoding = json.detect_encoding(file.peek())  # UTF-8, -16 or -32, with or without a BOM
-    with io.TextIOWrapper(file, encoding, errors="replace") as text:
-        block = text.read(_BLOCK_LENGTH)
-        if _is_binary(block[:_INSPECTED_LENGTH]):
+    start = file.peek()
+    # It must end between two characters: before an ASCII byte, on a multiple of four.
+    end = next((at for at in reversed(range(4, len(start), 4)) if start[at:][:1].isascii()), None)
+    match = charset_normalizer.from_bytes(start[:end], cp_isolation=_ENCODINGS, threshold=1).best()
+    with io.TextIOWrapper(file, match.encoding if match else "utf_8", errors="replace") as text:
+        block = text.read(_BLOCK_LENGTH).removeprefix("\ufeff")
+        opening = block[:_LINE_LENGTH_MAX]
+        is_one_line = "\n" not in opening and not opening.isascii()  # binary, read as UTF-16
+        if is_one_line or len(_NOT_TEXT.findall(opening)) > _NOT_TEXT_SHARE * len(opening):
             raise InputError(
-                f"{name} is binary, and neither EDF nor NumPy. A WFDB record needs its .hea file "
-                "beside it; export any other ECG as CSV or EDF."
+                f"{name} is binary, and of no format that can be read. A WFDB record needs its "
+                ".hea file beside it; export any other ECG as CSV or EDF."
             )
+        if wide_rows.are_in(block):
+            block = wide_rows.as_table(block + text.read(wide_rows.LENGTH_MAX), name)
         while block:
             block += text.readline(2 * _LINE_LENGTH_MAX)
             if _has_long_line(block):

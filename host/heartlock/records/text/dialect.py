@@ -31,7 +31,7 @@ _LABELLED_NUMBER = r"(?:^|[\s,;>])[^\W\d][\w()\[\]]*\s*[:=]\s*[-+]?\d[^:]*(?:$|[
 _BY_SPACES = (
     (r"^\s+|\s+$", ""),
     (r"\s+([(\[][^\d])", "${1}"),  # a unit belongs to the name before it
-    (r"\s+", "\t"),
+    (r"[ \t]+", "\t"),  # not a no-break space, which separates thousands
 )
 _BY_ANYTHING = (
     (f"(?i){LEAD_OFF}", "!"),
@@ -39,8 +39,10 @@ _BY_ANYTHING = (
     (r"\s*[,;\t][\s,;]*|\s+", "\t"),
 )
 
-_DECIMAL_COMMA = re.compile(r"\s*[-+\u2212]?\d[\d.]*(,\d+([eE][-+]?\d+)?)?\s*")
-_ONLY_A_DECIMAL = re.compile(r"\s*([-\u2212]0,|.*,0\d)")
+_DECIMAL_COMMA = re.compile(
+    r"\s*[-+\u2212]?\d([\d.]|[ \xa0\u202f'’](?=\d{3}))*(,\d+([eE][-+]?\d+)?)?\s*"
+)
+_ONLY_A_DECIMAL = re.compile(r"\s*([-\u2212]0,|.*,0\d|.*\d[\xa0\u202f]\d)")
 # A decimal-comma number, even if a program has split it at the comma into two columns.
 _WHOLE_AND_FRACTION = r'^"?([-\u2212]?\d+)"?[,;\t] ?"?(\d+)"?[,;\t]*$'
 _SAMPLE_LINES = 100

@@ -17,7 +17,6 @@ from heartlock.records.wording import quoted
 Row = list[str]
 
 _SAMPLE_ROWS = 500
-_COLUMNS_MAX = 300
 # The rows checked to find the table's start, and the damaged rows allowed just above that start.
 _STARTING_ROWS = 3
 _ODD_ROWS_MAX = 3
@@ -166,8 +165,6 @@ def _names(above: Sequence[Row], body: Sequence[Row], width: int, name: str) -> 
 
 def find(lines: Sequence[str], name: str) -> Layout:
     """Infers the layout from the first lines of file `name`."""
-    if lines and len(re.findall(r"\d[,;\t ]", lines[-1])) > _COLUMNS_MAX:
-        raise InputError(f"{name} has over {_COLUMNS_MAX} values a line. Give one sample a line.")
     dialect = dialects.find(lines)
     numbers = [number for number, line in enumerate(lines) if line.strip()]
     if not numbers:

@@ -16,6 +16,8 @@ from heartlock.records.text.layout import Layout
 from heartlock.records.text.times_of_day import TimesOfDay
 from heartlock.records.wording import listed, quoted
 
+_CHANNEL_NAME = re.compile(r"(ch|chan|channel|lead)( ?(#|id|no|nr|num|number|name))?")
+_CHANNELS_MAX = 16
 _LABEL_NAME = re.compile(r"source|type|kind|channel|lead|signal|sensor|stream|name|variable|label")
 
 
@@ -77,8 +79,14 @@ def _column(layout: Layout, index: int, names: list[str] | None) -> Column:
 
 
 def _label_column(layout: Layout) -> int | None:
-    """Finds the column of row labels, if no column is named as the ECG."""
+    """Finds the column that says which channel, or which kind of value, each row holds."""
     names = layout.names
+    for index, each in enumerate(names or []):
+        is_few = 0 < len(_texts(layout, index)) <= _CHANNELS_MAX < len(layout.sample)
+        others = [i for i, kind in enumerate(layout.kinds) if kind is Kind.NUMBER and i != index]
+        has_values = any(not columns.is_time_name((names or [])[i]) for i in others)
+        if _CHANNEL_NAME.fullmatch(units.words(each)) and is_few and has_values:
+            return index
     if names and channels.ecg_channel(names) is not None:
         return None
     for index, kind in enumerate(layout.kinds):
@@ -97,13 +105,13 @@ def _label_column(layout: Layout) -> int | None:
     return None
 
 
-def _ecg_label(found: list[str], wanted: str | None, name: str) -> str:
+def _ecg_label(found: list[str], wanted: str | None, name: str, *, all_are_ecg: bool) -> str:
     if wanted is not None:
         return next(each for each in found if label_key(each) == label_key(wanted))
     signals = [each for each in found if not columns.is_other_measure(each)]
     if (named := channels.ecg_channel(signals)) is not None:
         return signals[named]
-    if len({label_key(each) for each in signals}) != 1:
+    if not signals or (len({label_key(each) for each in signals}) > 1 and not all_are_ecg):
         raise InputError(
             f"Cannot tell which rows of {name} are the ECG. "
             f"--channel takes {listed([quoted(each) for each in sorted(found)])}."
@@ -145,20 +153,29 @@ def make(layout: Layout, wanted: str | None, name: str) -> Plan:
 
     labels, label = None, None
     if (label_column := _label_column(layout)) is not None:
-        found = [text for text, _ in _texts(layout, label_column).most_common()]
+        found = sorted(_texts(layout, label_column))
         is_asked = wanted is not None and label_key(wanted) in map(label_key, found)
-        label = _ecg_label(found, wanted if is_asked else None, name)
+        all_are_ecg = channels.ecg_channel(layout.names or []) is not None or len(found) == 1
+        label = _ecg_label(found, wanted if is_asked else None, name, all_are_ecg=all_are_ecg)
         labels, wanted = Labels(label_column, label_key(label)), None if is_asked else wanted
         ours = [row for row in layout.sample if label_key(row[label_column]) == labels.ecg]
         layout = replace(layout, sample=ours)
 
     described = [_column(layout, index, layout.names) for index in range(len(layout.kinds))]
-    roles = columns.assign(described, wanted, name)
+    if labels:
+        described[labels.column] = Column(described[labels.column].name, None)
+    roles = columns.assign(described, wanted, name, is_text=True)
     stated = preamble.read(layout.preamble)
     column = described[roles.ecg].name
     channel = label or (column if layout.names else stated.lead or column)
     volts = units.volts_in_name(column) or units.volts_in_name(label or "") or stated.units
     rate, notes = stated.rate or columns.stated_rate(described), roles.notes
+    if label and all_are_ecg and len(found) > 1 and not is_asked:
+        notes += (
+            f"Channel {quoted(label)} was taken. --channel takes {listed([*map(quoted, found)])}.",
+        )
+    if roles.packet:
+        notes += (f"Each row was read as a packet of {1 + len(roles.packet)} samples.",)
     if stated.rate:
         notes += (f"The rate is from the line {quoted(stated.rate_line)}.",)
     return Plan(layout, described, roles, labels, channel, rate, volts, notes)

@@ -2,6 +2,7 @@
 
 import io
 import itertools
+import math
 from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import replace
@@ -11,7 +12,7 @@ from pathlib import PurePath
 from heartlock.records import polar, tables
 from heartlock.records.selection import Selection
 from heartlock.records.signal import Signal, checked_rate
-from heartlock.records.text import blocks, layout, plan, preamble
+from heartlock.records.text import biopac, blocks, layout, plan, preamble
 from heartlock.records.text.plan import Plan
 from heartlock.records.text.rows import Rows
 
@@ -33,9 +34,10 @@ def _signal(rows: Rows, chosen: Plan, selection: Selection, name: str) -> Signal
     notes = (*chosen.notes, *rows.notes())
     signal = Signal(rows.values, chosen.channel, chosen.rate, chosen.units, notes)
     roles = chosen.roles
+    signal = replace(signal, other_leads=roles.other_leads)
     if roles.clock is not None:
-        clock = tables.clock_of(chosen.columns[roles.clock], rows.stamps)
-        signal = tables.by_clock(signal, clock, selection.rate, name)
+        clock = chosen.columns[roles.clock]
+        signal = tables.by_clock(signal, clock, rows.stamps, selection.rate, name)
 
     logged_bpm = rows.logged_heart_rate(polar.checked_rows(signal.rate or polar.RATE))
     if selection.rate is None and chosen.rate is None:
@@ -44,8 +46,8 @@ def _signal(rows: Rows, chosen: Plan, selection: Selection, name: str) -> Signal
     if logged_bpm and selection.units is None:
         signal = polar.with_units(signal, selection.rate or signal.rate)
     if roles.counter is not None:
-        counter = chosen.columns[roles.counter].name
-        signal = tables.by_counter(signal, counter, rows.stamps, selection.rate)
+        counter = chosen.columns[roles.counter]
+        signal = tables.by_counter(signal, counter, rows.stamps, selection.rate, name)
     return signal
 
 
@@ -55,15 +57,8 @@ def _read_rows(rows: Rows, body: Iterator[str], count: float) -> None:
             rows.add(block)
 
 
-def _skip_rows(rows: Rows, body: Iterator[str], count: float) -> None:
-    for block in body:
-        if not rows.skip(block, count):
-            rows.add(block)
-            return
-
-
 def _read(body: Iterator[str], name: str, selection: Selection) -> Signal:
-    first_block = next(body, "")
+    first_block = biopac.with_plain_header(next(body, ""))
     head = first_block.split("\n", _HEAD_LINES)[:-1]
     chosen = plan.make(layout.find(head, name), selection.channel, name)
     below_preamble = first_block.split("\n", len(chosen.layout.preamble))[-1]
@@ -74,15 +69,14 @@ def _read(body: Iterator[str], name: str, selection: Selection) -> Signal:
     signal, first_rows = _signal(rows, chosen, selection, name), len(rows)
     if first_rows >= _FIRST_ROWS:
         rate = checked_rate(name, signal.rate if selection.rate is None else selection.rate)
-        restored = len(signal.values) - first_rows
-        _skip_rows(rows, body, selection.start * rate * (1 - _ROWS_MARGIN) - restored)
-        _read_rows(rows, body, (selection.start + selection.length) * rate * (1 + _ROWS_MARGIN))
+        needed = (selection.start + selection.length) * rate * (1 + _ROWS_MARGIN)
+        _read_rows(rows, body, math.inf if tables.REORDERED in signal.notes else needed)
     if len(rows) != first_rows:
         signal = _signal(rows, chosen, selection, name)
-    return replace(signal, began=_began(chosen, head))
+    return replace(signal, began=None if tables.REORDERED in signal.notes else _began(chosen, head))
 
 
 def read(file: io.BufferedReader, name: str, selection: Selection) -> Signal:
-    """Reads the ECG. Of a long file, only the start and the selected part are parsed."""
+    """Reads the ECG. A long file is parsed only to the end of the selected part."""
     with closing(blocks.read(file, name)) as body:
         return _read(body, name, selection)

@@ -21,9 +21,7 @@ _UNREADABLE_SHARE = 0.05
 # Logged heart rates are kept for this many of the ECG's first rows.
 _HEART_RATE_ROWS = 1 << 17
 
-# Rounding shifts a stamp by less than this share of a step, and a lost or blank line by more.
-_STEP_TOLERANCE = 0.6
-
+_IS_OFF = r"(?i)^\W*([123]([.,]0*)?|true|yes|off|wahr|vrai)\W*$"
 _MESSAGE = r"(^#\s|^//|[A-Za-z][A-Za-z ]+[:=])"
 _LAST_LINE_LENGTH_MAX = 1 << 15
 
@@ -48,8 +46,8 @@ class Rows:
     def __init__(self, plan: Plan, name: str) -> None:
         self._plan, self._name = plan, name
         roles = plan.roles
-        self._stamp_column = roles.counter if roles.clock is None else roles.clock
-        wanted = {roles.ecg, self._stamp_column, roles.heart_rate}
+        self._stamp_column = roles.stamps
+        wanted = {roles.ecg, self._stamp_column, roles.heart_rate, *roles.packet}
         self._readers = {i: reader_of(plan.layout, i) for i in wanted if i is not None}
         self._values, self._stamps = Spool(), Spool()
         self._length = 0  # up to the last row that is not a footer
@@ -64,7 +62,7 @@ class Rows:
 
     @property
     def values(self) -> Series:
-        """The ECG in the file's units, with NaN for unreadable and skipped rows."""
+        """The ECG in the file's units, with NaN for unreadable rows."""
         return Lazy(self._length, self._values.read)
 
     @property
@@ -79,7 +77,8 @@ class Rows:
 
     def add(self, block: str) -> None:
         """Parses the next block of lines. Raises InputError if too many are unreadable."""
-        cells = self._parse(block)
+        cells, roles = self._parse(block), self._plan.roles
+        size = 1 + len(roles.packet)
         values, is_unreadable = self._read(cells, self._plan.roles.ecg)
         is_unreadable |= cells.is_too_wide
         is_unreadable[-1:] |= self._is_totals(_last_line(block))
@@ -94,38 +93,23 @@ class Rows:
             # If a row with no stamp stood for a sample, the stamps around it will show a gap.
             is_kept = is_ecg & (np.isfinite(stamps) | (np.isfinite(values) & ~is_unreadable))
             stamps = _without(stamps, cells.is_too_wide)
+            if roles.packet:  # a counter counts packets, and a stamp is its first sample's
+                stamps = np.pad(stamps[:, None], [(0, 0), (0, size - 1)], constant_values=np.nan)
+                stamps *= size if roles.clock is None else 1
             self._stamps.append(stamps if is_kept.all() else stamps[is_kept])
 
         self._count_unreadable(block, cells, is_unreadable & is_ecg)
         if self._length < _HEART_RATE_ROWS:
             self._keep_heart_rates(cells, values, is_kept)
-        self._find_end(cells, is_kept, is_kept & ~(is_unreadable | cells.is_bare))
-        values = _without(values, is_unreadable)
+        self._find_end(cells, is_kept, is_kept & ~(is_unreadable | cells.is_bare), size)
+        if roles.packet:
+            values = np.column_stack([values, *(self._read(cells, i)[0] for i in roles.packet)])
+        for column in roles.lead_off:
+            is_unreadable |= cells.columns[column].str.contains(_IS_OFF).fill_null(False).to_numpy()
+        values = _without(values.T, is_unreadable).T
         self._values.append(values if is_kept.all() else values[is_kept])
         self._blank_lines += cells.line_count - len(values)
         self._lines += cells.line_count
-
-    def skip(self, block: str, rows_max: float) -> bool:
-        """Counts a block's lines as rows without parsing them, and returns whether it did.
-
-        A block is skipped only if each line is surely one row, and the total stays within
-        `rows_max`.
-        """
-        count = block.count("\n")
-        if self._plan.labels or self._length + count > rows_max:
-            return False
-        if "\n\n" in block or block.startswith("\n"):
-            return False
-        unread = np.full(count, np.nan)
-        if self._stamp_column is not None:
-            last, _ = self._read(self._parse(f"{_last_line(block)}\n"), self._stamp_column)
-            if not (len(last) and self._fits_rate(last[0], count)):
-                return False
-            self._stamps.append(np.append(unread[1:], last))
-        self._values.append(unread)
-        self._length = self._values.length
-        self._lines += count
-        return True
 
     def _is_totals(self, line: str) -> bool:
         """Whether a line starts with a word where others have a value, like a row of totals."""
@@ -133,15 +117,10 @@ class Rows:
         (row,) = layout.dialect.split([line])
         return layout.kinds[0] in VALUE_KINDS and kind_of(row[0]) is Kind.TEXT
 
-    def _fits_rate(self, stamp: float, rows_later: int) -> bool:
-        held = self._stamps.length
-        (first,), (last,) = self._stamps.read(0, 1), self._stamps.read(held - 1, held)
-        step = (last - first) / (held - 1)
-        return bool(abs(stamp - last - rows_later * step) < _STEP_TOLERANCE * step)
-
     def _parse(self, block: str) -> parsing.Cells:
         layout = self._plan.layout
         types = {index: reader.dtype for index, reader in self._readers.items()}
+        types |= dict.fromkeys(self._plan.roles.lead_off, pl.String)
         if self._plan.labels:
             types[self._plan.labels.column] = pl.String
         has_commas = any(reader.decimal_mark == "," for reader in self._readers.values())
@@ -181,11 +160,11 @@ class Rows:
         rows = self._values.length + np.cumsum(is_kept)
         self._heart_rates += zip(rows[rates > 0], rates[rates > 0], strict=True)
 
-    def _find_end(self, cells: parsing.Cells, is_kept: Mask, is_sample: Mask) -> None:
+    def _find_end(self, cells: parsing.Cells, is_kept: Mask, is_sample: Mask, size: int) -> None:
         """Ends the signal at the last sample, so that a footer does not become a gap."""
         if is_sample.any():
             last = len(is_sample) - 1 - int(np.argmax(is_sample[::-1]))
-            self._length = self._values.length + int(np.count_nonzero(is_kept[: last + 1]))
+            self._length = self._values.length + size * int(np.count_nonzero(is_kept[: last + 1]))
             self._blank_lines_inside = self._blank_lines + int(cells.lines[last]) - last
 
     def _count_unreadable(self, block: str, cells: parsing.Cells, is_unreadable: Mask) -> None:

@@ -18,6 +18,7 @@ _PARTS = 3
 # Only a date that starts with its year is unambiguous. Without one, `clocks` unwraps midnight.
 _DATE = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)")
 _LAST_NUMBER = re.compile(r"(?<!\d)\d{1,9}$")
+_ZONE = r"^[0-9.,]+ ?(?:UTC|GMT)?([-+])([0-9]{2}):?([0-9]{2})?$"
 _SECONDS = r"^([0-9]+(?:[.,:][0-9]+)?)"
 
 
@@ -52,10 +53,22 @@ class TimesOfDay:
         seconds = np.where(
             last.is_null(), seconds, seconds * _SUBUNITS_PER_UNIT + _leading_number(last)
         )
+        seconds -= _zone_seconds(last)
         if not np.isnan(seconds).any():
             return seconds, np.zeros(len(cells), bool)
         values = pl.Series(seconds, nan_to_null=True)
         return seconds, cell_text.unreadable(cell_text.tidied(cells), values)
+
+
+def _zone_seconds(seconds: pl.Series) -> Values:
+    """The UTC offset after each cell's seconds. If the first and last agree, all have that one."""
+    ends = seconds.gather([0, -1]) if len(seconds) else seconds
+    same = ends.str.extract_groups(_ZONE).n_unique() <= 1
+    zones = (ends.head(1) if same else seconds).str.extract_groups(_ZONE)
+    sign, hours, minutes = zones.struct.unnest()
+    total = hours.cast(pl.Float64) * _SUBUNITS_PER_UNIT + minutes.cast(pl.Float64).fill_null(0)
+    signed = (total * sign.replace_strict({"+": 1, "-": -1})).fill_null(0)
+    return np.asarray(signed * _SUBUNITS_PER_UNIT, np.float64)
 
 
 def _leading_number(cells: pl.Series) -> Values:

@@ -8,7 +8,7 @@ import click
 from heartlock.cli import options
 from heartlock.cli.views.output import Output
 from heartlock.errors import InputError
-from heartlock.util import plot_formats
+from heartlock.util import output_files, plot_formats
 
 if TYPE_CHECKING:
     from heartlock.evaluation.auth_result import Result
@@ -59,8 +59,7 @@ def _check_outputs(protocol: str, scores: Path | None, plot: Path | None) -> Non
     if protocol in ("wristband", "continuous") and (scores or plot):
         raise InputError(f"The {protocol} protocol has no table of scores for --scores or --plot.")
     plot_formats.check_name(plot)
-    for path in filter(None, (scores, plot)):
-        path.parent.mkdir(parents=True, exist_ok=True)
+    output_files.check(scores, plot)
 
 
 @click.command("auth")
