@@ -1,6 +1,6 @@
 """Prints the papers' own comparisons as Markdown: each option of a recipe, trained and scored.
 
-    python tools/auth_variants.py DATA lasso|contrastive
+    python tools/auth_variants.py DATA lasso|block-sparse|contrastive
 
 Choose between options only by the "Held aside" column. The other columns are test data.
 """
@@ -28,11 +28,13 @@ class Variant:
 
     label: str
     changes: dict[str, object] = field(default_factory=dict)
+    is_retrained: bool = False  # even for a key that usually needs no training
 
     @property
     def training(self) -> dict[str, object]:
         """The changes that need the model to be trained again."""
-        return {key: value for key, value in self.changes.items() if key not in _AFTER_TRAINING}
+        unlearnt = set() if self.is_retrained else _AFTER_TRAINING
+        return {key: value for key, value in self.changes.items() if key not in unlearnt}
 
 
 def _contrastive() -> list[Variant]:
@@ -60,6 +62,11 @@ VARIANTS = {
         Variant("Magnitude pruning", {"pruning": "magnitude"}),
         Variant("Lasso, not trained further", {"sparse_steps": 0}),
         Variant("Magnitude, not trained further", {"pruning": "magnitude", "sparse_steps": 0}),
+    ],
+    "block-sparse": [
+        Variant("As shipped: 2 bits, 8 beats, its own outlier rule"),
+        Variant("The outlier rules of Yin et al.", {"gate": "outliers"}),
+        Variant("1 bit", {"weight_bits": 1}, is_retrained=True),
     ],
     "contrastive": _contrastive(),
 }
@@ -95,7 +102,7 @@ def _row(name: str, variant: Variant, data: Path) -> list[object]:
 
     def test(database: str, *arguments: str) -> str:
         result = summary("evaluate", "auth", data / database, "--model", model, *arguments)
-        return f"{result['equal_error']:.1f}"
+        return f"{result['equal_error']:.2f}"
 
     held_aside = made["equal_error"]["heartprint"]["integer"]
     theirs = [test(database, "--protocol", name) for database in ("ecgiddb", "mitdb")]

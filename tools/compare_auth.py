@@ -35,13 +35,17 @@ def _row(name: str, data: Path) -> list[str]:
         result = summary("evaluate", "auth", data / database, *options, *arguments)
         if "equal_error" not in result:
             return f"{result['false_accepts']:.1f} / {result['false_rejects']:.1f}"
-        return f"{result['equal_error']:.1f}"
+        if "accuracy" in result:
+            return f"{result['equal_error']:.1f} ({result['accuracy']:.1f})"
+        return f"{result['equal_error']:.2f}"
 
     rates = [test(*arguments) for arguments in OUR_TESTS.values()]
     rates.append(test("ecgiddb", "--protocol", METHODS[name]))
     if not (model / model_folders.BLOB_FILE).exists():
         return [f"`{name}`", *rates, "", "", ""]
     rates.append(test("mitdb", "--protocol", METHODS[name]))
+    if name == "lasso":
+        test("nsrdb", "--protocol", name)  # for its card
     costs = [(model / model_folders.BLOB_FILE).stat().st_size, decision_instructions(data, model)]
     return [f"`{name}`", *rates, *(f"{cost:,}" for cost in costs)]
 

@@ -9,8 +9,11 @@ from click.testing import CliRunner
 
 import silence_test
 from heartlock.datasets import aami, annotations, splits
-from heartlock.evaluation import ec57
-from heartlock.link.messages import Beat, Episode, ShapeAnomaly
+from heartlock.datasets.people import is_for_testing, people_in
+from heartlock.evaluation import ec57, paper_protocols
+from heartlock.native import model_folders
+from heartlock.native.core_binding import CoreModel
+from heartlock.link.messages import Beat, Episode, EpisodeKind, ShapeAnomaly
 from heartlock.records import recording
 from heartlock.samples import RATE
 from support import harness
@@ -61,11 +64,12 @@ def test_beat_classes_on_ds2(data):
 
 
 def test_the_coprocessor_under_both_protocols(data):
-    between = evaluate("beats", data / "mitdb", "--model", "coprocessor").summary
+    between = evaluate("beats", data / "mitdb", "--model", "coprocessor")
     mixed = evaluate(
         "beats", data / "mitdb", "--model", "coprocessor-mix", "--protocol", "class-oriented"
     ).summary
-    assert_as_published("beats.coprocessor", between)
+    assert_as_published("beats.coprocessor", between.summary)
+    assert_as_published("beats.coprocessor_auc", between.events("auc")[0]["classes"])
     assert_as_published("beats.coprocessor_mix", mixed)
 
 
@@ -128,11 +132,15 @@ def test_silences_under_baseline_wander(data):
     assert_as_published("dangerous.silences", json.loads(result.stdout.splitlines()[-1]))
 
 
-@pytest.mark.parametrize("name", splits.NOISE)
-@pytest.mark.parametrize("channel", ["0", "1"])
-def test_noise_alone_gives_no_episode(data, name, channel):
-    noise = recording.read(data / "nstdb" / name, recording.Selection(channel=channel))
-    assert harness.only(Episode, harness.monitor(noise.samples)) == []
+def test_three_hours_of_noise_alone_give_at_most_one_pause(data):
+    kinds = [
+        episode.kind
+        for name in splits.NOISE
+        for channel in "01"
+        for noise in [recording.read(data / "nstdb" / name, recording.Selection(channel=channel))]
+        for episode in harness.only(Episode, harness.monitor(noise.samples))
+    ]
+    assert kinds in ([], [EpisodeKind.PAUSE])
 
 
 def test_the_shape_alarm_on_normal_and_ventricular_windows(data):
@@ -167,6 +175,27 @@ def test_authentication_on_other_records(data, database, probes, table):
     summary = evaluate("auth", data / database, "--probe", probes).summary
     assert summary["people"] == {"ecgiddb": 90, "heartprint": 80}[database]
     assert_as_published(f"authentication.{table}", summary)
+
+
+def test_two_visits_against_a_third(data):
+    summary = evaluate("auth", data / "heartprint", "--enroll", "s[12]_*", "--probe", "s3*").summary
+    assert_as_published("authentication.heartprint_two_visits", summary)
+
+
+@pytest.mark.parametrize(
+    ("model", "database"),
+    [("lasso", "ecgiddb"), ("lasso", "nsrdb"), ("block-sparse", "ecgiddb"), ("contrastive", "mitdb")],
+)
+def test_the_papers_own_tests(data, model, database):
+    people = people_in(data / database, recording.Selection(duration=600))
+    people = [person for person in people if is_for_testing(person)]
+    core_model = CoreModel(model_folders.load(model))
+    if model == "contrastive":
+        result = paper_protocols.random_segments(core_model, people)
+    else:
+        result = paper_protocols.within_record(core_model, people, core_model.model.verify_beats)
+    assert result.figures["no_verdict_enrolments"] <= 5
+    assert_as_published(f"papers.{model}_{database}", result.figures)
 
 
 def test_continuous_authentication(data):

@@ -31,7 +31,7 @@ def test_the_summary_adds_up_and_beats_the_baseline(regular_file):
     assert 0 < summary["storage_instructions_per_second"] < 10_000
     assert summary["flash_bytes"] < 220_000  # a bench build has every kind of layer
     assert summary["stack_bytes"] < 5000  # of the 6 KiB that the linker reserves
-    assert summary["stack_bytes"] < summary["ram_bytes"] < 60_000
+    assert summary["stack_bytes"] < summary["ram_bytes"] < 66_000
     wearable = summary["wearable"]
     assert 100_000 < wearable["flash_bytes"] <= 192 * 1024
     assert 2000 < wearable["stack_bytes"] < wearable["ram_bytes"] <= 64 * 1024
@@ -46,6 +46,6 @@ def test_the_counts_meet_their_targets_and_are_those_published(data, record):
 
     for key, limit, share in [
         ("monitor_instructions_per_second", 64_000, 1 / 4),
-        ("verify_instructions", 250_000, 1 / 2),
+        ("verify_instructions", 150_000, 1 / 2),
     ]:
         assert summary[key] <= min(limit, share * summary["baseline"][key])

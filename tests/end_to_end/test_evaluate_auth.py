@@ -159,9 +159,9 @@ def test_bad_input_is_named(synthetic_people, arguments, complaint):
 
 def test_a_papers_test_gives_failures_to_acquire_apart(copied):
     waveforms.write_csv(copied / "p0" / "day1.csv", np.zeros(5000))
-    short = waveforms.synthetic(waveforms.steady(15), waves=waveforms.synthetic_person(1), hiss=10)
+    short = waveforms.synthetic(waveforms.steady(16), waves=waveforms.synthetic_person(1), hiss=10)
     waveforms.write_csv(copied / "p1" / "day1.csv", short)
-    summary = evaluate(copied, "--model", "block-sparse", "--protocol", "block-sparse")
+    summary = evaluate(copied, "--model", "lasso", "--protocol", "lasso")
     assert summary["no_verdict_enrolments"] == pytest.approx(100 / 12, abs=0.01)
     assert summary["no_verdict_probes"] == pytest.approx(200 / 12, abs=0.01)
     assert summary["equal_error_overlapping"] <= summary["equal_error"] < 100 / 12

@@ -25,7 +25,7 @@ static void fill_window_inputs(hl_windows *windows, const hl_model_input *input)
     }
 }
 
-static void classify_window(hl_monitor *monitor, const hl_event_sink *sink) {
+static void report_window(hl_monitor *monitor, const hl_event_sink *sink) {
     const hl_windows *windows = monitor->windows;
     const int16_t *outputs = hl_network_infer(windows->model, &monitor->observer, windows->start);
     uint8_t best = 0;
@@ -67,7 +67,7 @@ void hl_windows_advance(hl_monitor *monitor, uint32_t start, const hl_event_sink
         left -= count;
         if (windows->count == -input->start) {
             fill_window_inputs(windows, input);
-            classify_window(monitor, sink);
+            report_window(monitor, sink);
             windows->count = 0;
         }
     }

@@ -90,8 +90,9 @@ def _name_hash(person: Person) -> int:
 def _public(data: Path, database: str) -> list[Person]:
     selection = Selection(channel="0", duration=_TRAINING_SECONDS)
     people = [replace(each, database=database) for each in people_in(data / database, selection)]
+    share = HELD_ASIDE_PERCENT.get(database, 0)
     return [
-        replace(person, is_held_aside=_name_hash(person) % 100 < HELD_ASIDE_PERCENT[database])
+        replace(person, is_held_aside=_name_hash(person) % 100 < share)
         for person in people
         if not _is_heartprint_test_subject(person)
     ]
@@ -142,6 +143,8 @@ class Sources:
             )
         return people
 
-    def learners(self) -> list[Person]:
-        """Returns the people to train on."""
-        return [person for person in self.everyone() if not person.is_held_aside]
+    def learners(self, also: Sequence[str] = ()) -> list[Person]:
+        """Returns the people to train on, with everyone in those databases of `also` that exist."""
+        more = [(data, name) for data in self.folders for name in also if (data / name).is_dir()]
+        usual = [person for person in self.everyone() if not person.is_held_aside]
+        return usual + [person for each in more for person in _public(*each)]

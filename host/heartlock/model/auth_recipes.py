@@ -74,6 +74,7 @@ class AuthRecipe(Common, frozen=True, kw_only=True):
     weight_bits: Annotated[int, Meta(ge=2, le=16)]
     decision: Decision
     learnt_whole: tuple[str, ...] = ()  # databases from which nobody is held aside
+    also_learnt: tuple[Literal["chapman", "ptbxl"], ...] = ()  # further databases, if present
 
     @property
     def segments(self) -> tuple[Segment, ...]:
@@ -199,6 +200,8 @@ class Contrastive(AuthRecipe, frozen=True, kw_only=True, tag="contrastive"):
     steps: Count
     records_per_batch: People
     learning_rate: Positive
+    is_absolute: bool = False  # the loss takes the correlation's magnitude
+    shuffles_pieces: bool = False  # each segment's pieces come in a new order at every step
 
     def __post_init__(self) -> None:
         if self.decision.gate != "none" or _JOINED_LENGTH % self.decision.group:

@@ -164,10 +164,12 @@ def _packet(columns: Sequence[Column], signals: list[int]) -> list[int]:
     stems = [re.sub(r"\d+", "", columns[index].name) for index in signals]
     usual = max(stems, key=stems.count, default="")
     alike = [index for index, stem in zip(signals, stems, strict=True) if stem == usual]
+    alike.sort(key=lambda index: (len(columns[index].name), columns[index].name))
     first, last = (columns[alike[end]].sample if alike else None for end in (0, -1))
     if len(alike) <= 1 or first is None or last is None or len(first) < _RISING_ROWS_MIN:
         return []
-    along, down = (np.nansum(np.abs(first[1:] - each[:-1])) for each in (last, first))
+    steps = np.abs([first[1:] - last[:-1], np.diff(first)])
+    along, down = steps[:, np.isfinite(steps).all(axis=0)].sum(axis=1)
     return alike if along < _PACKET_STEP_SHARE * down else []
 
 
@@ -185,6 +187,7 @@ def assign(
     signals = [index for index in signals if not is_other_measure(names[index])]
 
     flags = [i for i, each in enumerate(names) if _LEAD_OFF_NAME.fullmatch(units.words(each))]
+    signals = [index for index in signals if index not in flags]
     packet = _packet(columns, signals if asked is None else sorted([*signals, asked])) * is_text
     ecg = _guess(columns, signals) if asked is None else asked
     if packet and asked in (None, *packet):
@@ -196,9 +199,7 @@ def assign(
             f"{name} has no column that looks like an ECG. If one is, --channel takes "
             f"{channels.list_channels(names)}."
         )
-    has_other_signals = any(
-        index not in (ecg, *flags) and len(_known(columns[index])) for index in signals
-    )
+    has_other_signals = any(index != ecg and len(_known(columns[index])) for index in signals)
     clocks = [index for index in clocks if not _COUNTER_NAME.fullmatch(units.words(names[index]))]
     return Roles(
         ecg,

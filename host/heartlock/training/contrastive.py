@@ -45,6 +45,12 @@ def contrastive_loss(correlations: Any, framework: str, margin: float) -> Any:
     return tf.nn.relu(tf.reduce_sum(shortfalls * negatives) / tf.reduce_sum(negatives))
 
 
+def _shuffled(batch: Batch, pieces: int, random: np.random.Generator) -> Batch:
+    orders = random.permuted(np.tile(np.arange(pieces), (len(batch), 1)), axis=1)
+    parts = np.take_along_axis(batch.reshape(len(batch), pieces, -1), orders[..., None], axis=1)
+    return parts.reshape(batch.shape)
+
+
 def train(
     recipe: Contrastive, people: list[Person], random: np.random.Generator
 ) -> tuple[keras.Model, dict[str, int]]:
@@ -57,14 +63,18 @@ def train(
     def loss(batch: Any) -> Any:
         features = model(batch[..., None])
         centred = features - tf.reduce_mean(features, axis=1, keepdims=True)
-        return contrastive_loss(similarities(centred), recipe.framework, recipe.margin)
+        correlations = (
+            tf.abs(similarities(centred)) if recipe.is_absolute else similarities(centred)
+        )
+        return contrastive_loss(correlations, recipe.framework, recipe.margin)
 
     def batch_for(step: int) -> Batch:
         if step == recipe.steps // 2 and recipe.pruning:  # later steps recover the accuracy
             for index, layer in enumerate(weighted):
                 sizes = np.abs(layer.kernel.numpy())
                 masks.keep(index, sizes > np.quantile(sizes, recipe.pruning))
-        return segments.pairs(recipe.records_per_batch, random)[1]
+        batch = segments.pairs(recipe.records_per_batch, random)[1]
+        return _shuffled(batch, recipe.decision.group, random) if recipe.shuffles_pieces else batch
 
     schedule = Schedule(
         f"Training {recipe.name}", recipe.steps, recipe.learning_rate, uses_xla=False

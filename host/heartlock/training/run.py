@@ -37,7 +37,7 @@ def seeded(seed: int) -> np.random.Generator:
 
 
 def _train_authentication(recipe: auth_recipes.AuthRecipe, sources: Sources) -> Trained:
-    people = replace(sources, learnt_whole=recipe.learnt_whole).learners()
+    people = replace(sources, learnt_whole=recipe.learnt_whole).learners(recipe.also_learnt)
     random = seeded(recipe.seed)
     match recipe:
         case auth_recipes.Cycles():

@@ -128,7 +128,8 @@ def test_an_episode_with_a_decayed_chunk_is_not_offered():
     stream(harness.device(flash=flash), waveforms.with_pauses(2))
     flash[1000] ^= 1
     listing = episodes.list_episodes(harness.device(flash=flash))
-    assert ([each.number for each in listing.episodes], listing.overwritten) == ([2], 1)
+    assert ([each.number for each in listing.episodes], listing.damaged) == ([2], 1)
+    assert listing.overwritten == 0
 
 
 def segments_opened(log):

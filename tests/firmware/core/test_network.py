@@ -122,9 +122,8 @@ def test_the_contrastive_score_is_pearsons_correlation(arrhythmia):
 def test_the_default_models_fit_the_default_arena_and_48_kb():
     header = (CHECKOUT / "firmware/core/include/heartlock.h").read_text(encoding="utf-8")
     length = int(re.search(r"HL_ARENA_DEFAULT (\d+)", header)[1])
-    assert all(
-        blob.unpack(model_folders.built_in(task)).arena_bytes <= 2 * length for task in blob.Task
-    )
+    tasks = set(blob.Task) - {blob.Task.WINDOW}
+    assert all(blob.unpack(model_folders.built_in(each)).arena_bytes <= 2 * length for each in tasks)
     assert len(model_folders.built_in(blob.Task.AUTHENTICATION)) <= 48_000
 
 

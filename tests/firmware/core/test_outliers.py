@@ -55,7 +55,7 @@ def test_the_rule_of_variation_drops_only_the_beats_that_vary_by_half():
 
     def valid(odd):
         waves = [odd if beat in (8, 15) else waveforms.NORMAL for beat in range(24)]
-        samples = waveforms.synthetic(waveforms.steady(24), waves=waves, hiss=10)
+        samples = waveforms.synthetic(waveforms.steady(24), waves=waves, hiss=30)
         return len(model.valid_beats(samples, 30))
 
     assert valid(slightly) - valid(taller) == 2

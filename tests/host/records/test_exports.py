@@ -1,5 +1,6 @@
 """Recorders' own files, and the containers that a table may come in."""
 
+import gc
 import gzip
 import io
 import json
@@ -110,6 +111,15 @@ FILES = {
 def test_each_gives_the_same_samples_whatever_it_is_called(tmp_path, kind):
     contents, selection = FILES[kind]
     assert read_text(tmp_path, contents, "saved", **selection).samples.tolist() == ECG
+
+
+@pytest.mark.parametrize("kind", ["gzip", "Apple", "Excel"])
+def test_the_unpacked_copy_is_deleted(tmp_path, monkeypatch, kind):
+    (tmp_path / "temporary").mkdir()
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path / "temporary"))
+    read_text(tmp_path, FILES[kind][0])
+    gc.collect()
+    assert list((tmp_path / "temporary").iterdir()) == []
 
 
 def test_a_lost_movesense_packet_is_a_gap(tmp_path):

@@ -99,6 +99,8 @@ def commas(row):
             "{mv},",
             {},
         ),
+        ("Name,罕抗尖东罕抗尖东罕抗尖东罕\ntime,ecg (µV)\n", "{s},{uv}", {}),
+        ("", "{uv},,checked", RAW),
         ("time,lead,uV\n", "{s},I,7\n{s},II,{uv}", {}),
         ("time,channel,value\n", "{s},a,7\n{s},b,{uv}", {"channel": "B", "units": "uV"}),
     ],
@@ -132,7 +134,7 @@ def test_a_lead_off_column_makes_a_gap(tmp_path, name, off, on):
     def row(n, uv):
         return f"{n / 250},{uv},{off if 300 <= n < 600 else on}"
 
-    ecg = read_text(tmp_path, table(f"time,ecg (uV),{name}\n", row))
+    ecg = read_text(tmp_path, table(f"Ward 3,,\ntime,ecg (uV),{name}\n", row))
     assert ecg.samples.tolist() == with_gap(300, 600)
 
 

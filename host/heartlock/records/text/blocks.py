@@ -37,7 +37,12 @@ def read(file: io.BufferedReader, name: str) -> Generator[str, None, None]:
     start = file.peek()
     # It must end between two characters: before an ASCII byte, on a multiple of four.
     end = next((at for at in reversed(range(4, len(start), 4)) if start[at:][:1].isascii()), None)
-    match = charset_normalizer.from_bytes(start[:end], cp_isolation=_ENCODINGS, threshold=1).best()
+    matches = charset_normalizer.from_bytes(start[:end], cp_isolation=_ENCODINGS, threshold=1)
+    match = max(
+        matches,
+        key=lambda each: each.encoding == "utf_8" and each.multi_byte_usage > 0,
+        default=None,
+    )
     with io.TextIOWrapper(file, match.encoding if match else "utf_8", errors="replace") as text:
         block = text.read(_BLOCK_LENGTH).removeprefix("\ufeff")
         opening = block[:_LINE_LENGTH_MAX]

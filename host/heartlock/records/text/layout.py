@@ -49,7 +49,9 @@ def _kinds(rows: Sequence[Row], width: int) -> list[Kind]:
 
 
 def _has_value(row: Row) -> bool:
-    return any(kind_of(cell) in (*VALUE_KINDS, Kind.GAP) for cell in row)
+    kinds = set(map(kind_of, row))
+    may_name_lead_off = len(row) > 1 and Kind.GAP in kinds and any(map(columns.is_time_name, row))
+    return bool(kinds & set(VALUE_KINDS)) or (Kind.GAP in kinds and not may_name_lead_off)
 
 
 def _sample(rows: Sequence[Row]) -> list[Row]:
