@@ -7,6 +7,10 @@ CREDITS = {
         'Clifford et al., "The PhysioNet/Computing in Cardiology Challenge 2015: reducing false '
         'arrhythmia alarms in the ICU"'
     ),
+    "chapman": (
+        'Zheng et al., "A 12-lead electrocardiogram database for arrhythmia research covering more '
+        'than 10,000 patients"'
+    ),
     "cinc2017": 'Clifford et al., "AF classification from a short single lead ECG recording"',
     "cudb": (
         'Nolle et al., "CREI-GARD, a new concept in computerized arrhythmia monitoring systems"'
@@ -26,6 +30,7 @@ CREDITS = {
     "ptbdb": (
         'Bousseljot et al., "Nutzung der EKG-Signaldatenbank CARDIODAT der PTB über das Internet"'
     ),
+    "ptbxl": 'Wagner et al., "PTB-XL, a large publicly available electrocardiography dataset"',
     "qtdb": (
         'Laguna et al., "A database for evaluation of algorithms for measurement of QT and other '
         'waveform intervals in the ECG"'
