@@ -32,11 +32,11 @@ static inline void hl_profiler_set_phase(const hl_profiler_pins *pins, hl_phase 
     }
 }
 
-// Toggles `pin`, which is the beat's or the decision's.
-static inline void hl_profiler_toggle(hl_profiler_pins *pins, uint8_t pin) {
-    pins->levels ^= pin;
+// Toggles the pin whose bit this is: the beat's or the decision's.
+static inline void hl_profiler_toggle(hl_profiler_pins *pins, uint8_t bit) {
+    pins->levels ^= bit;
     if (pins->write != NULL) {
-        pins->write(pin, pins->levels);
+        pins->write(bit, pins->levels);
     }
 }
 

@@ -11,9 +11,9 @@ import silence_test
 from heartlock.datasets import aami, annotations, splits
 from heartlock.datasets.people import is_for_testing, people_in
 from heartlock.evaluation import ec57, paper_protocols
+from heartlock.link.messages import Beat, Episode, EpisodeKind, ShapeAnomaly
 from heartlock.native import model_folders
 from heartlock.native.core_binding import CoreModel
-from heartlock.link.messages import Beat, Episode, EpisodeKind, ShapeAnomaly
 from heartlock.records import recording
 from heartlock.samples import RATE
 from support import harness
@@ -184,7 +184,12 @@ def test_two_visits_against_a_third(data):
 
 @pytest.mark.parametrize(
     ("model", "database"),
-    [("lasso", "ecgiddb"), ("lasso", "nsrdb"), ("block-sparse", "ecgiddb"), ("contrastive", "mitdb")],
+    [
+        ("lasso", "ecgiddb"),
+        ("lasso", "nsrdb"),
+        ("block-sparse", "ecgiddb"),
+        ("contrastive", "mitdb"),
+    ],
 )
 def test_the_papers_own_tests(data, model, database):
     people = people_in(data / database, recording.Selection(duration=600))

@@ -7,6 +7,7 @@ from heartlock.datasets import icu_alarms, people, splits
 from heartlock.model import blob
 from heartlock.model.layers import Kind
 from heartlock.native import model_folders
+from heartlock.quantization import card
 from heartlock.records.recording import Selection
 from support.commands import host
 
@@ -75,6 +76,10 @@ def test_train_quantize_and_run_a_model(few_people, tmp_path, regular_file, arrh
     assert host("enroll", regular_file, "--user", "wearer", "--model", out).status == 0
     assert host("verify", regular_file, "--start", 180, "--model", out).status == 0
     assert host("verify", arrhythmia_file, "--model", out).status == 1
+
+    card.add_test(out, card.Test("an earlier test", 2, {"equal_error": 1.5}))
+    assert host("quantize", out, "--data", few_people).status == 0
+    assert "an earlier test" in (out / "card.md").read_text("utf-8")  # the model is the same
 
 
 def test_train_quantize_and_run_a_vf_model(data, monkeypatch, tmp_path):

@@ -33,7 +33,16 @@ WARNING_FLAGS = [
 _RARELY_RUN = ("layer_checks.c", "model.c", "delineation.c")
 
 # The app's files that run only for a request or a write to flash, where time matters little.
-_BUILT_FOR_SIZE = ("commands/*", "security/*", "authentication/*", "log_rotation.c", "*store*", "storage/diary*", "kept_strips.c", "diary_write.c")
+_BUILT_FOR_SIZE = (
+    "commands/*",
+    "security/*",
+    "authentication/*",
+    "log_rotation.c",
+    "*store*",
+    "storage/diary*",
+    "kept_strips.c",
+    "diary_write.c",
+)
 
 NATIVE = "native"
 

@@ -130,11 +130,15 @@ def render(origin: Origin, findings: Findings | None) -> str:
 
 
 def write(out: Path, origin: Origin, findings: Findings | None) -> Path:
-    """Writes the card into `out`, and deletes test results, which belong to the old weights."""
+    """Writes the card into `out`. Test results are deleted, unless the model is the same."""
     path, results = out / model_folders.CARD_FILE, out / model_folders.EVALUATION_FILE
     output_files.check(path, results)
+    old = path.read_text(encoding="utf-8", errors="replace") if path.exists() else ""
+    tests = read_tests(out) if findings and findings.facts()["Hash"] in old else []
     results.unlink(missing_ok=True)
     output_files.write(path, render(origin, findings))
+    for test in tests:
+        add_test(out, test)
     return path
 
 

@@ -123,7 +123,9 @@ def test_the_default_models_fit_the_default_arena_and_48_kb():
     header = (CHECKOUT / "firmware/core/include/heartlock.h").read_text(encoding="utf-8")
     length = int(re.search(r"HL_ARENA_DEFAULT (\d+)", header)[1])
     tasks = set(blob.Task) - {blob.Task.WINDOW}
-    assert all(blob.unpack(model_folders.built_in(each)).arena_bytes <= 2 * length for each in tasks)
+    assert all(
+        blob.unpack(model_folders.built_in(each)).arena_bytes <= 2 * length for each in tasks
+    )
     assert len(model_folders.built_in(blob.Task.AUTHENTICATION)) <= 48_000
 
 

@@ -126,10 +126,9 @@ class Graph:
         kept = []
         for operator, stored in zip(self.operators, main.operators, strict=True):
             for tensor in (each for each in operator.inputs if each.is_int8):
+                quantization = self._stored.subgraphs[0].tensors[tensor.index].quantization
                 shape = [1] * tensor.values.ndim
-                shape[
-                    self._stored.subgraphs[0].tensors[tensor.index].quantization.quantizedDimension
-                ] = -1
+                shape[quantization.quantizedDimension] = -1
                 store(tensor.index, tensor.values * tensor.scales.reshape(shape))
             if operator.kind == "DEQUANTIZE" and not operator.inputs[0].is_int8:
                 store(operator.output.index, operator.output.values)
@@ -137,6 +136,10 @@ class Graph:
             else:
                 kept.append(stored)
         main.operators = kept
+        # TensorFlow's calibrator refuses a version of DEQUANTIZE that is listed, even if unused.
+        model.operatorCodes = [model.operatorCodes[stored.opcodeIndex] for stored in kept]
+        for index, stored in enumerate(kept):
+            stored.opcodeIndex = index
         return _packed(model)
 
     def run(self, inputs: Floats, tensor: Tensor) -> NDArray[Any]:

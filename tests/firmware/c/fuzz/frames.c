@@ -12,7 +12,8 @@ static harness fixture;
 static void add_user(void) {
     const int16_t features[HL_FEATURES_MAX] = {1};
     const hl_user user = {.name = "wearer", .feature_count = 1};
-    while (hl_user_store_add_user(&fixture.app.device.store.user_store, &user, features) ==
+    const hl_visits visits = {0};
+    while (hl_user_store_add_user(&fixture.app.device.store.user_store, &user, features, &visits) ==
            HL_STATUS_BUSY) {
     }
 }

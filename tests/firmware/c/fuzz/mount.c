@@ -68,10 +68,13 @@ static void write_base(void) {
     hl_user_store_new_enrolment(&store->user_store);
     while (hl_user_store_add_chunk(&store->user_store, 1, 0, &chunk) == HL_STATUS_BUSY) {
     }
-    hl_user_store_add_user(&store->user_store, &user, features);
+    hl_visits visits = {0};
+    hl_visits_add(&visits, user.enrolment, user.chunks);
+    hl_user_store_add_user(&store->user_store, &user, features, &visits);
     user.name[0] = 'b';
     user.enrolment++;
-    hl_user_store_add_user(&store->user_store, &user, features);
+    hl_visits_add(&visits, user.enrolment, user.chunks);
+    hl_user_store_add_user(&store->user_store, &user, features, &visits);
     for (hl_stored_kind kind = HL_KIND_ANOMALY - 1; kind <= HL_KIND_ANOMALY; kind++) {
         const uint32_t strip = hl_episode_store_new_strip(&store->episode_store, kind);
         while (hl_episode_store_add_chunk(&store->episode_store, kind, strip, 0, &chunk) ==

@@ -5,11 +5,11 @@
 
 #define K 1024U
 #define WORD 4U
-#define PAGE_SIZE_MAX (20 * K)
+#define PAGE_SIZE_MAX (24 * K)
 
 const geometry like_nrf52840 = {
     {{K, 4 * K, 12}, {K, 8 * K, 8}, {K, 4 * K, 4}, {K / 8, K / 4, 4}, {K / 2, K / 2, 4}}};
-const geometry like_stm32f4 = {{{20 * K, 20 * K, 4},
+const geometry like_stm32f4 = {{{24 * K, 24 * K, 4},
                                 {16 * K, 16 * K, 4},
                                 {4 * K, 4 * K, 4},
                                 {K / 2, K / 2, 3},

@@ -8,7 +8,7 @@
 #define ERASED 0xFF
 
 // Bytes in the largest geometry.
-#define FLASH_SIZE_MAX (168 * 1024)
+#define FLASH_SIZE_MAX (184 * 1024)
 
 // The user store, rhythm episodes, shape anomalies, the trend and the episode log, in that order.
 #define REGIONS 5

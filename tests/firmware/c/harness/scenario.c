@@ -55,6 +55,7 @@ static void enrol(scenario *run, uint8_t user) {
     run->pending.key = run->acknowledged.users == 0 ? (uint8_t)(run->harness.keys_made + 1)
                                                     : run->acknowledged.key;
     run->pending.users |= user;
+    run->pending.guest_visits = user == GUEST;
     hl_msg_enrolment result;
     follow_job(run, user == WEARER ? run->wearer : run->guest, HL_TAG_ENROLMENT, &result,
                sizeof result);
@@ -63,6 +64,16 @@ static void enrol(scenario *run, uint8_t user) {
     if (harness_find_record(&run->harness, HL_TAG_KEY, &key, sizeof key)) {
         run->pending.key = key.key[0];
     }
+    acknowledge(run);
+}
+
+static void add_guests_visit(scenario *run) {
+    const hl_msg_add_visit request = {{'0' + GUEST}};
+    ask(run, HL_COMMAND_ADD_VISIT, &request, sizeof request);
+    run->pending.guest_visits++;
+    hl_msg_enrolment result;
+    follow_job(run, run->guest, HL_TAG_ENROLMENT, &result, sizeof result);
+    assert(result.outcome == HL_OUTCOME_ACCEPTED);
     acknowledge(run);
 }
 
@@ -172,6 +183,7 @@ void scenario_run(scenario *run) {
     attempt(run, run->wearer, true);
     unlock(run);
     enrol(run, GUEST);
+    add_guests_visit(run);
     for (uint16_t change = 0; change < SETTINGS_CHANGES; change++) {
         configure(run, (uint16_t)(FIRST_CHANGED_PAUSE_MS + change));
     }

@@ -14,6 +14,7 @@ enum {
 // What the flash must hold.
 typedef struct {
     uint8_t users;           // WEARER and GUEST, as bits
+    uint8_t guest_visits;    // while the guest is a user
     uint8_t key;             // every byte of the recovery key
     uint8_t failed_attempts; // in a row
     uint16_t pause_ms;       // the one setting that the scenario changes

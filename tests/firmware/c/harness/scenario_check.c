@@ -22,27 +22,6 @@ static size_t unpack(hl_chunk_reader reader, int32_t *samples) {
     return count;
 }
 
-// A user's signal is the start of their recording.
-static uint8_t check_users(const scenario *run, const hl_user_store *user_store) {
-    uint8_t users = 0;
-    for (size_t i = 0; i < user_store->user_count; i++) {
-        const hl_user *user = user_store->users[i];
-        const uint8_t who = (uint8_t)(user->name[0] - '0');
-        const int32_t *expected = who == WEARER ? run->wearer.samples : run->guest.samples;
-        assert(user->beats == HL_ENROL_BEATS && user->chunks > 0);
-        for (uint8_t index = 0; index < user->chunks; index++) {
-            hl_chunk_reader reader;
-            int32_t samples[HL_CHUNK_SIZE + 1];
-            assert(hl_user_store_open_chunk(user_store, user, index, &reader));
-            const size_t count = unpack(reader, samples);
-            assert(memcmp(samples, expected, count * sizeof *samples) == 0);
-            expected += count;
-        }
-        users |= who;
-    }
-    return users;
-}
-
 static bool holds(recording ecg, const int32_t *samples, size_t count) {
     for (size_t at = 0; at + count <= ecg.count; at++) {
         if (ecg.samples[at] == samples[0] &&
@@ -51,6 +30,36 @@ static bool holds(recording ecg, const int32_t *samples, size_t count) {
         }
     }
     return false;
+}
+
+// A visit's signal is an unbroken part of the recording: its start, unless it has been shortened.
+static void check_visit(const hl_user_store *user_store, hl_visit visit, recording ecg) {
+    static int32_t signal[HL_ENROLMENT_CHUNKS_MAX * HL_CHUNK_SIZE + 1];
+    size_t length = 0;
+    assert(visit.first_chunk < visit.end_chunk);
+    for (uint16_t index = visit.first_chunk; index < visit.end_chunk; index++) {
+        hl_chunk_reader reader;
+        assert(hl_user_store_open_chunk(user_store, visit.enrolment, (uint8_t)index, &reader));
+        length += unpack(reader, &signal[length]);
+    }
+    ecg.count = visit.first_chunk == 0 ? length : ecg.count;
+    assert(holds(ecg, signal, length));
+}
+
+static uint8_t check_users(const scenario *run, const hl_user_store *user_store) {
+    uint8_t users = 0;
+    for (size_t i = 0; i < user_store->user_count; i++) {
+        const hl_user *user = user_store->users[i];
+        const uint8_t who = (uint8_t)(user->name[0] - '0');
+        const hl_visits visits = hl_user_visits(user);
+        assert(user->beats == HL_ENROL_BEATS * visits.count);
+        assert(who == WEARER ? visits.count == 1 : EITHER(run, guest_visits, visits.count));
+        for (size_t visit = 0; visit < visits.count; visit++) {
+            check_visit(user_store, visits.each[visit], who == WEARER ? run->wearer : run->guest);
+        }
+        users |= who;
+    }
+    return users;
 }
 
 // Checks that the strip is complete and, for a pause, that from 8 s before the onset it equals what

@@ -12,9 +12,9 @@ def report(result):
     print("RESULT", json.dumps(result))
 
 
-def new_monitor(**settings):
+def new_monitor(names=("detector", "beats", "af", "vf"), **settings):
     """Returns a monitor that holds the only references to its models."""
-    models = [heartlock.Model(name + ".bin") for name in ("detector", "beats", "af", "vf")]
+    models = [heartlock.Model(name + ".bin") for name in names]
     return heartlock.Monitor(*models, svt=True, **settings)
 
 
