@@ -1,13 +1,14 @@
 #!/usr/bin/env bash
 # Installs a wheel in a new environment and tries its commands outside the checkout.
-# It needs the recordings that `make demo` writes.
+# It needs the recordings that `make demo` writes. INSTALL may name a faster installer than pip.
 set -euo pipefail
 checkout="$(cd "$(dirname "$0")/.." && pwd)"
 work="$(mktemp -d)"
 trap 'rm -rf "$work"' EXIT
 
 "${PYTHON:-python3}" -m venv "$work/env"
-"$work/env/bin/pip" install --quiet -c "$checkout/constraints.txt" "$1"
+source "$work/env/bin/activate"
+${INSTALL:-pip install --quiet} -c "$checkout/constraints.txt" "$1"
 cp "$checkout/build/demo/regular.csv" "$work"
 cd "$work"
 

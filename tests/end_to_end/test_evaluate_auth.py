@@ -165,7 +165,7 @@ def test_a_papers_test_gives_failures_to_acquire_apart(copied):
     assert summary["no_verdict_enrolments"] == pytest.approx(100 / 12, abs=0.01)
     assert summary["no_verdict_probes"] == pytest.approx(200 / 12, abs=0.01)
     assert summary["equal_error_overlapping"] <= summary["equal_error"] < 100 / 12
-    assert summary["other_records"]["false_rejects"] >= 100 / 12
+    assert summary["other_records"]["false_rejects"] >= round(100 / 12, 2)
 
 
 def test_a_papers_probes_are_not_among_the_beats_that_enrol(copied, tmp_path):

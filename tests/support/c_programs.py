@@ -28,7 +28,7 @@ class Builder:
         self._cmsis = sources.Cmsis.fetch(CHECKOUT / ".pio" / "downloads")
         folders = list(sources.OWN_INCLUDES)
         folders += includes or [MODELS / name for name in BUILT_IN]
-        self._command = [compiler, "-std=c11", "-O2", "-g", "-fsanitize=address", *flags]
+        self._command = [compiler, "-std=c11", "-O2", "-g1", "-fsanitize=address", *flags]
         self._command += [*sources.HOST_FLAGS, *self._cmsis.include_flags()]
         self._command += [f"-I{include}" for include in folders]
         self._strict = [*self._command, *UNDEFINED, *sources.WARNING_FLAGS]

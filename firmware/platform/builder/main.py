@@ -71,7 +71,7 @@ def configure_board(front_end: str) -> board_file.Board:
     return board
 
 
-def compile_objects(cmsis: sources.Cmsis, front_end: str) -> list[Any]:
+def compile_objects(cmsis: sources.Cmsis, front_end: str, headers: list[Path]) -> list[Any]:
     """Adds a rule for each of our sources and each CMSIS kernel, and returns the objects."""
     stock_filters = env.GetProjectOption("custom_filters", "") == "stock"
     own_flags = sources.WARNING_FLAGS + (["-DHL_STOCK_KERNELS"] if stock_filters else [])
@@ -85,8 +85,10 @@ def compile_objects(cmsis: sources.Cmsis, front_end: str) -> list[Any]:
         if not file.is_relative_to(sources.CORE):
             flags += [] if AUTHENTICATES else ["-DHL_AUTHENTICATES=0"]
             flags += ["-DHL_HAS_WINDOW_MODEL=1"] if HAS_WINDOW_MODEL else []
-        # Only a port sees the board, so that the compiler's cache serves all boards with the rest.
+        # Each file sees only the folders it needs, so that other builds find it in the cache.
         includes = env["CPPPATH"] + ([str(BUILD)] if path.is_relative_to("ports") else [])
+        if path.name == "models.c":
+            includes += [str(header.parent) for header in headers]
         target = BUILD / path.with_suffix(".o")
         objects += env.Object(str(target), str(file), CCFLAGS=flags, CPPPATH=includes)
     for file in cmsis.sources():
@@ -133,7 +135,7 @@ def main() -> None:
         tools = toolchain.for_cortex_m4(env.GetProjectOption("custom_compiler", "clang"))
     cache = Path(env.subst("$PROJECT_WORKSPACE_DIR")) / "downloads"
     cmsis = sources.Cmsis.fetch(cache, folder_option("custom_cmsis_nn_dir"))
-    includes = sources.OWN_INCLUDES + sources.port_folders(PORT) + [each.parent for each in headers]
+    includes = sources.OWN_INCLUDES + sources.port_folders(PORT)
     wearable_flags = ["-DHL_WEARABLE", *needs.flags(headers)] if front_end else []
     env.Replace(
         CC=tools.compiler,
@@ -141,7 +143,7 @@ def main() -> None:
         CPPPATH=[str(folder) for folder in includes],
     )
     env.ProcessFlags(env.GetProjectOption("build_flags", []))
-    objects = compile_objects(cmsis, front_end)
+    objects = compile_objects(cmsis, front_end, headers)
 
     if board is None:
         if "upload" in COMMAND_LINE_TARGETS:

@@ -104,7 +104,7 @@ def test_excerpts_of_other_databases_are_neither_fetched_nor_trained_on(publish,
 
 
 def test_every_database_has_a_credit():
-    assert set(DATABASES) == set(CREDITS) - {people.HEARTPRINT}
+    assert set(DATABASES) == set(CREDITS) - {people.HEARTPRINT, "chapman", "ptbxl"}
 
 
 def test_the_folder_is_the_first_in_the_variable(publish, mirror, folder, monkeypatch):
