@@ -48,6 +48,7 @@ def _contrastive() -> list[Variant]:
             for pieces in ("npd", "r2r", "p2t")
             for framework in ("siamese", "triplet")
         ),
+        short("P2T, logistic", segmentation="p2t", framework="logistic"),
         *(short(f"R2R, triplet, {bits} bits", weight_bits=bits) for bits in (4, 16)),
         *(short(f"R2R, triplet, {share:.0%} pruned", pruning=share) for share in (0.2, 0.5, 0.8)),
     ]

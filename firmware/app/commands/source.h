@@ -11,7 +11,7 @@ extern const hl_command_entry hl_source_commands[];
 // Called once, after hl_device_init().
 void hl_source_init(hl_device *device);
 
-// Feeds the device up to one block of the sensor's samples, and says whether there was any work.
+// Feeds the device up to one block of the sensor's samples, and says whether it has more to do.
 bool hl_source_step(hl_device *device);
 
 // Makes the monitor ready for an enrolment or a verification, or says why it cannot be.

@@ -79,7 +79,9 @@ hl_app_status hl_diary_store_add_session(hl_diary_store *store, hl_diary_part pa
                           (lacks_totals ? hl_entry_footprint(sizeof store->totals) : 0);
     hl_app_status status = hl_log_reserve(log, room);
     if (status == HL_STATUS_OK && lacks_totals) {
-        status = hl_log_append_entry(log, HL_ENTRY_TOTALS, &store->totals);
+        if (!hl_diary_totals_are_empty(&store->totals)) {
+            status = hl_log_append_entry(log, HL_ENTRY_TOTALS, &store->totals);
+        }
         store->totals_segment = status == HL_STATUS_OK ? log->sequence : store->totals_segment;
     }
     if (status != HL_STATUS_OK || !lacks_session(store, part, session)) {

@@ -18,6 +18,15 @@ static hl_msg_worst_episode as_worst(const hl_msg_diary_session *session,
                                   .measure = measure};
 }
 
+bool hl_diary_totals_are_empty(const hl_diary_totals *totals) {
+    for (size_t kind = 0; kind < HL_EPISODE_KINDS; kind++) {
+        if (totals->kinds[kind].count != 0) {
+            return false;
+        }
+    }
+    return true;
+}
+
 void hl_diary_totals_add(hl_diary_totals *totals, const hl_msg_diary_session *session,
                          const hl_msg_logged_episode *episode) {
     const uint8_t kind = episode->kind;

@@ -18,6 +18,9 @@ typedef struct {
     hl_msg_worst_episode worst[HL_WORST_EPISODES]; // unused if its session is 0
 } hl_diary_totals;
 
+// True until an episode has been counted.
+bool hl_diary_totals_are_empty(const hl_diary_totals *totals);
+
 // Counts an episode of this session. Ignores a kind that this firmware does not know.
 void hl_diary_totals_add(hl_diary_totals *totals, const hl_msg_diary_session *session,
                          const hl_msg_logged_episode *episode);

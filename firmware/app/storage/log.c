@@ -34,7 +34,7 @@ HL_NOINLINE bool hl_flash_is_erased(const hl_flash *flash, uint32_t offset, uint
 // By words, because a small C library's memcmp takes a byte at a time.
 static bool reads_back(const flash_word *words, const uint8_t *data, uint32_t size) {
     uint32_t differences = 0;
-    HL_UNROLL(2)
+    HL_UNROLL(4)
     for (size_t i = 0; i < size / HL_FLASH_WORD; i++) {
         uint32_t word;
         memcpy(&word, &data[i * HL_FLASH_WORD], sizeof word);
@@ -124,9 +124,10 @@ hl_record hl_log_seek(const hl_log *log, uint32_t sequence, uint32_t offset) {
 }
 
 uint32_t hl_log_capacity(const hl_log *log) {
-    int32_t segments = -log->policy.spares;
-    for (uint32_t index = 0; index < log->flash->segment_count; index++) {
-        segments += !(log->worn & hl_segment_bit(index));
+    const uint32_t count = log->flash->segment_count;
+    int32_t segments = (int32_t)count - log->policy.spares;
+    for (uint32_t worn = log->worn & ((1U << count) - 1); worn != 0; worn &= worn - 1) {
+        segments--;
     }
     return (uint32_t)hl_max(segments, 0) * log->flash->segment_size;
 }

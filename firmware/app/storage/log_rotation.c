@@ -18,8 +18,10 @@ static bool is_spare(const hl_log *log, uint32_t index) {
     return !((segments_in_use(log) | log->worn) & hl_segment_bit(index));
 }
 
+// In an unused log, the mount has already found all but the headers blank.
 static bool is_blank(const hl_log *log, uint32_t index) {
-    return hl_flash_is_erased(log->flash, hl_segment_start(log, index), log->flash->segment_size);
+    const uint32_t size = log->is_unused ? HL_FIRST_RECORD_AT : log->flash->segment_size;
+    return hl_flash_is_erased(log->flash, hl_segment_start(log, index), size);
 }
 
 // Picks the target round-robin, which spreads the wear.

@@ -81,7 +81,7 @@ bool hl_source_step(hl_device *device) {
         // Resynchronise with the uptime, because the front end's oscillator may be off by 1.5 %.
         hl_recorder_set_time(&device->recorder, device->clock.uptime_ms, device->clock.clock_ms);
     }
-    return true;
+    return taken < count; // any samples past the end of the queue's ring wait for the next block
 }
 
 hl_app_status hl_source_prepare(hl_device *device) {

@@ -13,7 +13,7 @@ static inline uint32_t shift_out_byte(uint32_t crc) {
 uint32_t hl_crc32(const void *data, size_t size) {
     const uint8_t *bytes = data;
     uint32_t crc = UINT32_MAX;
-    HL_UNROLL(1)
+    HL_UNROLL(4)
     for (; size >= sizeof(uint32_t); size -= sizeof(uint32_t), bytes += sizeof(uint32_t)) {
         uint32_t word; // little-endian, as the formats are
         memcpy(&word, bytes, sizeof word);

@@ -61,7 +61,13 @@ static inline int32_t hl_high_word(int32_t a, int32_t b) {
 
 // The same, rounded to the nearest.
 static inline int32_t hl_rounded_high_word(int32_t a, int32_t b) {
+#ifdef __ARM_FEATURE_DSP
+    int32_t word; // compilers do not find this instruction
+    __asm("smmulr %0, %1, %2" : "=r"(word) : "r"(a), "r"(b));
+    return word;
+#else
     return (int32_t)(((int64_t)a * b + (INT64_C(1) << 31)) >> 32);
+#endif
 }
 
 // Samples from `earlier` to `later`, negative if `later` comes first. Correct across a clock wrap.

@@ -191,7 +191,7 @@ class Contrastive(AuthRecipe, frozen=True, kw_only=True, tag="contrastive"):
     """The self-supervised convolutional network of Wang et al."""
 
     segmentation: Literal["npd", "r2r", "p2t"]  # no peak detection, R to R, or P to T
-    framework: Literal["siamese", "triplet"]
+    framework: Literal["siamese", "triplet", "logistic"]
     margin: Positive
     pruning: Share  # the share of weights set to zero
     layers: Annotated[tuple[ConvolutionLayer, ...], Meta(min_length=1)]

@@ -15,6 +15,10 @@ from heartlock.training.optimise import Masks, Schedule, optimise, similarities
 
 _POOL = 2
 
+# The logistic loss: the change of correlation that is one logit, and the weight of the negatives.
+_TEMPERATURE = 0.05
+_NEGATIVES_WEIGHT = 2
+
 
 def _build(recipe: Contrastive) -> keras.Model:
     values = inputs = keras.Input((recipe.segments[0].length, 1))
@@ -33,12 +37,19 @@ def _build(recipe: Contrastive) -> keras.Model:
 
 
 def contrastive_loss(correlations: Any, framework: str, margin: float) -> Any:
-    """A hinge loss on the margin between positive and negative pairs.
+    """A loss that parts the correlations of positive and negative pairs.
 
-    The Siamese framework applies the hinge to the means, and the triplet one to each triplet.
+    The Siamese framework has a hinge on the margin between their means, and the triplet one on that
+    of each triplet. Both leave the threshold free, so the logistic one asks of every pair that it
+    lie on its own side of `margin`.
     """
     positive = tf.linalg.diag_part(correlations)
     negatives = 1 - tf.eye(tf.shape(correlations)[0])
+    if framework == "logistic":
+        rejected = tf.nn.softplus((margin - positive) / _TEMPERATURE)
+        accepted = tf.nn.softplus((correlations - margin) / _TEMPERATURE) * negatives
+        share = _NEGATIVES_WEIGHT / tf.reduce_sum(negatives)
+        return tf.reduce_mean(rejected) + share * tf.reduce_sum(accepted)
     shortfalls = margin - (positive[:, None] - correlations)
     if framework == "triplet":
         shortfalls = tf.nn.relu(shortfalls)
