@@ -73,6 +73,7 @@ class Processor:
         self._ram = ram
         self._in_handler = False
         self._abandoned = False
+        self._refused_read: ChipRuleError | None = None
         stack, self._pc = struct.unpack_from("<II", flash)
         self.cpu.reg_write(arm.UC_ARM_REG_SP, stack)
         self._watch_unmasking()
@@ -87,7 +88,7 @@ class Processor:
         self.cpu.mmio_map(
             peripheral.BASE,
             peripheral.SIZE,
-            lambda _cpu, offset, size, _: peripheral.read(offset, size),
+            lambda _cpu, offset, size, _: self._read_register(peripheral, offset, size),
             None,
             lambda _cpu, offset, size, value, _: peripheral.write(offset, size, value),
             None,
@@ -154,12 +155,24 @@ class Processor:
         self.interrupts_taken += 1
         self.call(handler)
 
+    def _read_register(self, peripheral: Registers, offset: int, size: int) -> int:
+        """Keeps a refusal for `_execute` to raise: ctypes prints a traceback if no value comes."""
+        try:
+            return peripheral.read(offset, size)
+        except ChipRuleError as error:
+            self._refused_read = self._refused_read or error
+            self.cpu.emu_stop()
+            return 0
+
     def _execute(self, address: int) -> int:
         try:
             if not self._abandoned:
                 self.cpu.emu_start(address | THUMB_BIT, _RETURN_ADDRESS)
         except unicorn.UcError as error:
             raise FaultError(self._program_counter(), error) from error
+        refusal, self._refused_read = self._refused_read, None
+        if refusal:
+            raise refusal
         if self._abandoned:
             raise HangError(f"it hangs near {self._program_counter():#x}")
         return self._program_counter()

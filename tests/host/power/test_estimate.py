@@ -127,3 +127,9 @@ def test_following_the_wearer_costs_something(regular_file):
 def test_refusals(arguments, status, words):
     result = host("power-profile", *arguments)
     assert (result.status, words in result.err) == (status, True)
+
+
+@pytest.mark.accuracy
+def test_the_samples_first_minute_with_its_two_strips_stays_within_20_ua():
+    summary = profile("--duration", 60, "--budget-ua", 20)
+    assert (summary["over_budget"], summary["storage"]["mean_ua"] > 5) == (False, True)
