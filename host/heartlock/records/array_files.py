@@ -20,7 +20,7 @@ from heartlock.records.wording import damage_reported
 
 SUFFIXES = (".npy", ".npz")
 _MATLAB_MARK = b"MATLAB 5"
-MARKS = (b"\x93NUMPY", containers.ZIP_MARK, _MATLAB_MARK)
+MARKS = (b"\x93NUMPY", containers.ZIP_MARK)
 
 _NUMBER_KINDS = "iuf"
 _CHANNELS_MAX = 64
@@ -29,6 +29,11 @@ _NPZ_BYTES_MAX = 8 * containers.UNPACKED_BYTES_MAX
 
 # Each array is mapped anew for every slice, so that no more than a slice stays in memory.
 Arrays = dict[str, Callable[[], NDArray[Any]]]
+
+
+def is_matlab_file(path: Path, start: bytes) -> bool:
+    """Version 4, which PhysioNet uses, has no mark: it starts with a small number."""
+    return start.startswith(_MATLAB_MARK) or (path.suffix.lower() == ".mat" and b"\0" in start[:4])
 
 
 def _npz(path: Path, name: str, folder: Path) -> Arrays:
@@ -93,8 +98,8 @@ def _signal(arrays: Arrays, name: str, selection: Selection) -> Signal:
     roles = columns.assign(described, selection.channel, name)
     channel, values = list(found.items())[roles.ecg]
     beside = {i: each for i, each in enumerate(found.values()) if len(each) == len(values)}
-    for flags in (beside[index] for index in roles.lead_off if index in beside):
-        values = tables.without_lead_off(values, flags)
+    for index in {*roles.lead_off, *roles.lead_on} & beside.keys():
+        values = tables.without_lead_off(values, beside[index], is_inverted=index in roles.lead_on)
 
     scalars = {units.words(key): load().item() for key, load in arrays.items() if load().size == 1}
     rates = [each for key, each in scalars.items() if columns.RATE_NAME.fullmatch(key)]
@@ -120,7 +125,7 @@ def _has_no_objects(load: Callable[[], NDArray[Any]]) -> bool:
 
 def read(path: Path, start: bytes, name: str, selection: Selection) -> Signal:
     """Opens the array or column that holds the ECG. `start` is the file's first bytes."""
-    temporary, is_matlab = containers.Unpacked(selection), start.startswith(_MATLAB_MARK)
+    temporary, is_matlab = containers.Unpacked(selection), is_matlab_file(path, start)
     with damage_reported(name, "MATLAB file" if is_matlab else "NumPy file"):
         arrays: Arrays = _matlab(path, name) if is_matlab else {"": partial(np.load, path, "r")}
         if start.startswith(containers.ZIP_MARK):

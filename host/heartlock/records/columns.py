@@ -20,14 +20,21 @@ _COUNTER_NAME = re.compile(
     r"n|nr|no\.?|#|id|idx|index|n ?seq|seq(uence)?|count(er)?|row|unnamed: 0|"
     r"samples?( ?(#|no\.?|nr|num(ber)?|index|id|count(er)?))?"
 )
+_ROW_NUMBER_NAME = re.compile(r"idx|index|seq(uence)?|row|unnamed: 0")
 _HEART_RATE_NAME = re.compile(r"(.* )?(hr|bpm|heart ?rate|pulse)([ (\[].*)?")
 _INTERVAL_NAME = re.compile(r"(.* )?(rr|ibi|hrv|ppi)\b.*")
 _OTHER_SENSOR_NAME = re.compile(r".*\[(m?g|dps)\]|(acc|gyr|ppg|temp|batt|spo2|rssi).*")
 RATE_NAME = re.compile(r"f ?s|sr|sfreq|hz|(sampl(e|ing) ?)?(rate|freq(uency)?)( \(?hz\)?)?")
 _LEAD_OFF_NAME = re.compile(
-    r"(.* )?((leads?|electrodes?)[ -]?off|loff|lo ?([-+pmn]|plus|minus|pos|neg))( .*)?"
+    r"(.* )?((leads?|electrodes?)[ -]?(off|status)|loff|lod|lo ?([-+pmn]|plus|minus|pos|neg))( .*)?"
+)
+_LEAD_ON_NAME = re.compile(r"(.* )?((leads?|electrodes?)[ -]?(on|ok|connected)|contact)")
+_CHANNEL_NAME = re.compile(
+    r"(ch|chan|channel|lead)( ?(#|id|no|nr|num|number|name))?|(sensor|signal|device) ?(id|no|nr)"
 )
 _SIGNAL_NAME = re.compile(r"(value|val|amplitude|voltage|signal|adc|raw|data|samples?)\b.*")
+
+CHANNELS_MAX = 16  # that share one column
 
 # With fewer rows, any column may rise by chance.
 _RISING_ROWS_MIN = 16
@@ -58,7 +65,8 @@ class Roles:
     counter: int | None  # only if there is no clock
     heart_rate: int | None
     notes: tuple[str, ...]
-    lead_off: tuple[int, ...] = ()
+    lead_off: tuple[int, ...] = ()  # flags that are set while an electrode is off
+    lead_on: tuple[int, ...] = ()  # and those that are clear then
     packet: tuple[int, ...] = ()  # the columns after `ecg` that hold a row's later samples
     other_leads: tuple[str, ...] = ()
 
@@ -84,9 +92,24 @@ def is_time_name(name: str) -> bool:
     return bool(_TIME_NAME.fullmatch(units.words(name)))
 
 
+def is_channel_name(name: str) -> bool:
+    """Whether a column of this name would say which channel each row holds."""
+    return bool(_CHANNEL_NAME.fullmatch(units.words(name)))
+
+
 def is_known_name(name: str) -> bool:
     """Whether a column's name means a time or an ECG."""
     return is_time_name(name) or channels.ecg_channel([name]) is not None
+
+
+def packet_among(names: Sequence[str]) -> int:
+    """Which of these names most likely stands for several samples."""
+    if (named := channels.ecg_channel(names)) is not None:
+        return named
+    others = (
+        i for i, each in enumerate(names) if not (is_time_name(each) or is_other_measure(each))
+    )
+    return max(others, default=len(names) - 1)
 
 
 def _known(column: Column) -> Values:
@@ -109,11 +132,15 @@ def _is_counter(column: Column) -> bool:
         return False
     name = column.name
     is_named = not name or _COUNTER_NAME.fullmatch(units.words(name)) or is_time_name(name)
-    counts = (
-        max(np.mean(np.diff(known) == step) for step in (1, -1)) >= _COUNTING_SHARE
-        and known[-1] < _COUNT_MAX
-    )
-    return bool(counts and (is_named or len(known) >= _RISING_ROWS_MIN))
+    is_long = len(known) >= _RISING_ROWS_MIN
+    if max(np.mean(np.diff(known) == step) for step in (1, -1)) >= _COUNTING_SHARE:
+        return bool(known[-1] < _COUNT_MAX and (is_named or is_long))
+    is_shuffled = len(np.unique(known)) == len(known) and not (known % 1).any()
+    return bool(is_shuffled and is_long and _ROW_NUMBER_NAME.fullmatch(units.words(name)))
+
+
+def _is_channel_number(column: Column) -> bool:
+    return is_channel_name(column.name) and len(np.unique(_known(column))) <= CHANNELS_MAX
 
 
 def _rises(column: Column) -> bool:
@@ -161,6 +188,7 @@ def _packet(columns: Sequence[Column], signals: list[int]) -> list[int]:
 
     Then each row's first value follows on from the last of the row before, not from the first.
     """
+    signals = [index for index in signals if len(_known(columns[index]))]
     stems = [re.sub(r"\d+", "", columns[index].name) for index in signals]
     usual = max(stems, key=stems.count, default="")
     alike = [index for index, stem in zip(signals, stems, strict=True) if stem == usual]
@@ -185,9 +213,11 @@ def assign(
     signals = [index for index in numeric if index not in (*counters, *clocks)]
     heart_rates = [index for index in signals if is_heart_rate(names[index])]
     signals = [index for index in signals if not is_other_measure(names[index])]
+    signals = [index for index in signals if not _is_channel_number(columns[index])]
 
     flags = [i for i, each in enumerate(names) if _LEAD_OFF_NAME.fullmatch(units.words(each))]
-    signals = [index for index in signals if index not in flags]
+    contacts = [i for i, each in enumerate(names) if _LEAD_ON_NAME.fullmatch(units.words(each))]
+    signals = [index for index in signals if index not in (*flags, *contacts)]
     packet = _packet(columns, signals if asked is None else sorted([*signals, asked])) * is_text
     ecg = _guess(columns, signals) if asked is None else asked
     if packet and asked in (None, *packet):
@@ -208,6 +238,7 @@ def assign(
         heart_rate=next(iter(heart_rates), None),
         notes=channels.choice_notes(names, ecg) if has_other_signals and asked is None else (),
         lead_off=tuple(index for index in flags if index != ecg),
+        lead_on=tuple(index for index in contacts if index != ecg),
         packet=tuple(packet[1:]) if ecg in packet else (),
         other_leads=channels.other_leads(names, ecg) if has_other_signals and asked is None else (),
     )

@@ -10,6 +10,7 @@ import weakref
 import zipfile
 from dataclasses import replace
 from pathlib import Path, PurePosixPath
+from typing import Any
 
 from heartlock.errors import InputError
 from heartlock.records import channels
@@ -60,12 +61,19 @@ def _gzip(path: Path, name: str, out: Unpacked) -> None:
             check_size(file.tell(), name)
 
 
+def _length(sheet: Any) -> int:
+    """Some programs state no size, or that of one cell."""
+    stated = sheet.max_row or 0
+    sheet.reset_dimensions()
+    return stated if stated > 1 else sum(1 for _ in sheet.iter_rows(max_col=1))
+
+
 def _excel(path: Path, out: Unpacked) -> None:
     import openpyxl
 
     with path.open("rb") as book, warnings.catch_warnings(action="ignore"):
         sheets = openpyxl.load_workbook(book, read_only=True, data_only=True).worksheets
-        sheet = max(sheets, key=lambda each: each.max_row or 0)
+        sheet = max(sheets, key=_length) if len(sheets) > 1 else sheets[0]
         out.notes = (f"Sheet {sheet.title!r} is the longest, and was read.",) * (len(sheets) > 1)
         sheet.reset_dimensions()
         rows = (row[:_SHEET_COLUMNS_MAX] for row in sheet.iter_rows(values_only=True))

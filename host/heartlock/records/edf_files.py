@@ -97,15 +97,18 @@ def _without_signal(header: bytes, index: int) -> bytes:
 
 
 def _open(path: Path, name: str) -> _File:
-    """Mends what recorders get wrong: commas and zeros in numbers, and signals with no samples."""
+    """Mends what recorders get wrong: numbers with commas or left blank, and empty signals."""
     with path.open("rb") as file:
         header = file.read(_BLOCK_BYTES).replace(b"\0", b" ")
         count = int(header[_SIGNAL_COUNT])
         header += file.read(_BLOCK_BYTES * max(count, 0)).replace(b"\0", b" ")
     start = _BLOCK_BYTES * (count + 1)
-    if count < 1 or not len(header) == int(header[_HEADER_BYTES]) == start:
+    if count < 1 or not len(header) == start >= int(header[_HEADER_BYTES].strip() or 0):
         raise ValueError("its header has the wrong length")
-    header = re.sub(rb"(?<=\d),(?=\d)", b".", header)
+    mended = bytearray(re.sub(rb"(?<=\d),(?=\d)", b".", header))
+    mended[_HEADER_BYTES] = b"%-8d" % start
+    mended[_RECORD_COUNT] = b"%-8s" % (mended[_RECORD_COUNT].strip() or b"-1")
+    header = bytes(mended)
 
     sample_bytes = _BDF_SAMPLE_BYTES if header.startswith(_BDF_MARK) else _EDF_SAMPLE_BYTES
     record_bytes, annotation_bytes, fields = 0, None, header[_BLOCK_BYTES:]

@@ -1,5 +1,6 @@
 """The files of Kardia, Movesense and Health Auto Export."""
 
+import codecs
 import io
 import json
 import re
@@ -59,13 +60,14 @@ def _health_auto_export(data: bytes, name: str, selection: Selection) -> Signal:
 
 
 def _movesense(data: bytes, name: str, selection: Selection) -> Signal:
-    """Its logs nest the packets in several ways, so they are taken wherever they lie."""
+    """Its logs nest the packets in several ways, or list them, so they are taken from anywhere."""
     packets: list[dict[str, Any]] = []
-    json.loads(data, object_hook=lambda each: packets.append(each) if "Samples" in each else each)
-    lengths = [len(each["Samples"]) for each in packets]
-    values = np.concatenate([np.array(each["Samples"], float) for each in packets])
+    listed = b"[%s]" % re.sub(rb"}\s*{", b"},{", data.lower().removeprefix(codecs.BOM_UTF8))
+    json.loads(listed, object_hook=lambda each: packets.append(each) if "samples" in each else each)
+    lengths = [len(each["samples"]) for each in packets]
+    values = np.concatenate([np.array(each["samples"], float) for each in packets])
     stamps = np.full(len(values), np.nan)
-    stamps[np.cumsum(lengths) - lengths] = [each["Timestamp"] for each in packets]
+    stamps[np.cumsum(lengths) - lengths] = [each["timestamp"] for each in packets]
     signal = Signal(values, "ECG", None, "mV" if b"ECGmV" in data else None)
     return tables.by_clock(signal, Column("Timestamp", None), stamps, selection.rate, name)
 
@@ -76,7 +78,7 @@ def read(file: io.BufferedReader, name: str, selection: Selection) -> Signal | N
     is_json = start.lstrip(b"\xef\xbb\xbf \r\n\t[").startswith(b"{")
     if start.startswith(_KARDIA_MARK):
         kind, parse = "Kardia file", _kardia
-    elif is_json and b'"Samples"' in start:
+    elif is_json and re.search(rb'(?i)"samples"\s*:\s*\[', start):
         kind, parse = "Movesense log", _movesense
     elif is_json and re.search(rb'"voltageMeasurements"|"data"\s*:\s*\{\s*"(ecg|metrics)"', start):
         kind, parse = "Health Auto Export file, or has no ECG", _health_auto_export

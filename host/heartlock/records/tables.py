@@ -9,7 +9,7 @@ import numpy as np
 from heartlock.errors import InputError
 from heartlock.records import clocks, counters
 from heartlock.records.clocks import Clock, ClockError, Timing
-from heartlock.records.columns import Column
+from heartlock.records.columns import CHANNELS_MAX, Column
 from heartlock.records.series import Gap, Lazy, describe_gaps, pieces, with_gaps
 from heartlock.records.signal import Series, Signal, Values
 from heartlock.records.units import time_in_name
@@ -20,14 +20,16 @@ RATE_TOLERANCE = 0.02
 
 REORDERED = "The rows are not in the order of their times, and were put in that order."
 
+_ROWS_COMPARED = 4096
 _LEAD_OFF_FLAGS = (1, 2, 3)  # a bit for each electrode. Any other value is a status word
 
 
-def without_lead_off(values: Series, flags: Series) -> Series:
+def without_lead_off(values: Series, flags: Series, *, is_inverted: bool) -> Series:
     """Makes a gap wherever `flags` says that an electrode is off."""
+    marks = (0,) if is_inverted else _LEAD_OFF_FLAGS
 
     def read(first: int, stop: int) -> Values:
-        return np.where(np.isin(flags[first:stop], _LEAD_OFF_FLAGS), np.nan, values[first:stop])
+        return np.where(np.isin(flags[first:stop], marks), np.nan, values[first:stop])
 
     return Lazy(len(values), read)
 
@@ -63,6 +65,20 @@ def _in_order(signal: Signal, clock: Clock) -> tuple[Signal, Timing]:
     return signal, clocks.measure(clock)
 
 
+def _check_is_one_channel(values: Series, stamps: Series, name: str) -> None:
+    """Rows that share a time are a burst if each follows on from the last, and else channels."""
+    times, signal = stamps[:_ROWS_COMPARED], np.nan_to_num(values[:_ROWS_COMPARED])
+    count = round(len(times) / len(np.unique(times)))
+    if 1 < count <= CHANNELS_MAX < len(times) and np.isfinite(times).all():
+        within, between = np.abs(signal[count:] - signal[:-count]), np.abs(np.diff(signal))
+        # Hum of the burst's period also gives the first, but then a QRS does not give the second.
+        if within.mean() < between.mean() / 2 and within.max() < between.max():
+            raise InputError(
+                f"{name} has {count} channels in one column, a row for each. Give each a column, "
+                "or say which is which in a column named 'channel'."
+            )
+
+
 def _with_rows_restored(signal: Signal, gaps: list[Gap], rate: float, column_name: str) -> Signal:
     if not gaps:
         return signal
@@ -77,6 +93,13 @@ def by_counter(
     if len(counts) and _is_newest_first(counts):
         signal = replace(signal, values=_reversed(signal.values)).noted(REORDERED)
         counts = _reversed(counts)
+    first = next(pieces(counts))[1] if len(counts) else np.zeros(1)
+    # A counter that wraps steps back too, but it repeats its counts, or spans far more of them.
+    is_permutation = len(np.unique(first)) == len(first) > np.ptp(first) / 2
+    if is_permutation and (np.diff(first) < 0).any() and len(np.unique(counts[:])) == len(counts):
+        order = np.argsort(counts[:])
+        signal = replace(signal, values=signal.values[:][order]).noted(REORDERED)
+        counts = counts[:][order]
     rate = given_rate or signal.rate
     return (
         _with_rows_restored(signal, counters.skipped(counts), rate, column.name) if rate else signal
@@ -96,6 +119,7 @@ def by_clock(
     unit = "s" if column.is_clock_text else time_in_name(column.name)
     if len(stamps) <= 1:
         return signal
+    _check_is_one_channel(signal.values, stamps, name)
     try:
         signal, timing = _in_order(signal, Clock(stamps, unit, column.is_clock_text))
     except ClockError as error:

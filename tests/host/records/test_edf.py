@@ -75,6 +75,13 @@ def test_a_header_that_counts_too_few_records_loses_none(tmp_path, count):
     assert (ecg.samples.tolist(), says(ecg, "4 were read")) == (ECG, True)
 
 
+@pytest.mark.parametrize(("at", "field"), [(236, b""), (184, b""), (184, b"256")])
+def test_a_record_count_or_a_header_size_that_was_never_filled_in(tmp_path, at, field):
+    contents = edf_bytes()
+    ecg = read_text(tmp_path, contents[:at] + field.ljust(8) + contents[at + 8 :])
+    assert ecg.samples.tolist() == ECG
+
+
 def test_decimal_commas_and_zeros_in_the_header(tmp_path):
     contents = edf_bytes().replace(b"8       ", b"8,0\0\0\0\0\0")
     assert read_text(tmp_path, contents).samples.tolist() == ECG

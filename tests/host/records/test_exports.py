@@ -16,7 +16,7 @@ import scipy.io
 
 from heartlock.errors import InputError
 from heartlock.records import containers
-from host.records.files import ECG, read_text, says, table, with_gap
+from host.records.files import ECG, read, read_text, says, table, with_gap
 from support.commands import host
 
 CSV = table("time (s),ECG (uV)\n", "{s},{uv}")
@@ -68,9 +68,9 @@ def matlab(**variables):
     return file.getvalue()
 
 
-def excel(rows):
-    book = openpyxl.Workbook()
-    book.active.append(["Notes"])
+def excel(rows, **options):
+    book = openpyxl.Workbook(**options)
+    book.create_sheet("Notes", 0).append(["Notes"])
     sheet = book.create_sheet("ECG")
     for row in rows:
         sheet.append(row)
@@ -89,6 +89,11 @@ APPLE = "apple_health_export/electrocardiograms/ecg_2024-03-0{}.csv"
 FILES = {
     "Kardia": (kardia(), {}),
     "Movesense": (movesense(), {"units": "uV"}),
+    "Movesense, a packet a line": (
+        "\n".join(map(json.dumps, json.loads(movesense())["Meas"]["ECG"])).lower(),
+        {"units": "uV"},
+    ),
+    "BIOPAC, early": (table("a.acq\n4 msec/sample\n1 channels\nECG\nmV\n", "{mv}\t"), {}),
     "Health Auto Export": (health_auto_export([0] * 9, ECG), {}),
     "Withings": (withings(), {}),
     "Withings, saved again": ("Export\n" + withings(separator=";").upper(), {}),
@@ -102,6 +107,7 @@ FILES = {
     "MATLAB": (matlab(ecg=np.array(ECG, float)[:, None], fs=250, units="uV"), {}),
     "MATLAB struct": (matlab(data={"ecg_uV": np.array(ECG), "Fs": 250.0}), {}),
     "Excel": (excel([["Ward 3"], [], ["Time", "ECG (uV)"], *zip(DATES, ECG, strict=True)]), {}),
+    "Excel, with no sizes": (excel([["ECG (uV)"], *zip(ECG)], write_only=True), {"rate": 250}),
     "Parquet": (parquet(time=DATES, ecg_uv=ECG, notes=[[1]] * len(ECG)), {}),
     "Parquet durations": (parquet(time=STEPS, ecg_uv=ECG), {}),
 }
@@ -120,6 +126,11 @@ def test_the_unpacked_copy_is_deleted(tmp_path, monkeypatch, kind):
     read_text(tmp_path, FILES[kind][0])
     gc.collect()
     assert list((tmp_path / "temporary").iterdir()) == []
+
+
+def test_matlab_4_is_known_by_its_name(tmp_path):
+    scipy.io.savemat(tmp_path / "a.mat", {"ecg_uV": np.array(ECG, float), "fs": 250.0}, format="4")
+    assert read(tmp_path / "a.mat").samples.tolist() == ECG
 
 
 def test_a_lost_movesense_packet_is_a_gap(tmp_path):

@@ -59,6 +59,7 @@ SOUND_FILES = {
     "serial.log": table("", "12:00:{s:06.3f} -> ecg:{uv}", SHORT).encode(),
     "watch.csv": table(WATCH.format("Rate,512 Hz", "Lead,I", "Unit,µV"), "{mv}", SHORT).encode(),
     "plux.txt": table(opensignals(["ECG"]), "{n}\t0\t{uv}", SHORT).encode(),
+    "packets.csv": table("time (ms),ecg\n", '{n}6,"[{uv}, {uv}, 3, {uv}]"', SHORT).encode(),
     "a.edf": interrupted("edf", [0, 1, 5, 6]),
     "a.npy": npy([SECONDS[:40], MICROVOLTS[:40]]),
     "a.npz": npz(ecg=MICROVOLTS[:40], fs=250),

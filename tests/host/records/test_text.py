@@ -4,6 +4,7 @@ import os
 import threading
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from heartlock.errors import InputError
@@ -128,7 +129,15 @@ def test_a_quiet_signal_in_its_right_unit_is_not_made_larger(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("name", "off", "on"), [("lead_off", 1, 0), ("LeadsOff", "TRUE", "FALSE"), ("LO+", 1, 0)]
+    ("name", "off", "on"),
+    [
+        ("lead_off", 1, 0),
+        ("LeadsOff", "TRUE", "FALSE"),
+        ("LO+", 1, 0),
+        ("lead status", "off", "on"),
+        ("leads_on", 0, 1),
+        ("Contact", "no", "yes"),
+    ],
 )
 def test_a_lead_off_column_makes_a_gap(tmp_path, name, off, on):
     def row(n, uv):
@@ -146,6 +155,62 @@ def test_a_packet_on_each_row_and_one_that_is_lost(tmp_path, size, has_names):
     names = [["timestamp", *(f"ecg{index}" for index in range(size))]] * has_names
     text = "\n".join(",".join(map(str, row)) for row in [*names, *rows])
     assert read_text(tmp_path, text, units="uV").samples.tolist() == with_gap(400, 400 + size)
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("time (ms),samples", '{ms},"{bare}"'),
+        ("time (ms),ecg", "{ms},{bare}"),
+        ("ecg,time (ms)", '"[{bare}]",{ms}'),
+        ("time (ms);samples;hr", "{ms};[{bare}];70"),
+    ],
+)
+def test_a_packet_under_one_name(tmp_path, header, row):
+    packets = {4 * n: str(ECG[n : n + 10]).strip("[]") for n in range(0, len(ECG), 10)}
+    text = "\n".join([header, *(row.format(ms=ms, bare=bare) for ms, bare in packets.items())])
+    assert read_text(tmp_path, text, units="uV").samples.tolist() == ECG
+
+
+def test_a_quoted_time_with_separated_thousands_is_no_packet(tmp_path):
+    text = table("time (ms),ecg (uV)\n", lambda n, uv: f'"{1_700_000_000_000 + 4 * n:,}",{uv}')
+    assert read_text(tmp_path, text).samples.tolist() == ECG
+
+
+def test_channels_that_share_a_column_need_a_label(tmp_path):
+    def rows(first, second):
+        return lambda n, uv: f"{n / 250},{first}{uv}\n{n / 250},{second}{900 - uv}"
+
+    labelled = read_text(tmp_path, table("time,sensor_id,ecg (uV)\n", rows("1,", "2,")))
+    assert labelled.samples.tolist() == ECG
+    with pytest.raises(InputError, match="2 channels in one column"):
+        read_text(tmp_path, table("time,ecg (uV)\n", rows("", "")))
+
+
+def test_bursts_in_hum_of_their_own_period_are_one_channel(tmp_path):
+    humming = (ECG + np.rint(200 * np.sin(2 * np.pi * np.arange(len(ECG)) / 5))).tolist()
+    text = table("time (ms),ecg (uV)\n", lambda n, uv: f"{n // 5 * 20},{uv}", humming)
+    assert read_text(tmp_path, text).samples.tolist() == humming
+
+
+def test_a_channels_number_is_never_the_ecg(tmp_path):
+    with pytest.raises(InputError, match="no column that looks like an ECG"):
+        read_text(tmp_path, table("time,channel\n", lambda n, _: f"{n / 250},{n % 2 + 1}"))
+
+
+@pytest.mark.parametrize(
+    "order",
+    [np.r_[:300, 310:320, 300:310, 320:1000], np.random.default_rng(0).permutation(1000)],
+    ids=["two packets swapped", "shuffled"],
+)
+def test_numbered_rows_are_put_in_order(tmp_path, order):
+    text = "index,ecg (uV)\n" + "".join(f"{n},{ECG[n]}\n" for n in order)
+    assert read_text(tmp_path, text, rate=250).samples.tolist() == ECG
+
+
+def test_a_counter_that_wraps_once_is_not_sorted(tmp_path):
+    text = table("seq,ecg (uV)\n", lambda n, uv: f"{(n + 65_000) % 65_536},{uv}")
+    assert read_text(tmp_path, text, rate=250).samples.tolist() == ECG
 
 
 def test_numbered_leads_are_no_packet(tmp_path):

@@ -7,7 +7,7 @@ from collections.abc import Generator
 import charset_normalizer
 
 from heartlock.errors import InputError
-from heartlock.records.text import wide_rows
+from heartlock.records.text import packet_cells, wide_rows
 
 _BLOCK_LENGTH = 1 << 21
 _LINE_LENGTH_MAX = 10_000
@@ -54,9 +54,10 @@ def read(file: io.BufferedReader, name: str) -> Generator[str, None, None]:
             )
         if wide_rows.are_in(block):
             block = wide_rows.as_table(block + text.read(wide_rows.LENGTH_MAX), name)
+        open_packets = packet_cells.opener_for(block)
         while block:
             block += text.readline(2 * _LINE_LENGTH_MAX)
             if _has_long_line(block):
                 raise InputError(f"{name} has a line that is too long. Give one sample a line.")
-            yield block if block.endswith("\n") else f"{block}\n"
+            yield open_packets(block if block.endswith("\n") else f"{block}\n")
             block = text.read(_BLOCK_LENGTH)

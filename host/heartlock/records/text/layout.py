@@ -159,6 +159,10 @@ def _names(above: Sequence[Row], body: Sequence[Row], width: int, name: str) -> 
         return None
     if len(row) == width - 1 and [each[0] for each in body[:2]] == ["1", "2"]:
         return ["", *row]  # R gives the column of row numbers no name
+    if width > 2 * len(row):  # too many for decimal commas, so one name is a packet's
+        at = columns.packet_among(row)
+        packet = (f"{index} {row[at]}" for index in range(width - len(row) + 1))
+        return [*row[:at], *packet, *row[at + 1 :]]
     raise InputError(
         f"{name} has {width} values a row under {len(row)} names, {quoted(','.join(row))}. "
         "If its commas are decimal marks, separate its columns with semicolons."

@@ -16,8 +16,6 @@ from heartlock.records.text.layout import Layout
 from heartlock.records.text.times_of_day import TimesOfDay
 from heartlock.records.wording import listed, quoted
 
-_CHANNEL_NAME = re.compile(r"(ch|chan|channel|lead)( ?(#|id|no|nr|num|number|name))?")
-_CHANNELS_MAX = 16
 _LABEL_NAME = re.compile(r"source|type|kind|channel|lead|signal|sensor|stream|name|variable|label")
 
 
@@ -82,10 +80,10 @@ def _label_column(layout: Layout) -> int | None:
     """Finds the column that says which channel, or which kind of value, each row holds."""
     names = layout.names
     for index, each in enumerate(names or []):
-        is_few = 0 < len(_texts(layout, index)) <= _CHANNELS_MAX < len(layout.sample)
+        is_few = 0 < len(_texts(layout, index)) <= columns.CHANNELS_MAX < len(layout.sample)
         others = [i for i, kind in enumerate(layout.kinds) if kind is Kind.NUMBER and i != index]
         has_values = any(not columns.is_time_name((names or [])[i]) for i in others)
-        if _CHANNEL_NAME.fullmatch(units.words(each)) and is_few and has_values:
+        if columns.is_channel_name(each) and is_few and has_values:
             return index
     if names and channels.ecg_channel(names) is not None:
         return None

@@ -22,6 +22,7 @@ _UNREADABLE_SHARE = 0.05
 _HEART_RATE_ROWS = 1 << 17
 
 _IS_OFF = r"(?i)^\W*([123]([.,]0*)?|true|yes|off|wahr|vrai)\W*$"
+_IS_NOT_ON = r"(?i)^\W*(0([.,]0*)?|false|no|off|falsch|faux)\W*$"
 _MESSAGE = r"(^#\s|^//|[A-Za-z][A-Za-z ]+[:=])"
 _LAST_LINE_LENGTH_MAX = 1 << 15
 
@@ -49,6 +50,8 @@ class Rows:
         self._stamp_column = roles.stamps
         wanted = {roles.ecg, self._stamp_column, roles.heart_rate, *roles.packet}
         self._readers = {i: reader_of(plan.layout, i) for i in wanted if i is not None}
+        self._lead_off_marks = dict.fromkeys(roles.lead_off, _IS_OFF)
+        self._lead_off_marks |= dict.fromkeys(roles.lead_on, _IS_NOT_ON)
         self._values, self._stamps = Spool(), Spool()
         self._length = 0  # up to the last row that is not a footer
         self._lines = len(plan.layout.preamble)
@@ -104,8 +107,8 @@ class Rows:
         self._find_end(cells, is_kept, is_kept & ~(is_unreadable | cells.is_bare), size)
         if roles.packet:
             values = np.column_stack([values, *(self._read(cells, i)[0] for i in roles.packet)])
-        for column in roles.lead_off:
-            is_unreadable |= cells.columns[column].str.contains(_IS_OFF).fill_null(False).to_numpy()
+        for column, mark in self._lead_off_marks.items():
+            is_unreadable |= cells.columns[column].str.contains(mark).fill_null(False).to_numpy()
         values = _without(values.T, is_unreadable).T
         self._values.append(values if is_kept.all() else values[is_kept])
         self._blank_lines += cells.line_count - len(values)
@@ -120,7 +123,7 @@ class Rows:
     def _parse(self, block: str) -> parsing.Cells:
         layout = self._plan.layout
         types = {index: reader.dtype for index, reader in self._readers.items()}
-        types |= dict.fromkeys(self._plan.roles.lead_off, pl.String)
+        types |= dict.fromkeys(self._lead_off_marks, pl.String)
         if self._plan.labels:
             types[self._plan.labels.column] = pl.String
         has_commas = any(reader.decimal_mark == "," for reader in self._readers.values())
