@@ -20,7 +20,7 @@ from heartlock.records.wording import damage_reported
 
 SUFFIXES = (".npy", ".npz")
 _MATLAB_MARK = b"MATLAB 5"
-MARKS = (b"\x93NUMPY", containers.ZIP_MARK)
+_NUMPY_MARKS = (b"\x93NUMPY", containers.ZIP_MARK)
 
 _NUMBER_KINDS = "iuf"
 _CHANNELS_MAX = 64
@@ -31,9 +31,15 @@ _NPZ_BYTES_MAX = 8 * containers.UNPACKED_BYTES_MAX
 Arrays = dict[str, Callable[[], NDArray[Any]]]
 
 
-def is_matlab_file(path: Path, start: bytes) -> bool:
+def _is_matlab_file(path: Path, start: bytes) -> bool:
     """Version 4, which PhysioNet uses, has no mark: it starts with a small number."""
     return start.startswith(_MATLAB_MARK) or (path.suffix.lower() == ".mat" and b"\0" in start[:4])
+
+
+def is_array_file(path: Path, start: bytes) -> bool:
+    """Whether a file is NumPy's or MATLAB's, by its first bytes or its suffix."""
+    is_numpy = start.startswith(_NUMPY_MARKS) or path.suffix.lower() in SUFFIXES
+    return is_numpy or _is_matlab_file(path, start)
 
 
 def _npz(path: Path, name: str, folder: Path) -> Arrays:
@@ -125,7 +131,7 @@ def _has_no_objects(load: Callable[[], NDArray[Any]]) -> bool:
 
 def read(path: Path, start: bytes, name: str, selection: Selection) -> Signal:
     """Opens the array or column that holds the ECG. `start` is the file's first bytes."""
-    temporary, is_matlab = containers.Unpacked(selection), is_matlab_file(path, start)
+    temporary, is_matlab = containers.Unpacked(selection), _is_matlab_file(path, start)
     with damage_reported(name, "MATLAB file" if is_matlab else "NumPy file"):
         arrays: Arrays = _matlab(path, name) if is_matlab else {"": partial(np.load, path, "r")}
         if start.startswith(containers.ZIP_MARK):

@@ -48,10 +48,7 @@ def read(path: Path, name: str, selection: Selection, *, may_unpack: bool = True
             return signal.keeping(unpacked).noted(*unpacked.notes)
         if edf_files.is_edf(start) or path.suffix.lower() in edf_files.SUFFIXES:
             return edf_files.read(path, name, selection.channel)
-        is_numpy = (
-            start.startswith(array_files.MARKS) or path.suffix.lower() in array_files.SUFFIXES
-        )
-        if is_numpy or array_files.is_matlab_file(path, start):
+        if array_files.is_array_file(path, start):
             return array_files.read(path, start, name, selection)
         if recorded := recorders.read(file, name, selection):
             return recorded

@@ -96,10 +96,11 @@ def by_counter(
     first = next(pieces(counts))[1] if len(counts) else np.zeros(1)
     # A counter that wraps steps back too, but it repeats its counts, or spans far more of them.
     is_permutation = len(np.unique(first)) == len(first) > np.ptp(first) / 2
-    if is_permutation and (np.diff(first) < 0).any() and len(np.unique(counts[:])) == len(counts):
-        order = np.argsort(counts[:])
-        signal = replace(signal, values=signal.values[:][order]).noted(REORDERED)
-        counts = counts[:][order]
+    if is_permutation and (np.diff(first) < 0).any():
+        ascending, order = np.unique(counts[:], return_index=True)
+        if len(ascending) == len(counts):
+            signal = replace(signal, values=signal.values[:][order]).noted(REORDERED)
+            counts = ascending
     rate = given_rate or signal.rate
     return (
         _with_rows_restored(signal, counters.skipped(counts), rate, column.name) if rate else signal
